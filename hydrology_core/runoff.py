@@ -1,0 +1,86 @@
+"""The NRCS curve number method (TR-55, 1986, chapter 2)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydrology_core.errors import (
+    HydrologyError,
+    require_between,
+    require_not_negative,
+    require_positive,
+)
+
+_IMPERVIOUS_CURVE_NUMBER = 98.0
+
+
+def retention_in(curve_number: float) -> float:
+    """Potential maximum retention, S = 1000 / CN − 10 (equation 2-4)."""
+    require_between(1, 100, curve_number=curve_number)
+    return 1000 / curve_number - 10
+
+
+def standard_abstraction_in(curve_number: float) -> float:
+    """Initial abstraction, Ia = 0.2 S (equation 2-2)."""
+    return 0.2 * retention_in(curve_number)
+
+
+def cumulative_runoff_in(
+    rain_in: NDArray[np.float64], curve_number: float, initial_abstraction_in: float | None = None
+) -> NDArray[np.float64]:
+    """`runoff_depth_in` for each depth of a mass curve."""
+    if initial_abstraction_in is None:
+        initial_abstraction_in = standard_abstraction_in(curve_number)
+    require_not_negative(initial_abstraction_in=initial_abstraction_in)
+    surplus = np.maximum(rain_in - initial_abstraction_in, 0.0)
+    divisor = surplus + retention_in(curve_number)
+    return np.divide(surplus**2, divisor, out=np.zeros_like(surplus), where=surplus > 0)
+
+
+def runoff_depth_in(
+    rain_in: float, curve_number: float, *, initial_abstraction_in: float | None = None
+) -> float:
+    """Runoff, Q = (P − Ia)² / (P − Ia + S) (TR-55 equation 2-1). Ia defaults to 0.2 S.
+
+    Meant for curve numbers of 40 and over, and less accurate under 0.5 in of runoff.
+
+    >>> round(runoff_depth_in(6.0, 75), 2)
+    3.28
+    """
+    require_not_negative(rain_in=rain_in)
+    rain = np.array([rain_in], dtype=np.float64)
+    return float(cumulative_runoff_in(rain, curve_number, initial_abstraction_in)[0])
+
+
+def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:
+    """The composite of curve numbers or runoff coefficients. Areas may be in any one unit.
+
+    >>> area_weighted([70, 80, 74], [75, 100, 75])
+    75.2
+    """
+    if len(values) != len(areas):
+        raise HydrologyError(f"there are {len(values)} values but {len(areas)} areas")
+    total = sum(areas)
+    require_positive(total_area=total)
+    require_not_negative(area=min(areas))
+    mean = sum(value * area for value, area in zip(values, areas, strict=True)) / total
+    return float(min(max(mean, min(values)), max(values)))  # rounding must not give CN 100.0001
+
+
+def urban_curve_number(
+    pervious_curve_number: float, impervious_pct: float, *, unconnected_pct: float = 0.0
+) -> float:
+    """Composite CN of partly impervious land (TR-55 figures 2-3 and 2-4).
+
+    `unconnected_pct` is the share of the impervious area that drains over pervious ground.
+    TR-55 gives it credit only up to 30 % impervious.
+
+    >>> urban_curve_number(74, 25, unconnected_pct=50)
+    78.5
+    """
+    require_between(1, 100, pervious_curve_number=pervious_curve_number)
+    require_between(0, 100, impervious_pct=impervious_pct, unconnected_pct=unconnected_pct)
+    credit = 0.5 * unconnected_pct / 100 if impervious_pct <= 30 else 0.0
+    gap = _IMPERVIOUS_CURVE_NUMBER - pervious_curve_number
+    return pervious_curve_number + impervious_pct / 100 * gap * (1 - credit)
