@@ -1,0 +1,148 @@
+"""Delineating all outlets in one pass, nested ones included."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gis import d8
+from gis.d8 import OUT, Cells, Directions, Floats, kernel
+from gis.terrain import Terrain
+
+_T = TypeVar("_T")
+_TILE = 256
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A block of the grid, and within it the cells that belong to a basin."""
+
+    top: int
+    left: int
+    shape: tuple[int, int]
+    rows: Cells
+    columns: Cells
+    parts: Cells
+
+
+@dataclass(frozen=True)
+class Basins:
+    """Each outlet owns a part: the cells that reach it before any other outlet.
+
+    Parts are numbered from upstream down, and a basin is its outlet's part with all those above.
+    `labels` holds each cell's part, or -1. `below` is the next part downstream, or -1. `heads` is
+    the cell where each basin's longest flow path starts.
+    """
+
+    terrain: Terrain
+    outlets: Cells
+    labels: NDArray[np.int32]
+    below: Cells
+    heads: Cells
+    boxes: Cells
+
+    def part_at(self, cell: int) -> int:
+        return int(self.labels.flat[cell])
+
+    def gather(self, local: Iterable[_T], join: Callable[[_T, _T], _T]) -> list[_T]:
+        """Turn a value for each part into one for each whole basin."""
+        whole = list(local)
+        for part, below in enumerate(self.below):
+            if below >= 0:
+                whole[below] = join(whole[below], whole[part])
+        return whole
+
+    def tiles(self) -> Iterator[Tile]:
+        """The blocks that hold basin cells. They lie on a fixed lattice, whatever the outlets."""
+        corners = {
+            (row * _TILE, column * _TILE)
+            for top, bottom, left, right in (self.boxes // _TILE).tolist()
+            for row in range(top, bottom + 1)
+            for column in range(left, right + 1)
+        }
+        for top, left in sorted(corners):
+            block = self.labels[top : top + _TILE, left : left + _TILE]
+            rows, columns = np.nonzero(block >= 0)
+            if rows.size:
+                parts = block[rows, columns].astype(np.int64)
+                yield Tile(top, left, (_TILE, _TILE), rows + top, columns + left, parts)
+
+    def longest_path(self, part: int) -> Cells:
+        """The cells from the divide down to the outlet."""
+        directions = self.terrain.directions
+        offsets = d8.offsets(directions.shape[1])
+        return _trace(directions.ravel(), offsets, self.heads[part], self.outlets[part])
+
+
+def delineate(terrain: Terrain, outlet_cells: Iterable[int]) -> Basins:
+    """Visit each cell of the basins once, however deeply the outlets nest."""
+    grid = terrain.dem.grid
+    outlets = np.array(sorted(set(outlet_cells)), dtype=np.int64)
+    outlets = outlets[np.argsort(terrain.counts.ravel()[outlets], kind="stable")]
+    labels = np.full(grid.shape, -1, dtype=np.int32)
+    labels.flat[outlets] = np.arange(outlets.size)
+    below, heads = np.full(outlets.size, -1, dtype=np.int64), outlets.copy()
+    boxes = np.repeat(np.stack(np.divmod(outlets, grid.shape[1]), axis=1), 2, axis=1)
+    _climb(
+        terrain.directions.ravel(),
+        d8.offsets(grid.shape[1]),
+        grid.row_steps_m(),
+        outlets,
+        labels.ravel(),
+        below,
+        heads,
+        boxes,
+    )
+    return Basins(terrain, outlets, labels, below, heads, boxes)
+
+
+@kernel
+def _climb(
+    directions: Directions,
+    offsets: Cells,
+    row_steps_m: Floats,
+    outlets: Cells,
+    labels: NDArray[np.int32],
+    below: Cells,
+    heads: Cells,
+    boxes: Cells,
+) -> None:
+    """Walk up from each outlet as far as the outlets above it, which are already done."""
+    columns = offsets[4]
+    lengths = np.zeros(outlets.size)
+    for part in range(outlets.size):
+        stack = [(outlets[part], 0.0)]
+        while stack:
+            cell, distance = stack.pop()
+            row, column = cell // columns, cell % columns
+            boxes[part, 0] = min(boxes[part, 0], row)
+            boxes[part, 1] = max(boxes[part, 1], row)
+            boxes[part, 2] = min(boxes[part, 2], column)
+            boxes[part, 3] = max(boxes[part, 3], column)
+            for k in range(8):
+                other = cell + offsets[k]
+                if directions[other] != (k + 4) % 8:
+                    continue
+                head, length = other, distance + row_steps_m[row, k]
+                above = labels[other]
+                if above >= 0:
+                    below[above] = part
+                    head, length = heads[above], length + lengths[above]
+                else:
+                    labels[other] = part
+                    stack.append((other, length))
+                # Equal paths are common on a grid. The first cell wins, so that the choice does
+                # not hang on rounding, or on which other outlets are in the study.
+                gain = length - lengths[part]
+                if gain > 1e-6 or (gain > -1e-6 and head < heads[part]):
+                    lengths[part], heads[part] = length, head
+
+
+@kernel
+def _trace(directions: Directions, offsets: Cells, start: int, end: int) -> Cells:
+    cells = [start]
+    while cells[-1] != end and directions[cells[-1]] < OUT:
+        cells.append(cells[-1] + offsets[directions[cells[-1]]])
+    return np.array(cells)

@@ -1,0 +1,42 @@
+"""What every grid kernel shares: the direction codes, and how kernels are compiled.
+
+Every grid has a one-cell ring of nodata, so a cell with data always has eight neighbours and no
+kernel checks bounds. Cells are named by their flat index, and grids are passed flat.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Heights = NDArray[np.float32]
+Directions = NDArray[np.uint8]
+Counts = NDArray[np.uint32]
+Cells = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+# Codes 0 to 7 run clockwise from north, in pysheds' order.
+ROW_STEP = np.array([-1, -1, 0, 1, 1, 1, 0, -1], dtype=np.int64)
+COLUMN_STEP = np.array([0, 1, 1, 1, 0, -1, -1, -1], dtype=np.int64)
+OUT = 8  # leaves the DEM
+UNDECIDED = 9  # has no lower neighbour
+NODATA = 255
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def kernel(function: _F) -> _F:
+    return cast("_F", numba.njit(cache=True, nogil=True)(function))
+
+
+def offsets(columns: int) -> Cells:
+    """What each direction adds to a flat index."""
+    return ROW_STEP * columns + COLUMN_STEP
+
+
+def step_lengths(width: float | Floats, height: float | Floats) -> Floats:
+    """The length of a step in each direction, along the last axis."""
+    diagonal = np.sqrt(width**2 + height**2)  # as pysheds has it, so that ties fall alike
+    return np.stack([height, diagonal, width, diagonal] * 2, axis=-1)

@@ -1,0 +1,115 @@
+"""Land cover, soils and imperviousness, resampled onto any block of the DEM's grid."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import rasterio
+import shapely
+from affine import Affine
+from geopandas import GeoDataFrame
+from pyproj import CRS
+from rasterio import features, warp
+
+from gis.d8 import Floats
+from gis.errors import GisError
+from gis.rasters import open_raster
+from gis.vectors import in_crs
+
+_PREVIEW_SIDE = 512
+
+
+class Layer(Protocol):
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        """The value at each cell's centre, or NaN."""
+
+
+class ClassLayer(Layer, Protocol):
+    def label(self, value: float) -> str:
+        """The class that a sampled value stands for."""
+
+
+class RasterLayer:
+    """Only the window under each block is read, so a national raster will do."""
+
+    def __init__(self, path: Path, crs: CRS) -> None:
+        self.path = path
+        self._crs = rasterio.CRS.from_wkt(crs.to_wkt())
+        with open_raster(path) as source:
+            self.nodata: float | None = source.nodata
+            self._is_float = np.dtype(source.dtypes[0]).kind == "f"
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values = np.full(shape, np.nan)
+        with open_raster(self.path) as source:
+            warp.reproject(
+                rasterio.band(source, 1),
+                values,
+                src_nodata=self.nodata,
+                dst_transform=transform,
+                dst_crs=self._crs,
+                dst_nodata=np.nan,
+            )
+        return values
+
+    def preview(self) -> list[float]:
+        """The distinct values in a thinned reading of the whole raster."""
+        with open_raster(self.path) as source:
+            shape = (min(source.height, _PREVIEW_SIDE), min(source.width, _PREVIEW_SIDE))
+            values = source.read(1, out_shape=shape, out_dtype="float64", masked=True).compressed()
+        return np.unique(values[~np.isnan(values)]).tolist()
+
+    def label(self, value: float) -> str:
+        if not value.is_integer():
+            raise GisError(
+                f"{self.path}: holds {value:g}, which is not a class code. If it was resampled, "
+                "do that again by nearest neighbour."
+            )
+        return str(int(value))
+
+
+class PercentLayer(RasterLayer):
+    """Percent impervious. Such rasters often declare nodata 0, though 0 is their commonest value."""
+
+    def __init__(self, path: Path, crs: CRS) -> None:
+        super().__init__(path, crs)
+        self.zero_was_nodata = self.nodata == 0
+        if self.zero_was_nodata:
+            self.nodata = 127
+        values = [value for value in self.preview() if 0 < value <= 100] if self._is_float else []
+        if values and max(values) <= 1 and min(values) < 1:
+            raise GisError(f"{self.path}: holds fractions of 1. Multiply it by 100, for percent.")
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values = super().sample(shape, transform)
+        values[(values < 0) | (values > 100)] = np.nan
+        return values
+
+
+class PolygonLayer:
+    """Where polygons overlap, the later one wins. One with no label counts as a gap."""
+
+    def __init__(
+        self, frame: GeoDataFrame, labels: Sequence[str | None], crs: CRS, name: str
+    ) -> None:
+        shapes = in_crs(frame, crs, name).geometry.to_numpy()
+        areal = shapely.get_dimensions(shapes) == 2
+        if not areal.any():
+            raise GisError(f"{name}: holds no polygons. Give a polygon layer or a raster.")
+        keep = areal & np.array([bool(label) for label in labels])
+        self._shapes = shapes[keep]
+        self._labels, self._codes = np.unique(np.array(labels)[keep], return_inverse=True)
+        self._tree = shapely.STRtree(self._shapes)
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        corners = [transform @ (column, row) for column in (0, shape[1]) for row in (0, shape[0])]
+        near = np.sort(self._tree.query(shapely.multipoints(corners)))
+        values = np.full(shape, np.nan)
+        if near.size:
+            pairs = zip(self._shapes[near], self._codes[near].tolist(), strict=True)
+            features.rasterize(pairs, out=values, transform=transform)
+        return values
+
+    def label(self, value: float) -> str:
+        return str(self._labels[int(value)])

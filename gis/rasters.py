@@ -1,0 +1,66 @@
+"""Opening raster files, with errors that a user can act on."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import rasterio
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from gis.errors import GisError
+
+
+def _open(path: Path) -> rasterio.DatasetReader:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        return rasterio.open(path)
+
+
+def is_raster(path: Path) -> bool:
+    try:
+        with _open(path) as source:
+            return bool(source.count)
+    except RasterioError:
+        return False
+
+
+@contextmanager
+def open_raster(path: Path) -> Iterator[rasterio.DatasetReader]:
+    """A georeferenced raster with one band of values. Read errors inside the block name it."""
+    try:
+        with _open(path) as source:
+            _check(source, path)
+            yield source
+    except RasterioError as error:
+        raise GisError(
+            f"{path}: cannot be read as a raster ({error.__cause__ or error}). "
+            "Check that the file is whole, or export it again as a GeoTIFF."
+        ) from error
+
+
+def raster_files(path: Path) -> list[Path]:
+    """The file and all that it draws on: sidecars, and the tiles of a VRT."""
+    with open_raster(path) as source:
+        return [file for file in map(Path, source.files) if file.is_file()]
+
+
+def is_earth_crs(crs: CRS | None) -> bool:
+    return crs is not None and (crs.is_projected or crs.is_geographic)
+
+
+def _check(source: rasterio.DatasetReader, path: Path) -> None:
+    bands = sum(meaning.name != "alpha" for meaning in source.colorinterp)
+    if bands != 1:
+        raise GisError(
+            f"{path}: has {bands} bands, so it may be a picture and not data. "
+            "Give a raster with one band of values."
+        )
+    if not source.crs or not is_earth_crs(CRS.from_wkt(source.crs.to_wkt())):
+        raise GisError(
+            f"{path}: has no usable CRS, so nothing on it can be placed or measured. Assign the "
+            "right one (in QGIS: Raster > Projections > Assign Projection)."
+        )
+    if source.transform.is_identity or source.transform.is_degenerate:
+        raise GisError(f"{path}: has no position or cell size. Export it again as a GeoTIFF.")
