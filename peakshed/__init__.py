@@ -1,0 +1,35 @@
+"""From a DEM and some outlets to design peak flows.
+
+The names in ``__all__`` are the public interface; the modules behind them are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from peakshed.errors import InputError, OutputError, PeakshedError
+from peakshed.version import __version__
+
+if TYPE_CHECKING:
+    from peakshed.api import Results, delineate, peaks, run
+
+__all__ = [
+    "InputError",
+    "OutputError",
+    "PeakshedError",
+    "Results",
+    "__version__",
+    "delineate",
+    "peaks",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is imported on first use, so that ``peakshed --help`` starts at once."""
+    if name in __all__:
+        return getattr(import_module("peakshed.api"), name)
+    raise AttributeError(f"module 'peakshed' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

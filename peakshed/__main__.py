@@ -1,0 +1,6 @@
+"""``python -m peakshed``."""
+
+from peakshed.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,65 @@
+"""The Python way in. Each keyword is a setting of docs/settings.md, named as in a study file."""
+
+import os
+from typing import Any
+
+from peakshed.pipeline import execute
+from peakshed.progress import Progress
+from peakshed.results import Results
+
+__all__ = ["Results", "delineate", "peaks", "run"]
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    study: PathLike | None = None,
+    *,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Delineate and measure each outlet's basin, and compute its peak flows.
+
+    Args:
+        study: A study file. Keywords win over it.
+        out: A folder to write the results to. Without it, none are written.
+        progress: Called with the fraction done and a message. It may raise to cancel.
+        **settings: `dem`, `outlets`, `land_cover`, `soils`, `impervious`, `rainfall`, `profile`,
+            `return_periods`, `set` and the rest. Rasters are paths; layers and tables are paths
+            or (Geo)DataFrames.
+
+    Raises:
+        InputError: An input cannot be used. A fault in one outlet only fails that outlet.
+        OutputError: `out` cannot be written.
+    """
+    return Results(execute("run", {**settings, "study": study, "out": out}, progress))
+
+
+def delineate(
+    dem: PathLike | None = None,
+    outlets: Any = None,
+    *,
+    study: PathLike | None = None,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Like `run`, but it stops at the basins and their characteristics."""
+    given = {**settings, "dem": dem, "outlets": outlets, "study": study, "out": out}
+    return Results(execute("delineate", given, progress))
+
+
+def peaks(
+    basins: Any,
+    *,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Compute peak flows for a table of basins: a path or a DataFrame. No GIS is used.
+
+    It takes `run`'s `profile`, `rainfall`, `return_periods`, `methods`, `storm`, `time_step`,
+    `units` and `set`.
+    """
+    return Results(execute("peaks", {**settings, "basins": basins, "out": out}, progress))

@@ -1,0 +1,59 @@
+"""The hydrology half of a study: from measured or typed basins to design flows."""
+
+import math
+
+from hydrology_core.design_flows import design_flows
+from hydrology_core.errors import HydrologyError
+from hydrology_core.methods import Site
+from peakshed.outlet import Outlet
+from peakshed.progress import Progress
+from peakshed.readers.rainfall import Rainfall
+from peakshed.record import Record
+
+_EARTH_RADIUS_MI = 3959.0
+_FAR_MI = 25.0
+
+
+def add_flows(record: Record, rainfall: Rainfall | None, progress: Progress) -> None:
+    study, profile = record.study, record.profile
+    periods = study.return_periods or sorted(set(profile.return_periods))
+    methods = study.methods or profile.method_names
+    record.resolved |= {
+        "return_periods": periods,
+        "methods": methods,
+        "storm": study.storm or profile.storm,
+    }
+    table = rainfall.table if rainfall else None
+    for index, outlet in enumerate(record.outlets):
+        progress(index / len(record.outlets), "Computing peak flows")
+        if outlet.failed:
+            continue
+        if rainfall:
+            _check_rainfall(outlet, rainfall)
+        try:
+            site = Site(outlet.basin, profile, table, study.storm, study.time_step_min)
+            outlet.segments = site.segments
+            outlet.estimates = design_flows(site, periods, methods)
+        except HydrologyError as error:
+            outlet.fail(f"Its flows cannot be computed: {error}.")
+        else:
+            if not any(estimate.calculation for estimate in outlet.estimates):
+                needs = {item.method.label: item.needs for item in outlet.estimates}
+                told = " ".join(outlet.basin.warnings)
+                untold = [f" {key} {lack}." for key, lack in needs.items() if lack not in told]
+                outlet.fail("No method gives a flow." + "".join(untold))
+
+
+def _check_rainfall(outlet: Outlet, rainfall: Rainfall) -> None:
+    basin = outlet.basin
+    for doubt in rainfall.doubts:
+        basin.warn(doubt)
+    lon, lat = basin.optional("outlet_lon"), basin.optional("outlet_lat")
+    if rainfall.place and lon is not None and lat is not None:
+        east = (lon - rainfall.place[0]) * math.cos(math.radians((lat + rainfall.place[1]) / 2))
+        miles = _EARTH_RADIUS_MI * math.radians(math.hypot(east, lat - rainfall.place[1]))
+        if miles > _FAR_MI:
+            basin.warn(
+                f"The rainfall table is for a point about {float(f'{miles:.2g}'):,.0f} mi away. "
+                "Get the Atlas 14 table for this site."
+            )

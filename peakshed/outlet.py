@@ -1,0 +1,52 @@
+"""Everything known about one outlet, filled in as the study runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hydrology_core.basin import Basin
+from hydrology_core.concentration import Segment
+from hydrology_core.estimates import Estimate
+from hydrology_core.land_cover import Patch
+from hydrology_core.limits import Value
+
+WARNING_SEPARATOR = " | "
+MAP_TOPICS = ("Outlet:", "Terrain:", "Overlay:")
+"""Warnings that come from the maps start with one of these. `peaks` has no maps, so it carries
+them over from the table it reads, and works out all other warnings afresh."""
+
+
+@dataclass
+class Outlet:
+    """The geometries are shapely's, in the DEM's CRS. `point` is where the engineer put it."""
+
+    id: str
+    basin: Basin = field(default_factory=Basin)
+    failed: bool = False
+    patches: list[Patch] = field(default_factory=list)
+    segments: list[Segment] = field(default_factory=list)
+    estimates: list[Estimate] = field(default_factory=list)
+    point: Any = None
+    snapped: Any = None
+    polygon: Any = None
+    flow_path: Any = None
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.failed else "ok"
+
+    def give(self, values: Mapping[str, Value]) -> None:
+        for name, value in values.items():
+            self.basin.put(name, value)
+
+    def fail(self, reason: str) -> None:
+        self.failed = True
+        self.basin.warn(reason)
+
+
+def note_kept_values(
+    outlets: Sequence[Outlet], for_all: Mapping[str, Value], notices: list[str]
+) -> None:
+    for name, value in for_all.items():
+        if kept := sum(outlet.basin.values.get(name, value) != value for outlet in outlets):
+            notices.append(f"{name} is set for every outlet, but {kept} of them keep their own.")

@@ -1,0 +1,98 @@
+"""The one function behind the API, the CLI and QGIS, so that they cannot disagree."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from peakshed.errors import InputError
+from peakshed.flows import add_flows
+from peakshed.progress import Progress, silent, stage
+from peakshed.readers.basins import read_basins
+from peakshed.readers.files import existing
+from peakshed.readers.profiles import read_profile
+from peakshed.readers.rainfall import read_rainfall
+from peakshed.readers.values import Vocabulary
+from peakshed.record import Command, Record
+from peakshed.study import SOURCES, Study, as_source, build_study
+from peakshed.writers.folder import check_folder, write_folder
+
+_FOR_PEAKS = {
+    *("title", "rainfall", "profile", "return_periods", "methods", "storm", "time_step"),
+    *("units", "set"),
+}
+
+
+def execute(
+    command: Command,
+    settings: Mapping[str, Any],
+    progress: Progress | None = None,
+    resident: bool = False,
+) -> Record:
+    """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`.
+
+    A `resident` process keeps the terrain in memory for its next request.
+    """
+    progress = progress or silent
+    settings = {key: value for key, value in settings.items() if value is not None}
+    file, out = (Path(settings.pop(key)) if key in settings else None for key in ("study", "out"))
+    basins = _basins(settings) if command == "peaks" else None
+    study = build_study(file, settings)
+    _check_sources(command, study)
+    profile = read_profile(study.profile)
+    if lacking := [name for name in study.methods or [] if name not in profile.method_names]:
+        raise InputError(
+            f"methods: the {profile.name} profile has no {lacking[0]} method. Use another "
+            f"profile, or choose from {', '.join(profile.method_names)}."
+        )
+    record = Record(command, study, profile)
+    for role, source in (("study", file), ("profile", study.profile), ("basins", basins)):
+        record.add_input(role, source)
+    vocabulary = Vocabulary(profile)
+    for_all = vocabulary.settings(study.set)
+    rainfall = None
+    if command != "delineate" and study.rainfall is not None:
+        rainfall = read_rainfall(study.rainfall, record.notices)
+        record.add_input("rainfall", study.rainfall)
+    if out:
+        check_folder(record, out)
+
+    share = {"peaks": 0.0, "run": 0.8, "delineate": 0.9}[command]
+    if command == "peaks":
+        record.outlets = read_basins(basins, vocabulary, for_all, record.notices)
+    else:
+        from peakshed.mapping import map_basins  # slow to import, and `peaks` needs none of it
+
+        map_basins(study, profile, for_all, record, stage(progress, 0.0, share), resident)
+    if command != "delineate":
+        add_flows(record, rainfall, stage(progress, share, 0.9))
+    if out:
+        progress(0.9, "Writing the results")
+        write_folder(record, out)
+    progress(1.0, "Done")
+    return record
+
+
+def _basins(settings: dict[str, Any]) -> Any:
+    try:
+        source = as_source(settings.pop("basins", None))
+    except ValueError as error:
+        raise InputError(f"basins: {error}.") from None
+    if source is None:
+        raise InputError("basins is not given. Give a table with a row for each basin.")
+    if unused := sorted((settings.keys() & Study.model_fields.keys()) - _FOR_PEAKS):
+        raise InputError(f"peaks reads no maps, so it takes no {unused[0]}. Use run for that.")
+    return existing(source, "basins") if isinstance(source, Path) else source
+
+
+def _check_sources(command: Command, study: Study) -> None:
+    unread = {"peaks": set(SOURCES) - {"rainfall"}, "delineate": {"rainfall"}, "run": set()}[
+        command
+    ]
+    for role in (role for role in SOURCES if role not in unread):
+        source = getattr(study, role)
+        if isinstance(source, Path):
+            existing(source, role)
+        elif source is None and role in ("dem", "outlets"):
+            raise InputError(f"{role} is not given. Give it (--{role}), or a study file that does.")
+        if source is not None and role.endswith("_table") and getattr(study, role[:-6]) is None:
+            raise InputError(f"{role} is given without {role[:-6]}. Give the map that it explains.")

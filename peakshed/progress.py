@@ -1,0 +1,14 @@
+"""Progress reports: the fraction done, from 0 to 1, and what is being done."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, str], None]
+
+
+def silent(fraction: float, message: str) -> None:
+    """Report nothing."""
+
+
+def stage(progress: Progress, start: float, end: float) -> Progress:
+    """The reports of one part of the work, scaled into the whole."""
+    return lambda fraction, message: progress(start + fraction * (end - start), message)

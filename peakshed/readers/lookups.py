@@ -1,0 +1,96 @@
+"""Users' lookup tables: land cover classes, and soil codes."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from hydrology_core.land_cover import SOIL_GROUPS, CoverClass
+from peakshed.errors import InputError, explain
+from peakshed.readers.tables import Row, Table, is_blank, read_table
+from peakshed.readers.values import has_any, soil_group
+
+CLASS_KEYS = (
+    *("class", "code", "land_cover", "landcover", "land_use", "landuse"),
+    *("cover", "nlcd", "lu", "gridcode", "value"),
+)
+GROUP_KEYS = (
+    *("soil_group", "hydgrpdcd", "hydgrp", "hsg", "hydrologic_group", "hydrologic_soil_group"),
+    *("hydrol_grp", "hydrolgrp", "hydgroup", "hyd_group", "hydrologic", "group"),
+)
+SOIL_CODE_KEYS = ("code", "mukey", "value", "gridcode", "musym", "soil")
+_CURVE_NUMBERS = ("cn_a", "cn_b", "cn_c", "cn_d")
+_T = TypeVar("_T")
+
+
+def class_key(text: str) -> str:
+    """A class or code as it is compared: without case, and 041 as 41."""
+    text = " ".join(text.casefold().split()).removesuffix(".0")
+    return str(int(text)) if text.isdecimal() else text
+
+
+def read_cover_classes(source: Any, notices: list[str]) -> dict[str, CoverClass]:
+    def is_header(cells: Sequence[str]) -> bool:
+        return has_any(cells, CLASS_KEYS) and len(cells) > 1
+
+    table = read_table(source, "land cover lookup", is_header, "class, and values for each class")
+    table.require_rows()
+    single = table.find(("curve_number", "cn"))
+    lettered = all(letter in table.keys for letter in "abcd")
+    columns = {
+        name: table.find((name, name[-1]) if lettered else (name,)) for name in _CURVE_NUMBERS
+    }
+    columns = {name: single if index is None else index for name, index in columns.items()}
+    columns["runoff_c"] = table.find(("runoff_c", "runoff_coefficient"))
+    columns |= {name: table.find((name,)) for name in ("impervious_pct", "storage_pct", "sheet_n")}
+    numbers = {name: index for name, index in columns.items() if index is not None}
+    if not numbers:
+        raise InputError(f"{table.name}: has no values. Add any of: {', '.join(columns)}.")
+    key, title = table.find(CLASS_KEYS), table.find(("name", "description"))
+    assert key is not None
+    used = {key, title, *numbers.values()}
+    if unused := [name for index, name in enumerate(table.headings) if name and index not in used]:
+        notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
+
+    classes: dict[str, CoverClass] = {}
+    for row in table.rows:
+        try:
+            values = {
+                name: table.number(row.cells[index].rstrip("% " if "_pct" in name else ""))
+                for name, index in numbers.items()
+            }
+            found = CoverClass(name=row.cells[key if title is None else title], **values)
+        except ValidationError as error:
+            raise InputError(f"{table.where(row)}: {explain(error)}") from None
+        except ValueError as error:
+            raise InputError(f"{table.where(row)}: {error}.") from None
+        _add(classes, table, row, key, found)
+    return classes
+
+
+def read_soil_codes(source: Any) -> dict[str, str | None]:
+    def is_header(cells: Sequence[str]) -> bool:
+        return has_any(cells, SOIL_CODE_KEYS) and has_any(cells, GROUP_KEYS)
+
+    table = read_table(source, "soils lookup", is_header, "code and soil_group")
+    table.require_rows()
+    key, index = table.find(SOIL_CODE_KEYS), table.find(GROUP_KEYS)
+    assert key is not None and index is not None
+    groups: dict[str, str | None] = {}
+    for row in table.rows:
+        text = row.cells[index]
+        if not soil_group(text) and not is_blank(text):
+            raise InputError(
+                f"{table.where(row)}: {text!r} is not a soil group. Use one of "
+                f"{', '.join(SOIL_GROUPS)}, or leave the cell empty."
+            )
+        _add(groups, table, row, key, soil_group(text))
+    return groups
+
+
+def _add(lookup: dict[str, _T], table: Table, row: Row, key: int, value: _T) -> None:
+    if lookup.setdefault(class_key(row.cells[key]), value) != value:
+        raise InputError(
+            f"{table.where(row)}: {row.cells[key]!r} is listed twice, with different values. "
+            "Keep one row for it."
+        )

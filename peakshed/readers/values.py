@@ -1,0 +1,179 @@
+"""The engineer's own values, from a table's columns or from --set."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from hydrology_core.land_cover import SOIL_GROUPS
+from hydrology_core.limits import Value
+from hydrology_core.methods import WORKING_NUMBERS
+from hydrology_core.profile import Profile
+from hydrology_core.units import AC_PER_MI2
+from peakshed.columns import COLUMNS, Column, column, from_si
+from peakshed.errors import InputError, suggestion
+from peakshed.readers.tables import Row, Table, cell_text, is_blank, key_of
+
+ID_KEYS = ("outlet_id", "id", "basin_id", "outlet", "basin", "name", "site", "station", "label")
+_SYNONYMS = {
+    "acres": "area_ac",
+    "area_acres": "area_ac",
+    "area_sq_mi": "area_mi2",
+    "area_sqmi": "area_mi2",
+    "cn": "curve_number",
+    "runoff_coefficient": "runoff_c",
+    "tc_minutes": "tc_min",
+    "hydrologic_area": "region",
+}
+_SHAPEFILE_WIDTH = 10
+_FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a heading stands for: a column, by its US name, and the factor to US units."""
+
+    name: str
+    column: Column
+    factor: float = 1.0
+
+
+class Vocabulary:
+    """The columns of basins.csv, and any further variables that a profile asks about."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._extra = {
+            name: Column("text" if is_text else "number")
+            for name, is_text in profile.variables().items()
+            if not column(name) and name not in WORKING_NUMBERS
+        }
+
+    def meaning(self, heading: str) -> Meaning | None:
+        key = key_of(heading)
+        for name, factor in ((_SYNONYMS.get(key, key), 1.0), from_si(key)):
+            if found := column(name) or self._extra.get(name):
+                return Meaning(name, found, factor)
+        # A shapefile cuts its names short. One that loses its unit that way is not guessed at.
+        cut = [name for name in COLUMNS if name[:_SHAPEFILE_WIDTH] == heading.casefold()]
+        if len(cut) == 1 and not re.search("_(ft|in|ac|mi)$", cut[0]):
+            return Meaning(cut[0], COLUMNS[cut[0]])
+        return None
+
+    def meanings(
+        self, table: Table, taken: Collection[int | None], notices: list[str], settable_only: bool
+    ) -> dict[int, Meaning]:
+        """The columns that hold values. The others are named, lest a misspelt one go unseen."""
+        found, unused = {}, []
+        for index, heading in enumerate(table.headings):
+            meaning = None if index in taken else self.meaning(heading)
+            if meaning and (meaning.column.settable or not settable_only):
+                found[index] = meaning
+            elif index not in taken and any(row.cells[index] for row in table.rows):
+                close = "" if meaning else suggestion(key_of(heading), COLUMNS).strip()
+                unused.append(f"{heading or '(no name)'}{close and f' ({close})'}")
+        if unused:
+            notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
+        return found
+
+    def settings(self, given: Mapping[str, float | str]) -> dict[str, Value]:
+        """The values of --set. One that is wrong is wrong for every outlet, so it stops the run."""
+        meanings = {}
+        for index, name in enumerate(given):
+            meaning = self.meaning(name)
+            if not meaning or not meaning.column.settable:
+                known = [key for key, item in (COLUMNS | self._extra).items() if item.settable]
+                raise InputError(
+                    f"set: {name} is not a value that can be given."
+                    f"{suggestion(key_of(name), known) or ' See docs/columns.md.'}"
+                )
+            meanings[index] = meaning
+        row = Row(1, [cell_text(value) for value in given.values()])
+        try:
+            return row_values(Table("set", list(given), [row], delimiter=","), row, meanings)
+        except ValueError as error:
+            raise InputError(f"set: {error}.") from None
+
+
+def row_values(table: Table, row: Row, meanings: Mapping[int, Meaning]) -> dict[str, Value]:
+    """One row in US units. A ValueError names the value that is impossible."""
+    values: dict[str, Value] = {}
+    headings: dict[str, str] = {}
+    for index, meaning in meanings.items():
+        heading, name = table.headings[index], meaning.name
+        try:
+            value = _parsed(table, row.cells[index], meaning)
+        except ValueError as error:
+            raise ValueError(f"{heading} {error}") from None
+        if value is None:
+            continue
+        if name == "area_mi2":
+            name, value = "area_ac", float(value) * AC_PER_MI2
+        if name not in values:
+            values[name], headings[name] = value, heading
+        elif not _agree(values[name], value):
+            raise ValueError(
+                f"{headings[name]} and {heading} disagree; empty the one that is wrong"
+            )
+        elif meaning.name == "area_ac":
+            values[name] = value  # acres keep more digits than square miles
+    return values
+
+
+def outlet_ids(table: Table, index: int | None, notices: list[str]) -> list[str]:
+    """Each row's id, as text. Rows with none are named by their place."""
+    if index is None:
+        notices.append(f"{table.name}: has no id column, so its rows are numbered from 1.")
+        return [str(number) for number in range(1, len(table.rows) + 1)]
+    seen: dict[str, int] = {}
+    for row in table.rows:
+        name = row.cells[index] or f"row {row.line}"
+        if name in seen:
+            raise InputError(
+                f"{table.where(row)}: the id {name!r} is used twice (also at {seen[name]}). "
+                "Give each outlet its own."
+            )
+        seen[name] = row.line
+    return list(seen)
+
+
+def soil_group(text: str) -> str | None:
+    """
+    >>> soil_group("b / d"), soil_group("Water")
+    ('B/D', None)
+    """
+    group = "/".join(re.sub(r"[\s/\\-]", "", text.upper()))
+    return group if group in SOIL_GROUPS else None
+
+
+def has_any(cells: Sequence[str], keys: Collection[str]) -> bool:
+    return any(key_of(cell) in keys for cell in cells)
+
+
+def _parsed(table: Table, cell: str, meaning: Meaning) -> Value | None:
+    rule = meaning.column
+    if is_blank(cell):
+        return None
+    if meaning.name == "soil_group":
+        if not (group := soil_group(cell)):
+            raise ValueError(f"must be one of {', '.join(SOIL_GROUPS)}, not {cell!r}")
+        return group
+    if rule.kind == "text":
+        return cell
+    if rule.kind == "flag":
+        return _FLAGS.get(cell.casefold())
+    number = table.number(cell.rstrip("% ") if meaning.name.endswith("_pct") else cell)
+    if number is None:
+        return None
+    value = number * meaning.factor
+    if not rule.low <= value <= rule.high or (rule.above_low and value == rule.low):
+        low, high = rule.low / meaning.factor, rule.high / meaning.factor
+        least = f"{'above' if rule.above_low else 'at least'} {low:g}"
+        most = f" and at most {high:g}" if high < 1e5 or value > rule.high else ""
+        raise ValueError(f"must be {least}{most}, not {cell}")
+    return value
+
+
+def _agree(one: Value, other: Value) -> bool:
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=0.01)
+    return one == other

@@ -1,0 +1,55 @@
+"""What a study found, and what it was run on."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal
+
+from hydrology_core.profile import Profile
+from peakshed.errors import InputError
+from peakshed.outlet import Outlet
+from peakshed.study import Study
+
+Command = Literal["run", "delineate", "peaks"]
+
+
+@dataclass
+class Record:
+    """`resolved` holds the settings that were left to a default, as they were then settled.
+
+    `streams` is the stream lines with the area in m² that each drains.
+    """
+
+    command: Command
+    study: Study
+    profile: Profile
+    outlets: list[Outlet] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+    resolved: dict[str, Any] = field(default_factory=dict)
+    crs: Any = None
+    streams: Any = None
+
+    def add_input(
+        self, role: str, source: Any, files_of: Callable[[Path], list[Path]] | None = None
+    ) -> None:
+        if isinstance(source, Path):
+            for file in files_of(source) if files_of else [source]:
+                path = file.resolve()
+                stat = path.stat()
+                digest = _file_hash(path, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
+                self.inputs.append({"role": role, "path": str(path), "sha256": digest})
+        elif source is not None and not isinstance(source, str):
+            digest = hashlib.sha256(source.to_csv().encode()).hexdigest()
+            self.inputs.append({"role": role, "path": None, "sha256": digest})
+
+
+@lru_cache(maxsize=64)
+def _file_hash(path: Path, *stamp: int) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give a file that can be read.") from None

@@ -1,0 +1,74 @@
+"""A study's results, as (Geo)DataFrames."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from peakshed.record import Record
+from peakshed.writers.folder import write_folder
+from peakshed.writers.tables import result_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Results:
+    """What `run`, `delineate` and `peaks` return. docs/columns.md lists the columns.
+
+    A table that the command did not make is empty. Tables with geometry are GeoDataFrames in the
+    DEM's CRS; after `peaks`, which reads no DEM, they are plain DataFrames.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    @cached_property
+    def basins(self) -> "DataFrame":
+        """A row for each outlet, failed ones included, with its basin's polygon."""
+        return self._frame("basins")
+
+    @cached_property
+    def peaks(self) -> "DataFrame":
+        """A row for each estimate."""
+        return self._frame("peaks")
+
+    @cached_property
+    def outlets(self) -> "DataFrame":
+        """The outlets where they were snapped to, or where they were given if they failed."""
+        return self._frame("outlets")
+
+    @cached_property
+    def flow_paths(self) -> "DataFrame":
+        """Each basin's longest flow path, drawn from the divide down."""
+        return self._frame("flow_paths")
+
+    @cached_property
+    def streams(self) -> "DataFrame":
+        """The DEM's stream network, a line for each link."""
+        return self._frame("streams")
+
+    @cached_property
+    def overlay(self) -> "DataFrame":
+        """The table of cover × soil × area behind each basin's composite values."""
+        return self._frame("overlay")
+
+    @property
+    def notices(self) -> list[str]:
+        """What was assumed about the inputs as a whole, such as the DEM's height unit."""
+        return list(self._record.notices)
+
+    @property
+    def failed(self) -> list[str]:
+        """The ids of the outlets that failed. Their `warnings` say why."""
+        return [outlet.id for outlet in self._record.outlets if outlet.failed]
+
+    def write(self, out: str | os.PathLike[str]) -> None:
+        """Write the files that the CLI writes. Changes made to the DataFrames are not in them."""
+        write_folder(self._record, Path(out))
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self._record.outlets)} outlets, {len(self.failed)} failed>"
+
+    def _frame(self, name: str) -> "DataFrame":
+        return result_table(self._record, name).frame(self._record.crs)

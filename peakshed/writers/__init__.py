@@ -1,0 +1,1 @@
+"""Results out: tables, files and the summary on screen."""

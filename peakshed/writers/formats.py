@@ -1,0 +1,58 @@
+"""The file formats of the results."""
+
+import csv
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from peakshed.readers.tables import FORMULA_STARTS
+from peakshed.record import Record
+from peakshed.writers.document import document
+from peakshed.writers.tables import LAYERS, result_table
+
+_COORDINATES = ("_x", "_y", "_lon", "_lat")
+
+
+def write_csv(record: Record, path: Path) -> None:
+    table = result_table(record, path.stem)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(_cell("", name) for name in table.kinds)
+        writer.writerows([_cell(name, row.get(name)) for name in table.kinds] for row in table.rows)
+
+
+def _cell(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula. Our readers take the mark off again.
+        risky = value.startswith(FORMULA_STARTS) and not re.fullmatch(r"-\d+", value)
+        return f"'{value}" if risky else value
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.{11 if name.endswith(_COORDINATES) else 7}g}"
+
+
+def write_json(record: Record, path: Path, files: list[str]) -> None:
+    text = json.dumps(document(record, files), ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+
+
+def write_geopackage(record: Record, path: Path) -> None:
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    for name in LAYERS:
+        if name == "peaks" and record.command == "delineate":
+            continue
+        table = result_table(record, name)
+        try:
+            pyogrio.write_dataframe(
+                table.frame(record.crs),
+                path,
+                layer=name,
+                driver="GPKG",
+                geometry_type=table.shape_type if record.crs else None,
+                dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns about later ones
+            )
+        except (DataSourceError, DataLayerError) as error:
+            raise OSError(str(error)) from error

@@ -1,0 +1,150 @@
+"""The summary that the CLI prints. Users' text goes in as `Text`, never as markup."""
+
+import math
+import re
+from collections import defaultdict
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from peakshed.columns import Units, in_units
+from peakshed.outlet import Outlet
+from peakshed.record import Record
+
+_MOST_ROWS = 40
+_MOST_WARNINGS = 25
+_MOST_IDS = 6
+_METHODS = {"rational": "Rational", "tr55_graphical": "TR-55", "nrcs_uh": "NRCS UH"}
+_BASIN_COLUMNS = {
+    "area_ac": "Area",
+    "flow_length_ft": "Flow length",
+    "slope_10_85_ft_mi": "10-85 slope",
+    "curve_number": "CN",
+    "runoff_c": "C",
+    "impervious_pct": "Imperv.",
+    "tc_min": "Tc",
+}
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Text with no markup and no terminal control codes."""
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text), style)
+
+
+def print_summary(record: Record, console: Console) -> None:
+    outlets, units = record.outlets[:_MOST_ROWS], record.study.units
+    if record.study.title:
+        console.print(plain(record.study.title, "bold"))
+    _print_table(console, "Basins", _basins_table(outlets, units))
+    if record.command != "delineate":
+        unit = _unit("peak_cfs", units)
+        title = f"Recommended peak flows in {unit} ({record.profile.name} profile)"
+        _print_table(
+            console, title, _flows_table(outlets, record.resolved["return_periods"], units)
+        )
+    if len(record.outlets) > len(outlets):
+        console.print(f"These are the first {len(outlets)} of {len(record.outlets):,} outlets.")
+
+    warnings: dict[str, list[str]] = defaultdict(list)
+    for outlet in sorted(record.outlets, key=lambda outlet: not outlet.failed):
+        for warning in outlet.basin.warnings:
+            warnings[warning].append(outlet.id)
+    lines = [f"[{_some(ids)}] {warning}" for warning, ids in warnings.items()]
+    if len(lines) > _MOST_WARNINGS:
+        lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS:,} more are in basins.csv."]
+    _print_list(console, "Warnings", lines, "yellow")
+    _print_list(console, "About the inputs", record.notices, "")
+
+
+def figures(value: float | None) -> str:
+    """Three significant figures, which is more than any of the methods can claim.
+
+    >>> [figures(value) for value in (12345.6, 9.996, 0.04321, 0, None)]
+    ['12,300', '10.0', '0.0432', '0', '-']
+    """
+    if not value:
+        return "-" if value is None else "0"
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.{min(max(2 - math.floor(math.log10(abs(rounded))), 0), 4)}f}"
+
+
+def _unit(name: str, units: Units) -> str:
+    match = re.search("_(ft_mi|m_km|ac|ha|ft|m|pct|min|cfs|cms)$", in_units(name, units)[0])
+    return match[1].replace("_", "/").replace("pct", "%") if match else ""
+
+
+def _new_table() -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("Outlet", overflow="fold")
+    return table
+
+
+def _basins_table(outlets: list[Outlet], units: Units) -> Table:
+    table = _new_table()
+    names = [name for name in _BASIN_COLUMNS if any(name in o.basin.values for o in outlets)]
+    for name in names:
+        heading = f"{_BASIN_COLUMNS[name]}\n{_unit(name, units)}".strip()
+        table.add_column(heading, justify="right", no_wrap=True)
+    for outlet in outlets:
+        cells = [
+            _figure(outlet.basin.optional(name), name, units)
+            + "*" * (name in outlet.basin.replaced)
+            for name in names
+        ]
+        table.add_row(_label(outlet), *cells)
+    if any(name in outlet.basin.replaced for outlet in outlets for name in names):
+        table.caption, table.caption_justify = "* overridden", "left"
+    return table
+
+
+def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> Table:
+    table = _new_table()
+    table.add_column("Method", overflow="fold")
+    for period in periods:
+        table.add_column(f"{period:g}-yr", justify="right", overflow="fold")
+    for outlet in outlets:
+        # A line for each method, since the manual's choice can change with the return period.
+        lines: dict[str, dict[float, float]] = defaultdict(dict)
+        for item in outlet.estimates:
+            if item.recommended and item.calculation:
+                method = _METHODS.get(item.method.name, item.method.equation)
+                lines[method][item.return_period_yr] = item.calculation.peak_cfs
+        for method, flows in (lines or {"none": {}}).items():
+            cells = [_figure(flows.get(period), "peak_cfs", units) for period in periods]
+            table.add_row(_label(outlet), plain(method), *cells)
+    return table
+
+
+def _figure(value: float | None, name: str, units: Units) -> str:
+    if value is not None and name in ("runoff_c", "impervious_pct"):
+        return f"{value:.{2 if name == 'runoff_c' else 1}f}"
+    return figures(value and value * in_units(name, units)[1])
+
+
+def _label(outlet: Outlet) -> Text:
+    if outlet.failed:
+        return plain(f"{outlet.id} (failed)", "red")
+    return plain(f"{outlet.id} (!)", "yellow") if outlet.basin.warnings else plain(outlet.id)
+
+
+def _some(ids: list[str]) -> str:
+    more = f" and {len(ids) - _MOST_IDS:,} more" if len(ids) > _MOST_IDS else ""
+    return ", ".join(ids[:_MOST_IDS]) + more
+
+
+def _print_table(console: Console, title: str, table: Table) -> None:
+    console.print()
+    console.print(plain(title, "bold"))
+    console.print(table)
+
+
+def _print_list(console: Console, title: str, lines: list[str], style: str) -> None:
+    if lines:
+        table = Table.grid(padding=(0, 1))
+        table.add_column()
+        table.add_column(overflow="fold")
+        for line in lines:
+            table.add_row("-", plain(line, style))
+        _print_table(console, title, table)
