@@ -1,0 +1,48 @@
+"""Handing the engine's answer back to Processing."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsFeature, QgsFields, QgsProcessingException, QgsVectorLayer
+
+_LAYERS = {"SNAPPED_OUTLETS": "outlets"}
+_MOST_WARNINGS = 200
+
+
+def report(answer: dict[str, Any], feedback: Any) -> None:
+    for notice in answer["notices"]:
+        feedback.pushInfo(notice)
+    outlets = sorted(answer["outlets"], key=lambda outlet: not outlet["failed"])
+    warnings = [(outlet, text) for outlet in outlets for text in outlet["warnings"]]
+    for outlet, text in warnings[:_MOST_WARNINGS]:
+        if outlet["failed"]:
+            feedback.reportError(f"[{outlet['outlet_id']}, failed] {text}", False)
+        else:
+            feedback.pushWarning(f"[{outlet['outlet_id']}] {text}")
+    if len(warnings) > _MOST_WARNINGS:
+        feedback.pushWarning("More warnings are in the basins' warnings field.")
+
+
+def fill_sink(
+    algorithm: Any, values: dict[str, Any], name: str, context: Any, geopackage: str
+) -> str | None:
+    """Copy one layer of the engine's GeoPackage. Gives the sink's id, or None if it is skipped."""
+    layer = QgsVectorLayer(f"{geopackage}|layername={_LAYERS.get(name, name.lower())}", name, "ogr")
+    if not layer.isValid():
+        raise QgsProcessingException(f"{geopackage}: its layer for {name} cannot be opened.")
+    fields = QgsFields()
+    for field in list(layer.fields())[1:]:  # the first is the GeoPackage's own row number
+        fields.append(field)
+    sink, sink_id = algorithm.parameterAsSink(
+        values, name, context, fields, layer.wkbType(), layer.crs()
+    )
+    if sink is None:
+        return None
+    for stored in layer.getFeatures():
+        feature = QgsFeature(fields)
+        feature.setGeometry(stored.geometry())
+        feature.setAttributes(stored.attributes()[1:])
+        if not sink.addFeature(feature):
+            raise QgsProcessingException(f"{sink_id}: cannot be written ({sink.lastError()}).")
+    return sink_id
