@@ -33,7 +33,7 @@ def characterize(basins: Basins) -> list[Characteristics]:
         cells = tile.rows * grid.shape[1] + tile.columns
         areas, z = grid.areas_m2(tile.rows, tile.columns), heights[cells].astype(np.float64)
         slopes, at_edge = _slopes(heights, offsets, cells, *grid.sizes_m(tile.rows, tile.columns))
-        terms = (1, tile.columns + 0.5, tile.rows + 0.5, z, slopes, at_edge)
+        terms = (np.ones_like(z), *grid.pixels(cells), z, slopes, at_edge)
         for index, term in enumerate(terms):
             sums[:, index] += np.bincount(tile.parts, areas * term, size)
         sums[:, -1] += np.bincount(tile.parts, minlength=size)

@@ -22,7 +22,7 @@ class Grid:
         assert geod is not None
         self._geod = geod
         self._to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-        rows, columns = (np.arange(size) + 0.5 for size in shape)
+        rows, columns = (np.arange(size, dtype=np.float64) + 0.5 for size in shape)
         middle_row, middle_column = shape[0] // 2, shape[1] // 2
         self._by_row = self._sizes(np.full(rows.size, columns[middle_column]), rows)
         along = self._sizes(columns, np.full(columns.size, rows[middle_row]))

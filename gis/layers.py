@@ -70,7 +70,7 @@ class RasterLayer:
 
 
 class PercentLayer(RasterLayer):
-    """Percent impervious. Such rasters often declare nodata 0, though 0 is their commonest value."""
+    """Percent impervious. Such rasters often declare nodata 0, though 0 is a real value."""
 
     def __init__(self, path: Path, crs: CRS) -> None:
         super().__init__(path, crs)

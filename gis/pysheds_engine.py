@@ -40,7 +40,7 @@ def _library() -> tuple[Any, Any, Any]:
 
 
 @contextmanager
-def _old_numpy() -> Iterator[None]:
+def old_numpy() -> Iterator[None]:
     """pysheds calls `np.in1d`, which numpy 2.4 removed, and operators that affine 3 deprecates."""
     lent = not hasattr(np, "in1d")
     if lent:
@@ -68,7 +68,7 @@ def _wrap_directions(directions: Directions) -> tuple[Any, Any]:
 
 
 def steepest_descent(filled: Heights, width_m: float, height_m: float) -> Directions:
-    with _old_numpy():
+    with old_numpy():
         grid, raster = _wrap(filled.astype(np.float64), np.float64("nan"), width_m, height_m)
         codes = np.asarray(grid.flowdir(raster, dirmap=_CODES, nodata_out=np.int64(0)))
     directions = (codes - 1).astype(np.uint8)
@@ -78,14 +78,14 @@ def steepest_descent(filled: Heights, width_m: float, height_m: float) -> Direct
 
 
 def accumulate(directions: Directions) -> Counts:
-    with _old_numpy():
+    with old_numpy():
         grid, raster = _wrap_directions(directions)
         counts = grid.accumulation(raster, dirmap=_CODES, nodata_out=np.float64(0))
     return np.asarray(counts).astype(np.uint32)
 
 
 def stream_links(directions: Directions, counts: Counts, threshold: int) -> list[Cells]:
-    with _old_numpy():
+    with old_numpy():
         grid, raster = _wrap_directions(directions)
         mask = _wrap(counts >= threshold, np.False_)[1]
         network = grid.extract_river_network(raster, mask, dirmap=_CODES)

@@ -109,6 +109,8 @@ class FlowPathTimer:
         """A DEM can show a short segment as level, and its time would then be near endless."""
         name, least = f"{kind}_slope_ft_ft", self._rules.slope_min_ft_ft
         slope = self._basin.number(name)
+        if slope >= 1 and self._basin.is_given(name):
+            self._doubts.append(f"{name} is {slope:g}, steeper than 45 degrees. Is it a percent?")
         if slope >= least or (slope > 0 and self._basin.is_given(name)):
             return slope
         whole = self._basin.optional("flow_path_slope_ft_ft") or 0.0

@@ -166,7 +166,9 @@ def _built_in_data(name: str) -> dict[str, Any]:
 
 def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
     own = {key: value for key, value in data.items() if key != "extends"}
-    return _merged(_resolved(_built_in_data(data["extends"])), own) if "extends" in data else own
+    if "extends" not in data:
+        return own
+    return _merged(_resolved(_built_in_data(str(data["extends"]).lower())), own)
 
 
 def _merged(base: Mapping[str, Any], own: Mapping[str, Any], whole: bool = False) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def explain(error: "ValidationError", known: Iterable[str] = ()) -> str:
             sentences.append(f"{key} is not a known setting.{suggestion(key, known)}")
         elif item["type"] == "missing":
             sentences.append(f"{key} is missing.")
-        elif key == "format_version":
+        elif key == "format_version" and isinstance(item["input"], int):
             sentences.append(f"format_version {item['input']} needs a newer Peakshed.")
         else:
             cause = item["msg"].removeprefix("Value error, ").rstrip(".")

@@ -156,12 +156,6 @@ def build_study(file: Path | None, settings: Mapping[str, Any]) -> Study:
             ):
                 stored[key] = file.parent / Path(value.replace("\\", "/")).expanduser()
         _checked(stored, f"{file}: ")
-        # A layer or field chosen in the file belongs to the file's own input.
-        for source in given.keys() & {"outlets", "land_cover", "soils"}:
-            for option in ("layer", "field", "id_field", "crs"):
-                stored.pop(f"{source}_{option}", None)
-        if "dem" in given:
-            stored.pop("z_units", None)
         if isinstance(given.get("set"), Mapping):
             given["set"] = {**stored.get("set", {}), **given["set"]}
     return _checked(stored | given, "")

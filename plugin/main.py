@@ -12,7 +12,7 @@ from .provider import PeakshedProvider
 try:
     from qgis.PyQt.QtGui import QAction
 except ImportError:  # Qt 5
-    from qgis.PyQt.QtWidgets import QAction  # type: ignore[no-redef]
+    from qgis.PyQt.QtWidgets import QAction
 
 _MENU = "&Peakshed"
 

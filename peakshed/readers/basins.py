@@ -5,6 +5,7 @@ from typing import Any
 
 from hydrology_core.basin import Origin
 from hydrology_core.limits import Value
+from peakshed.columns import from_si
 from peakshed.outlet import MAP_TOPICS, WARNING_SEPARATOR, Outlet, note_kept_values
 from peakshed.readers.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, outlet_ids, row_values
@@ -34,8 +35,10 @@ def read_basins(
             continue
         values.pop("status", None)
         earlier = str(values.pop("warnings", "")).split(WARNING_SEPARATOR)
-        overridden = str(values.pop("overridden", "")).split()
-        assumed = str(values.pop("assumed", "")).split()
+        overridden, assumed = (
+            [from_si(name)[0] for name in str(values.pop(key, "")).split()]
+            for key in ("overridden", "assumed")
+        )
         outlet.basin.warnings += [text for text in earlier if text.startswith(MAP_TOPICS)]
         if is_ours:
             for key, value in values.items():
@@ -48,4 +51,6 @@ def read_basins(
         if "area_ac" not in outlet.basin.values:
             outlet.fail(f"{table.where(row)}: has no area.")
     note_kept_values(outlets, for_all, notices)
+    if "soil_group" in for_all or (not is_ours and "soil_group" in table.keys):
+        notices.append("soil_group changes nothing without a land cover map: curve_number is used.")
     return outlets

@@ -81,8 +81,8 @@ def read_rainfall(source: Any, notices: list[str]) -> Rainfall:
 
 
 def _period(heading: str) -> float | None:
-    match = _PERIOD.fullmatch(heading.casefold())
-    if not match or re.search(rf"%|^[ _(]*{_TIME_UNIT}\b", match[2] or ""):
+    match = _PERIOD.fullmatch(re.sub(r"(?<=\d)[,. ](?=000\b)", "", heading.casefold()))
+    if not match or re.search(rf"%|^ \d|^[ _(]*{_TIME_UNIT}\b", match[2] or ""):
         return None
     return float(match[1]) if float(match[1]) >= 1 else None
 
@@ -96,10 +96,10 @@ def _is_header(cells: Sequence[str]) -> bool:
     if _is_long(cells):
         return True
     periods = [_period(cell) for cell in cells if not _is_duration_heading(cell)]
-    if not any(map(_is_duration_heading, cells)):
-        # NOAA's corner cell is often cut or renamed. Then the first column must be the durations.
-        periods = periods[1:] if len(cells) > 2 and not cells[0][:1].isdigit() else []
-    return bool(periods) and all(periods)
+    if any(map(_is_duration_heading, cells)):
+        return any(periods)
+    # NOAA's corner cell is often cut or renamed. Then the first column must be the durations.
+    return len(cells) > 2 and not cells[0][:1].isdigit() and all(periods[1:])
 
 
 def _is_duration_heading(cell: str) -> bool:
@@ -151,6 +151,12 @@ def _wide_entries(table: Table) -> Iterator[_Entry]:
     table = _data_rows(table)
     durations = _duration_column(table)
     periods = {i: _period(cell) for i, cell in enumerate(table.headings) if i != durations}
+    for index, period in periods.items():
+        if period is None:
+            raise InputError(
+                f"{table.name}: the heading {table.headings[index]!r} is not a return period. "
+                "Write it in years, like 10 or 10-yr, or remove that column."
+            )
     for row in table.rows:
         duration = _duration_min(table, row)
         if not all(row.cells) and table.delimiter and "atlas 14" in table.preamble.casefold():

@@ -63,14 +63,16 @@ def overridden(outlet: Outlet) -> list[str]:
     return [name for name in outlet.basin.values if name in outlet.basin.replaced]
 
 
-def basin_row(outlet: Outlet) -> dict[str, Any]:
+def basin_row(outlet: Outlet, units: Units) -> dict[str, Any]:
+    """The values are in US units. `units` is for the cells that list column names."""
     basin = outlet.basin
+    assumed = [name for name, origin in basin.origins.items() if origin is Origin.ASSUMED]
     return basin.values | {
         "outlet_id": outlet.id,
         "status": outlet.status,
         "warnings": WARNING_SEPARATOR.join(basin.warnings),
-        "overridden": " ".join(overridden(outlet)),
-        "assumed": " ".join(key for key, how in basin.origins.items() if how is Origin.ASSUMED),
+        "overridden": " ".join(in_units(name, units)[0] for name in overridden(outlet)),
+        "assumed": " ".join(in_units(name, units)[0] for name in assumed),
     }
 
 
@@ -97,7 +99,7 @@ def _basins(record: Record) -> ResultTable:
             # Further columns are the engineer's. A looked-up depth there would read back as one.
             if name not in kinds and outlet.basin.origins[name] is not Origin.LOOKED_UP:
                 kinds[name] = "text" if isinstance(value, str) else "number"
-    rows = [basin_row(outlet) for outlet in record.outlets]
+    rows = [basin_row(outlet, record.study.units) for outlet in record.outlets]
     return ResultTable(kinds, rows, [outlet.polygon for outlet in record.outlets], "MultiPolygon")
 
 
@@ -118,7 +120,7 @@ def _of_basins(
     outlets: list[Outlet], names: list[str], shapes: list[Any], kind: str
 ) -> ResultTable:
     kinds = {name: COLUMNS[name].kind for name in names}
-    return ResultTable(kinds, [basin_row(outlet) for outlet in outlets], shapes, kind)
+    return ResultTable(kinds, [basin_row(outlet, "us") for outlet in outlets], shapes, kind)
 
 
 def _outlets(record: Record) -> ResultTable:

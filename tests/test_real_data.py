@@ -1,0 +1,95 @@
+"""Real DEMs and maps, against surveys and other programs."""
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support import AC, FT, cli, read_csv
+
+import peakshed
+from gis.dem import read_dem
+from gis.terrain import Routing, route
+from peakshed.progress import silent
+
+
+def test_coweeta(data, tmp_path):
+    site = data / "coweeta"
+    done = cli(
+        *("run", "--dem", site / "dem_10m_utm17.tif", "--outlets", site / "weirs.csv"),
+        *("--land-cover", site / "nlcd.tif", "--soils", site / "soils_ssurgo.gpkg"),
+        *(
+            "--rainfall",
+            data / "atlas14" / "nashville_All_Depth_English_PDS.csv",
+            "--out",
+            tmp_path,
+        ),
+    )
+    assert done.returncode == 0, done.stderr
+    surveyed = pd.read_csv(site / "weirs.csv", index_col="id").surveyed_ha
+    basins = pd.read_csv(tmp_path / "basins.csv", index_col="outlet_id")
+    assert ((basins.area_ac * AC / 1e4 / surveyed - 1).abs() <= 0.10).sum() >= 5
+    assert basins.warnings.str.contains("rainfall table is for a point about 200 mi away").all()
+    chosen = pd.read_csv(tmp_path / "peaks.csv").query("recommended and peak_cfs > 0")
+    assert chosen.groupby("outlet_id").size().to_dict() == dict.fromkeys(surveyed.index, 6)
+
+
+def test_coweeta_soil_areas_match_exact_polygon_overlay(data):
+    site = data / "coweeta"
+    soils = geopandas.read_file(site / "soils_ssurgo.gpkg")
+    results = peakshed.delineate(site / "dem_10m_utm17.tif", site / "weirs.csv", soils=soils)
+    exact = geopandas.overlay(results.basins[["outlet_id", "geometry"]], soils, keep_geom_type=True)
+    expected = (exact.area / AC).groupby([exact.outlet_id, exact.hydgrpdcd]).sum()
+    found = results.overlay.groupby(["outlet_id", "soil"]).area_ac.sum()
+    assert found.sub(expected.rename_axis(found.index.names), fill_value=0).abs().max() < 0.15
+
+
+def test_eno_against_taudem(data):
+    [answer] = read_csv(data / "eno" / "answers.csv")
+    basins = peakshed.delineate(data / "eno" / "dem.tif", data / "eno" / "outlets.shp").basins
+    assert basins.area_ac[0] * AC / 1e6 == approx(float(answer["mask_area_km2"]), rel=0.01)
+    assert basins.flow_length_ft[0] * FT == approx(float(answer["taudem_longest_path_m"]), rel=0.03)
+    ours, theirs = (
+        basins.geometry[0],
+        geopandas.read_file(data / "eno" / "taudem_basin.gpkg").geometry[0],
+    )
+    assert ours.is_valid
+    assert ours.intersection(theirs).area / ours.union(theirs).area > 0.98
+
+
+def test_shoal_creek(data):
+    site = data / "shoal_creek"
+    basin = peakshed.delineate(
+        site / "dem_10m.tif",
+        pd.DataFrame({"x": [620180], "y": [3348913]}),
+        land_cover=site / "nlcd.tif",
+        soils=site / "watershed_and_soils.gpkg",
+        impervious=site / "impervious_pct.tif",
+    ).basins.iloc[0]
+    assert basin.area_mi2 == approx(12.92, rel=0.06)
+    assert "touches the DEM's edge" in basin.warnings
+    assert basin.impervious_pct == approx(53.4, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("florida_flat_3m", "m"),
+        ("kentucky_usft", "ft"),
+        ("minnesota_1m_depressions", "m"),
+        ("texas_3arcsec_int16", "m"),
+    ],
+)
+def test_real_dems_drain_wholly_and_alike_in_both_engines(data, name, unit):
+    dem = read_dem(data / "dems" / f"{name}.tif")
+    one, other = (route(dem, Routing.of(dem, engine), silent) for engine in ("pysheds", "native"))
+    assert dem.z_units == unit
+    assert np.array_equal(one.directions, other.directions)
+    assert one.counts[one.directions == 8].sum() == np.isfinite(dem.heights_m).sum()
+
+
+def test_a_dem_with_a_broken_crs_is_refused(data):
+    with pytest.raises(peakshed.InputError, match=r"badcrs\.tif: has no usable CRS.*Assign"):
+        peakshed.delineate(
+            data / "dems" / "virginia_degrees_feet_badcrs.tif", data / "eno/outlets.shp"
+        )
