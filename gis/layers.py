@@ -99,15 +99,23 @@ class PolygonLayer:
             raise GisError(f"{name}: holds no polygons. Give a polygon layer or a raster.")
         keep = areal & np.array([bool(label) for label in labels])
         self._shapes = shapes[keep]
+        broken = ~shapely.is_valid(self._shapes)
+        self._shapes[broken] = shapely.make_valid(
+            self._shapes[broken], method="structure", keep_collapsed=False
+        )
         self._labels, self._codes = np.unique(np.array(labels)[keep], return_inverse=True)
         self._tree = shapely.STRtree(self._shapes)
 
     def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
         corners = [transform @ (column, row) for column in (0, shape[1]) for row in (0, shape[0])]
-        near = np.sort(self._tree.query(shapely.multipoints(corners)))
+        block = shapely.envelope(shapely.multipoints(corners))
+        near = np.sort(self._tree.query(block))
+        # A soil polygon can span a county, and burning all of it for each block would be slow.
+        clipped = shapely.clip_by_rect(self._shapes[near], *block.bounds)
+        kept = ~shapely.is_empty(clipped)
         values = np.full(shape, np.nan)
-        if near.size:
-            pairs = zip(self._shapes[near], self._codes[near].tolist(), strict=True)
+        if kept.any():
+            pairs = zip(clipped[kept], self._codes[near][kept].tolist(), strict=True)
             features.rasterize(pairs, out=values, transform=transform)
         return values
 

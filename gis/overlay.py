@@ -39,7 +39,8 @@ def overlay(
     side = int(np.clip(grid.cell_size_m // _SAMPLE_SPACING_M, 1, _MAX_SAMPLES_PER_SIDE))
     areas: list[Counter[Pair]] = [Counter() for _ in range(size)]
     paved = np.zeros((size, 2))  # percent times area, and the area where it is known
-    probes = np.unique(np.concatenate(paths))
+    on_path = np.zeros(grid.shape, dtype=bool)
+    on_path.flat[np.concatenate(paths)] = True
     probed: dict[int, str | None] = {}
     for tile in basins.tiles():
         weights = np.repeat(grid.areas_m2(tile.rows, tile.columns) / side**2, side**2)
@@ -54,7 +55,7 @@ def overlay(
             areas[present[part]][covers[c], soil_names[s]] += area
 
         cells = tile.rows * grid.shape[1] + tile.columns
-        for index in np.flatnonzero(np.isin(cells, probes)):
+        for index in np.flatnonzero(on_path[tile.rows, tile.columns]):
             probed[cells[index]] = covers[cover_of[index * side**2 + side // 2 * (side + 1)]]
 
         if impervious:

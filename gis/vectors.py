@@ -23,6 +23,8 @@ def read_layer(
         listed = dict(pyogrio.list_layers(path).tolist())
         if layer is None:
             names = [name for name, kind in listed.items() if kind]
+            if not names:
+                raise GisError(f"{path}: holds no geometry. Give a {shape.lower()} layer.")
             names = [n for n in names if shape in listed[n] or listed[n] == "Unknown"] or names
             if len(names) > 1 and suits:
                 names = [n for n in names if suits(pyogrio.read_info(path, layer=n)["fields"])]

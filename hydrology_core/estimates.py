@@ -27,17 +27,17 @@ class Estimate:
 
 def estimate(method: Method, basin: Basin, period: float) -> Estimate:
     rules = method.rules
+    # Where a manual sets its own limit on a regression's variable, the manual decides the range.
+    limits = method.fitted_limits | rules.limits
     try:
         done = method.calculate(period)
     except MissingInputError as error:
-        return Estimate(method, period, None, str(error), breaches(rules.limits, basin.values))
+        return Estimate(method, period, None, str(error), breaches(limits, basin.values))
     values = basin.values | done.working
-    # Where a manual sets its own limit on a regression's variable, the manual decides the range.
-    limits = done.fitted_limits | rules.limits
     broken = breaches(limits, values)
     notes = [f"Out of range: {clause}." for clause in broken]
     if not broken:
-        stretched = breaches(done.fitted_limits, values)
+        stretched = breaches(method.fitted_limits, values)
         notes += [f"Allowed by the manual, but outside the fitted data: {s}." for s in stretched]
     notes += [f"Its limit on {name} is not checked: give it." for name in unknowns(limits, values)]
     notes += done.notes

@@ -32,15 +32,17 @@ class Calculation:
     working: dict[str, float]
     notes: list[str] = field(default_factory=list)
     segments: list[Segment] = field(default_factory=list)
-    fitted_limits: Limits = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Method:
+    """`fitted_limits` is the range of the data behind a regression."""
+
     name: str
     equation: str
     rules: MethodRules
     calculate: Callable[[float], Calculation]
+    fitted_limits: Limits = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -90,8 +92,10 @@ class Site:
         if rules.nrcs_uh:
             found.append(Method("nrcs_uh", storm, rules.nrcs_uh, self._unit_hydrograph))
         for name, own in rules.regression.items():
-            regress = partial(self._regression, self.profile.regression_set(name))
-            found.append(Method("regression", name, own, regress))
+            chosen, fitted = self.profile.regression_set(name), {}
+            with suppress(MissingInputError):
+                fitted = chosen.select(self.basin.values).limits
+            found.append(Method("regression", name, own, partial(self._regression, chosen), fitted))
         return found
 
     def _tc_min(self, notes: list[str]) -> float:
@@ -189,5 +193,4 @@ class Site:
             working["standard_error_pct"] = equations.standard_error_pct[period]
         region = f", region {equations.region}" if equations.region else ""
         notes = [f"{chosen.title}{region} ({chosen.citation})."]
-        formula = chosen.formula(row)
-        return Calculation(peak, formula, working, notes, fitted_limits=equations.limits)
+        return Calculation(peak, chosen.formula(row), working, notes)

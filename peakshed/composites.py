@@ -28,26 +28,27 @@ def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) ->
     if maps.cover or maps.soils:
         outlet.patches = patches
     gap_pct = _record_gaps(basin, patches, maps)
+    doubts: dict[str, list[str]] = defaultdict(list)
     for name in COMPOSITES:
         if name == "impervious_pct" and maps.impervious:
+            mean, origin, told_pct = found.impervious_pct, Origin.MEASURED, 0.0
             unknown_pct = 100 * (1 - found.impervious_known_m2 / sum(found.areas_m2.values()))
-            _record_mean(basin, name, found.impervious_pct, Origin.MEASURED, unknown_pct, 0.0)
         elif maps.cover and _in_lookup(name, maps):
-            mean, unknown_pct = composite(patches, name)
-            if name != "curve_number" or maps.soils or own_soil or not unknown_pct:
-                _record_mean(basin, name, mean, Origin.LOOKED_UP, unknown_pct, gap_pct)
-
-
-def _record_mean(
-    basin: Basin, name: str, mean: float | None, origin: Origin, unknown_pct: float, told_pct: float
-) -> None:
-    """`told_pct` is the share of the basin that a warning already calls a gap."""
-    usable = unknown_pct <= _MOST_UNKNOWN_PCT
-    if usable:
-        basin.offer(name, mean, origin)
-    if (not usable or unknown_pct - told_pct >= _WORTH_TELLING_PCT) and not basin.is_given(name):
-        fate = "the mean of the rest is used" if usable else "it is left empty"
-        basin.warn(f"Overlay: {name} is unknown on {unknown_pct:.1f} % of the basin, so {fate}.")
+            (mean, unknown_pct), origin = composite(patches, name), Origin.LOOKED_UP
+            told_pct = gap_pct
+            if name == "curve_number" and unknown_pct and not (maps.soils or own_soil):
+                continue
+        else:
+            continue
+        if usable := unknown_pct <= _MOST_UNKNOWN_PCT:
+            basin.offer(name, mean, origin)
+        untold = not usable or unknown_pct - told_pct >= _WORTH_TELLING_PCT
+        if untold and not basin.is_given(name):
+            fate = "the mean of the rest is used" if usable else "it is left empty"
+            doubts[f"unknown on {unknown_pct:.1f} % of the basin, so {fate}"].append(name)
+    for doubt, names in doubts.items():
+        each = "each of " if len(names) > 1 else ""
+        basin.warn(f"Overlay: {each}{', '.join(names)} is {doubt}.")
 
 
 def _in_lookup(name: str, maps: Maps) -> bool:

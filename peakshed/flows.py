@@ -42,6 +42,15 @@ def add_flows(record: Record, rainfall: Rainfall | None, progress: Progress) -> 
                 told = " ".join(outlet.basin.warnings)
                 untold = [f" {key} {lack}." for key, lack in needs.items() if lack not in told]
                 outlet.fail("No method gives a flow." + "".join(untold))
+    made = (item for outlet in record.outlets for item in outlet.estimates if item.calculation)
+    if (
+        profile.storm_assumed
+        and not study.storm
+        and profile.storm in (i.method.equation for i in made)
+    ):
+        record.notices.append(
+            f"The {profile.storm} storm is assumed. If the site has another, set storm (--storm)."
+        )
 
 
 def _check_rainfall(outlet: Outlet, rainfall: Rainfall) -> None:

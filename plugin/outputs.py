@@ -39,7 +39,10 @@ def fill_sink(
     )
     if sink is None:
         return None
-    for stored in layer.getFeatures():
+    features = list(layer.getFeatures())
+    if name == "BASINS":  # drawn in this order, a large basin does not hide those within it
+        features.sort(key=lambda stored: -stored.geometry().area())
+    for stored in features:
         feature = QgsFeature(fields)
         feature.setGeometry(stored.geometry())
         feature.setAttributes(stored.attributes()[1:])

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    NULL,
     QgsFeatureRequest,
     QgsProcessingException,
     QgsProcessingFeatureSource,
@@ -27,7 +28,7 @@ def study_settings(algorithm: Any, values: dict[str, Any], context: Any) -> dict
     for definition in algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
         key, value = name.lower(), values.get(name)
-        if definition.isDestination() or value is None or value == "":
+        if definition.isDestination() or value is None or value in (NULL, ""):
             continue
         if kind == "boolean":
             flag = algorithm.parameterAsBoolean(values, name, context)

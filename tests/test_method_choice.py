@@ -113,6 +113,16 @@ def test_a_return_period_that_the_data_lacks_is_named():
     assert "for 200 years" in results.basins.warnings[0]
 
 
+def test_a_regression_that_is_out_of_range_need_not_have_the_return_period():
+    results = typed_peaks(TDOT | {"return_periods": 200}, **BASIN, area_ac=150, rain_200yr_24h_in=8)
+    assert recommended(results) == {"tr55_graphical"}
+
+
+def test_the_storm_type_is_not_assumed_in_silence():
+    assert "type-ii storm is assumed" in str(typed_peaks(RAIN, **BASIN, area_ac=500).notices)
+    assert typed_peaks(RAIN | {"storm": "type-ii"}, **BASIN, area_ac=500).notices == []
+
+
 def test_a_short_tc_is_raised_to_five_minutes():
     results = typed_peaks(RAIN, area_ac=1, runoff_c=0.9, tc_min=2)
     assert flows(results, "rational")[2] == approx(0.9 * 0.39 * 12)

@@ -123,6 +123,12 @@ def test_no_composite_stands_on_less_than_half_the_basin(study):
     assert "unknown on 75.0 % of the basin, so it is left empty" in basin.warnings
 
 
+def test_a_polygon_that_crosses_itself_keeps_both_its_halves(study):
+    bow_tie = shapely.Polygon([(-280, 0), (300, 1200), (-280, 1200), (300, 0)])
+    soils = GeoDataFrame({"hsg": ["B"]}, geometry=[bow_tie], crs=FLAT_CRS)
+    assert study(soils=soils).basins.no_soil_pct[0] == approx(50, abs=0.5)
+
+
 def test_water_needs_no_soil_group(study):
     cover, soils = COVER.assign(**{"class": [11, 41]}), bands("hsg", ("B", 300, 1300))
     basin = study(land_cover=cover, soils=soils).basins.iloc[0]

@@ -90,14 +90,14 @@ def test_delineate_then_peaks(environment, sample, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     basins = geopandas.read_file(tmp_path / "b.gpkg")
-    assert basins.geom_equals(sample.basins).all()
+    largest_first = sample.basins.sort_values("area_ac", ascending=False, ignore_index=True)
+    assert basins.geom_equals(largest_first).all()
     rainfall = SAMPLE / "rainfall_illustrative.csv"
     files = {"BASINS": tmp_path / "b.gpkg", "RAINFALL": rainfall, "PEAKS": tmp_path / "p.gpkg"}
     done = process(environment, "peaks", **files, **general)
     assert done.returncode == 0, done.stderr
-    assert list(geopandas.read_file(tmp_path / "p.gpkg").peak_cfs) == approx(
-        list(sample.peaks.peak_cfs)
-    )
+    found = geopandas.read_file(tmp_path / "p.gpkg").peak_cfs
+    assert sorted(found) == approx(sorted(sample.peaks.peak_cfs))
 
 
 @pytest.mark.parametrize(
