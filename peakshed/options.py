@@ -15,7 +15,7 @@ _TERRAIN, _COVER, _FLOWS = "Terrain and outlets", "Land cover and soils", "Peak 
 
 StudyFile = Annotated[
     str | None,
-    typer.Argument(metavar="[STUDY.toml]", help="A study file. Flags win over it."),
+    typer.Argument(metavar="STUDY.toml", help="A study file. Flags win over it."),
 ]
 BasinsFile = Annotated[
     str, typer.Argument(metavar="BASINS.csv", help="The basins.csv of a run, or one you typed.")
