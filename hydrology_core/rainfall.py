@@ -26,7 +26,8 @@ class RainfallTable:
                 require_positive(return_period_yr=period, duration_min=duration, depth_in=depth)
         self._curves = {period: sorted(curve.items()) for period, curve in depths_in.items()}
 
-    def depth_in(self, duration_min: float, return_period_yr: float) -> float:
+    def bracket(self, duration_min: float, return_period_yr: float) -> list[tuple[float, float]]:
+        """The duration and depth of the row for a duration, or of the two rows around it."""
         curve = self._curves.get(return_period_yr)
         if curve is None:
             listed = ", ".join(f"{period:g}" for period in sorted(self._curves))
@@ -40,10 +41,13 @@ class RainfallTable:
                 f"{curve[end][0]:g} min"
             )
         index = bisect_left(curve, (duration_min, 0.0))
-        longer, deeper = curve[index]
-        if longer == duration_min:
-            return deeper
-        shorter, shallower = curve[index - 1]
+        return curve[index - (curve[index][0] != duration_min) : index + 1]
+
+    def depth_in(self, duration_min: float, return_period_yr: float) -> float:
+        rows = self.bracket(duration_min, return_period_yr)
+        if len(rows) == 1:
+            return rows[0][1]
+        (shorter, shallower), (longer, deeper) = rows
         share = math.log(duration_min / shorter) / math.log(longer / shorter)
         return shallower * (deeper / shallower) ** share
 

@@ -11,6 +11,7 @@ from hydrology_core.units import MIN_PER_DAY
 
 _TABLE = "the rainfall table"
 _AGREEMENT = 0.10
+_WIDEST_GAP = 4  # as a ratio of durations
 
 
 class SiteRainfall:
@@ -39,6 +40,12 @@ class SiteRainfall:
     def intensity_in_hr(self, duration_min: float, period: float) -> float:
         if self._table is None:
             raise MissingInputError("needs a rainfall table")
+        rows = self._table.bracket(duration_min, period)
+        if rows[-1][0] > _WIDEST_GAP * rows[0][0]:
+            self._basin.warn(
+                f"The rainfall table has nothing between {rows[0][0]:g} and {rows[-1][0]:g} min, "
+                "so the Rational intensity may be well off. Add the durations between."
+            )
         return self._table.intensity_in_hr(duration_min, period)
 
     def _looked_up(self, period: float) -> tuple[float, str]:

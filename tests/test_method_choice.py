@@ -123,6 +123,15 @@ def test_the_storm_type_is_not_assumed_in_silence():
     assert typed_peaks(RAIN | {"storm": "type-ii"}, **BASIN, area_ac=500).notices == []
 
 
+def test_an_intensity_from_far_apart_durations_is_doubted(write):
+    settings = {
+        "rainfall": write("r.csv", "duration_min,2\n5,0.45\n1440,3.37"),
+        "return_periods": 2,
+    }
+    basins = typed_peaks(settings, **BASIN, area_ac=5).basins
+    assert "nothing between 5 and 1440 min" in basins.warnings[0]
+
+
 def test_a_short_tc_is_raised_to_five_minutes():
     results = typed_peaks(RAIN, area_ac=1, runoff_c=0.9, tc_min=2)
     assert flows(results, "rational")[2] == approx(0.9 * 0.39 * 12)

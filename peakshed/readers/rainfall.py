@@ -50,7 +50,10 @@ def read_rainfall(source: Any, notices: list[str]) -> Rainfall:
     if not entries:
         raise InputError(f"{table.name}: holds no rainfall. It needs {_HINT}.")
     is_intensity = _is_intensity(table, entries, described)
-    is_metric = bool(re.search(r"\b(mm|millimet\w+)\b", described))
+    is_metric = bool(re.search(r"\b(mm|millimet\w+)\b(?![/-](dd|yy))", described))
+    says_inches = bool(re.search(r"\binch|\bin ?(/|hr\b|\)|$)|(depth|yr) in\b(?! m)", described))
+    if is_metric and says_inches:
+        raise InputError(f"{table.name}: names both inches and mm. Leave only the right one.")
     if re.search(r"\b(cm|centimet\w+)\b", described):
         raise InputError(f"{table.name}: is in centimetres. Give it in inches or millimetres.")
 
@@ -65,7 +68,7 @@ def read_rainfall(source: Any, notices: list[str]) -> Rainfall:
         depths.setdefault(entry.period, {})[entry.duration_min] = depth
         _check_size(table, entry, depth)
 
-    if not is_metric and not re.search(r"\binch|\bin ?(/|hr\b|\)|$)|(depth|yr) in\b", described):
+    if not is_metric and not says_inches:
         unit = "intensities in inches an hour" if is_intensity else "depths in inches"
         notices.append(f"{table.name}: states no unit, and is read as {unit}.")
     if "annual max" in described or "aep" in described:
