@@ -43,9 +43,6 @@ class Basins:
     heads: Cells
     boxes: Cells
 
-    def part_at(self, cell: int) -> int:
-        return int(self.labels.flat[cell])
-
     def gather(self, local: Iterable[_T], join: Callable[[_T, _T], _T]) -> list[_T]:
         """Turn a value for each part into one for each whole basin."""
         whole = list(local)

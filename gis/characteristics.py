@@ -27,7 +27,7 @@ def characterize(basins: Basins) -> list[Characteristics]:
     """One entry for each whole basin. Means are weighted by ground area."""
     grid, heights = basins.terrain.dem.grid, basins.terrain.dem.heights_m.ravel()
     size, offsets = basins.outlets.size, d8.offsets(grid.shape[1])
-    sums = np.zeros((size, 7))
+    sums = np.zeros((size, 6))
     lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
     for tile in basins.tiles():
         cells = tile.rows * grid.shape[1] + tile.columns
@@ -36,12 +36,11 @@ def characterize(basins: Basins) -> list[Characteristics]:
         terms = (np.ones_like(z), *grid.pixels(cells), z, slopes, at_edge)
         for index, term in enumerate(terms):
             sums[:, index] += np.bincount(tile.parts, areas * term, size)
-        sums[:, -1] += np.bincount(tile.parts, minlength=size)
         np.minimum.at(lowest, tile.parts, z)
         np.maximum.at(highest, tile.parts, z)
     return [
         Characteristics(
-            cells=int(count),
+            cells=count,
             area_m2=area,
             local_area_m2=local_area,
             centroid_column=column / area,
@@ -52,8 +51,9 @@ def characterize(basins: Basins) -> list[Characteristics]:
             mean_slope=slope / area,
             touches_edge=edge > 0,
         )
-        for (area, column, row, height, slope, edge, count), local_area, low, high in zip(
+        for (area, column, row, height, slope, edge), count, local_area, low, high in zip(
             np.array(basins.gather(sums, np.add)).tolist(),
+            basins.terrain.counts.flat[basins.outlets].tolist(),
             sums[:, 0].tolist(),
             basins.gather(lowest.tolist(), min),
             basins.gather(highest.tolist(), max),

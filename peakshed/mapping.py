@@ -57,21 +57,21 @@ def files_of(path: Path) -> list[Path]:
 
 
 def map_basins(
-    study: Study,
-    profile: Profile,
-    for_all: Mapping[str, Value],
     record: Record,
+    vocabulary: Vocabulary,
+    for_all: Mapping[str, Value],
     progress: Progress,
     resident: bool,
 ) -> None:
     """Fill in `record`'s outlets, streams and resolved settings."""
+    study, profile = record.study, record.profile
     assert study.dem is not None
     try:
         progress(0.0, "Reading the inputs")
         dem = read_dem(study.dem, study.z_units)
         record.notices += dem.notices
         record.crs = crs = dem.grid.crs
-        record.outlets = read_outlets(study, crs, Vocabulary(profile), for_all, record.notices)
+        record.outlets = read_outlets(study, crs, vocabulary, for_all, record.notices)
         maps = read_maps(study, profile, crs, record.notices)
         for role in ("dem", "land_cover", "soils", "impervious"):
             record.add_input(role, getattr(study, role), files_of)

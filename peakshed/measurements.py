@@ -8,6 +8,7 @@ import numpy as np
 from gis.characteristics import Characteristics
 from gis.flow_path import FlowPath
 from hydrology_core.basin import Basin, Origin
+from hydrology_core.concentration import KINDS
 from hydrology_core.land_cover import CoverClass
 from hydrology_core.limits import Value
 from hydrology_core.profile import TcRules
@@ -102,9 +103,8 @@ def record_segments(
             start = min(sheet + shallow, length)
         return sheet, max(start, sheet)
 
-    kinds = ("sheet", "shallow", "channel")
-    ours, used = (0, *breaks(None, None, None), length), (0, *breaks(*map(given_m, kinds)), length)
-    for index, kind in enumerate(kinds):
+    ours, used = (0, *breaks(None, None, None), length), (0, *breaks(*map(given_m, KINDS)), length)
+    for index, kind in enumerate(KINDS):
         name, (start, end) = f"{kind}_length_ft", used[index : index + 2]
         own_m = ours[index + 1] - ours[index] if basin.is_given(name) else end - start
         _measured(basin, {name: own_m / M_PER_FT})

@@ -62,7 +62,7 @@ def execute(
     else:
         from peakshed.mapping import map_basins  # slow to import, and `peaks` needs none of it
 
-        map_basins(study, profile, for_all, record, stage(progress, 0.0, share), resident)
+        map_basins(record, vocabulary, for_all, stage(progress, 0.0, share), resident)
     if command != "delineate":
         add_flows(record, rainfall, stage(progress, share, 0.9))
     if out:

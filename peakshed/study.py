@@ -146,7 +146,7 @@ class Study(BaseModel):
 
 def build_study(file: Path | None, settings: Mapping[str, Any]) -> Study:
     """`settings` win over the study file, whose paths are relative to it."""
-    given = {key: value for key, value in settings.items() if value is not None}
+    given = dict(settings)
     stored: dict[str, Any] = {}
     if file:
         stored = read_toml(existing(file, "study"))

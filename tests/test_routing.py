@@ -80,7 +80,7 @@ def test_basins_are_what_following_each_raindrop_gives(dem, data):
     basins = delineate(terrain, outlets)
     measured, outlines = characterize(basins), pixel_outlines(basins)
     for outlet in outlets:
-        part = basins.part_at(outlet)
+        part = basins.labels.flat[outlet]
         above = [path[: path.index(outlet) + 1] for path in paths.values() if outlet in path]
         polygon = on_map(outlines[part], dem.grid)
         assert measured[part].cells == terrain.counts.flat[outlet] == len(above)

@@ -9,7 +9,7 @@ from hydrology_core.estimates import Estimate
 from peakshed.outlet import Outlet
 from peakshed.record import Record
 from peakshed.version import __version__
-from peakshed.writers.tables import SCENARIO, overridden
+from peakshed.writers.tables import estimate_key, overridden
 
 FORMAT = "peakshed-results"
 FORMAT_VERSION = 1
@@ -53,7 +53,9 @@ def _outlet(outlet: Outlet) -> dict[str, Any]:
         "tc_segments": [asdict(segment) for segment in outlet.segments],
         "peaks": [_estimate(item) for item in outlet.estimates if item.calculation],
         "skipped": [
-            _key(item) | {"reason": item.needs} for item in outlet.estimates if not item.calculation
+            estimate_key(item) | {"reason": item.needs}
+            for item in outlet.estimates
+            if not item.calculation
         ],
     }
 
@@ -62,19 +64,10 @@ def _finite_xy(point: Any) -> list[float] | None:
     return [point.x, point.y] if point and point.is_valid else None
 
 
-def _key(estimate: Estimate) -> dict[str, Any]:
-    return {
-        "scenario": SCENARIO,
-        "method": estimate.method.name,
-        "equation": estimate.method.equation,
-        "return_period_yr": estimate.return_period_yr,
-    }
-
-
 def _estimate(estimate: Estimate) -> dict[str, Any]:
     done = estimate.calculation
     assert done is not None
-    return _key(estimate) | {
+    return estimate_key(estimate) | {
         "peak_cfs": done.peak_cfs,
         "in_range": estimate.in_range,
         "recommended": estimate.recommended,

@@ -76,15 +76,22 @@ def basin_row(outlet: Outlet, units: Units) -> dict[str, Any]:
     }
 
 
+def estimate_key(estimate: Estimate) -> dict[str, Any]:
+    """What tells one of an outlet's estimates from the others."""
+    return {
+        "scenario": SCENARIO,
+        "method": estimate.method.name,
+        "equation": estimate.method.equation,
+        "return_period_yr": estimate.return_period_yr,
+    }
+
+
 def peak_row(outlet: Outlet, estimate: Estimate) -> dict[str, Any]:
     assert estimate.calculation is not None
     pointer = ["See this outlet's warnings."] if outlet.basin.warnings else []
     return {
         "outlet_id": outlet.id,
-        "scenario": SCENARIO,
-        "method": estimate.method.name,
-        "equation": estimate.method.equation,
-        "return_period_yr": estimate.return_period_yr,
+        **estimate_key(estimate),
         "peak_cfs": estimate.calculation.peak_cfs,
         "in_range": estimate.in_range,
         "recommended": estimate.recommended,
