@@ -19,10 +19,10 @@ from affine import Affine
 from rasterio.enums import Resampling
 from scipy import ndimage
 
-from gis.dem import read_dem
-from gis.terrain import Routing, route
+from gis.flow.terrain import Routing, route
+from gis.io.dem import read_dem
 from peakshed.progress import silent
-from peakshed.sample import sample_study
+from peakshed.readers.sample import sample_study
 
 _WIDTH_M, _CRS = 30_000, "EPSG:26916"
 # For each kind: the factor on the relief, the roughness in metres, and the decimals kept.
@@ -37,18 +37,18 @@ def write_dem(kind: str, side: int, path: Path) -> None:
     with rasterio.MemoryFile() as memory:
         _write(memory.name, relief)
         with rasterio.open(memory.name) as coarse:
-            heights = coarse.read(1, out_shape=(side, side), resampling=Resampling.cubic)
-    bumps = np.random.default_rng(8).random(heights.shape, np.float32) - np.float32(0.5)
+            elevations = coarse.read(1, out_shape=(side, side), resampling=Resampling.cubic)
+    bumps = np.random.default_rng(8).random(elevations.shape, np.float32) - np.float32(0.5)
     bumps = ndimage.uniform_filter(ndimage.uniform_filter(bumps, 2), 3)
-    heights += bumps * (roughness_m / bumps[:200].std())
-    _write(str(path), heights.round(decimals))
+    elevations += bumps * (roughness_m / bumps[:200].std())
+    _write(str(path), elevations.round(decimals))
 
 
 def write_study(dem: Path, folder: Path) -> None:
     """Outlets all over a DEM's streams, with land cover and soils to overlay."""
-    heights, random = read_dem(dem), np.random.default_rng(8)
-    grid = heights.grid
-    links = route(heights, Routing.of(heights, "native"), silent).links[0]
+    elevations, random = read_dem(dem), np.random.default_rng(8)
+    grid = elevations.grid
+    links = route(elevations, Routing.of(elevations, "native"), silent).links[0]
     x, y = grid.xy(*grid.pixels(random.choice(np.unique(links), 1000, replace=False)))
     outlets = pandas.DataFrame({"id": range(1, 1001), "x": x, "y": y})
     for count in (1, 10, 1000):

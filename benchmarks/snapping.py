@@ -18,10 +18,10 @@ import pandas
 from pyproj import Transformer
 
 import peakshed
-from gis.dem import DemSource
-from gis.footprints import cells_around
-from gis.snapping import default_radius_of
-from gis.terrain import Routing, Terrain, route
+from gis.flow.terrain import Routing, Terrain, route
+from gis.grid.footprints import cells_around
+from gis.io.dem import DemSource
+from gis.outlets.snapping import default_radius_of
 from hydrology_core.units import M2_PER_AC
 from peakshed.progress import silent
 

@@ -51,7 +51,7 @@ def pysheds(dem: Path) -> None:
     """Our adapter only lets it run on today's numpy."""
     from pysheds.grid import Grid
 
-    from gis.pysheds_engine import old_numpy
+    from gis.flow.pysheds_engine import old_numpy
 
     with old_numpy():
         grid = Grid.from_raster(str(dem))
@@ -60,11 +60,11 @@ def pysheds(dem: Path) -> None:
 
 
 def routing(dem: Path) -> None:
-    from gis.dem import read_dem
-    from gis.terrain import Routing, route
+    from gis.flow.terrain import Routing, route
+    from gis.io.dem import read_dem
 
-    heights = read_dem(dem)
-    route(heights, Routing.of(heights, "native"), lambda fraction, message: None)
+    elevations = read_dem(dem)
+    route(elevations, Routing.of(elevations, "native"), lambda fraction, message: None)
 
 
 def delineate(outlets: int, dem: Path) -> None:

@@ -5,23 +5,24 @@ The names in ``__all__`` are the public interface; the modules behind them are n
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.frequency import FrequencyCurve, fit_bulletin_17b
-from hydrology_core.hydrographs.inman import inman_hydrograph
-from hydrology_core.hydrographs.ponds import Pond, route_pond
-from hydrology_core.hydrographs.reaches import route_muskingum
-from hydrology_core.hydrographs.storage import storage_estimate_ac_ft
-from hydrology_core.rainfall import RainfallTable, areal_reduction_factor
-from hydrology_core.rational import rational_peak_cfs
-from hydrology_core.regression import regression_peak_cfs
-from hydrology_core.runoff import (
+from hydrology_core.methods.inman import inman_hydrograph
+from hydrology_core.rainfall.ddf import RainfallTable, areal_reduction_factor
+from hydrology_core.rainfall.storms import balanced_rain_in, storm_rain_in
+from hydrology_core.regression.equations import regression_peak_cfs
+from hydrology_core.routing.ponds import Pond, route_pond
+from hydrology_core.routing.reaches import route_muskingum
+from hydrology_core.routing.storage import storage_estimate_ac_ft
+from hydrology_core.runoff.curve_number import (
     antecedent_curve_number,
     area_weighted,
     pond_and_swamp_factor,
     runoff_depth_in,
     urban_curve_number,
 )
-from hydrology_core.storms import balanced_rain_in, storm_rain_in
-from hydrology_core.tr55 import graphical_peak_cfs, unit_peak_csm_in
-from hydrology_core.travel_time import (
+from hydrology_core.runoff.rational import rational_peak_cfs
+from hydrology_core.runoff.tr55 import graphical_peak_cfs, unit_peak_csm_in
+from hydrology_core.runoff.unit_hydrograph import Hydrograph, nrcs_hydrograph, runoff_hydrograph
+from hydrology_core.tc.travel_time import (
     faa_time_min,
     gutter_velocity_ft_s,
     kerby_time_min,
@@ -35,7 +36,6 @@ from hydrology_core.travel_time import (
     travel_time_min,
     wave_velocity_ft_s,
 )
-from hydrology_core.unit_hydrograph import Hydrograph, nrcs_hydrograph, runoff_hydrograph
 
 __all__ = [
     "FrequencyCurve",

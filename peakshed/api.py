@@ -4,8 +4,8 @@ import os
 from typing import Any
 
 from peakshed.pipeline import execute
-from peakshed.profile_inputs import describe_profiles
 from peakshed.progress import Progress
+from peakshed.readers.profile_inputs import describe_profiles
 from peakshed.results import Results
 
 __all__ = ["Results", "delineate", "peaks", "profiles", "run", "streams", "trace"]

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, ValidationError
 
-from peakshed.columns import Units, in_units
 from peakshed.errors import InputError, explain
-from peakshed.gages import GageFit, fit_gage
+from peakshed.model.columns import Units, in_units
+from peakshed.model.settings.flows import ReturnPeriods
+from peakshed.model.settings.gages import GageSettings
+from peakshed.model.settings.kinds import Source
 from peakshed.readers.files import existing
-from peakshed.settings.flows import ReturnPeriods
-from peakshed.settings.gages import GageSettings
-from peakshed.settings.kinds import Source
+from peakshed.readers.gage_fit import GageFit, fit_gage
 from peakshed.version import __version__
-from peakshed.writers.drafts import drafting
+from peakshed.writers.atomic import drafting
 from peakshed.writers.folder import checksums, listed_files, refuse_edited
 from peakshed.writers.formats import write_json, write_table
 from peakshed.writers.table import ResultTable

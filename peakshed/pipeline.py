@@ -1,24 +1,28 @@
 """The one function behind the API, the CLI and QGIS, so that they cannot disagree."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from peakshed.capacity import require_room_for_outlets
 from peakshed.errors import InputError
-from peakshed.flows import add_flows
-from peakshed.garbage import collector_paused
+from peakshed.flows.stage import add_flows
+from peakshed.model.run import Command, Record
+from peakshed.model.settings.catalogue import asks_of, catalogue
+from peakshed.model.settings.kinds import as_source
+from peakshed.model.study import SOURCES, Study
 from peakshed.progress import Progress, silent, stage
 from peakshed.readers.basins import read_basins
 from peakshed.readers.files import existing
 from peakshed.readers.profiles import read_profile
-from peakshed.readers.rainfall import rainfall_files, read_rainfall
+from peakshed.readers.rainfall.rainfall import rainfall_files, read_rainfall
+from peakshed.readers.size_limits import require_room_for_outlets
+from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
-from peakshed.record import Command, Record
-from peakshed.settings.catalogue import asks_of, catalogue
-from peakshed.settings.kinds import as_source
-from peakshed.study import SOURCES, Study, build_study
-from peakshed.writers.folder import check_folder, write_folder
+from peakshed.report.files import needed_of, report_files, write_report_files
+from peakshed.writers.export import exportable
+from peakshed.writers.folder import Stamp, check_folder, results_folder, write_results
+from peakshed.writers.swmm import stand_in_notices
 
 
 def execute(
@@ -62,19 +66,24 @@ def execute(
         if ask.kind == "file" or (command == "peaks" and ask.name in SOURCES):
             files = rainfall_files if ask.name == "rainfall" else None
             record.add_input(ask.name, getattr(study, ask.name), files)
-    seen = check_folder(record, out) if out else None
+    seen = check_folder(record, out, report_files(record)) if out else None
 
     share = {"peaks": 0.0, "run": 0.8}.get(command, 0.9)
     if command == "peaks":
         record.outlets = read_basins(basins, vocabulary, for_all, record.notices)
         require_room_for_outlets(record)
     else:
-        from peakshed.mapping import map_basins  # slow to import, and `peaks` needs none of it
+        from peakshed.delineation.stage import (
+            map_basins,  # slow to import, and `peaks` needs none of it
+        )
 
         map_basins(record, vocabulary, for_all, stage(progress, 0.0, share), resident)
     if record.has_flows:
-        with collector_paused():
-            add_flows(record, rainfall, stage(progress, share, 0.9))
+        add_flows(record, rainfall, stage(progress, share, 0.9))
+    if record.networks:
+        record.networks = exportable(record.networks, record.notices)
+        if "swmm" in (study.export or ()):
+            record.notices += stand_in_notices(record.networks)
     if out:
         progress(0.9, "Writing the results")
         record.files = write_folder(record, out, seen, stage(progress, 0.9, 1.0))
@@ -82,6 +91,16 @@ def execute(
         tidy()
     progress(1.0, "Done")
     return record
+
+
+def write_folder(
+    record: Record, out: Path, seen: Stamp | None = None, progress: Progress = silent
+) -> list[str]:
+    """Write the results and their report, all or none. Gives the files' names."""
+    with results_folder(record, out, seen) as (draft, names):
+        document = write_results(record, draft, partial(needed_of, record))
+        write_report_files(record, document, draft, progress)
+    return names
 
 
 def _basins(settings: dict[str, Any]) -> Any:

@@ -5,8 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from peakshed.record import Record
-from peakshed.writers.folder import write_folder
+from peakshed.model.run import Record
+from peakshed.pipeline import write_folder
 from peakshed.writers.tables import result_table
 
 if TYPE_CHECKING:

@@ -14,11 +14,11 @@ from .dock.help_dialog import HelpDialog
 from .dock.panel import Panel
 from .dock.settings_dialog import SettingsDialog
 from .errors import PluginError
-from .study import edits, files
-from .study.drawing import Drawing
-from .study.layers import role_of
-from .study.model import Outlet
-from .study.session import Session
+from .project import edits, files
+from .project.drawing import Drawing
+from .project.layers import role_of
+from .project.model import Outlet
+from .project.session import Session
 
 _STUDY_FILES = "Study files (*.toml)"
 

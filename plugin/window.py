@@ -14,12 +14,12 @@ from .commands import Commands
 from .dock.panel import Panel
 from .errors import PluginError
 from .paths import icon
+from .project.drawing import Drawing
+from .project.guesses import guess_inputs
+from .project.model import Study
+from .project.session import Session
+from .project.tools import CulvertTool, OutletTool, RaindropTool
 from .runtime.interpreter import find_python
-from .study.drawing import Drawing
-from .study.guesses import guess_inputs
-from .study.model import Study
-from .study.session import Session
-from .study.tools import CulvertTool, OutletTool, RaindropTool
 
 try:
     from qgis.PyQt.QtGui import QAction

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from rasterio import features, warp
 from scipy import ndimage
 
-from hydrology_core.profile import built_in_profile
+from hydrology_core.profiles.profile import built_in_profile
 
 Floats = NDArray[np.float64]
 
@@ -106,17 +106,17 @@ def write_dem(path: Path) -> Floats:
     north = float(data["ymin"])  # row 0 is north, and the file has ymin and ymax swapped
     transform = Affine(float(data["dx"]), 0, float(data["xmin"]), 0, -float(data["dy"]), north)
     write_raster(path, data["elevation"], transform, DEM_CRS, "metre")
-    heights = np.zeros(MAP_SHAPE)
+    elevations = np.zeros(MAP_SHAPE)
     warp.reproject(
         data["elevation"].astype(np.float64),
-        heights,
+        elevations,
         src_transform=transform,
         src_crs=DEM_CRS,
         dst_transform=MAP_TRANSFORM,
         dst_crs=MAP_CRS,
         resampling=warp.Resampling.cubic,
     )
-    return ndimage.gaussian_filter(np.hypot(*np.gradient(heights, MAP_TRANSFORM.a)), 2)
+    return ndimage.gaussian_filter(np.hypot(*np.gradient(elevations, MAP_TRANSFORM.a)), 2)
 
 
 def patches(seed: int, size: float) -> Floats:

@@ -21,7 +21,7 @@ def shipped(folder: str) -> list[Path]:
 
 def catalogue_json() -> bytes:
     # Run as a file, since importing it would import the whole package and all that it needs.
-    catalogue = runpy.run_path(str(ROOT / "peakshed/settings/catalogue.py"))["catalogue"]
+    catalogue = runpy.run_path(str(ROOT / "peakshed/model/settings/catalogue.py"))["catalogue"]
     return json.dumps([asdict(ask) for ask in catalogue().values()], indent=1).encode()
 
 

@@ -2,9 +2,9 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import ROOT, SAMPLE, require
 
 import peakshed
+from tests.support import ROOT, SAMPLE, require
 
 collect_ignore_glob = ["inside_*.py"]  # these run in QGIS's own Python
 

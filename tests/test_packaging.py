@@ -12,12 +12,12 @@ import pandas as pd
 import pytest
 import rasterio
 from pytest import approx
-from support import ROOT, SAMPLE, require
 
 import hydrology_core
 import peakshed
-from peakshed.columns import COLUMNS
-from peakshed.study import Study
+from peakshed.model.columns import COLUMNS
+from peakshed.model.study import Study
+from tests.support import ROOT, SAMPLE, require
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

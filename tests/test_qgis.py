@@ -17,10 +17,10 @@ import pytest
 import shapely
 from pyproj import Geod
 from pytest import approx
-from support import AC, ROOT, SAMPLE, require
 
 import peakshed
-from peakshed.settings.catalogue import catalogue
+from peakshed.model.settings.catalogue import catalogue
+from tests.support import AC, ROOT, SAMPLE, require
 
 sys.path.insert(0, str(ROOT / "scripts"))
 from qgis_launch import build_zip, qgis_environment

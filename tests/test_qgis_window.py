@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 import valleys
 from pytest import approx
-from support import ROOT, SAMPLE, cli, require
+
+from tests.support import ROOT, SAMPLE, cli, require
 
 sys.path.insert(0, str(ROOT / "scripts"))
 from qgis_launch import launch

@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hydrology_core.basin import Origin, agree
-from hydrology_core.limits import Value
-from peakshed.columns import column, from_si
-from peakshed.outlet import MAP_TOPICS, WARNING_SEPARATOR, Outlet, note_kept_values
-from peakshed.readers.tables import read_table
+from hydrology_core.model.basin import Origin, agree
+from hydrology_core.model.limits import Value
+from peakshed.model.columns import column, from_si
+from peakshed.model.outlet import MAP_TOPICS, WARNING_SEPARATOR, Outlet, note_kept_values
+from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, outlet_ids, row_values
 
 _AREAS = ("area_ac", "area_mi2", "local_area_ac", "local_area_mi2")

@@ -4,9 +4,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from peakshed.capacity import require_table_size
 from peakshed.errors import InputError
 from peakshed.readers.encodings import Decoded, decode
+from peakshed.readers.size_limits import require_table_size
 
 
 def existing(path: Path, role: str) -> Path:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError
-from peakshed.readers.cells import split_unit
+from peakshed.model.settings.gages import FLOW_CFS
 from peakshed.readers.files import read_text
-from peakshed.readers.tables import Row, Table, is_blank, key_of, read_table
-from peakshed.readers.workbooks import is_workbook
-from peakshed.settings.gages import FLOW_CFS
+from peakshed.readers.tables.cells import split_unit
+from peakshed.readers.tables.tables import Row, Table, is_blank, key_of, read_table
+from peakshed.readers.tables.workbooks import is_workbook
 
 _YEAR_KEYS = ("water_year", "wateryear", "water_yr", "wy", "year", "yr")
 _DATE_KEYS = ("peak_dt", "peak_date", "date", "date_of_peak")

@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from hydrology_core.errors import HydrologyError
-from hydrology_core.profile import Profile, built_in_profile, profile_from_data
+from hydrology_core.profiles.profile import Profile, built_in_profile, profile_from_data
 from peakshed.errors import InputError, explain
 from peakshed.readers.files import existing, read_toml
 

@@ -6,16 +6,16 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from hydrology_core.land_cover import SOIL_GROUPS
-from hydrology_core.limits import Value
-from hydrology_core.methods import WORKING_NUMBERS
-from hydrology_core.profile import Profile
+from hydrology_core.methods.registry import WORKING_NUMBERS
+from hydrology_core.model.limits import Value
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.runoff.land_cover import SOIL_GROUPS
 from hydrology_core.units import AC_PER_MI2, FT2_PER_AC, M2_PER_AC
-from peakshed.capacity import require_outlet_count
-from peakshed.columns import COLUMNS, Column, column, from_si
 from peakshed.errors import InputError, suggestion
-from peakshed.readers.cells import split_unit, without_unit
-from peakshed.readers.tables import Row, Table, cell_text, is_blank, key_of
+from peakshed.model.columns import COLUMNS, Column, column, from_si
+from peakshed.readers.size_limits import require_outlet_count
+from peakshed.readers.tables.cells import split_unit, without_unit
+from peakshed.readers.tables.tables import Row, Table, cell_text, is_blank, key_of
 
 ID_KEYS = (
     *("outlet_id", "id", "basin_id", "outlet", "basin", "name", "site", "station", "label"),

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from peakshed.model.extents import RUN_MOST
+from peakshed.model.run import Record
 from peakshed.progress import Progress, silent
-from peakshed.record import Record
-from peakshed.report.names import HTML, PDF, PLATES, RUN_MOST, WORKBOOK
+from peakshed.report.names import HTML, MAP_CLIPS, PDF, WORKBOOK
 
 COMMANDS = ("run", "delineate", "peaks")
 
@@ -36,14 +37,14 @@ def write_report_files(
     if not report_files(record):
         return
     from peakshed.report.package import write_package
-    from peakshed.report.stored import Stored
+    from peakshed.report.results import Stored
 
-    plates = {
+    map_clips = {
         f"{index}_{name}": plate
         for index, outlet in enumerate(record.outlets)
-        for name, plate in outlet.plates.items()
+        for name, plate in outlet.map_clips.items()
     }
-    if plates:
-        np.savez_compressed(draft / PLATES, **plates)
+    if map_clips:
+        np.savez_compressed(draft / MAP_CLIPS, **map_clips)
     study = Stored(draft, document, {})
     write_package(study, study.places, draft, progress, index_only=len(study.places) > RUN_MOST)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from peakshed.progress import Progress
-from peakshed.report.closing import closing
-from peakshed.report.front import cover, summary, title_of
-from peakshed.report.html import Pages
-from peakshed.report.model import Margins, Paragraph, Section
+from peakshed.report.blocks import Margins, Paragraph, Section
 from peakshed.report.names import HTML, ONE_FILE_MOST, PAGES, PDF, WORKBOOK
-from peakshed.report.outlets import outlet_section
-from peakshed.report.pdf import Pdf
-from peakshed.report.stored import Place, Stored
-from peakshed.report.workbook import Workbook
+from peakshed.report.render.html import Pages
+from peakshed.report.render.pdf import Pdf
+from peakshed.report.render.workbook import Workbook
+from peakshed.report.results import Place, Stored
+from peakshed.report.sections.appendix import closing
+from peakshed.report.sections.outlets import outlet_section
+from peakshed.report.sections.summary import cover, summary, title_of
 
 _INDEX_ONLY = (
     "This study is large, so the run wrote only this index. For the outlets' pages, the PDF and "
@@ -30,8 +30,8 @@ def write_package(
 ) -> None:
     geography = overview = None
     if study.document["crs"] and (layers := study.folder / "results.gpkg").is_file():
-        from peakshed.report.geography import Geography
-        from peakshed.report.maps import overview_map
+        from peakshed.report.figures.geography import Geography
+        from peakshed.report.figures.maps import overview_map
 
         geography = Geography(layers, study.document["crs"], study.document["settings"]["units"])
         overview = overview_map(study, geography, places)

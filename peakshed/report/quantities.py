@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from peakshed.columns import Units, column, in_units, unit_symbol
-from peakshed.report.model import Number, Span
+from peakshed.model.columns import Units, column, in_units, unit_symbol
+from peakshed.report.blocks import Number, Span
 
 NONE = "\N{EN DASH}"
 _FLOWS = ("_cfs", "_ac_ft")

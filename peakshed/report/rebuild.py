@@ -7,11 +7,11 @@ from typing import Any
 
 from peakshed.errors import InputError, suggestion
 from peakshed.progress import Progress, silent
+from peakshed.readers.study import build_study
 from peakshed.report.files import COMMANDS
-from peakshed.report.names import HTML, PAGES, PDF, PLATES, WORKBOOK
+from peakshed.report.names import HTML, MAP_CLIPS, PAGES, PDF, WORKBOOK
 from peakshed.report.package import write_package
-from peakshed.report.stored import Place, Stored, reading
-from peakshed.study import build_study
+from peakshed.report.results import Place, Stored, reading
 from peakshed.writers.document import FORMAT, FORMAT_VERSION
 from peakshed.writers.folder import amend_folder, read_index
 
@@ -75,7 +75,7 @@ def _document(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path}: holds no basins to report. Give the results of run, delineate or peaks."
         )
-    for name in ("results.gpkg", "hydrographs.csv", PLATES):
+    for name in ("results.gpkg", "hydrographs.csv", MAP_CLIPS):
         if name in document["files"] and not (file := path.with_name(name)).is_file():
             raise InputError(f"{file}: is missing. Put it back, or run the study again.")
     return document

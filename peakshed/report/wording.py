@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection
 
-from peakshed.report.model import Span
+from peakshed.report.blocks import Span
 from peakshed.report.quantities import Writer, as_printed, label, significant
-from peakshed.report.stored import Place
+from peakshed.report.results import Place
 
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
 _BREACH = re.compile(

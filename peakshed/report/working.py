@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
-from hydrology_core.arithmetic import evaluate, names_in
 from hydrology_core.errors import HydrologyError
-from peakshed.report.model import BREAK, Number, Row, Span, Table, Text
+from hydrology_core.model.expressions import evaluate, names_in
+from peakshed.report.blocks import BREAK, Number, Row, Span, Table, Text
 from peakshed.report.quantities import (
     Writer,
     as_printed,

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from peakshed.model.run import Command
 from peakshed.pipeline import execute
 from peakshed.progress import Progress
-from peakshed.record import Command
 from peakshed.writers.formats import write_layer
 from peakshed.writers.tables import result_table
 

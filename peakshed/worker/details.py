@@ -5,16 +5,17 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from hydrology_core.estimates import EXISTING, Estimate
-from hydrology_core.limits import Value
+from hydrology_core.methods.estimates import Estimate
+from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.limits import Value
 from hydrology_core.units import M_PER_FT
-from peakshed.columns import COLUMNS, Units, in_units, unit_symbol
-from peakshed.outlet import Outlet
-from peakshed.profile_inputs import profile_inputs
+from peakshed.model.columns import COLUMNS, Units, in_units, unit_symbol
+from peakshed.model.columns.units import figures
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Record
+from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
-from peakshed.record import Record
 from peakshed.worker.wording import in_plain_words
-from peakshed.writers.summary import figures
 
 _FIRST = (
     *("area_ac", "curve_number", "runoff_c", "tc_min", "impervious_pct", "flow_length_ft"),
@@ -177,7 +178,7 @@ def _peak(item: Estimate, factor: float) -> dict[str, Any]:
 def _changes(outlet: Outlet, scenario: str) -> list[dict[str, Any]]:
     if scenario == EXISTING:
         return []
-    from peakshed.hydrographs.tables import outlet_entries
+    from peakshed.writers.hydrographs import outlet_entries
 
     titles = {(e.method.name, e.method.equation): e.method.title for e in outlet.estimates}
     return [
@@ -193,16 +194,16 @@ def _changes(outlet: Outlet, scenario: str) -> list[dict[str, Any]]:
 
 def _path(outlet: Outlet, units: Units) -> dict[str, Any] | None:
     """The flow path's profile, with distances from the outlet."""
-    if "path_profile" not in outlet.plates:
+    if "path_profile" not in outlet.map_clips:
         return None
     import numpy as np
 
-    distances, heights = outlet.plates["path_profile"]
+    distances, elevations = outlet.map_clips["path_profile"]
     factor = in_units("length_ft", units)[1] / M_PER_FT
-    up, heights = (distances[-1] - distances[::-1]) * factor, heights[::-1] * factor
+    up, elevations = (distances[-1] - distances[::-1]) * factor, elevations[::-1] * factor
 
     def points(places: Any) -> list[list[float]]:
-        return np.column_stack([places, np.interp(places, up, heights)]).tolist()
+        return np.column_stack([places, np.interp(places, up, elevations)]).tolist()
 
     few = up if up.size <= _MOST_POINTS else np.linspace(0, up[-1], _MOST_POINTS)
     return {

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError, OutputError
+from peakshed.model.study import Study
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, stage
 from peakshed.readers.files import read_toml
 from peakshed.readers.profiles import read_profile
+from peakshed.readers.sample import sample_study
+from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
-from peakshed.sample import sample_study
-from peakshed.study import Study, build_study
 from peakshed.writers.formats import write_table
 from peakshed.writers.table import ResultTable
 
@@ -21,7 +22,7 @@ _MARK = "# Exported from QGIS by Peakshed."
 
 
 def describe_profile(settings: dict[str, Any], progress: Progress) -> dict[str, Any]:
-    from peakshed.profile_inputs import profile_inputs
+    from peakshed.readers.profile_inputs import profile_inputs
 
     profile = read_profile(build_study(None, settings).profile)
     return {
@@ -57,9 +58,9 @@ def _as_typed(value: Any) -> str | bool:
 
 def _outlets(study: Study, notices: list[str]) -> list[dict[str, Any]]:
     from gis.errors import GisError
-    from peakshed.mapping import dem_bounds
-    from peakshed.readers.outlets import read_outlets
-    from peakshed.terrains import dem_source
+    from peakshed.delineation.stage import dem_bounds
+    from peakshed.delineation.terrain import dem_source
+    from peakshed.readers.layers.outlets import read_outlets
 
     try:
         dem, vocabulary = dem_source(study), Vocabulary(read_profile(study.profile))

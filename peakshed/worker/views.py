@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError, PeakshedError
-from peakshed.outlet import Outlet
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Record
+from peakshed.model.settings.catalogue import asks_of
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
-from peakshed.record import Record
-from peakshed.settings.catalogue import asks_of
 from peakshed.worker.details import amount, map_label, outlet_details
 from peakshed.worker.wording import in_plain_words
 from peakshed.writers.formats import write_layer
@@ -31,7 +31,7 @@ def view(
     progress: Progress,
 ) -> dict[str, Any]:
     """The layers, and the details of one outlet. The others' are kept, under the `token`."""
-    from gis.samples import samples_kept
+    from gis.io.block_cache import samples_kept
 
     given = {"outlets": _frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from peakshed.columns import column, unit_symbol
-from peakshed.settings.catalogue import catalogue
+from peakshed.model.columns import column, unit_symbol
+from peakshed.model.settings.catalogue import catalogue
 
 # Not within a path, nor within quotes, where it is the user's own text.
 _NAME = re.compile(r"(?<![\w/\\'\"-])[a-z][a-z0-9]*(?:_[a-z0-9]+)+(?![\w/\\'\"]|\.\w)")

@@ -1,6 +1,5 @@
 """results.json: every value with its origin and working, always in US units."""
 
-import json
 import platform
 import sys
 from collections.abc import Callable, Sequence
@@ -9,14 +8,14 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import pydantic_core
-
-from hydrology_core.calculation import Method, Segment, Steps
-from hydrology_core.estimates import EXISTING, Estimate
-from peakshed.hydrographs.tables import outlet_entries
-from peakshed.outlet import Outlet
-from peakshed.record import Record
+from hydrology_core.methods.estimates import Estimate
+from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.calculation import Method, Segment, Steps
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Record
 from peakshed.version import __version__
+from peakshed.writers.formats import to_json
+from peakshed.writers.hydrographs import outlet_entries
 from peakshed.writers.peaks import estimate_entry, estimate_key
 from peakshed.writers.tables import overridden
 
@@ -56,14 +55,6 @@ def about(record: Record) -> Entry:
         "crs": record.crs and record.crs.to_wkt(),
         "notices": record.notices,
     }
-
-
-def to_json(content: Any) -> bytes:
-    try:
-        return pydantic_core.to_json(content, inf_nan_mode="null")
-    except ValueError:  # a path that is not Unicode, or a kind of number that only Python knows
-        text = json.dumps(content, ensure_ascii=False, allow_nan=False)
-        return text.encode(errors="backslashreplace")
 
 
 class _Procedures:

@@ -4,19 +4,17 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Callable, Collection
-from contextlib import suppress
-from functools import partial
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from peakshed.errors import OutputError
-from peakshed.progress import Progress, silent
-from peakshed.record import Record
-from peakshed.report.files import needed_of, report_files, write_report_files
-from peakshed.writers.document import FORMAT, about, to_json, write_document
-from peakshed.writers.drafts import drafting, is_inside, refuse_losses, settle, unwritable
-from peakshed.writers.formats import write_csv, write_geopackage, write_json
+from peakshed.model.run import Record
+from peakshed.writers.atomic import drafting, is_inside, refuse_losses, settle, unwritable
+from peakshed.writers.document import FORMAT, Entry, about, write_document
+from peakshed.writers.files import write_csv, write_geopackage, write_hydrograph_files
+from peakshed.writers.formats import to_json, write_json
 
 _INDEX = "results.json"
 _REPORT_INDEX, _REPORT_FORMAT = "report.json", "peakshed-report"  # for a report kept apart
@@ -38,27 +36,21 @@ Stamp = tuple[int, ...]
 """Tells one results.json from another. It is empty where there is none."""
 
 
-def _write_tables(record: Record, draft: Path) -> None:
+def write_results(record: Record, draft: Path, keep: Callable[[Entry], Entry]) -> Entry:
+    """Write all but the report. Gives results.json, with what `keep` leaves of each outlet."""
+    document = write_document(record, draft / _INDEX, keep)
     for name in _ALWAYS[record.command][1:]:
         (write_geopackage if name == _MAPS else write_csv)(record, draft / name)
-
-
-def _write_hydrographs(record: Record, draft: Path) -> None:
     if record.has_flows:
-        from peakshed.hydrographs.files import write_hydrograph_files
-
         write_hydrograph_files(record, draft)
+    return document
 
 
-# Each writes whatever files of its kind the study has. The report follows, and reads them.
-_WRITERS: list[Callable[[Record, Path], None]] = [_write_tables, _write_hydrographs]
-
-
-def check_folder(record: Record, out: Path) -> Stamp:
+def check_folder(record: Record, out: Path, others: list[str]) -> Stamp:
     """Refuse, before the work is done, a folder where writing would lose something."""
     try:
         settle(out)
-        stamp, names = _stamp(out), _ALWAYS[record.command] + report_files(record)
+        stamp, names = _stamp(out), _ALWAYS[record.command] + others
         refuse_losses(out, names, listed_files(out / _INDEX, FORMAT), _inputs(record))
         refuse_edited(out / _INDEX, FORMAT)
         return stamp
@@ -66,11 +58,13 @@ def check_folder(record: Record, out: Path) -> Stamp:
         raise unwritable(out, error) from None
 
 
-def write_folder(
-    record: Record, out: Path, seen: Stamp | None = None, progress: Progress = silent
-) -> list[str]:
-    """Gives the files' names. Earlier results that this run does not make go, lest they mislead.
+@contextmanager
+def results_folder(
+    record: Record, out: Path, seen: Stamp | None
+) -> Iterator[tuple[Path, list[str]]]:
+    """A draft folder that then replaces the results in `out`, and a list that gets its files.
 
+    Earlier results that this run does not make are removed, since they would mislead.
     `seen` is from `check_folder`. Different results that were written since then are not replaced.
     """
     with drafting(out) as draft:
@@ -80,15 +74,12 @@ def write_folder(
                 f"{out}: another run wrote its results there while this one was working, and they "
                 "are kept. Choose another folder, or run this again to replace them."
             )
-        content = write_document(record, draft.folder / _INDEX, partial(needed_of, record))
-        for write in _WRITERS:
-            write(record, draft.folder)
-        write_report_files(record, content, draft.folder, progress)
-        names = draft.names()
+        names: list[str] = []
+        yield draft.folder, names
+        names += draft.names()
         _append(draft.folder / _INDEX, {"files": names, "file_sha256": checksums(draft.folder)})
         refuse_edited(out / _INDEX, FORMAT)
         draft.publish(_INDEX, earlier + _JOURNALS, _inputs(record))
-    return names
 
 
 def amend_folder(out: Path, write: Callable[[Path], None], replaces: Collection[str]) -> list[str]:

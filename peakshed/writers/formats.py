@@ -1,32 +1,27 @@
 """The file formats of the results."""
 
+import json
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from peakshed.readers.cells import FORMULA_STARTS
-from peakshed.record import Record
-from peakshed.writers.document import to_json
+import pydantic_core
+
+from peakshed.readers.tables.cells import FORMULA_STARTS
 from peakshed.writers.table import ResultTable
-from peakshed.writers.tables import LAYERS, result_table, table_in_parts
 
 _COORDINATES = ("_x", "_y", "_lon", "_lat")
 _DTYPES = {"number": "float64", "text": "object", "flag": "bool"}
 _NEGATIVE = re.compile(r"-(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ROWS_AT_ONCE = 2_000
-_EVEN_IF_EMPTY = ("basins", "outlets", "flow_paths", "streams", "overlay")
-
-
-def write_csv(record: Record, path: Path) -> None:
-    _write_parts(table_in_parts(record, path.stem), path)
 
 
 def write_table(table: ResultTable, path: Path) -> None:
-    _write_parts([table], path)
+    write_parts([table], path)
 
 
-def _write_parts(parts: Iterable[ResultTable], path: Path) -> None:
+def write_parts(parts: Iterable[ResultTable], path: Path) -> None:
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         for index, table in enumerate(parts):
             if not index:
@@ -70,19 +65,12 @@ def write_json(content: dict[str, Any], path: Path) -> None:
     path.write_bytes(to_json(content) + b"\n")
 
 
-def write_geopackage(record: Record, path: Path) -> None:
-    for name in LAYERS:
-        table = result_table(record, name)
-        if table.rows or name in _EVEN_IF_EMPTY or (name == "peaks" and record.has_flows):
-            write_layer(table, record.crs, path, name)
-
-
 def write_layer(table: ResultTable, crs: Any, path: Path, name: str) -> None:
     """Add a layer to a GeoPackage, or a plain table where there is no `crs`."""
     import numpy as np
     import shapely
 
-    from gis.geopackage import add_layer
+    from gis.io.geopackage import add_layer
 
     columns = {}
     for heading, kind in table.kinds.items():
@@ -92,3 +80,11 @@ def write_layer(table: ResultTable, crs: Any, path: Path, name: str) -> None:
     mapped = crs is not None and table.shapes is not None
     shapes = shapely.to_wkb(np.array(table.shapes, dtype=object)) if mapped else None
     add_layer(path, name, columns, shapes, table.shape_type, crs)
+
+
+def to_json(content: Any) -> bytes:
+    try:
+        return pydantic_core.to_json(content, inf_nan_mode="null")
+    except ValueError:  # a path that is not Unicode, or a kind of number that only Python knows
+        text = json.dumps(content, ensure_ascii=False, allow_nan=False)
+        return text.encode(errors="backslashreplace")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from hydrology_core.estimates import Estimate
-from peakshed.outlet import Outlet
-from peakshed.record import Record
+from hydrology_core.methods.estimates import Estimate
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Record
 from peakshed.writers.table import ResultTable
 
 _OF_HYDROGRAPHS = ("volume_ac_ft", "peak_time_min")

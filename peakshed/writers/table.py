@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from peakshed.columns import Units, in_units
+from peakshed.model.columns import Units, in_units
 
 _DTYPES = {"number": "float64", "text": "object", "flag": "boolean"}
 

@@ -1,16 +1,15 @@
 """The result tables. CSV, GeoPackage and DataFrames are all made from these."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
-from hydrology_core.basin import Origin
+from hydrology_core.model.basin import Origin
 from hydrology_core.units import M2_PER_AC
-from peakshed.columns import COLUMNS, Units, in_units
-from peakshed.hydrographs import tables as routed
-from peakshed.outlet import WARNING_SEPARATOR, Outlet
-from peakshed.record import Record
-from peakshed.writers import terrain
+from peakshed.model.columns import COLUMNS, Units, in_units
+from peakshed.model.outlet import WARNING_SEPARATOR, Outlet
+from peakshed.model.run import Record
+from peakshed.writers import hydrographs as routed
 from peakshed.writers.peaks import peaks_table
 from peakshed.writers.table import ResultTable
 
@@ -95,6 +94,48 @@ def _overlay(record: Record) -> ResultTable:
     return ResultTable(kinds | dict.fromkeys(numbers, "number"), rows)
 
 
+def _alternatives(record: Record) -> ResultTable:
+    found = [(outlet.id, item) for outlet in record.outlets for item in outlet.alternatives]
+    points = []
+    if found:
+        import shapely
+
+        points = [shapely.Point(item.x, item.y) for _, item in found]
+    kinds = {"outlet_id": "text", "area_ac": "number", "distance_ft": "number", "what": "text"}
+    rows = [{"outlet_id": name} | asdict(item) for name, item in found]
+    return ResultTable(kinds, rows, points, "Point")
+
+
+def _missing_culverts(record: Record) -> ResultTable:
+    """Each once, so that the layer can be given as `culverts`."""
+    found = {item: outlet.id for outlet in record.outlets[::-1] for item in outlet.missing_culverts}
+    kinds = {"outlet_id": "text", "depth_ft": "number", "area_ac": "number"}
+    rows = [{"outlet_id": name} | vars(item) for item, name in found.items()]
+    return ResultTable(kinds, rows, [item.line for item in found], "LineString")
+
+
+def _noncontributing(record: Record) -> ResultTable:
+    found = [outlet for outlet in record.outlets if outlet.noncontributing]
+    kinds = {"outlet_id": "text", "noncontributing_area_ac": "number"}
+    rows = [outlet.basin.values | {"outlet_id": outlet.id} for outlet in found]
+    return ResultTable(kinds, rows, [outlet.noncontributing for outlet in found], "MultiPolygon")
+
+
+def _culverts(record: Record) -> ResultTable:
+    lines = []
+    if record.crs and record.study.culverts is not None:
+        from peakshed.readers.layers.edits import read_edits
+
+        lines = record.read_once(read_edits).culverts
+    rows = [{"number": number} for number in range(1, len(lines) + 1)]
+    return ResultTable({"number": "number"}, rows, lines, "LineString")
+
+
+def _roads(record: Record) -> ResultTable:
+    rows = [{"road": name} for name, _ in record.roads]
+    return ResultTable({"road": "text"}, rows, [line for _, line in record.roads], "LineString")
+
+
 _TABLES: dict[str, Callable[[Record], ResultTable]] = {
     "basins": _basins,
     "outlets": _outlets,
@@ -102,7 +143,11 @@ _TABLES: dict[str, Callable[[Record], ResultTable]] = {
     "streams": _streams,
     "overlay": _overlay,
     "peaks": peaks_table,
-    **terrain.TABLES,
+    "alternatives": _alternatives,
+    "missing_culverts": _missing_culverts,
+    "noncontributing": _noncontributing,
+    "culverts": _culverts,
+    "roads": _roads,
 }
 LAYERS = tuple(_TABLES)
 _TABLES |= {

@@ -18,9 +18,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..catalogue import LAYER_KINDS, Ask, file_filter, profile_names
-from ..study.files import open_layer
-from ..study.inputs import layer_of
-from ..study.layers import role_of
+from ..project.files import open_layer
+from ..project.inputs import layer_of
+from ..project.layers import role_of
 from .widgets import tip, tool_button
 
 

@@ -9,7 +9,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QFormLayout, QGroupBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from ..catalogue import catalogue
-from ..study.session import Session
+from ..project.session import Session
 from .fields import ChoiceField, Field, TextField, field_for
 from .widgets import push_button, text_label, tip
 

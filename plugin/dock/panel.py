@@ -17,8 +17,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..project.session import Session
 from ..runtime.interpreter import find_python
-from ..study.session import Session
 from .charts import EXISTING
 from .inputs_tab import InputsTab
 from .install_page import InstallPage

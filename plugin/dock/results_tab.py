@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ..errors import PluginError
 from ..paths import icon
-from ..study import edits
-from ..study.session import Session
+from ..project import edits
+from ..project.session import Session
 from .charts import EXISTING, Charts
 from .peaks_table import PeaksTable
 from .values_table import ValuesTable

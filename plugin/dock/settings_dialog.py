@@ -20,9 +20,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ..catalogue import asks_of, in_panel, pairs
 from ..errors import PluginError
+from ..project.files import default_folder
+from ..project.session import Session
 from ..runtime import interpreter
-from ..study.files import default_folder
-from ..study.session import Session
 from .fields import Field, field_for
 from .inputs_tab import new_form
 from .widgets import push_button, scrolled, text_label

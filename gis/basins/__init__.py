@@ -1,0 +1,1 @@
+"""Delineating basins, and measuring them."""

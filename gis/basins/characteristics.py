@@ -1,0 +1,103 @@
+"""What is measured over a basin's cells: area, centroid, heights and slope."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gis.basins.delineate import Basins
+from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Elevations, Floats, kernel
+
+
+@dataclass(frozen=True)
+class Characteristics:
+    cells: int
+    area_m2: float
+    local_area_m2: float
+    centroid_column: float
+    centroid_row: float
+    mean_elevation_m: float
+    min_elevation_m: float
+    max_elevation_m: float
+    mean_slope: float
+    touches_edge: bool
+
+
+def characterize(basins: Basins) -> list[Characteristics]:
+    """One entry for each whole basin. Means are weighted by ground area."""
+    grid, size = basins.terrain.dem.grid, basins.outlets.size
+    sums = np.zeros((size, 6))
+    lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
+    elevations = basins.terrain.dem.elevations_m
+    _sum_parts(
+        elevations, basins.marks, basins.blocks, grid.by_row, grid.by_column, sums, lowest, highest
+    )
+    return [
+        Characteristics(
+            cells=count,
+            area_m2=area,
+            local_area_m2=local_area,
+            centroid_column=column / area,
+            centroid_row=row / area,
+            mean_elevation_m=height / area,
+            min_elevation_m=low,
+            max_elevation_m=high,
+            mean_slope=slope / area,
+            touches_edge=edge > 0,
+        )
+        for (area, column, row, height, slope, edge), count, local_area, low, high in zip(
+            np.array(basins.gather(sums, np.add)).tolist(),
+            basins.terrain.counts.flat[basins.outlets].tolist(),
+            sums[:, 0].tolist(),
+            basins.gather(lowest.tolist(), min),
+            basins.gather(highest.tolist(), max),
+            strict=True,
+        )
+    ]
+
+
+@kernel
+def _sum_parts(
+    elevations: Elevations,
+    marks: NDArray[np.int32],
+    blocks: Cells,
+    by_row: Floats,
+    by_column: Floats,
+    sums: Floats,
+    lowest: Floats,
+    highest: Floats,
+) -> None:
+    """Sum area times each of 1, column, row, height, slope, and 1 beside nodata.
+
+    The slope is Horn's (1981). A missing neighbour is extended from the others, so a plane keeps
+    its slope up to the edge.
+    """
+    rise = np.empty(8)
+    for block in range(len(blocks)):
+        for row in range(blocks[block, 0], blocks[block, 2]):
+            for column in range(blocks[block, 1], blocks[block, 3]):
+                part = marks[row, column] - 1
+                if part < 0:
+                    continue
+                height, total = np.float64(elevations[row, column]), 0.0
+                for k in range(8):
+                    rise[k] = elevations[row + ROW_STEP[k], column + COLUMN_STEP[k]] - height
+                    total += rise[k]
+                area = by_row[2, row] * by_column[2, column]
+                if np.isnan(total):
+                    sums[part, 5] += area
+                    for k in (0, 2, 4, 6, 1, 3, 5, 7):
+                        if np.isnan(rise[k]) and k % 2:
+                            rise[k] = rise[k - 1] + rise[(k + 1) % 8]
+                        elif np.isnan(rise[k]):
+                            rise[k] = 0.0 if np.isnan(rise[k ^ 4]) else -rise[k ^ 4]
+                east = rise[1] + 2 * rise[2] + rise[3] - rise[5] - 2 * rise[6] - rise[7]
+                north = rise[7] + 2 * rise[0] + rise[1] - rise[3] - 2 * rise[4] - rise[5]
+                east /= by_row[0, row] * by_column[0, column]
+                north /= by_row[1, row] * by_column[1, column]
+                sums[part, 0] += area
+                sums[part, 1] += area * (column + 0.5)
+                sums[part, 2] += area * (row + 0.5)
+                sums[part, 3] += area * height
+                sums[part, 4] += area * np.sqrt(east**2 + north**2) / 8
+                lowest[part], highest[part] = min(lowest[part], height), max(highest[part], height)

@@ -1,0 +1,120 @@
+"""The way that water takes to an outlet from each of many cells of its basin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from affine import Affine
+from numpy.typing import NDArray
+
+from gis.basins.delineate import Basins
+from gis.grid import d8
+from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, kernel
+from gis.io.layers import ClassLayer
+
+_SAMPLE_SPACING_M = 4.0
+_MAX_SAMPLES_PER_SIDE = 3
+
+
+@dataclass(frozen=True)
+class Descents:
+    """Each way has three legs: a first of limited length, a second to the stream, and the rest.
+
+    Each array has a row for each leg. `carried` is a cell value summed over a leg's length.
+    """
+
+    length_m: Floats
+    drop_m: Floats
+    carried: Floats
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The box around a whole basin, and which of the cells in it are `inside`."""
+
+    basins: Basins
+    part: int
+    top: int
+    left: int
+    inside: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, basins: Basins, part: int) -> "Footprint":
+        members = np.zeros(basins.outlets.size + 1, dtype=bool)  # by mark, so 0 is no basin
+        members[part + 1] = True
+        for upper in range(part - 1, -1, -1):
+            members[upper + 1] = members[basins.below[upper] + 1]
+        boxes = basins.boxes[members[1:]]
+        (top, _, left, _), (_, bottom, _, right) = boxes.min(axis=0), boxes.max(axis=0)
+        inside = members[basins.marks[top : bottom + 1, left : right + 1]]
+        return cls(basins, part, int(top), int(left), inside)
+
+    def sample(self, layer: ClassLayer | None) -> Floats:
+        """A row of a layer's values for each cell inside. A coarse cell has several."""
+        grid, (height, width) = self.basins.terrain.dem.grid, self.inside.shape
+        side = int(np.clip(grid.cell_size_m // _SAMPLE_SPACING_M, 1, _MAX_SAMPLES_PER_SIDE))
+        if layer is None:
+            return np.full((int(self.inside.sum()), side**2), np.nan)
+        fine = grid.transform @ Affine.translation(self.left, self.top) @ Affine.scale(1 / side)
+        values = layer.sample((height * side, width * side), fine)
+        by_cell = values.reshape(height, side, width, side).swapaxes(1, 2)
+        return by_cell[self.inside].reshape(-1, side**2)
+
+    def areas_m2(self) -> Floats:
+        rows, columns = np.nonzero(self.inside)
+        return self.basins.terrain.dem.grid.areas_m2(rows + self.top, columns + self.left)
+
+    def descend(self, starts: Cells, first_leg_m: float, values: Floats) -> Descents:
+        """`starts` are places among the cells inside. `values` has a row for each of two legs."""
+        terrain = self.basins.terrain
+        width = terrain.dem.grid.shape[1]
+        rows, columns = np.nonzero(self.inside)
+        boxed = np.zeros((3, *self.inside.shape), dtype=np.float32)
+        boxed[:2, rows, columns] = values
+        legs = _descend(
+            terrain.directions.ravel(),
+            terrain.dem.elevations_m.ravel(),
+            terrain.counts.ravel(),
+            terrain.routing.stream_cells,
+            d8.offsets(width),
+            terrain.dem.grid.row_steps_m(),
+            (rows[starts] + self.top) * width + columns[starts] + self.left,
+            int(self.basins.outlets[self.part]),
+            first_leg_m,
+            boxed,
+            self.top,
+            self.left,
+        )
+        return Descents(legs[0], legs[1], legs[2])
+
+
+@kernel
+def _descend(
+    directions: Directions,
+    elevations: Elevations,
+    counts: Counts,
+    stream_cells: int,
+    offsets: Cells,
+    row_steps_m: Floats,
+    starts: Cells,
+    outlet: int,
+    first_leg_m: float,
+    boxed: NDArray[np.float32],
+    top: int,
+    left: int,
+) -> Floats:
+    legs = np.zeros((3, 3, starts.size))
+    for index in range(starts.size):
+        cell = starts[index]
+        while cell != outlet and directions[cell] < OUT:
+            row, column, way = cell // offsets[4], cell % offsets[4], directions[cell]
+            if not (0 <= row - top < boxed.shape[1] and 0 <= column - left < boxed.shape[2]):
+                break
+            step, drop = row_steps_m[row, way], elevations[cell] - elevations[cell + offsets[way]]
+            on_stream = counts[cell] >= stream_cells
+            first = 0.0 if on_stream else min(max(first_leg_m - legs[0, 0, index], 0.0), step)
+            for leg, length in ((0, first), (2 if on_stream else 1, step - first)):
+                legs[0, leg, index] += length
+                legs[1, leg, index] += drop * length / step
+                legs[2, leg, index] += boxed[leg, row - top, column - left] * length
+            cell += offsets[way]
+    return legs

@@ -1,0 +1,157 @@
+"""Basin polygons, traced along the cells' sides in whole pixel coordinates."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import MultiPolygon
+
+from gis.basins.delineate import Basins
+from gis.grid.d8 import Cells, kernel
+from gis.grid.geodesy import Grid
+
+Marks = NDArray[np.int32]
+
+
+def pixel_outlines(basins: Basins) -> list[MultiPolygon]:
+    """Each whole basin, in columns and rows. Cells that meet only at a corner are separate pieces.
+
+    The cost is that of the outlines' length, however deeply the basins nest.
+    """
+    if not basins.outlets.size:
+        return []
+    marks, columns = basins.marks, basins.marks.shape[1]
+    ranks, sizes = _nesting(basins.below)
+    sides = _north_sides(marks, basins.blocks, basins.below, ranks, sizes)
+    sides.sort()
+    corners, found = _trace(marks.ravel(), columns, sides, ranks, sizes)
+    parts, counts, turns, inner_cells = found.reshape(-1, 4).T
+    points = np.stack(np.divmod(corners, columns)[::-1], axis=1)
+    rings = shapely.linearrings(points, indices=np.repeat(np.arange(counts.size), counts))
+
+    is_hole = turns < 0
+    shells = np.arange(rings.size)
+    shells[is_hole] = _shells_around(rings, parts, is_hole, inner_cells, columns)
+    order = np.lexsort((is_hole, shells))
+    pieces = shapely.polygons(rings[order], indices=np.cumsum(~is_hole[order]) - 1)
+    return list(shapely.multipolygons(pieces, indices=parts[~is_hole]))
+
+
+def on_map(outline: MultiPolygon, grid: Grid) -> MultiPolygon:
+    return shapely.transform(outline, grid.xy, interleaved=False)
+
+
+def perimeter_m(outline: MultiPolygon, grid: Grid) -> float:
+    """The outline's length with its stair steps smoothed out, which would add up to 41 %."""
+    rings = shapely.get_rings(shapely.get_parts(outline))
+    smooth = shapely.simplify(rings, 1.0, preserve_topology=False)
+    # A ring of a cell or two would shrink to nothing.
+    rings = np.where(shapely.get_num_coordinates(smooth) < 4, rings, smooth)
+    points, ring_of = shapely.get_coordinates(rings, return_index=True)
+    return float(grid.steps_m(*points.T)[ring_of[1:] == ring_of[:-1]].sum())
+
+
+def _nesting(below: Cells) -> tuple[Cells, Cells]:
+    """By mark, a rank and a size, such that a basin holds the `size` parts ranked from its own."""
+    lower = [0, *(below + 1).tolist()]
+    sizes, ranks = [1] * len(lower), [0] * len(lower)
+    for mark in range(1, len(lower)):
+        ranks[mark] = sizes[lower[mark]]
+        sizes[lower[mark]] += sizes[mark]
+    for mark in reversed(range(1, len(lower))):
+        ranks[mark] += ranks[lower[mark]]
+    return np.array(ranks), np.array(sizes)
+
+
+def _shells_around(
+    rings: NDArray[np.object_], parts: Cells, is_hole: NDArray[np.bool_], cells: Cells, columns: int
+) -> Cells:
+    """For each hole, the smallest shell of its basin that holds the basin's cell beside it."""
+    holes, shells = np.flatnonzero(is_hole), np.flatnonzero(~is_hole)
+    if not holes.size:
+        return holes
+    solids = shapely.polygons(rings[shells])
+    y, x = np.add(np.divmod(cells[holes], columns), 0.5)
+    hole, shell = shapely.STRtree(solids).query(shapely.points(x, y))
+    own = parts[holes[hole]] == parts[shells[shell]]
+    hole, shell = hole[own], shell[own]
+    shapely.prepare(solids)
+    inside = shapely.contains_xy(solids[shell], x[hole], y[hole])
+    hole, shell = hole[inside], shell[inside]
+    order = np.lexsort((shapely.area(solids)[shell], hole))
+    return shells[shell[order][np.unique(hole[order], return_index=True)[1]]]
+
+
+@kernel
+def _north_sides(marks: Marks, blocks: Cells, below: Cells, ranks: Cells, sizes: Cells) -> Cells:
+    """Each cell whose north side is on an outline, with the basin's mark in the high bits."""
+    sides = [0][:0]
+    for top, left, bottom, right in blocks:
+        for row in range(top, bottom):
+            for column in range(left, right):
+                mark, north = np.int64(marks[row, column]), marks[row - 1, column]
+                while mark and mark != north and not 0 <= ranks[north] - ranks[mark] < sizes[mark]:
+                    sides.append(mark << 32 | row * marks.shape[1] + column)
+                    mark = below[mark - 1] + 1
+    return np.array(sides)
+
+
+@kernel
+def _trace(
+    marks: Marks, columns: int, sides: Cells, ranks: Cells, sizes: Cells
+) -> tuple[Cells, Cells]:
+    """Walk round each outline with the basin on the right. A corner is named by the cell that lies
+    south-east of it.
+
+    Returns the rings' corners end to end, and for each ring its part, its number of corners, its
+    signed area (negative for a hole) and a cell of the basin beside it.
+    """
+    moves = (1, columns, -1, -columns)  # east, south, west, north
+    to_right = (0, -1, -columns - 1, -columns)  # from a corner to the cell right of each move
+    corners, rings, open_corners, pinches = [0][:0], [0][:0], [0][:0], [0][:0]
+
+    def close(first: int, mark: int, beside: int) -> None:
+        area, last = 0, open_corners[-1]
+        for at in range(first, len(open_corners)):
+            corner = open_corners[at]
+            area += (corner // columns - last // columns) * (corner % columns)
+            corners.append(corner)
+            last = corner
+        for value in (mark - 1, len(open_corners) - first, area, beside):
+            rings.append(value)
+        while len(open_corners) > first:
+            open_corners.pop()
+        while pinches and pinches[-1] >= first:
+            pinches.pop()
+
+    traced = np.zeros(sides.size, np.bool_)
+    for index in range(sides.size):
+        if traced[index]:
+            continue
+        mark, start = sides[index] >> 32, sides[index] & 0xFFFFFFFF
+        corner, way = start, 0
+        while True:
+            beside = corner + to_right[way]
+            if way == 0:
+                low, high = index, sides.size
+                while high - low > 1:
+                    middle = (low + high) >> 1
+                    is_past = sides[middle] > mark << 32 | corner
+                    low, high = (low, middle) if is_past else (middle, high)
+                traced[low] = True
+            corner += moves[way]
+            right = 0 <= ranks[marks[corner + to_right[way]]] - ranks[mark] < sizes[mark]
+            left = 0 <= ranks[marks[corner + to_right[way - 1 & 3]]] - ranks[mark] < sizes[mark]
+            if left and not right:
+                # A valid ring may not touch itself, so a loop back to a pinch is a ring of its own.
+                for at in range(len(pinches) - 1, -1, -1):
+                    if open_corners[pinches[at]] == corner:
+                        close(pinches[at], mark, beside)
+                        break
+                pinches.append(len(open_corners))
+            if left or not right:
+                open_corners.append(corner)
+                way = way + (3 if right else 1) & 3
+            if corner == start and way == 0:
+                break
+        close(0, mark, start)
+    return np.array(corners), np.array(rings)

@@ -1,0 +1,154 @@
+"""The area of each land cover and soil pair in each basin."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from affine import Affine
+from numpy.typing import NDArray
+
+from gis.basins.delineate import BLOCK, Basins
+from gis.grid.d8 import Cells, Floats, kernel
+from gis.io.layers import ClassLayer, Layer, PercentLayer
+
+# A coarse DEM cell is sampled at several points, about this far apart, so that it sees finer maps.
+_SAMPLE_SPACING_M = 4.0
+_MAX_SAMPLES_PER_SIDE = 5
+_RECENT = 2**12  # rows of a tally that are remembered, so that few are listed twice
+
+Pair = tuple[str | None, str | None]
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """One whole basin. In `areas_m2`, None stands for a gap in the cover or the soils.
+
+    `local_path_covers` goes with `Basins.local_path`, for a part with another above it.
+    """
+
+    areas_m2: dict[Pair, float]
+    impervious_pct: float | None
+    impervious_known_m2: float
+    path_covers: list[str | None]
+    local_path_covers: list[str | None] = field(default_factory=list)
+
+
+def overlay(
+    basins: Basins,
+    paths: list[Cells],
+    cover: ClassLayer | None,
+    soils: ClassLayer | None,
+    impervious: PercentLayer | None,
+) -> list[Overlay]:
+    """`paths` holds, for each basin, the cells at which the cover itself is wanted."""
+    grid, size = basins.terrain.dem.grid, basins.outlets.size
+    side = int(np.clip(grid.cell_size_m // _SAMPLE_SPACING_M, 1, _MAX_SAMPLES_PER_SIDE))
+    nested = {part: basins.local_path(part) for part in set(basins.below.tolist()) - {-1}}
+    probes = np.unique(np.concatenate([*paths, *nested.values()]))
+    rows, columns = np.divmod(probes, grid.shape[1])
+    probed = np.full(probes.size, np.nan)
+    gap = np.full((BLOCK * side, BLOCK * side), np.nan)
+    tallies = []
+    for top, left, bottom, right in basins.blocks.tolist():
+        marks = basins.marks[top:bottom, left:right].copy()
+        if not marks.any():
+            continue
+        # The whole block of the lattice is sampled, so that no value hangs on the other outlets.
+        down, across = (top + grid.origin[0]) % BLOCK, (left + grid.origin[1]) % BLOCK
+        corner = grid.window(top - down, left - across, (1, 1)).transform
+        layers: tuple[Layer | None, ...] = (cover, soils, impervious)
+        covers, groups, percents = (
+            layer.sample(gap.shape, corner @ Affine.scale(1 / side)) if layer else gap
+            for layer in layers
+        )
+        if impervious and impervious.zero_was_nodata and cover:
+            # Outside a clip the zeros really are nodata, and the cover has its gaps there too.
+            percents[(percents == 0) & np.isnan(covers)] = np.nan
+        areas = np.outer(grid.by_row[2, top:bottom], grid.by_column[2, left:right] / side**2)
+        tallies.append(_tally(marks, areas, down, across, side, covers, groups, percents))
+
+        here = np.arange(*np.searchsorted(rows, (top, bottom)))
+        here = here[(columns[here] >= left) & (columns[here] < right)]
+        probed[here] = covers[
+            (rows[here] - top + down) * side + side // 2,
+            (columns[here] - left + across) * side + side // 2,
+        ]
+
+    tally = np.concatenate(tallies)
+    tally = tally[np.lexsort((tally[:, 2], tally[:, 1]))]
+    parts = tally[:, 0].astype(np.int64)
+    pairs = zip(_labels(cover, tally[:, 1]), _labels(soils, tally[:, 2]), strict=True)
+    local: list[Counter[Pair]] = [Counter() for _ in range(size)]
+    for part, pair, area in zip(parts.tolist(), pairs, tally[:, 3].tolist(), strict=True):
+        local[part][pair] += area
+    paved = np.stack([np.bincount(parts, tally[:, column], size) for column in (4, 5)], axis=1)
+    path_covers = _labels(cover, probed)
+    return [
+        Overlay(
+            dict(whole),
+            float(total / known_m2) if known_m2 else None,
+            float(known_m2),
+            path_covers[np.searchsorted(probes, path)].tolist(),
+            path_covers[np.searchsorted(probes, nested.get(part, []))].tolist(),
+        )
+        for part, (whole, (total, known_m2), path) in enumerate(
+            zip(
+                basins.gather(local, Counter.__add__),
+                basins.gather(paved, np.add),
+                paths,
+                strict=True,
+            )
+        )
+    ]
+
+
+def _labels(layer: ClassLayer | None, values: Floats) -> NDArray[np.object_]:
+    distinct = np.unique(values)
+    names = [layer.label(v) if layer and not math.isnan(v) else None for v in distinct.tolist()]
+    return np.array(names, dtype=object)[np.searchsorted(distinct, values)]
+
+
+@kernel
+def _tally(
+    marks: NDArray[np.int32],
+    areas_m2: Floats,
+    down: int,
+    across: int,
+    side: int,
+    covers: Floats,
+    soils: Floats,
+    percents: Floats,
+) -> Floats:
+    """Rows of part, cover, soil, area, percent times area, and the area of known percent.
+
+    The samples are `side` by `side` to a cell, and `marks` starts `down` and `across` cells in.
+    """
+    tally, count = np.empty((marks.size * side**2 + 1, 6)), 1
+    tally[0, 0] = -1
+    recent = np.zeros(_RECENT, np.int32)
+    for y in range(down * side, (down + marks.shape[0]) * side):
+        row = y // side - down
+        for column in range(marks.shape[1]):
+            part, area = marks[row, column] - 1, areas_m2[row, column]
+            if part < 0:
+                continue
+            for x in range((across + column) * side, (across + column + 1) * side):
+                cover, soil, percent = covers[y, x], soils[y, x], percents[y, x]
+                one, other = (cover if cover == cover else -0.5), (soil if soil == soil else -0.5)
+                slot = (part * 977 + int(2 * one) * 31 + int(2 * other) * 7) & (_RECENT - 1)
+                at = recent[slot]
+                if not (
+                    tally[at, 0] == part
+                    and (tally[at, 1] == cover or (cover != cover and np.isnan(tally[at, 1])))
+                    and (tally[at, 2] == soil or (soil != soil and np.isnan(tally[at, 2])))
+                ):
+                    at = recent[slot] = count
+                    count += 1
+                    tally[at, 0], tally[at, 1], tally[at, 2] = part, cover, soil
+                    tally[at, 3] = tally[at, 4] = tally[at, 5] = 0.0
+                tally[at, 3] += area
+                if percent == percent:
+                    tally[at, 4] += percent * area
+                    tally[at, 5] += area
+    return tally[1:count].copy()

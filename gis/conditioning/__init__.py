@@ -1,0 +1,1 @@
+"""Making a DEM drain: filling, breaching, burning and directing flats."""

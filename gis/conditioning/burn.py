@@ -1,0 +1,98 @@
+"""Changing a surface along lines: culverts, known streams and walls. All work in place."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from shapely import LineString
+
+from gis.grid.d8 import Cells, Elevations
+from gis.grid.footprints import cells_along, cells_around, centre_of, distance_m, place_of
+from gis.grid.geodesy import Grid
+
+_REACH_M = 5.0
+_REACH_MIN_CELLS = 1.5
+_BANK_SLOPE, _BANK_FACE_M = 0.15, 40.0  # ground this steep is followed down, this far at most
+
+
+def burn_streams(
+    surface: Elevations, grid: Grid, lines: Iterable[LineString], depth_m: float
+) -> None:
+    """Cut through every rise along the lines, and sink them by a depth."""
+    runs = [run for line in lines for run in cells_along(line, grid)]
+    _cut(surface, runs, depth_m)
+
+
+def raise_walls(
+    surface: Elevations, grid: Grid, lines: Iterable[LineString], height_m: float
+) -> Cells:
+    """Gives the cells that were raised."""
+    runs = [run for line in lines for run in cells_along(line, grid)]
+    cells = np.unique(np.concatenate([np.empty(0, np.int64), *runs]))
+    surface.ravel()[cells] += height_m
+    return cells
+
+
+def cut_culverts(surface: Elevations, grid: Grid, lines: Iterable[LineString]) -> None:
+    """Cut each line down to the higher of its ends, whichever way it was drawn.
+
+    A line is seldom drawn from bed to bed, so each end runs on to the foot of the bank.
+    """
+    runs = []
+    for line in lines:
+        points = shapely.get_coordinates(line).tolist()
+        first = _toe(surface, grid, points[0], points[-1])
+        last = _toe(surface, grid, points[-1], points[0])
+        runs += cells_along(LineString([*first[::-1], *points, *last]), grid)
+    _cut(surface, runs, 0.0)
+
+
+def low_ground(surface: Elevations, grid: Grid, x: float, y: float) -> Cells:
+    """The cells with data within reach of a point: the lowest first, and of those the nearest."""
+    reach_m = max(_REACH_M, _REACH_MIN_CELLS * grid.cell_size_m)
+    cells, _ = cells_around(grid, *grid.pixel_at(x, y), reach_m)
+    elevations = surface.ravel()[cells]
+    order = np.argsort(elevations, kind="stable")
+    return cells[order[~np.isnan(elevations[order])]]
+
+
+def _cut(surface: Elevations, runs: list[Cells], depth_m: float) -> None:
+    """All beds are found first, so that a cell where two lines meet is not sunk twice."""
+    elevations = surface.ravel()
+    runs = [run[~np.isnan(elevations[run])] for run in runs]
+    for run, bed in [(run, _without_humps(elevations[run]) - depth_m) for run in runs]:
+        np.minimum.at(elevations, run, bed)
+
+
+def _toe(
+    surface: Elevations, grid: Grid, end: list[float], other_end: list[float]
+) -> list[tuple[float, float]]:
+    """From one end of a culvert to the lowest place near it, and on down the face of its bank."""
+    elevations = surface.ravel()
+    own, other = (np.array(grid.pixel_at(*point)) for point in (end, other_end))
+
+    def on_this_side(x: float, y: float) -> list[int]:
+        places = (
+            (cell, centre_of(grid, cell)) for cell in low_ground(surface, grid, x, y).tolist()
+        )
+        return [cell for cell, at in places if np.hypot(*(at - own)) <= np.hypot(*(at - other))]
+
+    found = on_this_side(*end)[:1]
+    while found and distance_m(grid, found[0], last := found[-1]) < _BANK_FACE_M:
+        slopes = {
+            cell: (elevations[last] - elevations[cell]) / distance_m(grid, last, cell)
+            for cell in on_this_side(*place_of(grid, last))
+            if cell != last
+        }
+        if max(slopes.values(), default=0) <= _BANK_SLOPE:
+            break
+        found.append(max(slopes, key=slopes.__getitem__))
+    return [place_of(grid, cell) for cell in found]
+
+
+def _without_humps(profile: Elevations) -> Elevations:
+    """
+    >>> _without_humps(np.array([5, 4, 9, 9, 2, 3], np.float32)).tolist()
+    [5.0, 4.0, 4.0, 4.0, 2.0, 3.0]
+    """
+    return np.maximum(np.minimum.accumulate(profile), np.minimum.accumulate(profile[::-1])[::-1])

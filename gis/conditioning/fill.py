@@ -1,0 +1,235 @@
+"""Raising each depression exactly to its spill level.
+
+Every cell is followed downhill to a pit. The spill levels are then solved on the graph of the pits'
+catchments, which is far smaller than the grid. Water leaves at sinks and wherever data meets
+nodata, so islands inside nodata are filled as well. All those places count as pit 0.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gis.grid import d8
+from gis.grid.d8 import Cells, Elevations, Indices, kernel
+from gis.grid.kernel import in_threads
+from gis.io.dem import Dem
+
+# A row for each pass between two catchments: their numbers, and its height as `_rank` has it.
+Passes = NDArray[np.uint32]
+
+_RECENT = 2**13  # pairs of catchments that are remembered, so that few are listed twice
+_SIGN = 2**31
+
+
+def fill_depressions(elevations: Elevations, sinks: Cells) -> Elevations:
+    columns, flat = elevations.shape[1], elevations.ravel()
+    bands = d8.bands(elevations.shape)
+    pit_of = np.empty(flat.size, np.uint32)
+    pit_of[: columns + 1] = pit_of[-columns - 1 :] = 0
+    in_threads(lambda band: _point_downhill(flat, columns, *band, pit_of), bands)
+    pit_of[sinks] = 0
+    in_threads(lambda band: _shorten(pit_of, *band), bands)
+    pits = np.concatenate([pit_of[:1], *in_threads(lambda band: _follow(pit_of, *band), bands)])
+
+    filled = np.empty(flat.size, np.float32)
+    numbers = filled.view(np.uint32)
+    numbers[pits] = np.arange(pits.size)
+    passes = in_threads(lambda band: _passes(flat, pit_of, numbers, columns, *band), bands)
+    filled[pits] = _unrank(_spill_levels(passes, pits.size))
+    filled[0] = -np.inf
+    in_threads(lambda band: _flood(flat, pit_of, *band, filled), bands)
+    filled[: columns + 1] = filled[-columns - 1 :] = np.nan
+    return filled.reshape(elevations.shape)
+
+
+def _passes(
+    elevations: Elevations, pit_of: Indices, numbers: Indices, columns: int, start: int, stop: int
+) -> Passes:
+    """The lowest pass between each two catchments that meet in a band. Some pairs may repeat."""
+    passes, words = (
+        np.empty((4 * (stop - start) + 1, 3), np.uint32),
+        np.zeros(columns // 8 + 1, np.uint64),
+    )
+    passes[0] = 0
+    count = _list_passes(
+        elevations, pit_of, columns, start, stop, words.view(np.uint8), words, passes
+    )
+    return passes[: _regroup(passes[:count], numbers)].copy()
+
+
+def _spill_levels(passes: list[Passes], count: int) -> Indices:
+    """For each pit, the highest pass on its lowest way to pit 0, by Borůvka's contraction.
+
+    A pit spills over its lowest pass, unless what lies beyond fills higher still. So each joins
+    the pit beyond, and the groups, at most half as many, are solved in the same way.
+    """
+    if count == 1:
+        return np.zeros(1, np.uint32)
+    lowest = np.full(count, np.iinfo(np.uint64).max, np.uint64)
+    for some in passes:
+        _find_lowest(some, lowest)
+    lowest[0] = 0
+    own, beyond = (lowest >> 32).astype(np.uint32), lowest.astype(np.uint32)
+    del lowest
+    pits = np.arange(count, dtype=np.uint32)
+    np.copyto(beyond, pits, where=(beyond[beyond] == pits) & (pits < beyond))
+    leaders = _follow(beyond, 0, count)
+    pits[leaders] = np.arange(leaders.size)
+    groups = pits[beyond]
+    del pits, beyond
+    passes = in_threads(lambda some: some[: _regroup(some, groups)], passes)
+    return np.maximum(own, _spill_levels(passes, leaders.size)[groups])
+
+
+def _unrank(ranks: Indices) -> Elevations:
+    return np.where(ranks >= _SIGN, ranks ^ np.uint32(_SIGN), ~ranks).view(np.float32)
+
+
+@kernel
+def _rank(height: np.float32) -> np.uint32:
+    """A whole number that sorts as the height does."""
+    bits = np.float32(height).view(np.uint32)
+    return np.uint32(~bits if bits >= _SIGN else bits | _SIGN)
+
+
+@kernel
+def _point_downhill(
+    elevations: Elevations, columns: int, start: int, stop: int, out: Indices
+) -> None:
+    """Point each cell at the lowest of its block of nine, or at cell 0 if that holds nodata.
+
+    Of equals the first is taken, so a flat makes few pits and no loops.
+    """
+    north, own, south = (
+        elevations[start - columns - 1 :],
+        elevations[start - 1 :],
+        elevations[start + columns - 1 :],
+    )
+    targets = out[start:stop]
+    for at in range(targets.size):
+        block = (
+            *(north[at], north[at + 1], north[at + 2]),
+            *(own[at], own[at + 1], own[at + 2]),
+            *(south[at], south[at + 1], south[at + 2]),
+        )
+        lowest, step, total = np.float32(np.inf), np.int32(0), np.float32(0)
+        for k in range(9):
+            total += block[k]
+            step = np.int32((k // 3 - 1) * columns + k % 3 - 1) if block[k] < lowest else step
+            lowest = block[k] if block[k] < lowest else lowest
+        targets[at] = start + at + step if total == total else 0
+
+
+@kernel
+def _shorten(targets: Indices, start: int, stop: int) -> None:
+    """Point each item at its target's target, sweeping each way, with no branch to mispredict.
+
+    Other threads may be shortening the same chains, which changes no chain's end.
+    """
+    own = targets[start:stop]
+    for _ in range(2):
+        for at in range(own.size):
+            own[at] = targets[own[at]]
+        for at in range(own.size):
+            back = np.uint64(own.size - 1 - at)
+            own[back] = targets[own[back]]
+
+
+@kernel
+def _follow(targets: Indices, start: int, stop: int) -> Indices:
+    """Point each item straight at the end of its chain, and list those ends."""
+    own = targets[start:stop]
+    ends, count = np.empty(own.size + 1, np.uint32), np.uint64(0)
+    for at in range(own.size):
+        item = own[at]
+        end = targets[item]
+        while targets[end] != end:
+            end = targets[end]
+        while targets[item] != end:
+            targets[item], item = end, targets[item]
+        own[at] = ends[count] = end
+        count += np.uint64(end == start + at)
+    return ends[:count].copy()
+
+
+@kernel
+def _list_passes(
+    elevations: Elevations,
+    pit_of: Indices,
+    columns: int,
+    start: int,
+    stop: int,
+    differs: NDArray[np.uint8],
+    words: NDArray[np.uint64],
+    passes: Passes,
+) -> int:
+    """Borders are few, so they are sought eight cells at a time, as `words` views `differs`."""
+    recent, borders, count = np.empty(_RECENT, np.uint32), np.empty(columns + 8, np.uint32), 1
+    for at in range(_RECENT):
+        recent[at] = 0
+    for first in range(start, stop, columns):
+        pits, own = pit_of[first : min(first + columns, stop)], elevations[first:]
+        for side in range(4):
+            step = columns + side - 2 if side else 1
+            others, beside, found = pit_of[first + step :], elevations[first + step :], np.uint64(0)
+            for at in range(pits.size):
+                differs[at] = pits[at] != others[at]
+            if side % 2:
+                # A diagonal pass matters only if both ways round its corner are higher.
+                one_way, other_way = elevations[first + side - 2 :], elevations[first + columns :]
+                for at in range(pits.size):
+                    differs[at] &= min(one_way[at], other_way[at]) > max(own[at], beside[at])
+            for word in range(words.size):
+                if words[word]:
+                    for at in range(8):
+                        borders[found] = 8 * word + at
+                        found += differs[np.uint64(8 * word + at)]
+            for border in borders[:found]:
+                if border >= pits.size:  # the grid's last row is a little short
+                    break
+                one, other = min(pits[border], others[border]), max(pits[border], others[border])
+                height = _rank(max(own[border], beside[border]))
+                slot = np.uint32(one * 0x9E3779B1 + other * 0x85EBCA6B) >> np.uint32(19)
+                seen = recent[slot]
+                if (passes[seen, 0] == one) & (passes[seen, 1] == other):
+                    passes[seen, 2] = min(passes[seen, 2], height)
+                else:
+                    passes[count, 0], passes[count, 1], passes[count, 2] = one, other, height
+                    recent[slot] = count
+                    count += 1
+    return count
+
+
+@kernel
+def _find_lowest(passes: Passes, lowest: NDArray[np.uint64]) -> None:
+    """Keep each pit's lowest pass, as its height in the high bits and the pit beyond in the low."""
+    for at in range(len(passes)):
+        one, other, height = passes[at, 0], passes[at, 1], np.uint64(passes[at, 2]) << np.uint64(32)
+        lowest[one] = min(lowest[one], height | other)
+        lowest[other] = min(lowest[other], height | one)
+
+
+@kernel
+def _regroup(passes: Passes, groups: Indices) -> int:
+    """Renumber the passes, and move to the front those that still lie between two groups."""
+    kept = 0
+    for at in range(len(passes)):
+        one, other = groups[passes[at, 0]], groups[passes[at, 1]]
+        passes[kept, 0], passes[kept, 1], passes[kept, 2] = one, other, passes[at, 2]
+        kept += one != other
+    return kept
+
+
+@kernel
+def _flood(
+    elevations: Elevations, pit_of: Indices, start: int, stop: int, filled: Elevations
+) -> None:
+    """`filled` holds the spill level at each pit, which stays as it is."""
+    own, pits, out = elevations[start:stop], pit_of[start:stop], filled[start:stop]
+    for at in range(own.size):
+        level = filled[pits[at]]
+        out[at] = level if level > own[at] else own[at]
+
+
+def filled_surface(dem: Dem) -> Elevations:
+    """The surface that is routed, with each depression raised exactly to its spill level."""
+    return fill_depressions(dem.surface_m, dem.sink_cells)

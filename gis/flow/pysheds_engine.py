@@ -1,0 +1,112 @@
+"""The adapter to pysheds 0.5: flow directions, accumulation and stream links.
+
+Nothing else imports pysheds. It sees only filled grids inside a ring of nodata, with cell sizes in
+ground metres, which keeps clear of its faults at flats, at the grid's rim and in degrees.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+from affine import Affine
+from numpy.lib.stride_tricks import sliding_window_view
+
+from gis.grid.d8 import NODATA, OUT, UNDECIDED, Cells, Counts, Directions, Elevations, offsets
+
+_CODES = (1, 2, 3, 4, 5, 6, 7, 8)  # ours plus one, because pysheds keeps 0 for nodata
+
+
+@cache
+def _library() -> tuple[Any, Any, Any]:
+    """Import pysheds so that it compiles the kernels we call, and not all eighty at once."""
+    eager = numba.njit
+
+    def lazy(*args: Any, **options: Any) -> Callable[..., Any]:
+        if args and hasattr(args[0], "__code__"):
+            return eager(*args, **options)
+        options.pop("parallel", None)  # takes longer to compile than it saves on these grids
+        return eager(**options)
+
+    numba.njit = lazy
+    try:
+        from pysheds import _sgrid
+        from pysheds.grid import Grid
+        from pysheds.sview import Raster, ViewFinder
+    finally:
+        numba.njit = eager
+    _sgrid._flatten_fdir_numba = _with_shortcut(_sgrid._flatten_fdir_numba)
+    return Grid, Raster, ViewFinder
+
+
+def _with_shortcut(original: Callable[..., Any]) -> Callable[..., Any]:
+    """pysheds takes seconds to compile a helper that names the cell below each. In our grids, which
+    no direction leaves, that is one sum. Other callers in the process still get the helper."""
+
+    def cells_below(codes: Any, dirmap: tuple[int, ...]) -> Any:
+        if dirmap is not _CODES:
+            return original(codes, dirmap)
+        moves = np.array([0, *offsets(codes.shape[1])])
+        return moves[codes] + np.arange(codes.size).reshape(codes.shape)
+
+    return cells_below
+
+
+@contextmanager
+def old_numpy() -> Iterator[None]:
+    """pysheds calls `np.in1d`, which numpy 2.4 removed, and operators that affine 3 deprecates."""
+    lent = not hasattr(np, "in1d")
+    if lent:
+        vars(np)["in1d"] = lambda values, among: np.isin(values, among).ravel()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)
+            warnings.simplefilter("ignore", PendingDeprecationWarning)
+            yield
+    finally:
+        if lent:
+            del vars(np)["in1d"]
+
+
+def _wrap(values: Any, nodata: Any, width: float = 1.0, height: float = 1.0) -> tuple[Any, Any]:
+    grid, raster, finder = _library()
+    view = finder(affine=Affine.scale(width, height), shape=values.shape, nodata=nodata)
+    return grid(view), raster(values, view)
+
+
+def _wrap_directions(directions: Directions) -> tuple[Any, Any]:
+    codes = directions.astype(np.int64) + 1
+    codes[directions == NODATA] = 0
+    return _wrap(codes, np.int64(0))
+
+
+def steepest_descent(filled: Elevations, width_m: float, height_m: float) -> Directions:
+    with old_numpy():
+        grid, raster = _wrap(filled.astype(np.float64), np.float64("nan"), width_m, height_m)
+        codes = np.asarray(grid.flowdir(raster, dirmap=_CODES, nodata_out=np.int64(0)))
+    directions = (codes - 1).astype(np.uint8)
+    at_edge = np.pad(sliding_window_view(np.isnan(filled), (3, 3)).any(axis=(2, 3)), 1)
+    directions[codes < 0] = np.where(at_edge[codes < 0], OUT, UNDECIDED)
+    directions[codes == 0] = NODATA
+    return directions
+
+
+def accumulate(directions: Directions) -> Counts:
+    with old_numpy():
+        grid, raster = _wrap_directions(directions)
+        counts = grid.accumulation(raster, dirmap=_CODES, nodata_out=np.float64(0))
+    return np.asarray(counts).astype(np.uint32)
+
+
+def stream_links(directions: Directions, counts: Counts, threshold: int) -> tuple[Cells, Cells]:
+    with old_numpy():
+        grid, raster = _wrap_directions(directions)
+        mask = _wrap(counts >= threshold, np.False_)[1]
+        network = grid.extract_river_network(raster, mask, dirmap=_CODES)
+    lines = (np.array(link["geometry"]["coordinates"], np.int64) for link in network["features"])
+    links = sorted((line @ (1, directions.shape[1]) for line in lines), key=lambda link: link[0])
+    sizes = np.array([link.size for link in links], np.int64)
+    return np.concatenate([np.empty(0, np.int64), *links]), sizes

@@ -1,0 +1,160 @@
+"""A routed DEM: its flow directions, accumulation and stream network."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from types import ModuleType
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from gis.conditioning.fill import filled_surface
+from gis.conditioning.flats import direct_flats
+from gis.flow import native_engine, pysheds_engine
+from gis.grid import d8
+from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, kernel
+from gis.io.dem import Dem, DemSource
+
+BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, the heights included
+PYSHEDS_MAX_CELLS = 2_000_000  # about a second and 0.2 GB in pysheds
+_DEFAULT_STREAM_M2 = 5 * 4046.8564224
+_DEFAULT_STREAM_MIN_CELLS = 10
+
+Progress = Callable[[float, str], None]
+Streams = tuple[NDArray[np.object_], Floats]
+
+
+@dataclass(frozen=True)
+class Routing:
+    """What decides the routing of a DEM, with no default left open. Its windows share it."""
+
+    engine: str
+    stream_cells: int
+
+    @classmethod
+    def of(
+        cls, dem: Dem | DemSource, engine: str = "auto", stream_area_m2: float | None = None
+    ) -> "Routing":
+        grid = dem.grid
+        size = math.prod(grid.whole_shape)
+        if engine == "auto":
+            engine = "pysheds" if size <= PYSHEDS_MAX_CELLS else "native"
+        least = 1 if stream_area_m2 else _DEFAULT_STREAM_MIN_CELLS
+        cells = math.ceil(min((stream_area_m2 or _DEFAULT_STREAM_M2) / grid.cell_area_m2, size + 1))
+        return cls(engine, min(max(cells, least), np.iinfo(np.uint32).max))
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """`counts` is the number of cells that drain through each, itself included."""
+
+    dem: Dem
+    routing: Routing
+    directions: Directions
+    counts: Counts
+
+    @cached_property
+    def links(self) -> tuple[Cells, Cells]:
+        """The cells of the stream links end to end, each from its top down, and the links' sizes.
+
+        A link runs from a head or a junction down to the next junction, or to where water leaves.
+        """
+        engine = _engine(self.routing)
+        return engine.stream_links(self.directions, self.counts, self.routing.stream_cells)
+
+    def links_from(self, blocks: Cells) -> tuple[Cells, Cells]:
+        """The links that start in some blocks. pysheds can only give all of them."""
+        threshold = self.routing.stream_cells
+        return native_engine.stream_links(self.directions, self.counts, threshold, blocks)
+
+    @cached_property
+    def streams(self) -> Streams:
+        return self.lines(*self.links)
+
+    def lines(self, cells: Cells, sizes: Cells) -> Streams:
+        """A line for each link, and the area in m² that it drains just above its lower end."""
+        grid = self.dem.grid
+        if not sizes.size:
+            return np.empty(0, dtype=object), np.empty(0)
+        x, y = grid.xy(*grid.pixels(cells))
+        owners = np.repeat(np.arange(sizes.size), sizes)
+        return shapely.linestrings(x, y, indices=owners), self.drained_m2(cells[sizes.cumsum() - 2])
+
+    def drained_m2(self, cells: Cells) -> Floats:
+        """Upstream area, taking every upstream cell to be as large as this one."""
+        grid = self.dem.grid
+        return self.counts.ravel()[cells] * grid.areas_m2(*np.divmod(cells, grid.shape[1]))
+
+    def filled_m(self, cells: Cells) -> Elevations:
+        """The filled surface at some cells, which is the highest ground on their way out.
+
+        It costs by those cells and the paths below them, and not by the grid.
+        """
+        offsets, surface = d8.offsets(self.directions.shape[1]), self.dem.surface_m.ravel()
+        levels, slots = (
+            np.empty(cells.size, np.float32),
+            2 * cells.size + 4 * sum(self.counts.shape),
+        )
+        grids = self.directions.ravel(), offsets, surface
+        while not _highest_below(*grids, cells, slots.bit_length(), levels):
+            slots *= 4
+        return levels
+
+
+def route(dem: Dem, routing: Routing, progress: Progress) -> Terrain:
+    engine = _engine(routing)
+    width, height = dem.grid.cell_width_m, dem.grid.cell_height_m
+    progress(0.0, "Filling depressions")
+    filled = filled_surface(dem)
+    progress(0.4, "Finding flow directions")
+    directions = engine.steepest_descent(filled, width, height)
+    directions.flat[dem.sink_cells] = OUT
+    direct_flats(directions, filled, dem.surface_m, d8.step_lengths(width, height))
+    del filled
+    progress(0.7, "Accumulating flow")
+    return Terrain(dem, routing, directions, engine.accumulate(directions))
+
+
+def _engine(routing: Routing) -> ModuleType:
+    return pysheds_engine if routing.engine == "pysheds" else native_engine
+
+
+@kernel
+def _highest_below(
+    directions: Directions,
+    offsets: Cells,
+    elevations: Elevations,
+    cells: Cells,
+    bits: int,
+    out: Elevations,
+) -> bool:
+    """Answers are remembered in a hash table of 2**bits slots. False if that proves too small."""
+    size = 1 << bits
+    keys, known, path = (
+        np.zeros(size, np.uint32),
+        np.empty(size, np.float32),
+        np.empty(size, np.uint32),
+    )
+    used = 0
+    for index in range(cells.size):
+        cell, level, length = cells[index], np.float32(-np.inf), 0
+        while True:
+            slot = (cell * 0x9E3779B1 >> 8) & (size - 1)
+            while keys[slot] and keys[slot] != cell:
+                slot = (slot + 1) & (size - 1)
+            if keys[slot]:
+                level = known[slot]
+                break
+            keys[slot], path[length] = cell, slot
+            used, length = used + 1, length + 1
+            if 4 * used > 3 * size:
+                return False
+            if directions[cell] >= OUT:
+                break
+            cell += offsets[directions[cell]]
+        for at in range(length - 1, -1, -1):
+            level = known[path[at]] = max(level, elevations[keys[path[at]]])
+        out[index] = level
+    return True

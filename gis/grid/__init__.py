@@ -1,0 +1,1 @@
+"""Cells, directions and ground distances, and how kernels are compiled and run."""

@@ -1,0 +1,96 @@
+"""The cells that lie under a line, or around a point."""
+
+import math
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from gis.grid.d8 import Cells, Counts, Floats
+from gis.grid.geodesy import Grid
+
+_POINTS_PER_CELL = 5
+
+
+def in_pixels(shape: Geometry, grid: Grid) -> Geometry:
+    """Rounded, so that a shape on the border of two cells takes the same one in every window."""
+    return shapely.transform(shape, lambda xy: np.round(np.stack(grid.pixel_at(*xy.T), axis=1), 6))
+
+
+def cells_along(line: Geometry, grid: Grid) -> list[Cells]:
+    """The cells of each stretch of a line that lies on the grid, in order.
+
+    Each shares a side with the next, so that no diagonal step can slip between them.
+    """
+    rows, columns = grid.shape
+    inside = shapely.clip_by_rect(in_pixels(line, grid), 1 - 1e-3, 1 - 1e-3, columns - 1, rows - 1)
+    runs = []
+    for part in shapely.get_parts(inside):
+        points = shapely.get_coordinates(shapely.segmentize(part, 1 / _POINTS_PER_CELL))
+        if points.size:
+            runs.append(_chain(np.clip(points, 1, [columns - 2, rows - 2]), columns))
+    return runs
+
+
+def cells_between(grid: Grid, one: int, other: int) -> Cells:
+    """The same for a straight line from one cell to another."""
+    start, end = (np.array(centre_of(grid, cell)) for cell in (one, other))
+    steps = int(_POINTS_PER_CELL * np.abs(end - start).max()) + 1
+    return _chain(start + np.arange(steps + 1)[:, None] / steps * (end - start), grid.shape[1])
+
+
+def cells_around(
+    grid: Grid,
+    column: float,
+    row: float,
+    radius_m: float,
+    least: tuple[Counts, float] | None = None,
+) -> tuple[Cells, Floats]:
+    """The cells centred within a radius of a pixel position, or under it, and their distances.
+
+    The nearest come first. With `least`, only those whose count is at least that much are given.
+    """
+    if not (math.isfinite(column) and math.isfinite(row)):
+        return np.empty(0, np.int64), np.empty(0)
+    last_row, last_column = grid.shape[0] - 1, grid.shape[1] - 1
+    width, height = map(float, grid.sizes_m(_clamp(row, last_row), _clamp(column, last_column)))
+    top, bottom = (_clamp(row + side * radius_m / height, last_row) for side in (-1, 1))
+    left, right = (_clamp(column + side * radius_m / width, last_column) for side in (-1, 1))
+    wanted = np.ones((bottom + 1 - top, right + 1 - left), bool)
+    if least:
+        wanted = least[0][top : bottom + 1, left : right + 1] >= least[1]
+    rows, columns = np.add(np.nonzero(wanted), [[top], [left]])
+    distances = np.hypot((columns + 0.5 - column) * width, (rows + 0.5 - row) * height)
+    under = (rows == math.floor(row)) & (columns == math.floor(column))
+    order = np.flatnonzero((distances <= radius_m) | under)
+    order = order[np.argsort(distances[order], kind="stable")]
+    return (rows * grid.shape[1] + columns)[order], distances[order]
+
+
+def centre_of(grid: Grid, cell: int) -> tuple[float, float]:
+    """The column and row of one cell's centre."""
+    row, column = divmod(int(cell), grid.shape[1])
+    return column + 0.5, row + 0.5
+
+
+def place_of(grid: Grid, cell: int) -> tuple[float, float]:
+    """The map coordinates of one cell's centre."""
+    x, y = grid.xy(*map(np.array, centre_of(grid, cell)))
+    return float(x), float(y)
+
+
+def distance_m(grid: Grid, one: int, other: int) -> float:
+    """Between the centres of two cells that lie close together."""
+    (row, column), (other_row, other_column) = (divmod(c, grid.shape[1]) for c in (one, other))
+    width, height = grid.sizes_m(row, column)
+    return math.hypot((column - other_column) * width, (row - other_row) * height)
+
+
+def _chain(points: Floats, columns: int) -> Cells:
+    column, row = np.repeat(points.astype(np.int64), 2, axis=0).T
+    cells = row[:-1] * columns + column[1:]  # across first, and then up or down
+    return cells[np.append(True, cells[1:] != cells[:-1])]
+
+
+def _clamp(position: float, last: int) -> int:
+    return min(max(math.floor(position), 0), last)

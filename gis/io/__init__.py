@@ -1,0 +1,1 @@
+"""Reading DEMs, rasters and vector layers onto the grid."""

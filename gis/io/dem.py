@@ -1,0 +1,185 @@
+"""Reading a DEM, or any window of it, in any CRS and height unit and with any nodata."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from gis.errors import GisError
+from gis.grid.d8 import Cells, Elevations
+from gis.grid.geodesy import Grid
+from gis.io.mosaic import Mosaic, Window
+from gis.io.nodata import clear_voids
+from gis.io.rasters import is_earth_crs
+
+_METRES = {"m": 1.0, "ft": 0.3048}
+_HIGHEST_M = 8900.0
+# Soil hardly stands at 45°, so real ground is seldom this steep over this share of its area.
+_ABSURD_SLOPE, _ABSURD_SHARE = 1.0, 0.1
+_SLOPE_SAMPLES_PER_SIDE = 200
+
+
+@dataclass(frozen=True)
+class Dem:
+    """Heights in metres, north up, NaN for nodata, inside a one-cell ring of nodata.
+
+    Water is routed over `edited_m` where there is one, and ends at the flat indices in `sinks` as
+    it does at nodata. Measurements always use `heights_m`.
+    """
+
+    elevations_m: Elevations
+    grid: Grid
+    z_units: str = "m"
+    notices: tuple[str, ...] = ()
+    edited_m: Elevations | None = None
+    sinks: Cells | None = None
+
+    @property
+    def surface_m(self) -> Elevations:
+        """The heights that water is routed over."""
+        return self.elevations_m if self.edited_m is None else self.edited_m
+
+    @property
+    def sink_cells(self) -> Cells:
+        """The sinks that lie on data, in order and once each."""
+        cells = np.unique(np.asarray([] if self.sinks is None else self.sinks, dtype=np.int64))
+        return cells[~np.isnan(self.surface_m.ravel()[cells])]
+
+
+class DemSource:
+    """A DEM that is opened but not read. It holds no file open, and can pass between processes.
+
+    `grid` is the whole DEM's, with no ring, so its rows and columns are those of a `Window`.
+    `is_local` is whether all that it draws on is among its `files`.
+    """
+
+    def __init__(self, path: Path, z_units: str | None = None, crs: str | None = None) -> None:
+        self.path = path
+        self.notices: list[str] = []
+        self._mosaic = mosaic = Mosaic(path)
+        self.whole, self.is_local = mosaic.whole, mosaic.is_local
+        if mosaic.is_shifted:
+            self.notices.append(
+                f"{path.name}: its tiles are not on one grid, so some are moved by up to half a "
+                "cell."
+            )
+        used = self._crs(crs)
+        self._units_given = z_units is not None
+        self.z_units = self._elevation_units(z_units, used)
+        self.grid = Grid(self.whole.shape, mosaic.transform, _horizontal(used))
+        if not self.grid.is_on_earth:
+            raise GisError(
+                f"{path}: its coordinates do not fit its CRS, {used.name}. Give the right one as "
+                "dem_crs (--dem-crs)."
+            )
+
+    def files(self, window: Window | None = None) -> list[Path]:
+        """The files that a window is read from, with their sidecars."""
+        return self._mosaic.files(window or self.whole)
+
+    def grid_of(self, window: Window) -> Grid:
+        """The grid of a window's `Dem`, which has a ring."""
+        rows, columns = window.shape
+        return self.grid.window(window.top - 1, window.left - 1, (rows + 2, columns + 2))
+
+    def read(self, window: Window | None = None) -> Dem:
+        """The part of a window that is on the DEM. Only the whole DEM must hold some heights."""
+        window = (window or self.whole).within(self.whole)
+        rows, columns = window.shape
+        elevations = np.empty((rows + 2, columns + 2), np.float32)
+        elevations[[0, -1]] = elevations[:, [0, -1]] = np.nan
+        if window.size:
+            self._mosaic.read(window, elevations[1:-1, 1:-1])
+        ringed = Window(window.top - 1, window.left - 1, window.bottom + 1, window.right + 1)
+        marks, highest = clear_voids(elevations, self.whole.within(ringed).slices(ringed))
+        if np.isnan(highest) and window == self.whole:
+            raise GisError(f"{self.path}: holds no heights, only nodata. Check how it was clipped.")
+        if highest * _METRES[self.z_units] > _HIGHEST_M:
+            raise GisError(
+                f"{self.path}: reaches {highest:,.0f} {_word(self.z_units)}, higher than any "
+                "ground. Set z_units (--z-units), or declare that value as the file's nodata."
+            )
+        if self.z_units != "m":
+            elevations *= _METRES[self.z_units]
+        grid = self.grid_of(window)
+        name, notices = self.path.name, list(self.notices)
+        notices += [f"{name}: cells of {mark:g} are taken as nodata." for mark in marks]
+        if not self._units_given and _is_too_steep(elevations, grid):
+            cause = "in feet" if self.z_units == "m" else "in a smaller unit, or its CRS wrong"
+            notices.append(
+                f"{name}: over a tenth of the ground is steeper than 45°, which is hard to "
+                f"believe. Its heights may be {cause}. Check that, and set z_units (--z-units)."
+            )
+        return Dem(elevations, grid, self.z_units, tuple(notices))
+
+    def _crs(self, given: str | None) -> CRS:
+        own = self._mosaic.crs
+        if given is None:
+            if own is None:
+                raise GisError(
+                    f"{self.path}: has no usable CRS, so nothing on it can be placed or measured. "
+                    "Assign the right one with dem_crs, such as --dem-crs EPSG:26916."
+                )
+            return own
+        try:
+            crs = CRS.from_user_input(given)
+        except CRSError:
+            crs = None
+        if crs is None or not is_earth_crs(crs):
+            raise GisError(f"dem_crs: {given!r} is not a map's CRS. Give one such as EPSG:26916.")
+        if own and not _horizontal(own).equals(_horizontal(crs), ignore_axis_order=True):
+            self.notices.append(
+                f"{self.path.name} says its CRS is {own.name}; {crs.name} is used, as asked."
+            )
+        return crs
+
+    def _elevation_units(self, given: str | None, crs: CRS) -> str:
+        stated = _stated_units(crs, "") or _stated_units(
+            self._mosaic.crs or crs, self._mosaic.units
+        )
+        units = given or stated or _length_units(crs.axis_info[0].unit_name) or "m"
+        name, word = self.path.name, _word(units)
+        if not given and not stated:
+            self.notices.append(
+                f"{name} does not state its height unit, so {word} are assumed. "
+                "If that is wrong, every slope and Tc is too: set z_units (--z-units)."
+            )
+        elif stated and units != stated:
+            self.notices.append(
+                f"{name} says its heights are in {stated}; {word} are used, as asked."
+            )
+        return units
+
+
+def read_dem(path: Path, z_units: str | None = None, crs: str | None = None) -> Dem:
+    return DemSource(path, z_units, crs).read()
+
+
+def _word(units: str) -> str:
+    return "feet" if units == "ft" else "metres"
+
+
+def _is_too_steep(elevations: Elevations, grid: Grid) -> bool:
+    down, across = (size // _SLOPE_SAMPLES_PER_SIDE + 1 for size in elevations.shape)
+    east = elevations[1:-1:down, 2::across] - elevations[1:-1:down, :-2:across]
+    south = elevations[2::down, 1:-1:across] - elevations[:-2:down, 1:-1:across]
+    slopes = np.hypot(east / grid.cell_width_m, south / grid.cell_height_m) / 2
+    return bool((slopes > _ABSURD_SLOPE).sum() > _ABSURD_SHARE * (slopes >= 0).sum())
+
+
+def _stated_units(crs: CRS, band_units: str | None) -> str | None:
+    vertical = [axis.unit_name for axis in crs.axis_info if axis.direction == "up"]
+    return _length_units(vertical[0] if vertical else band_units or "")
+
+
+def _length_units(name: str) -> str | None:
+    name = name.strip().casefold()
+    if "foot" in name or "feet" in name or name in ("ft", "us-ft", "ftus"):
+        return "ft"
+    return "m" if name in ("m", "metre", "metres", "meter", "meters") else None
+
+
+def _horizontal(crs: CRS) -> CRS:
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs

@@ -1,0 +1,55 @@
+"""Writing the layers of a GeoPackage."""
+
+import sqlite3
+from collections.abc import Mapping
+from contextlib import closing
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+
+from gis.io.gdal_names import gdal_name
+
+# The file is a draft, or scratch. Whoever keeps it flushes it once, when it is whole.
+_UNFLUSHED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
+
+
+def add_layer(
+    path: Path, name: str, columns: Mapping[str, Any], shapes: Any, kind: str | None, crs: CRS
+) -> None:
+    """`columns` are masked arrays. `shapes` are WKB, or None for a table. Failure is an OSError."""
+    mapped = shapes is not None
+    earlier = {option: pyogrio.get_gdal_config_option(option) for option in _UNFLUSHED}
+    pyogrio.set_gdal_config_options(_UNFLUSHED)
+    try:
+        pyogrio.raw.write(
+            gdal_name(path),
+            shapes,
+            [column.data for column in columns.values()],
+            list(columns),
+            field_mask=[column.mask if column.mask.any() else None for column in columns.values()],
+            layer=name,
+            driver="GPKG",
+            geometry_type=kind if mapped else None,
+            crs=_described(crs) if mapped else None,
+            dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns about later ones
+        )
+        # GDAL does the last of its writing as it closes the file, and a full disk then goes untold.
+        with closing(sqlite3.connect(path)) as database:
+            query = "select count(*) from sqlite_master where name in (?, ?)"
+            [(found,)] = database.execute(query, (name, f"rtree_{name}_geom_delete"))
+    except (DataSourceError, DataLayerError, sqlite3.Error) as error:
+        raise OSError(str(error)) from error
+    finally:
+        pyogrio.set_gdal_config_options(earlier)
+    if found != 1 + mapped:
+        raise OSError(f"the layer {name} was cut short")
+
+
+@lru_cache(maxsize=4)
+def _described(crs: CRS) -> str:
+    code = crs.to_epsg()
+    return f"EPSG:{code}" if code else crs.to_wkt("WKT1_GDAL") or crs.to_wkt()

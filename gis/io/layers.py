@@ -1,0 +1,105 @@
+"""Land cover, soils and imperviousness, resampled onto any block of the DEM's grid."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import rasterio
+from affine import Affine
+from pyproj import CRS
+from rasterio import warp
+
+from gis.errors import GisError
+from gis.grid.d8 import Floats
+from gis.io.block_cache import sampled
+from gis.io.polygons import PolygonLayer
+from gis.io.rasters import file_stamp, naming, open_raster, raster_files
+
+__all__ = ["ClassLayer", "Layer", "PercentLayer", "PolygonLayer", "RasterLayer"]
+
+_PREVIEW_SIDE = 512
+
+
+class Layer(Protocol):
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        """The value at each cell's centre, or NaN."""
+
+
+class ClassLayer(Layer, Protocol):
+    def label(self, value: float) -> str:
+        """The class that a sampled value stands for."""
+
+
+class RasterLayer:
+    """Only the window under each block is read, so a national raster will do."""
+
+    def __init__(self, path: Path, crs: CRS) -> None:
+        self.path = path
+        self._crs = rasterio.CRS.from_wkt(crs.to_wkt())
+        with open_raster(path) as source:
+            self.nodata: float | None = source.nodata
+            self._is_float = np.dtype(source.dtypes[0]).kind == "f"
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        return sampled(
+            lambda: (self._identity, shape, transform),
+            lambda: (self._warped(shape, transform), None),
+        )[0]
+
+    @cached_property
+    def _identity(self) -> Hashable:
+        stamps = tuple((file, file_stamp(file)) for file in raster_files(self.path))
+        return stamps, self._crs.to_wkt(), repr(self.nodata)
+
+    def _warped(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values = np.full(shape, np.nan)
+        with naming(self.path):
+            warp.reproject(
+                rasterio.band(self._source, 1),
+                values,
+                src_nodata=self.nodata,
+                dst_transform=transform,
+                dst_crs=self._crs,
+                dst_nodata=np.nan,
+            )
+        return values
+
+    @cached_property
+    def _source(self) -> rasterio.DatasetReader:
+        """Kept open, since opening it would take half of the time of each block."""
+        return rasterio.open(self.path)
+
+    def preview(self) -> list[float]:
+        """The distinct values in a thinned reading of the whole raster."""
+        with open_raster(self.path) as source:
+            shape = (min(source.height, _PREVIEW_SIDE), min(source.width, _PREVIEW_SIDE))
+            values = source.read(1, out_shape=shape, out_dtype="float64", masked=True).compressed()
+        return np.unique(values[~np.isnan(values)]).tolist()
+
+    def label(self, value: float) -> str:
+        if not value.is_integer():
+            raise GisError(
+                f"{self.path}: holds {value:g}, which is not a class code. If it was resampled, "
+                "do that again by nearest neighbour."
+            )
+        return str(int(value))
+
+
+class PercentLayer(RasterLayer):
+    """Percent impervious. Such rasters often declare nodata 0, though 0 is a real value."""
+
+    def __init__(self, path: Path, crs: CRS) -> None:
+        super().__init__(path, crs)
+        self.zero_was_nodata = self.nodata == 0
+        if self.zero_was_nodata:
+            self.nodata = 127
+        values = [value for value in self.preview() if 0 < value <= 100] if self._is_float else []
+        if values and max(values) <= 1 and min(values) < 1:
+            raise GisError(f"{self.path}: holds fractions of 1. Multiply it by 100, for percent.")
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values = super().sample(shape, transform)
+        values[(values < 0) | (values > 100)] = np.nan
+        return values

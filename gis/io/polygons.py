@@ -1,0 +1,239 @@
+"""Polygons with classes, burnt onto any block of the DEM's grid."""
+
+import copy
+from collections import deque
+from collections.abc import Callable, Container, Sequence
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from affine import Affine
+from geopandas import GeoDataFrame, GeoSeries
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+
+from gis.errors import GisError
+from gis.grid.d8 import Cells, Floats, kernel
+from gis.io.block_cache import sampled
+from gis.io.vectors import StoredLayer, in_crs, require_crs, tidy_shapes
+
+_MOST_REGIONS = 128
+_WIDEST_MARGIN = 16  # in blocks
+_FULL_REGION = 2000  # in polygons
+_LARGE_SHAPE = 5000  # in points
+
+_Found = tuple[list[Any], Any, list[int]]
+"""Some polygons in the order of their file: an id for each, their shapes, and their codes."""
+
+
+class _Index:
+    """A shape is repaired when it is first needed, since most never are."""
+
+    def __init__(self, ids: list[Any], shapes: Any, codes: Any, tidy: Container[Any]) -> None:
+        self.ids, self._shapes, self._codes = ids, shapes, codes
+        self._is_tidy = np.array([name in tidy for name in ids], bool)
+        self._tree = shapely.STRtree(shapes.copy())
+
+    def near(self, block: Any) -> _Found:
+        near = np.sort(self._tree.query(block))
+        if (new := near[~self._is_tidy[near]]).size:
+            self._shapes[new], self._is_tidy[new] = tidy_shapes(self._shapes[new], "Polygon"), True
+        return [self.ids[place] for place in near], self._shapes[near], self._codes[near].tolist()
+
+
+class Polygons:
+    """Where polygons overlap, the later one wins, as on a map. One with no label is a gap.
+
+    `overlaps` gathers where polygons of different classes overlap, in the blocks sampled so far.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.overlaps: dict[tuple[Any, Any], Any] = {}
+        self._identity = object()  # shared with its copies
+        self._labels: list[str] = []
+        self._codes: dict[str, int] = {}
+        self._large: dict[Any, Any] = {}  # by id, in the DEM's CRS and repaired
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values, overlapping = sampled(
+            lambda: (self._identity, shape, transform), lambda: self._burnt(shape, transform)
+        )
+        for pair, (one, other) in overlapping.items():
+            if pair not in self.overlaps:
+                self.overlaps[pair] = one.intersection(other)
+        return values
+
+    def _burnt(self, shape: tuple[int, int], transform: Affine) -> tuple[Floats, dict[Any, Any]]:
+        """With the shapes of each pair of polygons that overlap here, by their ids."""
+        overlapping = {}
+        corners = [transform @ (column, row) for column in (0, shape[1]) for row in (0, shape[0])]
+        block = shapely.envelope(shapely.multipoints(corners))
+        ids, shapes, codes = self._near(block)
+        # A soil polygon can span a county, and burning all of it for each block would be slow.
+        clipped, places = shapely.clip_by_rect(shapes, *block.bounds), np.arange(len(ids))
+        last = rasterize(clipped, places, shape, transform)
+        if len(set(codes)) > 1:
+            first = rasterize(clipped[::-1], places[::-1], shape, transform)
+            shared = first < last
+            pairs = np.unique(first[shared] * len(ids) + last[shared]).astype(int).tolist()
+            for one, other in (divmod(pair, len(ids)) for pair in pairs):
+                if codes[one] != codes[other]:
+                    overlapping[ids[one], ids[other]] = shapes[one], shapes[other]
+        values = np.array([*codes, np.nan])[np.where(np.isnan(last), -1, last).astype(np.intp)]
+        return values, overlapping
+
+    def afresh(self) -> Self:
+        """For another run. It shares what has been read, but has seen no overlap yet."""
+        other = copy.copy(self)
+        other.overlaps = {}
+        return other
+
+    def label(self, value: float) -> str:
+        return self._labels[int(value)]
+
+    def _near(self, block: Any) -> _Found:
+        raise NotImplementedError
+
+    def _indexed(self, ids: Sequence[Any], shapes: Any, labels: Sequence[str | None]) -> _Index:
+        for label in dict.fromkeys(labels):
+            if label and label not in self._codes:
+                self._codes[label] = len(self._labels)
+                self._labels.append(label)
+        codes = np.array([self._codes.get(label or "", -1) for label in labels], dtype=int)
+        keep = np.flatnonzero((codes >= 0) & (shapely.get_dimensions(shapes) == 2))
+        return _Index(
+            [ids[place] for place in keep.tolist()], shapes[keep], codes[keep], self._large
+        )
+
+
+class PolygonLayer(Polygons):
+    """Polygons that are all in memory."""
+
+    def __init__(
+        self, frame: GeoDataFrame, labels: Sequence[str | None], crs: CRS, name: str
+    ) -> None:
+        super().__init__(name)
+        shapes = in_crs(frame, crs, name).geometry.to_numpy()
+        if not (shapely.get_dimensions(shapes) == 2).any():
+            raise _no_polygons(name)
+        self._index = self._indexed(range(len(shapes)), shapes, labels)
+
+    def _near(self, block: Any) -> _Found:
+        return self._index.near(block)
+
+
+class StoredPolygons(Polygons):
+    """Large layers, each with its field of classes. Only regions around the blocks are read.
+
+    The first region is hardly more than its block, for a single small basin. Later ones grow,
+    since each reading has a fixed cost.
+    """
+
+    def __init__(
+        self,
+        layers: Sequence[tuple[StoredLayer, str]],
+        label_of: Callable[[Any], str],
+        crs: CRS,
+        name: str,
+    ) -> None:
+        super().__init__(name)
+        self._layers, self._label_of, self._crs = layers, cache(label_of), crs
+        self._to_stored = []
+        for layer, _ in layers:
+            if "Polygon" not in str(layer.kind) and layer.kind != "Unknown":
+                raise _no_polygons(name)
+            own = layer.info["crs"] and CRS(layer.info["crs"])
+            require_crs(own, name)
+            self._to_stored.append(Transformer.from_crs(crs, own, always_xy=True))
+        self._regions: deque[tuple[Any, _Index]] = deque(maxlen=_MOST_REGIONS)
+        self._margin = 0.0
+
+    def _near(self, block: Any) -> _Found:
+        for region, index in self._regions:
+            if region.covers(block):
+                return index.near(block)
+        side = block.length / 4
+        self._margin = min(self._margin or side / 20, _WIDEST_MARGIN * side)
+        region = block.buffer(self._margin).envelope
+        index = self._read(region)
+        self._regions.appendleft((region, index))
+        self._margin *= 4 if len(index.ids) < _FULL_REGION else 1
+        return index.near(block)
+
+    def _read(self, region: Any) -> _Index:
+        ids: list[tuple[int, int]] = []
+        shapes: list[Any] = []
+        labels: list[str] = []
+        for place, (layer, field) in enumerate(self._layers):
+            bbox = self._to_stored[place].transform_bounds(*region.bounds)
+            if np.isfinite(bbox).all():
+                frame = layer.read(bbox=bbox, columns=[field], fid_as_index=True).sort_index()
+                ids += [(place, fid) for fid in frame.index]
+                shapes += self._placed(place, frame.geometry)
+                labels += map(self._label_of, frame[field].tolist())
+        return self._indexed(ids, np.array(shapes, dtype=object), labels)
+
+    def _placed(self, place: int, stored: GeoSeries) -> list[Any]:
+        """A polygon that spans a county lies in every region, so it is made ready only once."""
+        is_large = shapely.get_num_coordinates(stored.to_numpy()) > _LARGE_SHAPE
+        if new := [fid for fid in stored.index[is_large] if (place, fid) not in self._large]:
+            ready = tidy_shapes(stored.loc[new].to_crs(self._crs).to_numpy(), "Polygon")
+            self._large.update(zip([(place, fid) for fid in new], ready, strict=True))
+        small = iter(stored[~is_large].to_crs(self._crs))
+        pairs = zip(stored.index, is_large, strict=True)
+        return [self._large[place, fid] if large else next(small) for fid, large in pairs]
+
+
+def _no_polygons(name: str) -> GisError:
+    return GisError(f"{name}: holds no polygons. Give a polygon layer or a raster.")
+
+
+def rasterize(
+    shapes: NDArray[np.object_], values: Cells, shape: tuple[int, int], transform: Affine
+) -> Floats:
+    """At each cell's centre, the value of the last shape that holds it, or NaN."""
+    pieces, owners = shapely.get_parts(shapes, return_index=True)
+    rings, piece_of = shapely.get_rings(pieces, return_index=True)
+    points, ring_of = shapely.get_coordinates(rings, return_index=True)
+    columns, rows = ~transform @ tuple(points.T)
+    out, flips = np.full(shape, np.nan), np.zeros((shape[0], shape[1] + 1), np.bool_)
+    starts = np.searchsorted(piece_of[ring_of], np.arange(pieces.size + 1))
+    _fill(columns, rows, ring_of, starts, values[owners].astype(np.float64), flips, out)
+    return out
+
+
+@kernel
+def _fill(
+    x: Floats,
+    y: Floats,
+    ring_of: Cells,
+    starts: Cells,
+    values: Floats,
+    flips: NDArray[np.bool_],
+    out: Floats,
+) -> None:
+    """Mark where each row of centres crosses a polygon's edges, then fill between the marks."""
+    rows, columns = out.shape
+    for piece in range(values.size):
+        top, left, bottom, right = rows, columns, 0, 0
+        for at in range(starts[piece], starts[piece + 1] - 1):
+            if ring_of[at] != ring_of[at + 1]:
+                continue
+            # Always downward, so that two polygons round their shared edge alike.
+            a, b = (at, at + 1) if y[at] < y[at + 1] else (at + 1, at)
+            first, stop = max(int(np.ceil(y[a] - 0.5)), 0), min(int(np.ceil(y[b] - 0.5)), rows)
+            for row in range(first, stop):
+                crossing = x[a] + (row + 0.5 - y[a]) * (x[b] - x[a]) / (y[b] - y[a])
+                column = min(max(int(np.floor(crossing + 0.5)), 0), columns)
+                flips[row, column] = not flips[row, column]
+                top, bottom = min(top, row), max(bottom, row + 1)
+                left, right = min(left, column), max(right, column)
+        for row in range(top, bottom):
+            inside = False
+            for column in range(left, right):
+                inside, flips[row, column] = inside != flips[row, column], False
+                if inside:
+                    out[row, column] = values[piece]
+            flips[row, right] = False

@@ -1,0 +1,148 @@
+"""Opening raster files, with errors that a user can act on."""
+
+import math
+import warnings
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+import rasterio
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+from rasterio import warp
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from gis.errors import GisError
+from gis.grid.d8 import Floats
+
+_BLOCK = 128
+
+
+def _open(path: Path) -> rasterio.DatasetReader:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        return rasterio.open(path)
+
+
+def is_raster(path: Path) -> bool:
+    try:
+        with _open(path) as source:
+            return bool(source.count)
+    except RasterioError:
+        return False
+
+
+@contextmanager
+def open_raster(path: Path, needs_crs: bool = True) -> Iterator[rasterio.DatasetReader]:
+    """A georeferenced raster with one band of values. Read errors inside the block name it."""
+    with naming(path), _open(path) as source:
+        _check(source, path, needs_crs)
+        yield source
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Turns GDAL's errors into one that names the file."""
+    try:
+        yield
+    except RasterioError as error:
+        raise GisError(
+            f"{path}: cannot be read as a raster ({error.__cause__ or error}). "
+            "Check that the file is whole, or export it again as a GeoTIFF."
+        ) from error
+
+
+def raster_files(path: Path) -> list[Path]:
+    """The file and all that it draws on: sidecars, and the tiles of a VRT."""
+    with open_raster(path, needs_crs=False) as source:
+        files = [file for file in map(Path, source.files) if file.is_file()]
+    nested = [file for file in files[1:] if file.suffix.lower() == ".vrt"]
+    return list(dict.fromkeys(files + [tile for file in nested for tile in raster_files(file)]))
+
+
+def file_stamp(path: Path) -> Hashable:
+    """Something that changes whenever the file does."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return None
+    return stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
+def is_earth_crs(crs: CRS | None) -> bool:
+    return crs is not None and (crs.is_projected or crs.is_geographic)
+
+
+def crs_of(source: rasterio.DatasetReader) -> CRS | None:
+    """The raster's CRS, if it has one that places it on the earth."""
+    return _earth_crs(source.crs.to_wkt()) if source.crs else None
+
+
+@lru_cache(maxsize=16)
+def _earth_crs(wkt: str) -> CRS | None:
+    try:
+        crs = CRS.from_wkt(wkt)
+    except CRSError:
+        return None
+    return crs if is_earth_crs(crs) else None
+
+
+def _check(source: rasterio.DatasetReader, path: Path, needs_crs: bool) -> None:
+    bands = sum(meaning.name != "alpha" for meaning in source.colorinterp)
+    if bands != 1:
+        raise GisError(
+            f"{path}: has {bands} bands, so it may be a picture and not data. "
+            "Give a raster with one band of values."
+        )
+    if needs_crs and crs_of(source) is None:
+        raise GisError(
+            f"{path}: has no usable CRS, so nothing on it can be placed or measured. Assign the "
+            "right one (in QGIS: Raster > Projections > Assign Projection)."
+        )
+    if source.transform.is_identity or source.transform.is_degenerate:
+        raise GisError(f"{path}: has no position or cell size. Export it again as a GeoTIFF.")
+
+
+class PointGrid:
+    """`dataset` is a GDAL name. A grid with no CRS is taken to be in degrees."""
+
+    def __init__(self, dataset: str) -> None:
+        self.dataset = dataset
+        self._blocks: dict[tuple[int, int], Floats] = {}
+        with self._open() as source:
+            self._to_cell, self._shape = ~source.transform, source.shape
+            self._crs = source.crs if source.crs and source.crs.is_projected else None
+
+    def value(self, lon: float, lat: float) -> float | None:
+        """That of the cell under the point. None off the grid, and on nodata."""
+        (x,), (y,) = warp.transform(4326, self._crs, [lon], [lat]) if self._crs else ([lon], [lat])
+        column, row = self._to_cell @ (x, y)
+        if not (0 <= row < self._shape[0] and 0 <= column < self._shape[1]):
+            return None
+        (down, row), (across, column) = divmod(int(row), _BLOCK), divmod(int(column), _BLOCK)
+        if (down, across) not in self._blocks:
+            window = Window(across * _BLOCK, down * _BLOCK, _BLOCK, _BLOCK)
+            try:
+                with self._open() as source:
+                    block = source.read(1, window=window, out_dtype="float32", masked=True)
+            except RasterioError as error:
+                raise self._unreadable(error) from error
+            self._blocks[down, across] = block.filled(math.nan)
+        value = float(self._blocks[down, across][row, column])
+        return None if math.isnan(value) else value
+
+    def _open(self) -> rasterio.DatasetReader:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                return rasterio.open(self.dataset)
+        except RasterioError as error:
+            raise self._unreadable(error) from error
+
+    def _unreadable(self, error: RasterioError) -> GisError:
+        return GisError(
+            f"{self.dataset}: cannot be read as a grid ({error.__cause__ or error}). "
+            "Check that the file is whole."
+        )

@@ -1,0 +1,1 @@
+"""Placing outlets on streams, and finding what puts their basins in doubt."""

@@ -1,0 +1,146 @@
+"""How far a basin in a window of the DEM can hang on the ground outside it.
+
+Water leaves a window at its edges. If in truth something beyond dams it, it ponds, and once that
+pond reaches a basin or the cells around it, the basin can change. Below that height it cannot.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gis.basins.delineate import Basins
+from gis.flow.terrain import Terrain
+from gis.grid import d8
+from gis.grid.d8 import NODATA, OUT, Cells, Directions, Elevations, Floats, kernel
+from gis.grid.geodesy import Grid
+from gis.io.mosaic import Window
+
+_LEAST_CELLS = 5  # of level ground, from the divide to the edge
+
+
+def on_cut_edge(grid: Grid, cells: Cells) -> NDArray[np.bool_]:
+    """Whether each cell lies along an edge of the window beyond which the DEM goes on."""
+    cut = np.zeros(cells.size, dtype=bool)
+    places = np.divmod(cells, grid.shape[1])
+    for at, size, origin, whole in zip(
+        places, grid.shape, grid.origin, grid.whole_shape, strict=True
+    ):
+        cut |= (at == 1) & (origin >= 0) | (at == size - 2) & (origin + size <= whole)
+    return cut
+
+
+def basin_boxes(basins: Basins) -> list[Window]:
+    """The block that holds each whole basin, in the rows and columns of the whole DEM."""
+    first_row, first_column = basins.terrain.dem.grid.origin
+    parts = (
+        Window(
+            top + first_row, left + first_column, bottom + first_row + 1, right + first_column + 1
+        )
+        for top, bottom, left, right in basins.boxes.tolist()
+    )
+    return basins.gather(parts, joined)
+
+
+def joined(one: Window, other: Window) -> Window:
+    return Window(*map(min, one[:2], other[:2]), *map(max, one[2:], other[2:]))
+
+
+def clearance(box: Window, window: Window, whole: Window) -> float:
+    """How many cells lie between a box and the nearest edge of the window that cuts the DEM."""
+    sides = zip(box, window, whole, strict=True)
+    return min((abs(inner - edge) for inner, edge, end in sides if edge != end), default=np.inf)
+
+
+def freeboards_m(basins: Basins) -> Floats:
+    """For each basin, how deep water can pond at the window's edges before it reaches the basin.
+
+    It is infinite for a basin around which all water ends within the window.
+    """
+    terrain = basins.terrain
+    grid, offsets = terrain.dem.grid, d8.offsets(terrain.dem.grid.shape[1])
+    least = np.full(basins.outlets.size, np.inf)
+    rim, owners = _rims(terrain.directions.ravel(), offsets, basins.marks, basins.blocks)
+    rim, owners = np.append(rim, basins.outlets), np.append(owners, np.arange(least.size))
+    known = d8.sparse_zeros((terrain.directions.size,), np.int64)
+    exits = _exits(terrain.directions.ravel(), offsets, rim, known)
+    rise = terrain.filled_m(rim) - terrain.dem.surface_m.ravel()[exits]
+    np.minimum.at(least, owners, np.where(on_cut_edge(grid, exits), rise, np.inf))
+    return np.array(basins.gather(least.tolist(), min))
+
+
+def pond_depth_m(terrain: Terrain) -> float:
+    """The deepest that filling ponds water on the window's streams: the measure of its terrain."""
+    cells = np.flatnonzero(terrain.counts.ravel() >= terrain.routing.stream_cells)
+    return float((terrain.filled_m(cells) - terrain.dem.surface_m.ravel()[cells]).max(initial=0))
+
+
+@kernel
+def _rims(
+    directions: Directions, offsets: Cells, marks: NDArray[np.int32], blocks: Cells
+) -> tuple[Cells, Cells]:
+    """The cells that lie beside each part, and that part."""
+    flat, cells, parts = marks.ravel(), [0], [0]
+    for block in blocks:
+        for row in range(block[0], block[2]):
+            for cell in range(row * offsets[4] + block[1], row * offsets[4] + block[3]):
+                for k in range(8 if flat[cell] else 0):
+                    other = cell + offsets[k]
+                    if flat[other] != flat[cell] and directions[other] != NODATA:
+                        cells.append(other)
+                        parts.append(flat[cell] - 1)
+    return np.array(cells[1:]), np.array(parts[1:])
+
+
+@kernel
+def _exits(directions: Directions, offsets: Cells, cells: Cells, known: Cells) -> Cells:
+    """The cell where the water of each one leaves. `known` holds the answers so far, or 0."""
+    for start in cells:
+        cell = start
+        while known[cell] == 0 and directions[cell] < OUT:
+            cell += offsets[directions[cell]]
+        end, cell = known[cell] if known[cell] else cell, start
+        while known[cell] == 0:
+            known[cell] = end
+            if directions[cell] < OUT:
+                cell += offsets[directions[cell]]
+    return known[cells]
+
+
+def share_cut_lake(basins: Basins) -> list[bool]:
+    """For each whole basin, whether its divide crosses level ground that runs on to the edge."""
+    terrain = basins.terrain
+    parts = np.zeros(basins.outlets.size, np.bool_)
+    _parts_on_level(
+        terrain.directions.ravel(),
+        d8.offsets(terrain.directions.shape[1]),
+        terrain.dem.surface_m.ravel(),
+        basins.marks.ravel(),
+        basins.blocks,
+        parts,
+    )
+    return basins.gather(parts.tolist(), max)
+
+
+@kernel
+def _parts_on_level(
+    directions: Directions,
+    offsets: Cells,
+    elevations: Elevations,
+    marks: NDArray[np.int32],
+    blocks: Cells,
+    found: NDArray[np.bool_],
+) -> None:
+    for at in range(len(blocks)):
+        top, left, bottom, right = blocks[at, 0], blocks[at, 1], blocks[at, 2], blocks[at, 3]
+        for row in range(top, bottom):
+            for cell in range(row * offsets[4] + left, row * offsets[4] + right):
+                if not marks[cell] or found[marks[cell] - 1]:
+                    continue
+                for k in range(0, 8, 2):
+                    other, steps = cell + offsets[k], 0
+                    if marks[other]:
+                        continue
+                    while elevations[other] == elevations[cell] and directions[other] < OUT:
+                        other, steps = other + offsets[directions[other]], steps + 1
+                    if steps >= _LEAST_CELLS and elevations[other] == elevations[cell]:
+                        for side in range(8):
+                            found[marks[cell] - 1] |= directions[other + offsets[side]] == NODATA

@@ -1,1 +1,0 @@
-"""Hydrographs: the methods that make them, and their routing through reaches and ponds."""

@@ -1,0 +1,142 @@
+"""A study's choice of storm, and the rain that it drops on one site."""
+
+from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.site import Site
+from hydrology_core.model.hydrograph import Floats
+from hydrology_core.rainfall.storms import Storm, balanced_rain_in, duration_text
+from hydrology_core.runoff.unit_hydrograph import default_step_min
+from hydrology_core.units import MIN_PER_DAY
+
+_TABLE_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320, 5760, 10080)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The engineer's settings. `keep` is whether ordinates are kept, besides peak and volume.
+
+    `named_methods` are those asked for by name, which must say why they give nothing.
+    `shared_depths` saves each site with the same rainfall from reading every duration again.
+    """
+
+    storm: Storm
+    storm_assumed: bool = False
+    chosen_durations_min: tuple[float, ...] = ()
+    time_step_min: float | None = None
+    triangular: bool = False
+    keep: bool = True
+    named_methods: Collection[str] = ()
+    shared_depths: dict[Hashable, dict[float, "Depth | str"]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+
+    @cached_property
+    def durations_min(self) -> tuple[float, ...]:
+        return self.chosen_durations_min or self.storm.durations_min
+
+    def step_min(self, tc_min: float) -> float:
+        return self.time_step_min or default_step_min(tc_min)
+
+
+@dataclass(slots=True)
+class Depth:
+    """One storm's depth. `notes` are the site's own on how it was found."""
+
+    duration_min: float
+    period: float
+    rain_in: float
+    source: str
+    notes: list[str]
+
+
+class DesignRain:
+    def __init__(self, site: Site, options: Options) -> None:
+        self.site = site
+        self.options = options
+        self._fractions: dict[tuple[float, float], Floats] = {}
+
+    def depth(self, duration_min: float, period: float) -> Depth:
+        notes: list[str] = []
+        return Depth(duration_min, period, *self.site.depth_in(duration_min, period, notes), notes)
+
+    def depths(self, period: float) -> list[Depth]:
+        """For each of the study's durations that the rainfall covers. There must be one."""
+        durations, key = self.options.durations_min, (self.site.rainfall.key, period)
+        if len(durations) == 1:
+            return [self.depth(durations[0], period)]
+        if key not in self.options.shared_depths:
+            others = (duration for duration in durations if duration != MIN_PER_DAY)
+            self.options.shared_depths[key] = {item: self._tried(item, period) for item in others}
+        shared = self.options.shared_depths[key]
+        tried = [shared.get(duration) or self._tried(duration, period) for duration in durations]
+        if not (found := [item for item in tried if isinstance(item, Depth)]):
+            raise MissingInputError(str(tried[0]))
+        return found
+
+    def _tried(self, duration_min: float, period: float) -> Depth | str:
+        """Or what it needs."""
+        try:
+            return self.depth(duration_min, period)
+        except MissingInputError as error:
+            return str(error)
+
+    def heaviest_in_hr(self, depth: Depth) -> float:
+        """The storm's highest intensity, where it has a curve."""
+        curve = self.options.storm.curve(depth.duration_min)
+        return 60 * curve.bursts[0][0] * depth.rain_in / depth.duration_min
+
+    def rain_in(self, depth: Depth, step_min: float, tc_min: float) -> Floats:
+        """The rain that has fallen by each step."""
+        storm, key = self.options.storm, (depth.duration_min, step_min)
+        if not storm.curves:
+            return self.balanced_in(depth, step_min, tc_min)
+        if key not in self._fractions:
+            self._fractions[key] = storm.curve(depth.duration_min).at_steps(*key)
+        return depth.rain_in * self._fractions[key]
+
+    def balanced_in(self, depth: Depth, step_min: float, tc_min: float) -> Floats:
+        depths = {depth.duration_min: depth.rain_in}
+        burst = min(max(tc_min, step_min), depth.duration_min)
+        depths[burst] = self.depth(burst, depth.period).rain_in  # without it the peak would be low
+        for duration in _TABLE_DURATIONS_MIN:
+            if step_min / 3 <= duration < depth.duration_min:
+                with suppress(MissingInputError):
+                    depths[duration] = self.depth(duration, depth.period).rain_in
+        return balanced_rain_in(depths, step_min)
+
+    def told(self, critical: Depth, tried_min: Sequence[float]) -> list[str]:
+        """The notes on the storm behind a result. A search that was cut short is a warning."""
+        options, duration = self.options, critical.duration_min
+        storm, wanted = options.storm, options.durations_min
+        assumed = " (assumed: set the storm for your region)" if options.storm_assumed else ""
+        span = "" if wanted == (1440,) else f" over {duration_text(duration)}"
+        depth = f"{critical.rain_in:.2f} in{span} from {critical.source}"
+        notes = [f"{storm.title} storm{assumed}, {depth}.", *critical.notes]
+        searched, lacking = _search_words(tuple(tried_min), wanted)
+        notes += searched
+        if duration == tried_min[-1] < wanted[-1] or duration == tried_min[0] > wanted[0]:
+            self.site.basin.warn(
+                f"The critical storm may have been missed: there is no rainfall for {lacking}. "
+                "Give a table that has it, or set storm_durations."
+            )
+        if storm.caution:
+            notes.append(storm.caution)
+        return notes
+
+
+@lru_cache(maxsize=64)
+def _search_words(
+    tried_min: tuple[float, ...], wanted_min: tuple[float, ...]
+) -> tuple[tuple[str, ...], str]:
+    """The notes on a search, and the durations that it lacked."""
+    notes = []
+    if len(tried_min) > 1:
+        first, last = duration_text(tried_min[0]), duration_text(tried_min[-1])
+        notes.append(f"That is the critical one of {len(tried_min)} durations, {first} to {last}.")
+    if lacking := ", ".join(duration_text(item) for item in wanted_min if item not in tried_min):
+        notes.append(f"There is no rainfall for {lacking}.")
+    return tuple(notes), lacking

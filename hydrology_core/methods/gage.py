@@ -1,0 +1,135 @@
+"""Peaks from a stream gage: as they are, weighted with a regression, or moved along the stream."""
+
+from collections.abc import Sequence
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.regression import Regression, renamed
+from hydrology_core.methods.site import Site
+from hydrology_core.model.calculation import Band, Calculation, Method, Steps
+from hydrology_core.model.limits import any_breach, unknowns
+from hydrology_core.model.rules import GageRules
+
+_OF_THE_SITE = ("area_mi2", "flow_length_ft", "slope_10_85_ft_mi")
+_SAME_SITE = 0.02
+_TITLES = {
+    "station": "Gage frequency curve",
+    "weighted": "Gage, weighted with the regression",
+    "transfer": "Gage, transferred along the stream",
+}
+_FROM_GAGE = "gage_cfs  # the gage's own frequency curve"
+_WEIGHTED = (
+    "{} = (gage_record_yr * gage_cfs + equivalent_years * {}) / "
+    "(gage_record_yr + equivalent_years)  # weighted by length of record"
+)
+_TRANSFER = (
+    "gage_ratio = weighted_gage_cfs / gage_regression_cfs  # INDOT section 29-9.05",
+    "transfer_factor = gage_ratio - min(2 * max(area_mi2 - gage_area_mi2, gage_area_mi2 - area_mi2)"
+    " / gage_area_mi2, 1) * (gage_ratio - 1)",
+    "peak_cfs = transfer_factor * regression_cfs",
+)
+
+
+def transfer_factor(area_mi2: float, gage_area_mi2: float, gage_ratio: float) -> float:
+    """What a regression's peak is multiplied by near a gage (INDOT section 29-9.05).
+
+    `gage_ratio` is the gage's best estimate over the regression's there. Its weight falls to
+    nothing at 50 and 150 % of the gage's area.
+
+    >>> round(transfer_factor(359, 293, 41_200 / 44_600), 3)
+    0.958
+    """
+    distance = min(2 * abs(area_mi2 - gage_area_mi2) / gage_area_mi2, 1.0)
+    return gage_ratio - distance * (gage_ratio - 1)
+
+
+def gage_methods(site: Site, regressions: Sequence[Method]) -> list[Method]:
+    """The method exists only for an outlet that has a gage."""
+    rules = site.profile.methods.gage
+    if not rules or not site.applies(rules):
+        return []
+    if not any(name.startswith("gage_") for name in site.basin.values):
+        return []
+    gage = _Gage(site, rules, regressions)
+    return [Method("gage", gage.use, rules, gage.calculate, gage.limits, _TITLES[gage.use])]
+
+
+class _Gage:
+    def __init__(self, site: Site, rules: GageRules, regressions: Sequence[Method]) -> None:
+        self._basin = site.basin
+        by_name = {method.equation: method for method in regressions}
+        listed = [by_name[name] for name in rules.regressions if name in by_name]
+        fitting = [one for one in listed if not any_breach(one.limits, site.basin.values)]
+        self.use = rules.use if fitting or (listed and rules.use == "transfer") else "station"
+        self._alone = self.use != rules.use
+        partner = None if self.use == "station" else (fitting or listed)[0]
+        self._regression = Regression(site, partner.equation) if partner else None
+        self.limits = partner.limits if partner else {}
+        undecided = partner and len(fitting) > 1
+        self._lacks = unknowns(fitting[0].rules.limits, site.basin.values) if undecided else []
+
+    def calculate(self, period: float) -> Calculation:
+        basin = self._basin
+        gage_cfs = basin.number(f"gage_{period:g}yr_cfs", "a file of the gage's peaks")
+        area, gage_area = basin.number("area_mi2"), basin.number("gage_area_mi2")
+        working = {"gage_cfs": gage_cfs, "area_mi2": area, "gage_area_mi2": gage_area}
+        working["gage_area_ratio"] = area / gage_area
+        if self._regression is None:
+            notes = ["No regression is in range, so the gage stands alone."] if self._alone else []
+            steps: Steps = (_FROM_GAGE, "peak_cfs = gage_cfs")
+            return Calculation(
+                gage_cfs, "gage_cfs", working, notes, steps=steps, band=self._band(period)
+            )
+        if self._lacks:
+            raise MissingInputError(f"needs {' and '.join(self._lacks)}, to choose the regression")
+        here = self._regression.calculate(period)
+        working = here.working | working | {"regression_cfs": here.peak_cfs}
+        working.pop("standard_error_pct", None)
+        steps = (*renamed(here.steps, "regression_cfs"), _FROM_GAGE)
+        if self.use == "weighted":
+            peak = self._weighted(working, here.peak_cfs)
+            last = _WEIGHTED.format("peak_cfs", "regression_cfs")
+            formula = last.partition(" = ")[2].partition("  #")[0].replace("*", "×")
+            return Calculation(peak, formula, working, here.notes, steps=(*steps, last))
+
+        there = working["gage_regression_cfs"] = self._regression_at_gage(period, working)
+        steps += ("gage_regression_cfs  # the same regression, at the gage",)
+        if "gage_record_yr" in basin.values:
+            working["weighted_gage_cfs"] = self._weighted(working, there)
+            steps += (_WEIGHTED.format("weighted_gage_cfs", "gage_regression_cfs"),)
+        else:
+            working["weighted_gage_cfs"] = gage_cfs
+            steps += ("weighted_gage_cfs = gage_cfs  # with no record length, taken as weighted",)
+        working["gage_ratio"] = ratio = working["weighted_gage_cfs"] / there
+        working["transfer_factor"] = factor = transfer_factor(area, gage_area, ratio)
+        formula = "transfer_factor × regression_cfs"
+        return Calculation(
+            factor * here.peak_cfs, formula, working, here.notes, steps=steps + _TRANSFER
+        )
+
+    def _weighted(self, working: dict[str, float], regression_cfs: float) -> float:
+        if "equivalent_years" not in working:
+            raise MissingInputError("needs a regression that has equivalent_years")
+        years = working["gage_record_yr"] = self._basin.number("gage_record_yr")
+        equivalent = working["equivalent_years"]
+        return (years * working["gage_cfs"] + equivalent * regression_cfs) / (years + equivalent)
+
+    def _regression_at_gage(self, period: float, working: dict[str, float]) -> float:
+        """The gage has its own size and slope. Its climate and soils are taken as the outlet's."""
+        assert self._regression is not None
+        basin, published = self._basin, f"gage_regression_{period:g}yr_cfs"
+        if published in basin.values:
+            return basin.number(published)
+        values = dict(basin.values)
+        same_site = abs(working["gage_area_ratio"] - 1) <= _SAME_SITE
+        for name in _OF_THE_SITE:
+            if name in working and (f"gage_{name}" in values or not same_site):
+                values[name] = basin.number(f"gage_{name}", published)
+        return self._regression.calculate(period, values).peak_cfs
+
+    def _band(self, period: float) -> Band | None:
+        lower, upper = (
+            self._basin.optional(f"gage_{s}_{period:g}yr_cfs") for s in ("lower", "upper")
+        )
+        if lower is None or upper is None:
+            return None
+        return Band(lower, upper, "the 90 % confidence limits of the gage's curve")

@@ -1,0 +1,149 @@
+"""The NRCS unit hydrograph method for one basin, with the search for the critical duration."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property
+from itertools import accumulate
+
+from hydrology_core.methods.design_storm import Depth, DesignRain
+from hydrology_core.methods.site import Site
+from hydrology_core.model.calculation import Calculation, Steps
+from hydrology_core.model.hydrograph import Hydrograph
+from hydrology_core.runoff.curve_number import retention_in
+from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC, STANDARD_FACTOR, Catchment
+from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
+
+_FORMULA = "the highest flow of the excess rainfall convolved with the unit hydrograph"
+
+
+def catchment_of(site: Site, triangular: bool, notes: list[str]) -> Catchment:
+    basin = site.basin
+    return Catchment(
+        basin.number("area_mi2"),
+        site.curve_number(notes),
+        site.tc_min(notes),
+        basin.optional("initial_abstraction_in"),
+        basin.optional("peak_rate_factor") or STANDARD_FACTOR,
+        triangular,
+    )
+
+
+def rain_name(duration_min: float) -> str:
+    return "rain_24h_in" if duration_min == MIN_PER_DAY else "rain_in"
+
+
+class UnitHydrographMethod:
+    """What is the same for every return period is worked out once."""
+
+    def __init__(self, rain: DesignRain) -> None:
+        self._rain = rain
+        self._notes: list[str] = []
+
+    @cached_property
+    def _catchment(self) -> Catchment:
+        notes: list[str] = []
+        catchment = catchment_of(self._rain.site, self._rain.options.triangular, notes)
+        self._notes = [
+            *notes,
+            f"Time step {self._rain.options.step_min(catchment.tc_min):.3g} min.",
+        ]
+        if catchment.triangular or catchment.peak_rate_factor != STANDARD_FACTOR:
+            kind = "triangular" if catchment.triangular else "curvilinear"
+            self._notes.append(
+                f"A {kind} unit hydrograph, peak rate factor {catchment.peak_rate_factor:g}."
+            )
+        return catchment
+
+    @cached_property
+    def _working(self) -> dict[str, float]:
+        catchment = self._catchment
+        area, cn, tc = catchment.area_mi2, catchment.curve_number, catchment.tc_min
+        step, lag = self._rain.options.step_min(tc), LAG_OVER_TC * tc
+        return {
+            "area_mi2": area,
+            "curve_number": cn,
+            "tc_min": tc,
+            "retention_in": retention_in(cn),
+            "initial_abstraction_in": catchment.abstraction_in,
+            "lag_min": lag,
+            "time_step_min": step,
+            "time_step_over_lag": step / lag,
+            "peak_rate_factor": catchment.peak_rate_factor,
+            "rise_time_min": step / 2 + lag,
+            "unit_peak_cfs": catchment.peak_rate_factor * area * 60 / (step / 2 + lag),
+        }
+
+    def __call__(self, period: float) -> Calculation:
+        rain, catchment, depths = self._rain, self._catchment, self._rain.depths(period)
+        depth, flows, peak = self._critical(depths)
+        volume, name = flows.volume_ac_ft, rain_name(depth.duration_min)
+        working = self._working | {
+            "storm_duration_min": depth.duration_min,
+            name: depth.rain_in,
+            "runoff_in": 12 * volume / (catchment.area_mi2 * AC_PER_MI2),
+            "volume_ac_ft": volume,
+            "peak_time_min": flows.peak_time_min,
+        }
+        notes = rain.told(depth, [item.duration_min for item in depths]) + self._notes
+        steps = _steps(name, catchment.initial_abstraction_in is None)
+        kept = flows if rain.options.keep else None
+        return Calculation(peak, _FORMULA, working, notes, rain.site.segments, kept, steps)
+
+    def _critical(self, depths: Sequence[Depth]) -> tuple[Depth, Hydrograph, float]:
+        """The storms that could give most go first, and rule out most of the others."""
+        catchment, step = self._catchment, self._working["time_step_min"]
+        bounded = len(depths) > 1 and self._rain.options.storm.curves
+        bounds = list(map(self._most_cfs, depths)) if bounded else [math.inf] * len(depths)
+        best: tuple[Depth, Hydrograph, float] | None = None
+        for index in sorted(range(len(depths)), key=bounds.__getitem__, reverse=True):
+            if best and bounds[index] <= best[2]:
+                break
+            depth = depths[index]
+            flows = catchment.hydrograph(self._rain.rain_in(depth, step, catchment.tc_min), step)
+            if (peak := flows.peak_cfs) > (best[2] if best else -1):
+                best = depth, flows, peak
+        assert best is not None
+        return best
+
+    def _most_cfs(self, depth: Depth) -> float:
+        """The flow if all the runoff came at its highest rate, on the highest unit ordinates."""
+        working, rain = self._working, depth.rain_in
+        lost, retention = working["initial_abstraction_in"], working["retention_in"]
+        if rain <= lost:
+            return 0.0
+        wettest, highest = 1 - (retention / (rain - lost + retention)) ** 2, 0.0
+        for rate, fallen in self._rain.options.storm.curve(depth.duration_min).bursts:
+            if rate * wettest <= highest:
+                break
+            if (surplus := fallen * rain - lost) > 0:
+                highest = max(highest, rate * (1 - (retention / (surplus + retention)) ** 2))
+        in_a_step = highest * rain * working["time_step_min"] / depth.duration_min
+        whole, share = divmod((rain - lost) ** 2 / (rain - lost + retention) / in_a_step, 1)
+        sums = self._highest_ordinates_cfs
+        if (count := int(whole)) + 1 >= len(sums):
+            return in_a_step * sums[-1]
+        return in_a_step * (sums[count] + share * (sums[count + 1] - sums[count]))
+
+    @cached_property
+    def _highest_ordinates_cfs(self) -> list[float]:
+        """The sum of the highest none, one, two and so on."""
+        ordinates = self._catchment.unit_ordinates_cfs(self._working["time_step_min"])
+        return [0.0, *accumulate(sorted(ordinates.tolist(), reverse=True))]
+
+
+@cache
+def _steps(rain: str, standard_abstraction: bool) -> Steps:
+    surplus = f"max({rain} - initial_abstraction_in, 0)"
+    return (
+        "retention_in = 1000 / curve_number - 10  # TR-55 equation 2-4",
+        *(
+            ["initial_abstraction_in = 0.2 * retention_in  # TR-55 equation 2-2"]
+            * standard_abstraction
+        ),
+        f"runoff_in = {surplus}^2 / ({surplus} + retention_in)  # TR-55 equation 2-1",
+        "volume_ac_ft = runoff_in * area_mi2 * 640 / 12",
+        "lag_min = 0.6 * tc_min",
+        "rise_time_min = time_step_min / 2 + lag_min  # the unit hydrograph's time to peak",
+        "unit_peak_cfs = peak_rate_factor * area_mi2 * 60 / rise_time_min  # for an inch of runoff",
+        f"peak_cfs  # {_FORMULA}",
+    )

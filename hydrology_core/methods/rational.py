@@ -1,0 +1,200 @@
+"""The Rational method applied to one basin, with its frequency factor and partial-area check."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.methods.site import Site
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.calculation import Band, Calculation, Method, Segment, Steps
+from hydrology_core.model.rules import RationalRules
+from hydrology_core.profiles.rainfall import BOUNDS_MEANING
+from hydrology_core.runoff.partial_areas import Floats, critical_part
+from hydrology_core.runoff.rational import rational_peak_cfs
+
+PARTIAL_COLUMNS = ("partial_area_ac", "partial_runoff_c", "partial_tc_min")
+_FACTORED = ("design_c = min(frequency_factor * runoff_c, 1)",)
+_FACTORED_IN_PART = (
+    "design_c = min(paved_c + frequency_factor * (runoff_c - paved_c), 1)"
+    "  # the factor is for the pervious land only",
+)
+_PARTIAL = (
+    "partial_intensity_in_hr  # from the rainfall, at the part's own Tc",
+    "partial_cfs = partial_design_c * partial_intensity_in_hr * partial_area_ac",
+    "peak_cfs = max(whole_cfs, partial_cfs)  # the higher of the whole basin and its fast part",
+)
+_UNCHECKED = (
+    "The manual asks whether a fast, paved part alone gives a higher peak. That is not checked: "
+    f"it takes a DEM with land cover and no runoff_c of your own, or {', '.join(PARTIAL_COLUMNS)}."
+)
+_OWN_TC = (
+    "The tc_min given is used in every storm, in place of the kinematic wave's Tc, which is "
+    "shorter in heavier rain."
+)
+
+
+def rational_methods(site: Site) -> list[Method]:
+    rules = site.profile.methods.rational
+    if not rules or not site.applies(rules):
+        return []
+    _find_partial_area(site, rules)
+    calculate = partial(rational_calculation, site)
+    return [Method("rational", "cia", rules, calculate, title="Rational method")]
+
+
+def rational_calculation(site: Site, period: float) -> Calculation:
+    """Whichever part governs, `design_c`, `area_ac`, `tc_min` and the intensity are the whole's."""
+    if period not in site.rational:
+        site.rational[period] = _calculate(site, period)
+    return site.rational[period]
+
+
+def _calculate(site: Site, period: float) -> Calculation:
+    basin, rules = site.basin, site.profile.methods.rational
+    if rules is None:
+        raise MissingInputError("needs a profile that has the Rational method")
+    area, c = basin.number("area_ac"), basin.number("runoff_c", "land cover")
+    working = {"runoff_c": c, "area_ac": area, "design_c": c}
+    notes: list[str] = []
+    segments: Sequence[Segment] = ()
+    steps = _factor(basin, rules, period, working, notes)
+    c_name, band = "design_c" if steps else "runoff_c", None
+    if (intensity := basin.optional(f"intensity_{period:g}yr_in_hr")) is not None:
+        notes.append("The intensity is the one given.")
+        working["intensity_in_hr"], source = intensity, ""
+    else:
+        working["tc_min"], segments = _tc(site, rules, period, notes)
+        read, found, source = site.rainfall.explain_intensity(working["tc_min"], period)
+        steps, working = steps + read, working | found
+        if site.profile.rainfall.table or site.profile.rainfall.zones:
+            notes.append(f"The intensity is from {source}.")
+    peak = rational_peak_cfs(working["design_c"], working["intensity_in_hr"], area)
+    formula, duration = f"{c_name} × intensity_in_hr × area_ac", working.get("tc_min", 0.0)
+    product = formula.replace("×", "*")
+    if _check_part(site, rules, period, working, peak, notes):
+        steps += (f"whole_cfs = {product}", *_PARTIAL)
+        if working["partial_cfs"] > peak:
+            peak, duration = working["partial_cfs"], working["partial_tc_min"]
+            formula = "partial_design_c × partial_intensity_in_hr × partial_area_ac"
+    else:
+        steps += (f"peak_cfs = {product}",)
+    if bounds := site.rainfall.bounds_in(duration, period, source):
+        depth = site.rainfall.intensity_in_hr(duration, period) * duration / 60
+        band = Band(peak * bounds[0] / depth, peak * bounds[1] / depth, BOUNDS_MEANING)
+    return Calculation(peak, formula, working, notes, segments, steps=steps, band=band)
+
+
+def _find_partial_area(site: Site, rules: RationalRules) -> None:
+    """Put the critical part on the basin. It is found once, in the manual's rarest storm."""
+    basin, cells, tc = site.basin, site.basin.travel_times, site.profile.tc
+    if cells is None or basin.is_given("runoff_c") or any(map(basin.is_given, PARTIAL_COLUMNS)):
+        return
+
+    def arrival_min(intensity: float) -> Floats:
+        if not _is_kinematic(site, rules) and (rain := basin.optional("rain_2yr_24h_in")):
+            return onward_min + 0.42 * cells.sheet_factor ** (4 / 3) / rain**0.5
+        excess = intensity * (cells.runoff_c + 1e-9 if tc.kinematic_wave_excess else 1.0)
+        return onward_min + tc.kinematic_wave_coefficient * cells.sheet_factor / excess**0.4
+
+    for period in sorted(site.profile.return_periods, reverse=True):
+        with suppress(MissingInputError):
+            velocity = site.timer.channel_velocity_ft_s() or math.inf
+            onward_min = cells.shallow_min + cells.channel_ft / (60 * velocity)
+            intensity = partial(site.rainfall.intensity_in_hr, period=period)
+            whole_min = _tc(site, rules, period, [])[0]
+            part = critical_part(cells, arrival_min, intensity, tc.minimum_min, whole_min)
+            values = (part.area_ac, part.runoff_c, part.tc_min) if part else (0.0, None, None)
+            for name, value in zip(PARTIAL_COLUMNS, values, strict=True):
+                basin.supersede(name, value, Origin.COMPUTED)
+            return
+
+
+def _is_kinematic(site: Site, rules: RationalRules) -> bool:
+    method = site.basin.values.get("tc_method")
+    return method == "kinematic_wave" or (rules.sheet_flow == "kinematic_wave" and method != "tr55")
+
+
+def _tc(
+    site: Site, rules: RationalRules, period: float, notes: list[str]
+) -> tuple[float, Sequence[Segment]]:
+    own_tc = site.basin.origins.get("tc_min", Origin.COMPUTED) is not Origin.COMPUTED
+    if own_tc and _is_kinematic(site, rules) and site.timer.has_segments:
+        notes.append(_OWN_TC)
+    if own_tc or not (_is_kinematic(site, rules) and site.timer.has_sheet_flow):
+        return site.tc_min(notes), site.segments
+    timed = site.timer.kinematic_wave(period)
+    notes.append(f"Tc is {timed.tc_min:.1f} min in this storm, by the kinematic wave.")
+    for doubt in timed.doubts:
+        site.basin.warn(doubt)
+    return timed.tc_min, timed.segments
+
+
+def _factor(
+    basin: Basin, rules: RationalRules, period: float, working: dict[str, float], notes: list[str]
+) -> Steps:
+    """Between two listed return periods, the factor is the longer one's."""
+    if not rules.frequency_factors:
+        return ()
+    last = max(rules.frequency_factors)
+    listed = min((years for years in rules.frequency_factors if years >= period), default=last)
+    factor = working["frequency_factor"] = rules.frequency_factors[listed]
+    if period > last:
+        notes.append(f"The frequency factors end at {last:g} years, so that one is used.")
+    c, paved = working["runoff_c"], 0.0
+    if rules.frequency_factor_on == "pervious":
+        # A C of the engineer's own has nothing to do with the paved part of ours.
+        if "paved_c" in basin.values and basin.is_given("paved_c") >= basin.is_given("runoff_c"):
+            paved = working["paved_c"] = basin.number("paved_c")
+            if paved > c * 1.001:
+                raise HydrologyError(f"paved_c is {paved:g}, more than all of runoff_c, {c:g}")
+        elif factor > 1:
+            notes.append(
+                "The frequency factor is put on all of C. Give paved_c to spare that part."
+            )
+    working["design_c"] = min(paved + factor * (c - paved), 1.0)
+    return _FACTORED_IN_PART if "paved_c" in working else _FACTORED
+
+
+def _check_part(
+    site: Site,
+    rules: RationalRules,
+    period: float,
+    working: dict[str, float],
+    whole_cfs: float,
+    notes: list[str],
+) -> bool:
+    """Add the partial area's peak to the working, if the basin has such a part."""
+    basin = site.basin
+    area = basin.optional("partial_area_ac")
+    if basin.is_given("runoff_c") and not basin.is_given("partial_area_ac"):
+        area = None
+    if not area:
+        if rules.partial_areas and site.within_limits(rules):
+            none = "The whole basin governs: no part of it is both faster and more paved."
+            notes.append(_UNCHECKED if area is None else none)
+        return False
+    if area > working["area_ac"] * 1.001 and basin.is_given("partial_area_ac"):
+        raise HydrologyError(f"partial_area_ac is {area:g}, more than the whole basin")
+    c, tc = basin.number("partial_runoff_c"), basin.number("partial_tc_min")
+    tc = max(tc, site.profile.tc.minimum_min)
+    try:
+        intensity = site.rainfall.intensity_in_hr(tc, period)
+    except MissingInputError as error:
+        notes.append(f"The partial area is not checked: it {error}.")
+        return False
+    area, design_c = (
+        min(area, working["area_ac"]),
+        min(c * working.get("frequency_factor", 1.0), 1.0),
+    )
+    peak = rational_peak_cfs(design_c, intensity, area)
+    working |= {"partial_area_ac": area, "partial_design_c": design_c, "partial_tc_min": tc}
+    working |= {"partial_intensity_in_hr": intensity, "partial_cfs": peak, "whole_cfs": whole_cfs}
+    part = f"{area:.3g} ac with C {c:.2f}, that drains in {tc:.1f} min"
+    notes.append(
+        f"A part governs: {part}, gives {peak / whole_cfs:.2f} times the whole basin's peak."
+        if peak > whole_cfs
+        else f"The whole basin governs. Its fast, paved part, {part}, gives a lower peak."
+    )
+    return True

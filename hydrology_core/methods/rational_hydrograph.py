@@ -1,0 +1,115 @@
+"""Hydrographs by the Rational formula: Nashville's rational and Florida's modified rational."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hydrology_core.methods.design_storm import Depth, DesignRain
+from hydrology_core.methods.rational import rational_calculation
+from hydrology_core.model.calculation import Calculation
+from hydrology_core.model.hydrograph import AC_FT_PER_CFS_MIN, Floats, Hydrograph
+from hydrology_core.model.rules import RationalHydrographRules
+from hydrology_core.rainfall.storms import MassCurve, duration_text
+
+_CFS_PER_AC_IN_HR = 1 / (12 * 60 * AC_FT_PER_CFS_MIN)  # 1.008
+_FORMULA = "runoff_c × intensity_in_hr × area_ac, at each step of the storm"
+_STEPS = (
+    "intensity_in_hr  # in the heaviest step of the storm",
+    "volume_ac_ft = {0} * rain_in * area_ac / 12",
+    "peak_cfs = {0} * intensity_in_hr * area_ac",
+)
+_PLAIN_STEPS, _DESIGN_STEPS = (
+    tuple(step.format(name) for step in _STEPS) for name in ("runoff_c", "design_c")
+)
+
+
+def rational_flows(c_area_ac: float, rain_in: Floats, step_min: float) -> Hydrograph:
+    """C i A for each step's rain, at the end of that step.
+
+    The manuals take an acre-inch an hour as 1 cfs, which loses 0.8 % of the water. Their flows are
+    kept, and the last is held until the volume is whole.
+    """
+    flows = (rain_in[1:] - rain_in[:-1]) * (c_area_ac * 60 / step_min)
+    total = float(flows.sum())
+    held = max(float(flows[-1]), total / flows.size / 100)
+    whole, rest = divmod((_CFS_PER_AC_IN_HR - 1) * total, held) if total else (0, 0.0)
+    return Hydrograph(step_min, np.concatenate([[0.0], flows, [held] * int(whole), [rest, 0.0]]))
+
+
+@dataclass(frozen=True)
+class RationalCatchment:
+    """FDOT rules out its frequency factors where flows are routed (table T-5), so C is plain."""
+
+    area_ac: float
+    runoff_c: float
+    tc_min: float
+
+    def hydrograph(self, rain: DesignRain, depth: Depth) -> Hydrograph:
+        """The steps are the distribution's own, as in FDOT's example, or Tc in a balanced storm."""
+        storm, c_area, tc = rain.options.storm, self.runoff_c * self.area_ac, self.tc_min
+        if not storm.curves:
+            return rational_flows(c_area, rain.balanced_in(depth, tc, tc), tc)
+        unit = _unit_flows(storm.curve(depth.duration_min), depth.duration_min)
+        return Hydrograph(unit.time_step_min, unit.flow_cfs * (c_area * depth.rain_in))
+
+
+@lru_cache(maxsize=64)
+def _unit_flows(curve: MassCurve, duration_min: float) -> Hydrograph:
+    """For an inch of rain on an acre that sheds it all."""
+    step = duration_min * curve.shortest_step
+    return rational_flows(1.0, curve.at_steps(duration_min, step), step)
+
+
+def modified_rational(rain: DesignRain, period: float) -> Calculation:
+    """FDOT Hydrology Handbook, section 2.2.4."""
+    site, storm, notes = rain.site, rain.options.storm, list[str]()
+    area, c = site.basin.number("area_ac"), site.basin.number("runoff_c", "land cover")
+    catchment, depths = RationalCatchment(area, c, site.tc_min(notes)), rain.depths(period)
+    # Every balanced storm has the same heaviest step, so the longest is taken.
+    depth = max(depths, key=rain.heaviest_in_hr) if storm.curves else depths[-1]
+    flows = catchment.hydrograph(rain, depth)
+    notes = rain.told(depth, [item.duration_min for item in depths]) + notes
+    notes.append("It is an inflow for routing: its peak can be well under the Rational peak.")
+    peak, step = flows.peak_cfs, flows.time_step_min
+    working = {"runoff_c": c, "area_ac": area, "tc_min": catchment.tc_min}
+    working |= _working(depth, step, peak / (c * area), flows.peak_time_min, c * area)
+    kept = flows if rain.options.keep else None
+    return Calculation(peak, _FORMULA, working, notes, site.segments, kept, _PLAIN_STEPS)
+
+
+def rational_hydrograph(
+    rain: DesignRain, rules: RationalHydrographRules, period: float
+) -> Calculation:
+    """Nashville section 2.6.3: a balanced storm in steps of Tc, with the Rational method's C."""
+    whole = rational_calculation(rain.site, period)
+    c, area = whole.working["design_c"], whole.working["area_ac"]
+    tc = whole.working.get("tc_min") or rain.site.tc_min([])
+    wanted = max(rain.options.chosen_durations_min, default=rules.duration_min)
+    count = max(round(wanted / tc), 1)
+    depth, intensity = rain.depth(count * tc, period), rain.depth(tc, period).rain_in * 60 / tc
+    notes = [
+        f"A balanced storm of {duration_text(depth.duration_min)} in steps of Tc, "
+        f"{depth.rain_in:.2f} in from {depth.source}.",
+        *depth.notes,
+    ]
+    working = {"design_c": c, "area_ac": area, "tc_min": tc}
+    working |= _working(depth, tc, intensity, (count // 2 + 1) * tc, c * area)
+    flows = (
+        rational_flows(c * area, rain.balanced_in(depth, tc, tc), tc) if rain.options.keep else None
+    )
+    peak = c * intensity * area
+    return Calculation(peak, _FORMULA, working, notes, whole.segments, flows, _DESIGN_STEPS)
+
+
+def _working(
+    depth: Depth, step_min: float, intensity_in_hr: float, peak_time_min: float, c_area_ac: float
+) -> dict[str, float]:
+    return {
+        "storm_duration_min": depth.duration_min,
+        "rain_in": depth.rain_in,
+        "time_step_min": step_min,
+        "intensity_in_hr": intensity_in_hr,
+        "volume_ac_ft": c_area_ac * depth.rain_in / 12,
+        "peak_time_min": peak_time_min,
+    }

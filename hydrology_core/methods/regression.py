@@ -1,0 +1,157 @@
+"""A regression set applied to one basin."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.site import Site
+from hydrology_core.model.basin import Origin
+from hydrology_core.model.calculation import Band, Calculation, Method, Steps
+from hydrology_core.model.limits import Limit, Limits, Value
+from hydrology_core.regression.equations import RURAL_PEAK, Part, Row, require_variables
+
+_STATISTICS = ("standard_error_pct", "equivalent_years")
+
+
+@dataclass(slots=True)
+class _Plan:
+    """What is the same for every basin in the same regions, at one return period."""
+
+    rows: list[Row]
+    variables: tuple[str, ...]
+    needs: set[str]
+    formula: str
+    steps: Steps
+    notes: list[str]
+    working: dict[str, float]
+    spread: float
+    error: str
+
+
+class Regression:
+    def __init__(self, site: Site, name: str) -> None:
+        self._basin = site.basin
+        self._set = chosen = site.profile.regression_set(name)
+        self._rural = Regression(site, chosen.rural) if chosen.rural else None
+        self._lack = ""
+        self.parts: list[Part] = []
+        if "rain_2yr_2h_in" in chosen.names:
+            with suppress(MissingInputError):
+                depth = site.rainfall.depth_in(120, 2)[0]
+                site.basin.offer("rain_2yr_2h_in", depth, Origin.LOOKED_UP)
+        try:
+            self.parts = chosen.parts(site.basin.values)
+        except MissingInputError as error:
+            self._lack = str(error)
+        regions = " and ".join(filter(None, (part.equations.region for part in self.parts)))
+        word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
+        self.title = f"{chosen.title}{regions and f', {word}{regions}'}"
+        # The basins that lie in one region share their plans.
+        self._plans: dict[float, _Plan] = self.parts[0].memo if len(self.parts) == 1 else {}
+
+    @property
+    def fitted_limits(self) -> Limits:
+        """The range that all of the basin's regions share, and the rural set's if it needs one."""
+        found = self._rural.fitted_limits if self._rural else {}
+        for part in self.parts:
+            own = part.equations.limits
+            common = {n: _common(found[n], own[n]) for n in found.keys() & own.keys()}
+            found = found | own | common if found else own
+        return found
+
+    def calculate(self, period: float, values: Mapping[str, Value] | None = None) -> Calculation:
+        """`values` stand in for the basin's, as for a gage nearby."""
+        if self._lack:
+            raise MissingInputError(self._lack)
+        values = self._basin.values if values is None else values
+        plan = self._plans.get(period) or self._plan(period)
+        notes, steps, working = list(plan.notes), plan.steps, {}
+        if self._rural:
+            rural = self._rural.calculate(period, values)
+            notes += [f"Its rural peak is from: {rural.notes[0]}", *rural.notes[1:]]
+            steps = renamed(rural.steps, RURAL_PEAK) + steps
+            working = {n: v for n, v in rural.working.items() if n not in _STATISTICS}
+            values = {**values, RURAL_PEAK: rural.peak_cfs}
+        if not values.keys() >= plan.needs:
+            require_variables(self.parts, period, values)
+        for name in plan.variables:
+            working[name] = float(values[name])
+        working |= plan.working
+        if len(plan.rows) == 1:
+            peak = plan.rows[0].peak_cfs(values)
+        else:
+            peak = 0.0
+            for number, (part, row) in enumerate(zip(self.parts, plan.rows, strict=True), 1):
+                flow = working[f"region_{number}_cfs"] = row.peak_cfs(values)
+                peak += part.share * flow
+        band = Band(peak / plan.spread, peak * plan.spread, plan.error) if plan.error else None
+        return Calculation(peak, plan.formula, working, notes, (), None, steps, band)
+
+    def _plan(self, period: float) -> _Plan:
+        parts, rows = self.parts, [part.row(period) for part in self.parts]
+        notes = [f"{self.title} ({self._set.citation})."]
+        notes += filter(None, (part.equations.doubts.get(period) for part in parts))
+        working, formula = {}, rows[0].formula
+        for name in _STATISTICS:
+            with suppress(KeyError):
+                working[name] = sum(p.share * getattr(p.equations, name)[period] for p in parts)
+        if len(parts) > 1:
+            notes.append("The regions are weighted by their shares of the area.")
+            pairs = zip(parts, rows, strict=True)
+            formula = " + ".join(f"{part.share:.6g} × {row.formula}" for part, row in pairs)
+            working["region_count"] = len(parts)
+            working |= {f"region_{n}_pct": 100 * part.share for n, part in enumerate(parts, 1)}
+        # The errors are lognormal, so the band is wider above the estimate than below.
+        error_pct = working.get("standard_error_pct", 0.0)
+        spread = math.exp(math.sqrt(math.log(1 + (error_pct / 100) ** 2)))
+        error = f"one {self._set.error}, {error_pct:.3g} %" if error_pct else ""
+        variables = tuple(dict.fromkeys(name for row in rows for name in row.variables))
+        steps = _steps(parts, rows, self._set.citation)
+        plan = _Plan(rows, variables, set(variables), formula, steps, notes, working, spread, error)
+        self._plans[period] = plan
+        return plan
+
+
+def regression_methods(site: Site) -> list[Method]:
+    found = []
+    for name, rules in site.profile.methods.regression.items():
+        if site.applies(rules):
+            one = Regression(site, name)
+            found.append(
+                Method("regression", name, rules, one.calculate, one.fitted_limits, one.title)
+            )
+    return found
+
+
+@lru_cache(maxsize=1024)
+def renamed(steps: Steps, name: str) -> Steps:
+    """A regression's steps, where its peak is only on the way to another."""
+    return tuple(re.sub("^peak_cfs", name, step) for step in steps)
+
+
+def _steps(parts: Sequence[Part], rows: Sequence[Row], citation: str) -> Steps:
+    products = [row.formula.replace("×", "*") for row in rows]
+    regions = [part.equations.region for part in parts]
+    if len(products) == 1:
+        return (f"peak_cfs = {products[0]}  # {citation}",)
+    numbered = list(enumerate(zip(products, regions, strict=True), 1))
+    total = " + ".join(f"region_{n}_pct * region_{n}_cfs" for n, _ in numbered)
+    return (
+        *(f"region_{n}_cfs = {text}  # {citation}, region {name}" for n, (text, name) in numbered),
+        f"peak_cfs = ({total}) / 100  # weighted by area",
+    )
+
+
+def _common(one: Limit, other: Limit) -> Limit:
+    """Two ranges may share no number, so this is not validated."""
+    if one.on_text or other.on_text:
+        return other
+    bounds = {}
+    for side, pick in (("min", max), ("above", max), ("max", min), ("below", min)):
+        given = [getattr(item, side) for item in (one, other) if getattr(item, side) is not None]
+        bounds[side] = pick(given, default=None)
+    return Limit.model_construct(**bounds)

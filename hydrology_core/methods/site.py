@@ -1,0 +1,91 @@
+"""One basin under one manual: what every method needs to know of it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.calculation import Calculation, Segment
+from hydrology_core.model.limits import all_hold, any_breach
+from hydrology_core.model.rules import MethodRules
+from hydrology_core.profiles.derived import derive_values
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.profiles.rainfall import Bounds, SiteRainfall
+from hydrology_core.rainfall.ddf import RainfallTable
+from hydrology_core.runoff.curve_number import antecedent_curve_number
+from hydrology_core.tc.flow_path import FlowPathTimer
+from hydrology_core.tc.segments import Reach
+
+_WORTH_TELLING = 0.995
+
+
+class Site:
+    """Making it fills in the basin's rainfall and Tc. What is lacking raises MissingInputError."""
+
+    def __init__(
+        self,
+        basin: Basin,
+        profile: Profile,
+        rainfall: RainfallTable | None = None,
+        bounds: Bounds | None = None,
+        surveyed: Sequence[Reach] = (),
+    ) -> None:
+        derive_values(basin, profile)
+        if surveyed:
+            basin.supersede("tc_method", "surveyed", Origin.COMPUTED)
+        self.basin = basin
+        self.profile = profile
+        self.segments: list[Segment] = []
+        self.rainfall = SiteRainfall(basin, profile, rainfall, bounds)
+        self.timer = FlowPathTimer(basin, profile.tc, self.rainfall, surveyed)
+        self.rational: dict[float, Calculation] = {}  # by period, for the methods built on it
+        self._tc_needs = ""
+        with suppress(MissingInputError):
+            self.rainfall.depth_24h_in(2)
+        chosen = bool(surveyed) or basin.is_given("tc_method")
+        try:
+            timed = self.timer.tr55()
+        except MissingInputError as error:
+            said = not self.timer.has_segments or str(error).startswith("needs tc_min")
+            self._tc_needs = f"{error}{'' if said else ' for Tc'}"
+            if chosen and not said:  # an earlier run's Tc was by some other method
+                basin.supersede("tc_min", None, Origin.COMPUTED)
+        else:
+            (basin.supersede if surveyed else basin.offer)("tc_min", timed.tc_min, Origin.COMPUTED)
+            if not basin.is_given("tc_min"):
+                self.segments = timed.segments
+                for doubt in timed.doubts:
+                    basin.warn(doubt)
+
+    def applies(self, rules: MethodRules) -> bool:
+        return all_hold(rules.when, self.basin.values)
+
+    def within_limits(self, rules: MethodRules) -> bool:
+        return not any_breach(rules.limits, self.basin.values)
+
+    def tc_min(self, notes: list[str]) -> float:
+        """The Tc of the NRCS methods, which is the same in every storm."""
+        if "tc_min" not in self.basin.values:
+            raise MissingInputError(self._tc_needs)
+        tc, least = self.basin.number("tc_min"), self.profile.tc.minimum_min
+        if tc <= least:
+            notes.append(f"Tc is the profile's minimum, {least:g} min.")
+        return max(tc, least)
+
+    def curve_number(self, notes: list[str]) -> float:
+        """At the basin's antecedent moisture. The column is always for average ground."""
+        average = self.basin.number("curve_number", "land cover and soils")
+        moisture = str(self.basin.values.get("antecedent_moisture", "average"))
+        if moisture == "average":
+            return average
+        number = antecedent_curve_number(average, moisture)
+        notes.append(f"On {moisture} ground, CN {average:.1f} becomes {number:.1f}.")
+        return number
+
+    def depth_in(self, duration_min: float, period: float, notes: list[str]) -> tuple[float, str]:
+        """The design rainfall over the basin, and the name of its source."""
+        depth, source = self.rainfall.depth_in(duration_min, period)
+        factor = self.rainfall.areal_factor(duration_min)
+        if factor < _WORTH_TELLING:
+            notes.append(f"The point rainfall is multiplied by {factor:.3f} for the basin's area.")
+        return depth * factor, source

@@ -1,0 +1,50 @@
+"""TR-55's graphical method applied to one basin."""
+
+from functools import partial
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.site import Site
+from hydrology_core.model.calculation import Band, Calculation, Method
+from hydrology_core.profiles.rainfall import BOUNDS_MEANING
+from hydrology_core.runoff import tr55
+from hydrology_core.units import MIN_PER_DAY
+
+_FORMULA = "unit_peak_csm_in × area_mi2 × runoff_in × pond_factor"
+
+
+def graphical_methods(site: Site, storm: str, assumed: bool) -> list[Method]:
+    rules = site.profile.methods.tr55_graphical
+    if not rules or not site.applies(rules):
+        return []
+    name = storm if tr55.has_curves(storm) else rules.storm or storm
+    calculate = partial(_calculate, site, name, assumed and name == storm)
+    return [Method("tr55_graphical", name, rules, calculate, title="TR-55 graphical method")]
+
+
+def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculation:
+    if not tr55.has_curves(storm):
+        raise MissingInputError("needs one of the four NRCS storms (type-i, -ia, -ii or -iii)")
+    notes: list[str] = []
+    area, cn = site.basin.number("area_mi2"), site.curve_number(notes)
+    rain, source = site.depth_in(MIN_PER_DAY, period, notes)
+    doubt = " (assumed: set the storm for your region)" if assumed else ""
+    notes.insert(0, f"NRCS Type {storm[5:].upper()} storm{doubt}, {rain:.2f} in from {source}.")
+    tc = site.tc_min(notes)
+    if tc < tr55.TC_RANGE_MIN[0]:
+        tc = tr55.TC_RANGE_MIN[0]
+        notes.append(f"TR-55's curves start at a Tc of {tc:g} min, which is used.")
+    if "initial_abstraction_in" in site.basin.values:
+        notes.append("The curves are drawn for Ia = 0.2 S, so the Ia given is not used.")
+    pond = site.basin.optional("pond_factor") or 1.0
+    working = {"area_mi2": area, "curve_number": cn, "tc_min": tc, "rain_24h_in": rain}
+    working |= tr55.graphical_working(area, cn, tc, rain, storm, pond)
+    working["pond_factor"], peak, band = pond, working.pop("peak_cfs"), None
+    if bounds := site.rainfall.bounds_in(MIN_PER_DAY, period, source):
+        factor = site.rainfall.areal_factor(MIN_PER_DAY)
+        lower, upper = (
+            tr55.graphical_peak_cfs(area, cn, tc, side * factor, storm=storm, pond_factor=pond)
+            for side in bounds
+        )
+        band = Band(lower, upper, BOUNDS_MEANING)
+    steps = tr55.GRAPHICAL_STEPS
+    return Calculation(peak, _FORMULA, working, notes, site.segments, steps=steps, band=band)

@@ -1,0 +1,143 @@
+"""The TR-55 tabular hydrograph method (TR-55, 1986, chapter 5), for the Type II storm."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from hydrology_core import published
+from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.design_storm import DesignRain
+from hydrology_core.model.calculation import Calculation, Steps
+from hydrology_core.model.hydrograph import Floats, Hydrograph
+from hydrology_core.runoff.curve_number import runoff_depth_in, standard_abstraction_in
+from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
+
+STORM = "type-ii"
+_STEP_MIN = 6.0
+_FORMULA = "the highest sum of unit_flow_csm_in × area_mi2 × runoff_in over the subareas"
+_SPAN = "TR-55's table runs from hour 11 to hour 26, so the volume is that of all the runoff."
+
+
+@cache
+def _exhibit() -> tuple[list[float], list[float], list[float], Floats]:
+    """Tc, Ia/P, travel time, and the unit flows by those three at every step from the start."""
+    table = published.load("hydrographs/tr55_tabular")
+    axes = [60 * hours for hours in table["tc_hr"]], table["ia_over_p"]
+    travel = [60 * hours for hours in table["travel_time_hr"]]
+    places = np.round(np.array(table["time_hr"]) * 60 / _STEP_MIN)
+    printed = np.array(table["unit_flows"].split(), dtype=np.float64).reshape(-1, places.size)
+    steps = np.arange(places[-1] + 1)
+    flows = np.array([np.interp(steps, places, row, left=0.0) for row in printed])
+    return *axes, travel, flows.reshape(*map(len, axes), len(travel), -1)
+
+
+@dataclass(frozen=True)
+class Subarea:
+    """`travel_min` is from its own outlet to the one that the hydrograph is for."""
+
+    name: str
+    area_mi2: float
+    curve_number: float
+    tc_min: float
+    travel_min: float
+    rain: DesignRain
+
+    @cached_property
+    def rounded(self) -> tuple[int, int]:
+        """The table's Tc and travel time whose sum is nearest the true one, by their places."""
+        tcs, _, travels, _ = _exhibit()
+        if self.tc_min > tcs[-1] or self.travel_min > travels[-1]:
+            raise MissingInputError("needs a Tc of at most 2 h, and travel times of at most 3 h")
+
+        def around(known: list[float], value: float) -> set[int]:
+            return {max(bisect_right(known, value + 1e-6) - 1, 0), bisect_left(known, value - 1e-6)}
+
+        def miss(pair: tuple[int, int]) -> tuple[float, float, int]:
+            off = tcs[pair[0]] - self.tc_min
+            return round(abs(off + travels[pair[1]] - self.travel_min), 6), abs(off), pair[0]
+
+        places = around(tcs, self.tc_min), around(travels, self.travel_min)
+        return min(((tc, travel) for tc in places[0] for travel in places[1]), key=miss)
+
+
+def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
+    """The last subarea is the outlet's own. Ia/P goes to the nearest of the table's three."""
+    own = subareas[-1].rain
+    if own.options.storm.name != STORM and own.site.profile.storm_assumed:
+        raise MissingInputError("needs the Type II storm, the only one whose table Peakshed holds")
+    tcs, ratios, travels, table = _exhibit()
+    names, working = _names(len(subareas)), dict[str, float]()
+    rows, weights, highest_ratio, read = [], [], 0.0, []
+    for (area, number, rain, runoff, _), part in zip(names, subareas, strict=True):
+        depth, (tc, travel) = part.rain.depth(MIN_PER_DAY, period), part.rounded
+        ratio = standard_abstraction_in(part.curve_number) / depth.rain_in
+        nearest, highest_ratio = (ratio > 0.2) + (ratio > 0.4), max(ratio, highest_ratio)
+        working |= {area: part.area_mi2, number: part.curve_number, rain: depth.rain_in}
+        working[runoff] = runoff_depth_in(depth.rain_in, part.curve_number)
+        rows.append(table[tc, nearest, travel])
+        weights.append(part.area_mi2 * working[runoff])
+        read.append(_place_words(tcs[tc], ratios[nearest], travels[travel]))
+    lumped = len(rows) == 1
+    flows = Hydrograph(_STEP_MIN, weights[0] * rows[0] if lumped else np.dot(weights, rows))
+    at = int(flows.flow_cfs.argmax())
+    for keys, row in zip(names, rows, strict=True):
+        working[keys[-1]] = float(row[at])
+    areas = [part.area_mi2 for part in subareas]
+    working |= {
+        "tc_min": max([part.tc_min for part in subareas]),
+        "ia_over_p": highest_ratio,
+        "subarea_ratio": max(areas) / min(areas),
+        "volume_ac_ft": sum(weights) * AC_PER_MI2 / 12,
+        "peak_time_min": at * _STEP_MIN,
+    }
+    if lumped:
+        told = f"As one subarea, read at {read[0]}."
+    else:
+        listed = enumerate(zip(subareas, read, strict=True), 1)
+        told = (
+            f"Subarea {', '.join(f'{n} is {part.name} ({place})' for n, (part, place) in listed)}."
+        )
+    assumed = " (assumed: set the storm for your region)" if own.options.storm_assumed else ""
+    storm = f"NRCS Type II storm{assumed}, {depth.rain_in:.2f} in from {depth.source}."
+    notes = [storm, *depth.notes, told, _SPAN]
+    if "initial_abstraction_in" in own.site.basin.values:
+        notes.append("The table is made for Ia = 0.2 S, so the Ia given is not used.")
+    peak, kept = float(flows.flow_cfs[at]), flows if own.options.keep else None
+    segments = own.site.segments if lumped else ()
+    return Calculation(peak, _FORMULA, working, notes, segments, kept, _steps(len(rows)))
+
+
+@cache
+def _place_words(tc_min: float, ia_over_p: float, travel_min: float) -> str:
+    travel = f", travel time {travel_min / 60:g} h" if travel_min else ""
+    return f"Tc {tc_min / 60:g} h, Ia/P {ia_over_p:g}{travel}"
+
+
+@cache
+def _names(count: int) -> list[tuple[str, ...]]:
+    """Each subarea's names in the working. They are numbered where there are several."""
+    forms = ("area{}_mi2", "curve_number{}", "rain_24h{}_in", "runoff{}_in", "unit_flow{}_csm_in")
+    tags = [""] if count == 1 else [f"_{number}" for number in range(1, count + 1)]
+    return [tuple(form.format(tag) for form in forms) for tag in tags]
+
+
+@cache
+def _steps(count: int) -> Steps:
+    steps, volumes, flows = [], [], []
+    for area, number, rain, runoff, unit_flow in _names(count):
+        retention = f"(1000 / {number} - 10)"
+        steps += [
+            f"{runoff} = max({rain} - 0.2 * {retention}, 0)^2 / ({rain} + 0.8 * {retention})"
+            "  # TR-55 equation 2-3",
+            f"{unit_flow}  # from TR-55 exhibit 5-II, at the time of the peak",
+        ]
+        volumes.append(f"{area} * {runoff}")
+        flows.append(f"{unit_flow} * {area} * {runoff}")
+    return (
+        *steps,
+        f"volume_ac_ft = ({' + '.join(volumes)}) * 640 / 12",
+        f"peak_cfs = {' + '.join(flows)}  # TR-55 equation 5-1",
+    )

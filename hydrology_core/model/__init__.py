@@ -1,0 +1,1 @@
+"""The types that the formulas and methods share."""

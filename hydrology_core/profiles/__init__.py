@@ -1,0 +1,1 @@
+"""Drainage manuals as data."""

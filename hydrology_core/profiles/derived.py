@@ -1,0 +1,128 @@
+"""The values that follow from a basin's others by a manual's rules, before any method runs."""
+
+from hydrology_core.errors import HydrologyError
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.expressions import evaluate, names_in
+from hydrology_core.model.limits import main_name, plain_name, shares
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.runoff.curve_number import (
+    UNCONNECTED_UP_TO_PCT,
+    pond_and_swamp_factor,
+    urban_curve_number,
+)
+
+_SYNONYMS = {
+    "antecedent_moisture": {
+        **dict.fromkeys(("i", "1"), "dry"),
+        **dict.fromkeys(("ii", "2"), "average"),
+        **dict.fromkeys(("iii", "3"), "wet"),
+    }
+}
+_URBAN_CURVE_NUMBER = (
+    "curve_number = pervious_curve_number + impervious_pct / 100 * (98 - pervious_curve_number) * "
+    "(1 - 0.5 * unconnected_pct / 100)  # TR-55 figures 2-3 and 2-4",
+)
+_POND_FACTOR = ("pond_factor  # from pond_pct, between the rows of TR-55 table 4-2",)
+
+
+def derive_values(basin: Basin, profile: Profile) -> None:
+    for name, value in profile.assumed.items():
+        if name not in basin.values:
+            basin.put(name, value, Origin.ASSUMED)
+    _settle_choices(basin, profile)
+    _check_special_regions(basin, profile)
+    _assume_surroundings(basin, profile)
+    _curve_number(basin, profile)
+    _design_frequency(basin, profile)
+    if (pond_pct := basin.optional("pond_pct")) or (
+        pond_pct == 0 and "pond_factor" in basin.values
+    ):
+        factor = pond_and_swamp_factor(pond_pct)
+        basin.derive("pond_factor", factor, _POND_FACTOR, {"pond_pct": pond_pct})
+
+
+def _settle_choices(basin: Basin, profile: Profile) -> None:
+    """A misspelt choice must not pass for the default."""
+    for name, allowed in profile.closed_choices.items():
+        if name in basin.values:
+            given = main_name(basin.values[name])
+            given = _SYNONYMS.get(name, {}).get(given, given)
+            found = next((choice for choice in allowed if plain_name(choice) == given), None)
+            if found is None:
+                raise HydrologyError(
+                    f"{name} must be one of {', '.join(allowed)}, not {basin.values[name]!r}"
+                )
+            basin.values[name] = found
+
+
+def _check_special_regions(basin: Basin, profile: Profile) -> None:
+    """A set that is tried only in its own regions cannot say that one is misspelt."""
+    for name, known in profile.region_columns.items():
+        if name not in basin.values:
+            continue
+        if any(name in rules.when for rules in profile.methods.regression.values()):
+            for given in shares(basin.values[name]):
+                if plain_name(given) not in map(plain_name, known):
+                    basin.warn(
+                        f"{name} {given!r} is none of {', '.join(known)}, so it has no equations "
+                        "of its own. Check its spelling."
+                    )
+
+
+def _assume_surroundings(basin: Basin, profile: Profile) -> None:
+    impervious = basin.optional("impervious_pct")
+    if profile.urban_above_pct is not None and impervious is not None:
+        urban = impervious > profile.urban_above_pct
+        basin.offer("surroundings", "urban" if urban else "rural", Origin.ASSUMED)
+
+
+def _curve_number(basin: Basin, profile: Profile) -> None:
+    if basin.values.get("cn_method") == "equation":
+        equation = profile.curve_number_equation
+        assert equation is not None
+        names = names_in(equation.formula)
+        if missing := [name for name in names if name not in basin.values]:
+            basin.supersede("curve_number", None, Origin.COMPUTED)
+            basin.warn(f"The curve number of {equation.source} needs {' and '.join(missing)}.")
+            return
+        working = {name: basin.number(name) for name in names}
+        number = evaluate(equation.formula, working)
+        if 1 <= number <= 100:
+            step = f"curve_number = {equation.formula}  # {equation.source}"
+            basin.derive("curve_number", number, (step,), working)
+        else:
+            basin.supersede("curve_number", None, Origin.COMPUTED)
+            basin.warn(f"{equation.source} gives an impossible curve number here, {number:.0f}.")
+    elif pervious := basin.optional("pervious_curve_number"):
+        if "impervious_pct" not in basin.values:
+            raise HydrologyError("pervious_curve_number needs impervious_pct beside it")
+        impervious = basin.number("impervious_pct")
+        credited = impervious <= UNCONNECTED_UP_TO_PCT
+        unconnected = (basin.optional("unconnected_pct") or 0.0) if credited else 0.0
+        number = urban_curve_number(pervious, impervious, unconnected_pct=unconnected)
+        working = {"pervious_curve_number": pervious, "impervious_pct": impervious}
+        working["unconnected_pct"] = unconnected
+        basin.derive("curve_number", number, _URBAN_CURVE_NUMBER, working)
+    elif basin.optional("unconnected_pct") and basin.is_given("curve_number"):
+        basin.warn(
+            "unconnected_pct does not change a curve_number that is given. Give "
+            "pervious_curve_number and impervious_pct in its place."
+        )
+
+
+def _design_frequency(basin: Basin, profile: Profile) -> None:
+    name, table = "design_return_period_yr", profile.design_frequency
+    facility, road = (str(basin.values.get(key, "")) for key in ("facility", "road_class"))
+    if not (facility or road):
+        return
+    row = table.years.get(facility, {}) if table else {}
+    years = row.get(road) if road or len(set(row.values())) != 1 else next(iter(row.values()))
+    basin.recompute(name, years, Origin.LOOKED_UP)
+    if name in basin.values or (facility and not row and table):
+        return
+    if table is None:
+        basin.warn(f"The {profile.name} profile lists no design frequencies. Give {name}.")
+    elif facility and road:
+        basin.warn(f"{table.source} gives no frequency for {facility} on {road}. Give {name}.")
+    else:
+        basin.warn(f"The design frequency needs {'road_class' if facility else 'facility'} too.")

@@ -1,0 +1,157 @@
+"""An outlet's rainfall: its own values, its county or zone, the user's table, the manual's."""
+
+from collections.abc import Hashable
+from contextlib import suppress
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.calculation import Steps
+from hydrology_core.model.limits import main_name
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.rainfall.ddf import RainfallTable, areal_reduction_factor
+from hydrology_core.rainfall.sources import Source, TableSource, ZoneSource
+from hydrology_core.units import MIN_PER_DAY
+
+Bounds = tuple[RainfallTable, RainfallTable]
+BOUNDS_MEANING = "the 90 % confidence bounds of the rainfall alone"
+_TABLE = "the rainfall table"
+_AGREEMENT = 0.10
+_WIDEST_GAP = 4  # as a ratio of durations
+_WIDEST_REDUCED_MI2 = 400
+
+
+class SiteRainfall:
+    """All of it is rainfall at a point, but for `areal_factor`."""
+
+    def __init__(
+        self,
+        basin: Basin,
+        profile: Profile,
+        table: RainfallTable | None,
+        bounds: Bounds | None = None,
+    ) -> None:
+        rules = profile.rainfall
+        self._basin = basin
+        self._linear = rules.interpolation == "linear"
+        self._bounds = bounds
+        self._table = TableSource(_TABLE, table, self._linear) if table else None
+        self._sources: list[Source] = [self._table] if self._table else []
+        self._lack = f"needs {'rainfall_zone or ' if rules.zones else ''}a rainfall table"
+        self._daily: dict[float, tuple[float, str]] = {}
+        self._reduced = bool(basin.values.get("areal_reduction", rules.areal_reduction))
+        if rules.zones and "rainfall_zone" in basin.values:
+            self._sources.insert(0, ZoneSource(rules.zones, str(basin.values["rainfall_zone"])))
+        if rules.table:
+            self._sources.append(TableSource(rules.table.source, rules.table.table, self._linear))
+        # Equal for the sites of a study whose depths are the same, but for the 24-hour ones.
+        area = self._reduced and basin.optional("area_mi2")
+        self.key: Hashable = (table, profile.name, basin.values.get("rainfall_zone"), area)
+        if len(self._sources) > 1:
+            self._compare_sources()
+        self._counties = profile.county_rainfall
+        self._county: dict[float, float] = {}
+        if self._counties and "county" in basin.values:
+            self._county = self._counties.by_county.get(main_name(basin.values["county"]), {})
+            self._check_county(self._counties.source)
+
+    def depth_24h_in(self, period: float) -> tuple[float, str]:
+        """The 24-hour depth, and the name of its source."""
+        if period in self._daily:
+            return self._daily[period]
+        name = f"rain_{period:g}yr_24h_in"
+        try:
+            depth, source = self._looked_up(period)
+            self._basin.offer(name, depth, Origin.LOOKED_UP)
+        except MissingInputError:
+            if name not in self._basin.values:
+                raise
+        if self._basin.origins[name] is not Origin.LOOKED_UP:
+            source = name
+        self._daily[period] = self._basin.number(name), source
+        return self._daily[period]
+
+    def depth_in(self, duration_min: float, period: float) -> tuple[float, str]:
+        if duration_min == MIN_PER_DAY:
+            return self.depth_24h_in(period)
+        depth, source = self._read(duration_min, period)
+        return depth, source.title
+
+    def intensity_in_hr(self, duration_min: float, period: float) -> float:
+        return self._read(duration_min, period)[0] * 60 / duration_min
+
+    def explain_intensity(
+        self, tc_min: float, period: float
+    ) -> tuple[Steps, dict[str, float], str]:
+        """The steps to `intensity_in_hr`, their working, and the name of the source."""
+        source = self._read(tc_min, period)[1]
+        steps, working = source.explain(tc_min, period)
+        if working.get("longer_min", 0.0) > _WIDEST_GAP * working.get("shorter_min", 0.0):
+            self._basin.warn(
+                f"The rainfall table has nothing between {working['shorter_min']:g} and "
+                f"{working['longer_min']:g} min, so the Rational intensity may be well off. "
+                "Add the durations between."
+            )
+        return steps, working, source.title
+
+    def bounds_in(self, duration_min: float, period: float, source: str) -> list[float]:
+        """The lower and upper depths, if the depth came from a table that has them."""
+        if self._bounds and source == _TABLE:
+            with suppress(MissingInputError):
+                sides = (TableSource(source, side, self._linear) for side in self._bounds)
+                return [side.depth_in(duration_min, period) for side in sides]
+        return []
+
+    def areal_factor(self, duration_min: float) -> float:
+        if not self._reduced:
+            return 1.0
+        area = self._basin.number("area_mi2")
+        if area > _WIDEST_REDUCED_MI2:
+            self._basin.warn(
+                f"The areal reduction curves end at {_WIDEST_REDUCED_MI2} mi², so the factor for "
+                "that area is used."
+            )
+        return areal_reduction_factor(min(area, _WIDEST_REDUCED_MI2), duration_min)
+
+    def _read(self, duration_min: float, period: float) -> tuple[float, Source]:
+        lack = self._lack
+        for source in self._sources:
+            try:
+                return source.depth_in(duration_min, period), source
+            except MissingInputError as error:
+                lack = str(error)
+        raise MissingInputError(lack)
+
+    def _looked_up(self, period: float) -> tuple[float, str]:
+        if self._counties and period in self._county:
+            return self._county[period], self._counties.source
+        with suppress(MissingInputError):
+            depth, source = self._read(MIN_PER_DAY, period)
+            return depth, source.title
+        county = "county, or " if self._counties and not self._county else ""
+        raise MissingInputError(f"needs 24-hour rainfall ({county}a rainfall table that has it)")
+
+    def _compare_sources(self) -> None:
+        with suppress(MissingInputError):
+            first, second = self._sources[:2]
+            used, other = first.depth_in(60, 10), second.depth_in(60, 10)
+            if abs(other / used - 1) > _AGREEMENT:
+                self._basin.warn(
+                    f"The 10-year 1-hour depth is {used:.3g} in from {first.title}, which is used "
+                    f"first, but {other:.3g} in from {second.title}. Check that both are for here."
+                )
+
+    def _check_county(self, source: str) -> None:
+        county = self._basin.values["county"]
+        if not self._county:
+            self._basin.warn(f"The county {county!r} is not in {source}. Check its spelling.")
+        if self._table is None:
+            return
+        for period, depth in self._county.items():
+            with suppress(MissingInputError):
+                other = self._table.depth_in(MIN_PER_DAY, period)
+                if abs(other / depth - 1) > _AGREEMENT:
+                    self._basin.warn(
+                        f"The {period:g}-year 24-hour depth for {county} is {depth:g} in and is "
+                        f"used, but {_TABLE} has {other:.3g} in. Check the county and the table."
+                    )
+                    return

@@ -1,0 +1,1 @@
+"""Rainfall depths, and the design storms that spread them over time."""

@@ -1,0 +1,160 @@
+"""Where rainfall comes from: the tables and curves of a manual, or the user's table."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Literal, Protocol, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.model.calculation import Steps
+from hydrology_core.model.limits import Model, plain_name
+from hydrology_core.rainfall.ddf import RainfallTable, between
+
+_INTENSITY = "intensity_in_hr = 60 * rain_in / tc_min"
+_ON_A_ROW = ("rain_in  # from the rainfall table, at a duration of Tc", _INTENSITY)
+_BETWEEN_ROWS = {
+    False: (
+        "rain_in = shorter_in * (longer_in / shorter_in)^(ln(tc_min / shorter_min) / "
+        "ln(longer_min / shorter_min))  # between two rows of the rainfall table",
+        _INTENSITY,
+    ),
+    True: (
+        "rain_in = shorter_in + (longer_in - shorter_in) * (tc_min - shorter_min) / "
+        "(longer_min - shorter_min)  # between two rows of the rainfall table",
+        _INTENSITY,
+    ),
+}
+_ON_A_CURVE = (
+    "intensity_in_hr = curve_a + curve_b * ln(tc_min) + curve_c * ln(tc_min)^2 + "
+    "curve_d * ln(tc_min)^3  # the rainfall zone's curve",
+)
+
+
+class Source(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    def depth_in(self, duration_min: float, period: float) -> float: ...
+
+    def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
+        """The steps from `tc_min` to `intensity_in_hr`, and their working."""
+
+
+@dataclass(frozen=True)
+class TableSource:
+    title: str
+    table: RainfallTable
+    linear: bool
+
+    def depth_in(self, duration_min: float, period: float) -> float:
+        return between(self.table.bracket(duration_min, period), duration_min, self.linear)
+
+    def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
+        rows = self.table.bracket(tc_min, period)
+        depth = between(rows, tc_min, self.linear)
+        working = {"rain_in": depth, "intensity_in_hr": 60 * depth / tc_min}
+        if len(rows) == 1:
+            return _ON_A_ROW, working
+        working["shorter_min"], working["shorter_in"] = rows[0]
+        working["longer_min"], working["longer_in"] = rows[1]
+        return _BETWEEN_ROWS[self.linear], working
+
+
+class ManualTable(Model):
+    source: str
+    durations_min: list[PositiveFloat] = Field(min_length=1)
+    depths_in: dict[PositiveFloat, list[PositiveFloat]] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        for period, depths in self.depths_in.items():
+            if len(depths) != len(self.durations_min):
+                raise ValueError(f"the {period:g}-year row needs a depth for each of durations_min")
+            by_duration = [
+                depth for _, depth in sorted(zip(self.durations_min, depths, strict=True))
+            ]
+            if by_duration != sorted(depths):
+                raise ValueError(f"the {period:g}-year depths must rise with the duration")
+        return self
+
+    @cached_property
+    def table(self) -> RainfallTable:
+        return RainfallTable(
+            {
+                period: dict(zip(self.durations_min, depths, strict=True))
+                for period, depths in self.depths_in.items()
+            }
+        )
+
+
+Cubic = Annotated[list[float], Field(min_length=4, max_length=4)]
+
+
+class Zones(Model):
+    """By zone and return period, the cubic in ln(minutes) that gives inches an hour."""
+
+    source: str
+    shortest_min: PositiveFloat
+    longest_min: PositiveFloat
+    curves: dict[str, dict[PositiveFloat, Cubic]]
+
+
+@dataclass(frozen=True)
+class ZoneSource:
+    zones: Zones
+    zone: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.zones.source}, zone {self.zone}"
+
+    def depth_in(self, duration_min: float, period: float) -> float:
+        return self._intensity_in_hr(duration_min, period) * duration_min / 60
+
+    def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
+        intensity = self._intensity_in_hr(tc_min, period)
+        a, b, c, d = self.zones.curves[self.zone][period]
+        working = {"curve_a": a, "curve_b": b, "curve_c": c, "curve_d": d}
+        return _ON_A_CURVE, working | {"intensity_in_hr": intensity}
+
+    def _intensity_in_hr(self, tc_min: float, period: float) -> float:
+        zones, curves = self.zones, self.zones.curves[self.zone]
+        if period not in curves:
+            listed = ", ".join(f"{years:g}" for years in curves)
+            raise MissingInputError(f"needs a rainfall table: the zone has only {listed} years")
+        if not zones.shortest_min <= tc_min <= zones.longest_min:
+            raise MissingInputError(
+                f"needs a rainfall table: the zone's curves run only from "
+                f"{zones.shortest_min:g} to {zones.longest_min:g} min"
+            )
+        (a, b, c, d), x = curves[period], math.log(tc_min)
+        return a + b * x + c * x**2 + d * x**3
+
+
+class RainfallRules(Model):
+    interpolation: Literal["log", "linear"] = "log"
+    areal_reduction: bool = False
+    table: ManualTable | None = None
+    zones: Zones | None = None
+
+
+class CountyRainfall(Model):
+    source: str
+    return_periods: list[PositiveFloat]
+    depths_24h_in: dict[str, list[PositiveFloat]]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        for county, depths in self.depths_24h_in.items():
+            if len(depths) != len(self.return_periods):
+                raise ValueError(f"{county} needs one depth for each of return_periods")
+        return self
+
+    @cached_property
+    def by_county(self) -> dict[str, dict[float, float]]:
+        return {
+            plain_name(county): dict(zip(self.return_periods, depths, strict=True))
+            for county, depths in self.depths_24h_in.items()
+        }

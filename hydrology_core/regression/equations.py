@@ -1,0 +1,220 @@
+"""Regional regression equations of the form Q = c × x1^e1 × x2^e2 ..., held as data."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from hydrology_core import published
+from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.model.expressions import evaluate, names_in
+from hydrology_core.model.limits import Limits, Model, Value, all_hold, plain_name, shares
+
+RURAL_PEAK = "rural_peak_cfs"
+_SHARES_AGREE_PCT = 1.5
+
+
+def _checked_term(term: str) -> str:
+    if not names_in(term):
+        raise ValueError(f"{term!r} names no variable")
+    return term
+
+
+Terms = Annotated[list[Annotated[str, AfterValidator(_checked_term)]], Field(min_length=1)]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One return period's equation. A term whose exponent is 0 is no part of it."""
+
+    constant: float
+    powers: Sequence[tuple[str, float]]
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for term, _ in self.powers for name in names_in(term)))
+
+    @cached_property
+    def formula(self) -> str:
+        bases = ((t if t.isidentifier() else f"({t})", power) for t, power in self.powers)
+        return " × ".join([f"{self.constant:g}", *(f"{base}^{power:g}" for base, power in bases)])
+
+    def peak_cfs(self, values: Mapping[str, Value]) -> float:
+        peak = self.constant
+        for term, power in self.powers:
+            base = values[term] if term in values else evaluate(term, values)
+            if isinstance(base, str) or not 0 < base < math.inf:
+                raise MissingInputError(f"needs {term} above 0")
+            try:
+                peak *= base**power
+            except OverflowError:
+                peak = math.inf
+        if peak == math.inf:
+            raise HydrologyError(f"{self.formula} is too large to compute")
+        return peak
+
+
+class Equations(Model):
+    """One region's equations. Each row of `coefficients` is the constant, then the exponents."""
+
+    region: str | None = None
+    when: Limits = Field(default_factory=dict)
+    limits: Limits = Field(default_factory=dict)
+    variables: Terms | None = None
+    coefficients: dict[PositiveFloat, list[float]] = Field(min_length=1)
+    standard_error_pct: dict[PositiveFloat, PositiveFloat] = Field(default_factory=dict)
+    equivalent_years: dict[PositiveFloat, PositiveFloat] = Field(default_factory=dict)
+    doubts: dict[PositiveFloat, str] = Field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Part:
+    """The equations of one of a basin's regions, and that region's share of its area.
+
+    `memo` lasts as long as the set, for whatever a caller works out from these equations alone.
+    """
+
+    equations: Equations
+    rows: Mapping[float, Row]
+    share: float
+    memo: dict[Any, Any]
+
+    def row(self, period: float) -> Row:
+        if period not in self.rows:
+            listed = ", ".join(f"{years:g}" for years in self.rows)
+            raise MissingInputError(
+                f"needs an equation for that return period, and the set has only {listed} years"
+            )
+        return self.rows[period]
+
+
+class RegressionSet(Model):
+    """`variables` are names, or arithmetic on them. `rural` is the set behind `rural_peak_cfs`."""
+
+    title: str
+    citation: str
+    variables: Terms
+    region_column: str = "region"
+    error: str = "standard error"
+    rural: str | None = None
+    equations: list[Equations] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        for equations in self.equations:
+            terms = equations.variables or self.variables
+            for period, row in equations.coefficients.items():
+                if len(row) != len(terms) + 1 or row[0] <= 0:
+                    raise ValueError(
+                        f"the {period:g}-year row must hold a positive constant, then an exponent "
+                        f"for each of {', '.join(terms)}"
+                    )
+        if (RURAL_PEAK in self.names) != bool(self.rural):
+            raise ValueError(f"rural names the set that gives {RURAL_PEAK}: give both or neither")
+        return self
+
+    @cached_property
+    def regions(self) -> list[str]:
+        return list(dict.fromkeys(item.region for item in self.equations if item.region))
+
+    @cached_property
+    def _plain_regions(self) -> set[str]:
+        return set(map(plain_name, self.regions))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Every variable that any of the equations uses."""
+        terms = (term for item in self.equations for term in item.variables or self.variables)
+        return list(dict.fromkeys(name for term in terms for name in names_in(term)))
+
+    @cached_property
+    def _rows(self) -> list[dict[float, Row]]:
+        return [
+            {
+                period: Row(
+                    constant,
+                    [p for p in zip(item.variables or self.variables, powers, strict=True) if p[1]],
+                )
+                for period, (constant, *powers) in item.coefficients.items()
+            }
+            for item in self.equations
+        ]
+
+    @cached_property
+    def _memos(self) -> list[dict[Any, Any]]:
+        return [{} for _ in self.equations]
+
+    def parts(self, values: Mapping[str, Value]) -> list[Part]:
+        """The equations for a basin's regions and size."""
+        if not self.regions:
+            return [self._part("", 1.0, values)]
+        column, given = self.region_column, values.get(self.region_column, "")
+        found = {plain_name(name): pct for name, pct in shares(given).items() if pct}
+        if not found or not found.keys() <= self._plain_regions:
+            wrong = f", not {given!r}" if given else ""
+            raise MissingInputError(f"needs {column} (one of {', '.join(self.regions)}{wrong})")
+        total = sum(found.values())
+        if abs(total - 100) > _SHARES_AGREE_PCT:
+            raise MissingInputError(f"needs the shares of {column} to total 100 %, not {total:g}")
+        return [self._part(name, pct / total, values) for name, pct in found.items()]
+
+    def _part(self, region: str, share: float, values: Mapping[str, Value]) -> Part:
+        for item, rows, memo in zip(self.equations, self._rows, self._memos, strict=True):
+            if plain_name(item.region or region) == region and all_hold(item.when, values):
+                return Part(item, rows, share, memo)
+        raise MissingInputError("needs an equation for a basin like this, and the set has none")
+
+
+def weighted_peak_cfs(parts: Sequence[Part], period: float, values: Mapping[str, Value]) -> float:
+    """Each region's equation takes the whole basin, and counts for its share of the area."""
+    require_variables(parts, period, values)
+    return sum(part.share * part.row(period).peak_cfs(values) for part in parts)
+
+
+def require_variables(parts: Sequence[Part], period: float, values: Mapping[str, Value]) -> None:
+    missing = [name for part in parts for name in part.row(period).variables if name not in values]
+    if missing:
+        raise MissingInputError(f"needs {' and '.join(dict.fromkeys(missing))}")
+
+
+@cache
+def built_in_set(name: str) -> RegressionSet:
+    known = published.names("regressions")
+    if name not in known:
+        raise HydrologyError(f"there is no regression set {name!r}; use one of {', '.join(known)}")
+    return RegressionSet.model_validate(published.load(f"regressions/{name}"))
+
+
+def regression_peak_cfs(equation: str, return_period_yr: float, **values: float | str) -> float:
+    """The peak from a built-in regression set, given its variables and `region` by name.
+
+    The range is not checked here; ``peakshed.peaks`` checks it.
+
+    >>> round(regression_peak_cfs("tn_rural_2003", 50, region=2, area_mi2=302 / 640))
+    398
+    """
+    try:
+        return weighted_peak_cfs(built_in_set(equation).parts(values), return_period_yr, values)
+    except MissingInputError as error:
+        raise HydrologyError(f"{equation} {error}") from None
+
+
+def basin_development_factor(thirds: Sequence[Mapping[str, float]]) -> int:
+    """The BDF of Sauer and others (1983), from 0 to 12, as FDOT section 2.2.3 counts it.
+
+    Each third of the basin gives its `channel_ft`, `tributary_ft` and `road_ft`, and how much of
+    them is `improved_ft`, `lined_ft`, `storm_drain_ft` and `curbed_ft`. Curbs count only where
+    `urban_pct` is over 50, which is taken to be so if it is not given.
+    """
+    if len(thirds) != 3:
+        raise HydrologyError(f"the basin development factor takes 3 thirds, not {len(thirds)}")
+    return sum(
+        (third["channel_ft"] > 0 and 2 * third["improved_ft"] >= third["channel_ft"])
+        + (2 * third["lined_ft"] > third["channel_ft"])
+        + (2 * third["storm_drain_ft"] > third["tributary_ft"])
+        + (2 * third["curbed_ft"] > third["road_ft"] and third.get("urban_pct", 100) > 50)
+        for third in thirds
+    )

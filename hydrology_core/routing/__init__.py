@@ -1,0 +1,1 @@
+"""Routing hydrographs through reaches, ponds and networks."""

@@ -1,0 +1,126 @@
+"""Routing one storm down a network of subbasins, reaches, ponds and diversions."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.model.hydrograph import Hydrograph, at_step
+from hydrology_core.routing.ponds import OvertoppingError, Pond, PondRouting, route_pond
+from hydrology_core.routing.reaches import Reach, ReachRouting
+
+
+@dataclass(frozen=True)
+class Diversion:
+    """It takes `share` of the flow above `above_cfs`, up to `most_cfs`.
+
+    The water reaches the outlet `to_id` at once, or with none leaves the network.
+    """
+
+    above_cfs: float = 0.0
+    share: float = 1.0
+    most_cfs: float = math.inf
+    to_id: str | None = None
+
+    def split(self, inflow: Hydrograph) -> tuple[Hydrograph, Hydrograph]:
+        """What is taken, and what goes on."""
+        flows, step = inflow.flow_cfs, inflow.time_step_min
+        taken = np.clip(self.share * (flows - self.above_cfs), 0.0, self.most_cfs)
+        return Hydrograph(step, taken), Hydrograph(step, flows - taken)
+
+    def rating(self, top_cfs: float) -> list[tuple[float, float]]:
+        """Inflow and diverted flow at each bend, and at an inflow of at least `top_cfs`."""
+        bends = [0.0, self.above_cfs]
+        if self.share and math.isfinite(self.most_cfs):
+            bends.append(self.above_cfs + self.most_cfs / self.share)
+        inflows = np.unique([*bends, max(top_cfs, 2 * bends[-1])])
+        taken = self.split(Hydrograph(1.0, inflows))[0].flow_cfs
+        return list(zip(inflows.tolist(), taken.tolist(), strict=True))
+
+
+@dataclass
+class Node:
+    """An outlet. Water passes its pond, then its diversion, then its reach.
+
+    `needs` says what its own subbasin lacks. `reach_needs` says why it has no reach.
+    """
+
+    id: str
+    downstream_id: str | None = None
+    reach: Reach | None = None
+    pond: Pond | None = None
+    diversion: Diversion | None = None
+    needs: str = ""
+    reach_needs: str = ""
+
+    @property
+    def targets(self) -> tuple[str | None, str | None]:
+        """Where its reach and its diversion lead."""
+        return self.downstream_id, self.diversion.to_id if self.diversion else None
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One storm at one outlet. `inflow` is the local runoff with all that comes from above."""
+
+    local: Hydrograph
+    inflow: Hydrograph
+    outflow: Hydrograph
+    pond: PondRouting | None
+    diverted: Hydrograph | None
+    reach: ReachRouting | None
+
+
+def route_network(
+    nodes: Sequence[Node], runoff: Callable[[Node], Hydrograph]
+) -> Iterator[tuple[Node, Passage | str]]:
+    """`nodes` run from upstream down. A text in place of a passage says what the outlet needs.
+
+    Nothing below such an outlet gets a flow, since it would be short of that water.
+    """
+    arriving: dict[str, Hydrograph] = {}
+    blocked: dict[str, str] = {}
+
+    def send(to_id: str | None, flows: Hydrograph) -> None:
+        if to_id:
+            arriving[to_id] = arriving[to_id] + flows if to_id in arriving else flows
+
+    for node in nodes:
+        try:
+            if needs := node.needs or blocked.get(node.id):
+                raise MissingInputError(needs)
+            passage = _passage(node, runoff(node), arriving.pop(node.id, None))
+        except OvertoppingError as error:
+            needs = f"needs higher stages in the ponds table: at {node.id} {error}"
+        except MissingInputError as error:
+            needs = str(error)
+        if needs:
+            passed_on = needs if needs == blocked.get(node.id) else _from(node, needs)
+            blocked |= {below: passed_on for below in node.targets if below}
+            yield node, needs
+            continue
+        if passage.diverted:
+            send(node.targets[1], passage.diverted)
+        if passage.reach:
+            send(node.downstream_id, passage.reach.outflow)
+        elif node.downstream_id:
+            blocked[node.downstream_id] = _from(node, node.reach_needs)
+        yield node, passage
+
+
+def _from(node: Node, needs: str) -> str:
+    return needs if f" at {node.id} " in needs else f"{needs} at {node.id}, upstream"
+
+
+def _passage(node: Node, local: Hydrograph, arriving: Hydrograph | None) -> Passage:
+    flows = inflow = local + arriving if arriving else local
+    pond = diverted = None
+    if node.pond:
+        pond = route_pond(inflow, node.pond)
+        flows = at_step(pond.outflow, inflow.time_step_min)
+    if node.diversion:
+        diverted, flows = node.diversion.split(flows)
+    reach = node.reach.route(flows) if node.reach else None
+    return Passage(local, inflow, flows, pond, diverted, reach)

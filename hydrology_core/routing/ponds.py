@@ -1,0 +1,146 @@
+"""Level-pool routing through a pond, by the storage-indication method."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, repeat
+
+import numpy as np
+
+from hydrology_core.errors import HydrologyError
+from hydrology_core.model.hydrograph import AC_FT_PER_CFS_MIN, Floats, Hydrograph, checked
+from hydrology_core.model.limits import shown
+from hydrology_core.units import MIN_PER_DAY
+
+_MOST_SUBSTEPS = 16
+_ADDED_STORAGE = 0.002  # of the storage in use
+_DRAINED = 0.01  # of the inflow's volume
+_LONGEST_DRAIN_MIN = 60 * MIN_PER_DAY
+
+
+class OvertoppingError(HydrologyError):
+    """The water rises above the top of a pond's table."""
+
+
+def require_rising(name: str, stages: Sequence[float], values: Sequence[float], flat: bool) -> None:
+    """`flat` allows a value to stay level from one stage to the next."""
+    for stage, low, high in zip(stages[1:], values, values[1:], strict=False):
+        if not (high >= low if flat else high > low):
+            raise HydrologyError(
+                f"{name} must {'not fall' if flat else 'rise'} down the table, but goes from "
+                f"{low:g} to {high:g} at stage {stage:g}"
+            )
+
+
+@dataclass(frozen=True)
+class Pond:
+    """Storage and outflow at each stage, with straight lines between.
+
+    A storm finds it full to the highest stage that has no outflow.
+    """
+
+    stage_ft: Sequence[float]
+    storage_ac_ft: Sequence[float]
+    outflow_cfs: Sequence[float]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        stages, storage, outflow = self.stage_ft, self.storage_ac_ft, self.outflow_cfs
+        if not len(stages) == len(storage) == len(outflow) > 1:
+            raise HydrologyError("a pond needs a storage and an outflow at two or more stages")
+        if not np.isfinite([stages, storage, outflow]).all():
+            raise HydrologyError("a pond's stages, storages and outflows must all be numbers")
+        require_rising("stage", stages, stages, flat=False)
+        require_rising("storage", stages, storage, flat=False)
+        require_rising("outflow", stages, outflow, flat=True)
+        if outflow[0] != 0 or outflow[-1] == 0:
+            raise HydrologyError("outflow must be 0 at the lowest stage, and above 0 at the top")
+
+    @property
+    def first_row(self) -> int:
+        """The row at which a storm finds it."""
+        return int(np.count_nonzero(np.asarray(self.outflow_cfs) == 0)) - 1
+
+
+@dataclass(frozen=True)
+class PondRouting:
+    """The outflow's time step is the inflow's, or a whole fraction of it.
+
+    It has less water than the inflow if the pond takes months to drain.
+    """
+
+    outflow: Hydrograph
+    peak_stage_ft: float
+    peak_storage_ac_ft: float
+
+
+def route_pond(inflow: Hydrograph, pond: Pond) -> PondRouting:
+    """Route until the pond has drained. Water over the top of its table is a HydrologyError.
+
+    A step is unstable where it is over twice the rise in storage for a rise in outflow, so it is
+    subdivided. That ratio can near zero at a pond's floor. What subdividing leaves of it is met
+    with added storage, which holds the flow back by under half of the shortened step.
+    """
+    inflow = checked(inflow)
+    stage, storage, outflow = (
+        np.asarray(column[pond.first_row :], dtype=np.float64)
+        for column in (pond.stage_ft, pond.storage_ac_ft, pond.outflow_cfs)
+    )
+    live = (storage - storage[0]) / AC_FT_PER_CFS_MIN
+
+    def stable(parts: int) -> Floats:
+        least = np.diff(outflow) * inflow.time_step_min / parts / 2
+        return np.append(0.0, np.maximum(np.diff(live), least).cumsum())
+
+    rows, parts = np.arange(stage.size), 1
+    flows, top = _route(inflow, stable(1), outflow, 1)
+    allowed = (1 + _ADDED_STORAGE) * np.interp(top, rows, live)
+    while parts < _MOST_SUBSTEPS and np.interp(top, rows, stable(parts)) > allowed:
+        parts *= 2
+    if parts > 1:
+        flows, top = _route(inflow, stable(parts), outflow, parts)
+    if flows is None:
+        raise OvertoppingError(
+            f"the pond overtops its table, which ends at stage {stage[-1]:g} ft, with "
+            f"{shown(storage[-1])} ac-ft and {shown(outflow[-1])} cfs"
+        )
+    peak_stage, peak_storage = (float(np.interp(top, rows, column)) for column in (stage, storage))
+    return PondRouting(Hydrograph(inflow.time_step_min / parts, flows), peak_stage, peak_storage)
+
+
+def _route(
+    inflow: Hydrograph, live_cfs_min: Floats, outflow: Floats, parts: int
+) -> tuple[Floats | None, float]:
+    """The outflows, or None on overtopping, and the highest place reached among the rows."""
+    step = inflow.time_step_min / parts
+    given = np.append(inflow.flow_cfs, 0.0)
+    fine = np.interp(np.arange((given.size - 1) * parts + 1) / parts, np.arange(given.size), given)
+    indication = 2 * live_cfs_min / step + outflow
+    knots, rates = indication.tolist(), outflow.tolist()
+    slopes = (np.diff(outflow) / np.diff(indication)).tolist()
+    start = int((fine > 0).argmax())
+    sums = (fine + np.roll(fine, 1))[start:].tolist()
+    drained, last = _DRAINED * 2 * float(fine.sum()), fine.size
+    flows, row, level, out, highest = [0.0] * start, 0, 0.0, 0.0, 0.0
+    longest = math.ceil(_LONGEST_DRAIN_MIN / step)
+    for both in chain(sums, repeat(0.0, longest)):
+        level += both - out - out
+        if level > highest:
+            highest = level
+            if level > knots[-1]:
+                return None, len(knots) - 1
+        elif level < 0:
+            level = 0.0
+        while level > knots[row + 1]:
+            row += 1
+        while level < knots[row]:
+            row -= 1
+        out = rates[row] + slopes[row] * (level - knots[row])
+        flows.append(out)
+        if not both and level <= drained and len(flows) >= last:
+            break
+    # The last of the water would dribble out for weeks, so it leaves at the flow that was reached.
+    steps, rest = divmod(max(level / 2 - out, 0.0), out) if out else (0, 0.0)
+    tail = np.full(min(int(steps), longest), out)
+    top = float(np.interp(highest, indication, np.arange(len(knots))))
+    return np.concatenate([flows, tail, [rest, 0.0]]), top

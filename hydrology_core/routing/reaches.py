@@ -1,0 +1,187 @@
+"""Routing along a reach: by a lag, by Muskingum, or by Muskingum-Cunge."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrology_core.errors import require_between, require_not_negative
+from hydrology_core.model.hydrograph import Floats, Hydrograph, checked, trimmed
+from hydrology_core.model.rules import ReachMethod
+from hydrology_core.tc.travel_time import manning_velocity_ft_s, travel_time_min
+
+# The share of the inflow's peak at which K and X are worked out. Muskingum's is Nashville's.
+_REFERENCE_SHARE = {"muskingum": 0.75, "muskingum_cunge": 0.5}
+_MOST_SUBSTEPS = 32
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A trapezoid with its banks at `depth_ft`. One that `holds_floods` goes on up past them."""
+
+    length_ft: float
+    slope_ft_ft: float
+    manning_n: float
+    width_ft: float
+    side_slope: float
+    depth_ft: float
+    holds_floods: bool = False
+
+    def velocity_ft_s(self, depth_ft: float) -> float:
+        wetted = self.width_ft + 2 * depth_ft * math.hypot(1, self.side_slope)
+        radius = self._area_ft2(depth_ft) / wetted
+        return manning_velocity_ft_s(radius, self.slope_ft_ft, self.manning_n)
+
+    def flow_cfs(self, depth_ft: float) -> float:
+        return self._area_ft2(depth_ft) * self.velocity_ft_s(depth_ft)
+
+    @property
+    def capacity_cfs(self) -> float:
+        return math.inf if self.holds_floods else self.flow_cfs(self.depth_ft)
+
+    def normal_depth_ft(self, flow_cfs: float) -> float:
+        """Flow is nearly a power of depth, so Newton's method in logarithms takes few steps."""
+        depth = self.depth_ft
+        for _ in range(50):
+            ratio = flow_cfs / self.flow_cfs(depth)
+            depth *= ratio ** (1 / self._exponent(depth))
+            if abs(ratio - 1) < 1e-4:
+                break
+        return depth
+
+    def wave(self, flow_cfs: float) -> tuple[float, float]:
+        """A kinematic wave's velocity, and the least length (Nashville equations 2-22, 2-23)."""
+        depth = self.normal_depth_ft(flow_cfs)
+        top_width = self.width_ft + 2 * self.side_slope * depth
+        velocity = self._exponent(depth) * flow_cfs / depth / top_width
+        return velocity, flow_cfs / (top_width * self.slope_ft_ft * velocity)
+
+    def _area_ft2(self, depth_ft: float) -> float:
+        return (self.width_ft + self.side_slope * depth_ft) * depth_ft
+
+    def _exponent(self, depth_ft: float) -> float:
+        """d ln Q / d ln depth."""
+        sides = 2 * depth_ft * math.hypot(1, self.side_slope)
+        of_area = 1 + self.side_slope * depth_ft / (self.width_ft + self.side_slope * depth_ft)
+        return 5 / 3 * of_area - 2 / 3 * sides / (self.width_ft + sides)
+
+
+@dataclass(frozen=True)
+class ReachRouting:
+    """`time_min`, the lag or K, and `x` are those of the whole reach."""
+
+    outflow: Hydrograph
+    time_min: float
+    x: float | None = None
+    subreaches: int | None = None
+
+
+@dataclass(frozen=True)
+class Reach:
+    """`time_min` and `x` are the engineer's. What is not given comes from the `channel`."""
+
+    method: ReachMethod
+    channel: Channel | None = None
+    time_min: float | None = None
+    x: float | None = None
+
+    @property
+    def travel_time_min(self) -> float:
+        """As TR-55 finds it, at the velocity of the channel running full."""
+        if self.time_min is not None:
+            return self.time_min
+        assert self.channel is not None
+        velocity = self.channel.velocity_ft_s(self.channel.depth_ft)
+        return travel_time_min(self.channel.length_ft, velocity)
+
+    def route(self, inflow: Hydrograph) -> ReachRouting:
+        """A flood that is over the banks spreads out, so its wave is no faster than at bankfull.
+
+        That is Nashville's rule. In a section that kept it all in, the wave would outrun by
+        several times the flow that sets Tc, and the peak would grow with each outlet added.
+        """
+        peak, time, x = inflow.peak_cfs, self.time_min, self.x
+        if self.method == "lag" or peak == 0:
+            return _routed(inflow, self.travel_time_min, None)
+        if time is None or x is None:
+            assert self.channel is not None
+            channel, flow = self.channel, self.reference_cfs(peak)
+            velocity, least_ft = channel.wave(min(flow, channel.capacity_cfs))
+            if time is None:
+                time = travel_time_min(channel.length_ft, velocity)
+            if x is None:  # Nashville equation 2-25, and 0 on a reach under the least length
+                x = 0.5 * (1 - least_ft / max(channel.length_ft, least_ft))
+        return _routed(inflow, time, x)
+
+    def reference_cfs(self, peak_cfs: float) -> float:
+        return _REFERENCE_SHARE[self.method] * peak_cfs
+
+    def follows_its_section(self, peak_cfs: float) -> bool:
+        """Whether a program that routed this flood in the bare trapezoid would time it as we do."""
+        if self.method == "lag" or self.time_min is not None or self.channel is None:
+            return False
+        return self.reference_cfs(peak_cfs) <= self.channel.capacity_cfs
+
+
+def route_muskingum(inflow: Hydrograph, k_min: float, x: float) -> Hydrograph:
+    """Muskingum routing (Nashville equations 2-27 to 2-30), with no negative coefficient.
+
+    A step that is too long for K is subdivided. A reach that is too long for the step is split,
+    with an X for the parts that keeps the delay and the spreading of the whole.
+    """
+    require_not_negative(k_min=k_min)
+    require_between(0, 0.5, x=x)
+    return _routed(checked(inflow), k_min, x).outflow
+
+
+def _routed(inflow: Hydrograph, k_min: float, x: float | None) -> ReachRouting:
+    """With no `x`, the inflow is only delayed."""
+    step, count = inflow.time_step_min, None
+    if x is None or k_min < step / _MOST_SUBSTEPS:
+        response = _delay(k_min / step)
+    else:
+        parts = math.ceil(step / k_min)
+        count, k, own_x = _subreaches(k_min / step * parts, x)
+        delay = _delay(k_min / step * parts - count * k)
+        response = np.convolve(_cascade(count, k, own_x), delay)
+        if parts > 1:
+            # The inflow runs straight between its ordinates, and the outflow is read off at them.
+            ramp = 1 - np.abs(np.arange(1 - parts, parts)) / parts
+            response = np.convolve(response, ramp)[parts - 1 :: parts]
+        response /= response.sum()
+    outflow = trimmed(step, np.convolve(inflow.flow_cfs, response))
+    return ReachRouting(outflow, k_min, x, count)
+
+
+def _subreaches(whole_k: float, whole_x: float) -> tuple[int, float, float]:
+    """How many, with their K in time steps and their X. Any K that is left over is a plain delay.
+
+    A flood's variance grows by K² (1 − 2X) in each, and that must add up to the whole reach's.
+    The coefficients are not negative while 2KX ≤ 1 ≤ K.
+    """
+    spread = whole_k * (1 - 2 * whole_x)
+    count = math.ceil(whole_k / (spread + 1) - 1e-9)
+    k = whole_k / count
+    if count == 1 or k >= max(spread, 1):
+        return count, k, max(0.5 * (1 - spread / k), 0.0)
+    k = (1 + math.sqrt(1 + 4 * whole_k * spread / (count - 1))) / 2
+    return count - 1, k, 0.5 / k
+
+
+def _cascade(count: int, k: float, x: float) -> Floats:
+    """The outflows of `count` subreaches in a row, for one unit of inflow at one step."""
+    divisor = k - k * x + 0.5
+    c0, c1, c2 = (0.5 - k * x) / divisor, (0.5 + k * x) / divisor, (divisor - 1) / divisor
+    span = count * k + 20 * k + 8 * k * math.sqrt(count * (1 - 2 * x))
+    size = 1 << math.ceil(math.log2(span))
+    shift = np.exp(np.arange(size // 2 + 1) * (-2j * math.pi / size))
+    flows = np.fft.irfft(((c0 + c1 * shift) / (1 - c2 * shift)) ** count)
+    flows[flows < 1e-9] = 0.0
+    return flows[: np.flatnonzero(flows)[-1] + 1]
+
+
+def _delay(steps: float) -> Floats:
+    whole, share = divmod(max(steps, 0.0), 1)
+    response = np.zeros(int(whole) + 2)
+    response[-2:] = 1 - share, share
+    return response

@@ -1,0 +1,56 @@
+"""TR-55's quick estimate of the storage that a pond needs (TR-55, 1986, chapter 6)."""
+
+from hydrology_core.errors import HydrologyError, require_not_negative, require_positive
+from hydrology_core.model.calculation import Calculation
+from hydrology_core.model.limits import shown
+
+# Table F-2: Vs/Vr as a cubic in qo/qi.
+_GENTLE, _SHARP = (0.660, -1.76, 1.96, -0.730), (0.682, -1.43, 1.64, -0.804)
+_CURVES = {"type-i": _GENTLE, "type-ia": _GENTLE, "type-ii": _SHARP, "type-iii": _SHARP}
+_RATIO_RANGE = (0.1, 0.8)
+
+
+def storage_estimate_ac_ft(
+    inflow_cfs: float, outflow_cfs: float, volume_ac_ft: float, *, storm: str = "type-ii"
+) -> float:
+    """The storage that cuts a peak of `inflow_cfs` to `outflow_cfs`, for a volume of runoff.
+
+    Figure 6-1 covers the four NRCS storms, and outflows of 0.1 to 0.8 of the inflow. It is for a
+    first size, not for a final design.
+
+    >>> round(storage_estimate_ac_ft(360, 180, 21.2), 1)
+    5.9
+    """
+    require_positive(inflow_cfs=inflow_cfs)
+    require_not_negative(outflow_cfs=outflow_cfs, volume_ac_ft=volume_ac_ft)
+    ratio, (low, high) = outflow_cfs / inflow_cfs, _RATIO_RANGE
+    if storm not in _CURVES:
+        raise HydrologyError(f"TR-55's storage curves are for the storms {', '.join(_CURVES)}")
+    if not low <= ratio <= high:
+        raise HydrologyError(
+            f"the outflow is {ratio:.2f} of the inflow, and TR-55's storage curves cover "
+            f"{low:g} to {high:g}"
+        )
+    return volume_ac_ft * sum(c * ratio**power for power, c in enumerate(_CURVES[storm]))
+
+
+def add_storage_estimate(done: Calculation, storm: str, allowed_cfs: float) -> str:
+    """Put the estimate into a hydrograph's working. Gives a sentence on it."""
+    if allowed_cfs >= done.peak_cfs:
+        return "The peak is within the allowed flow, so it needs no storage."
+    try:
+        volume = done.working["volume_ac_ft"]
+        storage = storage_estimate_ac_ft(done.peak_cfs, allowed_cfs, volume, storm=storm)
+    except HydrologyError as error:
+        return f"No storage is estimated: {error}."
+    ratio = allowed_cfs / done.peak_cfs
+    done.working |= {"allowed_cfs": allowed_cfs, "outflow_ratio": ratio}
+    done.working["storage_estimate_ac_ft"] = storage
+    c0, c1, c2, c3 = _CURVES[storm]
+    cubic = f"{c0} - {-c1} * outflow_ratio + {c2} * outflow_ratio^2 - {-c3} * outflow_ratio^3"
+    done.steps += (
+        "outflow_ratio = allowed_cfs / peak_cfs",
+        f"storage_estimate_ac_ft = ({cubic}) * volume_ac_ft  # TR-55 figure 6-1, by table F-2",
+    )
+    size, flow = shown(float(f"{storage:.3g}")), shown(allowed_cfs)
+    return f"TR-55 estimates {size} ac-ft of storage to hold it to {flow} cfs."

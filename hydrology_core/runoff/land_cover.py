@@ -1,0 +1,173 @@
+"""What a land cover class means for runoff, and the composites of a cover × soil table."""
+
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from hydrology_core.model.limits import Model
+from hydrology_core.runoff.curve_number import area_weighted, with_unconnected
+
+SOIL_GROUPS = ("A", "B", "C", "D", "A/D", "B/D", "C/D")
+COMPOSITES = ("curve_number", "runoff_c", "impervious_pct", "storage_pct")
+MINOR_COMPOSITES = ("lake_pct", "urban_pct", "paved_c")
+"""Few methods use these, and each names the one it lacks."""
+C_KEYS = ("runoff_c", "c_range", "c_sandy", "c_loam", "c_clay")
+_SLOPE_BREAKS_PCT = (2.0, 7.0)  # between flat, rolling and steep
+_PAVED_FROM_PCT, _PAVED_FROM_C = 70.0, 0.8
+
+CurveNumber = Annotated[float, Field(ge=1, le=100)]
+Percent = Annotated[float, Field(ge=0, le=100)]
+Coefficient = Annotated[float, Field(ge=0, le=1)]
+BySlope = Annotated[list[Coefficient], Field(min_length=3, max_length=3)]
+
+
+class CoverClass(Model):
+    """One row of a lookup table. Whatever it leaves out is unknown, not zero.
+
+    C is `runoff_c`, or goes by soil and slope: from the rows `c_sandy`, `c_loam` and `c_clay`, or
+    within `c_range`. A profile's class takes what it lacks from the classes that it is `like`.
+    """
+
+    name: str = ""
+    like: list[str] = Field(default_factory=list)
+    cn_a: CurveNumber | None = None
+    cn_b: CurveNumber | None = None
+    cn_c: CurveNumber | None = None
+    cn_d: CurveNumber | None = None
+    runoff_c: Coefficient | None = None
+    c_range: Annotated[list[Coefficient], Field(min_length=2, max_length=2)] | None = None
+    c_sandy: BySlope | None = None
+    c_loam: BySlope | None = None
+    c_clay: BySlope | None = None
+    impervious_pct: Percent | None = None
+    storage_pct: Percent | None = None
+    lake_pct: Percent | None = None
+    urban_pct: Percent | None = None
+    sheet_n: Annotated[float, Field(gt=0, le=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check_c(self) -> Self:
+        if bool(self.c_sandy) != bool(self.c_clay) or (self.c_loam and not self.c_clay):
+            raise ValueError("C by soil needs both c_sandy and c_clay")
+        return self
+
+    @property
+    def has_c(self) -> bool:
+        return any(getattr(self, key) is not None for key in C_KEYS)
+
+    @property
+    def c_needs_soil(self) -> bool:
+        return self.runoff_c is None and self.c_sandy != self.c_clay
+
+    def filled_from(self, other: "CoverClass") -> "CoverClass":
+        taken = {
+            key: value
+            for key, value in other
+            if getattr(self, key) is None and not (key in C_KEYS and self.has_c)
+        }
+        return self.model_copy(update=taken)
+
+    def coefficient(self, soil_group: str | None, slope_pct: float | None) -> float | None:
+        """Ground of unknown slope counts as rolling. In a table, unknown soil counts as clay.
+
+        In a range, C rises evenly from flat ground of group A to steep ground of group D.
+
+        >>> woods = CoverClass(c_range=[0.1, 0.3])
+        >>> [round(woods.coefficient(*at), 2) for at in (("A", 1), ("D", 1), ("D", 9), (None, 5))]
+        [0.1, 0.2, 0.3, 0.2]
+        """
+        if self.runoff_c is not None:
+            return self.runoff_c
+        slope = 1 if slope_pct is None else bisect_left(_SLOPE_BREAKS_PCT, slope_pct)
+        if self.c_sandy and self.c_clay:
+            rows = {"A": self.c_sandy, "B": self.c_loam or self.c_sandy}
+            return rows.get(soil_group or "", self.c_clay)[slope]
+        if self.c_range:
+            soil = "ABCD".index(soil_group) / 3 if soil_group else 0.5
+            low, high = self.c_range
+            return round(low + (high - low) * (soil + slope / 2) / 2, 4)
+        return None
+
+    def curve_number(self, soil_group: str | None) -> float | None:
+        """With no soil group there is a CN only where the soil does not matter, as under water."""
+        by_group = {"A": self.cn_a, "B": self.cn_b, "C": self.cn_c, "D": self.cn_d}
+        if soil_group is None:
+            return self.cn_a if len(set(by_group.values())) == 1 else None
+        return by_group[soil_group]
+
+
+def acting_group(soil_group: str | None, drained: bool) -> str | None:
+    """A dual group acts as its first letter when drained, and as D when not.
+
+    >>> acting_group("B/D", drained=True), acting_group("B/D", drained=False)
+    ('B', 'D')
+    """
+    return soil_group[0 if drained else -1] if soil_group else None
+
+
+@dataclass(frozen=True)
+class Patch:
+    """One line of a basin's cover × soil table."""
+
+    cover: str | None
+    cover_name: str | None
+    soil: str | None
+    soil_group: str | None
+    area_ac: float
+    curve_number: float | None
+    runoff_c: float | None
+    impervious_pct: float | None
+    storage_pct: float | None
+    lake_pct: float | None = None
+    urban_pct: float | None = None
+
+    @property
+    def paved_c(self) -> float | None:
+        """Its C if it is pavement or commercial land, which FDOT spares the frequency factor."""
+        if self.runoff_c is None:
+            return None
+        paved = (self.impervious_pct or 0) >= _PAVED_FROM_PCT or self.runoff_c >= _PAVED_FROM_C
+        return self.runoff_c if paved else 0.0
+
+
+def look_up(
+    classes: Mapping[str, CoverClass],
+    cover: str | None,
+    soil: str | None,
+    area_ac: float,
+    drained: bool,
+    slope_pct: float | None = None,
+    unconnected_pct: float | None = None,
+) -> Patch:
+    found = classes.get(cover) if cover else None
+    row = found or CoverClass()
+    group = acting_group(soil, drained)
+    number = row.curve_number(group)
+    if number and unconnected_pct and row.impervious_pct:
+        number = with_unconnected(number, row.impervious_pct, unconnected_pct)
+    return Patch(
+        cover=cover,
+        cover_name=(row.name or cover) if found else None,
+        soil=soil,
+        soil_group=group,
+        area_ac=area_ac,
+        curve_number=number,
+        runoff_c=row.coefficient(group, slope_pct),
+        impervious_pct=row.impervious_pct,
+        storage_pct=row.storage_pct,
+        lake_pct=row.lake_pct,
+        urban_pct=row.urban_pct,
+    )
+
+
+def composite(patches: Sequence[Patch], name: str) -> tuple[float | None, float]:
+    """The mean of one of `COMPOSITES` where it is known, and the percent of the area it is not."""
+    known = [patch for patch in patches if getattr(patch, name) is not None]
+    if not known:
+        return None, 100.0
+    mean = area_weighted([getattr(p, name) for p in known], [p.area_ac for p in known])
+    unknown_ac = sum(patch.area_ac for patch in patches if getattr(patch, name) is None)
+    return mean, 100 * unknown_ac / sum(patch.area_ac for patch in patches)

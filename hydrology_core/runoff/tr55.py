@@ -1,0 +1,125 @@
+"""The TR-55 graphical peak discharge method (TR-55, 1986, chapter 4 and appendix F)."""
+
+import math
+from bisect import bisect_right
+from functools import cache, lru_cache
+
+from hydrology_core import published
+from hydrology_core.errors import (
+    HydrologyError,
+    require_between,
+    require_not_negative,
+    require_positive,
+)
+from hydrology_core.runoff.curve_number import (
+    retention_in,
+    runoff_depth_in,
+    standard_abstraction_in,
+)
+
+TC_RANGE_MIN = (6.0, 600.0)
+GRAPHICAL_STEPS = (
+    "retention_in = 1000 / curve_number - 10  # TR-55 equation 2-4",
+    "initial_abstraction_in = 0.2 * retention_in  # TR-55 equation 2-2",
+    "runoff_in = max(rain_24h_in - initial_abstraction_in, 0)^2 / "
+    "(rain_24h_in - initial_abstraction_in + retention_in)  # TR-55 equation 2-1",
+    "ia_over_p = initial_abstraction_in / rain_24h_in",
+    "log_tc = log10(min(tc_min, 600) / 60)",
+    "low_csm_in = 10^(low_c0 + low_c1 * log_tc + low_c2 * log_tc^2)"
+    "  # TR-55 table F-1, the curve for the lower Ia/P",
+    "high_csm_in = 10^(high_c0 + high_c1 * log_tc + high_c2 * log_tc^2)  # and for the higher",
+    "curve_share = min(max((ia_over_p - low_ia_over_p) / (high_ia_over_p - low_ia_over_p), 0), 1)",
+    "unit_peak_csm_in = low_csm_in + curve_share * (high_csm_in - low_csm_in)",
+    "peak_cfs = unit_peak_csm_in * area_mi2 * runoff_in * pond_factor  # TR-55 equation 4-1",
+)
+_PAIR_NAMES = (
+    "log_tc",
+    *(
+        f"{side}_{name}"
+        for side in ("low", "high")
+        for name in ("ia_over_p", "c0", "c1", "c2", "csm_in")
+    ),
+)
+
+
+def unit_peak_csm_in(tc_min: float, ia_over_p: float, *, storm: str = "type-ii") -> float:
+    """Unit peak discharge, in cfs per mi² per inch of runoff (exhibit 4, by table F-1).
+
+    The curves cover Tc of 0.1 to 10 hours and Ia/P of 0.1 to 0.5. Beyond them the limiting value
+    is used. Between two curves the result is linear in Ia/P.
+
+    >>> round(unit_peak_csm_in(60, 0.1))
+    357
+    """
+    return unit_peak_working(tc_min, ia_over_p, storm)["unit_peak_csm_in"]
+
+
+def has_curves(storm: str) -> bool:
+    return storm in published.load("tr55_unit_peak")
+
+
+def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, float]:
+    """`unit_peak_csm_in`, with the two curves that it lies between."""
+    require_not_negative(ia_over_p=ia_over_p)
+    ratios = _ratios(storm)
+    pair = _curve_pair(tc_min, storm, bisect_right(ratios, ia_over_p, 1, len(ratios) - 1))
+    low, high = pair["low_ia_over_p"], pair["high_ia_over_p"]
+    share = min(max((ia_over_p - low) / (high - low), 0.0), 1.0)
+    peak = pair["low_csm_in"] + share * (pair["high_csm_in"] - pair["low_csm_in"])
+    return pair | {"curve_share": share, "unit_peak_csm_in": peak}
+
+
+@cache
+def _ratios(storm: str) -> list[float]:
+    table = published.load("tr55_unit_peak")
+    if storm not in table:
+        raise HydrologyError(f"TR-55 has no curves for {storm!r}; use one of {', '.join(table)}")
+    return [row[0] for row in table[storm]]
+
+
+@lru_cache(maxsize=8)
+def _curve_pair(tc_min: float, storm: str, higher: int) -> dict[str, float]:
+    require_positive(tc_min=tc_min)
+    log_tc = math.log10(min(max(tc_min, TC_RANGE_MIN[0]), TC_RANGE_MIN[1]) / 60)
+    low, high = (
+        (*row, 10 ** (row[1] + row[2] * log_tc + row[3] * log_tc**2))
+        for row in published.load("tr55_unit_peak")[storm][higher - 1 : higher + 1]
+    )
+    return dict(zip(_PAIR_NAMES, (log_tc, *low, *high), strict=True))
+
+
+def graphical_working(
+    area_mi2: float,
+    curve_number: float,
+    tc_min: float,
+    rain_24h_in: float,
+    storm: str,
+    pond_factor: float,
+) -> dict[str, float]:
+    """The computed lines of TR-55's worksheet 4, as `GRAPHICAL_STEPS` names them."""
+    require_positive(area_mi2=area_mi2, rain_24h_in=rain_24h_in)
+    require_between(0.72, 1, pond_factor=pond_factor)
+    abstraction = standard_abstraction_in(curve_number)
+    lines = unit_peak_working(tc_min, abstraction / rain_24h_in, storm)
+    lines["retention_in"] = retention_in(curve_number)
+    lines["initial_abstraction_in"], lines["ia_over_p"] = abstraction, abstraction / rain_24h_in
+    lines["runoff_in"] = runoff = runoff_depth_in(rain_24h_in, curve_number)
+    lines["peak_cfs"] = lines["unit_peak_csm_in"] * area_mi2 * runoff * pond_factor
+    return lines
+
+
+def graphical_peak_cfs(
+    area_mi2: float,
+    curve_number: float,
+    tc_min: float,
+    rain_24h_in: float,
+    *,
+    storm: str = "type-ii",
+    pond_factor: float = 1.0,
+) -> float:
+    """qp = qu Am Q Fp (equation 4-1). For one uniform basin with CN of 40 to 98.
+
+    See `unit_peak_csm_in` for the limits on Tc and Ia/P.
+    """
+    lines = graphical_working(area_mi2, curve_number, tc_min, rain_24h_in, storm, pond_factor)
+    return lines["peak_cfs"]

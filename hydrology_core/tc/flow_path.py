@@ -1,0 +1,230 @@
+"""Time of concentration: the sum of the times along a flow path, surveyed or measured."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.calculation import Segment
+from hydrology_core.model.limits import Limit, breaches
+from hydrology_core.model.rules import TcRules
+from hydrology_core.profiles.rainfall import SiteRainfall
+from hydrology_core.tc.segments import SHEET_KINDS, Reach, at_intensity, kinematic_wave, timed
+from hydrology_core.tc.travel_time import bankfull_section_ft, settled_min
+from hydrology_core.units import AC_PER_MI2
+
+KINDS = ("sheet", "shallow", "channel")
+# Our own thresholds for a built-up basin, and for long, rough sheet flow in one.
+_BUILT_UP_PCT, _LONG_SHEET_FT, _ROUGH_SHEET_N = 25, 100.5, 0.1
+_BANKFULL = (
+    "width_ft  # assumed: 2.70 A^0.352 m, with A in km² (Bieger and others, 2015)",
+    "depth_ft  # assumed: 0.30 A^0.213 m",
+)
+# Where INDOT section 29-7 says that each formula holds.
+_RANGES = {
+    "kirpich": {"area_ac": Limit(min=3, max=200)},
+    "kerby": {"area_ac": Limit(below=10), "slope_ft_ft": Limit(below=0.01)},
+    "nrcs_lag": {
+        "area_ac": Limit(min=3, max=2000),
+        "length_ft": Limit(min=200, max=26_000),
+        "basin_slope_pct": Limit(min=0.5, max=64),
+        "surroundings": Limit(none_of=["urban"]),
+    },
+}
+
+
+@dataclass
+class Concentration:
+    tc_min: float = 0.0
+    segments: list[Segment] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+class FlowPathTimer:
+    """Times one basin's flow path. A segment with no length does not exist."""
+
+    def __init__(
+        self, basin: Basin, rules: TcRules, rainfall: SiteRainfall, surveyed: Sequence[Reach] = ()
+    ) -> None:
+        self._basin = basin
+        self._rules = rules
+        self._rainfall = rainfall
+        self._surveyed = surveyed
+        self._method = str(basin.values.get("tc_method", ""))
+        self._doubts: list[str] = []
+
+    @property
+    def has_segments(self) -> bool:
+        whole = self._method in ("kirpich", "nrcs_lag")
+        return bool(self._surveyed) or whole or any(map(self._length_ft, KINDS))
+
+    @cached_property
+    def has_sheet_flow(self) -> bool:
+        return any(map(self._is_sheet, self._reaches))
+
+    def tr55(self) -> Concentration:
+        """With TR-55's sheet flow, which is the same for every storm."""
+        return self._total([timed(reach, self._rules, self._basin) for reach in self._reaches])
+
+    def kinematic_wave(self, period: float) -> Concentration:
+        """With the kinematic wave, in the manual's own form."""
+        least, intensity = self._rules.minimum_min, self._rainfall.intensity_in_hr
+        parts, sheet_min, rest_min = self._at_one_in_hr
+
+        def time_min(trial: float) -> float:
+            return rest_min + sheet_min / intensity(max(trial, least), period) ** 0.4
+
+        found = intensity(max(settled_min(time_min, least), least), period)
+        return self._total([at_intensity(part, found) for part in parts])
+
+    def channel_velocity_ft_s(self) -> float | None:
+        """The mean over whatever carries the flow once it is concentrated."""
+        basin, overland = self._basin, (*SHEET_KINDS, "shallow", "kirpich", "nrcs_lag")
+        reaches = [reach for reach in self._surveyed if reach.kind not in overland]
+        if not reaches and (length := self._length_ft("channel")):
+            reaches = [self._channel(length)]
+        time = sum(timed(reach, self._rules, basin).time_min for reach in reaches)
+        return sum(reach.length_ft for reach in reaches) / time / 60 if time else None
+
+    @cached_property
+    def _at_one_in_hr(self) -> tuple[list[Segment], float, float]:
+        """The segments, the sheet flow's time, and what else counts toward the storm's length."""
+        parts = [
+            (kinematic_wave if self._is_sheet(reach) else timed)(reach, self._rules, self._basin)
+            for reach in self._reaches
+        ]
+        sheet_min = sum(part.time_min for part in parts if part.formula == "kinematic_wave")
+        whole = self._rules.kinematic_wave_duration == "tc"
+        return parts, sheet_min, sum(part.time_min for part in parts) - sheet_min if whole else 0.0
+
+    @staticmethod
+    def _is_sheet(reach: Reach) -> bool:
+        return reach.kind == "sheet" and "velocity_ft_s" not in reach.values
+
+    def _total(self, segments: list[Segment]) -> Concentration:
+        total = max(sum(segment.time_min for segment in segments), self._rules.minimum_min)
+        return Concentration(total, segments, self._doubts)
+
+    @cached_property
+    def _reaches(self) -> Sequence[Reach]:
+        if self._method == "surveyed" and not self._surveyed:
+            raise MissingInputError("needs tc_min (or the surveyed segments)")
+        if not self.has_segments:
+            raise MissingInputError("needs tc_min (or the flow path's segments)")
+        reaches = self._surveyed or self._measured()
+        sheet_ft = sum(reach.length_ft for reach in reaches if reach.kind == "sheet")
+        if sheet_ft > self._rules.sheet_length_max_ft:
+            self._doubts.append(
+                f"Sheet flow of {sheet_ft:.0f} ft is over the manual's "
+                f"{self._rules.sheet_length_max_ft:g} ft, which makes the peaks too low."
+            )
+        for reach in reaches:
+            if reach.kind in _RANGES:
+                values = {**self._basin.values, **reach.values, "length_ft": reach.length_ft}
+                for clause in breaches(_RANGES[reach.kind], values):
+                    self._doubts.append(f"Tc by {reach.kind} is outside its range: {clause}.")
+        timed_ft = sum(reach.length_ft for reach in reaches)
+        whole_ft = self._basin.optional("flow_length_ft")
+        if whole_ft and abs(timed_ft / whole_ft - 1) > (0.25 if self._surveyed else 0.01):
+            fix = "sheet_length_ft, shallow_length_ft and channel_length_ft"
+            self._doubts.append(
+                f"Tc comes from segments that total {timed_ft:.0f} ft, but flow_length_ft is "
+                f"{whole_ft:.0f}. Give {'the whole flow path' if self._surveyed else fix}."
+            )
+        return reaches
+
+    def _measured(self) -> list[Reach]:
+        basin, method = self._basin, self._method
+        if method == "nrcs_lag":
+            return [Reach(method, basin.number("flow_length_ft"))]
+        if method == "kirpich":
+            basin.offer("kirpich_surface", next(iter(self._rules.kirpich_factors)), Origin.ASSUMED)
+            slope = {"slope_ft_ft": self._slope("flow_path")}
+            surface = str(basin.values["kirpich_surface"])
+            return [Reach(method, basin.number("flow_length_ft"), slope, surface)]
+        sheet, shallow, channel = map(self._length_ft, KINDS)
+        reaches = []
+        if method in ("kerby", "faa"):
+            if length := sheet + shallow:
+                parts = (("sheet", sheet), ("shallow", shallow))
+                values = {"slope_ft_ft": sum(self._slope(k) * ft for k, ft in parts if ft) / length}
+                if method == "kerby":
+                    values["kerby_n"] = basin.number("kerby_n")
+                reaches.append(Reach(method, length, values))
+        else:
+            if sheet:
+                values = {"slope_ft_ft": self._slope("sheet"), "manning_n": self._sheet_n()}
+                reaches.append(Reach("sheet", sheet, values))
+            if shallow:
+                paved = self._assume("shallow_paved_pct", 0.0)
+                values = {"slope_ft_ft": self._slope("shallow"), "paved_pct": paved}
+                reaches.append(Reach("shallow", shallow, values))
+        if channel:
+            reaches.append(self._channel(channel))
+        self._doubt_rural_guesses(reaches)
+        return reaches
+
+    def _doubt_rural_guesses(self, reaches: Sequence[Reach]) -> None:
+        basin, guesses = self._basin, []
+        if (impervious := basin.optional("impervious_pct") or 0.0) < _BUILT_UP_PCT:
+            return
+        for reach in reaches:
+            if reach.kind == "sheet" and not basin.is_given("sheet_length_ft"):
+                if reach.length_ft > _LONG_SHEET_FT and reach.values["manning_n"] >= _ROUGH_SHEET_N:
+                    guesses.append(f"{reach.length_ft:.0f} ft of sheet flow")
+            elif reach.kind == "channel" and basin.origins["channel_n"] is Origin.ASSUMED:
+                guesses.append("a natural channel")
+        if guesses:
+            self._doubts.append(
+                f"The basin is {impervious:.0f} % impervious, but Tc assumes "
+                f"{' and '.join(guesses)}. Gutters and pipes are faster, and raise the peak: give "
+                "segments, or sheet_length_ft and channel_n."
+            )
+
+    def _length_ft(self, kind: str) -> float:
+        return self._basin.optional(f"{kind}_length_ft") or 0.0
+
+    def _slope(self, kind: str) -> float:
+        """A DEM can show a short segment as level, and its time would then be near endless."""
+        name, least = f"{kind}_slope_ft_ft", self._rules.slope_min_ft_ft
+        slope = self._basin.number(name)
+        if slope >= 1 and self._basin.is_given(name):
+            self._doubts.append(f"{name} is {slope:g}, steeper than 45 degrees. Is it a percent?")
+        if slope >= least or (slope > 0 and self._basin.is_given(name)):
+            return slope
+        whole = self._basin.optional("flow_path_slope_ft_ft") or 0.0
+        stand_in = "the whole flow path's slope" if whole > least else "the least slope allowed"
+        part = f"{kind} segment" if kind in KINDS else "flow path"
+        self._doubts.append(
+            f"The {part} is level or uphill ({slope:.2g} ft/ft), so Tc uses {stand_in}, "
+            f"{max(whole, least):.2g}. Give {name} to set it."
+        )
+        return max(whole, least)
+
+    def _sheet_n(self) -> float:
+        n = self._assume("sheet_n", self._rules.sheet_n)
+        if self._basin.origins["sheet_n"] is Origin.ASSUMED:
+            self._doubts.append(
+                f"No roughness is known where the flow path starts, so Tc assumes sheet_n {n:g}. "
+                "Give land cover there, or sheet_n."
+            )
+        return n
+
+    def _channel(self, length: float) -> Reach:
+        basin, n = self._basin, self._assume("channel_n", self._rules.channel_n)
+        values = {"slope_ft_ft": self._slope("channel"), "manning_n": n}
+        if radius := basin.optional("channel_hydraulic_radius_ft"):
+            return Reach("channel", length, values | {"hydraulic_radius_ft": radius})
+        drained = basin.optional("channel_drainage_ac") or basin.number("area_ac")
+        steps = []
+        section = bankfull_section_ft(drained / AC_PER_MI2)
+        for name, bankfull, step in zip(("width_ft", "depth_ft"), section, _BANKFULL, strict=True):
+            values[name] = self._assume(f"channel_{name}", bankfull)
+            if basin.origins[f"channel_{name}"] is Origin.ASSUMED:
+                steps.append(step)
+        return Reach("channel", length, values, steps=tuple(steps))
+
+    def _assume(self, name: str, value: float) -> float:
+        self._basin.offer(name, value, Origin.ASSUMED)
+        return self._basin.number(name)

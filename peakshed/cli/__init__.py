@@ -1,0 +1,64 @@
+"""The command line."""
+
+import gc
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from peakshed.cli.commands import studies
+from peakshed.cli.commands.frequency import frequency
+from peakshed.cli.commands.profiles import profiles
+from peakshed.cli.commands.report import report
+from peakshed.cli.commands.studies import corridor
+from peakshed.cli.terminal import OUR_FAULT
+from peakshed.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"peakshed {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """From a DEM and some outlets to design peak flows. Try: peakshed demo"""
+
+
+for _command in (
+    studies.demo,
+    studies.run,
+    corridor,
+    studies.delineate,
+    studies.peaks,
+    frequency,
+    report,
+    profiles,
+    studies.streams,
+    studies.trace,
+):
+    app.command()(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # an outlet's name may not fit the console
+    gc.set_threshold(200_000, 50, 50)  # a study makes many objects, and next to no cycles
+    try:
+        app(prog_name="peakshed")
+    except Exception:
+        # Python's own status for a crash is 1, which here promises that results were written.
+        traceback.print_exc()
+        print("This is a fault in Peakshed. Please report it, with the above.", file=sys.stderr)
+        sys.exit(OUR_FAULT)
+    finally:
+        gc.freeze()  # or the exit would go through them all again

@@ -1,0 +1,97 @@
+"""The commands that run a study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.console import Console
+
+from peakshed.cli.options import Out, StudyFile, with_settings
+from peakshed.cli.terminal import SOME_FAILED, plain, working
+from peakshed.errors import InputError
+from peakshed.model.settings.catalogue import catalogue
+from peakshed.readers.sample import sample_study
+
+if TYPE_CHECKING:
+    from peakshed.model.run import Command
+
+
+BasinsFile = Annotated[
+    str, typer.Argument(metavar="BASINS.csv", help="The basins.csv of a run, or one you typed.")
+]
+
+
+def demo(out: Out = "peakshed-demo") -> None:
+    """Run the sample study, in Campbell County, Tennessee."""
+    execute_and_print("run", {"study": sample_study(), "out": out})
+
+
+@with_settings("run")
+def run(out: Out, study: StudyFile = None, **settings: Any) -> None:
+    """Delineate and measure each outlet's basin, and compute its peak flows."""
+    execute_and_print("run", {**settings, "study": study, "out": out})
+
+
+@with_settings("delineate")
+def delineate(out: Out, study: StudyFile = None, **settings: Any) -> None:
+    """Delineate and measure each outlet's basin."""
+    execute_and_print("delineate", {**settings, "study": study, "out": out})
+
+
+@with_settings("peaks")
+def peaks(basins: BasinsFile, out: Out, **settings: Any) -> None:
+    """Compute peak flows for a table of basins. No GIS is needed."""
+    execute_and_print("peaks", {**settings, "basins": basins, "out": out})
+
+
+@with_settings("streams")
+def streams(out: Out, study: StudyFile = None, **settings: Any) -> None:
+    """Prepare the terrain, and write its stream network."""
+    execute_and_print("streams", {**settings, "study": study, "out": out})
+
+
+@with_settings("trace")
+def trace(out: Out, study: StudyFile = None, **settings: Any) -> None:
+    """Follow a raindrop downhill from each of some points."""
+    execute_and_print("trace", {**settings, "study": study, "out": out})
+
+
+def execute_and_print(command: "Command", settings: Mapping[str, Any]) -> None:
+    from peakshed.cli.summary import print_summary
+    from peakshed.pipeline import execute
+
+    with working() as progress:
+        pairs = {
+            name: _pairs(name, settings[name])
+            for name, ask in catalogue().items()
+            if ask.kind == "pairs" and settings.get(name)
+        }
+        record = execute(command, {**settings, **pairs}, progress)
+    console = Console(highlight=False)
+    print_summary(record, console)
+    console.print()
+    files = ", ".join(sorted({"".join(name.partition("/")[:2]) for name in record.files}))
+    console.print(plain(f"Wrote {files} to {Path(settings['out'])}"), soft_wrap=True)
+    if failed := sum(outlet.failed for outlet in record.outlets):
+        message = f"{failed:,} of {len(record.outlets):,} outlets failed."
+        Console(stderr=True).print(plain(message, "red"))
+        raise typer.Exit(SOME_FAILED)
+
+
+def _pairs(setting: str, items: list[str]) -> dict[str, str]:
+    flag = f"--{setting.replace('_', '-')}"
+    pairs = [item.partition("=") for item in items]
+    for name, _, value in pairs:
+        if not value.strip():
+            raise InputError(f"{flag} {name}: has no value. Write it like {flag} county=Campbell.")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+@with_settings("run")
+def corridor(out: Out, study: StudyFile = None, **settings: Any) -> None:
+    """Find where streams cross a road (--road), and run the study at each station."""
+    if settings["road"] is None and study is None:
+        with working():
+            raise InputError("road is not given. Give its centreline (--road).")
+    execute_and_print("run", {**settings, "study": study, "out": out})

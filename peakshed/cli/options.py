@@ -1,0 +1,52 @@
+"""The CLI's options. Values stay text here: the study checks them, as it does for every way in."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from peakshed.model.settings.catalogue import Ask, asks_of
+
+_Command = Callable[..., None]
+
+Out = Annotated[
+    str, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)
+]
+StudyFile = Annotated[
+    str | None, typer.Argument(metavar="STUDY.toml", help="A study file. Flags win over it.")
+]
+
+
+def with_settings(command: str) -> Callable[[_Command], _Command]:
+    """Put a flag for each of the command's settings in place of the function's ``**settings``."""
+
+    def decorate(function: _Command) -> _Command:
+        *own, _ = inspect.signature(function).parameters.values()
+        flags = [_flag(ask) for ask in asks_of(command)]
+        vars(function)["__signature__"] = inspect.Signature(own + flags)
+        function.__annotations__ = {item.name: item.annotation for item in own + flags}
+        return function
+
+    return decorate
+
+
+def _flag(ask: Ask) -> inspect.Parameter:
+    flag = ask.name.replace("_", "-")
+    metavars = {
+        "flag": None,
+        "text": "TEXT",
+        "pairs": "NAME=VALUE",
+        "choice": "|".join(ask.choices),
+    }
+    option = typer.Option(
+        *([f"--{flag}/--no-{flag}"] if ask.kind == "flag" else []),
+        help=ask.help,
+        metavar=ask.metavar or metavars.get(ask.kind, "FILE"),
+        rich_help_panel=ask.topic,
+        show_default=False,
+    )
+    kind: Any = {"flag": bool | None, "pairs": list[str] | None}.get(ask.kind, str | None)
+    return inspect.Parameter(
+        ask.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
+    )

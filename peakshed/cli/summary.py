@@ -1,0 +1,213 @@
+"""The summary that the CLI prints. Users' text goes in as `Text`, never as markup."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hydrology_core.model.basin import EXISTING
+from peakshed.cli.terminal import plain
+from peakshed.flows.changes import change_rows
+from peakshed.model.columns import Units, in_units, unit_symbol
+from peakshed.model.columns.units import figures
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Record
+
+_MOST_ROWS = 40
+_MOST_WARNINGS = 25
+_MOST_IDS = 6
+_METHODS = {"rational": "Rational", "tr55_graphical": "TR-55", "nrcs_uh": "NRCS UH", "gage": "Gage"}
+_BASIN_COLUMNS = {
+    "area_ac": "Area",
+    "flow_length_ft": "Flow length",
+    "slope_10_85_ft_mi": "10-85 slope",
+    "curve_number": "CN",
+    "runoff_c": "C",
+    "impervious_pct": "Imperv.",
+    "tc_min": "Tc",
+}
+_MOST_LINES = 40
+_CHANGES = ("curve_number_change", "tc_change_min", "peak_change_pct")
+_OF_PONDS = {
+    "inflow_peak_cfs": "Inflow",
+    "outflow_peak_cfs": "Outflow",
+    "peak_stage_ft": "Stage",
+    "freeboard_ft": "Freeboard",
+    "peak_storage_ac_ft": "Storage",
+}
+
+
+def print_summary(record: Record, console: Console) -> None:
+    outlets, units = record.outlets[:_MOST_ROWS], record.study.units
+    if record.study.title:
+        console.print(plain(record.study.title, "bold"))
+    if outlets:
+        heading = "Raindrops" if record.command == "trace" else "Basins"
+        print_table(console, heading, _basins_table(outlets, units))
+    if record.has_flows:
+        unit = unit_symbol("peak_cfs", units)
+        title = f"Recommended peak flows in {unit} ({record.profile.name} profile)"
+        print_table(console, title, _flows_table(outlets, record.resolved["return_periods"], units))
+
+        print_changes(record, console)
+    if len(record.outlets) > len(outlets):
+        console.print(f"These are the first {len(outlets)} of {len(record.outlets):,} outlets.")
+
+    warnings: dict[str, list[str]] = defaultdict(list)
+    for outlet in sorted(record.outlets, key=lambda outlet: not outlet.failed):
+        for warning in outlet.basin.warnings:
+            warnings[warning].append(outlet.id)
+    lines = [f"[{_some(ids)}] {warning}" for warning, ids in warnings.items()]
+    if len(lines) > _MOST_WARNINGS:
+        lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS:,} more are in basins.csv."]
+    print_list(console, "Warnings", lines, "yellow")
+    print_list(console, "About the inputs", record.notices, "")
+
+
+def new_table(first_heading: str = "Outlet") -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column(first_heading, overflow="fold")
+    return table
+
+
+def _basins_table(outlets: list[Outlet], units: Units) -> Table:
+    table = new_table()
+    names = [name for name in _BASIN_COLUMNS if any(name in o.basin.values for o in outlets)]
+    for name in names:
+        heading = f"{_BASIN_COLUMNS[name]}\n{unit_symbol(name, units)}".strip()
+        table.add_column(heading, justify="right", no_wrap=True)
+    for outlet in outlets:
+        cells = [
+            _figure(outlet.basin.optional(name), name, units)
+            + "*" * (name in outlet.basin.replaced)
+            for name in names
+        ]
+        table.add_row(_label(outlet), *cells)
+    if any(name in outlet.basin.replaced for outlet in outlets for name in names):
+        table.caption, table.caption_justify = "* overridden", "left"
+    return table
+
+
+def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> Table:
+    table = new_table()
+    table.add_column("Method", overflow="fold")
+    for period in periods:
+        table.add_column(f"{period:g}-yr", justify="right", overflow="fold")
+    for outlet in outlets:
+        # A line for each method, since the manual's choice can change with the return period.
+        lines: dict[str, dict[float, float]] = defaultdict(dict)
+        for item in outlet.estimates:
+            if item.recommended and item.calculation and item.scenario == EXISTING:
+                method = _method_name(item.method.name, item.method.equation)
+                lines[method][item.return_period_yr] = item.calculation.peak_cfs
+        design = outlet.basin.optional("design_return_period_yr") or 0.0
+        for method, flows in (lines or {"none": {}}).items():
+            cells = [_figure(flows.get(period), "peak_cfs", units) for period in periods]
+            if design in flows and design in periods:
+                cells[periods.index(design)] = f"*{cells[periods.index(design)]}"
+                table.caption, table.caption_justify = "* design flow", "left"
+            table.add_row(_label(outlet), plain(method), *cells)
+    return table
+
+
+def _method_name(name: str, equation: str) -> str:
+    return equation if name == "regression" else _METHODS.get(name, name)
+
+
+def _figure(value: float | None, name: str, units: Units) -> str:
+    if value is not None and name in ("runoff_c", "impervious_pct"):
+        return f"{value:.{2 if name == 'runoff_c' else 1}f}"
+    return figures(value and value * in_units(name, units)[1])
+
+
+def _label(outlet: Outlet) -> Text:
+    if outlet.failed:
+        return plain(f"{outlet.id} (failed)", "red")
+    return plain(f"{outlet.id} (!)", "yellow") if outlet.basin.warnings else plain(outlet.id)
+
+
+def _some(ids: list[str]) -> str:
+    more = f" and {len(ids) - _MOST_IDS:,} more" if len(ids) > _MOST_IDS else ""
+    return ", ".join(ids[:_MOST_IDS]) + more
+
+
+def print_table(console: Console, title: str, table: Table) -> None:
+    console.print()
+    console.print(plain(title, "bold"))
+    console.print(table)
+
+
+def print_list(console: Console, title: str, lines: list[str], style: str) -> None:
+    if lines:
+        table = Table.grid(padding=(0, 1))
+        table.add_column()
+        table.add_column(overflow="fold")
+        for line in lines:
+            table.add_row("-", plain(line, style))
+        print_table(console, title, table)
+
+
+def print_changes(record: Record, console: Console) -> None:
+    units = record.study.units
+    if (table := _changes(record)).row_count:
+        title = (
+            f"Peak flows before and after, in {unit_symbol('peak_cfs', units)}, where they differ"
+        )
+        print_table(console, title, table)
+    if (table := _ponds(record)).row_count:
+        print_table(console, "Ponds, in the largest storm that they hold", table)
+
+
+def _changes(record: Record) -> Table:
+    periods, units = record.resolved["return_periods"], record.study.units
+    table = new_table()
+    for heading in ("Method", "Scenario"):
+        table.add_column(heading, overflow="fold")
+    for heading in ("CN", "Tc", *(f"{period:g}-yr" for period in periods)):
+        table.add_column(heading, justify="right", overflow="fold")
+    for outlet in record.outlets:
+        groups: dict[tuple[str, str], dict[float, dict[str, Any]]] = defaultdict(dict)
+        for row in change_rows(outlet) if table.row_count < _MOST_LINES else ():
+            if "method" in row:
+                groups[row["scenario"], row["method"]][row["return_period_yr"]] = row
+        for (scenario, method), rows in groups.items():
+            if not any(row.get(name) for row in rows.values() for name in _CHANGES):
+                continue
+            first = next(iter(rows.values()))
+            lines = [(EXISTING, "existing_", "existing_peak_cfs"), (scenario, "", "peak_cfs")]
+            if "unrouted_peak_cfs" in first:
+                lines.append(("  inflow", "", "unrouted_peak_cfs"))
+            for index, (label, prefix, peak) in enumerate(lines):
+                cells = [figures(first[prefix + name]) for name in ("curve_number", "tc_min")]
+                cells += [_cell(rows.get(period, {}), peak, units) for period in periods]
+                cells[:2] = ["", ""] if index == 2 else cells[:2]
+                names = ("", "") if index else (outlet.id, method)
+                table.add_row(*map(plain, (*names, label)), *cells)
+    table.caption = "These show the change. They need not be the recommended flows."
+    table.caption_justify = "left"
+    return table
+
+
+def _ponds(record: Record) -> Table:
+    table, units = new_table(), record.study.units
+    table.add_column("Scenario", overflow="fold")
+    table.add_column("Storm", justify="right")
+    for name, heading in _OF_PONDS.items():
+        table.add_column(f"{heading}\n{unit_symbol(name, units)}", justify="right")
+    cases = (case for outlet in record.outlets for case in (outlet, *outlet.scenarios.values()))
+    for row in [case.routing[-1] for case in cases if case.pond and case.routing][:_MOST_LINES]:
+        cells = [_cell(row, name, units) for name in _OF_PONDS]
+        storm = f"{row['return_period_yr']:g}-yr"
+        table.add_row(plain(row["outlet_id"]), plain(row["scenario"]), storm, *cells)
+    return table
+
+
+def _cell(row: Mapping[str, Any], name: str, units: Units) -> str:
+    if name not in row:
+        return "-"
+    value = row[name] * in_units(name, units)[1]
+    return f"{value:,.2f}" if name in ("peak_stage_ft", "freeboard_ft") else figures(value)

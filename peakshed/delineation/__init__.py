@@ -1,0 +1,1 @@
+"""From the DEM and the outlets to measured basins."""

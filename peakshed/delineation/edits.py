@@ -1,0 +1,124 @@
+"""The surface that a study routes: the DEM with its culverts, streams, walls and sinks."""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from gis.basins.sinks import depression_floors
+from gis.conditioning import breach, burn
+from gis.grid.d8 import Cells
+from gis.grid.footprints import in_pixels
+from gis.grid.geodesy import Grid
+from gis.io.dem import Dem
+from peakshed.errors import InputError
+from peakshed.model.quantities import AREA_M2, LENGTH_M, parse_quantity
+from peakshed.model.run import Record
+from peakshed.model.study import Study
+from peakshed.readers.layers.edits import SHAPES, read_edits
+from peakshed.readers.layers.roads import read_roads
+
+_DEFAULTS = {"burn_depth": "6ft", "wall_height": "30ft", "breach_length": "300ft"}
+# In depths of the pond. A ripple in a canal's bed must be filled, not let out through its levee.
+_DEEPEST_CUT, _DEEPEST_ROAD_CUT = 4, 10
+_VERSION = 4  # raise it whenever the same settings would edit a DEM differently
+
+
+def keeps_sinks(study: Study) -> bool:
+    return study.sinks is not None or bool(study.sink_depth or study.sink_area)
+
+
+def edits_key(record: Record) -> str:
+    """Whatever decides `edited`, for a cache. It is empty for a study with no edits."""
+    study = record.study
+    layers = [*vars(record.read_once(read_edits)).values(), _banked_roads(record)]
+    if not (any(layers) or keeps_sinks(study) or study.depressions == "breach"):
+        return ""
+    sizes = [_length_m(study, name) for name in (*_DEFAULTS, "sink_depth")]
+    digest = hashlib.sha256(repr((_VERSION, sizes, study.sink_area, study.depressions)).encode())
+    for shapes in layers:
+        digest.update(shapely.GeometryCollection(shapes).wkb)
+    return digest.hexdigest()
+
+
+def edited(dem: Dem, record: Record) -> Dem:
+    """`dem` may be a window, so lines and points that lie off it are passed over."""
+    if not edits_key(record):
+        return dem
+    study, edits, grid = record.study, record.read_once(read_edits), dem.grid
+    surface = dem.elevations_m.copy()
+    burn.burn_streams(surface, grid, _on(edits.burn_streams, grid), _length_m(study, "burn_depth"))
+    walls = burn.raise_walls(surface, grid, _on(edits.walls, grid), _length_m(study, "wall_height"))
+    tops = surface.ravel()[walls]
+    burn.cut_culverts(surface, grid, _on(edits.culverts, grid))
+    walls = walls[surface.ravel()[walls] == tops]
+
+    marked = (burn.low_ground(surface, grid, at.x, at.y)[:1] for at in _on(edits.sinks, grid))
+    sinks = np.unique(np.concatenate([np.empty(0, np.int64), *marked]))
+    dem = replace(dem, edited_m=surface, sinks=sinks)
+    if study.sink_depth or study.sink_area:
+        area_m2 = parse_quantity(study.sink_area or "0", AREA_M2)
+        # Once a depression is kept, each hollow inside it has a brim of its own.
+        while (floors := depression_floors(dem, _length_m(study, "sink_depth"), area_m2)).size:
+            dem = replace(dem, sinks=np.union1d(dem.sink_cells, floors))
+
+    if (roads := _banked_roads(record)) or study.depressions == "breach":
+        length_m, (pits, depths_m) = _length_m(study, "breach_length"), breach.ponded_pits(dem)
+        if roads:
+            near = _is_beside(pits, roads, grid, length_m)
+            pits, depths_m = pits[near], depths_m[near]
+        deepest_m = depths_m * (_DEEPEST_ROAD_CUT if roads else _DEEPEST_CUT)
+        breach.breach(dem, pits, deepest_m, length_m, walls)
+    return dem
+
+
+def check_edits(record: Record, grid: Grid) -> None:
+    """Tell of what lies off the whole DEM, and note the sizes that were left to a default."""
+    study, edits = record.study, record.read_once(read_edits)
+    layers = {role: getattr(edits, role) for role in SHAPES}
+    record.roads = record.read_once(read_roads)
+    layers["road"] = [line for _, line in record.roads]
+    for role, shapes in layers.items():
+        off = len(shapes) - len(_on(shapes, grid))
+        if shapes and off == len(shapes):
+            raise InputError(f"{role}: none of it lies on {study.dem}. Check the CRS of both.")
+        if off:
+            record.notices.append(f"{role}: {off} of {len(shapes)} lie off the DEM.")
+    if banked := _banked_roads(record):
+        record.notices.append(
+            "Ponds beside the road are breached, as if a culvert lay at each low point. To fill "
+            "them instead, set depressions (--depressions) to fill."
+        )
+    used = (edits.burn_streams, edits.walls, banked or study.depressions == "breach")
+    for name, is_used in zip(_DEFAULTS, used, strict=True):
+        if is_used:
+            record.resolved[f"{name}_ft"] = _length_m(study, name) / LENGTH_M["ft"]
+
+
+def _banked_roads(record: Record) -> list[Any]:
+    """A road's own bank would send each stream to the road's lowest point, not to its culvert."""
+    if record.study.depressions:
+        return []
+    return [line for _, line in record.read_once(read_roads)]
+
+
+def _length_m(study: Study, name: str) -> float:
+    return parse_quantity(getattr(study, name) or _DEFAULTS.get(name, "0"), LENGTH_M)
+
+
+def _on(shapes: list[Any], grid: Grid) -> list[Any]:
+    extent = shapely.box(0, 0, grid.shape[1], grid.shape[0])
+    outline = shapely.transform(extent, grid.xy, interleaved=False)
+    found = np.array(shapes, dtype=object)
+    return found[shapely.intersects(outline, found)].tolist()
+
+
+def _is_beside(cells: Cells, lines: list[Any], grid: Grid, distance_m: float) -> Any:
+    sizes = np.array([grid.cell_width_m, grid.cell_height_m])
+    roads = shapely.transform(in_pixels(shapely.multilinestrings(lines), grid), sizes.__mul__)
+    zone = roads.buffer(distance_m)
+    shapely.prepare(zone)
+    columns, rows = grid.pixels(cells)
+    return shapely.contains_xy(zone, columns * sizes[0], rows * sizes[1])

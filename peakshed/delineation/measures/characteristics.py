@@ -1,0 +1,124 @@
+"""Putting a basin's measurements under their column names, in US units."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gis.basins.characteristics import Characteristics
+from gis.basins.flow_path import FlowPath
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.limits import Value
+from hydrology_core.model.rules import TcRules
+from hydrology_core.runoff.land_cover import CoverClass
+from hydrology_core.tc.flow_path import KINDS
+from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
+
+_FEW_CELLS = 25
+_ABSURD_SLOPE = 1.0
+_AREA_AGREEMENT = 0.10
+PAVED_FROM_PCT = 50
+
+
+def record_basin(basin: Basin, found: Characteristics, perimeter_m: float) -> None:
+    area_ac = found.area_m2 / M2_PER_AC
+    _measured(
+        basin,
+        {
+            "area_ac": area_ac,
+            "local_area_ac": found.local_area_m2 / M2_PER_AC,
+            "perimeter_ft": perimeter_m / M_PER_FT,
+            "basin_slope_pct": 100 * found.mean_slope,
+            "relief_ft": (found.max_elevation_m - found.min_elevation_m) / M_PER_FT,
+            "min_elevation_ft": found.min_elevation_m / M_PER_FT,
+            "mean_elevation_ft": found.mean_elevation_m / M_PER_FT,
+            "max_elevation_ft": found.max_elevation_m / M_PER_FT,
+            "touches_edge": found.touches_edge,
+        },
+    )
+    if found.touches_edge:
+        basin.warn(
+            "Terrain: the basin touches the DEM's edge or nodata, so its area may be cut short. "
+            "Use a DEM that reaches past the divide."
+        )
+    if found.cells < _FEW_CELLS:
+        basin.warn(
+            f"Terrain: the basin is only {found.cells} cells, too few to measure well. "
+            "Check the outlet's place, or use a finer DEM."
+        )
+    if found.mean_slope > _ABSURD_SLOPE:
+        basin.warn(
+            f"Terrain: the mean slope is {found.mean_slope:.0%}. If the DEM's heights are in "
+            "feet, set z_units to ft."
+        )
+    if abs(basin.number("area_ac") / area_ac - 1) > _AREA_AGREEMENT:
+        basin.warn(
+            f"Outlet: the area given is used, but the DEM gives {area_ac:,.1f} ac, and all else "
+            "is measured on that basin. Check the outlet's place."
+        )
+
+
+def record_flow_path(basin: Basin, found: Characteristics, path: FlowPath) -> None:
+    grid, length = path.grid, path.length_m
+    outlet = grid.pixels(path.cells[-1:])
+    centroid = np.array([found.centroid_column]), np.array([found.centroid_row])
+    to_centroid_m = path.length_to_m(found.centroid_column, found.centroid_row)
+    places = (*grid.xy(*outlet), *grid.lon_lat(*outlet), *grid.xy(*centroid))
+    names = ("outlet_x", "outlet_y", "outlet_lon", "outlet_lat", "centroid_x", "centroid_y")
+    _measured(basin, {name: float(at[0]) for name, at in zip(names, places, strict=True)})
+    _measured(
+        basin,
+        {
+            "flow_length_ft": length / M_PER_FT,
+            "centroid_length_ft": to_centroid_m / M_PER_FT,
+            "slope_10_85_ft_mi": path.slope_10_85 * FT_PER_MI,
+            "flow_path_slope_ft_ft": path.slope(0, length),
+            "outlet_elevation_ft": float(path.elevations_m[-1]) / M_PER_FT,
+            "shape_factor": length**2 / found.area_m2,
+            "elongation_ratio": 2 * math.sqrt(found.area_m2 / math.pi) / length,
+        },
+    )
+
+
+def record_segments(
+    basin: Basin, path: FlowPath, covers: Sequence[CoverClass | None], rules: TcRules
+) -> None:
+    """Split the path into sheet, shallow and channel flow.
+
+    A length that the engineer gives moves the breaks, so the slopes and covers follow it.
+    """
+    length = path.length_m
+
+    def given_m(kind: str) -> float | None:
+        feet = basin.optional(f"{kind}_length_ft")
+        return None if feet is None else min(feet * M_PER_FT, length)
+
+    def breaks(
+        sheet: float | None, shallow: float | None, channel: float | None
+    ) -> tuple[float, float]:
+        start = path.channel_start_m if channel is None else length - channel
+        if sheet is None:
+            sheet = min(rules.sheet_length_ft * M_PER_FT, start)
+        if shallow is not None and channel is None:
+            start = min(sheet + shallow, length)
+        return sheet, max(start, sheet)
+
+    ours, used = (0, *breaks(None, None, None), length), (0, *breaks(*map(given_m, KINDS)), length)
+    for index, kind in enumerate(KINDS):
+        name, (start, end) = f"{kind}_length_ft", used[index : index + 2]
+        own_m = ours[index + 1] - ours[index] if basin.is_given(name) else end - start
+        _measured(basin, {name: own_m / M_PER_FT})
+        if end > start:
+            _measured(basin, {f"{kind}_slope_ft_ft": path.slope(start, end)})
+
+    roughness = np.array([cover and cover.sheet_n for cover in covers], dtype=np.float64)
+    basin.offer("sheet_n", path.mean(roughness, *used[0:2]), Origin.LOOKED_UP)
+    impervious = np.array([cover and cover.impervious_pct for cover in covers], dtype=np.float64)
+    paved = np.where(np.isnan(impervious), np.nan, 100.0 * (impervious >= PAVED_FROM_PCT))
+    basin.offer("shallow_paved_pct", path.mean(paved, *used[1:3]), Origin.LOOKED_UP)
+    _measured(basin, {"channel_drainage_ac": path.mean(path.drained_m2 / M2_PER_AC, *used[2:4])})
+
+
+def _measured(basin: Basin, values: Mapping[str, Value | None]) -> None:
+    for name, value in values.items():
+        basin.offer(name, value, Origin.MEASURED)

@@ -1,0 +1,130 @@
+"""From a basin's overlay to its composite CN, C, impervious and storage values."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from gis.basins.overlay import Overlay, Pair
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.runoff.land_cover import (
+    COMPOSITES,
+    MINOR_COMPOSITES,
+    CoverClass,
+    Patch,
+    composite,
+    look_up,
+)
+from hydrology_core.units import M2_PER_AC
+from peakshed.model.outlet import Outlet
+from peakshed.readers.layers.maps import Maps
+
+_WORTH_TELLING_PCT = 0.05
+_MOST_UNKNOWN_PCT = 50.0
+
+
+def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) -> None:
+    """Gaps are left out of each mean and reported. They are never counted as zero."""
+    basin = outlet.basin
+    own_soil = str(basin.values.get("soil_group", ""))
+    areas: dict[Pair, float] = defaultdict(float)
+    for (cover, soil), area in found.areas_m2.items():
+        areas[cover, soil_of(basin, maps, soil)] += area / M2_PER_AC
+    patches = [patch_of(basin, maps.classes, *pair, area, drained) for pair, area in areas.items()]
+    patches.sort(key=lambda patch: (-round(patch.area_ac, 6), str(patch.cover), str(patch.soil)))
+    if own_soil and maps.soils:
+        basin.replaced["soil_group"] = None
+
+    if maps.cover or maps.soils:
+        outlet.patches = patches
+    gap_pct = _record_gaps(basin, patches, maps)
+    doubts: dict[str, list[str]] = defaultdict(list)
+    for name in COMPOSITES:
+        if name == "impervious_pct" and maps.impervious:
+            mean, origin, told_pct = found.impervious_pct, Origin.MEASURED, 0.0
+            unknown_pct = 100 * (1 - found.impervious_known_m2 / sum(found.areas_m2.values()))
+        elif maps.cover and _in_lookup(name, maps):
+            (mean, unknown_pct), origin = composite(patches, name), Origin.LOOKED_UP
+            told_pct = gap_pct
+            if name == "curve_number" and unknown_pct and not (maps.soils or own_soil):
+                continue
+        else:
+            continue
+        if usable := unknown_pct <= _MOST_UNKNOWN_PCT:
+            basin.offer(name, mean, origin)
+        untold = not usable or unknown_pct - told_pct >= _WORTH_TELLING_PCT
+        if untold and not basin.is_given(name):
+            fate = "the mean of the rest is used" if usable else "it is left empty"
+            doubts[f"unknown on {unknown_pct:.1f} % of the basin, so {fate}"].append(name)
+    if maps.cover:
+        _record_minor(basin, patches, found, maps)
+    for doubt, names in doubts.items():
+        each = "each of " if len(names) > 1 else ""
+        basin.warn(f"Overlay: {each}{', '.join(names)} is {doubt}.")
+
+
+def soil_of(basin: Basin, maps: Maps, label: str | None) -> str | None:
+    return str(basin.values.get("soil_group", "")) or (maps.group_of(label) if label else None)
+
+
+def patch_of(
+    basin: Basin,
+    classes: Mapping[str, CoverClass],
+    cover: str | None,
+    soil: str | None,
+    area_ac: float,
+    drained: bool,
+) -> Patch:
+    slope, unconnected = basin.optional("basin_slope_pct"), basin.optional("unconnected_pct")
+    return look_up(classes, cover, soil, area_ac, drained, slope, unconnected)
+
+
+def _record_minor(basin: Basin, patches: list[Patch], found: Overlay, maps: Maps) -> None:
+    for name in MINOR_COMPOSITES:
+        mean, unknown_pct = composite(patches, name)
+        if unknown_pct <= _MOST_UNKNOWN_PCT:
+            basin.offer(name, mean, Origin.LOOKED_UP)
+    # TR-55's factor is for ponds off the flow path. One on it calls for routing instead.
+    crossed = (maps.classes.get(cover) for cover in set(found.path_covers) if cover)
+    if not any(row and row.storage_pct for row in crossed):
+        basin.offer("pond_pct", basin.optional("storage_pct"), Origin.LOOKED_UP)
+    unsure = [p for p in patches if p.soil is None and p.cover and p.cover in maps.classes]
+    unsure_ac = sum(p.area_ac for p in unsure if maps.classes[str(p.cover)].c_needs_soil)
+    if unsure_ac > _WORTH_TELLING_PCT / 100 * sum(p.area_ac for p in patches):
+        basin.warn(f"Overlay: {unsure_ac:,.2f} ac has no soil group, so its C is that of clay.")
+
+
+def _in_lookup(name: str, maps: Maps) -> bool:
+    """A value that the lookup table never gives is no gap: each method that needs it names it."""
+    if name == "runoff_c":
+        return any(row.has_c for row in maps.classes.values())
+    field = "cn_b" if name == "curve_number" else name
+    return any(getattr(row, field) is not None for row in maps.classes.values())
+
+
+def _record_gaps(basin: Basin, patches: list[Patch], maps: Maps) -> float:
+    """Report the area with no cover and with no soil. Gives the percent that lacks either."""
+    total = sum(patch.area_ac for patch in patches)
+    all_gaps: set[Patch] = set()
+
+    def record(name: str, gaps: list[Patch], lack: str, fix: str = "") -> None:
+        all_gaps.update(gaps)
+        area = sum(patch.area_ac for patch in gaps)
+        basin.offer(name, percent := 100 * area / total, Origin.MEASURED)
+        if percent >= _WORTH_TELLING_PCT:
+            basin.warn(
+                f"Overlay: {area:,.2f} ac ({percent:.1f} %) has {lack}, and is left out of the "
+                f"composite values.{fix}"
+            )
+
+    if maps.cover:
+        gaps = [patch for patch in patches if patch.cover_name is None]
+        lack = "no land cover"
+        if unlisted := sorted({patch.cover for patch in gaps if patch.cover}):
+            lack += (
+                f" that the lookup knows (give a land_cover_table with {', '.join(unlisted[:8])})"
+            )
+        record("no_cover_pct", gaps, lack)
+    if maps.soils:
+        # Under water the soil does not matter, and soil surveys give it no group.
+        gaps = [patch for patch in patches if patch.soil is None and patch.curve_number is None]
+        record("no_soil_pct", gaps, "no soil group", " default_soil_group gives it one.")
+    return 100 * sum(patch.area_ac for patch in all_gaps) / total

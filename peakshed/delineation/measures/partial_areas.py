@@ -1,0 +1,106 @@
+"""Travel times on the grid, for the manuals that check a basin's fast, paved part."""
+
+import numpy as np
+
+from gis.basins.flow_lengths import Footprint
+from gis.grid.d8 import Cells, Floats
+from gis.io.layers import ClassLayer
+from hydrology_core.model.basin import Basin, TravelTimes
+from hydrology_core.model.limits import any_breach
+from hydrology_core.runoff.partial_areas import (
+    MORE_PAVED,
+    NO_PAVED_PART,
+    shallow_time_min,
+    sheet_factor,
+)
+from hydrology_core.units import M2_PER_AC, M_PER_FT
+from peakshed.delineation.measures.characteristics import PAVED_FROM_PCT
+from peakshed.delineation.measures.composites import patch_of, soil_of
+from peakshed.delineation.window import Survey
+from peakshed.readers.layers.maps import Maps
+
+_MOST_STARTS = 3000  # on the paved land, and as many again on the rest
+_MOST_AREA_AC = 1000
+_GOLDEN = 0.6180339887498949
+
+
+def survey_travel_times(survey: Survey) -> None:
+    for part, outlet in survey.outlets():
+        record_travel_times(outlet.basin, survey, part, survey.maps)
+
+
+def record_travel_times(basin: Basin, survey: Survey, part: int, maps: Maps) -> None:
+    """Only where the Rational method is in range, and C comes from the land cover."""
+    record, rules = survey.record, survey.record.profile.methods.rational
+    if not (record.has_flows and rules and rules.partial_areas and maps.cover):
+        return
+    whole_c, terrain = basin.optional("runoff_c"), survey.basins.terrain
+    measured_ac = terrain.drained_m2(survey.basins.outlets[[part]])[0] / M2_PER_AC
+    if whole_c is None or basin.is_given("runoff_c") or measured_ac > _MOST_AREA_AC:
+        return
+    if any_breach(rules.limits, basin.values):
+        return
+    footprint = Footprint.of(survey.basins, part)
+    c, n, paved = _surfaces(basin, footprint, maps, survey)
+    if c.max() < MORE_PAVED * whole_c:
+        basin.travel_times = NO_PAVED_PART
+        return
+    starts, area_m2 = _thinned(c > whole_c, footprint.areas_m2())
+    tc = record.profile.tc
+    own_sheet = basin.is_given("sheet_length_ft")
+    sheet_ft = basin.number("sheet_length_ft") if own_sheet else tc.sheet_length_ft
+    ways = footprint.descend(starts, sheet_ft * M_PER_FT, np.stack([n, paved]))
+    length_m = np.maximum(ways.length_m, 1e-9)
+    # As for Tc, the whole path's slope stands in for that of a level or uphill stretch.
+    stand_in = max(basin.optional("flow_path_slope_ft_ft") or 0.0, tc.slope_min_ft_ft)
+    slope = ways.drop_m / length_m
+    slope = np.where(slope >= tc.slope_min_ft_ft, slope, stand_in)
+    feet, paved_ft = ways.length_m / M_PER_FT, ways.carried[1] / M_PER_FT
+    basin.travel_times = TravelTimes(
+        sheet_factor(feet[0], slope[0], ways.carried[0] / length_m[0]),
+        shallow_time_min(paved_ft, feet[1] - paved_ft, slope[1], tc),
+        feet[2],
+        area_m2 / M2_PER_AC,
+        c[starts],
+    )
+
+
+def _surfaces(basin: Basin, footprint: Footprint, maps: Maps, survey: Survey) -> Floats:
+    """For each cell: C, the sheet flow n, and the share that is paved. Gaps take the defaults."""
+    covers, cover_of = _labels(footprint, maps.cover)
+    soils, soil_at = _labels(footprint, maps.soils)
+    pairs, pair_of = np.unique(cover_of * len(soils) + soil_at, return_inverse=True)
+    rows = []
+    for pair in pairs.tolist():
+        cover, soil = covers[pair // len(soils)], soil_of(basin, maps, soils[pair % len(soils)])
+        patch = patch_of(basin, maps.classes, cover, soil, 0.0, survey.record.study.drained)
+        row = maps.classes.get(cover or "")
+        rows.append(
+            (
+                basin.number("runoff_c") if patch.runoff_c is None else patch.runoff_c,
+                (row and row.sheet_n) or survey.record.profile.tc.sheet_n,
+                (patch.impervious_pct or 0.0) >= PAVED_FROM_PCT,
+            )
+        )
+    by_sample = pair_of.reshape(cover_of.shape)
+    return np.stack([values[by_sample].mean(axis=1) for values in np.array(rows, dtype=float).T])
+
+
+def _labels(footprint: Footprint, layer: ClassLayer | None) -> tuple[list[str | None], Cells]:
+    values = footprint.sample(layer)
+    distinct = np.unique(values)
+    names = [layer.label(one) if layer and not np.isnan(one) else None for one in distinct.tolist()]
+    return names, np.searchsorted(distinct, values)
+
+
+def _thinned(is_paved: np.ndarray, areas_m2: Floats) -> tuple[Cells, Floats]:
+    """An even sample of the paved cells and of the others, with the area that each stands for."""
+    starts, weights = [], []
+    for group in (np.flatnonzero(is_paved), np.flatnonzero(~is_paved)):
+        chosen = group
+        if group.size > _MOST_STARTS:  # uneven steps, which cannot fall into line with the rows
+            chosen = group[(np.arange(_MOST_STARTS) * _GOLDEN % 1 * group.size).astype(np.int64)]
+        if group.size:
+            starts.append(chosen)
+            weights.append(areas_m2[chosen] * areas_m2[group].sum() / areas_m2[chosen].sum())
+    return np.concatenate(starts), np.concatenate(weights)

@@ -1,0 +1,160 @@
+"""What a network and its scenarios take from the maps: reaches, local parts, ponds and cover."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gis.basins.flow_path import FlowPath
+from gis.basins.overlay import Overlay, overlay
+from gis.basins.stage_storage import pool
+from hydrology_core.model.basin import EXISTING, Basin, Origin
+from hydrology_core.runoff.land_cover import COMPOSITES, MINOR_COMPOSITES
+from hydrology_core.tc.flow_path import KINDS
+from hydrology_core.units import M2_PER_AC, M_PER_FT
+from peakshed.delineation.measures.characteristics import record_segments
+from peakshed.delineation.measures.composites import record_overlay
+from peakshed.delineation.measures.partial_areas import record_travel_times
+from peakshed.delineation.window import Survey
+from peakshed.errors import InputError
+from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.outlet import Outlet
+from peakshed.model.scenario import CARRIED_DOWN, copy_of, override
+from peakshed.readers.worksheets.ponds import PondPlan
+from peakshed.readers.worksheets.scenarios import Plans, read_plans
+
+_POND_ROWS = 20
+_FEW_CELLS = 25
+_MEASURED_AGAIN = (
+    *(*COMPOSITES, *MINOR_COMPOSITES, "pond_pct", "no_cover", "no_soil", "partial_"),
+    *(*KINDS, *(f"local_{name}" for name in LOCAL)),
+)
+"""The starts of the names of the values that follow the land cover."""
+
+
+def survey_network(survey: Survey) -> None:
+    basins, terrain = survey.basins, survey.basins.terrain
+    nested = set(basins.below.tolist()) - {-1}
+    paths = {part: FlowPath.along(terrain, basins.local_path(part)) for part in nested}
+    for part, outlet in survey.outlets():
+        if (below := basins.below[part]) >= 0:
+            reach = FlowPath.along(terrain, basins.path(*basins.outlets[[part, below]].tolist()))
+            outlet.basin.offer("reach_length_ft", reach.length_m / M_PER_FT, Origin.MEASURED)
+            outlet.basin.offer("reach_slope_ft_ft", reach.slope(0, reach.length_m), Origin.MEASURED)
+    _record_local_parts(survey, paths)
+    if survey.record.has_flows:
+        plans = survey.record.read_once(read_plans)
+        _record_ponds(survey, EXISTING, plans)
+        for name in plans.names:
+            changed = _scenario(survey, name, plans)
+            _record_local_parts(changed, paths)
+            _record_ponds(changed, name, plans)
+
+
+def _scenario(survey: Survey, name: str, plans: Plans) -> Survey:
+    """The same survey, with each outlet's twin in this scenario measured on its maps."""
+    maps, overlays = survey.maps, survey.overlays
+    if name in plans.covers:
+        maps = plans.covers[name].over(maps)
+        cells = [path.cells for path in survey.paths]
+        overlays = overlay(survey.basins, cells, maps.cover, maps.soils, maps.impervious)
+    for _, outlet in survey.outlets():
+        outlet.scenarios[name] = copy_of(outlet, lambda key: not key.startswith(_MEASURED_AGAIN))
+    placed = {cell: [o.scenarios[name] for o in group] for cell, group in survey.placed.items()}
+    changed = replace(survey, maps=maps, placed=placed, overlays=overlays)
+    for part, outlet in changed.outlets():
+        basin, given = outlet.basin, plans.values(name, outlet.id)
+        basin.warnings[:] = [text for text in basin.warnings if not text.startswith("Overlay:")]
+        override(basin, {key: value for key, value in given.items() if key not in CARRIED_DOWN})
+        _record_cover(outlet, survey.paths[part], overlays[part] if overlays else None, changed)
+        record_travel_times(basin, changed, part, maps)
+    return changed
+
+
+def _record_cover(outlet: Outlet, path: FlowPath, found: Overlay | None, survey: Survey) -> None:
+    maps, record = survey.maps, survey.record
+    covers = found.path_covers if found else [None] * path.cells.size
+    classes = [maps.classes.get(cover) if cover else None for cover in covers]
+    record_segments(outlet.basin, path, classes, record.profile.tc)
+    if found:
+        record_overlay(outlet, found, maps, record.study.drained)
+
+
+def _record_local_parts(survey: Survey, paths: Mapping[int, FlowPath]) -> None:
+    """Measure each local part as a basin of its own, and keep that under the local_ columns."""
+    for part, outlet in survey.outlets():
+        if (path := paths.get(part)) is None:
+            continue
+        whole, local, found = outlet.basin, Basin(), None
+        for name, origin in whole.origins.items():
+            if name not in LOCAL and not name.startswith(_MEASURED_AGAIN):
+                local.put(name, whole.values[name], origin)
+        for name in LOCAL:
+            if whole.is_given(f"local_{name}"):
+                local.put(name, whole.values[f"local_{name}"])
+        local.offer("flow_length_ft", path.length_m / M_PER_FT, Origin.MEASURED)
+        local.offer("flow_path_slope_ft_ft", path.slope(0, path.length_m), Origin.MEASURED)
+        if survey.overlays:
+            parts = np.flatnonzero(survey.basins.below == part).tolist()
+            above = [survey.overlays[other] for other in parts]
+            found = _less(survey.overlays[part], above)
+        _record_cover(Outlet(outlet.id, local), path, found, survey)
+        for name in LOCAL:
+            ours = local.replaced.get(name) if local.is_given(name) else local.values.get(name)
+            how = None if local.is_given(name) else local.origins.get(name)
+            whole.offer(f"local_{name}", ours, how or Origin.MEASURED)
+
+
+def _less(whole: Overlay, above: Sequence[Overlay]) -> Overlay:
+    areas = dict(whole.areas_m2)
+    known, paved = (
+        whole.impervious_known_m2,
+        (whole.impervious_pct or 0) * whole.impervious_known_m2,
+    )
+    for other in above:
+        for pair, area in other.areas_m2.items():
+            areas[pair] -= area
+        known -= other.impervious_known_m2
+        paved -= (other.impervious_pct or 0) * other.impervious_known_m2
+    rounding = 1e-10 * sum(whole.areas_m2.values())
+    kept = {pair: area for pair, area in areas.items() if area > rounding}
+    percent = min(max(paved / known, 0.0), 100.0) if known > rounding else None
+    return Overlay(kept, percent, max(known, 0.0), whole.local_path_covers)
+
+
+def _record_ponds(survey: Survey, scenario: str, plans: Plans) -> None:
+    for part, outlet in survey.outlets():
+        if (plan := plans.pond(scenario, outlet.id)) and not plan.storage_ac_ft:
+            _record_pond(survey, part, outlet, plan)
+
+
+def _record_pond(survey: Survey, part: int, outlet: Outlet, plan: PondPlan) -> None:
+    ground_ft = float(survey.paths[part].elevations_m[-1]) / M_PER_FT
+    floor_ft = ground_ft if plan.elevations else 0.0
+    if plan.top_ft <= floor_ft:
+        raise InputError(
+            f"{plan.where}: its top is not above the ground at the outlet, which is at "
+            f"{floor_ft:.2f} ft. Add a row for the top of the dam."
+        )
+    top_m = (plan.top_ft - floor_ft + ground_ft) * M_PER_FT
+    if top_m > survey.paths[part].elevations_m.max():
+        raise InputError(
+            f"{plan.where}: its top, {plan.top_ft:g} ft, is above the basin's divide. stage_ft is "
+            "the height over the ground at the outlet, and elevation_ft is on the DEM's datum."
+        )
+    water = pool(survey.basins, part, top_m)
+    storage = {
+        stage: water.volume_m3((stage - floor_ft + ground_ft) * M_PER_FT) / M2_PER_AC / M_PER_FT
+        for stage in np.linspace(floor_ft, plan.top_ft, _POND_ROWS + 1).tolist()
+    }
+    note = (
+        f"The pond's storage is from the DEM, over the ground at {ground_ft:.2f} ft. At its top it "
+        f"covers {water.areas_m2.sum() / M2_PER_AC:.3g} ac, and needs a dam or bank along about "
+        f"{water.dam_m / M_PER_FT:,.0f} ft of the basin's boundary."
+    )
+    outlet.pond = plan.pond(storage, note)
+    if water.levels_m.size < _FEW_CELLS:
+        outlet.basin.warn(
+            f"Its pond covers only {water.levels_m.size} cells of the DEM, too few to measure. "
+            "Give the pond's area_ac or storage_ac_ft."
+        )

@@ -1,0 +1,143 @@
+"""Putting each outlet on a cell of the terrain."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from gis.basins.delineate import delineate
+from gis.flow.terrain import Terrain
+from gis.outlets.diversions import diverted
+from gis.outlets.divides import forks
+from gis.outlets.snapping import Miss, Snap, default_radius_of, snap, snap_line
+from hydrology_core.model.basin import Origin
+from hydrology_core.units import M_PER_FT
+from peakshed.delineation.checks.alternatives import (
+    best_match,
+    known_m2,
+    offer_alternatives,
+    tell_of_known_area,
+)
+from peakshed.delineation.checks.embankments import look_beside
+from peakshed.errors import InputError
+from peakshed.model.outlet import Outlet
+from peakshed.model.study import Study
+
+_WORTH_TELLING = 0.01
+_FORKS_WITHIN = 20  # times the known area; a larger stream is not searched for ways to match it
+
+
+@dataclass(frozen=True)
+class Placing:
+    """`terrain` is `natural` with the water turned aside as some outlets need, if any do."""
+
+    study: Study
+    natural: Terrain
+    terrain: Terrain
+    found: list[tuple[Outlet, Snap | Miss]]
+
+
+def snap_radius_m(study: Study, terrain: Terrain, outlet: Outlet) -> float:
+    if (own_ft := outlet.basin.optional("snap_radius_ft")) is not None:
+        return own_ft * M_PER_FT
+    return (
+        default_radius_of(terrain.dem.grid) if study.snap_radius_m is None else study.snap_radius_m
+    )
+
+
+def locate_outlets(study: Study, terrain: Terrain, outlets: Sequence[Outlet]) -> Placing:
+    """Where each outlet would go. Nothing is changed, so it can be tried on several windows."""
+    found: list[tuple[Outlet, Snap | Miss]] = []
+    for outlet in outlets:
+        if outlet.failed or outlet.own_polygon is not None:
+            continue
+        if outlet.line is not None:
+            found.append((outlet, snap_line(terrain, outlet.line)))
+        else:
+            at, radius_m = outlet.point, snap_radius_m(study, terrain, outlet)
+            found.append((outlet, snap(terrain, at.x, at.y, radius_m, known_m2(outlet.basin))))
+    found = [
+        (outlet, best_match(item, outlet.basin) if isinstance(item, Snap) else item)
+        for outlet, item in _with_forks(terrain, found)
+    ]
+    ways = [way for _, item in found if isinstance(item, Snap) for way in item.taken.ways]
+    return Placing(study, terrain, diverted(terrain, ways), found)
+
+
+def require_on_dem(study: Study, placing: Placing) -> None:
+    if placing.found and all(item == Miss(on_dem=False) for _, item in placing.found):
+        raise none_on_dem(study, placing.terrain.dem.grid.crs.name)
+
+
+def none_on_dem(study: Study, crs_name: str) -> InputError:
+    return InputError(
+        f"{study.outlets if isinstance(study.outlets, Path) else 'outlets'}: no outlet lies on "
+        f"{study.dem}. Check that x and y are not swapped, and that they are in the DEM's CRS "
+        f"({crs_name}); if not, set outlets_crs (--outlets-crs)."
+    )
+
+
+def record_places(placing: Placing) -> dict[int, list[Outlet]]:
+    """Note on each outlet how it fared. Gives those that were placed, by their cell."""
+    terrain, grid = placing.terrain, placing.terrain.dem.grid
+    placed: dict[int, list[Outlet]] = defaultdict(list)
+    for outlet, item in placing.found:
+        if isinstance(item, Miss):
+            radius_m = snap_radius_m(placing.study, terrain, outlet)
+            outlet.fail(_missed(item, radius_m))
+            if item.on_dem:
+                look_beside(terrain, outlet, radius_m)
+            continue
+        if terrain.counts.flat[item.cell] == 1:
+            outlet.fail("Outlet: no other cell drains to this one. Move it into a drainage way.")
+            continue
+        placed[item.cell].append(outlet)
+        outlet.basin.offer("snap_ft", item.taken.distance_m / M_PER_FT, Origin.MEASURED)
+        tell_of_known_area(outlet, grid, item.taken)
+        others = [choice for choice in item.others if choice.kind in ("stream", "split")]
+        offer_alternatives(outlet, grid, item.cell, item.taken.area_m2, others)
+        change = terrain.drained_m2(np.array([item.cell]))[0] / item.taken.area_m2 - 1
+        if terrain is not placing.natural and abs(change) > _WORTH_TELLING:
+            outlet.basin.warn(
+                f"Outlet: its area is changed by {change:+.0%}, since another outlet gathers water "
+                "from beside its own stream. If that water does not go there, run them apart."
+            )
+    return placed
+
+
+def _with_forks(
+    terrain: Terrain, found: list[tuple[Outlet, Snap | Miss]]
+) -> list[tuple[Outlet, Snap | Miss]]:
+    """An outlet with a known area also chooses among the basins that its streams' forks give."""
+    tried = {
+        index: [
+            choice
+            for choice in (item.taken, *item.others)
+            if choice.kind == "stream" and choice.area_m2 < _FORKS_WITHIN * known
+        ]
+        for index, (outlet, item) in enumerate(found)
+        if isinstance(item, Snap) and (known := known_m2(outlet.basin, or_given=False))
+    }
+    if not (cells := [choice.cell for choices in tried.values() for choice in choices]):
+        return found
+    basins = delineate(terrain, cells)
+    at = dict(zip(basins.outlets.tolist(), forks(basins), strict=True))
+    widened = list(found)
+    for index, choices in tried.items():
+        outlet, item = found[index]
+        assert isinstance(item, Snap)
+        more = (replace(fork, distance_m=c.distance_m) for c in choices for fork in at[c.cell])
+        widened[index] = outlet, Snap(item.taken, (*item.others, *more))
+    return widened
+
+
+def _missed(miss: Miss, radius_m: float) -> str:
+    if not miss.on_dem:
+        return "Outlet: it lies off the DEM or on nodata. Check its coordinates and their CRS."
+    near = f" (the nearest is {miss.nearest_m / M_PER_FT:.0f} ft away)" if miss.nearest_m else ""
+    return (
+        f"Outlet: no stream lies within {radius_m / M_PER_FT:.0f} ft{near}. Move it, raise "
+        "snap_radius, or lower stream_area if its basin is small."
+    )

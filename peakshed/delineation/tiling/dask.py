@@ -1,0 +1,130 @@
+"""Running jobs on Dask: in local processes, or on a cluster that is already running."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from peakshed.errors import InputError
+from peakshed.version import __version__
+
+_T = TypeVar("_T")
+_CONNECT_S = 10
+_WAIT_FOR_WORKER_S = 60
+_POLL_S = 0.25
+
+
+def on_dask(
+    work: Callable[[Any, Any], _T],
+    shared: Any,
+    jobs: Mapping[int, Any],
+    workers: int | None,
+    scheduler: str | None,
+    on_wait: Callable[[], None],
+) -> Iterator[tuple[int, _T]]:
+    """Each job's key and `work(shared, job)`, as it ends.
+
+    `on_wait` is called meanwhile, and may raise. Dask hands a lost worker's job to another one.
+    """
+    with _client(workers, scheduler) as client:
+        from distributed import KilledWorker
+
+        # Sent once, as a task: unlike scattered data, that outlives the worker that holds it.
+        common = client.submit(partial(_same, shared), pure=False)
+        running = {client.submit(work, common, job, pure=False): key for key, job in jobs.items()}
+        idle_s = 0.0
+        while running:
+            ended = [future for future in running if future.done()]
+            if not ended:
+                on_wait()
+                time.sleep(_POLL_S)
+                idle_s = 0.0 if _has_workers(client) else idle_s + _POLL_S
+                if idle_s > _WAIT_FOR_WORKER_S:
+                    raise _stopped(scheduler, "it has no workers. Start one")
+            for future in ended:
+                if future.cancelled():
+                    raise _stopped(scheduler, "it was lost. Start it again")
+                try:
+                    yield running.pop(future), future.result()
+                except KilledWorker:
+                    cause = "one group of outlets stopped every worker that took it"
+                    raise _stopped(scheduler, f"{cause}. Give each worker more memory") from None
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.nthreads())
+    except OSError:  # the scheduler is gone, and Dask will soon cancel the jobs
+        return False
+
+
+def _same(value: _T) -> _T:
+    return value
+
+
+@contextmanager
+def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "workers and scheduler need Dask, which this Python lacks. Install it with: "
+            'pip install "distributed>=2024.8"'
+        ) from None
+    with ExitStack() as stack:
+        address: Any = scheduler or stack.enter_context(_local_cluster(workers))
+        try:
+            client = stack.enter_context(Client(address, timeout=_CONNECT_S, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"scheduler {scheduler}: cannot be reached ({error}). Give the address that "
+                "`dask scheduler` printed, such as tcp://127.0.0.1:8786."
+            ) from None
+        if scheduler:
+            _check_workers(client, scheduler)
+        yield client
+
+
+def _local_cluster(workers: int | None) -> Any:
+    from distributed import LocalCluster
+
+    try:
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            memory_limit=0,  # each window is checked against free memory before it is read
+            silence_logs=logging.CRITICAL,
+        )
+    except RuntimeError as error:
+        raise InputError(
+            f"workers: they could not be started ({error}). From Python, call Peakshed in a script "
+            'file, under: if __name__ == "__main__":'
+        ) from None
+
+
+def _check_workers(client: Any, scheduler: str) -> None:
+    def version() -> str:  # a local function travels whole, so it runs where Peakshed is missing
+        try:
+            from peakshed.version import __version__ as theirs
+        except ImportError:
+            return "no Peakshed"
+        return f"Peakshed {theirs}"
+
+    for worker, found in client.run(version, on_error="ignore").items():
+        if found != f"Peakshed {__version__}":
+            raise InputError(
+                f"scheduler {scheduler}: its worker {worker} has {found}. "
+                f"Install Peakshed {__version__} on every worker."
+            )
+
+
+def _stopped(scheduler: str | None, cause: str) -> InputError:
+    return InputError(
+        f"{f'scheduler {scheduler}' if scheduler else 'The local cluster'}: {cause}, and run the "
+        "same command. It will go on from the groups that are done."
+    )

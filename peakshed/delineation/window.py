@@ -1,0 +1,33 @@
+"""Some outlets with their basins, while the terrain under them is in memory."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from gis.basins.delineate import Basins
+from gis.basins.flow_path import FlowPath
+from gis.basins.overlay import Overlay
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Record
+from peakshed.readers.layers.maps import Maps
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A study has one survey for each window of the DEM. Nested outlets share a survey.
+
+    `placed` holds the outlets by their cell. `paths` and `overlays` go by the parts of `basins`.
+    Whatever is kept on an outlet must be plain data, since it may pass between processes.
+    """
+
+    record: Record
+    maps: Maps
+    basins: Basins
+    placed: Mapping[int, list[Outlet]]
+    paths: Sequence[FlowPath]
+    overlays: Sequence[Overlay] | None
+
+    def outlets(self) -> Iterator[tuple[int, Outlet]]:
+        """Each outlet with its part, from upstream down."""
+        for part, cell in enumerate(self.basins.outlets.tolist()):
+            for outlet in self.placed[cell]:
+                yield part, outlet

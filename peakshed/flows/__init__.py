@@ -1,0 +1,1 @@
+"""From measured or typed basins to design flows."""

@@ -1,0 +1,96 @@
+"""The part of a basin that lies below the outlets above it."""
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.limits import shown
+from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.network import Tree
+from peakshed.model.outlet import Outlet
+
+_NO_AREA = 1e-6  # of the whole basin
+_AGREEMENT = 0.01
+_POSSIBLE = {"curve_number": (25.0, 100.0), "runoff_c": (0.01, 1.0)}
+_OF_THE_WHOLE = ("cn_method", "pervious_curve_number", "unconnected_pct", "facility", "road_class")
+
+
+def local_basin(outlet: Outlet, tree: Tree) -> Basin | None:
+    """None where it has no area. It keeps the outlet's county, rainfall and the like."""
+    basin, nested = outlet.basin, outlet.id in tree.above
+    whole, area = basin.number("area_ac"), tree.local_area_ac(outlet)
+    if area < -_NO_AREA * whole or (basin.is_given("local_area_ac") and not _agrees(basin, area)):
+        raise MissingInputError(
+            f"needs an area_ac that holds the whole basin: {whole - area:.5g} ac lies above it "
+            "(a subarea's own goes under local_area_ac)"
+        )
+    if area <= _NO_AREA * whole:
+        return None
+    local = Basin()
+    for name, value in basin.values.items():
+        origin = basin.origins[name]
+        if name in LOCAL and not nested:
+            local.put(name, value)
+        elif name not in (*LOCAL, *_OF_THE_WHOLE) and origin not in (
+            Origin.ASSUMED,
+            Origin.COMPUTED,
+        ):
+            local.put(name, value, origin)
+    for name in LOCAL:
+        own = f"local_{name}"
+        if basin.is_given(own) or (nested and own in basin.values and name != "tc_min"):
+            local.put(name, basin.values[own], basin.origins[own])
+    local.put("area_ac", area, Origin.COMPUTED)
+    return local
+
+
+def local_value(outlet: Outlet, tree: Tree, name: str, existing: Basin, notes: list[str]) -> float:
+    """Its curve number or C: as given, or as measured, or else what the whole basin's leaves.
+
+    The last would swallow a change upstream, so a scenario that leaves the whole basin's value
+    alone keeps the `existing` local one.
+    """
+    basin, own, area = outlet.basin, f"local_{name}", tree.local_area_ac(outlet)
+    rest, (low, high) = tree.rest_of(outlet, name), _POSSIBLE[name]
+    measured = own in basin.values and _agrees(basin, area)
+    if basin.is_given(own) or (
+        measured and not (basin.is_given(name) or name in basin.derivations)
+    ):
+        value = basin.number(own)
+    else:
+        same = basin is not existing and basin.values.get(name) == existing.values.get(name)
+        if same and own in existing.values:
+            value = existing.number(own)
+        elif rest is None:
+            raise MissingInputError(f"needs {own}")
+        elif low <= rest <= high * 1.001:
+            value = min(rest, high)
+        else:
+            raise MissingInputError(
+                f"needs {own}, since the {name} here and those above leave it at {rest:.3g}"
+            )
+        basin.put(own, value, Origin.COMPUTED)
+    if rest is not None:
+        whole = basin.number(name)
+        mean = whole + (value - rest) * area / basin.number("area_ac")
+        if abs(mean / whole - 1) > _AGREEMENT:
+            notes.append(f"Its subbasins' {name} averages {mean:.3g}, but its own is {whole:.3g}.")
+    return value
+
+
+def local_tc_min(basin: Basin, existing: Basin) -> float:
+    """A Tc that is given for the whole basin says only that its local part is no slower."""
+    local, whole = basin.number("local_tc_min"), basin.optional("tc_min")
+    theirs = basin.is_given("tc_min") or basin.values.get("tc_method") == "surveyed"
+    left = whole != existing.optional("tc_min") and local == existing.optional("local_tc_min")
+    if whole is None or not theirs or (basin.is_given("local_tc_min") and not left):
+        return local
+    used = min(local, whole)
+    basin.warn(
+        f"The routed flow is not timed by the whole basin's Tc of {shown(whole)} min, but by "
+        f"the reaches above, and {shown(used)} min for its local part. Give local_tc_min too."
+    )
+    return used
+
+
+def _agrees(basin: Basin, local_area_ac: float) -> bool:
+    stated = basin.optional("local_area_ac")
+    return stated is None or abs(stated - local_area_ac) <= _AGREEMENT * basin.number("area_ac")

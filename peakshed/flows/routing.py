@@ -1,0 +1,232 @@
+"""Routing every storm down a group of linked outlets, and the estimates that come of it."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.estimates import Estimate, estimate
+from hydrology_core.methods.nrcs_uh import rain_name
+from hydrology_core.model.calculation import Calculation, Method, Steps
+from hydrology_core.model.hydrograph import Hydrograph
+from hydrology_core.model.limits import shown
+from hydrology_core.model.rules import MethodRules
+from hydrology_core.routing.network import Node, Passage, route_network
+from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC
+from peakshed.flows.subbasins import Subbasin
+
+ROUTED, ROUTED_INFLOW = "routed", "routed_inflow"
+_TITLES = {ROUTED: "Routed hydrograph", ROUTED_INFLOW: "Inflow to the pond or diversion"}
+_FORMULA = "the highest flow of the subbasins' hydrographs, routed to here and added up"
+_STEPS: Steps = (
+    "local_peak_cfs  # of the hydrograph of the outlet's own subbasin",
+    "inflow_peak_cfs  # of that hydrograph added to those routed down from the outlets above",
+)
+_PLAIN_STEPS: Steps = (*_STEPS, "peak_cfs = inflow_peak_cfs")
+_POND_STEP = "peak_stage_ft  # by storage-indication routing of the inflow through the pond's table"
+_WORKS_STEP = "peak_cfs  # of the flow that leaves the outlet, past its pond or diversion"
+_WHOLE = 0.995
+_UNDRAINED = (
+    "Its pond takes months to drain, so the routed volumes here and below leave out the water "
+    "that is still in it. Check the size and the unit of its lowest outlet."
+)
+
+
+@dataclass
+class Network:
+    """One group of outlets in one scenario, from upstream down.
+
+    `durations_min` holds, for each return period, the storm that is critical at the last outlet.
+    """
+
+    scenario: str
+    parts: list[Subbasin]
+    step_min: float
+    durations_min: dict[float, float] = field(default_factory=dict)
+
+
+@dataclass
+class _Found:
+    """The storm that is critical so far for an outlet's outflow. `flows` goes by method.
+
+    The inflow is that of the same storm. `highest_inflow_cfs` may be another's.
+    """
+
+    duration_min: float
+    rank: float
+    peak_cfs: float
+    working: dict[str, float]
+    reach: dict[str, Any]
+    flows: dict[str, tuple[dict[str, float], Hydrograph | None]]
+    highest_inflow_cfs: float = 0.0
+
+
+def route_storms(
+    network: Network, periods: Sequence[float], listed: Collection[str], rules: MethodRules
+) -> dict[str, list[Estimate]]:
+    """The estimates at the `listed` outlets. Every outlet gets its rows of the routing table."""
+    estimates: dict[str, list[Estimate]] = defaultdict(list)
+    times = [part.catchment.tc_min for part in network.parts if part.catchment]
+    stepping = {"time_step_min": network.step_min}
+    stepping["time_step_over_lag"] = network.step_min / (LAG_OVER_TC * min(times, default=1.0))
+    for period in periods:
+        tried, results = _search(network, period, listed)
+        last = results[network.parts[-1].node.id]
+        if tried:
+            network.durations_min[period] = (
+                tried[-1] if isinstance(last, str) else last.duration_min
+            )
+        for part in network.parts:
+            node, rain, best = part.node, part.rain, results[part.node.id]
+            if isinstance(best, _Found) and (len(network.parts) > 1 or node.id in listed):
+                row = {
+                    "outlet_id": node.id,
+                    "scenario": network.scenario,
+                    "return_period_yr": period,
+                }
+                row |= {"storm_duration_min": best.duration_min, "outflow_peak_cfs": best.peak_cfs}
+                part.outlet.routing.append(row | best.working | best.reach)
+            if node.id not in listed or rain is None:
+                continue
+            for name in [ROUTED] if isinstance(best, str) else best.flows:
+                calculate = partial(_calculation, part, name, best, tried, stepping)
+                method = Method(
+                    name, rain.options.storm.name, rules, calculate, title=_TITLES[name]
+                )
+                estimates[node.id].append(item := estimate(method, part.outlet.basin, period))
+                item.scenario = network.scenario
+    return estimates
+
+
+def _search(
+    network: Network, period: float, listed: Collection[str]
+) -> tuple[list[float], dict[str, _Found | str]]:
+    """The durations tried, and for each outlet its critical result or what it needs."""
+    parts = {part.node.id: part for part in network.parts}
+    tried: set[float] = set()
+    for rain in filter(None, (part.rain for part in network.parts)):
+        with suppress(MissingInputError):
+            tried.update(depth.duration_min for depth in rain.depths(period))
+    found: dict[str, _Found] = {}
+    # One storm without a result is enough to give none, since it may be the critical one.
+    needs = {} if tried else dict.fromkeys(parts, "needs rainfall for the storm")
+    for duration in sorted(tried):
+        runoff = partial(_runoff, parts, duration, period, network.step_min)
+        for node, passage in route_network([part.node for part in network.parts], runoff):
+            if isinstance(passage, str):
+                needs[node.id] = passage
+                continue
+            if passage.pond and (
+                passage.pond.outflow.volume_ac_ft < _WHOLE * passage.inflow.volume_ac_ft
+            ):
+                parts[node.id].outlet.basin.warn(_UNDRAINED)
+            working, best = _working(node, passage), found.get(node.id)
+            highest = max(working["inflow_peak_cfs"], best.highest_inflow_cfs if best else 0.0)
+            # The outflow rises with these, and they still tell storms apart where it is capped.
+            rank = working.get("peak_stage_ft", working["inflow_peak_cfs"])
+            if best is None or rank > best.rank:
+                flows = _flows(parts[node.id], passage) if node.id in listed else {}
+                best = found[node.id] = _Found(
+                    duration,
+                    rank,
+                    passage.outflow.peak_cfs,
+                    working,
+                    _reach_row(node, passage),
+                    flows,
+                )
+            best.highest_inflow_cfs = highest
+    return sorted(tried), {**found, **needs}
+
+
+def _flows(
+    part: Subbasin, passage: Passage
+) -> dict[str, tuple[dict[str, float], Hydrograph | None]]:
+    keep = part.rain is not None and part.rain.options.keep
+    named = {ROUTED_INFLOW: passage.inflow} if passage.pond or passage.diverted else {}
+    return {
+        name: (
+            {"volume_ac_ft": flows.volume_ac_ft, "peak_time_min": flows.peak_time_min},
+            flows if keep else None,
+        )
+        for name, flows in (named | {ROUTED: passage.outflow}).items()
+    }
+
+
+def _runoff(
+    parts: Mapping[str, Subbasin], duration_min: float, period: float, step_min: float, node: Node
+) -> Hydrograph:
+    return parts[node.id].runoff(duration_min, period, step_min)
+
+
+def _working(node: Node, passage: Passage) -> dict[str, float]:
+    working = {"local_peak_cfs": passage.local.peak_cfs, "inflow_peak_cfs": passage.inflow.peak_cfs}
+    if node.pond and passage.pond:
+        working["peak_stage_ft"] = passage.pond.peak_stage_ft
+        working["peak_storage_ac_ft"] = passage.pond.peak_storage_ac_ft
+        working["freeboard_ft"] = node.pond.stage_ft[-1] - passage.pond.peak_stage_ft
+    if passage.diverted:
+        working["diverted_peak_cfs"] = passage.diverted.peak_cfs
+    return working
+
+
+def _reach_row(node: Node, passage: Passage) -> dict[str, Any]:
+    if not node.reach or not passage.reach:
+        return {}
+    return {
+        "downstream_id": node.downstream_id,
+        "reach_method": node.reach.method,
+        "reach_time_min": passage.reach.time_min,
+        "reach_x": passage.reach.x,
+        "subreaches": passage.reach.subreaches,
+        "reach_peak_cfs": passage.reach.outflow.peak_cfs,
+    }
+
+
+def _calculation(
+    part: Subbasin,
+    name: str,
+    best: _Found | str,
+    tried_min: Sequence[float],
+    stepping: dict[str, float],
+    period: float,
+) -> Calculation:
+    if isinstance(best, str):
+        raise MissingInputError(best)
+    assert part.rain is not None
+    node, depth = part.node, part.rain.depth(best.duration_min, period)
+    (shape, flows), inflow = best.flows[name], best.working["inflow_peak_cfs"]
+    working = {
+        "storm_duration_min": depth.duration_min,
+        rain_name(depth.duration_min): depth.rain_in,
+    }
+    working |= stepping | shape
+    notes = part.rain.told(depth, tried_min) + part.notes
+    if name == ROUTED_INFLOW:
+        working |= {key: best.working[key] for key in ("local_peak_cfs", "inflow_peak_cfs")}
+        if best.highest_inflow_cfs > inflow:
+            notes.append(
+                "That storm is critical for the outflow. Another gives a higher inflow, "
+                f"{shown(best.highest_inflow_cfs)} cfs."
+            )
+        return Calculation(inflow, _FORMULA, working, notes, (), flows, _PLAIN_STEPS)
+    working |= best.working
+    steps = _PLAIN_STEPS
+    if node.pond or node.diversion:
+        steps = (*_STEPS, *[_POND_STEP] * bool(node.pond), _WORKS_STEP)
+    if node.pond:
+        notes.append(
+            f"The pond takes in {shown(inflow)} cfs and rises to "
+            f"{working['peak_stage_ft']:.2f} ft, "
+            f"{working['freeboard_ft']:.2f} ft under the top of its table."
+        )
+        notes += node.pond.notes
+        if node.pond.first_row:
+            start = node.pond.stage_ft[node.pond.first_row]
+            notes.append(f"The storm finds it full to its lowest outlet, at {start:.2f} ft.")
+    if node.diversion:
+        taken, to = working["diverted_peak_cfs"], node.diversion.to_id or "outside the study"
+        notes.append(f"It is after a diversion of up to {shown(taken)} cfs to {to}.")
+    return Calculation(best.peak_cfs, _FORMULA, working, notes, (), flows, steps)

@@ -1,0 +1,165 @@
+"""Each outlet as a part of a network: its own subbasin, its reach and its diversion."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import cast, get_args
+
+import numpy as np
+
+from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.methods.design_storm import DesignRain, Options
+from hydrology_core.methods.nrcs_uh import catchment_of
+from hydrology_core.methods.rational_hydrograph import RationalCatchment
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.hydrograph import Hydrograph, at_step
+from hydrology_core.model.limits import breaches
+from hydrology_core.model.rules import ReachMethod
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.routing.network import Diversion, Node
+from hydrology_core.routing.reaches import Channel, Reach
+from hydrology_core.runoff.unit_hydrograph import Catchment
+from hydrology_core.tc.travel_time import bankfull_section_ft
+from peakshed.flows.local_parts import local_basin, local_tc_min, local_value
+from peakshed.flows.peaks import Flows
+from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.network import Tree
+from peakshed.model.outlet import Outlet
+
+_SIDE_SLOPE = 2.0
+_DIVERSION = ("diversion_above_cfs", "diversion_pct", "diversion_max_cfs")
+
+
+@dataclass
+class Subbasin:
+    """`catchment` is None where the outlet has no area of its own, or `node.needs` something."""
+
+    outlet: Outlet
+    node: Node
+    rain: DesignRain | None = None
+    catchment: Catchment | RationalCatchment | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def runoff(self, duration_min: float, period: float, step_min: float) -> Hydrograph:
+        rain, catchment = self.rain, self.catchment
+        if rain is None or catchment is None:
+            return Hydrograph(step_min, np.zeros(2))
+        depth = rain.depth(duration_min, period)
+        if isinstance(catchment, RationalCatchment):
+            return at_step(catchment.hydrograph(rain, depth), step_min)
+        return catchment.hydrograph(rain.rain_in(depth, step_min, catchment.tc_min), step_min)
+
+
+def has_works(outlet: Outlet) -> bool:
+    """Whether it has a pond or a diversion."""
+    values = outlet.basin.values
+    return bool(outlet.pond) or any(name in values for name in (*_DIVERSION, "diversion_to_id"))
+
+
+def subbasin(
+    outlet: Outlet, tree: Tree, flows: Flows, options: Options, existing: Tree
+) -> Subbasin:
+    basin, site = outlet.basin, flows.sites.get(id(outlet))
+    node = Node(outlet.id, tree.below.get(outlet.id), pond=outlet.pond)
+    found = Subbasin(outlet, node)
+    try:
+        node.diversion = _diversion(basin, tree.diverted.get(outlet.id))
+        if outlet.failed or site is None:
+            raise MissingInputError("needs a flow")
+        found.rain = DesignRain(site, options)
+        if outlet.id in tree.twins:
+            raise MissingInputError(f"needs a cell of its own, apart from {tree.twins[outlet.id]}")
+        for twin, first in tree.twins.items():
+            if first == outlet.id and has_works(tree.by_id[twin]):
+                raise MissingInputError(
+                    f"needs the pond or diversion of {twin} to be given at {first} instead, since "
+                    "they are on one cell"
+                )
+        if node.downstream_id:
+            try:
+                below = tree.by_id[node.downstream_id].basin
+                node.reach = _reach(basin, below, site.profile, found.notes)
+            except MissingInputError as error:
+                node.reach_needs = str(error)
+        found.catchment = _catchment(found, tree, flows, options, existing.by_id[outlet.id].basin)
+    except MissingInputError as error:
+        node.needs = str(error)
+    except HydrologyError as error:
+        node.needs = f"needs other local values ({error})"
+    return found
+
+
+def _catchment(
+    part: Subbasin, tree: Tree, flows: Flows, options: Options, before: Basin
+) -> Catchment | RationalCatchment | None:
+    outlet, basin = part.outlet, part.outlet.basin
+    rational, nested = flows.record.study.routed_runoff != "nrcs_uh", outlet.id in tree.above
+    if any(item.failed for item in tree.above.get(outlet.id, ())):
+        return None  # the outlet above says what it needs
+    site = flows.sites[id(outlet)]
+    if nested or any(basin.is_given(f"local_{name}") for name in LOCAL):
+        if (local := local_basin(outlet, tree)) is None:
+            return None
+        if nested:
+            name = "runoff_c" if rational else "curve_number"
+            local.put(name, local_value(outlet, tree, name, before, part.notes))
+        site = flows.site_of(local)
+        if nested:
+            basin.offer("local_tc_min", local.optional("tc_min"), Origin.COMPUTED)
+            local.put("tc_min", local_tc_min(basin, before))
+            doubts = (text for text in local.warnings if text not in basin.warnings)
+            part.notes += [f"In its local part: {text}" for text in doubts]
+    if rational:
+        area, c = site.basin.number("area_ac"), site.basin.number("runoff_c", "land cover")
+        rules, tc = site.profile.methods.modified_rational, site.tc_min([])
+        for clause in breaches(rules.limits if rules else {}, site.basin.values):
+            basin.warn(f"Its routed runoff is by modified_rational, out of range: {clause}.")
+        return RationalCatchment(area, c, tc)
+    return catchment_of(site, options.triangular, [])
+
+
+def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[str]) -> Reach:
+    time, x = basin.optional("reach_time_min"), basin.optional("reach_x")
+    usual = profile.methods.routed.reach_method if profile.methods.routed else "lag"
+    if time is not None:
+        usual = "lag" if x is None else "muskingum"
+    if basin.origins.get("reach_method") is Origin.ASSUMED or "reach_method" not in basin.values:
+        basin.put("reach_method", usual, Origin.ASSUMED)
+    if basin.values["reach_method"] not in get_args(ReachMethod):
+        raise MissingInputError(f"needs a reach_method of {', '.join(get_args(ReachMethod))}")
+    method = cast(ReachMethod, basin.values["reach_method"])
+    if time is not None and (method == "lag" or x is not None):
+        return Reach(method, None, time, x)
+    if not (length := basin.number("reach_length_ft", "reach_time_min")):
+        return Reach("lag", None, 0.0)
+
+    def assumed(name: str, value: float) -> float:
+        basin.offer(name, value, Origin.ASSUMED)
+        return basin.number(name)
+
+    slope, least = basin.number("reach_slope_ft_ft"), profile.tc.slope_min_ft_ft
+    if slope <= 0 or (slope < least and not basin.is_given("reach_slope_ft_ft")):
+        notes.append(f"The reach below it is level or uphill, so its slope is taken as {least:g}.")
+        slope = least
+    width, depth = bankfull_section_ft(basin.number("area_mi2"))
+    # The reach is part of the channel of the basin below, so it is as rough as was given for that.
+    n = below.number("channel_n") if below.is_given("channel_n") else profile.tc.channel_n
+    channel = Channel(
+        length,
+        slope,
+        assumed("reach_n", n),
+        assumed("reach_width_ft", width),
+        assumed("reach_side_slope", _SIDE_SLOPE),
+        assumed("reach_depth_ft", depth),
+    )
+    shaped = basin.is_given("reach_width_ft") or basin.is_given("reach_side_slope")
+    if shaped and not basin.is_given("reach_depth_ft"):  # natural banks say nothing of its depth
+        channel = replace(channel, holds_floods=True)
+    return Reach(method, channel, time, x)
+
+
+def _diversion(basin: Basin, to_id: str | None) -> Diversion | None:
+    above, percent, most = map(basin.optional, _DIVERSION)
+    if above is None and percent is None and most is None and "diversion_to_id" not in basin.values:
+        return None
+    share = 1.0 if percent is None else percent / 100
+    return Diversion(above or 0.0, share, math.inf if most is None else most, to_id)

@@ -1,0 +1,94 @@
+"""Everything known about one outlet, filled in as the study runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hydrology_core.methods.estimates import Estimate
+from hydrology_core.model.basin import Basin
+from hydrology_core.model.calculation import Segment
+from hydrology_core.model.limits import Value
+from hydrology_core.routing.ponds import Pond
+from hydrology_core.runoff.land_cover import Patch
+
+WARNING_SEPARATOR = " | "
+MAP_TOPICS = ("Outlet:", "Terrain:", "Overlay:")
+"""Warnings that come from the maps start with one of these. `peaks` has no maps, so it carries
+them over from the table it reads, and works out all other warnings afresh."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another basin that an outlet may have been meant for.
+
+    With `area_ac` as its `known_area_ac`, the outlet gets exactly this basin. `x` and `y` are where
+    the other stream is, and `what` says it in words.
+    """
+
+    x: float
+    y: float
+    area_ac: float
+    distance_ft: float
+    what: str
+
+
+@dataclass(frozen=True)
+class MissingCulvert:
+    """A bank with water ponded `depth_ft` deep behind it. `line` is the likeliest way through."""
+
+    line: Any
+    depth_ft: float
+    area_ac: float
+
+
+@dataclass
+class Outlet:
+    """The geometries are shapely's, in the DEM's CRS. `point` is where the engineer put it.
+
+    An outlet drawn across a channel has that `line`. `own_polygon` and `own_path` are the
+    engineer's, in place of ours. `noncontributing` drains to kept sinks within the basin, and
+    `plates` holds what the report draws its maps from.
+
+    `scenarios` holds the same outlet in each other scenario, with no geometry.
+    """
+
+    id: str
+    basin: Basin = field(default_factory=Basin)
+    failed: bool = False
+    patches: list[Patch] = field(default_factory=list)
+    segments: list[Segment] = field(default_factory=list)
+    estimates: list[Estimate] = field(default_factory=list)
+    point: Any = None
+    snapped: Any = None
+    polygon: Any = None
+    flow_path: Any = None
+    line: Any = None
+    own_polygon: Any = None
+    own_path: Any = None
+    noncontributing: Any = None
+    alternatives: list[Alternative] = field(default_factory=list)
+    missing_culverts: list[MissingCulvert] = field(default_factory=list)
+    scenarios: dict[str, "Outlet"] = field(default_factory=dict)
+    pond: Pond | None = None
+    routing: list[dict[str, Any]] = field(default_factory=list)
+    map_clips: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.failed else "ok"
+
+    def give(self, values: Mapping[str, Value]) -> None:
+        for name, value in values.items():
+            self.basin.put(name, value)
+
+    def fail(self, reason: str) -> None:
+        self.failed = True
+        self.basin.warn(reason)
+
+
+def note_kept_values(
+    outlets: Sequence[Outlet], for_all: Mapping[str, Value], notices: list[str]
+) -> None:
+    for name, value in for_all.items():
+        if kept := sum(outlet.basin.values.get(name, value) != value for outlet in outlets):
+            notices.append(f"{name} is set for every outlet, but {kept} of them keep their own.")

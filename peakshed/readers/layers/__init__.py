@@ -1,0 +1,1 @@
+"""Map layers: outlets, terrain edits, land cover and soils."""

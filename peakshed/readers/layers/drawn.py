@@ -1,0 +1,114 @@
+"""A study's outlets, with the basin polygons and flow paths that the engineer drew for them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from hydrology_core.model.limits import Value
+from peakshed.errors import InputError
+from peakshed.model.outlet import Outlet, note_kept_values
+from peakshed.model.run import Record
+from peakshed.readers.layers.features import Features, read_features
+from peakshed.readers.layers.outlets import read_outlets
+from peakshed.readers.values import ID_KEYS, Vocabulary, named_column, outlet_ids, row_values
+
+
+def study_outlets(
+    record: Record, crs: CRS, vocabulary: Vocabulary, for_all: Mapping[str, Value]
+) -> list[Outlet]:
+    """A polygon that matches no outlet is one itself, with no point."""
+    study, outlets = record.study, []
+    if study.outlets is not None:
+        outlets = read_outlets(study, crs, vocabulary, for_all, record.notices, record.bounds)
+    if study.basin_polygons is not None:
+        outlets += _add_polygons(record, crs, outlets, vocabulary, for_all)
+    if study.flow_paths is not None:
+        layer = study.flow_paths_layer
+        _add_paths(read_features(study.flow_paths, "flow_paths", "LineString", crs, layer), outlets)
+    return outlets
+
+
+def _add_polygons(
+    record: Record,
+    crs: CRS,
+    outlets: list[Outlet],
+    vocabulary: Vocabulary,
+    for_all: Mapping[str, Value],
+) -> list[Outlet]:
+    """Give the outlets their polygons. Gives the new outlets that the other polygons make."""
+    study, notices = record.study, record.notices
+    layer = study.basin_polygons_layer
+    features = read_features(study.basin_polygons, "basin_polygons", "Polygon", crs, layer)
+    table = features.table
+    index = named_column(table, study.basin_polygons_id_field, ID_KEYS)
+    if index is None and outlets:
+        raise InputError(
+            f"{table.name}: has no id column to match its polygons to the outlets. Add one, name "
+            "it in basin_polygons_id_field, or leave out the outlets."
+        )
+    if {"status", "overridden"} <= set(table.keys):
+        # Once a polygon is reshaped, all that was measured on it is stale.
+        notices.append(f"{table.name}: is a layer of results, so only its shapes and ids are used.")
+        meanings = {}
+    else:
+        meanings = vocabulary.meanings(table, {index}, notices, settable_only=True)
+    by_id, added = {outlet.id: outlet for outlet in outlets}, []
+    names = outlet_ids(table, index, notices)
+    for name, row, shape in zip(names, table.rows, features.shapes, strict=True):
+        if (outlet := by_id.get(name)) is None:
+            added.append(outlet := Outlet(name))
+            outlet.give(for_all)
+        try:
+            if shape is None:
+                raise ValueError("it has no polygon")
+            outlet.own_polygon = shapely.multipolygons(shapely.get_parts(shape))
+            outlet.give(row_values(table, row, meanings))
+        except ValueError as error:
+            outlet.fail(f"Outlet: {table.where(row)}: {error}.")
+    if outlets and added:
+        listed = ", ".join(outlet.id for outlet in added[:5])
+        notices.append(
+            f"{table.name}: {len(added)} of its polygons match no outlet's id, and are basins of "
+            f"their own: {listed}{' and more' * (len(added) > 5)}."
+        )
+    note_kept_values(added, for_all, notices)
+    return added
+
+
+def _add_paths(features: Features, outlets: list[Outlet]) -> None:
+    """By id where the layer has any of the outlets' ids, and otherwise by place."""
+    table, by_id = features.table, {outlet.id: outlet for outlet in outlets}
+    index = table.find(ID_KEYS)
+    names = [None if index is None else row.cells[index] for row in table.rows]
+    is_named = any(name in by_id for name in names)
+    for name, row, line in zip(names, table.rows, features.shapes, strict=True):
+        if not isinstance(line, shapely.LineString):
+            raise InputError(f"{table.where(row)}: is not one unbroken line. Join its parts.")
+        outlet = by_id.get(name or "") if is_named else _nearest(line, outlets)
+        if outlet is None:
+            lack = f"the id {name!r}" if is_named else "a place to match it by"
+            raise InputError(
+                f"{table.where(row)}: no outlet has {lack}. Give each flow path its outlet's id."
+            )
+        if outlet.own_path is not None:
+            raise InputError(
+                f"{table.where(row)}: is a second flow path for {outlet.id}. Give each outlet one "
+                "line, with the outlet's id."
+            )
+        outlet.own_path = line
+
+
+def _nearest(line: Any, outlets: list[Outlet]) -> Outlet | None:
+    """The outlet nearest to an end. Of polygons that hold as much of the line, the smallest."""
+    ends = shapely.multipoints(shapely.get_coordinates(line)[[0, -1]])
+
+    def misfit(outlet: Outlet) -> tuple[float, float]:
+        if outlet.own_polygon is None:
+            return ends.distance(outlet.point), 0.0
+        outside = np.round(line.difference(outlet.own_polygon).length / line.length, 1)
+        return outside * line.length, outlet.own_polygon.area
+
+    return min((o for o in outlets if o.point or o.own_polygon), key=misfit, default=None)

@@ -1,0 +1,47 @@
+"""A layer of points, lines or polygons, from a file or a GeoDataFrame."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS
+
+from gis.errors import GisError
+from gis.io.vectors import NOUNS, in_crs, read_layer, tidy_shapes
+from peakshed.errors import InputError
+from peakshed.readers.tables.tables import Table, frame_table
+
+
+@dataclass(frozen=True)
+class Features:
+    """`shapes` has a geometry for each row of `table`, or None where it has none of the kind."""
+
+    table: Table
+    shapes: Any
+
+
+def read_features(
+    source: Any, role: str, shape: str, crs: CRS, layer: str | None = None
+) -> Features:
+    """`shape` is Point, LineString or Polygon. The shapes come flat, valid and in `crs`."""
+    try:
+        frame, name = read_frame(source, role, shape, layer)
+        shapes = tidy_shapes(in_crs(frame, crs, name).geometry, shape)
+    except GisError as error:
+        raise InputError(str(error)) from error
+    if shapely.is_missing(shapes).all():
+        raise InputError(f"{name}: holds no {NOUNS[shape]}s. Give a {NOUNS[shape]} layer.")
+    return Features(frame_table(frame, name), shapes)
+
+
+def read_frame(source: Any, role: str, shape: str, layer: str | None) -> tuple[GeoDataFrame, str]:
+    """The layer as it is stored, and its name for messages."""
+    if isinstance(source, Path):
+        return read_layer(source, layer, shape), str(source)
+    if not isinstance(source, GeoDataFrame):
+        raise InputError(f"{role}: this DataFrame has no geometry. Give a GeoDataFrame or a path.")
+    if source.index.name and source.index.name not in source.columns:
+        source = source.reset_index()
+    return source, f"the {role} GeoDataFrame"

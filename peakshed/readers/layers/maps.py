@@ -1,0 +1,181 @@
+"""Opening a study's land cover, soils and impervious layers."""
+
+import glob
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pyproj import CRS
+
+from gis.io.layers import ClassLayer, PercentLayer, RasterLayer
+from gis.io.polygons import PolygonLayer, Polygons, StoredPolygons
+from gis.io.rasters import file_stamp, is_raster
+from gis.io.vectors import StoredLayer, choose_layers, read_layers
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.runoff.land_cover import CoverClass
+from peakshed.errors import InputError
+from peakshed.model.study import Study
+from peakshed.readers.layers import ssurgo
+from peakshed.readers.layers.features import read_frame
+from peakshed.readers.layers.lookups import (
+    CLASS_KEYS,
+    GROUP_KEYS,
+    SOIL_CODE_KEYS,
+    SOIL_NAME_KEYS,
+    SoilGroups,
+    class_key,
+    read_cover_classes,
+    read_soil_codes,
+)
+from peakshed.readers.tables.tables import cell_text, key_of
+from peakshed.readers.values import has_any, soil_group
+
+_NO_GROUP = "none"
+_PLAIN_SOIL_CODES = {"0": None, "1": "A", "2": "B", "3": "C", "4": "D"}
+
+GroupOf = Callable[[str], str | None]
+_kept: dict[str, tuple[Any, Polygons]] = {}
+
+
+@dataclass(frozen=True)
+class Maps:
+    """`classes` is keyed by the cover layer's labels; `group_of` reads the soil layer's."""
+
+    cover: ClassLayer | None
+    classes: Mapping[str, CoverClass]
+    soils: ClassLayer | None
+    group_of: GroupOf
+    impervious: PercentLayer | None
+
+
+def read_maps(study: Study, profile: Profile, crs: CRS, notices: list[str]) -> Maps:
+    classes = {class_key(key): row for key, row in profile.land_cover.items()}
+    if study.land_cover_table is not None:
+        classes = read_cover_classes(study.land_cover_table, notices)
+    cover, soils = None, None
+    group_of: GroupOf = soil_group
+    if study.land_cover is not None:
+        cover = class_layer(study, "land_cover", CLASS_KEYS, crs)
+    if study.soils is not None:
+        soils, group_of = _read_soils(study, profile, crs, notices)
+    impervious = PercentLayer(study.impervious, crs) if study.impervious else None
+    if impervious and impervious.zero_was_nodata:
+        notices.append(
+            f"{impervious.path.name} declares 0 as nodata. Its zeros are counted as 0 % impervious."
+        )
+    return Maps(cover, classes, soils, group_of, impervious)
+
+
+def class_layer(
+    study: Study, role: str, keys: Sequence[str], crs: CRS, stored: Sequence[StoredLayer] = ()
+) -> ClassLayer:
+    """The map in the setting `role`. Its polygons' classes are in `<role>_field`, or in `keys`."""
+    source: Any = getattr(study, role)
+    layer, field = getattr(study, f"{role}_layer"), getattr(study, f"{role}_field")
+    keys = [key_of(field)] if field else keys
+    if isinstance(source, Path) and not stored:
+        if not layer and is_raster(source):
+            return RasterLayer(source, crs)
+        stored = choose_layers(source, layer, "Polygon", lambda fields: has_any(fields, keys))
+    blank = _NO_GROUP if role == "soils" and study.default_soil_group else ""
+    if not stored:
+        return _polygons(source, role, layer, keys, crs, stored, blank)
+    # Each click in QGIS runs the study again, and reading the polygons would be most of its cost.
+    files = stamps_of(item.path for item in stored)
+    stamp = (list(stored), files, list(keys), blank, crs, threading.get_ident())
+    kept = _kept.get(role)
+    if kept is None or kept[0] != stamp:
+        kept = _kept[role] = stamp, _polygons(source, role, layer, keys, crs, stored, blank)
+    return kept[1].afresh()
+
+
+def stamps_of(paths: Iterable[Path]) -> list[Any]:
+    """With the files beside each, such as a shapefile's table or a GeoPackage's journal."""
+    files: set[Path] = set()
+    for path in set(paths):
+        beside = f"{glob.escape(path.stem)}.*"
+        files.update(path.rglob("*") if path.is_dir() else path.parent.glob(beside))
+    return [(file, file_stamp(file)) for file in sorted(files) if not file.name.endswith("-shm")]
+
+
+def _polygons(
+    source: Any,
+    role: str,
+    layer: str | None,
+    keys: Sequence[str],
+    crs: CRS,
+    stored: Sequence[StoredLayer],
+    blank: str,
+) -> Polygons:
+    def label_of(cell: Any) -> str:
+        return class_key(cell_text(cell)) or blank
+
+    if stored and all(item.is_worth_windows for item in stored):
+        fields = [_field(item.fields, keys, role, str(source)) for item in stored]
+        return StoredPolygons(list(zip(stored, fields, strict=True)), label_of, crs, str(source))
+    if stored:
+        frame, name = read_layers(stored, "Polygon"), str(source)
+    else:
+        frame, name = read_frame(source, role, "Polygon", layer)
+    found = _field([column for column in frame.columns if column != "geometry"], keys, role, name)
+    return PolygonLayer(frame, list(map(label_of, frame[found])), crs, name)
+
+
+def _field(fields: Sequence[Any], keys: Sequence[str], role: str, name: str) -> Any:
+    by_key = {key_of(str(heading)): heading for heading in fields}
+    if (found := next((by_key[key] for key in keys if key in by_key), None)) is None:
+        join = " For codes such as mukey, give soils_table too." if "mukey" in by_key else ""
+        raise InputError(
+            f"{name}: has no field named {' or '.join(keys[:3])}. Set {role}_field "
+            f"(--{role.replace('_', '-')}-field) to one of: {', '.join(map(str, fields))}.{join}"
+        )
+    return found
+
+
+def _read_soils(
+    study: Study, profile: Profile, crs: CRS, notices: list[str]
+) -> tuple[ClassLayer, GroupOf]:
+    source, table, default = study.soils, study.soils_table, study.default_soil_group
+    stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
+    keys: Sequence[str] = GROUP_KEYS + (SOIL_NAME_KEYS if profile.soil_names else ())
+    groups: SoilGroups | None = None
+    if isinstance(table, Path) and ssurgo.is_survey_table(table):
+        keys, groups = ("mukey", *SOIL_CODE_KEYS), ssurgo.read_groups(table, required=True)
+    elif table is not None:
+        key, groups = read_soil_codes(table, notices)
+        keys = (key, *SOIL_CODE_KEYS)
+    elif stored and not has_any(stored[0].fields, [*GROUP_KEYS, *_other(study.soils_field)]):
+        groups = ssurgo.read_groups(ssurgo.survey_root(source), required=False) or None
+        keys = ("mukey",) if groups else keys
+    layer = class_layer(study, "soils", keys, crs, stored)
+    if default:
+        notices.append(f"Mapped soils with no group, such as urban land, are taken as {default}.")
+    if groups is not None:
+        return layer, {code: group or default for code, group in groups.items()}.get
+    if isinstance(layer, RasterLayer):
+        return layer, _plain_soil_codes(layer, notices)
+    return layer, lambda label: soil_group(label) or profile.soil_group(label) or default
+
+
+def _other(field: str | None) -> list[str]:
+    """A field that the user names holds the groups, unless it is the key to the survey's tables."""
+    return [key_of(field)] if field and key_of(field) != "mukey" else []
+
+
+def _plain_soil_codes(layer: RasterLayer, notices: list[str]) -> GroupOf:
+    """Rasters with dual groups number them in several orders, so only A to D are taken as read."""
+
+    def group_of(code: str) -> str | None:
+        if code not in _PLAIN_SOIL_CODES:
+            raise InputError(
+                f"{layer.path}: holds the code {code}, and only 1 to 4 are known to mean A to D. "
+                "Give soils_table (--soils-table), with the columns code and soil_group."
+            )
+        return _PLAIN_SOIL_CODES[code]
+
+    for code in layer.preview():
+        group_of(layer.label(code))
+    notices.append(f"{layer.path.name}: the codes 1 to 4 are taken as soil groups A to D.")
+    return group_of

@@ -1,0 +1,119 @@
+"""Polygons of proposed land cover, for one scenario or several."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from geopandas import GeoDataFrame
+from pyproj import CRS
+
+from gis.io.layers import PolygonLayer
+from gis.io.proposed import ProposedCover, ProposedImpervious
+from hydrology_core.runoff.land_cover import CoverClass
+from peakshed.errors import InputError, suggestion
+from peakshed.model.columns import COLUMNS
+from peakshed.model.study import Study
+from peakshed.readers.layers.features import read_features
+from peakshed.readers.layers.lookups import CLASS_KEYS, class_key
+from peakshed.readers.layers.maps import Maps
+from peakshed.readers.tables.tables import key_of
+from peakshed.readers.values import Meaning, row_values
+
+_DEFAULT_SCENARIO = "proposed"
+# With the names that a shapefile cuts them down to.
+_OWN_VALUES = {
+    "curve_number": ("curve_number", "cn", "curve_numb"),
+    "runoff_c": ("runoff_c",),
+    "impervious_pct": ("impervious_pct", "impervious"),
+    "sheet_n": ("sheet_n",),
+}
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """`values` are the polygon's own, in place of those of its class."""
+
+    where: str
+    cover: str
+    values: dict[str, float]
+    shape: object
+
+
+@dataclass(frozen=True)
+class Proposal:
+    name: str
+    parcels: list[Parcel]
+    crs: CRS
+
+    def over(self, maps: Maps) -> Maps:
+        """The maps as they would be."""
+        classes, labels = dict(maps.classes), []
+        for parcel in self.parcels:
+            label, row = _class_of(parcel, maps.classes)
+            labels.append(label)
+            classes[label] = row
+        frame = GeoDataFrame(geometry=[parcel.shape for parcel in self.parcels], crs=self.crs)
+        polygons = PolygonLayer(frame, labels, self.crs, self.name)
+        impervious = maps.impervious and ProposedImpervious(
+            maps.impervious, polygons, lambda label: classes[label].impervious_pct
+        )
+        cover = ProposedCover(maps.cover, polygons)
+        return replace(maps, cover=cover, classes=classes, impervious=impervious)
+
+
+def read_proposed_cover(study: Study, crs: CRS) -> dict[str, Proposal]:
+    """By the polygons' `scenario` field, where they have one."""
+    found = read_features(
+        study.proposed_cover, "proposed_cover", "Polygon", crs, study.proposed_cover_layer
+    )
+    table, field = found.table, study.proposed_cover_field
+    if study.land_cover is None:
+        raise InputError(f"{table.name}: has no existing cover to lie over. Give land_cover too.")
+    keys = [key_of(field)] if field else CLASS_KEYS
+    of_class, of_scenario = table.find(keys), table.find(["scenario"])
+    meanings = {
+        index: Meaning(name, COLUMNS[name])
+        for name, headings in _OWN_VALUES.items()
+        if (index := table.find(headings)) is not None
+    }
+    if of_class is None and (field or not meanings):
+        raise InputError(
+            f"{table.name}: has no field named {' or '.join(keys[:3])}. Set proposed_cover_field "
+            f"(--proposed-cover-field) to one of: {', '.join(table.headings)}."
+        )
+    parcels, spellings = (
+        defaultdict(list),
+        dict.fromkeys(("", _DEFAULT_SCENARIO), _DEFAULT_SCENARIO),
+    )
+    for row, shape in zip(table.rows, found.shapes, strict=True):
+        try:
+            values = {key: float(value) for key, value in row_values(table, row, meanings).items()}
+        except ValueError as error:
+            raise InputError(f"{table.where(row)}: {error}.") from None
+        name, cover = (
+            "" if index is None else row.cells[index] for index in (of_scenario, of_class)
+        )
+        if shape is not None:
+            name = spellings.setdefault(name.casefold(), name)
+            parcels[name].append(Parcel(table.where(row), cover, values, shape))
+    return {name: Proposal(table.name, group, crs) for name, group in parcels.items()}
+
+
+def _class_of(parcel: Parcel, classes: Mapping[str, CoverClass]) -> tuple[str, CoverClass]:
+    """A class is given by its code or by its name. One with values of its own gets a new label."""
+    by_name = {row.name.casefold(): code for code, row in classes.items() if row.name}
+    code = by_name.get(parcel.cover.casefold(), class_key(parcel.cover) or "")
+    if code not in classes and not {"curve_number", "runoff_c"} & parcel.values.keys():
+        raise InputError(
+            f"{parcel.where}: its class {parcel.cover!r} is not in the land cover table. Use one "
+            "that is, or give the polygon a curve_number or runoff_c."
+            + suggestion(parcel.cover.casefold(), by_name)
+        )
+    if not parcel.values:
+        return code, classes[code]
+    own: dict[str, object] = dict(parcel.values)
+    if number := own.pop("curve_number", None):
+        own |= dict.fromkeys(("cn_a", "cn_b", "cn_c", "cn_d"), number)
+    row = classes.get(code) or CoverClass(name=parcel.cover or "Proposed")
+    told = ", ".join(f"{name} {value:g}" for name, value in parcel.values.items())
+    return f"{code or 'proposed'} ({told})", row.model_copy(update=own)

@@ -1,0 +1,71 @@
+"""Which regression regions, county and rainfall zone a basin lies in, from a polygon layer."""
+
+from collections import defaultdict
+from typing import Any
+
+import shapely
+
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.limits import plain_name
+from peakshed.errors import InputError
+from peakshed.model.run import Record
+from peakshed.readers.layers.features import read_features
+from peakshed.readers.values import Vocabulary
+
+_BY_MAJORITY = ("county", "rainfall_zone")
+_SLIVER_PCT = 0.5
+_MOST_UNCOVERED_PCT = 50.0
+
+
+class Regions:
+    def __init__(self, record: Record) -> None:
+        study, profile = record.study, record.profile
+        found = read_features(study.regions, "regions", "Polygon", record.crs, study.regions_layer)
+        self._table, self._shapes = found.table, found.shapes
+        self._tree = shapely.STRtree(found.shapes)
+        wanted, vocabulary = [*profile.region_columns, *_BY_MAJORITY], Vocabulary(profile)
+        meanings = enumerate(map(vocabulary.meaning, found.table.headings))
+        self._fields = {m.name: index for index, m in meanings if m and m.name in wanted}
+        if not self._fields:
+            raise InputError(
+                f"{found.table.name}: has no field named {', '.join(wanted)}. Rename the one that "
+                f"holds the region: it has {', '.join(found.table.headings) or 'none'}."
+            )
+
+    def apply(self, basin: Basin, polygon: Any) -> None:
+        near = self._tree.query(polygon, predicate="intersects").tolist()
+        for name, index in self._fields.items():
+            pieces: dict[str, list[Any]] = defaultdict(list)
+            labels: dict[str, str] = {}
+            for row in sorted(near):
+                if label := self._table.rows[row].cells[index]:
+                    first = labels.setdefault(plain_name(label), label)
+                    pieces[first].append(shapely.intersection(self._shapes[row], polygon))
+            shares = {
+                label: 100 * shapely.union_all(parts).area / polygon.area
+                for label, parts in pieces.items()
+            }
+            basin.supersede(name, _described(basin, name, shares), Origin.MEASURED)
+
+
+def _described(basin: Basin, name: str, shares: dict[str, float]) -> str | None:
+    """Such as "2 (60.0 %), 3 (40.0 %)", or the bare name if there is only one."""
+    covered, kept = sum(shares.values()), {n: p for n, p in shares.items() if p >= _SLIVER_PCT}
+    usable = 100 - _MOST_UNCOVERED_PCT <= covered <= 100 + _SLIVER_PCT * 4
+    # Most basins lie outside every local urban region, and that is no gap.
+    if not basin.is_given(name) and (shares or name != "urban_region"):
+        if covered > 100 + _SLIVER_PCT * 4:
+            basin.warn(f"Overlay: polygons of different {name} overlap here, so it is left empty.")
+        elif covered < 100 - _SLIVER_PCT:
+            fate = "the rest is shared out among them" if usable else "it is left empty"
+            basin.warn(
+                f"Overlay: the {name} polygons cover {covered:.0f} % of the basin, so {fate}."
+            )
+    if not usable or not kept:
+        return None
+    ranked = sorted(kept, key=lambda label: -kept[label])
+    if len(kept) == 1 or name in _BY_MAJORITY:
+        return ranked[0]
+    return ", ".join(
+        f"{label} ({100 * kept[label] / sum(kept.values()):.1f} %)" for label in ranked
+    )

@@ -1,0 +1,51 @@
+"""Road centrelines, each joined into one line that runs the way it was drawn."""
+
+from collections import defaultdict
+from typing import Any
+
+import shapely
+
+from peakshed.model.run import Record
+from peakshed.readers.layers.features import read_features
+from peakshed.readers.values import named_column
+
+_NAME_KEYS = ("road", "road_name", "route", "alignment", "name", "fullname", "street")
+
+
+def read_roads(record: Record) -> list[tuple[str, Any]]:
+    """Each road's name, which a lone road may lack, and its line in the DEM's CRS."""
+    study = record.study
+    if study.road is None:
+        return []
+    features = read_features(study.road, "road", "LineString", record.crs, study.road_layer)
+    index = named_column(features.table, study.road_name_field, _NAME_KEYS)
+    pieces: dict[str, list[Any]] = defaultdict(list)
+    for row, shape in zip(features.table.rows, features.shapes, strict=True):
+        pieces["" if index is None else row.cells[index]] += shapely.get_parts([shape]).tolist()
+    joined = {name: _joined(lines) for name, lines in pieces.items() if lines}
+    roads = []
+    for name, lines in joined.items():
+        if len(lines) > 1:
+            record.notices.append(
+                f"{features.table.name}: {name or 'the road'} is in {len(lines)} pieces that do "
+                "not meet end to end, so each is stationed from its own start."
+            )
+        if len(lines) > 1 or (not name and len(joined) > 1):
+            roads += [(f"{name or 'Road'} ({n})", line) for n, line in enumerate(lines, 1)]
+        else:
+            roads.append((name, lines[0]))
+    return roads
+
+
+def _joined(pieces: list[Any]) -> list[Any]:
+    """Each chain of pieces runs as the first of them does, and they come in that order."""
+    chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+    starts = [shapely.get_coordinates(shapely.remove_repeated_points(p))[:2] for p in pieces]
+    first = {step.tobytes(): number for number, step in reversed(list(enumerate(starts)))}
+
+    def earliest(line: Any) -> int:
+        points = shapely.get_coordinates(line)
+        steps = (points[at : at + 2].tobytes() for at in range(len(points) - 1))
+        return min(first.get(step, len(pieces)) for step in steps)
+
+    return sorted((min(line, line.reverse(), key=earliest) for line in chains), key=earliest)

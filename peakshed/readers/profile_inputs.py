@@ -1,0 +1,101 @@
+"""What each profile asks of the engineer, for `peakshed profiles` and for forms."""
+
+from collections import defaultdict
+from typing import Any
+
+from hydrology_core.methods.registry import WORKING_NUMBERS
+from hydrology_core.profiles.profile import Profile, built_in_profile, profile_names
+from peakshed.model.columns import column, terrain, unit_symbol
+
+_FROM_MAPS = {
+    *terrain.COLUMNS,
+    *("curve_number", "runoff_c", "impervious_pct", "storage_pct", "lake_pct", "urban_pct"),
+    *("tc_min", "sheet_length_ft", "pond_factor", "rain_2yr_24h_in", "rain_2yr_2h_in"),
+}
+_FOR_ALL = ("tc_method", "antecedent_moisture")
+
+
+def describe_profiles() -> list[dict[str, Any]]:
+    names = sorted(profile_names(), key=lambda name: name != "generic")
+    return [describe(built_in_profile(name)) for name in names]
+
+
+def describe(profile: Profile) -> dict[str, Any]:
+    return {
+        "name": profile.name,
+        "title": profile.title,
+        "methods": profile.method_names,
+        "regressions": list(profile.methods.regression),
+        "return_periods": profile.return_periods,
+        "rainfall": _rainfall(profile),
+        "inputs": profile_inputs(profile),
+    }
+
+
+def profile_inputs(profile: Profile) -> list[dict[str, Any]]:
+    """A `required` input is one that the recommended flow of some basins cannot do without.
+
+    A `measured` one comes from the maps or the rainfall in a run, so a form can leave it out.
+    """
+    used_by, required = _uses(profile)
+    choices = profile.closed_choices | profile.region_columns
+    if profile.county_rainfall:
+        choices["county"] = list(profile.county_rainfall.depths_24h_in)
+    choices["tc_method"] = [name for name in choices["tc_method"] if name != "surveyed"]
+    is_text, found = profile.variables(), []
+    for name, users in used_by.items():
+        known = column(name)
+        found.append(
+            {
+                "name": name,
+                "label": known.label if known else name,
+                "kind": known.kind if known else "text" if is_text.get(name) else "number",
+                "choices": choices.get(name, []),
+                "unit": unit_symbol(name, "us"),
+                "used_by": list(dict.fromkeys(users)),
+                "required": name in required and name not in profile.assumed,
+                "measured": name in _FROM_MAPS,
+            }
+        )
+    return sorted(found, key=lambda item: (item["measured"], not item["required"]))
+
+
+def _rainfall(profile: Profile) -> str:
+    table, zones = profile.rainfall.table, profile.rainfall.zones
+    if table:
+        return f"{table.source}, unless you give a table"
+    return f"{zones.source}, and your table beyond its curves" if zones else "your table"
+
+
+def _uses(profile: Profile) -> tuple[dict[str, list[str]], set[str]]:
+    used_by: dict[str, list[str]] = defaultdict(list)
+    required: set[str] = set()
+    if profile.county_rainfall:
+        used_by["county"].append("24-hour rainfall")
+    if profile.rainfall.zones:
+        used_by["rainfall_zone"].append("rainfall")
+        required.add("rainfall_zone")
+    for name in ("road_class", "facility") if profile.design_frequency else ():
+        used_by[name].append("design frequency")
+    used_by["design_return_period_yr"].append("design flow")
+    for name, rules in profile.methods.regression.items():
+        chosen = profile.regression_set(name)
+        needs = [*([chosen.region_column] if chosen.regions else []), *chosen.names]
+        for variable in (*needs, *rules.when):
+            used_by[variable].append(name)
+        steps = [step for step in profile.choice if step.equation == name]
+        if not all(_asks_for_edition(step.when) for step in steps):
+            required.update(set(needs) - {key for key, one in rules.when.items() if one.on_text})
+    for step in profile.choice:
+        for variable in step.when:
+            used_by[variable].append("choice of method")
+    if profile.curve_number_equation:
+        for name in ("cn_method", "unconnected_pct"):
+            used_by[name].append(profile.curve_number_equation.source)
+    for name in ("area_ac", "runoff_c", "curve_number", "tc_min", *_FOR_ALL):
+        used_by[name].append("the rainfall-based methods")
+    return {name: users for name, users in used_by.items() if name not in WORKING_NUMBERS}, required
+
+
+def _asks_for_edition(when: dict[str, Any]) -> bool:
+    return "edition" in when and not when["edition"].holds("manual")

@@ -1,0 +1,1 @@
+"""Rainfall tables, grids and storms."""

@@ -1,0 +1,116 @@
+"""NOAA Atlas 14 grids: a file for each return period and duration, in thousandths of an inch."""
+
+import re
+import zipfile
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, NamedTuple
+
+from hydrology_core.rainfall.ddf import RainfallTable
+from peakshed.errors import InputError
+from peakshed.readers.rainfall.layouts import MINUTES
+from peakshed.readers.rainfall.tables import ANNUAL_SERIES, most_depth_in
+
+if TYPE_CHECKING:
+    from gis.io.rasters import PointGrid
+
+_NAME = re.compile(r"(?<!\d)([1-9]\d*)yr0*([1-9]\d*)([mhd])a([ul]?)(_ams)?(?![a-z])")
+_RASTERS = (".asc", ".tif", ".tiff")
+_BOUNDS = {"": "table", "l": "lower", "u": "upper"}
+_LEAST_DEPTH_IN = 0.05
+
+
+class _Key(NamedTuple):
+    bound: str
+    period: float
+    duration_min: float
+
+
+@dataclass
+class RainfallGrids:
+    """Where two volumes of the atlas meet, a key has two datasets, and one covers the point."""
+
+    name: str
+    datasets: dict[_Key, list[str]]
+    _opened: dict[str, "PointGrid"] = field(default_factory=dict)
+
+    def table_at(self, bound: str, lon: float, lat: float) -> RainfallTable | None:
+        """`bound` is table, lower or upper."""
+        depths: dict[float, dict[float, float]] = defaultdict(dict)
+        for key, datasets in self.datasets.items():
+            found = (self._depth_in(name, key, lon, lat) for name in datasets if key.bound == bound)
+            if depth := next(filter(None, found), None):
+                depths[key.period][key.duration_min] = depth
+        return RainfallTable(depths) if depths else None
+
+    def _depth_in(self, dataset: str, key: _Key, lon: float, lat: float) -> float | None:
+        from gis.errors import GisError
+        from gis.io.rasters import PointGrid
+
+        try:
+            if dataset not in self._opened:
+                self._opened[dataset] = PointGrid(dataset)
+            value = self._opened[dataset].value(lon, lat)
+        except GisError as error:
+            raise InputError(str(error)) from error
+        if value is None or value <= 0:
+            return None
+        if not _LEAST_DEPTH_IN <= value / 1000 <= most_depth_in(key.period, key.duration_min):
+            raise InputError(
+                f"{dataset}: holds {value:g} here, which cannot be the {key.period:g}-year depth "
+                "in thousandths of an inch. Use the grid as NOAA gives it."
+            )
+        return value / 1000
+
+
+def is_grids(source: object) -> bool:
+    suffixes = (*_RASTERS, ".zip")
+    return isinstance(source, Path) and (source.is_dir() or source.suffix.lower() in suffixes)
+
+
+def grid_files(path: Path) -> list[Path]:
+    """All the grids in a folder. One grid stands for those beside it too."""
+    if path.is_dir():
+        files = list(path.rglob("*"))
+    elif _NAME.search(path.name.lower()):
+        files = list(path.parent.iterdir())
+    else:
+        return [path]
+    return sorted(
+        file
+        for file in files
+        if file.is_file() and is_grids(file) and _NAME.search(file.name.lower())
+    )
+
+
+def read_grids(path: Path, notices: list[str]) -> RainfallGrids:
+    series: dict[bool, dict[_Key, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for dataset in (name for file in grid_files(path) for name in _datasets(file)):
+        name = PurePosixPath(dataset).name.lower()
+        if (match := _NAME.search(name)) and not name.startswith("._"):
+            key = _Key(_BOUNDS[match[4]], float(match[1]), int(match[2]) * MINUTES[match[3]])
+            series[bool(match[5])][key].append(dataset)
+    datasets = series[False] or series[True]
+    keys = [key for key in datasets if key.bound == "table"]
+    if not keys:
+        raise InputError(
+            f"{path}: holds no Atlas 14 grid of estimates. Keep NOAA's file names, such as "
+            "orb100yr24ha.asc, since they give the return period and the duration."
+        )
+    periods = ", ".join(f"{period:g}" for period in sorted({key.period for key in keys}))
+    minutes = ", ".join(f"{time:g}" for time in sorted({key.duration_min for key in keys}))
+    notices.append(f"{path}: Atlas 14 grids are used for {periods} years and {minutes} min.")
+    if not series[False]:
+        notices.append(f"{path}: {ANNUAL_SERIES}")
+    return RainfallGrids(str(path), dict(datasets))
+
+
+def _datasets(file: Path) -> list[str]:
+    if file.suffix.lower() != ".zip":
+        return [file.as_posix()]
+    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(file) as archive:
+        members = (name for name in archive.namelist() if name.lower().endswith(_RASTERS))
+        return [f"/vsizip/{{{file.resolve().as_posix()}}}/{name}" for name in members]
+    raise InputError(f"{file}: cannot be read as a zip. Check that the file is whole.")

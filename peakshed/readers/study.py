@@ -1,0 +1,38 @@
+"""Reading a study file, and checking it together with the settings given beside it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from peakshed.errors import InputError, explain
+from peakshed.model.settings.general import is_path
+from peakshed.model.study import SOURCES, Study
+from peakshed.readers.files import existing, read_toml
+
+_NAMES_OR_PATHS = ("profile", "storm")
+
+
+def build_study(file: Path | None, settings: Mapping[str, Any]) -> Study:
+    """`settings` win over the study file, whose paths are relative to it."""
+    given = dict(settings)
+    stored: dict[str, Any] = {}
+    if file:
+        stored = read_toml(existing(file, "study"))
+        for key, value in stored.items():
+            if isinstance(value, str) and (
+                key in SOURCES or (key in _NAMES_OR_PATHS and is_path(value))
+            ):
+                stored[key] = file.parent / Path(value.replace("\\", "/")).expanduser()
+        _checked(stored, f"{file}: ")
+        if isinstance(given.get("set"), Mapping):
+            given["set"] = {**stored.get("set", {}), **given["set"]}
+    return _checked(stored | given, "")
+
+
+def _checked(data: Mapping[str, Any], where: str) -> Study:
+    try:
+        return Study.model_validate(data)
+    except ValidationError as error:
+        raise InputError(where + explain(error, Study.model_fields)) from None

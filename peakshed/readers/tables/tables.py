@@ -1,0 +1,256 @@
+"""Tables as people and spreadsheets save them. Every cell stays text until its use is known."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from peakshed.errors import InputError
+from peakshed.readers.encodings import is_western, looks_garbled
+from peakshed.readers.files import read_decoded
+from peakshed.readers.tables.cells import (
+    Row,
+    cell_text,
+    decimal_marks,
+    is_blank,
+    key_of,
+    parse_number,
+)
+from peakshed.readers.tables.layout import (
+    HEADER_DEPTH,
+    Header,
+    IsHeader,
+    find_header,
+    is_footnote,
+    is_summary,
+)
+from peakshed.readers.tables.workbooks import is_workbook, read_sheets
+
+__all__ = ["Row", "Table", "cell_text", "frame_table", "is_blank", "key_of", "read_table"]
+
+_DELIMITERS = ",;\t|"
+_NOT_DATA = ("#", "```")
+_MOST_CLOSING_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Table:
+    """`preamble` is whatever stands above the header. Only a text file has a `delimiter`.
+
+    `notes` are for the run's notices: what was assumed or left out in reading it.
+    """
+
+    name: str
+    headings: list[str]
+    rows: list[Row]
+    preamble: str = ""
+    delimiter: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [key_of(heading) for heading in self.headings]
+
+    def find(self, names: Iterable[str]) -> int | None:
+        """The place of the first of these columns that the table has."""
+        for name in names:
+            if self.keys.count(name) > 1:
+                raise InputError(f"{self.name}: has two columns named {name}. Remove one.")
+            if name in self.keys:
+                return self.keys.index(name)
+        return None
+
+    def where(self, row: Row) -> str:
+        return f"{self.name}, {'line' if self.delimiter else 'row'} {row.line}"
+
+    def require_rows(self) -> None:
+        if not self.rows:
+            raise InputError(f"{self.name}: has no rows of data. Add at least one.")
+        for row in self.rows:
+            if len(row.cells) > len(self.headings):
+                raise InputError(
+                    f"{self.where(row)}: has more cells than the header. Put quotes around any "
+                    f"cell that holds {self.delimiter!r}, or name the extra column."
+                )
+
+    def number(self, cell: str) -> float | None:
+        """None for an empty cell. A ValueError says why any other cell is not a number."""
+        return parse_number(cell, self._settled)
+
+    def _settled(self, text: str) -> str:
+        """1,234 and 1.234 can each be read two ways. The table's other numbers decide."""
+        mark, marks = text[-4], self._decimal_marks
+        if not self.delimiter and mark == ".":
+            return text
+        if not marks and self.delimiter != ";" and (mark == "." or self.delimiter == ","):
+            marks = {"."}
+        if marks == {mark}:
+            return text
+        if marks == {"."}:
+            return text.replace(",", "")
+        raise ValueError(
+            f"{text!r} could hold a decimal mark or a thousands mark; write it with no thousands "
+            "mark, and use one decimal mark throughout"
+        )
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        return decimal_marks(cell for row in self.rows for cell in row.cells)
+
+
+def read_table(
+    source: Any, role: str, is_header: IsHeader, header_hint: str, sheet: str | None = None
+) -> Table:
+    """A text file, a workbook or a DataFrame. The first row that `is_header` accepts starts it."""
+    if not isinstance(source, Path):
+        named = any(name is not None for name in source.index.names)
+        table = frame_table(source.reset_index() if named else source, f"the {role} DataFrame")
+        if not is_header(table.headings):
+            raise InputError(f"{table.name}: its columns must include {header_hint}.")
+        return table
+    if workbook := is_workbook(source):
+        found = _from_workbook(source, role, is_header, sheet)
+    else:
+        found = _from_text(source, is_header)
+    if found is None:
+        marks = "" if workbook else ", separated by commas, semicolons or tabs"
+        raise InputError(
+            f"{source}: no header row was found. The {role} table needs {header_hint}{marks}."
+        )
+    return found
+
+
+def frame_table(frame: Any, name: str) -> Table:
+    kept = [index for index, kind in enumerate(frame.dtypes) if str(kind) != "geometry"]
+    values = frame.iloc[:, kept].to_numpy(dtype=object).tolist()
+    rows = [Row(line, list(map(cell_text, row))) for line, row in enumerate(values, 1)]
+    return Table(name, [cell_text(frame.columns[index]) for index in kept], rows)
+
+
+def _from_workbook(path: Path, role: str, is_header: IsHeader, sheet: str | None) -> Table | None:
+    sheets = read_sheets(path)
+    if sheet is not None:
+        if sheet not in sheets:
+            raise InputError(f"{path}: has no sheet {sheet!r}. Name one of: {', '.join(sheets)}.")
+        sheets = {sheet: sheets[sheet]}
+    headers = {title: find_header(str(path), rows, is_header) for title, rows in sheets.items()}
+    found = {title: header for title, header in headers.items() if header}
+    titles = [title for title in found if key_of(title) == key_of(role)] or list(found)
+    if len(titles) > 1:
+        raise InputError(
+            f"{path}: the sheets {', '.join(titles)} could each be the {role} table. "
+            f"Name the one to use {role!r}, or hide the others."
+        )
+    if not titles:
+        return None
+    name = f"{path}, sheet {titles[0]}" if len(sheets) > 1 else str(path)
+    header, rows = found[titles[0]], sheets[titles[0]]
+    # A sheet's cells cannot slip sideways, so one beyond the header is only a note in the margin.
+    width = max(len(row.cells) for row in rows[header.start :])
+    header = replace(header, headings=header.headings + [""] * (width - len(header.headings)))
+    return _assembled(name, rows, header, "")
+
+
+def _from_text(path: Path, is_header: IsHeader) -> Table | None:
+    text, guess = read_decoded(path)
+    name, headers = str(path), dict[str, Header]()
+    for delimiter in _DELIMITERS + " ":
+        start: list[Row] = []
+        with suppress(InputError):
+            start.extend(islice(_split(name, text, delimiter), HEADER_DEPTH))
+        header = find_header(name, start, is_header)
+        if header and (delimiter != " " or _is_aligned(start[header.start :], headers)):
+            headers[delimiter] = header
+    if not headers:
+        return None
+    delimiter = max(headers, key=lambda delimiter: len(headers[delimiter].headings))
+    table = _assembled(name, list(_split(name, text, delimiter)), headers[delimiter], delimiter)
+    if '"' in text:
+        _check_quotes(table)
+    if is_western(guess):
+        _check_code_page(table, guess)
+    return table
+
+
+def _is_aligned(rows: Sequence[Row], others: dict[str, Header]) -> bool:
+    """Spaces part cells only as a last resort, and only if no row is left short by an empty one."""
+    alone = all(len(header.headings) == 1 for header in others.values())
+    return alone and len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
+
+
+def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for raw in reader:
+            cells = list(map(cell_text, raw))
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(reader.line_num, cells)
+    except csv.Error as error:
+        raise InputError(f"{name}, line {reader.line_num}: {error}. Check its quotes.") from None
+
+
+def _assembled(name: str, rows: Sequence[Row], header: Header, delimiter: str) -> Table:
+    repeats = [row.cells for row in rows[header.start : header.end]]
+    body = [
+        row
+        for row in rows[header.end :]
+        if row.cells not in repeats
+        and not (len(row.cells) == 1 and row.cells[0].startswith(_NOT_DATA))
+    ]
+    headings, margin = header.headings, 0
+    while not headings[margin] and not any(any(row.cells[: margin + 1]) for row in body):
+        margin += 1
+    pad = [""] * len(headings)
+    body = [Row(row.line, (row.cells + pad[len(row.cells) :])[margin:]) for row in body]
+    preamble = "\n".join(" ".join(row.cells) for row in rows[: header.start])
+    table = Table(name, headings[margin:], body, preamble, delimiter)
+    _drop_closing_rows(table)
+    return table
+
+
+def _drop_closing_rows(table: Table) -> None:
+    rows = table.rows
+    for index in range(max(1, len(rows) - _MOST_CLOSING_ROWS), len(rows)):
+        above, closing = rows[:index], rows[index:]
+        if all(is_footnote(row, above) or is_summary(row, above, table.number) for row in closing):
+            for row in closing:
+                label = " ".join(filter(None, row.cells))[:40]
+                table.notes.append(f"{table.where(row)}: is left out as a total or a note: {label}")
+            del rows[index:]
+            return
+
+
+def _check_quotes(table: Table) -> None:
+    """A quote that is never closed would swallow the rows below it."""
+    least = max(len(table.headings) - 1, 1)
+    for row in table.rows:
+        for cell in row.cells:
+            if "\n" in cell and any(
+                x.count(table.delimiter) >= least for x in cell.split("\n")[1:]
+            ):
+                raise InputError(
+                    f"{table.name}: a quote opens before line {row.line} and is not closed. "
+                    "Close it."
+                )
+
+
+def _check_code_page(table: Table, guess: str) -> None:
+    fix = "Save the file as UTF-8 (in Excel: CSV UTF-8), or as .xlsx."
+    unsure = [(row, cell) for row in table.rows for cell in row.cells if not cell.isascii()]
+    for row, cell in unsure:
+        if looks_garbled(cell):
+            raise InputError(
+                f"{table.where(row)}: {cell!r} is in an encoding that the file does not name. {fix}"
+            )
+    if names := [cell for _, cell in unsure if any(c.isalpha() and c > "\xbf" for c in cell)]:
+        table.notes.append(
+            f"{table.name}: is not Unicode, and is read as {guess}. Is {names[0]!r} spelt right? "
+            f"If not: {fix}"
+        )

@@ -1,0 +1,1 @@
+"""Tables with several rows for an outlet: subareas, segments, ponds and scenarios."""

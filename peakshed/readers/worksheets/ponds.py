@@ -1,0 +1,175 @@
+"""The ponds table: a row for each stage of each pond."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hydrology_core.errors import HydrologyError
+from hydrology_core.model.basin import EXISTING
+from hydrology_core.routing.ponds import Pond, require_rising
+from hydrology_core.routing.ratings import (
+    ORIFICE_C,
+    WEIR_C,
+    Orifice,
+    Weir,
+    rated_pond,
+    storage_of_areas,
+)
+from hydrology_core.units import FT2_PER_AC, M_PER_FT
+from peakshed.errors import InputError
+from peakshed.model.columns import in_units
+from peakshed.readers.tables.measures import Measure
+from peakshed.readers.tables.tables import Row, Table, key_of, read_table
+from peakshed.readers.values import ID_KEYS, has_any
+
+
+def _headings(*names: str, **others: float) -> dict[str, float]:
+    """Names in US units, each with its SI twin, and further names with their factors."""
+    twins = (in_units(name, "si") for name in names)
+    return dict.fromkeys(names, 1.0) | {name: 1 / factor for name, factor in twins} | others
+
+
+_SQUARE_FEET = {"area_ft2": 1 / FT2_PER_AC, "area_m2": 1 / FT2_PER_AC / M_PER_FT**2}
+_CUBIC_FEET = dict.fromkeys(("storage_ft3", "storage_cf"), 1 / FT2_PER_AC)
+_HEADINGS = {
+    "stage": _headings("stage_ft", "elevation_ft"),
+    "storage": _headings("storage_ac_ft", **_CUBIC_FEET),
+    "area": _headings("area_ac", **_SQUARE_FEET),
+    "outflow": _headings("outflow_cfs", "discharge_cfs", outflow_m3_s=M_PER_FT**-3),
+    "orifice": _headings("orifice_diameter_in", orifice_diameter_ft=12.0),
+    "orifice_c": {"orifice_c": 1.0},
+    "weir": _headings("weir_length_ft"),
+    "weir_c": {"weir_c": 1.0},
+}
+_IDS = (*ID_KEYS, "pond", "pond_id")
+_HINT = "outlet_id, and a stage with its unit (stage_ft, stage_m, elevation_ft or elevation_m)"
+
+
+@dataclass(frozen=True)
+class PondPlan:
+    """A pond as the table gives it. With no `storage_ac_ft`, that is to come from the DEM.
+
+    Its stages are then heights over the ground at the outlet, unless they are `elevations`.
+    """
+
+    where: str
+    elevations: bool
+    top_ft: float
+    storage_ac_ft: Mapping[float, float]
+    rating_cfs: Mapping[float, float]
+    openings: Sequence[Orifice | Weir]
+    notes: tuple[str, ...]
+
+    def pond(self, storage_ac_ft: Mapping[float, float], *notes: str) -> Pond:
+        floor = min(storage_ac_ft)
+        try:
+            flowing = [stage for stage, flow in self.rating_cfs.items() if flow]
+            if (low := min([*flowing, *(item.stage_ft for item in self.openings)])) < floor:
+                raise HydrologyError(f"it flows at {low:g} ft, below its floor at {floor:g} ft")
+            return rated_pond(storage_ac_ft, self.rating_cfs, self.openings, self.notes + notes)
+        except HydrologyError as error:
+            raise InputError(f"{self.where}: {error}. Correct its stages.") from None
+
+
+def read_ponds(source: Any, notices: list[str]) -> dict[tuple[str, str], PondPlan]:
+    """By scenario and outlet."""
+
+    def is_header(cells: Sequence[str]) -> bool:
+        return has_any(cells, _IDS) and has_any(cells, _HEADINGS["stage"])
+
+    table = read_table(source, "ponds", is_header, _HINT)
+    table.require_rows()
+    notices += table.notes
+    measures = {name: Measure(table, factors) for name, factors in _HEADINGS.items()}
+    of_id, of_scenario = table.find(_IDS), table.find(["scenario"])
+    assert of_id is not None
+    used = {of_id, of_scenario, *(measure.index for measure in measures.values())}
+    unused = [
+        heading or "(no name)"
+        for index, heading in enumerate(table.headings)
+        if index not in used and any(row.cells[index] for row in table.rows)
+    ]
+    if unused:
+        notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
+    ponds: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    spellings = {"": EXISTING, EXISTING: EXISTING}
+    for row in table.rows:
+        if not row.cells[of_id]:
+            raise InputError(f"{table.where(row)}: has no outlet_id. Give it on every row.")
+        scenario = "" if of_scenario is None else row.cells[of_scenario]
+        scenario = spellings.setdefault(scenario.casefold(), scenario)
+        ponds[scenario, " ".join(row.cells[of_id].split())].append(row)
+    return {key: _plan(table, key[1], rows, measures, unused) for key, rows in ponds.items()}
+
+
+def _plan(
+    table: Table, name: str, rows: list[Row], measures: Mapping[str, Measure], unused: list[str]
+) -> PondPlan:
+    where = f"{table.name}, the pond at {name}"
+    stages = []
+    for row in rows:
+        if (stage := measures["stage"].of(row, signed=True)) is None:
+            raise InputError(f"{table.where(row)}: has no {measures['stage'].key}. Give it.")
+        stages.append(stage)
+
+    def by_stage(kind: str, may_be_flat: bool) -> dict[float, float]:
+        """Checked in the table's own units, so that a message shows the engineer's numbers."""
+        measure, of_stage = measures[kind], measures["stage"]
+        pairs = zip(stages, map(measure.of, rows), strict=True)
+        found = sorted((stage, value) for stage, value in pairs if value is not None)
+        shown = [stage / of_stage.factor for stage, _ in found]
+        try:
+            require_rising(of_stage.key, shown, shown, flat=False)
+            require_rising(measure.key, shown, [v / measure.factor for _, v in found], may_be_flat)
+        except HydrologyError as error:
+            raise InputError(f"{where}: {error}. Correct that row.") from None
+        if len(found) == 1:
+            raise InputError(f"{where}: has {measure.key} at one stage. Give two or more.")
+        return dict(found)
+
+    storage, rating = by_stage("storage", False), by_stage("outflow", True)
+    if not storage and (areas := by_stage("area", True)):
+        storage = storage_of_areas(areas)
+    if rating and rating[min(rating)]:
+        raise InputError(f"{where}: its outflow starts above 0. Add the stage at which it is 0.")
+    openings, notes = _openings(table, rows, stages, measures)
+    known = ", ".join(next(iter(factors)) for factors in list(_HEADINGS.values())[1:])
+    hint = f" It has {', '.join(unused)}, but the names are {known}." if unused else ""
+    if not openings and not any(rating.values()):
+        raise InputError(
+            f"{where}: has no way out. Give outflow_cfs, orifice_diameter_in or weir_length_ft."
+            + hint
+        )
+    if not storage and any(word in key_of(h) for h in unused for word in ("stor", "area", "vol")):
+        raise InputError(f"{where}: its storage cannot be read.{hint}")
+    elevations = measures["stage"].key.startswith("elevation")
+    return PondPlan(where, elevations, max(stages), storage, rating, openings, notes)
+
+
+def _openings(
+    table: Table, rows: list[Row], stages: list[float], measures: Mapping[str, Measure]
+) -> tuple[list[Orifice | Weir], tuple[str, ...]]:
+    """Each has its invert or crest at the stage of its row."""
+    found: list[Orifice | Weir] = []
+    assumed: dict[str, float] = {}
+    # A weir's coefficient has a unit, so it goes with the unit of the weir's length.
+    weir_unit = measures["weir"].factor ** 0.5
+    for row, stage in zip(rows, stages, strict=True):
+        orifice_c, weir_c = measures["orifice_c"].of(row), measures["weir_c"].of(row)
+        if orifice_c is not None and not 0 < orifice_c <= 1:
+            raise InputError(f"{table.where(row)}: orifice_c must be above 0 and at most 1.")
+        if weir_c is not None and not 0 < weir_c * weir_unit <= 4.5:
+            raise InputError(
+                f"{table.where(row)}: weir_c must be above 0 and at most {4.5 / weir_unit:.2g}. "
+                "Give it in the same system of units as the weir's length."
+            )
+        if diameter := measures["orifice"].of(row):
+            found.append(Orifice(stage, diameter / 12, orifice_c or ORIFICE_C))
+            assumed |= {} if orifice_c else {"orifice_c": ORIFICE_C}
+        if length := measures["weir"].of(row):
+            found.append(Weir(stage, length, weir_c * weir_unit if weir_c else WEIR_C))
+            assumed |= {} if weir_c else {"weir_c": WEIR_C / weir_unit}
+    told = " and ".join(f"{name} {value:.3g}" for name, value in assumed.items())
+    outfall = f"The pond's openings have free outfall{told and f', with {told} assumed'}."
+    return found, (outfall,) if found else ()

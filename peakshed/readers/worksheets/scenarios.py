@@ -1,0 +1,114 @@
+"""A study's ponds and scenarios, as its inputs give them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.limits import Value
+from peakshed.errors import InputError, suggestion
+from peakshed.model.run import Record
+from peakshed.readers.tables.tables import read_table
+from peakshed.readers.values import ID_KEYS, Vocabulary, has_any, row_values
+from peakshed.readers.worksheets.development import read_development
+from peakshed.readers.worksheets.ponds import PondPlan, read_ponds
+from peakshed.readers.worksheets.segments import read_segments
+from peakshed.readers.worksheets.subareas import Subareas
+
+EVERY_OUTLET = ""
+
+
+@dataclass
+class Plans:
+    """`names` leaves out the existing scenario. `covers` holds each one's proposed land cover."""
+
+    names: list[str] = field(default_factory=list)
+    ponds: dict[tuple[str, str], PondPlan] = field(default_factory=dict)
+    overrides: dict[tuple[str, str], dict[str, Value]] = field(default_factory=dict)
+    covers: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+    def pond(self, scenario: str, outlet_id: str) -> PondPlan | None:
+        """An existing pond stays, unless the scenario has its own at that outlet."""
+        return self.ponds.get((scenario, outlet_id)) or self.ponds.get((EXISTING, outlet_id))
+
+    def values(self, scenario: str, outlet_id: str) -> dict[str, Value]:
+        for_all = self.overrides.get((scenario, EVERY_OUTLET), {})
+        return for_all | self.overrides.get((scenario, outlet_id), {})
+
+    def named(self, scenario: str) -> str:
+        """Names that differ only by case are one scenario, spelt as it was first."""
+        known = [name for name in (EXISTING, *self.names) if name.casefold() == scenario.casefold()]
+        if not known:
+            self.names.append(scenario)
+        return known[0] if known else scenario
+
+    def unknown_outlets(self, ids: list[str]) -> list[str]:
+        return [
+            f"{role}: no outlet is named {name}, so its rows are not used.{suggestion(name, ids)}"
+            for role, keys in (("ponds", self.ponds), ("scenarios", self.overrides))
+            for name in sorted({name for _, name in keys} - {*ids, EVERY_OUTLET})
+        ]
+
+
+def read_plans(record: Record) -> Plans:
+    study, plans = record.study, Plans()
+    if study.proposed_cover is not None and record.command == "run":
+        from peakshed.readers.layers.proposed import read_proposed_cover  # `peaks` loads no GIS
+
+        for name, cover in read_proposed_cover(study, record.crs).items():
+            if plans.named(name) == EXISTING:
+                raise InputError(f"proposed_cover: a scenario is named {name}. Rename it.")
+            plans.covers[plans.named(name)] = cover
+    if study.scenarios is not None:
+        found = read_scenarios(study.scenarios, Vocabulary(record.profile), plans.notices)
+        for (name, outlet_id), values in found.items():
+            plans.overrides.setdefault((plans.named(name), outlet_id), {}).update(values)
+    if study.ponds is not None:
+        ponds = read_ponds(study.ponds, plans.notices)
+        plans.ponds = {(plans.named(name), key): plan for (name, key), plan in ponds.items()}
+    unheard = replace(record, notices=[])  # these are read again, with their notices, for the flows
+    for sheet in (Subareas(unheard).sheet, read_segments(unheard), read_development(unheard)):
+        for _, name in sheet.lines:
+            plans.named(name)
+    return plans
+
+
+def read_scenarios(
+    source: Any, vocabulary: Vocabulary, notices: list[str]
+) -> dict[tuple[str, str], dict[str, Value]]:
+    """By scenario and outlet. A row with no outlet is for `EVERY_OUTLET`."""
+    hint = "a column named scenario"
+    table = read_table(source, "scenarios", lambda cells: has_any(cells, ["scenario"]), hint)
+    table.require_rows()
+    notices += table.notes
+    of_scenario, of_id = table.find(["scenario"]), table.find(ID_KEYS)
+    assert of_scenario is not None
+    meanings = vocabulary.meanings(table, {of_scenario, of_id}, notices, settable_only=False)
+    for index, meaning in meanings.items():
+        if not meaning.column.settable and meaning.name != "local_area_ac":
+            raise InputError(
+                f"{table.name}: a scenario cannot change {table.headings[index]}. Remove it."
+            )
+    if not meanings:
+        raise InputError(
+            f"{table.name}: has no column of basins.csv, so it changes nothing. Add one, such as "
+            "curve_number or tc_min."
+        )
+    found: dict[tuple[str, str], dict[str, Value]] = {}
+    spellings: dict[str, str] = {}
+    for row in table.rows:
+        name, where = row.cells[of_scenario], table.where(row)
+        name = spellings.setdefault(name.casefold(), name)
+        if name.casefold() in ("", EXISTING):
+            raise InputError(
+                f"{where}: needs a scenario name other than {EXISTING}. The existing values are "
+                "those of the outlets or basins."
+            )
+        key = name, EVERY_OUTLET if of_id is None else " ".join(row.cells[of_id].split())
+        if key in found:
+            raise InputError(f"{where}: repeats {key[1] or 'a row'} in {name}. Join the two rows.")
+        try:
+            found[key] = row_values(table, row, meanings)
+        except ValueError as error:
+            raise InputError(f"{where}: {error}.") from None
+    return found

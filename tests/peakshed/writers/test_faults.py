@@ -1,0 +1,142 @@
+"""A killed run, a full disk and two runs at once lose nothing, and leave no mixture of results."""
+
+import json
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
+import pandas as pd
+import pytest
+
+import peakshed
+from peakshed.writers import folder
+from peakshed.writers.atomic import settle
+from tests.support import SAMPLE, cli, read_csv
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="uses SIGKILL and setrlimit")
+
+
+def run(name, out, **settings):
+    basin = {"id": [name], "area_ac": 5, "runoff_c": 0.5, "intensity_10yr_in_hr": 4}
+    return peakshed.peaks(pd.DataFrame(basin), out=out, report=False, **settings)
+
+
+def owners(out):
+    """Whose results each file holds."""
+    found = {read_csv(file)[0]["outlet_id"] for file in out.glob("*.csv")}
+    return found | {
+        json.loads(f.read_text())["outlets"][0]["outlet_id"] for f in out.glob("*.json")
+    }
+
+
+def contents(out):
+    return {file: file.is_file() and file.read_bytes() for file in out.rglob("*")}
+
+
+@posix
+@pytest.mark.parametrize("renames", [0, 2, 4])
+def test_a_killed_run_is_finished_by_the_next(tmp_path, write, renames):
+    basins = write("b.txt", "id,area_ac,runoff_c,intensity_10yr_in_hr\nnew,5,0.5,4")
+    run("old", out := tmp_path / "out")
+    program = (
+        "import itertools, os, pathlib, sys, peakshed\n"
+        "count, replace = itertools.count(), pathlib.Path.replace\n"
+        f"kill = lambda: next(count) == {renames} and os.kill(os.getpid(), 9)\n"
+        "pathlib.Path.replace = lambda *paths: kill() or replace(*paths)\n"
+        "peakshed.peaks(sys.argv[1], out=sys.argv[2], report=False)"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", program, basins, out]).returncode == -signal.SIGKILL
+    )
+    assert owners(out) == {"new" if renames > 3 else "old"}
+    settle(out)
+    assert owners(out) == {"new"}
+    assert sorted(file.name for file in out.iterdir()) == [
+        "basins.csv",
+        "peaks.csv",
+        "results.json",
+    ]
+
+
+@posix
+def test_a_disk_that_fills_at_any_point_leaves_the_earlier_results(tmp_path):
+    """A limit on the size of files fails a write just as a full disk does, inside GDAL too."""
+    import resource
+
+    results = peakshed.delineate(SAMPLE / "dem.tif", SAMPLE / "outlets.csv", report=False)
+    results.write(out := tmp_path / "out")
+    before, limits = contents(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    size = (out / "results.gpkg").stat().st_size
+    for room in (100, *range(size - 5000, 50_000, -size // 5)):
+        for target in (out, tmp_path / "new" / "out") if room == 100 else [out]:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+            try:
+                with pytest.raises(peakshed.OutputError, match="free some space"):
+                    results.write(target)
+            finally:
+                resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("names", ["ABCD", "AAAA"])
+def test_of_runs_at_once_no_one_loses_results_that_were_written(tmp_path, names):
+    barrier = Barrier(len(names))
+
+    def attempt(name):
+        def meet(fraction, message):
+            if message == "Writing the results":
+                barrier.wait(60)
+
+        try:
+            return run(name, tmp_path, progress=meet) and name
+        except peakshed.OutputError as error:
+            assert "another run wrote its results there" in str(error)
+
+    with ThreadPoolExecutor(len(names)) as pool:
+        written = list(filter(None, pool.map(attempt, names)))
+    assert (owners(tmp_path), len(written)) == ({*written}, names.count(written[0]))
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_only_our_own_files_leave_a_subfolder(tmp_path, monkeypatch):
+    def write_models(record, draft):
+        (draft / "models").mkdir()
+        (draft / "models/a.inp").write_text("ours")
+
+    for keep in (False, True):
+        with monkeypatch.context() as patch:
+            patch.setattr(folder, "_WRITERS", [*folder._WRITERS, write_models])
+            run("A", tmp_path)
+        if keep:
+            (tmp_path / "models/a.rpt").write_text("theirs")
+        run("B", tmp_path)
+        assert (tmp_path / "models").exists() == keep
+    assert [file.name for file in (tmp_path / "models").iterdir()] == ["a.rpt"]
+
+
+def test_an_edited_index_cannot_remove_files_outside_its_folder(tmp_path, write):
+    mine, out = write("mine.txt", "keep"), tmp_path / "out"
+    run("A", out)
+    index = json.loads((out / "results.json").read_text())
+    index["files"] += ["../mine.txt", str(mine), None]
+    (out / "results.json").write_text(json.dumps(index))
+    run("B", out)
+    assert (mine.read_text(), owners(out)) == ("keep", {"B"})
+
+
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_a_result_that_was_edited_in_place_is_not_replaced(tmp_path, rebuilt):
+    results, edited = run("A", tmp_path), tmp_path / "basins.csv"
+    edited.write_bytes(edited.read_bytes().replace(b"0.5", b"0.6"))
+    if rebuilt:
+        assert cli("report", tmp_path).returncode == 0
+    before = contents(tmp_path)
+    for again in (lambda: run("B", tmp_path), lambda: results.write(tmp_path)):
+        with pytest.raises(peakshed.OutputError, match=r"basins\.csv: was changed after"):
+            again()
+    assert contents(tmp_path) == before
+    edited.rename(tmp_path / "mine.txt")
+    run("B", tmp_path)
+    assert owners(tmp_path) == {"B"}
