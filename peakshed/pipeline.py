@@ -7,8 +7,8 @@ from typing import Any
 
 from peakshed.errors import InputError
 from peakshed.flows.stage import add_flows
-from peakshed.model.run import Command, Record
-from peakshed.model.settings.catalogue import asks_of, catalogue
+from peakshed.model.run import Command, Run
+from peakshed.model.settings.catalogue import catalogue, settings_of
 from peakshed.model.settings.kinds import as_source
 from peakshed.model.study import SOURCES, Study
 from peakshed.progress import Progress, silent, stage
@@ -30,7 +30,7 @@ def execute(
     settings: Mapping[str, Any],
     progress: Progress | None = None,
     resident: bool = False,
-) -> Record:
+) -> Run:
     """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`.
 
     A `resident` process keeps the terrain in memory for its next request.
@@ -49,7 +49,7 @@ def execute(
             f"methods: the {profile.name} profile has no {lacking[0]} method. Use another "
             f"profile, or choose from {', '.join(profile.method_names)}."
         )
-    record = Record(command, study, profile)
+    record = Run(command, study, profile)
     for role, source in (
         ("study", file),
         ("profile", study.profile),
@@ -62,7 +62,7 @@ def execute(
     rainfall = None
     if record.has_flows and study.rainfall is not None:
         rainfall = read_rainfall(study.rainfall, record.notices)
-    for ask in asks_of(command):
+    for ask in settings_of(command):
         if ask.kind == "file" or (command == "peaks" and ask.name in SOURCES):
             files = rainfall_files if ask.name == "rainfall" else None
             record.add_input(ask.name, getattr(study, ask.name), files)
@@ -94,7 +94,7 @@ def execute(
 
 
 def write_folder(
-    record: Record, out: Path, seen: Stamp | None = None, progress: Progress = silent
+    record: Run, out: Path, seen: Stamp | None = None, progress: Progress = silent
 ) -> list[str]:
     """Write the results and their report, all or none. Gives the files' names."""
     with results_folder(record, out, seen) as (draft, names):
@@ -110,14 +110,14 @@ def _basins(settings: dict[str, Any]) -> Any:
         raise InputError(f"basins: {error}.") from None
     if source is None:
         raise InputError("basins is not given. Give a table with a row for each basin.")
-    taken = {ask.name for ask in asks_of("peaks")}
+    taken = {ask.name for ask in settings_of("peaks")}
     if unused := sorted((settings.keys() & catalogue().keys()) - taken):
         raise InputError(f"peaks reads no maps, so it takes no {unused[0]}. Use run for that.")
     return existing(source, "basins") if isinstance(source, Path) else source
 
 
 def _check_sources(command: Command, study: Study) -> None:
-    for role in (ask.name for ask in asks_of(command) if ask.name in SOURCES):
+    for role in (ask.name for ask in settings_of(command) if ask.name in SOURCES):
         source = getattr(study, role)
         if isinstance(source, Path):
             existing(source, role)

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.pipeline import write_folder
 from peakshed.writers.tables import result_table
 
@@ -20,8 +20,8 @@ class Results:
     DEM's CRS; after `peaks`, which reads no DEM, they are plain DataFrames.
     """
 
-    def __init__(self, record: Record) -> None:
-        self._record = record
+    def __init__(self, run: Run) -> None:
+        self._run = run
 
     @cached_property
     def basins(self) -> "DataFrame":
@@ -91,19 +91,19 @@ class Results:
     @property
     def notices(self) -> list[str]:
         """What was assumed about the inputs as a whole, such as the DEM's height unit."""
-        return list(self._record.notices)
+        return list(self._run.notices)
 
     @property
     def failed(self) -> list[str]:
         """The ids of the outlets that failed. Their `warnings` say why."""
-        return [outlet.id for outlet in self._record.outlets if outlet.failed]
+        return [outlet.id for outlet in self._run.outlets if outlet.failed]
 
     def write(self, out: str | os.PathLike[str]) -> None:
         """Write the files that the CLI writes. Changes made to the DataFrames are not in them."""
-        write_folder(self._record, Path(out))
+        write_folder(self._run, Path(out))
 
     def __repr__(self) -> str:
-        return f"<Results of {len(self._record.outlets)} outlets, {len(self.failed)} failed>"
+        return f"<Results of {len(self._run.outlets)} outlets, {len(self.failed)} failed>"
 
     def _frame(self, name: str) -> "DataFrame":
-        return result_table(self._record, name).frame(self._record.crs)
+        return result_table(self._run, name).frame(self._run.crs)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from peakshed.model.settings.catalogue import Ask, asks_of
+from peakshed.model.settings.catalogue import Setting, settings_of
 
 _Command = Callable[..., None]
 
@@ -23,7 +23,7 @@ def with_settings(command: str) -> Callable[[_Command], _Command]:
 
     def decorate(function: _Command) -> _Command:
         *own, _ = inspect.signature(function).parameters.values()
-        flags = [_flag(ask) for ask in asks_of(command)]
+        flags = [_flag(ask) for ask in settings_of(command)]
         vars(function)["__signature__"] = inspect.Signature(own + flags)
         function.__annotations__ = {item.name: item.annotation for item in own + flags}
         return function
@@ -31,7 +31,7 @@ def with_settings(command: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
-def _flag(ask: Ask) -> inspect.Parameter:
+def _flag(ask: Setting) -> inspect.Parameter:
     flag = ask.name.replace("_", "-")
     metavars = {
         "flag": None,

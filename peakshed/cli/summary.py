@@ -15,7 +15,7 @@ from peakshed.flows.changes import change_rows
 from peakshed.model.columns import Units, in_units, unit_symbol
 from peakshed.model.columns.units import figures
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 
 _MOST_ROWS = 40
 _MOST_WARNINGS = 25
@@ -41,31 +41,31 @@ _OF_PONDS = {
 }
 
 
-def print_summary(record: Record, console: Console) -> None:
-    outlets, units = record.outlets[:_MOST_ROWS], record.study.units
-    if record.study.title:
-        console.print(plain(record.study.title, "bold"))
+def print_summary(run: Run, console: Console) -> None:
+    outlets, units = run.outlets[:_MOST_ROWS], run.study.units
+    if run.study.title:
+        console.print(plain(run.study.title, "bold"))
     if outlets:
-        heading = "Raindrops" if record.command == "trace" else "Basins"
+        heading = "Raindrops" if run.command == "trace" else "Basins"
         print_table(console, heading, _basins_table(outlets, units))
-    if record.has_flows:
+    if run.has_flows:
         unit = unit_symbol("peak_cfs", units)
-        title = f"Recommended peak flows in {unit} ({record.profile.name} profile)"
-        print_table(console, title, _flows_table(outlets, record.resolved["return_periods"], units))
+        title = f"Recommended peak flows in {unit} ({run.profile.name} profile)"
+        print_table(console, title, _flows_table(outlets, run.resolved["return_periods"], units))
 
-        print_changes(record, console)
-    if len(record.outlets) > len(outlets):
-        console.print(f"These are the first {len(outlets)} of {len(record.outlets):,} outlets.")
+        print_changes(run, console)
+    if len(run.outlets) > len(outlets):
+        console.print(f"These are the first {len(outlets)} of {len(run.outlets):,} outlets.")
 
     warnings: dict[str, list[str]] = defaultdict(list)
-    for outlet in sorted(record.outlets, key=lambda outlet: not outlet.failed):
+    for outlet in sorted(run.outlets, key=lambda outlet: not outlet.failed):
         for warning in outlet.basin.warnings:
             warnings[warning].append(outlet.id)
     lines = [f"[{_some(ids)}] {warning}" for warning, ids in warnings.items()]
     if len(lines) > _MOST_WARNINGS:
         lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS:,} more are in basins.csv."]
     print_list(console, "Warnings", lines, "yellow")
-    print_list(console, "About the inputs", record.notices, "")
+    print_list(console, "About the inputs", run.notices, "")
 
 
 def new_table(first_heading: str = "Outlet") -> Table:
@@ -151,25 +151,25 @@ def print_list(console: Console, title: str, lines: list[str], style: str) -> No
         print_table(console, title, table)
 
 
-def print_changes(record: Record, console: Console) -> None:
-    units = record.study.units
-    if (table := _changes(record)).row_count:
+def print_changes(run: Run, console: Console) -> None:
+    units = run.study.units
+    if (table := _changes(run)).row_count:
         title = (
             f"Peak flows before and after, in {unit_symbol('peak_cfs', units)}, where they differ"
         )
         print_table(console, title, table)
-    if (table := _ponds(record)).row_count:
+    if (table := _ponds(run)).row_count:
         print_table(console, "Ponds, in the largest storm that they hold", table)
 
 
-def _changes(record: Record) -> Table:
-    periods, units = record.resolved["return_periods"], record.study.units
+def _changes(run: Run) -> Table:
+    periods, units = run.resolved["return_periods"], run.study.units
     table = new_table()
     for heading in ("Method", "Scenario"):
         table.add_column(heading, overflow="fold")
     for heading in ("CN", "Tc", *(f"{period:g}-yr" for period in periods)):
         table.add_column(heading, justify="right", overflow="fold")
-    for outlet in record.outlets:
+    for outlet in run.outlets:
         groups: dict[tuple[str, str], dict[float, dict[str, Any]]] = defaultdict(dict)
         for row in change_rows(outlet) if table.row_count < _MOST_LINES else ():
             if "method" in row:
@@ -192,13 +192,13 @@ def _changes(record: Record) -> Table:
     return table
 
 
-def _ponds(record: Record) -> Table:
-    table, units = new_table(), record.study.units
+def _ponds(run: Run) -> Table:
+    table, units = new_table(), run.study.units
     table.add_column("Scenario", overflow="fold")
     table.add_column("Storm", justify="right")
     for name, heading in _OF_PONDS.items():
         table.add_column(f"{heading}\n{unit_symbol(name, units)}", justify="right")
-    cases = (case for outlet in record.outlets for case in (outlet, *outlet.scenarios.values()))
+    cases = (case for outlet in run.outlets for case in (outlet, *outlet.scenarios.values()))
     for row in [case.routing[-1] for case in cases if case.pond and case.routing][:_MOST_LINES]:
         cells = [_cell(row, name, units) for name in _OF_PONDS]
         storm = f"{row['return_period_yr']:g}-yr"

@@ -13,11 +13,11 @@ from hydrology_core.model.limits import Value
 from hydrology_core.units import M_PER_FT
 from peakshed.model.outlet import Outlet
 from peakshed.model.quantities import AREA_M2, parse_quantity, parse_station_m, station_label
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.roads import read_roads
 
 
-def crossings(terrain: Terrain, record: Record, for_all: Mapping[str, Value]) -> list[Outlet]:
+def crossings(terrain: Terrain, record: Run, for_all: Mapping[str, Value]) -> list[Outlet]:
     """Road by road, in order of station. Each is fixed to its cell on the upstream side."""
     study, grid = record.study, terrain.dem.grid
     least_m2 = (terrain.routing.stream_cells - 0.5) * grid.cell_area_m2

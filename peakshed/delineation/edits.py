@@ -15,7 +15,7 @@ from gis.grid.geodesy import Grid
 from gis.io.dem import Dem
 from peakshed.errors import InputError
 from peakshed.model.quantities import AREA_M2, LENGTH_M, parse_quantity
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.model.study import Study
 from peakshed.readers.layers.edits import SHAPES, read_edits
 from peakshed.readers.layers.roads import read_roads
@@ -30,7 +30,7 @@ def keeps_sinks(study: Study) -> bool:
     return study.sinks is not None or bool(study.sink_depth or study.sink_area)
 
 
-def edits_key(record: Record) -> str:
+def edits_key(record: Run) -> str:
     """Whatever decides `edited`, for a cache. It is empty for a study with no edits."""
     study = record.study
     layers = [*vars(record.read_once(read_edits)).values(), _banked_roads(record)]
@@ -43,7 +43,7 @@ def edits_key(record: Record) -> str:
     return digest.hexdigest()
 
 
-def edited(dem: Dem, record: Record) -> Dem:
+def edited(dem: Dem, record: Run) -> Dem:
     """`dem` may be a window, so lines and points that lie off it are passed over."""
     if not edits_key(record):
         return dem
@@ -74,10 +74,11 @@ def edited(dem: Dem, record: Record) -> Dem:
     return dem
 
 
-def check_edits(record: Record, grid: Grid) -> None:
+def check_edits(record: Run, grid: Grid) -> None:
     """Tell of what lies off the whole DEM, and note the sizes that were left to a default."""
     study, edits = record.study, record.read_once(read_edits)
     layers = {role: getattr(edits, role) for role in SHAPES}
+    record.culverts = edits.culverts
     record.roads = record.read_once(read_roads)
     layers["road"] = [line for _, line in record.roads]
     for role, shapes in layers.items():
@@ -97,7 +98,7 @@ def check_edits(record: Record, grid: Grid) -> None:
             record.resolved[f"{name}_ft"] = _length_m(study, name) / LENGTH_M["ft"]
 
 
-def _banked_roads(record: Record) -> list[Any]:
+def _banked_roads(record: Run) -> list[Any]:
     """A road's own bank would send each stream to the road's lowest point, not to its culvert."""
     if record.study.depressions:
         return []

@@ -41,18 +41,18 @@ from peakshed.delineation.measures.subbasins import survey_network
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
 from peakshed.delineation.window import Survey
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.progress import Progress, silent, stage
 from peakshed.readers.layers.maps import Maps, read_maps
 
 _WORTH_TELLING = 0.005
 
 
-def study_maps(record: Record) -> Maps:
+def study_maps(record: Run) -> Maps:
     return read_maps(record.study, record.profile, record.crs, record.notices)
 
 
-def survey_points(record: Record, placing: Placing, progress: Progress) -> Basins | None:
+def survey_points(record: Run, placing: Placing, progress: Progress) -> Basins | None:
     if not (placed := record_places(placing)):
         return None
     maps = record.read_once(study_maps)
@@ -62,7 +62,7 @@ def survey_points(record: Record, placing: Placing, progress: Progress) -> Basin
 
 
 def survey_polygons(
-    record: Record, terrain: Terrain, outlets: Sequence[Outlet], progress: Progress
+    record: Run, terrain: Terrain, outlets: Sequence[Outlet], progress: Progress
 ) -> None:
     maps = record.read_once(study_maps)
     for survey in measure_polygons(terrain, outlets, maps, record, progress):
@@ -81,7 +81,7 @@ def measure_basins(
     terrain: Terrain,
     placed: Mapping[int, list[Outlet]],
     maps: Maps,
-    record: Record,
+    record: Run,
     progress: Progress,
 ) -> Survey:
     progress(0.0, "Delineating the basins")
@@ -107,7 +107,7 @@ def measure_basins(
 
 
 def measure_polygons(
-    terrain: Terrain, outlets: Sequence[Outlet], maps: Maps, record: Record, progress: Progress
+    terrain: Terrain, outlets: Sequence[Outlet], maps: Maps, record: Run, progress: Progress
 ) -> Iterator[Survey]:
     """A survey for each outlet that has its own polygon, since they may overlap."""
     drawn = [outlet for outlet in outlets if outlet.own_polygon is not None and not outlet.failed]
@@ -130,7 +130,7 @@ def _survey(
     measured: Sequence[Characteristics],
     shapes: Sequence[Geometry],
     maps: Maps,
-    record: Record,
+    record: Run,
     progress: Progress,
 ) -> Survey:
     grid, cells = basins.terrain.dem.grid, basins.outlets.tolist()

@@ -16,7 +16,7 @@ from peakshed.delineation.measure import survey_points
 from peakshed.delineation.snap import Placing
 from peakshed.delineation.tiling import store
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.progress import Progress
 from peakshed.readers.layers.maps import stamps_of
 
@@ -33,7 +33,7 @@ class _Surveys:
 _last = _Surveys()
 
 
-def survey_changed(record: Record, placing: Placing, progress: Progress) -> None:
+def survey_changed(record: Run, placing: Placing, progress: Progress) -> None:
     inputs = _inputs(record, placing)
     is_same = _last.terrain and _last.terrain() is placing.natural and _last.inputs == inputs
     known = _last.families if is_same else {}
@@ -62,7 +62,7 @@ def _copied(outlets: list[Outlet]) -> list[Outlet]:
     return copy.deepcopy(outlets, {id(shape): shape for shape in shapes})
 
 
-def _inputs(record: Record, placing: Placing) -> Any:
+def _inputs(record: Run, placing: Placing) -> Any:
     """All that decides a survey, other than its outlets and the natural terrain."""
     settings = {name: value for name, value in record.study if name != "outlets"}
     return (

@@ -19,8 +19,8 @@ from peakshed.delineation.snap import locate_outlets, require_on_dem
 from peakshed.delineation.terrain import dem_source, room_cells, routing_of, terrain_of
 from peakshed.delineation.trace import trace_raindrops
 from peakshed.errors import InputError
-from peakshed.model.run import Record, files_in
-from peakshed.model.settings.catalogue import MAP_KINDS, asks_of
+from peakshed.model.run import Run, files_in
+from peakshed.model.settings.catalogue import MAP_KINDS, settings_of
 from peakshed.progress import Progress, stage
 from peakshed.readers.layers.drawn import study_outlets
 from peakshed.readers.layers.outlets import read_outlets
@@ -43,7 +43,7 @@ def files_of(path: Path) -> list[Path]:
 
 
 def map_basins(
-    record: Record,
+    record: Run,
     vocabulary: Vocabulary,
     for_all: Mapping[str, Value],
     progress: Progress,
@@ -94,7 +94,7 @@ def dem_bounds(source: DemSource) -> tuple[float, float, float, float]:
 
 
 def _read_inputs(
-    source: DemSource, record: Record, vocabulary: Vocabulary, for_all: Mapping[str, Value]
+    source: DemSource, record: Run, vocabulary: Vocabulary, for_all: Mapping[str, Value]
 ) -> None:
     """All but the DEM's heights, so that a fault in them is found before any long work."""
     study = record.study
@@ -112,14 +112,14 @@ def _read_inputs(
         require_room_for_outlets(record)
         record.read_once(study_maps)
     check_edits(record, source.grid)
-    for ask in asks_of(record.command):
+    for ask in settings_of(record.command):
         if ask.kind in MAP_KINDS and ask.name != "dem":
             files = files_of if ask.kind in ("raster", "map") else _layer_files
             files = _soil_files if ask.name == "soils" else files
             record.add_input(ask.name, getattr(study, ask.name), files)
 
 
-def _is_windowed(source: DemSource, record: Record) -> bool:
+def _is_windowed(source: DemSource, record: Run) -> bool:
     study = record.study
     if record.command == "streams":
         return False
@@ -134,7 +134,7 @@ def _is_windowed(source: DemSource, record: Record) -> bool:
 
 def _map_whole(
     source: DemSource,
-    record: Record,
+    record: Run,
     for_all: Mapping[str, Value],
     progress: Progress,
     resident: bool,

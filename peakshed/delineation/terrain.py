@@ -14,7 +14,7 @@ from gis.io.dem import DemSource
 from gis.io.mosaic import Window
 from gis.io.rasters import file_stamp
 from peakshed.delineation.edits import edited, edits_key
-from peakshed.model.run import Record, fingerprint
+from peakshed.model.run import Run, fingerprint
 from peakshed.model.settings.edits import EditSettings
 from peakshed.model.study import Study
 from peakshed.progress import Progress, stage
@@ -64,7 +64,7 @@ def room_cells(source: DemSource, study: Study) -> int:
 
 
 def terrain_of(
-    source: DemSource, window: Window | None, record: Record, progress: Progress, resident: bool
+    source: DemSource, window: Window | None, record: Run, progress: Progress, resident: bool
 ) -> Terrain:
     """A window of the DEM, or all of it, read, edited and routed."""
     study, window = record.study, (window or source.whole).within(source.whole)

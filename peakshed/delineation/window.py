@@ -7,7 +7,7 @@ from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.maps import Maps
 
 
@@ -19,7 +19,7 @@ class Survey:
     Whatever is kept on an outlet must be plain data, since it may pass between processes.
     """
 
-    record: Record
+    record: Run
     maps: Maps
     basins: Basins
     placed: Mapping[int, list[Outlet]]

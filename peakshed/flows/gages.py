@@ -7,7 +7,7 @@ from hydrology_core.model.basin import Basin, Origin
 from peakshed.errors import InputError
 from peakshed.model.columns import Column, column
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.files import existing
 from peakshed.readers.gage_fit import GageFit, fit_gage
 from peakshed.readers.worksheets.worksheet import Line, read_worksheet
@@ -26,7 +26,7 @@ _COLUMNS = {
 
 
 class Gages:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Run) -> None:
         self.sheet = read_worksheet(record.study.gages, "gages", _COLUMNS, ["file"], record.notices)
         self.sheet.one_row_each = True
         self._record = record

@@ -12,7 +12,7 @@ from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.tc.segments import Reach
 from peakshed.flows.gages import Gages
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.rainfall.rainfall import Rainfall
 from peakshed.readers.worksheets.development import read_development, record_development
 from peakshed.readers.worksheets.segments import reach_of, read_segments
@@ -28,7 +28,7 @@ class Flows:
     `sites` goes by the `id()` of each outlet that has been filled.
     """
 
-    def __init__(self, record: Record, rainfall: Rainfall | None, options: Options) -> None:
+    def __init__(self, record: Run, rainfall: Rainfall | None, options: Options) -> None:
         study, profile = record.study, record.profile
         self.record = record
         self.periods = study.return_periods or sorted(set(profile.return_periods))
@@ -81,7 +81,7 @@ class Flows:
         return site
 
 
-def _regions(record: Record) -> "Regions | None":
+def _regions(record: Run) -> "Regions | None":
     if record.study.regions is None or record.command != "run":
         return None
     from peakshed.readers.layers.regions import (

@@ -19,7 +19,7 @@ from peakshed.flows.routing import ROUTED_INFLOW
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
 from peakshed.model.network import Tree, sum_subareas
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.progress import Progress
 from peakshed.readers.files import existing
 from peakshed.readers.rainfall.rainfall import Rainfall
@@ -31,7 +31,7 @@ _MOST_OUTLETS_KEPT = 200
 _INFLOWS = ("nrcs_uh", "tr55_tabular", ROUTED_INFLOW)
 
 
-def add_flows(record: Record, rainfall: Rainfall | None, progress: Progress) -> None:
+def add_flows(record: Run, rainfall: Rainfall | None, progress: Progress) -> None:
     options = prepare(record)
     flows = Flows(record, rainfall, options)
     storm = options.storm.name
@@ -57,7 +57,7 @@ def add_flows(record: Record, rainfall: Rainfall | None, progress: Progress) -> 
         )
 
 
-def prepare(record: Record) -> Options:
+def prepare(record: Run) -> Options:
     """Read the storm, ponds and scenarios, and complete the basins given by their parts."""
     outlets, plans = record.outlets, record.read_once(read_plans)
     options = _options(record)
@@ -78,7 +78,7 @@ def prepare(record: Record) -> Options:
     return options
 
 
-def _options(record: Record) -> Options:
+def _options(record: Run) -> Options:
     study, profile = record.study, record.profile
     if isinstance(study.storm, Path):
         storm = read_storm(existing(study.storm, "storm"), record.notices)
@@ -179,7 +179,7 @@ def _add_storage(outlet: Outlet) -> None:
             item.notes.append(add_storage_estimate(item.calculation, item.method.equation, allowed))
 
 
-def _tell_of_optional_methods(record: Record) -> None:
+def _tell_of_optional_methods(record: Run) -> None:
     """Name once what each lacks, on the outlets where it gives nothing and might be in range."""
     skips: Counter[tuple[str, str]] = Counter()
     for outlet in record.outlets:

@@ -19,7 +19,7 @@ Command = Literal["run", "delineate", "peaks", "streams", "trace"]
 
 
 @dataclass
-class Record:
+class Run:
     """`resolved` holds the settings that were left to a default, as they were then settled.
 
     `crs` and `bounds` are the DEM's. `streams` gives the stream lines with the area in m² that each
@@ -38,6 +38,7 @@ class Record:
     bounds: tuple[float, float, float, float] | None = None
     streams: Callable[[], tuple[Any, Any]] = field(default=lambda: ((), ()))
     networks: list[Any] = field(default_factory=list)
+    culverts: list[Any] = field(default_factory=list)
     roads: list[tuple[str, Any]] = field(default_factory=list)
     on_success: list[Callable[[], None]] = field(default_factory=list)
     _read: dict[Callable[..., Any], Any] = field(default_factory=dict)
@@ -46,7 +47,7 @@ class Record:
     def has_flows(self) -> bool:
         return self.command in ("run", "peaks")
 
-    def read_once(self, reader: Callable[["Record"], _T]) -> _T:
+    def read_once(self, reader: Callable[["Run"], _T]) -> _T:
         """An input that is needed again for each window of the DEM."""
         if reader not in self._read:
             self._read[reader] = reader(self)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from peakshed.errors import InputError
 
 if TYPE_CHECKING:
-    from peakshed.model.run import Record
+    from peakshed.model.run import Run
 
 MOST_OUTLETS = 250_000
 MOST_TABLE_BYTES = 250_000_000
@@ -35,7 +35,7 @@ def require_outlet_count(name: str, count: int) -> None:
         )
 
 
-def require_room_for_outlets(record: "Record") -> None:
+def require_room_for_outlets(record: "Run") -> None:
     """Every estimate is held, with its working, until the results are written."""
     study, count = record.study, len(record.outlets)
     periods = len(study.return_periods or []) or _USUAL_PERIODS

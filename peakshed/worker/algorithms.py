@@ -19,15 +19,15 @@ def run_command(
 ) -> dict[str, Any]:
     if not settings.get("out"):
         settings = settings | {"report": False}
-    record = execute(command, settings, progress, resident=True)
+    run = execute(command, settings, progress, resident=True)
     for name in layers:
-        write_layer(result_table(record, name), record.crs, Path(geopackage), name)
+        write_layer(result_table(run, name), run.crs, Path(geopackage), name)
     return {
-        "notices": record.notices,
-        "files": record.files,
+        "notices": run.notices,
+        "files": run.files,
         "outlets": [
             {"outlet_id": outlet.id, "failed": outlet.failed, "warnings": outlet.basin.warnings}
-            for outlet in record.outlets
+            for outlet in run.outlets
         ],
     }
 

@@ -12,7 +12,7 @@ from hydrology_core.units import M_PER_FT
 from peakshed.model.columns import COLUMNS, Units, in_units, unit_symbol
 from peakshed.model.columns.units import figures
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
 from peakshed.worker.wording import in_plain_words
@@ -50,8 +50,8 @@ def map_label(outlet: Outlet, units: Units) -> str:
     return f"{outlet.id}\n{period:g}-yr: {amount(flows[period], 'peak_cfs', units)}"
 
 
-def outlet_details(outlet: Outlet, record: Record) -> dict[str, Any]:
-    units = record.study.units
+def outlet_details(outlet: Outlet, run: Run) -> dict[str, Any]:
+    units = run.study.units
     titles = {
         item.method.label: item.method.title or item.method.label for item in outlet.estimates
     }
@@ -64,7 +64,7 @@ def outlet_details(outlet: Outlet, record: Record) -> dict[str, Any]:
         "id": outlet.id,
         "flow_unit": unit_symbol("peak_cfs", units),
         "periods": sorted(
-            {*record.resolved["return_periods"], *(e.return_period_yr for e in outlet.estimates)}
+            {*run.resolved["return_periods"], *(e.return_period_yr for e in outlet.estimates)}
         ),
         "design_period": _design_period(outlet),
         "path": _path(outlet, units),
@@ -83,7 +83,7 @@ def outlet_details(outlet: Outlet, record: Record) -> dict[str, Any]:
             name: {
                 "failed": case.failed,
                 "warnings": list(map(plain, case.basin.warnings)),
-                "values": _values(case, record),
+                "values": _values(case, run),
                 "methods": _methods(
                     [e for e in outlet.estimates if e.scenario == name], units, plain
                 ),
@@ -98,12 +98,12 @@ def _design_period(outlet: Outlet) -> float | None:
     return outlet.basin.optional("design_return_period_yr")
 
 
-def _values(outlet: Outlet, record: Record) -> list[dict[str, Any]]:
+def _values(outlet: Outlet, run: Run) -> list[dict[str, Any]]:
     """Every value that is known, and every one that could be given."""
-    basin, units, vocabulary = outlet.basin, record.study.units, Vocabulary(record.profile)
-    unasked = {"region", "county"} - {item["name"] for item in profile_inputs(record.profile)}
+    basin, units, vocabulary = outlet.basin, run.study.units, Vocabulary(run.profile)
+    unasked = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
     rows = []
-    for name in dict.fromkeys([*_FIRST, *COLUMNS, *basin.values, *record.profile.variables()]):
+    for name in dict.fromkeys([*_FIRST, *COLUMNS, *basin.values, *run.profile.variables()]):
         meaning, value = vocabulary.meaning(name), basin.values.get(name)
         if not meaning or name in _LEFT_OUT or (value is None and not meaning.column.settable):
             continue

@@ -8,8 +8,8 @@ from typing import Any
 
 from peakshed.errors import InputError, PeakshedError
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
-from peakshed.model.settings.catalogue import asks_of
+from peakshed.model.run import Run
+from peakshed.model.settings.catalogue import settings_of
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
 from peakshed.worker.details import amount, map_label, outlet_details
@@ -21,7 +21,7 @@ from peakshed.writers.tables import result_table
 _LAYERS = ("basins", "flow_paths", "noncontributing", "missing_culverts")
 _REHEARSALS = 16
 _counter = itertools.count()
-_last: dict[str, Record] = {}
+_last: dict[str, Run] = {}
 
 
 def view(
@@ -36,24 +36,24 @@ def view(
     given = {"outlets": _frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}
     with samples_kept():
-        record = execute("run", settings | given | quick, progress, resident=True)
+        run = execute("run", settings | given | quick, progress, resident=True)
     token = f"{os.getpid()}-{next(_counter)}"
     _last.clear()
-    _last[token] = record
+    _last[token] = run
     return {
         "token": token,
-        "notices": [in_plain_words(notice, {}) for notice in record.notices],
-        "layers": {name: _plain(result_table(record, name)) for name in _LAYERS},
-        "outlets": [_summary(outlet, record) for outlet in record.outlets],
+        "notices": [in_plain_words(notice, {}) for notice in run.notices],
+        "layers": {name: _plain(result_table(run, name)) for name in _LAYERS},
+        "outlets": [_summary(outlet, run) for outlet in run.outlets],
         **details(token, selected, progress),
     }
 
 
 def details(token: str, selected: str, progress: Progress) -> dict[str, Any]:
     """None if this process did not make that view."""
-    record = _last.get(token)
-    found = [outlet for outlet in record.outlets if outlet.id == selected] if record else []
-    return {"details": outlet_details(found[0], record) if record and found else None}
+    run = _last.get(token)
+    found = [outlet for outlet in run.outlets if outlet.id == selected] if run else []
+    return {"details": outlet_details(found[0], run) if run and found else None}
 
 
 def outline(
@@ -71,15 +71,15 @@ def streams(
     settings: dict[str, Any], geopackage: str, rehearse: bool, progress: Progress
 ) -> dict[str, Any]:
     """To `rehearse` loads the compiled code and the maps, so that the first click is quick."""
-    record = execute("streams", _taken_by("streams", settings), stage(progress, 0, 0.8), True)
+    run = execute("streams", _taken_by("streams", settings), stage(progress, 0, 0.8), True)
     progress(0.8, "Drawing the streams")
-    table = result_table(record, "streams")
-    write_layer(table, record.crs, Path(geopackage), "streams")
+    table = result_table(run, "streams")
+    write_layer(table, run.crs, Path(geopackage), "streams")
     if rehearse and table.rows:
         progress(0.9, "Getting ready for the first outlet")
         with suppress(PeakshedError):
             view(settings, _here_and_there(table), "0", silent)
-    return {"notices": [in_plain_words(notice, {}) for notice in record.notices]}
+    return {"notices": [in_plain_words(notice, {}) for notice in run.notices]}
 
 
 def _here_and_there(links: ResultTable) -> list[dict[str, Any]]:
@@ -94,20 +94,20 @@ def _here_and_there(links: ResultTable) -> list[dict[str, Any]]:
 
 def trace(settings: dict[str, Any], x: float, y: float, progress: Progress) -> dict[str, Any]:
     starts = {"starts": _frame([{"id": "Raindrop", "x": x, "y": y}])}
-    record = execute("trace", _taken_by("trace", settings) | starts, progress, resident=True)
-    [drop], units = record.outlets, record.study.units
+    run = execute("trace", _taken_by("trace", settings) | starts, progress, resident=True)
+    [drop], units = run.outlets, run.study.units
     if drop.failed:
         raise InputError(f"The raindrop cannot be traced. {' '.join(drop.basin.warnings)}")
     length_ft, slope = map(drop.basin.number, ("flow_length_ft", "flow_path_slope_ft_ft"))
     length, fall = (amount(feet, "length_ft", units) for feet in (length_ft, length_ft * slope))
     return {
-        "layer": _plain(result_table(record, "flow_paths")),
+        "layer": _plain(result_table(run, "flow_paths")),
         "text": f"The raindrop runs {length} and falls {fall}.",
     }
 
 
 def _taken_by(command: str, settings: dict[str, Any]) -> dict[str, Any]:
-    return {ask.name: settings[ask.name] for ask in asks_of(command) if ask.name in settings}
+    return {ask.name: settings[ask.name] for ask in settings_of(command) if ask.name in settings}
 
 
 def _frame(rows: list[dict[str, Any]]) -> Any:
@@ -125,13 +125,13 @@ def _plain(table: ResultTable) -> dict[str, Any]:
     }
 
 
-def _summary(outlet: Outlet, record: Record) -> dict[str, Any]:
+def _summary(outlet: Outlet, run: Run) -> dict[str, Any]:
     place, values = outlet.snapped or outlet.point, outlet.basin.values
     return {
         "id": outlet.id,
         "status": outlet.status,
         "warned": bool(outlet.basin.warnings),
-        "label": map_label(outlet, record.study.units),
+        "label": map_label(outlet, run.study.units),
         "place": [place.x, place.y] if place else None,
         "centroid": [values["centroid_x"], values["centroid_y"]]
         if "centroid_x" in values

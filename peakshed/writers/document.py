@@ -12,7 +12,7 @@ from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.calculation import Method, Segment, Steps
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.version import __version__
 from peakshed.writers.formats import to_json
 from peakshed.writers.hydrographs import outlet_entries
@@ -26,12 +26,12 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shape
 Entry = dict[str, Any]
 
 
-def write_document(record: Record, path: Path, keep: Callable[[Entry], Entry]) -> Entry:
+def write_document(run: Run, path: Path, keep: Callable[[Entry], Entry]) -> Entry:
     """Write an outlet at a time. Gives the content, with what `keep` leaves of each outlet."""
-    content, procedures, kept = about(record), _Procedures(), list[Entry]()
+    content, procedures, kept = about(run), _Procedures(), list[Entry]()
     with path.open("wb") as file:
         file.write(to_json(content).removesuffix(b"}") + b',"outlets":[')
-        for outlet in record.outlets:
+        for outlet in run.outlets:
             entry = _outlet(outlet, procedures)
             file.write(b"," * bool(kept) + to_json(entry))
             kept.append(keep(entry))
@@ -39,21 +39,21 @@ def write_document(record: Record, path: Path, keep: Callable[[Entry], Entry]) -
     return content | {"outlets": kept, "procedures": procedures.entries}
 
 
-def about(record: Record) -> Entry:
+def about(run: Run) -> Entry:
     """What comes before the outlets."""
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "peakshed_version": __version__,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "command": record.command,
-        "settings": {name: _setting(value) for name, value in record.study},
-        "resolved": record.resolved,
-        "profile": {"name": record.profile.name, "title": record.profile.title},
-        "inputs": [_input(item) for item in record.inputs],
+        "command": run.command,
+        "settings": {name: _setting(value) for name, value in run.study},
+        "resolved": run.resolved,
+        "profile": {"name": run.profile.name, "title": run.profile.title},
+        "inputs": [_input(item) for item in run.inputs],
         "software": _software(),
-        "crs": record.crs and record.crs.to_wkt(),
-        "notices": record.notices,
+        "crs": run.crs and run.crs.to_wkt(),
+        "notices": run.notices,
     }
 
 

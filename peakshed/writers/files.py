@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from peakshed.model.columns import in_units
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.writers.export import models
 from peakshed.writers.formats import csv_cell, write_layer, write_parts, write_table
 from peakshed.writers.hms import hms_basin, hms_tables
@@ -28,32 +28,32 @@ _TABLES = {
 }
 
 
-def write_csv(record: Record, path: Path) -> None:
-    write_parts(table_in_parts(record, path.stem), path)
+def write_csv(run: Run, path: Path) -> None:
+    write_parts(table_in_parts(run, path.stem), path)
 
 
-def write_geopackage(record: Record, path: Path) -> None:
+def write_geopackage(run: Run, path: Path) -> None:
     for name in LAYERS:
-        table = result_table(record, name)
-        if table.rows or name in _EVEN_IF_EMPTY or (name == "peaks" and record.has_flows):
-            write_layer(table, record.crs, path, name)
+        table = result_table(run, name)
+        if table.rows or name in _EVEN_IF_EMPTY or (name == "peaks" and run.has_flows):
+            write_layer(table, run.crs, path, name)
 
 
-def write_hydrograph_files(record: Record, draft: Path) -> None:
-    _write_ordinates(record, draft / "hydrographs.csv")
+def write_hydrograph_files(run: Run, draft: Path) -> None:
+    _write_ordinates(run, draft / "hydrographs.csv")
     for name, make in _TABLES.items():
-        if (table := make(record)).rows:
-            write_table(table.in_units(record.study.units), draft / name)
-    if record.networks:
-        _write_models(record, draft / "models")
+        if (table := make(run)).rows:
+            write_table(table.in_units(run.study.units), draft / name)
+    if run.networks:
+        _write_models(run, draft / "models")
 
 
-def _write_ordinates(record: Record, path: Path) -> None:
+def _write_ordinates(run: Run, path: Path) -> None:
     """The keys are made once for each hydrograph, since there can be millions of rows."""
-    found = each_hydrograph(record)
+    found = each_hydrograph(run)
     if (first := next(found, None)) is None:
         return
-    flow_name, factor = in_units("flow_cfs", record.study.units)
+    flow_name, factor = in_units("flow_cfs", run.study.units)
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerow([*HYDROGRAPH_KEYS, "time_min", flow_name])
         for key, times, flows in chain([first], found):
@@ -64,10 +64,10 @@ def _write_ordinates(record: Record, path: Path) -> None:
             file.write("".join([f"{start},{time:.7g},{flow:.7g}\r\n" for time, flow in points]))
 
 
-def _write_models(record: Record, folder: Path) -> None:
-    study = record.study
+def _write_models(run: Run, folder: Path) -> None:
+    study = run.study
     folder.mkdir()
-    for stem, model in models(record.networks, study.units).items():
+    for stem, model in models(run.networks, study.units).items():
         if "swmm" in (study.export or ()):
             for period in sorted({p for network in model.networks for p in network.durations_min}):
                 (folder / f"{stem}_{period:g}yr.inp").write_text(swmm_input(model, period), "ascii")

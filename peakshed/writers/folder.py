@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import OutputError
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.writers.atomic import drafting, is_inside, refuse_losses, settle, unwritable
 from peakshed.writers.document import FORMAT, Entry, about, write_document
 from peakshed.writers.files import write_csv, write_geopackage, write_hydrograph_files
@@ -36,22 +36,22 @@ Stamp = tuple[int, ...]
 """Tells one results.json from another. It is empty where there is none."""
 
 
-def write_results(record: Record, draft: Path, keep: Callable[[Entry], Entry]) -> Entry:
+def write_results(run: Run, draft: Path, keep: Callable[[Entry], Entry]) -> Entry:
     """Write all but the report. Gives results.json, with what `keep` leaves of each outlet."""
-    document = write_document(record, draft / _INDEX, keep)
-    for name in _ALWAYS[record.command][1:]:
-        (write_geopackage if name == _MAPS else write_csv)(record, draft / name)
-    if record.has_flows:
-        write_hydrograph_files(record, draft)
+    document = write_document(run, draft / _INDEX, keep)
+    for name in _ALWAYS[run.command][1:]:
+        (write_geopackage if name == _MAPS else write_csv)(run, draft / name)
+    if run.has_flows:
+        write_hydrograph_files(run, draft)
     return document
 
 
-def check_folder(record: Record, out: Path, others: list[str]) -> Stamp:
+def check_folder(run: Run, out: Path, others: list[str]) -> Stamp:
     """Refuse, before the work is done, a folder where writing would lose something."""
     try:
         settle(out)
-        stamp, names = _stamp(out), _ALWAYS[record.command] + others
-        refuse_losses(out, names, listed_files(out / _INDEX, FORMAT), _inputs(record))
+        stamp, names = _stamp(out), _ALWAYS[run.command] + others
+        refuse_losses(out, names, listed_files(out / _INDEX, FORMAT), _inputs(run))
         refuse_edited(out / _INDEX, FORMAT)
         return stamp
     except OSError as error:
@@ -59,9 +59,7 @@ def check_folder(record: Record, out: Path, others: list[str]) -> Stamp:
 
 
 @contextmanager
-def results_folder(
-    record: Record, out: Path, seen: Stamp | None
-) -> Iterator[tuple[Path, list[str]]]:
+def results_folder(run: Run, out: Path, seen: Stamp | None) -> Iterator[tuple[Path, list[str]]]:
     """A draft folder that then replaces the results in `out`, and a list that gets its files.
 
     Earlier results that this run does not make are removed, since they would mislead.
@@ -69,7 +67,7 @@ def results_folder(
     """
     with drafting(out) as draft:
         earlier = listed_files(out / _INDEX, FORMAT)
-        if earlier and seen not in (None, _stamp(out)) and not _same_study(out, about(record)):
+        if earlier and seen not in (None, _stamp(out)) and not _same_study(out, about(run)):
             raise OutputError(
                 f"{out}: another run wrote its results there while this one was working, and they "
                 "are kept. Choose another folder, or run this again to replace them."
@@ -79,7 +77,7 @@ def results_folder(
         names += draft.names()
         _append(draft.folder / _INDEX, {"files": names, "file_sha256": checksums(draft.folder)})
         refuse_edited(out / _INDEX, FORMAT)
-        draft.publish(_INDEX, earlier + _JOURNALS, _inputs(record))
+        draft.publish(_INDEX, earlier + _JOURNALS, _inputs(run))
 
 
 def amend_folder(out: Path, write: Callable[[Path], None], replaces: Collection[str]) -> list[str]:
@@ -176,5 +174,5 @@ def _stamp(out: Path) -> Stamp:
     return ()
 
 
-def _inputs(record: Record) -> list[Path]:
-    return [Path(item["path"]) for item in record.inputs if item["path"]]
+def _inputs(run: Run) -> list[Path]:
+    return [Path(item["path"]) for item in run.inputs if item["path"]]

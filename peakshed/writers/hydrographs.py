@@ -7,7 +7,7 @@ from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.hydrograph import Floats
 from peakshed.flows.changes import change_rows
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.writers.peaks import estimate_key
 from peakshed.writers.table import ResultTable
 
@@ -36,35 +36,35 @@ def _table(names: tuple[str, ...], rows: list[Row]) -> ResultTable:
     return ResultTable({name: "text" if name in _TEXTS else "number" for name in names}, rows)
 
 
-def each_hydrograph(record: Record) -> Iterator[tuple[Row, Floats, Floats]]:
+def each_hydrograph(run: Run) -> Iterator[tuple[Row, Floats, Floats]]:
     """The keys, times and flows of each hydrograph that was kept."""
-    full = record.study.hydrographs == "full"
-    for outlet in record.outlets:
+    full = run.study.hydrographs == "full"
+    for outlet in run.outlets:
         for item in outlet.estimates:
             if item.calculation and (flows := item.calculation.hydrograph):
                 points = (flows.time_min, flows.flow_cfs) if full else flows.thinned()
                 yield {"outlet_id": outlet.id, **estimate_key(item)}, *points
 
 
-def hydrographs_table(record: Record) -> ResultTable:
+def hydrographs_table(run: Run) -> ResultTable:
     rows = [
         key | {"time_min": time, "flow_cfs": flow}
-        for key, times, flows in each_hydrograph(record)
+        for key, times, flows in each_hydrograph(run)
         for time, flow in zip(times.tolist(), flows.tolist(), strict=True)
     ]
     return _table((*HYDROGRAPH_KEYS, "time_min", "flow_cfs"), rows)
 
 
-def changes_table(record: Record) -> ResultTable:
-    return _table(_CHANGES, [row for outlet in record.outlets for row in change_rows(outlet)])
+def changes_table(run: Run) -> ResultTable:
+    return _table(_CHANGES, [row for outlet in run.outlets for row in change_rows(outlet)])
 
 
-def routing_table(record: Record) -> ResultTable:
-    return _table(_ROUTING, [row for outlet in record.outlets for row in _routing_rows(outlet)])
+def routing_table(run: Run) -> ResultTable:
+    return _table(_ROUTING, [row for outlet in run.outlets for row in _routing_rows(outlet)])
 
 
-def stage_storage_table(record: Record) -> ResultTable:
-    return _table(_STAGE_STORAGE, [row for outlet in record.outlets for row in _pond_rows(outlet)])
+def stage_storage_table(run: Run) -> ResultTable:
+    return _table(_STAGE_STORAGE, [row for outlet in run.outlets for row in _pond_rows(outlet)])
 
 
 def outlet_entries(outlet: Outlet) -> dict[str, list[Row]]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from hydrology_core.methods.estimates import Estimate
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.writers.table import ResultTable
 
 _OF_HYDROGRAPHS = ("volume_ac_ft", "peak_time_min")
@@ -42,14 +42,14 @@ def peak_row(outlet: Outlet, estimate: Estimate) -> dict[str, Any]:
     return row
 
 
-def peaks_table(record: Record) -> ResultTable:
+def peaks_table(run: Run) -> ResultTable:
     kinds = dict.fromkeys(("outlet_id", "scenario", "method", "equation"), "text")
     kinds |= {"return_period_yr": "number", "peak_cfs": "number"}
     kinds |= {"in_range": "flag", "recommended": "flag", "notes": "text"}
     kinds |= dict.fromkeys(("lower_cfs", "upper_cfs", *_OF_HYDROGRAPHS), "number")
     rows = [
         peak_row(outlet, estimate)
-        for outlet in record.outlets
+        for outlet in run.outlets
         for estimate in outlet.estimates
         if estimate.calculation
     ]

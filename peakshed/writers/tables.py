@@ -8,7 +8,7 @@ from hydrology_core.model.basin import Origin
 from hydrology_core.units import M2_PER_AC
 from peakshed.model.columns import COLUMNS, Units, in_units
 from peakshed.model.outlet import WARNING_SEPARATOR, Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.writers import hydrographs as routed
 from peakshed.writers.peaks import peaks_table
 from peakshed.writers.table import ResultTable
@@ -16,18 +16,18 @@ from peakshed.writers.table import ResultTable
 _OUTLETS_AT_ONCE = 25
 
 
-def result_table(record: Record, name: str) -> ResultTable:
-    return _TABLES[name](record).in_units(record.study.units)
+def result_table(run: Run, name: str) -> ResultTable:
+    return _TABLES[name](run).in_units(run.study.units)
 
 
-def table_in_parts(record: Record, name: str) -> Iterator[ResultTable]:
+def table_in_parts(run: Run, name: str) -> Iterator[ResultTable]:
     """The peaks of a large study are too many to hold twice, so they come by a few outlets."""
-    if name != "peaks" or not record.outlets:
-        yield result_table(record, name)
+    if name != "peaks" or not run.outlets:
+        yield result_table(run, name)
         return
-    for start in range(0, len(record.outlets), _OUTLETS_AT_ONCE):
-        some = record.outlets[start : start + _OUTLETS_AT_ONCE]
-        yield result_table(replace(record, outlets=some), name)
+    for start in range(0, len(run.outlets), _OUTLETS_AT_ONCE):
+        some = run.outlets[start : start + _OUTLETS_AT_ONCE]
+        yield result_table(replace(run, outlets=some), name)
 
 
 def overridden(outlet: Outlet) -> list[str]:
@@ -47,15 +47,15 @@ def basin_row(outlet: Outlet, units: Units) -> dict[str, Any]:
     }
 
 
-def _basins(record: Record) -> ResultTable:
+def _basins(run: Run) -> ResultTable:
     kinds: dict[str, str] = {name: column.kind for name, column in COLUMNS.items()}
-    for outlet in record.outlets:
+    for outlet in run.outlets:
         for name, value in outlet.basin.values.items():
             # Further columns are the engineer's. A looked-up depth there would read back as one.
             if name not in kinds and outlet.basin.origins[name] is not Origin.LOOKED_UP:
                 kinds[name] = "text" if isinstance(value, str) else "number"
-    rows = [basin_row(outlet, record.study.units) for outlet in record.outlets]
-    return ResultTable(kinds, rows, [outlet.polygon for outlet in record.outlets], "MultiPolygon")
+    rows = [basin_row(outlet, run.study.units) for outlet in run.outlets]
+    return ResultTable(kinds, rows, [outlet.polygon for outlet in run.outlets], "MultiPolygon")
 
 
 def _of_basins(
@@ -65,37 +65,35 @@ def _of_basins(
     return ResultTable(kinds, [basin_row(outlet, "us") for outlet in outlets], shapes, kind)
 
 
-def _outlets(record: Record) -> ResultTable:
+def _outlets(run: Run) -> ResultTable:
     # No settable column: this layer can be the outlets of another run, and would override it.
-    points = [outlet.snapped or outlet.point for outlet in record.outlets]
-    return _of_basins(record.outlets, ["outlet_id", "status", "snap_ft"], points, "Point")
+    points = [outlet.snapped or outlet.point for outlet in run.outlets]
+    return _of_basins(run.outlets, ["outlet_id", "status", "snap_ft"], points, "Point")
 
 
-def _flow_paths(record: Record) -> ResultTable:
-    found = [outlet for outlet in record.outlets if outlet.flow_path]
+def _flow_paths(run: Run) -> ResultTable:
+    found = [outlet for outlet in run.outlets if outlet.flow_path]
     names = ["outlet_id", "flow_length_ft", "slope_10_85_ft_mi", "flow_path_slope_ft_ft"]
     return _of_basins(found, names, [outlet.flow_path for outlet in found], "LineString")
 
 
-def _streams(record: Record) -> ResultTable:
-    lines, areas = record.streams()
+def _streams(run: Run) -> ResultTable:
+    lines, areas = run.streams()
     rows = [{"area_ac": area / M2_PER_AC} for area in areas]
     return ResultTable({"area_ac": "number"}, rows, lines, "LineString")
 
 
-def _overlay(record: Record) -> ResultTable:
+def _overlay(run: Run) -> ResultTable:
     kinds = dict.fromkeys(("outlet_id", "cover", "cover_name", "soil", "soil_group"), "text")
     numbers = ("area_ac", "curve_number", "runoff_c", "impervious_pct", "storage_pct")
     rows = [
-        {"outlet_id": outlet.id} | vars(patch)
-        for outlet in record.outlets
-        for patch in outlet.patches
+        {"outlet_id": outlet.id} | vars(patch) for outlet in run.outlets for patch in outlet.patches
     ]
     return ResultTable(kinds | dict.fromkeys(numbers, "number"), rows)
 
 
-def _alternatives(record: Record) -> ResultTable:
-    found = [(outlet.id, item) for outlet in record.outlets for item in outlet.alternatives]
+def _alternatives(run: Run) -> ResultTable:
+    found = [(outlet.id, item) for outlet in run.outlets for item in outlet.alternatives]
     points = []
     if found:
         import shapely
@@ -106,37 +104,33 @@ def _alternatives(record: Record) -> ResultTable:
     return ResultTable(kinds, rows, points, "Point")
 
 
-def _missing_culverts(record: Record) -> ResultTable:
+def _missing_culverts(run: Run) -> ResultTable:
     """Each once, so that the layer can be given as `culverts`."""
-    found = {item: outlet.id for outlet in record.outlets[::-1] for item in outlet.missing_culverts}
+    found = {item: outlet.id for outlet in run.outlets[::-1] for item in outlet.missing_culverts}
     kinds = {"outlet_id": "text", "depth_ft": "number", "area_ac": "number"}
     rows = [{"outlet_id": name} | vars(item) for item, name in found.items()]
     return ResultTable(kinds, rows, [item.line for item in found], "LineString")
 
 
-def _noncontributing(record: Record) -> ResultTable:
-    found = [outlet for outlet in record.outlets if outlet.noncontributing]
+def _noncontributing(run: Run) -> ResultTable:
+    found = [outlet for outlet in run.outlets if outlet.noncontributing]
     kinds = {"outlet_id": "text", "noncontributing_area_ac": "number"}
     rows = [outlet.basin.values | {"outlet_id": outlet.id} for outlet in found]
     return ResultTable(kinds, rows, [outlet.noncontributing for outlet in found], "MultiPolygon")
 
 
-def _culverts(record: Record) -> ResultTable:
-    lines = []
-    if record.crs and record.study.culverts is not None:
-        from peakshed.readers.layers.edits import read_edits
-
-        lines = record.read_once(read_edits).culverts
+def _culverts(run: Run) -> ResultTable:
+    lines = run.culverts
     rows = [{"number": number} for number in range(1, len(lines) + 1)]
     return ResultTable({"number": "number"}, rows, lines, "LineString")
 
 
-def _roads(record: Record) -> ResultTable:
-    rows = [{"road": name} for name, _ in record.roads]
-    return ResultTable({"road": "text"}, rows, [line for _, line in record.roads], "LineString")
+def _roads(run: Run) -> ResultTable:
+    rows = [{"road": name} for name, _ in run.roads]
+    return ResultTable({"road": "text"}, rows, [line for _, line in run.roads], "LineString")
 
 
-_TABLES: dict[str, Callable[[Record], ResultTable]] = {
+_TABLES: dict[str, Callable[[Run], ResultTable]] = {
     "basins": _basins,
     "outlets": _outlets,
     "flow_paths": _flow_paths,

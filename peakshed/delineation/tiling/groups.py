@@ -19,7 +19,7 @@ from gis.outlets.snapping import Miss, Snap
 from peakshed.delineation.measure import survey_points, survey_polygons
 from peakshed.delineation.snap import locate_outlets
 from peakshed.delineation.tiling.windows import GROUP_SIDE, Widener, box_around, outlet_shapes, tell
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.progress import silent
 
 
@@ -28,7 +28,7 @@ class Batch:
     """What every group needs. Nothing in it is changed. `boxes` go by the record's outlets."""
 
     source: DemSource
-    record: Record
+    record: Run
     boxes: dict[int, Window]
     sharers: int = 1
     resident: bool = False
@@ -47,7 +47,7 @@ class GroupResult:
     window: Window | None = None
 
 
-def outlet_boxes(source: DemSource, record: Record) -> dict[int, Window]:
+def outlet_boxes(source: DemSource, record: Run) -> dict[int, Window]:
     live = ((index, outlet) for index, outlet in enumerate(record.outlets) if not outlet.failed)
     return {index: box_around(outlet_shapes(outlet), source) for index, outlet in live}
 
@@ -131,7 +131,7 @@ def _streams_by_part(basins: Basins, lowest: Any) -> dict[int, tuple[Any, Any]]:
     return {part: (lines[owners == part], areas[owners == part]) for part in set(lowest.tolist())}
 
 
-def join(record: Record, results: Iterable[GroupResult]) -> dict[int, int]:
+def join(record: Run, results: Iterable[GroupResult]) -> dict[int, int]:
     """Put each outlet's best result in the record. Gives their `reach`."""
     best: dict[int, GroupResult] = {}
     for result in results:

@@ -20,13 +20,13 @@ from peakshed.delineation.tiling.groups import (
 from peakshed.delineation.tiling.lines import road_crossings, trace_in_windows
 from peakshed.delineation.tiling.store import Journal
 from peakshed.delineation.tiling.windows import Widener
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.progress import Progress
 
 
 def map_in_windows(
     source: DemSource,
-    record: Record,
+    record: Run,
     for_all: Mapping[str, Value],
     progress: Progress,
     resident: bool,
@@ -80,7 +80,7 @@ def _portable(batch: Batch) -> Batch:
     record, study = batch.record, batch.record.study
     paths = {name: value.resolve() for name, value in study if isinstance(value, Path)}
     study = study.model_copy(update=paths)
-    fresh = Record(
+    fresh = Run(
         record.command, study, record.profile, record.outlets, crs=record.crs, bounds=record.bounds
     )
     source = DemSource(paths["dem"], study.z_units, study.dem_crs)

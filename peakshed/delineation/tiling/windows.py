@@ -21,7 +21,7 @@ from hydrology_core.units import M_PER_FT
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.terrain import room_cells, routing_of, terrain_of
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.progress import silent
 
 _LATTICE = 128  # windows are rounded out to it, so that nearby outlets meet in the cache
@@ -67,7 +67,7 @@ class Finding:
 class Widener:
     """`sharers` is how many processes draw on the same memory."""
 
-    def __init__(self, source: DemSource, record: Record, resident: bool, sharers: int = 1) -> None:
+    def __init__(self, source: DemSource, record: Run, resident: bool, sharers: int = 1) -> None:
         self.source, self.record, self._resident = source, record, resident
         self.room = room_cells(source, record.study) // sharers
         self.read: list[Window] = []

@@ -2,7 +2,7 @@
 package the plugin, and so that ``--help`` starts at once.
 
 A topic's file has a `heading`, its `order` among the topics, the `commands` that take its settings,
-and a table for each setting with the fields of `Ask`.
+and a table for each setting with the fields of `Setting`.
 """
 
 import tomllib
@@ -19,7 +19,7 @@ SOURCE_KINDS = ("file", *MAP_KINDS)
 
 
 @dataclass(frozen=True)
-class Ask:
+class Setting:
     """`label` is for a form and `help` for the CLI. A `map` is a raster or polygons.
 
     A `file` is one with any of `suffixes`. `default` is a flag's. An `advanced` setting is folded
@@ -41,17 +41,17 @@ class Ask:
 
 
 @cache
-def catalogue() -> dict[str, Ask]:
+def catalogue() -> dict[str, Setting]:
     topics = [
         tomllib.loads(file.read_text("utf-8")) for file in Path(__file__).parent.glob("*.toml")
     ]
     return {
-        name: Ask(name, topic["heading"], **{"commands": topic["commands"], **ask})
+        name: Setting(name, topic["heading"], **{"commands": topic["commands"], **ask})
         for topic in sorted(topics, key=lambda topic: topic["order"])
         for name, ask in topic.items()
         if isinstance(ask, dict)
     }
 
 
-def asks_of(command: str) -> list[Ask]:
+def settings_of(command: str) -> list[Setting]:
     return [ask for ask in catalogue().values() if command in ask.commands]

@@ -10,14 +10,14 @@ from pyproj import CRS
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError
 from peakshed.model.outlet import Outlet, note_kept_values
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.features import Features, read_features
 from peakshed.readers.layers.outlets import read_outlets
 from peakshed.readers.values import ID_KEYS, Vocabulary, named_column, outlet_ids, row_values
 
 
 def study_outlets(
-    record: Record, crs: CRS, vocabulary: Vocabulary, for_all: Mapping[str, Value]
+    record: Run, crs: CRS, vocabulary: Vocabulary, for_all: Mapping[str, Value]
 ) -> list[Outlet]:
     """A polygon that matches no outlet is one itself, with no point."""
     study, outlets = record.study, []
@@ -32,7 +32,7 @@ def study_outlets(
 
 
 def _add_polygons(
-    record: Record,
+    record: Run,
     crs: CRS,
     outlets: list[Outlet],
     vocabulary: Vocabulary,

@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 
 from peakshed.errors import InputError
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.features import read_features, read_frame
 
 SHAPES = {
@@ -27,11 +27,11 @@ class Edits:
     sinks: list[Any]
 
 
-def read_edits(record: Record) -> Edits:
+def read_edits(record: Run) -> Edits:
     return Edits(**{role: _shapes(record, role) for role in SHAPES})
 
 
-def _shapes(record: Record, role: str) -> list[Any]:
+def _shapes(record: Run, role: str) -> list[Any]:
     source, layer = getattr(record.study, role), getattr(record.study, f"{role}_layer")
     if source is None:
         return []

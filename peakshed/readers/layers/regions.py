@@ -8,7 +8,7 @@ import shapely
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import plain_name
 from peakshed.errors import InputError
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.values import Vocabulary
 
@@ -18,7 +18,7 @@ _MOST_UNCOVERED_PCT = 50.0
 
 
 class Regions:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Run) -> None:
         study, profile = record.study, record.profile
         found = read_features(study.regions, "regions", "Polygon", record.crs, study.regions_layer)
         self._table, self._shapes = found.table, found.shapes

@@ -5,14 +5,14 @@ from typing import Any
 
 import shapely
 
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.values import named_column
 
 _NAME_KEYS = ("road", "road_name", "route", "alignment", "name", "fullname", "street")
 
 
-def read_roads(record: Record) -> list[tuple[str, Any]]:
+def read_roads(record: Run) -> list[tuple[str, Any]]:
     """Each road's name, which a lone road may lack, and its line in the DEM's CRS."""
     study = record.study
     if study.road is None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.regression.equations import basin_development_factor
 from peakshed.model.columns.kinds import length, percent
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.worksheets.worksheet import Line, Worksheet, read_worksheet
 
 # Each kind of works, and what it is a part of.
@@ -18,7 +18,7 @@ _WORKS = {
 _LENGTHS = list(dict.fromkeys([*_WORKS.values(), *_WORKS]))
 
 
-def read_development(record: Record) -> Worksheet:
+def read_development(record: Run) -> Worksheet:
     columns = {name: length(name) for name in _LENGTHS} | {"urban_pct": percent("Urban land")}
     return read_worksheet(
         record.study.development, "development", columns, _LENGTHS, record.notices

@@ -6,7 +6,7 @@ from typing import Any
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError, suggestion
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, has_any, row_values
 from peakshed.readers.worksheets.development import read_development
@@ -50,7 +50,7 @@ class Plans:
         ]
 
 
-def read_plans(record: Record) -> Plans:
+def read_plans(record: Run) -> Plans:
     study, plans = record.study, Plans()
     if study.proposed_cover is not None and record.command == "run":
         from peakshed.readers.layers.proposed import read_proposed_cover  # `peaks` loads no GIS

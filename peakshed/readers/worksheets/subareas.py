@@ -19,7 +19,7 @@ from peakshed.errors import suggestion
 from peakshed.model.columns import COLUMNS, Column
 from peakshed.model.columns.kinds import positive
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Record
+from peakshed.model.run import Run
 from peakshed.readers.layers.lookups import class_key, read_cover_classes
 from peakshed.readers.tables.tables import key_of
 from peakshed.readers.values import soil_group
@@ -43,7 +43,7 @@ _AREA_AGREEMENT = 0.02
 
 
 class Subareas:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Run) -> None:
         study, areas = record.study, ["area_ac", "area_mi2", "area_pct"]
         self.sheet = read_worksheet(
             study.subareas, "subareas", _COLUMNS, areas, record.notices, _SYNONYMS

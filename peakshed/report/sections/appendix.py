@@ -4,7 +4,7 @@ import re
 import shlex
 from typing import Any
 
-from peakshed.model.settings.catalogue import asks_of, catalogue
+from peakshed.model.settings.catalogue import catalogue, settings_of
 from peakshed.model.study import Study
 from peakshed.report.blocks import Heading, Paragraph, Row, Section, Span, Table
 from peakshed.report.quantities import NONE, label
@@ -31,7 +31,7 @@ def closing(study: Stored) -> Section:
         versions.append(Row(["Report written by", f"Peakshed {__version__}"]))
     return Section(
         "record",
-        "Record",
+        "Run",
         "Inputs, settings and software",
         [
             Heading("Input files"),
@@ -77,7 +77,7 @@ def _settings(study: Stored) -> list[Table | Paragraph]:
 
 def _taken(document: dict[str, Any]) -> dict[str, Any]:
     """The settings that the run's command takes."""
-    asks = asks_of(document["command"])
+    asks = settings_of(document["command"])
     return {
         ask.name: document["settings"][ask.name] for ask in asks if ask.name in document["settings"]
     }
