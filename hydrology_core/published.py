@@ -1,4 +1,8 @@
-"""The published tables that ship with the package, under ``data/``."""
+"""The published data that ships with the package, under ``data/``.
+
+A file goes by its folder and its own name, whatever subfolder holds it:
+``regressions/tn_urban_1984`` is ``data/regressions/TN/tn_urban_1984.toml``.
+"""
 
 import tomllib
 from functools import cache
@@ -10,10 +14,16 @@ _DATA = Path(__file__).parent / "data"
 
 @cache
 def load(name: str) -> dict[str, Any]:
-    """The content of ``data/<name>.toml``. It is shared between callers: do not change it."""
-    return tomllib.loads((_DATA / f"{name}.toml").read_text(encoding="utf-8"))
+    """Read a file. The result is shared between callers: do not change it."""
+    folder, _, stem = name.rpartition("/")
+    return tomllib.loads(_files(folder)[stem].read_text(encoding="utf-8"))
+
+
+def names(folder: str) -> tuple[str, ...]:
+    """List the files in a folder and its subfolders."""
+    return tuple(sorted(_files(folder)))
 
 
 @cache
-def names(folder: str) -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in (_DATA / folder).glob("*.toml")))
+def _files(folder: str) -> dict[str, Path]:
+    return {path.stem: path for path in (_DATA / folder).rglob("*.toml")}

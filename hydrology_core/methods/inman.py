@@ -21,7 +21,7 @@ _FORMULA = "Inman's ratios of flow and time, scaled by the peak and the lag"
 @cache
 def _shape() -> tuple[float, Floats]:
     """The table starts part way up its rise, so a straight line leads to it from zero."""
-    table = published.load("hydrographs/inman")
+    table = published.load("tables/inman")
     step, flows = table["time_ratio_step"], table["flow_ratio"]
     lead = np.linspace(0, flows[0], round(table["first_time_ratio"] / step), endpoint=False)
     return step, np.concatenate([lead, flows])

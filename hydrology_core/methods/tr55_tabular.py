@@ -24,7 +24,7 @@ _SPAN = "TR-55's table runs from hour 11 to hour 26, so the volume is that of al
 @cache
 def _exhibit() -> tuple[list[float], list[float], list[float], Floats]:
     """Tc, Ia/P, travel time, and the unit flows by those three at every step from the start."""
-    table = published.load("hydrographs/tr55_tabular")
+    table = published.load("tables/tr55_tabular")
     axes = [60 * hours for hours in table["tc_hr"]], table["ia_over_p"]
     travel = [60 * hours for hours in table["travel_time_hr"]]
     places = np.round(np.array(table["time_hr"]) * 60 / _STEP_MIN)

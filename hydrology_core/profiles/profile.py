@@ -219,10 +219,7 @@ def _built_in_data(name: str) -> dict[str, Any]:
     if name not in profile_names():
         known = ", ".join(profile_names())
         raise HydrologyError(f"extends: there is no built-in profile {name!r}; use one of {known}")
-    data = published.load(f"profiles/{name}")
-    if name in published.names("hydrographs/profiles"):
-        return _merged(data, published.load(f"hydrographs/profiles/{name}"))
-    return data
+    return published.load(f"profiles/{name}")
 
 
 def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -239,9 +236,9 @@ def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
         ]
         base = base | {"methods": methods, "choice": steps}
     for name in _names(own, "tables"):
-        if name not in (known := published.names("tables")):
+        if name not in (known := published.names("tables/manuals")):
             raise HydrologyError(f"tables: there is no {name!r}; use any of {', '.join(known)}")
-        base = _merged(base, published.load(f"tables/{name}"))
+        base = _merged(base, published.load(f"tables/manuals/{name}"))
     return _merged(base, own)
 
 

@@ -108,10 +108,10 @@ def design_storm(name: str) -> Storm:
 def _built_in() -> dict[str, Storm]:
     storms = [
         Storm(name, entry["title"], {MIN_PER_DAY: MassCurve.even(entry["depth_fraction"])})
-        for name, entry in published.load("storms").items()
+        for name, entry in published.load("storms/24_hour").items()
     ]
     storms.append(Storm(BALANCED, "Balanced", {}))
-    florida = published.load("hydrographs/fdot")
+    florida = published.load("storms/fdot")
     caution = (
         "Only the 2-hour FDOT distribution has been checked against FDOT's handbook: compare the "
         "others with its Drainage Manual."
@@ -119,7 +119,7 @@ def _built_in() -> dict[str, Storm]:
     curves: dict[float | None, MassCurve]
     curves = {60.0 * int(hours): MassCurve.even(depths) for hours, depths in florida.items()}
     storms.append(Storm("fdot", "FDOT", curves, caution))
-    for station, quartiles in published.load("hydrographs/huff").items():
+    for station, quartiles in published.load("storms/huff").items():
         for quartile, depths in quartiles.items():
             name = f"huff-{quartile}-{station}".lower().replace(" ", "-")
             title = f"Huff quartile {quartile} ({station})"

@@ -121,7 +121,7 @@ def antecedent_curve_number(curve_number: float, moisture: str) -> float:
     require_between(5, 100, curve_number=curve_number)
     if moisture not in MOISTURES:
         raise HydrologyError(f"moisture must be one of {', '.join(MOISTURES)}, not {moisture!r}")
-    table = published.load("runoff")["moisture"]
+    table = published.load("tables/runoff")["moisture"]
     return float(np.interp(curve_number, table["average"], table[moisture]))
 
 
@@ -132,5 +132,5 @@ def pond_and_swamp_factor(pond_pct: float) -> float:
     (0.87, 0.72)
     """
     require_between(0, 100, pond_pct=pond_pct)
-    table = published.load("runoff")["ponds"]
+    table = published.load("tables/runoff")["ponds"]
     return float(np.interp(pond_pct, table["pond_pct"], table["factor"]))

@@ -55,7 +55,7 @@ def unit_peak_csm_in(tc_min: float, ia_over_p: float, *, storm: str = "type-ii")
 
 
 def has_curves(storm: str) -> bool:
-    return storm in published.load("tr55_unit_peak")
+    return storm in published.load("tables/tr55_unit_peak")
 
 
 def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, float]:
@@ -71,7 +71,7 @@ def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, 
 
 @cache
 def _ratios(storm: str) -> list[float]:
-    table = published.load("tr55_unit_peak")
+    table = published.load("tables/tr55_unit_peak")
     if storm not in table:
         raise HydrologyError(f"TR-55 has no curves for {storm!r}; use one of {', '.join(table)}")
     return [row[0] for row in table[storm]]
@@ -83,7 +83,7 @@ def _curve_pair(tc_min: float, storm: str, higher: int) -> dict[str, float]:
     log_tc = math.log10(min(max(tc_min, TC_RANGE_MIN[0]), TC_RANGE_MIN[1]) / 60)
     low, high = (
         (*row, 10 ** (row[1] + row[2] * log_tc + row[3] * log_tc**2))
-        for row in published.load("tr55_unit_peak")[storm][higher - 1 : higher + 1]
+        for row in published.load("tables/tr55_unit_peak")[storm][higher - 1 : higher + 1]
     )
     return dict(zip(_PAIR_NAMES, (log_tc, *low, *high), strict=True))
 

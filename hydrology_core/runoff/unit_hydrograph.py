@@ -52,7 +52,7 @@ def _shape(peak_rate_factor: float, triangular: bool) -> tuple[Floats, Floats]:
         base = 2 * CFS_HR_PER_MI2_IN / peak_rate_factor
         return np.array([0.0, 1.0, base]), np.array([0.0, 1.0, 0.0])
     if peak_rate_factor == STANDARD_FACTOR:
-        table = published.load("unit_hydrograph")
+        table = published.load("tables/unit_hydrograph")
         return np.array(table["time_ratio"]), np.array(table["flow_ratio"])
     times = np.arange(4000) / 100
     flows = (times * np.exp(1 - times)) ** gamma_shape(peak_rate_factor)
