@@ -40,7 +40,7 @@ def test_nashville_2_8_unit_hydrograph():
     results = typed_peaks(settings, area_ac=50, curve_number=74, tc_min=35)
     [working] = [
         item.calculation.working
-        for item in results._record.outlets[0].estimates
+        for item in results._run.outlets[0].estimates
         if item.method.name == "nrcs_uh"
     ]
     assert working["rise_time_min"] == pytest.approx(23, abs=0.5)
