@@ -1,8 +1,6 @@
 """Writing the layers of a GeoPackage."""
 
-import sqlite3
 from collections.abc import Mapping
-from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -38,14 +36,13 @@ def add_layer(
             dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns about later ones
         )
         # GDAL does the last of its writing as it closes the file, and a full disk then goes untold.
-        with closing(sqlite3.connect(path)) as database:
-            query = "select count(*) from sqlite_master where name in (?, ?)"
-            [(found,)] = database.execute(query, (name, f"rtree_{name}_geom_delete"))
-    except (DataSourceError, DataLayerError, sqlite3.Error) as error:
+        # It is asked through GDAL, since a Python made from OSGeo4W's cannot import sqlite3.
+        *_, [found] = pyogrio.raw.read(gdal_name(path), sql="select name from sqlite_master")
+    except (DataSourceError, DataLayerError) as error:
         raise OSError(str(error)) from error
     finally:
         pyogrio.set_gdal_config_options(earlier)
-    if found != 1 + mapped:
+    if not {name, f"rtree_{name}_geom_delete" if mapped else name} <= set(found):
         raise OSError(f"the layer {name} was cut short")
 
 
