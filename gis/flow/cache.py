@@ -9,8 +9,8 @@ import json
 import mmap
 import os
 import shutil
-import tempfile
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -64,15 +64,15 @@ class TerrainCache:
         self._tidy(MAX_BYTES - size)
         if size + _SPARE_BYTES > shutil.disk_usage(self._folder).free:
             return
-        handle, name = tempfile.mkstemp(prefix="draft-", dir=self._folder)
+        draft = self._folder / f"draft-{uuid.uuid4().hex}"  # tempfile's would be its owner's alone
         try:
-            with os.fdopen(handle, "wb") as file:
+            with draft.open("xb") as file:
                 file.write(_digest(key, arrays))
                 for array in (np.array([array.size for array in arrays], np.int64), *arrays):
                     file.write(array.data)
-            Path(name).replace(path)
+            draft.replace(path)
         finally:
-            Path(name).unlink(missing_ok=True)
+            draft.unlink(missing_ok=True)
 
     def _tidy(self, room: int) -> None:
         """Drop what killed runs left, and the entries used longest ago."""

@@ -7,7 +7,7 @@ the process is killed among the renames, the next one to open the folder finishe
 import json
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -50,7 +50,7 @@ class Draft:
 
     def recover(self) -> None:
         """Finish the renames of a killed process, if it had begun them."""
-        with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+        with suppress(FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
             plan = json.loads((self._scratch / _PLAN).read_bytes())
             old, new = ([name for name in plan[key] if is_inside(name)] for key in ("old", "new"))
             self._swap(old, new)
@@ -85,7 +85,9 @@ def drafting(out: Path) -> Iterator[Draft]:
             for scratch in out.glob(f"{_PREFIX}*") if alone else []:
                 Draft(out, scratch).recover()
                 shutil.rmtree(scratch, ignore_errors=True)
-            scratch = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=out))
+            # On Windows, a file from one of tempfile's folders stays closed to colleagues.
+            scratch = out / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
+            scratch.mkdir()
             try:
                 draft = Draft(out, scratch)
                 draft.folder.mkdir()
