@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405
 
 import numpy as np
 import rasterio
@@ -179,7 +179,8 @@ def _files(source: rasterio.DatasetReader) -> dict[Path, Window | None]:
     listed = list(map(Path, source.files))
     places: dict[str, list[tuple[int, ...]]] = defaultdict(list)
     for text in source.tags(1, ns="vrt_sources").values() if source.driver == "VRT" else ():
-        tile = ElementTree.fromstring(text)
+        # GDAL writes this text afresh from what it parsed, so it declares no entities.
+        tile = ElementTree.fromstring(text)  # nosec B314
         if (rectangle := tile.find("DstRect")) is not None:
             top, left, rows, columns = (
                 float(rectangle.attrib[key]) for key in ("yOff", "xOff", "ySize", "xSize")

@@ -185,19 +185,19 @@ def _result(name: str, value: float) -> Number:
 def _typeset(expression: str, operands: Mapping[str, str] | None) -> list[Span]:
     """With `operands` in place of the names, or else their symbols."""
     out: list[Span] = []
-    for kind, token in _tokens(expression):
+    for kind, piece in _tokens(expression):
         if kind == "text":
-            out.append(Span(token))
+            out.append(Span(piece))
         elif kind == "sup":
-            out.append(Span(token, "sup"))
+            out.append(Span(piece, "sup"))
         elif operands is None:
-            letters = symbol(token)
+            letters = symbol(piece)
             out += letters if kind == "name" else [Span("".join(s.text for s in letters), "sup")]
         elif kind == "name":
-            number = operands[token]
+            number = operands[piece]
             out.append(Span(f"({number})" if number.startswith("−") else number))
         else:
-            out.append(Span(operands[token], "sup"))
+            out.append(Span(operands[piece], "sup"))
     return out
 
 
@@ -205,14 +205,14 @@ def _typeset(expression: str, operands: Mapping[str, str] | None) -> list[Span]:
 def _tokens(expression: str) -> list[tuple[str, str]]:
     tokens: list[tuple[str, str]] = []
     for match in _TOKEN.finditer(expression):
-        kind, token = match.lastgroup or "", match[match.lastgroup or 0]
-        if kind == "power" and not token.isidentifier():
-            kind, token = "sup", re.sub(r"[()\s]", "", token).replace("-", "−")
+        kind, piece = match.lastgroup or "", match[match.lastgroup or 0]
+        if kind == "power" and not piece.isidentifier():
+            kind, piece = "sup", re.sub(r"[()\s]", "", piece).replace("-", "−")
         elif kind == "call":
-            kind, token = "text", "√(" if token == "sqrt" else f"{token}("
+            kind, piece = "text", "√(" if piece == "sqrt" else f"{piece}("
         elif kind in ("sign", "number"):
             before = expression[: match.start()].rstrip()[-1:]
-            is_sign = token == "-" and before in "(,*/+^-"
-            kind, token = "text", "−" if is_sign else _SIGNS.get(token, token)
-        tokens.append((kind, token))
+            is_sign = piece == "-" and before in "(,*/+^-"
+            kind, piece = "text", "−" if is_sign else _SIGNS.get(piece, piece)
+        tokens.append((kind, piece))
     return tokens
