@@ -18,6 +18,7 @@ from gis.errors import GisError
 from gis.grid.d8 import Floats
 
 _BLOCK = 128
+_MOST_VRT_LEVELS = 16
 
 
 def _open(path: Path) -> rasterio.DatasetReader:
@@ -54,12 +55,18 @@ def naming(path: Path) -> Iterator[None]:
         ) from error
 
 
-def raster_files(path: Path) -> list[Path]:
+def raster_files(path: Path, depth: int = 0) -> list[Path]:
     """The file and all that it draws on: sidecars, and the tiles of a VRT."""
+    if depth > _MOST_VRT_LEVELS:
+        raise GisError(
+            f"{path}: is among VRTs that draw on each other in a circle, or more than "
+            f"{_MOST_VRT_LEVELS} deep. Build one VRT from the tiles themselves."
+        )
     with open_raster(path, needs_crs=False) as source:
         files = [file for file in map(Path, source.files) if file.is_file()]
     nested = [file for file in files[1:] if file.suffix.lower() == ".vrt"]
-    return list(dict.fromkeys(files + [tile for file in nested for tile in raster_files(file)]))
+    tiles = [tile for file in nested for tile in raster_files(file, depth + 1)]
+    return list(dict.fromkeys(files + tiles))
 
 
 def file_stamp(path: Path) -> Hashable:

@@ -76,7 +76,7 @@ def _as_written(source: Any) -> dict[str, dict[str, Value]]:
     """Each outlet's values in the results.json beside a table, which show what has been edited."""
     if isinstance(source, Path) and source.name == "basins.csv":  # a run replaces both at once
         index = source.with_name("results.json")
-        with suppress(OSError, ValueError, KeyError, TypeError):
+        with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
             if index.stat().st_size <= _LARGEST_RESULTS_BYTES:
                 outlets = json.loads(index.read_bytes())["outlets"]
                 return {outlet["outlet_id"]: dict(outlet["values"]) for outlet in outlets}

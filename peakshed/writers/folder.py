@@ -105,7 +105,7 @@ def amend_folder(out: Path, write: Callable[[Path], None], replaces: Collection[
 
 def read_index(path: Path, kind: str) -> dict[str, Any]:
     """The content of one of our JSON files. It is empty for any other file, or none."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
+    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
         index = json.loads(path.read_bytes())
         if index["format"] == kind and isinstance(index["files"], list):
             return index
@@ -145,7 +145,7 @@ def _sha256(path: Path) -> str:
 
 def _ending(path: Path, kind: str) -> dict[str, Any]:
     """An index from its list of files on. A large one ends with them, and is not parsed whole."""
-    with suppress(OSError, ValueError), path.open("rb") as file:
+    with suppress(OSError, ValueError, RecursionError), path.open("rb") as file:
         if re.match(rf'{{"format": ?"{kind}"'.encode(), file.read(100)):
             file.seek(max(0, path.stat().st_size - _LONGEST_LIST))
             _, key, rest = file.read().rpartition(b'"files":')

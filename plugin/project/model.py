@@ -93,7 +93,7 @@ class Study:
             data["settings"] = {name: used(value) for name, value in data["settings"].items()}
             data["outlets"] = [Outlet(**outlet) for outlet in data["outlets"]]
             return cls(**{**data, "out": used(data["out"])})
-        except (ValueError, KeyError, TypeError, AttributeError):
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise PluginError(
                 "This project's Peakshed study is damaged, and was not read."
             ) from None
