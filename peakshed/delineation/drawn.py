@@ -19,7 +19,7 @@ _LEAST_KNOWN, _WHOLLY_KNOWN = 0.5, 0.99
 _MOSTLY = 0.8
 
 
-def tell_of_polygon(outlet: Outlet, own: Enclosure | None, radius_m: float) -> None:
+def check_polygon(outlet: Outlet, own: Enclosure | None, radius_m: float) -> None:
     basin = outlet.basin
     basin.offer("own_polygon", True, Origin.MEASURED)
     if own is None or own.known_share < _LEAST_KNOWN:
@@ -67,11 +67,11 @@ def flow_path_of(
                 "Check the line and its CRS."
             )
         else:
-            _tell_of_path(outlet, path, polygon)
+            _check_path(outlet, path, polygon)
     return path or FlowPath.along(terrain, basins.longest_path(part))
 
 
-def _tell_of_path(outlet: Outlet, path: FlowPath, polygon: Geometry) -> None:
+def _check_path(outlet: Outlet, path: FlowPath, polygon: Geometry) -> None:
     grid = path.grid
     line = in_pixels(path.line(), grid)
     gap = shapely.get_point(line, -1).distance(shapely.Point(centre_of(grid, path.cells[-1])))

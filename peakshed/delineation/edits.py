@@ -15,10 +15,8 @@ from gis.grid.geodesy import Grid
 from gis.io.dem import Dem
 from peakshed.errors import InputError
 from peakshed.model.quantities import AREA_M2, LENGTH_M, parse_quantity
-from peakshed.model.run import Run
 from peakshed.model.study import Study
-from peakshed.readers.layers.edits import SHAPES, read_edits
-from peakshed.readers.layers.roads import read_roads
+from peakshed.readers.map_inputs import MapInputs
 
 _DEFAULTS = {"burn_depth": "6ft", "wall_height": "30ft", "breach_length": "300ft"}
 # In depths of the pond. A ripple in a canal's bed must be filled, not let out through its levee.
@@ -30,10 +28,10 @@ def keeps_sinks(study: Study) -> bool:
     return study.sinks is not None or bool(study.sink_depth or study.sink_area)
 
 
-def edits_key(record: Run) -> str:
-    """Whatever decides `edited`, for a cache. It is empty for a study with no edits."""
-    study = record.study
-    layers = [*vars(record.read_once(read_edits)).values(), _banked_roads(record)]
+def edits_key(inputs: MapInputs) -> str:
+    """Give a hash of all that decides `edited`. It is empty for a study with no edits."""
+    study = inputs.study
+    layers = [*vars(inputs.edits).values(), _breached_roads(inputs)]
     if not (any(layers) or keeps_sinks(study) or study.depressions == "breach"):
         return ""
     sizes = [_length_m(study, name) for name in (*_DEFAULTS, "sink_depth")]
@@ -43,11 +41,11 @@ def edits_key(record: Run) -> str:
     return digest.hexdigest()
 
 
-def edited(dem: Dem, record: Run) -> Dem:
-    """`dem` may be a window, so lines and points that lie off it are passed over."""
-    if not edits_key(record):
+def edited(dem: Dem, inputs: MapInputs) -> Dem:
+    """Apply the study's edits to a DEM or a window of it, passing over those that lie off it."""
+    if not edits_key(inputs):
         return dem
-    study, edits, grid = record.study, record.read_once(read_edits), dem.grid
+    study, edits, grid = inputs.study, inputs.edits, dem.grid
     surface = dem.elevations_m.copy()
     burn.burn_streams(surface, grid, _on(edits.burn_streams, grid), _length_m(study, "burn_depth"))
     walls = burn.raise_walls(surface, grid, _on(edits.walls, grid), _length_m(study, "wall_height"))
@@ -64,7 +62,7 @@ def edited(dem: Dem, record: Run) -> Dem:
         while (floors := depression_floors(dem, _length_m(study, "sink_depth"), area_m2)).size:
             dem = replace(dem, sinks=np.union1d(dem.sink_cells, floors))
 
-    if (roads := _banked_roads(record)) or study.depressions == "breach":
+    if (roads := _breached_roads(inputs)) or study.depressions == "breach":
         length_m, (pits, depths_m) = _length_m(study, "breach_length"), breach.ponded_pits(dem)
         if roads:
             near = _is_beside(pits, roads, grid, length_m)
@@ -74,35 +72,39 @@ def edited(dem: Dem, record: Run) -> Dem:
     return dem
 
 
-def check_edits(record: Run, grid: Grid) -> None:
-    """Tell of what lies off the whole DEM, and note the sizes that were left to a default."""
-    study, edits = record.study, record.read_once(read_edits)
-    layers = {role: getattr(edits, role) for role in SHAPES}
-    record.culverts = edits.culverts
-    record.roads = record.read_once(read_roads)
-    layers["road"] = [line for _, line in record.roads]
+def check_edits(inputs: MapInputs) -> list[str]:
+    """Give notices of the edits that lie off the DEM, and refuse a layer that is wholly off it."""
+    notices = []
+    layers = vars(inputs.edits) | {"road": [line for _, line in inputs.roads]}
     for role, shapes in layers.items():
-        off = len(shapes) - len(_on(shapes, grid))
+        off = len(shapes) - len(_on(shapes, inputs.dem.grid))
         if shapes and off == len(shapes):
-            raise InputError(f"{role}: none of it lies on {study.dem}. Check the CRS of both.")
+            raise InputError(
+                f"{role}: none of it lies on {inputs.dem.path}. Check the CRS of both."
+            )
         if off:
-            record.notices.append(f"{role}: {off} of {len(shapes)} lie off the DEM.")
-    if banked := _banked_roads(record):
-        record.notices.append(
+            notices.append(f"{role}: {off} of {len(shapes)} lie off the DEM.")
+    if _breached_roads(inputs):
+        notices.append(
             "Ponds beside the road are breached, as if a culvert lay at each low point. To fill "
             "them instead, set depressions (--depressions) to fill."
         )
-    used = (edits.burn_streams, edits.walls, banked or study.depressions == "breach")
-    for name, is_used in zip(_DEFAULTS, used, strict=True):
-        if is_used:
-            record.resolved[f"{name}_ft"] = _length_m(study, name) / LENGTH_M["ft"]
+    return notices
 
 
-def _banked_roads(record: Run) -> list[Any]:
-    """A road's own bank would send each stream to the road's lowest point, not to its culvert."""
-    if record.study.depressions:
-        return []
-    return [line for _, line in record.read_once(read_roads)]
+def edit_sizes_ft(inputs: MapInputs) -> dict[str, float]:
+    """Give the sizes that the study's edits use, defaults included."""
+    study, edits = inputs.study, inputs.edits
+    breaches = _breached_roads(inputs) or study.depressions == "breach"
+    used = zip(_DEFAULTS, (edits.burn_streams, edits.walls, breaches), strict=True)
+    return {
+        f"{name}_ft": _length_m(study, name) / LENGTH_M["ft"] for name, shapes in used if shapes
+    }
+
+
+def _breached_roads(inputs: MapInputs) -> list[Any]:
+    """A road's embankment would send each stream to the road's lowest point, not to its culvert."""
+    return [] if inputs.study.depressions else [line for _, line in inputs.roads]
 
 
 def _length_m(study: Study, name: str) -> float:

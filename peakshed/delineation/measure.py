@@ -1,6 +1,6 @@
-"""All that is done for some outlets while the terrain under them is in memory."""
+"""From snapped outlets, or the engineer's own polygons, to measured basins."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -20,13 +20,14 @@ from gis.io.polygons import Polygons
 from gis.outlets.divides import forks
 from gis.outlets.edge_effects import share_cut_lake
 from hydrology_core.model.basin import Origin
+from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.checks.alternatives import offer_alternatives
 from peakshed.delineation.checks.embankments import (
     check_outlet_elevation,
     embankments_near,
     warn_of_embankments,
 )
-from peakshed.delineation.drawn import flow_path_of, tell_of_polygon
+from peakshed.delineation.drawn import check_polygon, flow_path_of
 from peakshed.delineation.edits import keeps_sinks
 from peakshed.delineation.measures.characteristics import (
     record_basin,
@@ -36,104 +37,76 @@ from peakshed.delineation.measures.characteristics import (
 from peakshed.delineation.measures.composites import record_overlay
 from peakshed.delineation.measures.map_clips import store_map_clips
 from peakshed.delineation.measures.noncontributing import record_noncontributing
-from peakshed.delineation.measures.partial_areas import survey_travel_times
-from peakshed.delineation.measures.subbasins import survey_network
+from peakshed.delineation.measures.partial_areas import measure_travel_times
+from peakshed.delineation.measures.subbasins import measure_subbasins
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
-from peakshed.delineation.window import Survey
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run
 from peakshed.progress import Progress, silent, stage
-from peakshed.readers.layers.maps import Maps, read_maps
+from peakshed.readers.layers.maps import Maps
+from peakshed.readers.map_inputs import MapInputs
 
-_WORTH_TELLING = 0.005
-
-
-def study_maps(record: Run) -> Maps:
-    return read_maps(record.study, record.profile, record.crs, record.notices)
+_WARN_FROM = 0.005
 
 
-def survey_points(record: Run, placing: Placing, progress: Progress) -> Basins | None:
+def measure_points(
+    inputs: MapInputs, placing: Placing, count: int, progress: Progress
+) -> Basins | None:
+    """Delineate and measure the snapped outlets, which are some of the `count` in the run."""
     if not (placed := record_places(placing)):
         return None
-    maps = record.read_once(study_maps)
-    survey = measure_basins(placing.terrain, placed, maps, record, stage(progress, 0.0, 0.8))
-    _finish(survey)
-    return survey.basins
-
-
-def survey_polygons(
-    record: Run, terrain: Terrain, outlets: Sequence[Outlet], progress: Progress
-) -> None:
-    maps = record.read_once(study_maps)
-    for survey in measure_polygons(terrain, outlets, maps, record, progress):
-        _finish(survey)
-
-
-def _finish(survey: Survey) -> None:
-    warn_of_overlaps(survey)
-    survey_travel_times(survey)
-    survey_network(survey)
-    if survey.record.study.report:
-        store_map_clips(survey)
-
-
-def measure_basins(
-    terrain: Terrain,
-    placed: Mapping[int, list[Outlet]],
-    maps: Maps,
-    record: Run,
-    progress: Progress,
-) -> Survey:
+    terrain = placing.terrain
     progress(0.0, "Delineating the basins")
     basins = delineate(terrain, placed)
     with ThreadPoolExecutor(1) as beside:  # these are mostly kernels, which use another core
-        dams, forked = beside.submit(embankments_near, basins), beside.submit(forks, basins)
+        embankments, forked = beside.submit(embankments_near, basins), beside.submit(forks, basins)
         measured = [
             replace(found, touches_edge=True) if is_cut else found
             for found, is_cut in zip(characterize(basins), share_cut_lake(basins), strict=True)
         ]
         shapes = outlines.pixel_outlines(basins)
-        survey = _survey(basins, placed, measured, shapes, maps, record, progress)
+        basin_set = _measured(basins, placed, measured, shapes, inputs, stage(progress, 0.0, 0.8))
     others = forked.result()
-    for part, outlet in survey.outlets():
+    for part, outlet in basin_set.outlets():
         _record_neighbours(outlet, basins, part, placed)
         if outlet.line is None:
             cell = int(basins.outlets[part])
             offer_alternatives(outlet, terrain.dem.grid, cell, measured[part].area_m2, others[part])
-    warn_of_embankments(basins, dams.result(), placed)
-    if keeps_sinks(record.study):
+    warn_of_embankments(basins, embankments.result(), placed)
+    if keeps_sinks(inputs.study):
         record_noncontributing(basins, [found.area_m2 for found in measured], placed)
-    return survey
+    _finish(basin_set, count)
+    return basins
 
 
-def measure_polygons(
-    terrain: Terrain, outlets: Sequence[Outlet], maps: Maps, record: Run, progress: Progress
-) -> Iterator[Survey]:
-    """A survey for each outlet that has its own polygon, since they may overlap."""
-    drawn = [outlet for outlet in outlets if outlet.own_polygon is not None and not outlet.failed]
-    for index, outlet in enumerate(drawn):
-        progress(index / len(drawn), "Measuring the polygons")
-        point, radius_m = outlet.point, snap_radius_m(record.study, terrain, outlet)
-        own = enclose(terrain, outlet.own_polygon, point, radius_m, outlet.own_path)
-        tell_of_polygon(outlet, own, radius_m)
-        if own is None or outlet.failed:
-            continue
+def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: int) -> None:
+    """Measure an outlet's own polygon. Each is measured alone, since they may overlap."""
+    radius_m = snap_radius_m(inputs.study, terrain, outlet)
+    own = enclose(terrain, outlet.own_polygon, outlet.point, radius_m, outlet.own_path)
+    check_polygon(outlet, own, radius_m)
+    if own is not None and not outlet.failed:
         [found] = characterize(own.basins)
         found = replace(found, area_m2=own.area_m2, local_area_m2=own.area_m2, touches_edge=False)
         placed = {int(own.basins.outlets[0]): [outlet]}
-        yield _survey(own.basins, placed, [found], [own.outline], maps, record, silent)
+        _finish(_measured(own.basins, placed, [found], [own.outline], inputs, silent), count)
 
 
-def _survey(
+def _finish(basin_set: BasinSet, count: int) -> None:
+    warn_of_overlaps(basin_set)
+    measure_travel_times(basin_set)
+    measure_subbasins(basin_set)
+    if basin_set.inputs.study.report:
+        store_map_clips(basin_set, count)
+
+
+def _measured(
     basins: Basins,
     placed: Mapping[int, list[Outlet]],
     measured: Sequence[Characteristics],
     shapes: Sequence[Geometry],
-    maps: Maps,
-    record: Run,
+    inputs: MapInputs,
     progress: Progress,
-) -> Survey:
-    grid, cells = basins.terrain.dem.grid, basins.outlets.tolist()
+) -> BasinSet:
+    grid, cells, maps = basins.terrain.dem.grid, basins.outlets.tolist(), inputs.maps
     polygons = [outlines.on_map(shape, grid) for shape in shapes]
     paths = [flow_path_of(basins, i, polygons[i], placed[cell]) for i, cell in enumerate(cells)]
     progress(0.3, "Overlaying land cover and soils")
@@ -152,13 +125,13 @@ def _survey(
             record_flow_path(outlet.basin, found, path)
             outlet.basin.offer("centroid_lon", float(lon), Origin.MEASURED)
             outlet.basin.offer("centroid_lat", float(lat), Origin.MEASURED)
-            record_segments(outlet.basin, path, classes, record.profile.tc)
+            record_segments(outlet.basin, path, classes, inputs.profile.tc)
             check_outlet_elevation(outlet, path)
             if overlays:
                 if outlet.own_polygon is not None:
                     overlays[part] = _scaled(overlays[part], found.area_m2)
-                record_overlay(outlet, overlays[part], maps, record.study.drained)
-    return Survey(record, maps, basins, placed, paths, overlays)
+                record_overlay(outlet, overlays[part], maps, inputs.study.drained)
+    return BasinSet(inputs, maps, basins, placed, paths, overlays)
 
 
 def _overlays(basins: Basins, paths: Sequence[FlowPath], maps: Maps) -> list[Overlay] | None:
@@ -192,17 +165,17 @@ def _record_neighbours(
         outlet.basin.warn(f"Outlet: it is on the same cell as {twins[0]}, and has the same basin.")
 
 
-def warn_of_overlaps(survey: Survey) -> None:
-    for what, layer in (("land cover", survey.maps.cover), ("soil", survey.maps.soils)):
+def warn_of_overlaps(basin_set: BasinSet) -> None:
+    for what, layer in (("land cover", basin_set.maps.cover), ("soil", basin_set.maps.soils)):
         if not isinstance(layer, Polygons) or not layer.overlaps:
             continue
         pieces = shapely.get_parts(shapely.union_all(list(layer.overlaps.values())))
         tree = shapely.STRtree(pieces)
-        for _, outlet in survey.outlets():
+        for _, outlet in basin_set.outlets():
             if outlet.polygon is None:
                 continue
             inside = shapely.intersection(pieces[tree.query(outlet.polygon)], outlet.polygon)
-            if (share := shapely.area(inside).sum() / outlet.polygon.area) >= _WORTH_TELLING:
+            if (share := shapely.area(inside).sum() / outlet.polygon.area) >= _WARN_FROM:
                 outlet.basin.warn(
                     f"Overlay: {what} polygons of different classes overlap on {100 * share:.1f} % "
                     "of the basin. The later one in the layer is used; check that it is meant."

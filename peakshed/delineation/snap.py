@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -18,14 +17,13 @@ from peakshed.delineation.checks.alternatives import (
     best_match,
     known_m2,
     offer_alternatives,
-    tell_of_known_area,
+    warn_of_known_area,
 )
-from peakshed.delineation.checks.embankments import look_beside
-from peakshed.errors import InputError
+from peakshed.delineation.checks.embankments import warn_of_embankment_beside
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 
-_WORTH_TELLING = 0.01
+_WARN_FROM = 0.01
 _FORKS_WITHIN = 20  # times the known area; a larger stream is not searched for ways to match it
 
 
@@ -36,7 +34,7 @@ class Placing:
     study: Study
     natural: Terrain
     terrain: Terrain
-    found: list[tuple[Outlet, Snap | Miss]]
+    found: Sequence[tuple[Outlet, Snap | Miss]]
 
 
 def snap_radius_m(study: Study, terrain: Terrain, outlet: Outlet) -> float:
@@ -66,21 +64,8 @@ def locate_outlets(study: Study, terrain: Terrain, outlets: Sequence[Outlet]) ->
     return Placing(study, terrain, diverted(terrain, ways), found)
 
 
-def require_on_dem(study: Study, placing: Placing) -> None:
-    if placing.found and all(item == Miss(on_dem=False) for _, item in placing.found):
-        raise none_on_dem(study, placing.terrain.dem.grid.crs.name)
-
-
-def none_on_dem(study: Study, crs_name: str) -> InputError:
-    return InputError(
-        f"{study.outlets if isinstance(study.outlets, Path) else 'outlets'}: no outlet lies on "
-        f"{study.dem}. Check that x and y are not swapped, and that they are in the DEM's CRS "
-        f"({crs_name}); if not, set outlets_crs (--outlets-crs)."
-    )
-
-
 def record_places(placing: Placing) -> dict[int, list[Outlet]]:
-    """Note on each outlet how it fared. Gives those that were placed, by their cell."""
+    """Record snap distances and failures. Gives the outlets that were placed, by their cell."""
     terrain, grid = placing.terrain, placing.terrain.dem.grid
     placed: dict[int, list[Outlet]] = defaultdict(list)
     for outlet, item in placing.found:
@@ -88,18 +73,18 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
             radius_m = snap_radius_m(placing.study, terrain, outlet)
             outlet.fail(_missed(item, radius_m))
             if item.on_dem:
-                look_beside(terrain, outlet, radius_m)
+                warn_of_embankment_beside(terrain, outlet, radius_m)
             continue
         if terrain.counts.flat[item.cell] == 1:
             outlet.fail("Outlet: no other cell drains to this one. Move it into a drainage way.")
             continue
         placed[item.cell].append(outlet)
         outlet.basin.offer("snap_ft", item.taken.distance_m / M_PER_FT, Origin.MEASURED)
-        tell_of_known_area(outlet, grid, item.taken)
+        warn_of_known_area(outlet, grid, item.taken)
         others = [choice for choice in item.others if choice.kind in ("stream", "split")]
         offer_alternatives(outlet, grid, item.cell, item.taken.area_m2, others)
         change = terrain.drained_m2(np.array([item.cell]))[0] / item.taken.area_m2 - 1
-        if terrain is not placing.natural and abs(change) > _WORTH_TELLING:
+        if terrain is not placing.natural and abs(change) > _WARN_FROM:
             outlet.basin.warn(
                 f"Outlet: its area is changed by {change:+.0%}, since another outlet gathers water "
                 "from beside its own stream. If that water does not go there, run them apart."
@@ -111,14 +96,15 @@ def _with_forks(
     terrain: Terrain, found: list[tuple[Outlet, Snap | Miss]]
 ) -> list[tuple[Outlet, Snap | Miss]]:
     """An outlet with a known area also chooses among the basins that its streams' forks give."""
+    snaps = {index: item for index, (_, item) in enumerate(found) if isinstance(item, Snap)}
     tried = {
         index: [
             choice
             for choice in (item.taken, *item.others)
             if choice.kind == "stream" and choice.area_m2 < _FORKS_WITHIN * known
         ]
-        for index, (outlet, item) in enumerate(found)
-        if isinstance(item, Snap) and (known := known_m2(outlet.basin, or_given=False))
+        for index, item in snaps.items()
+        if (known := known_m2(found[index][0].basin, or_given=False))
     }
     if not (cells := [choice.cell for choices in tried.values() for choice in choices]):
         return found
@@ -126,8 +112,7 @@ def _with_forks(
     at = dict(zip(basins.outlets.tolist(), forks(basins), strict=True))
     widened = list(found)
     for index, choices in tried.items():
-        outlet, item = found[index]
-        assert isinstance(item, Snap)
+        outlet, item = found[index][0], snaps[index]
         more = (replace(fork, distance_m=c.distance_m) for c in choices for fork in at[c.cell])
         widened[index] = outlet, Snap(item.taken, (*item.others, *more))
     return widened

@@ -1,168 +1,173 @@
-"""The GIS half of a study: from the DEM and the outlets to measured basins."""
+"""The map stage of a run: from the DEM to measured basins, raindrops or streams.
 
-from collections.abc import Mapping
+Basins have one path. The outlets are grouped; each group is taken from the cache, or else a window
+is routed and the group is snapped and measured on it. A whole DEM is one window, Dask is another
+way to map over the groups, and a click in QGIS and a resumed batch are both cache hits.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import shapely
+import numpy as np
 
-from gis.errors import GisError
-from gis.io.dem import DemSource
-from gis.io.rasters import is_raster, raster_files
-from gis.outlets.snapping import default_radius_of
-from hydrology_core.model.limits import Value
+from gis.basins.delineate import Basins, delineate
+from gis.outlets.snapping import Snap, default_radius_of
 from hydrology_core.units import M2_PER_AC, M_PER_FT
-from peakshed.delineation.corridor import crossings
-from peakshed.delineation.edits import check_edits
-from peakshed.delineation.measure import study_maps, survey_points, survey_polygons
-from peakshed.delineation.resurveying import survey_changed
-from peakshed.delineation.snap import locate_outlets, require_on_dem
-from peakshed.delineation.terrain import dem_source, room_cells, routing_of, terrain_of
+from peakshed.delineation.corridor import road_crossings
+from peakshed.delineation.edits import check_edits, edit_sizes_ft
+from peakshed.delineation.grouping import Groups, group_outlets, lay_out
+from peakshed.delineation.groups import Group, Layout, measure_group
+from peakshed.delineation.snap import Placing
+from peakshed.delineation.terrain import room_cells, routing_of
+from peakshed.delineation.tiling.windows import Windows
 from peakshed.delineation.trace import trace_raindrops
+from peakshed.delineation.workers import measure_on_dask
 from peakshed.errors import InputError
-from peakshed.model.run import Run, files_in
-from peakshed.model.settings.catalogue import MAP_KINDS, settings_of
+from peakshed.model.cache import Cache
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Run, Streams
 from peakshed.progress import Progress, stage
-from peakshed.readers.layers.drawn import study_outlets
-from peakshed.readers.layers.outlets import read_outlets
-from peakshed.readers.layers.ssurgo import soil_files
-from peakshed.readers.size_limits import require_room_for_outlets
-from peakshed.readers.values import Vocabulary
+from peakshed.readers.files import input_files
+from peakshed.readers.map_inputs import MapInputs
 
 _WHOLE_CELLS = 200_000_000
-_KEPT = 500  # outlets
 
 
-def files_of(path: Path) -> list[Path]:
-    """Every file that a map input is read from."""
-    if path.is_dir():
-        return files_in(path)
-    if path.suffix.lower() == ".shp":
-        parts = (path.with_suffix(suffix) for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg"))
-        return [part for part in parts if part.is_file()] or [path]
-    return raster_files(path) if is_raster(path) else [path]
-
-
-def map_basins(
-    record: Run,
-    vocabulary: Vocabulary,
-    for_all: Mapping[str, Value],
-    progress: Progress,
-    resident: bool,
-) -> None:
-    """Fill in `record`'s outlets, streams and resolved settings."""
-    study = record.study
+def run_on_terrain(run: Run, inputs: MapInputs, cache: Cache, progress: Progress) -> Run:
+    """Do the command's work on the terrain, and record what was read and settled for it."""
+    study, dem, notices = inputs.study, inputs.dem, check_edits(inputs)
+    work = {"streams": _streams, "trace": _raindrops}.get(run.command, _basins)
+    if not study.cache:
+        cache.drop("terrain")
+        cache = Cache()
+    windows = Windows(inputs, cache, work is not _streams and _is_tiled(inputs, cache))
+    routed = 0.1 if windows.is_tiled else 0.6
     try:
-        progress(0.0, "Reading the inputs")
-        source = dem_source(study, resident)
-        _read_inputs(source, record, vocabulary, for_all)
-        if windowed := _is_windowed(source, record):
-            from peakshed.delineation.tiling.study import map_in_windows
-
-            files = map_in_windows(source, record, for_all, stage(progress, 0.1, 1.0), resident)
-        else:
-            _map_whole(source, record, for_all, progress, resident)
-        read = [file for file in source.files() if not windowed or file in files]
-        record.add_input("dem", study.dem, lambda _: read)
-    except GisError as error:
-        raise InputError(str(error)) from error
+        if not windows.is_tiled:
+            windows.terrain(windows.whole, stage(progress, 0.1, routed))
+        run = work(run, windows, stage(progress, routed, 1.0))
     except MemoryError:
         raise InputError(
             f"{study.dem}: there is not enough memory for it. Clip it to the study area, "
             "resample it, or set windows (--windows) to always."
         ) from None
-    if record.roads and not record.outlets and record.command != "streams":
-        raise InputError(
-            "road: no stream of at least crossing_area crosses it. Lower crossing_area "
-            "(--crossing-area)."
-        )
-    record.notices[:] = dict.fromkeys(record.notices)
-    routing, radius_m = routing_of(source, study), study.snap_radius_m
-    radius_m = default_radius_of(source.grid) if radius_m is None else radius_m
-    record.resolved |= {
-        "z_units": source.z_units,
+    read = {file for window in set(windows.read) for file in dem.files(window)}
+    files = input_files("dem", dem.path, lambda _: [file for file in dem.files() if file in read])
+    routing, radius_m = routing_of(dem, study), study.snap_radius_m
+    resolved = {
+        **edit_sizes_ft(inputs),
+        "z_units": dem.z_units,
         "engine": routing.engine,
-        "windows": "always" if windowed else "never",
-        "snap_radius_ft": radius_m / M_PER_FT,
-        "stream_area_ac": routing.stream_cells * source.grid.cell_area_m2 / M2_PER_AC,
+        "windows": "always" if windows.is_tiled else "never",
+        "snap_radius_ft": (default_radius_of(dem.grid) if radius_m is None else radius_m)
+        / M_PER_FT,
+        "stream_area_ac": routing.stream_cells * dem.grid.cell_area_m2 / M2_PER_AC,
     }
+    notices = list(dict.fromkeys(run.notices + notices + windows.notices))
+    return replace(run, notices=notices, inputs=run.inputs + files, resolved=resolved)
 
 
-def dem_bounds(source: DemSource) -> tuple[float, float, float, float]:
-    rows, columns = source.whole.shape
-    outline = shapely.box(0, 0, columns, rows)
-    return shapely.transform(outline, source.grid.xy, interleaved=False).bounds
-
-
-def _read_inputs(
-    source: DemSource, record: Run, vocabulary: Vocabulary, for_all: Mapping[str, Value]
-) -> None:
-    """All but the DEM's heights, so that a fault in them is found before any long work."""
-    study = record.study
-    record.crs = crs = source.grid.crs
-    record.bounds = dem_bounds(source)
-    record.notices += source.notices
-    if record.command == "trace":
-        names = {f"outlets{end}": getattr(study, f"starts{end}") for end in ("", "_layer", "_crs")}
-        as_outlets = study.model_copy(update=names | {"outlets_id_field": None})
-        record.outlets = read_outlets(
-            as_outlets, crs, vocabulary, {}, record.notices, record.bounds
-        )
-    elif record.command != "streams":
-        record.outlets = study_outlets(record, crs, vocabulary, for_all)
-        require_room_for_outlets(record)
-        record.read_once(study_maps)
-    check_edits(record, source.grid)
-    for ask in settings_of(record.command):
-        if ask.kind in MAP_KINDS and ask.name != "dem":
-            files = files_of if ask.kind in ("raster", "map") else _layer_files
-            files = _soil_files if ask.name == "soils" else files
-            record.add_input(ask.name, getattr(study, ask.name), files)
-
-
-def _is_windowed(source: DemSource, record: Run) -> bool:
-    study = record.study
-    if record.command == "streams":
-        return False
+def _is_tiled(inputs: MapInputs, cache: Cache) -> bool:
+    study = inputs.study
     if study.workers or study.scheduler:
         if study.windows == "never":
             raise InputError("workers and scheduler read the DEM by windows. Leave windows unset.")
         return True
     if study.windows == "auto":
-        return source.whole.size > min(_WHOLE_CELLS, room_cells(source, study))
+        return inputs.dem.whole.size > min(_WHOLE_CELLS, room_cells(inputs.dem, study, cache))
     return study.windows == "always"
 
 
-def _map_whole(
-    source: DemSource,
-    record: Run,
-    for_all: Mapping[str, Value],
-    progress: Progress,
-    resident: bool,
-) -> None:
-    terrain = terrain_of(source, None, record, stage(progress, 0.1, 0.6), resident)
-    record.notices += terrain.dem.notices
-    if record.command == "streams":
-        record.streams = lambda: terrain.streams
-        return
-    if record.command == "trace":
-        trace_raindrops(terrain, record.outlets)
-        return
-    progress(0.6, "Snapping the outlets")
-    record.outlets += crossings(terrain, record, for_all)
-    placing = locate_outlets(record.study, terrain, record.outlets)
-    require_on_dem(record.study, placing)
-    # A report's maps show the neighbours too, and a batch is not worth keeping.
-    if resident and record.has_flows and not record.study.report and len(placing.found) <= _KEPT:
-        survey_changed(record, placing, stage(progress, 0.65, 0.9))
-    elif basins := survey_points(record, placing, stage(progress, 0.65, 0.9)):
-        record.streams = basins.streams
-    survey_polygons(record, terrain, record.outlets, stage(progress, 0.9, 1.0))
+def _streams(run: Run, windows: Windows, progress: Progress) -> Run:
+    terrain = windows.terrain()
+    return replace(run, streams=lambda: terrain.streams)
 
 
-def _layer_files(path: Path) -> list[Path]:
-    # GDAL would read a table of x and y as a raster.
-    return files_of(path) if path.suffix.lower() == ".shp" or path.is_dir() else [path]
+def _raindrops(run: Run, windows: Windows, progress: Progress) -> Run:
+    trace_raindrops(windows, run.outlets, progress)
+    return run
 
 
-def _soil_files(path: Path) -> list[Path]:
-    return soil_files(path) or files_of(path)
+def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
+    outlets = run.outlets + road_crossings(windows, run.outlets, stage(progress, 0.0, 0.05))
+    if run.roads and not outlets:
+        raise InputError(
+            "road: no stream of at least crossing_area crosses it. Lower crossing_area "
+            "(--crossing-area)."
+        )
+    progress(0.05, "Snapping the outlets")
+    layout = lay_out(windows, outlets)
+    groups, store = group_outlets(run, windows, layout)
+    done = {key: group for key in groups if (group := store.get(key))}
+    if done and windows.is_tiled:
+        windows.notices.append(
+            f"{len(done):,} of {len(groups):,} groups of outlets were done by an interrupted run."
+        )
+
+    def report() -> None:
+        progress(0.1 + 0.9 * len(done) / len(groups), "Measuring groups of outlets")
+
+    left, basins = {key: names for key, names in groups.items() if key not in done}, None
+    if layout.placing:  # on one window, it is quicker to measure all the points together
+        points = {k: v for k, v in left.items() if layout.outlets[v[0]].own_polygon is None}
+        if names := [name for group in points.values() for name in group]:
+            group, basins = measure_group(windows, layout, names, stage(progress, 0.1, 0.9))
+            basins = None if done else basins
+            for key in points:
+                done[key] = store[key] = group.only(left.pop(key))
+    for key, group in _each_group(windows, layout, left, report):
+        done[key] = store[key] = group
+        report()
+    return _joined(run, windows, layout, [done[key] for key in groups], basins)
+
+
+def _each_group(
+    windows: Windows, layout: Layout, groups: Groups, on_wait: Callable[[], None]
+) -> Iterator[tuple[str, Group]]:
+    study = windows.inputs.study
+    if groups and (study.workers or study.scheduler):
+        return measure_on_dask(windows.inputs, layout, groups, on_wait)
+    fresh = partial(Windows, windows.inputs, windows.cache, windows.is_tiled)
+    return ((key, measure_group(fresh(), layout, names)[0]) for key, names in groups.items())
+
+
+def _joined(
+    run: Run, windows: Windows, layout: Layout, groups: list[Group], basins: Basins | None
+) -> Run:
+    """Take each outlet from the group that saw farthest downstream of it."""
+    best: dict[str, Group] = {}
+    for group in groups:
+        windows.notices += group.notices
+        windows.read += [group.window] if group.window else []
+        for name in group.outlets:
+            if name not in best or group.reach.get(name, 0) > best[name].reach.get(name, 0):
+                best[name] = group
+    points = [name for name in best if layout.outlets[name].own_polygon is None]
+    if points and all(name in best[name].off_dem for name in points):
+        raise InputError(
+            f"{run.study.outlets if isinstance(run.study.outlets, Path) else 'outlets'}: no outlet "
+            f"lies on {run.study.dem}. Check that x and y are not swapped, and that they are in "
+            f"the DEM's CRS ({run.crs.name}); if not, set outlets_crs (--outlets-crs)."
+        )
+    found = {n: best[n].outlets[n].copy() if n in best else o for n, o in layout.outlets.items()}
+    if basins:
+        streams = basins.streams
+    elif layout.placing:
+        streams = partial(_streams_above, layout.placing, found)
+    else:
+        pieces = [best[n].streams[n] for n in found if n in best and n in best[n].streams]
+        streams = partial(_concatenated, pieces)
+    return replace(run, outlets=list(found.values()), streams=streams)
+
+
+def _streams_above(placing: Placing, measured: dict[str, Outlet]) -> Streams:
+    snaps = ((measured[outlet.id], at) for outlet, at in placing.found if isinstance(at, Snap))
+    cells = [at.cell for outlet, at in snaps if outlet.polygon is not None]
+    return delineate(placing.terrain, cells).streams() if cells else ((), ())
+
+
+def _concatenated(pieces: Iterable[Streams]) -> Streams:
+    lines, areas = [np.concatenate(part) for part in zip(*pieces, strict=True)] or ((), ())
+    return lines, areas

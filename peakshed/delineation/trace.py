@@ -1,28 +1,43 @@
 """Following a raindrop downhill from each of some points."""
 
+from collections.abc import Sequence
+
 from gis.basins.flow_path import FlowPath
 from gis.flow.terrain import Terrain
 from gis.flow.trace import downhill
+from gis.outlets.edge_effects import on_cut_edge
 from hydrology_core.model.basin import Origin
 from hydrology_core.units import FT_PER_MI, M_PER_FT
+from peakshed.delineation.tiling.windows import Windows
 from peakshed.model.outlet import Outlet
+from peakshed.progress import Progress
 
 
-def trace_raindrops(terrain: Terrain, starts: list[Outlet]) -> None:
-    for start in starts:
-        if start.failed:
-            continue
-        cells = downhill(terrain, start.point.x, start.point.y)
-        if cells.size == 0:
-            start.fail("It lies off the DEM or on nodata. Check its coordinates and their CRS.")
-        elif cells.size == 1:
-            start.fail("Water goes no farther from here: it is at the DEM's edge, or in a sink.")
-        else:
-            path = FlowPath.along(terrain, cells)
-            start.flow_path = path.line()
-            for name, value in {
-                "flow_length_ft": path.length_m / M_PER_FT,
-                "slope_10_85_ft_mi": path.slope_10_85 * FT_PER_MI,
-                "flow_path_slope_ft_ft": path.slope(0, path.length_m),
-            }.items():
-                start.basin.put(name, value, Origin.MEASURED)
+def trace_raindrops(windows: Windows, starts: Sequence[Outlet], progress: Progress) -> None:
+    """Give each start its flow path. One could run to the sea, so its window is not widened."""
+    for index, start in enumerate(starts):
+        progress(index / len(starts), "Following the raindrops")
+        if not start.failed:
+            _trace(windows.terrain(windows.widest_around(start.point)), start)
+
+
+def _trace(terrain: Terrain, start: Outlet) -> None:
+    cells = downhill(terrain, start.point.x, start.point.y)
+    if cells.size == 0:
+        start.fail("It lies off the DEM or on nodata. Check its coordinates and their CRS.")
+    elif cells.size == 1:
+        start.fail("Water goes no farther from here: it is at the DEM's edge, or in a sink.")
+    else:
+        path = FlowPath.along(terrain, cells)
+        start.flow_path = path.line()
+        for name, value in {
+            "flow_length_ft": path.length_m / M_PER_FT,
+            "slope_10_85_ft_mi": path.slope_10_85 * FT_PER_MI,
+            "flow_path_slope_ft_ft": path.slope(0, path.length_m),
+        }.items():
+            start.basin.put(name, value, Origin.MEASURED)
+    if on_cut_edge(terrain.dem.grid, cells[-1:]).any():
+        start.basin.warn(
+            "The path stops at the edge of the part of the DEM that was read, and near there "
+            "it may stray. Start another raindrop on it to go on."
+        )

@@ -30,7 +30,7 @@ def add_networks(
     """An outlet that is routed in one scenario is routed in all, so that they can be compared."""
     shown = {name for tree in trees.values() for name in tree.sources}
     shown |= {item.id for tree in trees.values() for item in tree.order if has_works(item)}
-    rules, exported = flows.record.profile.methods.routed, bool(flows.record.study.export)
+    rules, exported = flows.profile.methods.routed, bool(flows.study.export)
     if not shown and not exported:
         return []
     build = partial(subbasin, flows=flows, options=options, existing=trees[EXISTING])

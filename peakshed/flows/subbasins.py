@@ -92,7 +92,7 @@ def _catchment(
     part: Subbasin, tree: Tree, flows: Flows, options: Options, before: Basin
 ) -> Catchment | RationalCatchment | None:
     outlet, basin = part.outlet, part.outlet.basin
-    rational, nested = flows.record.study.routed_runoff != "nrcs_uh", outlet.id in tree.above
+    rational, nested = flows.study.routed_runoff != "nrcs_uh", outlet.id in tree.above
     if any(item.failed for item in tree.above.get(outlet.id, ())):
         return None  # the outlet above says what it needs
     site = flows.sites[id(outlet)]

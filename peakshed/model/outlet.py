@@ -1,8 +1,9 @@
 """Everything known about one outlet, filled in as the study runs."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import Basin
@@ -11,6 +12,7 @@ from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
 from hydrology_core.runoff.land_cover import Patch
 
+_T = TypeVar("_T")
 WARNING_SEPARATOR = " | "
 MAP_TOPICS = ("Outlet:", "Terrain:", "Overlay:")
 """Warnings that come from the maps start with one of these. `peaks` has no maps, so it carries
@@ -77,6 +79,13 @@ class Outlet:
     def status(self) -> str:
         return "failed" if self.failed else "ok"
 
+    def copy(self) -> "Outlet":
+        """Give an outlet that later stages can fill in, without changing this one."""
+        twin = _with_own_containers(self)
+        twin.basin = _with_own_containers(self.basin)
+        twin.scenarios = {name: other.copy() for name, other in self.scenarios.items()}
+        return twin
+
     def give(self, values: Mapping[str, Value]) -> None:
         for name, value in values.items():
             self.basin.put(name, value)
@@ -92,3 +101,9 @@ def note_kept_values(
     for name, value in for_all.items():
         if kept := sum(outlet.basin.values.get(name, value) != value for outlet in outlets):
             notices.append(f"{name} is set for every outlet, but {kept} of them keep their own.")
+
+
+def _with_own_containers(original: _T) -> _T:
+    twin = copy.copy(original)
+    vars(twin).update({k: v.copy() for k, v in vars(twin).items() if isinstance(v, list | dict)})
+    return twin

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from peakshed.errors import InputError
 
 if TYPE_CHECKING:
-    from peakshed.model.run import Run
+    from peakshed.model.study import Study
 
 MOST_OUTLETS = 250_000
 MOST_TABLE_BYTES = 250_000_000
@@ -35,13 +35,12 @@ def require_outlet_count(name: str, count: int) -> None:
         )
 
 
-def require_room_for_outlets(record: "Run") -> None:
-    """Every estimate is held, with its working, until the results are written."""
-    study, count = record.study, len(record.outlets)
+def require_room_for_outlets(study: "Study", count: int, has_flows: bool) -> None:
+    """Refuse more outlets than fit in memory, where every estimate is held until it is written."""
     periods = len(study.return_periods or []) or _USUAL_PERIODS
     methods = len(study.methods or []) or _USUAL_METHODS
-    each = _MEMORY_PER_OUTLET + record.has_flows * periods * methods * _MEMORY_PER_ESTIMATE
-    fewer = " Or ask for fewer methods or return periods." if record.has_flows else ""
+    each = _MEMORY_PER_OUTLET + has_flows * periods * methods * _MEMORY_PER_ESTIMATE
+    fewer = " Or ask for fewer methods or return periods." if has_flows else ""
     _require_memory(f"A run of {count:,} outlets", count * each, _SPLIT + fewer)
 
 

@@ -3,11 +3,14 @@
 from pathlib import Path
 from typing import Any
 
+from peakshed.model.cache import Cache
 from peakshed.model.run import Command
 from peakshed.pipeline import execute
 from peakshed.progress import Progress
 from peakshed.writers.formats import write_layer
 from peakshed.writers.tables import result_table
+
+CACHE = Cache(resident=True)
 
 
 def run_command(
@@ -19,7 +22,7 @@ def run_command(
 ) -> dict[str, Any]:
     if not settings.get("out"):
         settings = settings | {"report": False}
-    run = execute(command, settings, progress, resident=True)
+    run = execute(command, settings, progress, CACHE)
     for name in layers:
         write_layer(result_table(run, name), run.crs, Path(geopackage), name)
     return {

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError, OutputError
+from peakshed.model.cache import Cache
 from peakshed.model.study import Study
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, stage
@@ -58,12 +59,11 @@ def _as_typed(value: Any) -> str | bool:
 
 def _outlets(study: Study, notices: list[str]) -> list[dict[str, Any]]:
     from gis.errors import GisError
-    from peakshed.delineation.stage import dem_bounds
-    from peakshed.delineation.terrain import dem_source
     from peakshed.readers.layers.outlets import read_outlets
+    from peakshed.readers.map_inputs import dem_bounds, open_dem
 
     try:
-        dem, vocabulary = dem_source(study), Vocabulary(read_profile(study.profile))
+        dem, vocabulary = open_dem(study, Cache()), Vocabulary(read_profile(study.profile))
         outlets = read_outlets(study, dem.grid.crs, vocabulary, {}, notices, dem_bounds(dem))
     except GisError as error:
         raise InputError(str(error)) from error

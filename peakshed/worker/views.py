@@ -12,6 +12,7 @@ from peakshed.model.run import Run
 from peakshed.model.settings.catalogue import settings_of
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
+from peakshed.worker.algorithms import CACHE
 from peakshed.worker.details import amount, map_label, outlet_details
 from peakshed.worker.wording import in_plain_words
 from peakshed.writers.formats import write_layer
@@ -36,7 +37,7 @@ def view(
     given = {"outlets": _frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}
     with samples_kept():
-        run = execute("run", settings | given | quick, progress, resident=True)
+        run = execute("run", settings | given | quick, progress, CACHE)
     token = f"{os.getpid()}-{next(_counter)}"
     _last.clear()
     _last[token] = run
@@ -63,7 +64,7 @@ def outline(
     taken = _taken_by("streams", settings) | {"snap_radius": settings.get("snap_radius")}
     place = [{key: row.get(key) for key in ("id", "x", "y", "known_area_ac")} for row in outlets]
     alone = taken | {"outlets": _frame(place), "report": False}
-    [outlet] = execute("delineate", alone, progress, resident=True).outlets
+    [outlet] = execute("delineate", alone, progress, CACHE).outlets
     return {"shape": outlet.polygon.wkb_hex if outlet.polygon else ""}
 
 
@@ -71,7 +72,7 @@ def streams(
     settings: dict[str, Any], geopackage: str, rehearse: bool, progress: Progress
 ) -> dict[str, Any]:
     """To `rehearse` loads the compiled code and the maps, so that the first click is quick."""
-    run = execute("streams", _taken_by("streams", settings), stage(progress, 0, 0.8), True)
+    run = execute("streams", _taken_by("streams", settings), stage(progress, 0, 0.8), CACHE)
     progress(0.8, "Drawing the streams")
     table = result_table(run, "streams")
     write_layer(table, run.crs, Path(geopackage), "streams")
@@ -94,7 +95,7 @@ def _here_and_there(links: ResultTable) -> list[dict[str, Any]]:
 
 def trace(settings: dict[str, Any], x: float, y: float, progress: Progress) -> dict[str, Any]:
     starts = {"starts": _frame([{"id": "Raindrop", "x": x, "y": y}])}
-    run = execute("trace", _taken_by("trace", settings) | starts, progress, resident=True)
+    run = execute("trace", _taken_by("trace", settings) | starts, progress, CACHE)
     [drop], units = run.outlets, run.study.units
     if drop.failed:
         raise InputError(f"The raindrop cannot be traced. {' '.join(drop.basin.warnings)}")

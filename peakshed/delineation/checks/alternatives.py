@@ -10,7 +10,7 @@ from hydrology_core.model.basin import Basin
 from hydrology_core.units import AC_PER_MI2, M2_PER_AC, M_PER_FT
 from peakshed.model.outlet import Alternative, Outlet
 
-_MOST_OFFERED, _MOST_TOLD = 5, 3
+_MOST_OFFERED, _MOST_NAMED = 5, 3
 _EXACT = 0.005  # as a warning prints an area
 _DISTANCE_PENALTY_PER_M = 0.002
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -52,26 +52,26 @@ def offer_alternatives(
     outlet: Outlet, grid: Grid, cell: int, area_m2: float, choices: Sequence[Choice]
 ) -> None:
     """Keep the other basins on the outlet, and warn of the likely ones unless its area is known."""
-    known, told = known_m2(outlet.basin), list[Alternative]()
+    known, likely = known_m2(outlet.basin), list[Alternative]()
     for choice in sorted(choices, key=lambda choice: not choice.likely):
         acres = choice.area_m2 / M2_PER_AC
         has_room = choice.likely or len(outlet.alternatives) < _MOST_OFFERED
-        listed = told if choice.likely else outlet.alternatives
+        listed = likely if choice.likely else outlet.alternatives
         taken = (area_m2 / M2_PER_AC, *(other.area_ac for other in listed))
         if has_room and not any(same_area(acres, other) for other in taken):
             feet = distance_m(grid, cell, choice.mark) / M_PER_FT
             what = _in_words(grid, cell, choice)
             outlet.alternatives.append(Alternative(*place_of(grid, choice.mark), acres, feet, what))
-            told += outlet.alternatives[-1:] if choice.likely else []
-    if told and not (known and same_area(known, area_m2)):
-        others = "; or ".join(f"{acres_text(o.area_ac)} ac, {o.what}" for o in told[:_MOST_TOLD])
+            likely += outlet.alternatives[-1:] if choice.likely else []
+    if likely and not (known and same_area(known, area_m2)):
+        others = "; or ".join(f"{acres_text(o.area_ac)} ac, {o.what}" for o in likely[:_MOST_NAMED])
         outlet.basin.warn(
             f"Outlet: its basin is {acres_text(area_m2 / M2_PER_AC)} ac, but could be {others}. "
             "Give the right one as known_area_ac."
         )
 
 
-def tell_of_known_area(outlet: Outlet, grid: Grid, taken: Choice) -> None:
+def warn_of_known_area(outlet: Outlet, grid: Grid, taken: Choice) -> None:
     known = known_m2(outlet.basin, or_given=False)
     if known and not same_area(known, taken.area_m2):
         outlet.basin.warn(

@@ -17,8 +17,8 @@ from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.checks.alternatives import acres_text, bearing_text
 from peakshed.model.outlet import MissingCulvert, Outlet
 
-_WORTH_TELLING = 0.10  # of a basin's area, or of its flow path's fall
-_WORTH_TELLING_WITHIN = 0.5  # of its area, for a bank that changes only the flow path
+_WARN_FROM = 0.10  # of a basin's area, or of its flow path's fall
+_WARN_WITHIN_FROM = 0.5  # of its area, for a bank that changes only the flow path
 _AT_OUTLET_M = 30.0
 _LEAST_BANK_M = 0.6
 _EFFECTS = (
@@ -34,7 +34,7 @@ def embankments_near(basins: Basins) -> list[Embankment]:
     # Less than a stream will do, since that may leave its pond by the far end.
     streams = streams_near(basins, WIDEST_EMBANKMENT_M, math.ceil(terrain.routing.stream_cells / 5))
     return find_embankments(
-        terrain, streams, _WORTH_TELLING * terrain.counts.flat[basins.outlets].min()
+        terrain, streams, _WARN_FROM * terrain.counts.flat[basins.outlets].min()
     )
 
 
@@ -45,51 +45,55 @@ def warn_of_embankments(
     grid, areas_m2 = basins.terrain.dem.grid, basins.terrain.drained_m2(basins.outlets)
     columns, rows = grid.pixels(basins.outlets)
     found: list[list[tuple[int, Embankment]]] = [[] for _ in basins.outlets]
-    for dam in about:
-        now, then = basins_holding(basins, dam.spill), basins_holding(basins, dam.exit)
-        column, row = centre_of(grid, dam.inlet)
+    for embankment in about:
+        now, then = (
+            basins_holding(basins, embankment.spill),
+            basins_holding(basins, embankment.exit),
+        )
+        column, row = centre_of(grid, embankment.inlet)
         spans = np.hypot((columns - column) * grid.cell_width_m, (rows - row) * grid.cell_height_m)
         # An outlet at the bank's foot stands for this very culvert, and should have all its water.
         for part in np.flatnonzero(spans <= max(_AT_OUTLET_M, 2 * grid.cell_size_m)).tolist():
-            if same_area(dam.area_m2, areas_m2[part]):
+            if same_area(embankment.area_m2, areas_m2[part]):
                 now, then = now - {part}, then - {part}
-            elif dam.area_m2 > areas_m2[part] and basins_holding(basins, dam.inlet) >= {part}:
+            elif embankment.area_m2 > areas_m2[part] and basins_holding(
+                basins, embankment.inlet
+            ) >= {part}:
                 then.add(part)
         for part in now | then:
-            if dam.area_m2 >= _WORTH_TELLING * areas_m2[part]:
+            if embankment.area_m2 >= _WARN_FROM * areas_m2[part]:
                 effect = _GAINS if part not in now else _WITHIN if part in then else _LOSES
-                found[part].append((effect, dam))
-    for cell, area_m2, dams in zip(basins.outlets.tolist(), areas_m2, found, strict=True):
-        dams.sort(key=lambda item: item[0] == _WITHIN)
-        for outlet in placed[cell] if dams else ():
-            _keep(outlet, [dam for _, dam in dams])
-            effect, first = dams[0]
-            if effect != _WITHIN or first.area_m2 >= _WORTH_TELLING_WITHIN * area_m2:
-                _tell(outlet, grid, centre_of(grid, cell), _EFFECTS[effect])
+                found[part].append((effect, embankment))
+    for cell, area_m2, embankments in zip(basins.outlets.tolist(), areas_m2, found, strict=True):
+        embankments.sort(key=lambda item: item[0] == _WITHIN)
+        for outlet in placed[cell] if embankments else ():
+            _keep(outlet, [embankment for _, embankment in embankments])
+            effect, first = embankments[0]
+            if effect != _WITHIN or first.area_m2 >= _WARN_WITHIN_FROM * area_m2:
+                _warn(outlet, grid, centre_of(grid, cell), _EFFECTS[effect])
 
 
-def look_beside(terrain: Terrain, outlet: Outlet, radius_m: float) -> None:
+def warn_of_embankment_beside(terrain: Terrain, outlet: Outlet, radius_m: float) -> None:
     """An outlet at a culvert finds no stream if the DEM sends that over the road somewhere else."""
     grid = terrain.dem.grid
     at, reach_m = grid.pixel_at(outlet.point.x, outlet.point.y), radius_m + _AT_OUTLET_M
     cells, _ = cells_around(grid, *at, reach_m, (terrain.counts, 1))
-    dams = [
-        dam
-        for dam in find_embankments(terrain, cells)
-        if in_pixels(dam.line, grid).distance(shapely.Point(at)) * grid.cell_size_m <= reach_m
+    embankments = [
+        embankment
+        for embankment in find_embankments(terrain, cells)
+        if in_pixels(embankment.line, grid).distance(shapely.Point(at)) * grid.cell_size_m
+        <= reach_m
     ]
-    if dams:
-        _keep(outlet, dams)
-        _tell(outlet, grid, at, "A culvert there would bring that to this outlet")
+    if embankments:
+        _keep(outlet, embankments)
+        _warn(outlet, grid, at, "A culvert there would bring that to this outlet")
 
 
 def check_outlet_elevation(outlet: Outlet, path: FlowPath) -> None:
     """An outlet on a road's centreline has the road's height, and not the stream's."""
     near = path.distances_m >= path.length_m - _AT_OUTLET_M
     rise_m = path.elevations_m[-1] - path.elevations_m[near].min()
-    if rise_m >= max(
-        _LEAST_BANK_M, _WORTH_TELLING * (path.elevations_m[0] - path.elevations_m[-1])
-    ):
+    if rise_m >= max(_LEAST_BANK_M, _WARN_FROM * (path.elevations_m[0] - path.elevations_m[-1])):
         outlet.basin.warn(
             f"Outlet: it stands {rise_m / M_PER_FT:.1f} ft above the stream just upstream, as on a "
             "road bank, so the flow path's slope is too flat. Move it to the foot of the bank, or "
@@ -97,17 +101,22 @@ def check_outlet_elevation(outlet: Outlet, path: FlowPath) -> None:
         )
 
 
-def _keep(outlet: Outlet, dams: Sequence[Embankment]) -> None:
+def _keep(outlet: Outlet, embankments: Sequence[Embankment]) -> None:
     outlet.missing_culverts = [
-        MissingCulvert(dam.line, dam.depth_m / M_PER_FT, dam.area_m2 / M2_PER_AC) for dam in dams
+        MissingCulvert(
+            embankment.line, embankment.depth_m / M_PER_FT, embankment.area_m2 / M2_PER_AC
+        )
+        for embankment in embankments
     ]
 
 
-def _tell(outlet: Outlet, grid: Grid, at: tuple[float, float], effect: str) -> None:
-    dams = outlet.missing_culverts
-    first, middle = dams[0], dams[0].line.centroid
+def _warn(outlet: Outlet, grid: Grid, at: tuple[float, float], effect: str) -> None:
+    embankments = outlet.missing_culverts
+    first, middle = embankments[0], embankments[0].line.centroid
     digits = 5 if grid.crs.is_geographic else 0
-    more = f", one of {len(dams)} in the missing_culverts layer" if len(dams) > 1 else ""
+    more = (
+        f", one of {len(embankments)} in the missing_culverts layer" if len(embankments) > 1 else ""
+    )
     where = bearing_text(grid, at, grid.pixel_at(middle.x, middle.y))
     outlet.basin.warn(
         f"Terrain: a culvert may be missing {where} "

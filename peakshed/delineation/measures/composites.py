@@ -17,7 +17,7 @@ from hydrology_core.units import M2_PER_AC
 from peakshed.model.outlet import Outlet
 from peakshed.readers.layers.maps import Maps
 
-_WORTH_TELLING_PCT = 0.05
+_WARN_FROM_PCT = 0.05
 _MOST_UNKNOWN_PCT = 50.0
 
 
@@ -39,19 +39,19 @@ def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) ->
     doubts: dict[str, list[str]] = defaultdict(list)
     for name in COMPOSITES:
         if name == "impervious_pct" and maps.impervious:
-            mean, origin, told_pct = found.impervious_pct, Origin.MEASURED, 0.0
+            mean, origin, warned_pct = found.impervious_pct, Origin.MEASURED, 0.0
             unknown_pct = 100 * (1 - found.impervious_known_m2 / sum(found.areas_m2.values()))
         elif maps.cover and _in_lookup(name, maps):
             (mean, unknown_pct), origin = composite(patches, name), Origin.LOOKED_UP
-            told_pct = gap_pct
+            warned_pct = gap_pct
             if name == "curve_number" and unknown_pct and not (maps.soils or own_soil):
                 continue
         else:
             continue
         if usable := unknown_pct <= _MOST_UNKNOWN_PCT:
             basin.offer(name, mean, origin)
-        untold = not usable or unknown_pct - told_pct >= _WORTH_TELLING_PCT
-        if untold and not basin.is_given(name):
+        is_news = not usable or unknown_pct - warned_pct >= _WARN_FROM_PCT
+        if is_news and not basin.is_given(name):
             fate = "the mean of the rest is used" if usable else "it is left empty"
             doubts[f"unknown on {unknown_pct:.1f} % of the basin, so {fate}"].append(name)
     if maps.cover:
@@ -88,7 +88,7 @@ def _record_minor(basin: Basin, patches: list[Patch], found: Overlay, maps: Maps
         basin.offer("pond_pct", basin.optional("storage_pct"), Origin.LOOKED_UP)
     unsure = [p for p in patches if p.soil is None and p.cover and p.cover in maps.classes]
     unsure_ac = sum(p.area_ac for p in unsure if maps.classes[str(p.cover)].c_needs_soil)
-    if unsure_ac > _WORTH_TELLING_PCT / 100 * sum(p.area_ac for p in patches):
+    if unsure_ac > _WARN_FROM_PCT / 100 * sum(p.area_ac for p in patches):
         basin.warn(f"Overlay: {unsure_ac:,.2f} ac has no soil group, so its C is that of clay.")
 
 
@@ -109,7 +109,7 @@ def _record_gaps(basin: Basin, patches: list[Patch], maps: Maps) -> float:
         all_gaps.update(gaps)
         area = sum(patch.area_ac for patch in gaps)
         basin.offer(name, percent := 100 * area / total, Origin.MEASURED)
-        if percent >= _WORTH_TELLING_PCT:
+        if percent >= _WARN_FROM_PCT:
             basin.warn(
                 f"Overlay: {area:,.2f} ac ({percent:.1f} %) has {lack}, and is left out of the "
                 f"composite values.{fix}"

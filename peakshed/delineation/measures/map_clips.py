@@ -1,6 +1,6 @@
 """Keeping the little of the terrain, land cover and soils that the report's maps need.
 
-A plate is a small north-up array. Beside each, ``NAME_bounds`` says where it lies.
+A clip is a small north-up array. Beside each, ``NAME_bounds`` says where it lies.
 """
 
 import math
@@ -16,26 +16,26 @@ from gis.basins.flow_path import FlowPath
 from gis.errors import GisError
 from gis.io.dem import Dem
 from gis.io.layers import ClassLayer
-from peakshed.delineation.window import Survey
+from peakshed.delineation.basin_set import BasinSet
 from peakshed.errors import InputError
 from peakshed.model.extents import RUN_MOST, Bounds, around, aspect_of
-from peakshed.readers.worksheets.scenarios import read_plans
 
-_HEIGHT_SAMPLES = 360
+_ELEVATION_SAMPLES = 360
 _CLASS_SAMPLES = 200
 _PROFILE_POINTS = 300
-_LEVELS = 4095  # of height, which is finer than any contour or shade that is drawn
+_LEVELS = 4095  # of elevation, which is finer than any contour or shade that is drawn
 
 
-def store_map_clips(survey: Survey) -> None:
-    record, dem, maps = survey.record, survey.basins.terrain.dem, survey.maps
-    covers = record.read_once(read_plans).covers if record.has_flows else {}
-    detail = 1.0 if len(record.outlets) <= RUN_MOST else 0.5  # all plates are held in memory
-    found = [(part, outlet) for part, outlet in survey.outlets() if outlet.polygon]
+def store_map_clips(basin_set: BasinSet, count: int) -> None:
+    """Keep the clips on each outlet, coarser where the run has a large `count` of them."""
+    plans, dem, maps = basin_set.inputs.plans, basin_set.basins.terrain.dem, basin_set.maps
+    covers = plans.covers if plans else {}
+    detail = 1.0 if count <= RUN_MOST else 0.5  # all clips are held in memory
+    found = [(part, outlet) for part, outlet in basin_set.outlets() if outlet.polygon]
     for part, outlet in found:
         bounds = outlet.polygon.bounds
-        outlet.map_clips |= _heights("heights", dem, bounds, detail)
-        outlet.map_clips["profile"] = _profile(survey.paths[part])
+        outlet.map_clips |= _elevations("heights", dem, bounds, detail)
+        outlet.map_clips["profile"] = _profile(basin_set.paths[part])
         layers = {"cover": maps.cover, "soils": maps.soils}
         for number, (name, other) in enumerate(outlet.scenarios.items(), 1):
             if name in covers and other.patches != outlet.patches:
@@ -46,16 +46,16 @@ def store_map_clips(survey: Survey) -> None:
                 outlet.map_clips |= _classes(name, layer, named, bounds, detail)
     if found:
         whole = shapely.total_bounds([outlet.polygon for _, outlet in found])
-        found[0][1].map_clips |= _heights("overview", dem, tuple(whole), 1.0)
+        found[0][1].map_clips |= _elevations("overview", dem, tuple(whole), 1.0)
 
 
-def _heights(name: str, dem: Dem, bounds: Bounds, detail: float) -> dict[str, Any]:
-    """Heights as levels from 1 up, within ``NAME_range`` in metres. Level 0 is nodata."""
+def _elevations(name: str, dem: Dem, bounds: Bounds, detail: float) -> dict[str, Any]:
+    """Give elevations as levels from 1 up, within ``NAME_range`` in metres. Level 0 is nodata."""
     grid, cell = dem.grid, dem.grid.transform
     metres = grid.cell_width_m / abs(cell.a), grid.cell_height_m / abs(cell.e)
     west, south, east, north = around(bounds, metres, aspect_of(bounds, metres))
     (left, top), (right, bottom) = grid.pixel_at(west, north), grid.pixel_at(east, south)
-    step = math.ceil(max(right - left, bottom - top) / (_HEIGHT_SAMPLES * detail))
+    step = math.ceil(max(right - left, bottom - top) / (_ELEVATION_SAMPLES * detail))
     rim = 3 * step  # so that the picture can be smoothed right up to its edge
     top, left = max(int(top) - rim, 0), max(int(left) - rim, 0)
     elevations = dem.elevations_m[top : int(bottom) + rim : step, left : int(right) + rim : step]
@@ -97,7 +97,7 @@ def _classes(
 
 
 def _profile(path: FlowPath) -> Any:
-    """Distances from the outlet, and heights, in metres. It keeps the 10 % and 85 % points."""
+    """Distances from the outlet, and elevations, in metres. It keeps the 10 % and 85 % points."""
     length = path.length_m
     upstream, elevations = length - path.distances_m[::-1], path.elevations_m[::-1]
     thinned = upstream[:: math.ceil(upstream.size / _PROFILE_POINTS)]

@@ -13,7 +13,7 @@ from hydrology_core.units import M2_PER_AC
 from peakshed.delineation.checks.alternatives import acres_text
 from peakshed.model.outlet import Outlet
 
-_WORTH_TELLING = 0.10
+_WARN_FROM = 0.10
 
 
 def record_noncontributing(
@@ -38,7 +38,7 @@ def record_noncontributing(
                 outline = shapely.MultiPolygon(list(merged))
                 outlet.noncontributing = outlines.on_map(outline, terrain.dem.grid)
             more = "at least " * any(cut for _, cut, _ in whole)
-            if more or sunk_m2 >= _WORTH_TELLING * (area_m2 + sunk_m2):
+            if more or sunk_m2 >= _WARN_FROM * (area_m2 + sunk_m2):
                 basin.warn(
                     f"Terrain: {more}{acres_text(sunk_m2 / M2_PER_AC)} ac more drains to sinks, "
                     "and is left out of the area. Check that they hold the design storm."

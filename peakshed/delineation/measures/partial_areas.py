@@ -14,9 +14,9 @@ from hydrology_core.runoff.partial_areas import (
     sheet_factor,
 )
 from hydrology_core.units import M2_PER_AC, M_PER_FT
+from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.measures.characteristics import PAVED_FROM_PCT
 from peakshed.delineation.measures.composites import patch_of, soil_of
-from peakshed.delineation.window import Survey
 from peakshed.readers.layers.maps import Maps
 
 _MOST_STARTS = 3000  # on the paved land, and as many again on the rest
@@ -24,29 +24,29 @@ _MOST_AREA_AC = 1000
 _GOLDEN = 0.6180339887498949
 
 
-def survey_travel_times(survey: Survey) -> None:
-    for part, outlet in survey.outlets():
-        record_travel_times(outlet.basin, survey, part, survey.maps)
+def measure_travel_times(basin_set: BasinSet) -> None:
+    for part, outlet in basin_set.outlets():
+        record_travel_times(outlet.basin, basin_set, part, basin_set.maps)
 
 
-def record_travel_times(basin: Basin, survey: Survey, part: int, maps: Maps) -> None:
+def record_travel_times(basin: Basin, basin_set: BasinSet, part: int, maps: Maps) -> None:
     """Only where the Rational method is in range, and C comes from the land cover."""
-    record, rules = survey.record, survey.record.profile.methods.rational
-    if not (record.has_flows and rules and rules.partial_areas and maps.cover):
+    inputs, rules = basin_set.inputs, basin_set.inputs.profile.methods.rational
+    if not (inputs.plans and rules and rules.partial_areas and maps.cover):
         return
-    whole_c, terrain = basin.optional("runoff_c"), survey.basins.terrain
-    measured_ac = terrain.drained_m2(survey.basins.outlets[[part]])[0] / M2_PER_AC
+    whole_c, terrain = basin.optional("runoff_c"), basin_set.basins.terrain
+    measured_ac = terrain.drained_m2(basin_set.basins.outlets[[part]])[0] / M2_PER_AC
     if whole_c is None or basin.is_given("runoff_c") or measured_ac > _MOST_AREA_AC:
         return
     if any_breach(rules.limits, basin.values):
         return
-    footprint = Footprint.of(survey.basins, part)
-    c, n, paved = _surfaces(basin, footprint, maps, survey)
+    footprint = Footprint.of(basin_set.basins, part)
+    c, n, paved = _surfaces(basin, footprint, maps, basin_set)
     if c.max() < MORE_PAVED * whole_c:
         basin.travel_times = NO_PAVED_PART
         return
     starts, area_m2 = _thinned(c > whole_c, footprint.areas_m2())
-    tc = record.profile.tc
+    tc = inputs.profile.tc
     own_sheet = basin.is_given("sheet_length_ft")
     sheet_ft = basin.number("sheet_length_ft") if own_sheet else tc.sheet_length_ft
     ways = footprint.descend(starts, sheet_ft * M_PER_FT, np.stack([n, paved]))
@@ -65,7 +65,7 @@ def record_travel_times(basin: Basin, survey: Survey, part: int, maps: Maps) -> 
     )
 
 
-def _surfaces(basin: Basin, footprint: Footprint, maps: Maps, survey: Survey) -> Floats:
+def _surfaces(basin: Basin, footprint: Footprint, maps: Maps, basin_set: BasinSet) -> Floats:
     """For each cell: C, the sheet flow n, and the share that is paved. Gaps take the defaults."""
     covers, cover_of = _labels(footprint, maps.cover)
     soils, soil_at = _labels(footprint, maps.soils)
@@ -73,12 +73,12 @@ def _surfaces(basin: Basin, footprint: Footprint, maps: Maps, survey: Survey) ->
     rows = []
     for pair in pairs.tolist():
         cover, soil = covers[pair // len(soils)], soil_of(basin, maps, soils[pair % len(soils)])
-        patch = patch_of(basin, maps.classes, cover, soil, 0.0, survey.record.study.drained)
+        patch = patch_of(basin, maps.classes, cover, soil, 0.0, basin_set.inputs.study.drained)
         row = maps.classes.get(cover or "")
         rows.append(
             (
                 basin.number("runoff_c") if patch.runoff_c is None else patch.runoff_c,
-                (row and row.sheet_n) or survey.record.profile.tc.sheet_n,
+                (row and row.sheet_n) or basin_set.inputs.profile.tc.sheet_n,
                 (patch.impervious_pct or 0.0) >= PAVED_FROM_PCT,
             )
         )

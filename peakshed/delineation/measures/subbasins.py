@@ -12,16 +12,16 @@ from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.runoff.land_cover import COMPOSITES, MINOR_COMPOSITES
 from hydrology_core.tc.flow_path import KINDS
 from hydrology_core.units import M2_PER_AC, M_PER_FT
+from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.measures.characteristics import record_segments
 from peakshed.delineation.measures.composites import record_overlay
 from peakshed.delineation.measures.partial_areas import record_travel_times
-from peakshed.delineation.window import Survey
 from peakshed.errors import InputError
 from peakshed.model.columns.hydrographs import LOCAL
 from peakshed.model.outlet import Outlet
 from peakshed.model.scenario import CARRIED_DOWN, copy_of, override
 from peakshed.readers.worksheets.ponds import PondPlan
-from peakshed.readers.worksheets.scenarios import Plans, read_plans
+from peakshed.readers.worksheets.scenarios import Plans
 
 _POND_ROWS = 20
 _FEW_CELLS = 25
@@ -32,57 +32,58 @@ _MEASURED_AGAIN = (
 """The starts of the names of the values that follow the land cover."""
 
 
-def survey_network(survey: Survey) -> None:
-    basins, terrain = survey.basins, survey.basins.terrain
+def measure_subbasins(basin_set: BasinSet) -> None:
+    basins, terrain = basin_set.basins, basin_set.basins.terrain
     nested = set(basins.below.tolist()) - {-1}
     paths = {part: FlowPath.along(terrain, basins.local_path(part)) for part in nested}
-    for part, outlet in survey.outlets():
+    for part, outlet in basin_set.outlets():
         if (below := basins.below[part]) >= 0:
             reach = FlowPath.along(terrain, basins.path(*basins.outlets[[part, below]].tolist()))
             outlet.basin.offer("reach_length_ft", reach.length_m / M_PER_FT, Origin.MEASURED)
             outlet.basin.offer("reach_slope_ft_ft", reach.slope(0, reach.length_m), Origin.MEASURED)
-    _record_local_parts(survey, paths)
-    if survey.record.has_flows:
-        plans = survey.record.read_once(read_plans)
-        _record_ponds(survey, EXISTING, plans)
+    _record_local_parts(basin_set, paths)
+    if plans := basin_set.inputs.plans:
+        _record_ponds(basin_set, EXISTING, plans)
         for name in plans.names:
-            changed = _scenario(survey, name, plans)
+            changed = _scenario(basin_set, name, plans)
             _record_local_parts(changed, paths)
             _record_ponds(changed, name, plans)
 
 
-def _scenario(survey: Survey, name: str, plans: Plans) -> Survey:
-    """The same survey, with each outlet's twin in this scenario measured on its maps."""
-    maps, overlays = survey.maps, survey.overlays
+def _scenario(basin_set: BasinSet, name: str, plans: Plans) -> BasinSet:
+    """Give the same basins, with each outlet's twin in this scenario measured on its maps."""
+    maps, overlays = basin_set.maps, basin_set.overlays
     if name in plans.covers:
         maps = plans.covers[name].over(maps)
-        cells = [path.cells for path in survey.paths]
-        overlays = overlay(survey.basins, cells, maps.cover, maps.soils, maps.impervious)
-    for _, outlet in survey.outlets():
+        cells = [path.cells for path in basin_set.paths]
+        overlays = overlay(basin_set.basins, cells, maps.cover, maps.soils, maps.impervious)
+    for _, outlet in basin_set.outlets():
         outlet.scenarios[name] = copy_of(outlet, lambda key: not key.startswith(_MEASURED_AGAIN))
-    placed = {cell: [o.scenarios[name] for o in group] for cell, group in survey.placed.items()}
-    changed = replace(survey, maps=maps, placed=placed, overlays=overlays)
+    placed = {cell: [o.scenarios[name] for o in group] for cell, group in basin_set.placed.items()}
+    changed = replace(basin_set, maps=maps, placed=placed, overlays=overlays)
     for part, outlet in changed.outlets():
         basin, given = outlet.basin, plans.values(name, outlet.id)
         basin.warnings[:] = [text for text in basin.warnings if not text.startswith("Overlay:")]
         override(basin, {key: value for key, value in given.items() if key not in CARRIED_DOWN})
-        _record_cover(outlet, survey.paths[part], overlays[part] if overlays else None, changed)
+        _record_cover(outlet, basin_set.paths[part], overlays[part] if overlays else None, changed)
         record_travel_times(basin, changed, part, maps)
     return changed
 
 
-def _record_cover(outlet: Outlet, path: FlowPath, found: Overlay | None, survey: Survey) -> None:
-    maps, record = survey.maps, survey.record
+def _record_cover(
+    outlet: Outlet, path: FlowPath, found: Overlay | None, basin_set: BasinSet
+) -> None:
+    maps, inputs = basin_set.maps, basin_set.inputs
     covers = found.path_covers if found else [None] * path.cells.size
     classes = [maps.classes.get(cover) if cover else None for cover in covers]
-    record_segments(outlet.basin, path, classes, record.profile.tc)
+    record_segments(outlet.basin, path, classes, inputs.profile.tc)
     if found:
-        record_overlay(outlet, found, maps, record.study.drained)
+        record_overlay(outlet, found, maps, inputs.study.drained)
 
 
-def _record_local_parts(survey: Survey, paths: Mapping[int, FlowPath]) -> None:
+def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> None:
     """Measure each local part as a basin of its own, and keep that under the local_ columns."""
-    for part, outlet in survey.outlets():
+    for part, outlet in basin_set.outlets():
         if (path := paths.get(part)) is None:
             continue
         whole, local, found = outlet.basin, Basin(), None
@@ -94,11 +95,11 @@ def _record_local_parts(survey: Survey, paths: Mapping[int, FlowPath]) -> None:
                 local.put(name, whole.values[f"local_{name}"])
         local.offer("flow_length_ft", path.length_m / M_PER_FT, Origin.MEASURED)
         local.offer("flow_path_slope_ft_ft", path.slope(0, path.length_m), Origin.MEASURED)
-        if survey.overlays:
-            parts = np.flatnonzero(survey.basins.below == part).tolist()
-            above = [survey.overlays[other] for other in parts]
-            found = _less(survey.overlays[part], above)
-        _record_cover(Outlet(outlet.id, local), path, found, survey)
+        if basin_set.overlays:
+            parts = np.flatnonzero(basin_set.basins.below == part).tolist()
+            above = [basin_set.overlays[other] for other in parts]
+            found = _less(basin_set.overlays[part], above)
+        _record_cover(Outlet(outlet.id, local), path, found, basin_set)
         for name in LOCAL:
             ours = local.replaced.get(name) if local.is_given(name) else local.values.get(name)
             how = None if local.is_given(name) else local.origins.get(name)
@@ -122,14 +123,14 @@ def _less(whole: Overlay, above: Sequence[Overlay]) -> Overlay:
     return Overlay(kept, percent, max(known, 0.0), whole.local_path_covers)
 
 
-def _record_ponds(survey: Survey, scenario: str, plans: Plans) -> None:
-    for part, outlet in survey.outlets():
+def _record_ponds(basin_set: BasinSet, scenario: str, plans: Plans) -> None:
+    for part, outlet in basin_set.outlets():
         if (plan := plans.pond(scenario, outlet.id)) and not plan.storage_ac_ft:
-            _record_pond(survey, part, outlet, plan)
+            _record_pond(basin_set, part, outlet, plan)
 
 
-def _record_pond(survey: Survey, part: int, outlet: Outlet, plan: PondPlan) -> None:
-    ground_ft = float(survey.paths[part].elevations_m[-1]) / M_PER_FT
+def _record_pond(basin_set: BasinSet, part: int, outlet: Outlet, plan: PondPlan) -> None:
+    ground_ft = float(basin_set.paths[part].elevations_m[-1]) / M_PER_FT
     floor_ft = ground_ft if plan.elevations else 0.0
     if plan.top_ft <= floor_ft:
         raise InputError(
@@ -137,12 +138,12 @@ def _record_pond(survey: Survey, part: int, outlet: Outlet, plan: PondPlan) -> N
             f"{floor_ft:.2f} ft. Add a row for the top of the dam."
         )
     top_m = (plan.top_ft - floor_ft + ground_ft) * M_PER_FT
-    if top_m > survey.paths[part].elevations_m.max():
+    if top_m > basin_set.paths[part].elevations_m.max():
         raise InputError(
             f"{plan.where}: its top, {plan.top_ft:g} ft, is above the basin's divide. stage_ft is "
             "the height over the ground at the outlet, and elevation_ft is on the DEM's datum."
         )
-    water = pool(survey.basins, part, top_m)
+    water = pool(basin_set.basins, part, top_m)
     storage = {
         stage: water.volume_m3((stage - floor_ft + ground_ft) * M_PER_FT) / M2_PER_AC / M_PER_FT
         for stage in np.linspace(floor_ft, plan.top_ft, _POND_ROWS + 1).tolist()

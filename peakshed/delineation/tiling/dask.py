@@ -19,11 +19,11 @@ _POLL_S = 0.25
 def on_dask(
     work: Callable[[Any, Any], _T],
     shared: Any,
-    jobs: Mapping[int, Any],
+    jobs: Mapping[str, Any],
     workers: int | None,
     scheduler: str | None,
     on_wait: Callable[[], None],
-) -> Iterator[tuple[int, _T]]:
+) -> Iterator[tuple[str, _T]]:
     """Each job's key and `work(shared, job)`, as it ends.
 
     `on_wait` is called meanwhile, and may raise. Dask hands a lost worker's job to another one.

@@ -5,13 +5,9 @@ They are stored as JSON. Reading builds only our own data classes, so a file can
 
 import base64
 import dataclasses
-import hashlib
 import json
 import os
-import shutil
-import time
 import zlib
-from collections import Counter
 from contextlib import suppress
 from enum import Enum
 from importlib import import_module
@@ -22,58 +18,28 @@ import numpy as np
 import shapely
 from pydantic import BaseModel
 
-from peakshed.delineation.terrain import cache_folder
-from peakshed.delineation.tiling.groups import Batch, GroupResult
-from peakshed.model.settings.batch import BatchSettings
-from peakshed.version import __version__
-
-_KEPT_S = 30 * 86_400
 _PACKAGES = ("peakshed", "gis", "hydrology_core")
 _CONTAINERS = {"list": list, "tuple": tuple, "set": set, "frozenset": frozenset}
 
 
-class Journal:
-    """Its name stands for the inputs and settings, so a changed study starts afresh.
+class StoredGroups:
+    """A folder of measured groups. One that cannot be written or read only costs time."""
 
-    A journal that cannot be written or read only costs time.
-    """
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
 
-    def __init__(self, batch: Batch) -> None:
-        record = batch.record
-        settings = [
-            (name, value)
-            for name, value in record.study
-            if name not in BatchSettings.model_fields and not hasattr(value, "columns")
-        ]
-        tiles = [
-            (file, file.stat().st_size, file.stat().st_mtime_ns) for file in batch.source.files()
-        ]
-        digest = hashlib.sha256(repr((__version__, settings, record.inputs, tiles)).encode())
-        digest.update(dumps(record.outlets))
-        self._folder = cache_folder() / f"batch-{digest.hexdigest()[:32]}"
-
-    def load(self, group: int) -> GroupResult | None:
+    def get(self, key: str) -> Any:
         try:
-            return loads(zlib.decompress(self._path(group).read_bytes()))
-        except Exception:  # whatever the damage, the group is surveyed again
+            return loads(zlib.decompress((self._folder / key).read_bytes()))
+        except Exception:  # whatever the damage, the group is measured again
             return None
 
-    def save(self, group: int, result: GroupResult) -> None:
+    def __setitem__(self, key: str, group: Any) -> None:
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             draft = self._folder / f"draft-{os.getpid()}"
-            draft.write_bytes(zlib.compress(dumps(result), 1))
-            draft.replace(self._path(group))
-
-    def close(self) -> None:
-        """Remove it, and any that were given up long ago."""
-        with suppress(OSError):
-            for folder in self._folder.parent.glob("batch-*"):
-                if folder == self._folder or folder.stat().st_mtime < time.time() - _KEPT_S:
-                    shutil.rmtree(folder, ignore_errors=True)
-
-    def _path(self, group: int) -> Path:
-        return self._folder / f"group-{group}"
+            draft.write_bytes(zlib.compress(dumps(group), 1))
+            draft.replace(self._folder / key)
 
 
 def dumps(value: Any) -> bytes:
@@ -106,7 +72,7 @@ def _plain(value: Any) -> Any:
         return ["array", value.dtype.str, value.shape, _plain(content)]
     if isinstance(value, dict):
         pairs = [[_plain(key), _plain(item)] for key, item in value.items()]
-        return ["counter" if kind is Counter else "dict", pairs]
+        return ["dict", pairs]
     if kind.__name__ in _CONTAINERS:
         return [kind.__name__, list(map(_plain, value))]
     if isinstance(value, BaseModel):
@@ -127,9 +93,8 @@ def _built(value: Any) -> Any:
             return np.fromiter(_built(items), object).reshape(shape)
         case ["array", dtype, shape, data]:
             return np.frombuffer(_built(data), dtype).reshape(shape).copy()
-        case ["dict" | "counter" as kind, pairs]:
-            found = {_built(key): _built(item) for key, item in pairs}
-            return Counter(found) if kind == "counter" else found
+        case ["dict", pairs]:
+            return {_built(key): _built(item) for key, item in pairs}
         case ["enum", name, member]:
             return _class(name, Enum)(member)
         case ["model", name, fields]:

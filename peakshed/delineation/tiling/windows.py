@@ -1,4 +1,4 @@
-"""Widening a window of the DEM until the basins in it no longer hang on its edges."""
+"""Growing a window of the DEM until it contains each basin."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -20,10 +20,12 @@ from gis.outlets.snapping import Snap
 from hydrology_core.units import M_PER_FT
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.terrain import room_cells, routing_of, terrain_of
+from peakshed.model.cache import Cache
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run
-from peakshed.progress import silent
+from peakshed.progress import Progress, silent
+from peakshed.readers.map_inputs import MapInputs
 
+GROUP_SIDE = 2048
 _LATTICE = 128  # windows are rounded out to it, so that nearby outlets meet in the cache
 _LEAST_MARGIN = 192
 _SNAP_REACH_M = 200.0
@@ -52,7 +54,6 @@ _WARNINGS: dict[Doubt, str] = {
         "given for that, here or in total_area_ac, may be too small."
     ),
 }
-GROUP_SIDE = 2048
 
 
 @dataclass(frozen=True)
@@ -64,55 +65,80 @@ class Finding:
     doubt: Doubt | None = None
 
 
-class Widener:
-    """`sharers` is how many processes draw on the same memory."""
+class Windows:
+    """The windows in which a run reads its DEM. Unless it `is_tiled`, there is one: the whole.
 
-    def __init__(self, source: DemSource, record: Run, resident: bool, sharers: int = 1) -> None:
-        self.source, self.record, self._resident = source, record, resident
-        self.room = room_cells(source, record.study) // sharers
+    Attributes:
+        side: That of the squares by which outlets are grouped, in cells.
+        room: The cells that fit in memory, which `sharers` processes divide between them.
+        read: The windows that have been read, in order.
+        notices: What reading them brought to light.
+    """
+
+    def __init__(self, inputs: MapInputs, cache: Cache, is_tiled: bool, sharers: int = 1) -> None:
+        self.inputs, self.cache, self.is_tiled = inputs, cache, is_tiled
+        self.whole = inputs.dem.whole
+        self.side = GROUP_SIDE if is_tiled else max(self.whole.shape) + 1
+        self.room = room_cells(inputs.dem, inputs.study, cache) // sharers
         self.read: list[Window] = []
-        stream_cells = routing_of(source, record.study).stream_cells
+        self.notices: list[str] = []
+        stream_cells = routing_of(inputs.dem, inputs.study).stream_cells
         self._margin = max(_LEAST_MARGIN, math.ceil(2 * math.sqrt(stream_cells)))
 
-    def terrain(self, window: Window) -> Terrain:
-        terrain = terrain_of(self.source, window, self.record, silent, self._resident)
-        self.record.notices += terrain.dem.notices
-        self.read.append(window)
+    def terrain(self, window: Window | None = None, progress: Progress = silent) -> Terrain:
+        """Give the terrain of a window, or of the last one that was read."""
+        self.read.append(window or self.read[-1])
+        terrain = terrain_of(self.inputs, self.read[-1], self.cache, progress)
+        self.notices += terrain.dem.notices
         return terrain
 
+    def square(self, row: int, column: int) -> tuple[int, int]:
+        return row // self.side, column // self.side
+
     def box_of(self, outlet: Outlet) -> Window:
-        """The cells that are looked at in placing an outlet."""
-        grid, own_ft = self.source.grid, outlet.basin.optional("snap_radius_ft") or 0.0
-        radius_m = max(self.record.study.snap_radius_m or 0.0, own_ft * M_PER_FT)
-        reach = (_SNAP_REACH_M + radius_m) / min(grid.cell_width_m, grid.cell_height_m)
-        return padded(box_around(outlet_shapes(outlet), self.source), math.ceil(reach))
+        """Give the cells that are looked at in snapping an outlet."""
+        dem, own_ft = self.inputs.dem, outlet.basin.optional("snap_radius_ft") or 0.0
+        radius_m = max(self.inputs.study.snap_radius_m or 0.0, own_ft * M_PER_FT)
+        reach = (_SNAP_REACH_M + radius_m) / min(dem.grid.cell_width_m, dem.grid.cell_height_m)
+        return padded(box_around(outlet_shapes(outlet), dem), math.ceil(reach))
 
     def around(self, boxes: Iterable[Window], margin: int | None = None) -> Window:
+        """Give the first window to try for some boxes."""
+        if not self.is_tiled:
+            return self.whole
         top, left, bottom, right = padded(reduce(joined, boxes), margin or self._margin)
         ends = (top, left, bottom + _LATTICE - 1, right + _LATTICE - 1)
-        return Window(*(end // _LATTICE * _LATTICE for end in ends)).within(self.source.whole)
+        return Window(*(end // _LATTICE * _LATTICE for end in ends)).within(self.whole)
+
+    def widest_around(self, point: shapely.Point) -> Window:
+        margin = int(min(DOUBT_CELLS, self.room) ** 0.5 / 2.5)
+        return self.around([box_around([point], self.inputs.dem)], margin)
 
     def settle(
         self, window: Window, outlets_on: Callable[[Terrain], Sequence[Outlet]]
-    ) -> tuple[Terrain, dict[str, Finding]]:
-        """The last window's terrain, and what became of each outlet there, by its id."""
+    ) -> dict[str, Finding]:
+        """Grow the window until it contains each basin. Gives what became of each outlet, by id.
+
+        The last window is then the one in `terrain`. The whole DEM leaves no doubt, and no finding.
+        """
         before: dict[str, Finding] = {}
-        while True:
+        while window != self.whole:
             terrain = self.terrain(window)
-            found = self.judge(locate_outlets(self.record.study, terrain, outlets_on(terrain)))
-            if window != self.source.whole:
-                for name, now in found.items():
-                    moved = name not in before or before[name].outcome != now.outcome
-                    if moved and now.doubt != "cut":
-                        found[name] = Finding(now.outcome, now.box, "unsettled")
+            found = self.judge(locate_outlets(self.inputs.study, terrain, outlets_on(terrain)))
+            del terrain  # so that the next one has its memory
+            for name, now in found.items():
+                moved = name not in before or before[name].outcome != now.outcome
+                if moved and now.doubt != "cut":
+                    found[name] = Finding(now.outcome, now.box, "unsettled")
             if (wider := self._widened(window, found.values())) == window:
-                return terrain, found
+                return found
             before, window = found, wider
-            del terrain
+        self.terrain(window)
+        return {}
 
     def judge(self, placing: Placing) -> dict[str, Finding]:
-        """By the last window alone."""
-        terrain, window, whole = placing.terrain, self.read[-1], self.source.whole
+        """Find the basins that the edges of the last window leave in doubt."""
+        terrain, window, whole = placing.terrain, self.read[-1], self.whole
         found = {outlet.id: Finding((), self.box_of(outlet)) for outlet, _ in placing.found}
         snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
         if not snaps or window == whole:
@@ -143,8 +169,8 @@ class Widener:
         return found
 
     def _widened(self, window: Window, findings: Iterable[Finding]) -> Window:
-        """The smallest wishes are met first, so one great basin does not starve the others."""
-        whole, wider = self.source.whole, window
+        """Expand for the smallest basins first, so that a large one does not use up the memory."""
+        whole, wider = self.whole, window
         for finding in sorted((f for f in findings if f.doubt), key=lambda f: f.box.size):
             box, gap = finding.box, clearance(finding.box, window, whole)
             if math.isinf(gap):
@@ -154,16 +180,16 @@ class Widener:
                 str(finding.doubt), max(DOUBT_CELLS, _DOUBT_BOXES * box.size)
             )
             for tried in (margin + self._margin, margin // 4 + self._margin):
-                wish = self.around([box], tried)
-                if wish.size <= most and joined(wider, wish).size <= self.room:
-                    wider = joined(wider, wish)
+                wanted = self.around([box], tried)
+                if wanted.size <= most and joined(wider, wanted).size <= self.room:
+                    wider = joined(wider, wanted)
                     break
         most_of_it = wider != window and 0.7 * whole.size < wider.size and whole.size <= self.room
         return whole if most_of_it else wider
 
 
-def tell(outlet: Outlet, doubt: Doubt | None) -> None:
-    """A basin that is cut short would give a flow that looks right, so it gives none."""
+def warn_of_window(outlet: Outlet, doubt: Doubt | None) -> None:
+    """Warn of a doubt. A basin that is cut short fails, since its flow would look right."""
     if doubt:
         (outlet.fail if doubt == "cut" else outlet.basin.warn)(_WARNINGS[doubt])
 
@@ -173,7 +199,7 @@ def outlet_shapes(outlet: Outlet) -> list[Any]:
 
 
 def box_around(shapes: Sequence[Any], source: DemSource) -> Window:
-    """Shapes off the DEM get the cell nearest to them."""
+    """Give the cells that hold some shapes. Shapes off the DEM get the cell nearest to them."""
     pixels = np.nan_to_num(source.grid.pixel_at(*shapely.get_coordinates(shapes).T))
     columns, rows = np.clip(pixels.T, 0, np.subtract(source.whole.shape[::-1], 1)).astype(int).T
     top, left, bottom, right = map(int, (rows.min(), columns.min(), rows.max(), columns.max()))

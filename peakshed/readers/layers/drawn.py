@@ -10,21 +10,27 @@ from pyproj import CRS
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError
 from peakshed.model.outlet import Outlet, note_kept_values
-from peakshed.model.run import Run
+from peakshed.model.study import Study
+from peakshed.readers.layers.coordinates import Bounds
 from peakshed.readers.layers.features import Features, read_features
 from peakshed.readers.layers.outlets import read_outlets
 from peakshed.readers.values import ID_KEYS, Vocabulary, named_column, outlet_ids, row_values
 
 
 def study_outlets(
-    record: Run, crs: CRS, vocabulary: Vocabulary, for_all: Mapping[str, Value]
+    study: Study,
+    crs: CRS,
+    vocabulary: Vocabulary,
+    for_all: Mapping[str, Value],
+    notices: list[str],
+    bounds: Bounds,
 ) -> list[Outlet]:
-    """A polygon that matches no outlet is one itself, with no point."""
-    study, outlets = record.study, []
+    """Read the outlets. A polygon that matches no outlet is one itself, with no point."""
+    outlets = []
     if study.outlets is not None:
-        outlets = read_outlets(study, crs, vocabulary, for_all, record.notices, record.bounds)
+        outlets = read_outlets(study, crs, vocabulary, for_all, notices, bounds)
     if study.basin_polygons is not None:
-        outlets += _add_polygons(record, crs, outlets, vocabulary, for_all)
+        outlets += _add_polygons(study, crs, outlets, vocabulary, for_all, notices)
     if study.flow_paths is not None:
         layer = study.flow_paths_layer
         _add_paths(read_features(study.flow_paths, "flow_paths", "LineString", crs, layer), outlets)
@@ -32,14 +38,14 @@ def study_outlets(
 
 
 def _add_polygons(
-    record: Run,
+    study: Study,
     crs: CRS,
     outlets: list[Outlet],
     vocabulary: Vocabulary,
     for_all: Mapping[str, Value],
+    notices: list[str],
 ) -> list[Outlet]:
     """Give the outlets their polygons. Gives the new outlets that the other polygons make."""
-    study, notices = record.study, record.notices
     layer = study.basin_polygons_layer
     features = read_features(study.basin_polygons, "basin_polygons", "Polygon", crs, layer)
     table = features.table

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import shapely
+from pyproj import CRS
 
 from peakshed.errors import InputError
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features, read_frame
 
 SHAPES = {
@@ -27,25 +28,25 @@ class Edits:
     sinks: list[Any]
 
 
-def read_edits(record: Run) -> Edits:
-    return Edits(**{role: _shapes(record, role) for role in SHAPES})
+def read_edits(study: Study, crs: CRS, notices: list[str]) -> Edits:
+    return Edits(**{role: _shapes(study, role, crs, notices) for role in SHAPES})
 
 
-def _shapes(record: Run, role: str) -> list[Any]:
-    source, layer = getattr(record.study, role), getattr(record.study, f"{role}_layer")
+def _shapes(study: Study, role: str, crs: CRS, notices: list[str]) -> list[Any]:
+    source, layer = getattr(study, role), getattr(study, f"{role}_layer")
     if source is None:
         return []
     try:
-        features = read_features(source, role, SHAPES[role], record.crs, layer)
+        features = read_features(source, role, SHAPES[role], crs, layer)
     except InputError:
         frame, name = read_frame(source, role, SHAPES[role], layer)
         if len(frame):
             raise
-        record.notices.append(f"{name}: is empty, so there are no {role}.")
+        notices.append(f"{name}: is empty, so there are no {role}.")
         return []
     if lacking := sum(shape is None for shape in features.shapes):
         kind = "point" if SHAPES[role] == "Point" else "line"
-        record.notices.append(
+        notices.append(
             f"{features.table.name}: {lacking} of the {role} have no {kind}, and are left out."
         )
     return shapely.get_parts(features.shapes).tolist()

@@ -1,9 +1,9 @@
 """Opening a study's land cover, soils and impervious layers."""
 
 import glob
-import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from gis.io.vectors import StoredLayer, choose_layers, read_layers
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.runoff.land_cover import CoverClass
 from peakshed.errors import InputError
+from peakshed.model.cache import Cache
 from peakshed.model.study import Study
 from peakshed.readers.layers import ssurgo
 from peakshed.readers.layers.features import read_frame
@@ -36,7 +37,6 @@ _NO_GROUP = "none"
 _PLAIN_SOIL_CODES = {"0": None, "1": "A", "2": "B", "3": "C", "4": "D"}
 
 GroupOf = Callable[[str], str | None]
-_kept: dict[str, tuple[Any, Polygons]] = {}
 
 
 @dataclass(frozen=True)
@@ -50,16 +50,19 @@ class Maps:
     impervious: PercentLayer | None
 
 
-def read_maps(study: Study, profile: Profile, crs: CRS, notices: list[str]) -> Maps:
+NO_MAPS = Maps(None, {}, None, soil_group, None)
+
+
+def read_maps(study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[str]) -> Maps:
     classes = {class_key(key): row for key, row in profile.land_cover.items()}
     if study.land_cover_table is not None:
         classes = read_cover_classes(study.land_cover_table, notices)
     cover, soils = None, None
     group_of: GroupOf = soil_group
     if study.land_cover is not None:
-        cover = class_layer(study, "land_cover", CLASS_KEYS, crs)
+        cover = class_layer(study, "land_cover", CLASS_KEYS, crs, cache)
     if study.soils is not None:
-        soils, group_of = _read_soils(study, profile, crs, notices)
+        soils, group_of = _read_soils(study, profile, crs, cache, notices)
     impervious = PercentLayer(study.impervious, crs) if study.impervious else None
     if impervious and impervious.zero_was_nodata:
         notices.append(
@@ -69,7 +72,12 @@ def read_maps(study: Study, profile: Profile, crs: CRS, notices: list[str]) -> M
 
 
 def class_layer(
-    study: Study, role: str, keys: Sequence[str], crs: CRS, stored: Sequence[StoredLayer] = ()
+    study: Study,
+    role: str,
+    keys: Sequence[str],
+    crs: CRS,
+    cache: Cache,
+    stored: Sequence[StoredLayer] = (),
 ) -> ClassLayer:
     """The map in the setting `role`. Its polygons' classes are in `<role>_field`, or in `keys`."""
     source: Any = getattr(study, role)
@@ -80,19 +88,16 @@ def class_layer(
             return RasterLayer(source, crs)
         stored = choose_layers(source, layer, "Polygon", lambda fields: has_any(fields, keys))
     blank = _NO_GROUP if role == "soils" and study.default_soil_group else ""
+    read = partial(_polygons, source, role, layer, keys, crs, stored, blank)
     if not stored:
-        return _polygons(source, role, layer, keys, crs, stored, blank)
+        return read()
     # Each click in QGIS runs the study again, and reading the polygons would be most of its cost.
-    files = stamps_of(item.path for item in stored)
-    stamp = (list(stored), files, list(keys), blank, crs, threading.get_ident())
-    kept = _kept.get(role)
-    if kept is None or kept[0] != stamp:
-        kept = _kept[role] = stamp, _polygons(source, role, layer, keys, crs, stored, blank)
-    return kept[1].afresh()
+    stamp = (list(stored), stamps_of(item.path for item in stored), list(keys), blank, crs)
+    return cache.get(role, stamp, read).afresh()
 
 
 def stamps_of(paths: Iterable[Path]) -> list[Any]:
-    """With the files beside each, such as a shapefile's table or a GeoPackage's journal."""
+    """Give what changes when the files do, or those beside them, such as a shapefile's table."""
     files: set[Path] = set()
     for path in set(paths):
         beside = f"{glob.escape(path.stem)}.*"
@@ -135,7 +140,7 @@ def _field(fields: Sequence[Any], keys: Sequence[str], role: str, name: str) -> 
 
 
 def _read_soils(
-    study: Study, profile: Profile, crs: CRS, notices: list[str]
+    study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[str]
 ) -> tuple[ClassLayer, GroupOf]:
     source, table, default = study.soils, study.soils_table, study.default_soil_group
     stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
@@ -149,7 +154,7 @@ def _read_soils(
     elif stored and not has_any(stored[0].fields, [*GROUP_KEYS, *_other(study.soils_field)]):
         groups = ssurgo.read_groups(ssurgo.survey_root(source), required=False) or None
         keys = ("mukey",) if groups else keys
-    layer = class_layer(study, "soils", keys, crs, stored)
+    layer = class_layer(study, "soils", keys, crs, cache, stored)
     if default:
         notices.append(f"Mapped soils with no group, such as urban land, are taken as {default}.")
     if groups is not None:

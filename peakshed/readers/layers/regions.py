@@ -4,11 +4,13 @@ from collections import defaultdict
 from typing import Any
 
 import shapely
+from pyproj import CRS
 
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import plain_name
+from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.values import Vocabulary
 
@@ -18,9 +20,8 @@ _MOST_UNCOVERED_PCT = 50.0
 
 
 class Regions:
-    def __init__(self, record: Run) -> None:
-        study, profile = record.study, record.profile
-        found = read_features(study.regions, "regions", "Polygon", record.crs, study.regions_layer)
+    def __init__(self, study: Study, profile: Profile, crs: CRS) -> None:
+        found = read_features(study.regions, "regions", "Polygon", crs, study.regions_layer)
         self._table, self._shapes = found.table, found.shapes
         self._tree = shapely.STRtree(found.shapes)
         wanted, vocabulary = [*profile.region_columns, *_BY_MAJORITY], Vocabulary(profile)

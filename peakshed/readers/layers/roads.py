@@ -4,20 +4,20 @@ from collections import defaultdict
 from typing import Any
 
 import shapely
+from pyproj import CRS
 
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.values import named_column
 
 _NAME_KEYS = ("road", "road_name", "route", "alignment", "name", "fullname", "street")
 
 
-def read_roads(record: Run) -> list[tuple[str, Any]]:
+def read_roads(study: Study, crs: CRS, notices: list[str]) -> list[tuple[str, Any]]:
     """Each road's name, which a lone road may lack, and its line in the DEM's CRS."""
-    study = record.study
     if study.road is None:
         return []
-    features = read_features(study.road, "road", "LineString", record.crs, study.road_layer)
+    features = read_features(study.road, "road", "LineString", crs, study.road_layer)
     index = named_column(features.table, study.road_name_field, _NAME_KEYS)
     pieces: dict[str, list[Any]] = defaultdict(list)
     for row, shape in zip(features.table.rows, features.shapes, strict=True):
@@ -26,7 +26,7 @@ def read_roads(record: Run) -> list[tuple[str, Any]]:
     roads = []
     for name, lines in joined.items():
         if len(lines) > 1:
-            record.notices.append(
+            notices.append(
                 f"{features.table.name}: {name or 'the road'} is in {len(lines)} pieces that do "
                 "not meet end to end, so each is stationed from its own start."
             )

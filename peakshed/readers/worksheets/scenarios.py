@@ -1,18 +1,20 @@
 """A study's ponds and scenarios, as its inputs give them."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError, suggestion
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, has_any, row_values
-from peakshed.readers.worksheets.development import read_development
 from peakshed.readers.worksheets.ponds import PondPlan, read_ponds
-from peakshed.readers.worksheets.segments import read_segments
-from peakshed.readers.worksheets.subareas import Subareas
+from peakshed.readers.worksheets.worksheet import Worksheet
+
+if TYPE_CHECKING:
+    from peakshed.readers.layers.proposed import Proposal
 
 EVERY_OUTLET = ""
 
@@ -24,8 +26,7 @@ class Plans:
     names: list[str] = field(default_factory=list)
     ponds: dict[tuple[str, str], PondPlan] = field(default_factory=dict)
     overrides: dict[tuple[str, str], dict[str, Value]] = field(default_factory=dict)
-    covers: dict[str, Any] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    covers: dict[str, "Proposal"] = field(default_factory=dict)
 
     def pond(self, scenario: str, outlet_id: str) -> PondPlan | None:
         """An existing pond stays, unless the scenario has its own at that outlet."""
@@ -50,24 +51,27 @@ class Plans:
         ]
 
 
-def read_plans(record: Run) -> Plans:
-    study, plans = record.study, Plans()
-    if study.proposed_cover is not None and record.command == "run":
-        from peakshed.readers.layers.proposed import read_proposed_cover  # `peaks` loads no GIS
-
-        for name, cover in read_proposed_cover(study, record.crs).items():
-            if plans.named(name) == EXISTING:
-                raise InputError(f"proposed_cover: a scenario is named {name}. Rename it.")
-            plans.covers[plans.named(name)] = cover
+def read_plans(
+    study: Study,
+    vocabulary: Vocabulary,
+    covers: Mapping[str, "Proposal"],
+    sheets: Iterable[Worksheet],
+    notices: list[str],
+) -> Plans:
+    """Gather the scenarios that the proposed cover, the tables and the worksheets name."""
+    plans = Plans()
+    for name, cover in covers.items():
+        if plans.named(name) == EXISTING:
+            raise InputError(f"proposed_cover: a scenario is named {name}. Rename it.")
+        plans.covers[plans.named(name)] = cover
     if study.scenarios is not None:
-        found = read_scenarios(study.scenarios, Vocabulary(record.profile), plans.notices)
+        found = read_scenarios(study.scenarios, vocabulary, notices)
         for (name, outlet_id), values in found.items():
             plans.overrides.setdefault((plans.named(name), outlet_id), {}).update(values)
     if study.ponds is not None:
-        ponds = read_ponds(study.ponds, plans.notices)
+        ponds = read_ponds(study.ponds, notices)
         plans.ponds = {(plans.named(name), key): plan for (name, key), plan in ponds.items()}
-    unheard = replace(record, notices=[])  # these are read again, with their notices, for the flows
-    for sheet in (Subareas(unheard).sheet, read_segments(unheard), read_development(unheard)):
+    for sheet in sheets:
         for _, name in sheet.lines:
             plans.named(name)
     return plans

@@ -4,7 +4,7 @@ from hydrology_core.model.limits import plain_name
 from hydrology_core.tc.segments import TIMERS, Reach
 from peakshed.model.columns import Column
 from peakshed.model.columns.kinds import positive
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.worksheets.worksheet import Line, Worksheet, read_worksheet
 
 _COLUMNS = {
@@ -34,9 +34,9 @@ _COLUMNS = {
 _SYNONYMS = {"n": "manning_n", "type": "kind", "flow_type": "kind"}
 
 
-def read_segments(record: Run) -> Worksheet:
-    source = record.study.segments
-    return read_worksheet(source, "segments", _COLUMNS, ["length_ft"], record.notices, _SYNONYMS)
+def read_segments(study: Study, notices: list[str]) -> Worksheet:
+    source = study.segments
+    return read_worksheet(source, "segments", _COLUMNS, ["length_ft"], notices, _SYNONYMS)
 
 
 def reach_of(line: Line) -> Reach:

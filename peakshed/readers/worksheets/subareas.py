@@ -19,7 +19,7 @@ from peakshed.errors import suggestion
 from peakshed.model.columns import COLUMNS, Column
 from peakshed.model.columns.kinds import positive
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.layers.lookups import class_key, read_cover_classes
 from peakshed.readers.tables.tables import key_of
 from peakshed.readers.values import soil_group
@@ -43,13 +43,11 @@ _AREA_AGREEMENT = 0.02
 
 
 class Subareas:
-    def __init__(self, record: Run) -> None:
-        study, areas = record.study, ["area_ac", "area_mi2", "area_pct"]
-        self.sheet = read_worksheet(
-            study.subareas, "subareas", _COLUMNS, areas, record.notices, _SYNONYMS
-        )
-        self._record = record
-        self._classes = dict(record.profile.land_cover)
+    def __init__(self, study: Study, profile: Profile, notices: list[str]) -> None:
+        areas = ["area_ac", "area_mi2", "area_pct"]
+        self.sheet = read_worksheet(study.subareas, "subareas", _COLUMNS, areas, notices, _SYNONYMS)
+        self._study, self._profile = study, profile
+        self._classes = dict(profile.land_cover)
         if self.sheet.lines and study.land_cover_table is not None:
             self._classes = read_cover_classes(study.land_cover_table, [])
         self._classes = {_key(name): row for name, row in self._classes.items()}
@@ -58,13 +56,13 @@ class Subareas:
         """They take the place of the maps for this outlet."""
         if not (lines := self.sheet.of(outlet.id, scenario)):
             return
-        basin, record = outlet.basin, self._record
+        basin = outlet.basin
         outlet.patches = patches = [self._patch(line, basin) for line in lines]
         total, area = sum(patch.area_ac for patch in patches), basin.number("area_ac")
         if abs(total / area - 1) > _AREA_AGREEMENT:
             basin.warn(f"The subareas total {total:,.2f} ac, but the basin has {area:,.2f} ac.")
         inherited = scenario != EXISTING and lines is self.sheet.of(outlet.id)
-        if inherited and record.study.proposed_cover is not None:
+        if inherited and self._study.proposed_cover is not None:
             basin.warn("The subareas replace the maps, proposed ones too. Give this scenario rows.")
         for name in (*COMPOSITES, *MINOR_COMPOSITES):
             mean, unknown_pct = composite(patches, name)
@@ -99,13 +97,13 @@ class Subareas:
             row = row.model_copy(update={key: getattr(of_c, key) for key in C_KEYS})
         for one in sorted(listed, key=lambda one: one.cn_b is None):
             row = row.filled_from(one)
-        soil = _soil(line, basin, self._record.profile)
+        soil = _soil(line, basin, self._profile)
         if soil is None and row.c_needs_soil:
             basin.warn("A subarea has no soil, so its C is that of clay.")
         slope = values.get("slope_pct", basin.optional("basin_slope_pct"))
         if slope is None and row.coefficient(soil, 0) != row.coefficient(soil, 100):
             basin.warn("A subarea has no slope_pct, so its C is that of rolling ground (2 to 7 %).")
-        cover, drained = line.text("cover") or "own values", self._record.study.drained
+        cover, drained = line.text("cover") or "own values", self._study.drained
         return look_up({cover: row}, cover, soil, area, drained, slope, unconnected)
 
 

@@ -16,6 +16,7 @@ from gis.flow.cache import TerrainCache
 from gis.flow.terrain import Routing, route
 from gis.io.dem import DemSource
 from peakshed.delineation import terrain as study_terrain
+from peakshed.model.cache import Cache
 from peakshed.pipeline import execute
 from peakshed.progress import silent
 from tests.support import BOOK_OUTLET, BOOK_TRANSFORM, FLAT_CRS, coarse_book, write_raster
@@ -145,10 +146,11 @@ def test_a_folder_that_cannot_be_made_only_costs_time(write):
 
 def test_a_resident_process_reads_a_dem_again_only_once_it_has_changed(tmp_path, reads):
     path = write_raster(tmp_path / "dem.tif", coarse_book(), BOOK_TRANSFORM)
+    resident = Cache(resident=True)
 
     def reads_after(**more):
         settings = {"dem": path, "outlets": BOOK_OUTLET, "engine": "native", **more}
-        execute("delineate", settings, resident=True)
+        execute("delineate", settings, cache=resident)
         shutil.rmtree(tmp_path / "cache", ignore_errors=True)
         return len(reads)
 
@@ -160,7 +162,6 @@ def test_a_resident_process_reads_a_dem_again_only_once_it_has_changed(tmp_path,
 class TestLimits:
     def test_past_free_memory_nothing_is_read(self, tmp_path, monkeypatch):
         monkeypatch.setattr(study_terrain, "free_bytes", lambda: 1000)
-        monkeypatch.setattr(study_terrain, "_terrains", {})
         monkeypatch.delattr(DemSource, "read")
         path = write_raster(tmp_path / "dem.tif", coarse_book(), BOOK_TRANSFORM)
         with pytest.raises(peakshed.InputError, match=r"dem\.tif: 2,870 cells .* is free\. Clip"):

@@ -17,7 +17,7 @@ from pytest import approx
 from scipy import ndimage
 
 import peakshed
-from peakshed.delineation.tiling import groups, lines, windows
+from peakshed.delineation.tiling import windows
 from tests.support import FLAT_CRS, SAMPLE, cli, write_raster
 
 SIDE, CELL = 1100, 25.0
@@ -48,8 +48,7 @@ def outlets(relief):
 @pytest.fixture
 def small_windows(monkeypatch):
     """Windows shrunk with the DEM, or the first of them would hold all of it."""
-    for module in (groups, lines):
-        monkeypatch.setattr(module, "GROUP_SIDE", 256)
+    monkeypatch.setattr(windows, "GROUP_SIDE", 256)
     monkeypatch.setattr(windows, "_LEAST_MARGIN", 16)
     monkeypatch.setattr(windows, "_LATTICE", 16)
     monkeypatch.setattr(windows, "DOUBT_CELLS", 150_000)
@@ -98,7 +97,7 @@ def test_a_basin_that_a_dam_outside_the_window_would_change_is_flagged(tmp_path,
 
 def test_a_basin_larger_than_memory_fails_and_the_small_one_stands(tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "room_cells", lambda *_: 121 * 1100)
-    monkeypatch.setattr(groups, "GROUP_SIDE", 512)
+    monkeypatch.setattr(windows, "GROUP_SIDE", 512)
     dem = valley(tmp_path / "dem.tif")
     outlets = pd.DataFrame({"id": ["small", "large"], "x": 805, "y": [13_995, 105]})
     found = peakshed.delineate(dem, outlets, windows="always", **PLAIN)
@@ -141,7 +140,7 @@ def test_a_road_has_the_same_crossings_by_windows(relief, small_windows):
 
 
 def test_a_raindrop_says_where_its_window_ends(tmp_path, monkeypatch):
-    monkeypatch.setattr(lines, "DOUBT_CELLS", 250_000)
+    monkeypatch.setattr(windows, "DOUBT_CELLS", 250_000)
     start = pd.DataFrame({"id": ["A"], "x": [805], "y": [13_995]})
     found = peakshed.trace(valley(tmp_path / "dem.tif"), start, windows="always", engine="native")
     assert "stops at the edge" in found.basins.warnings[0]
@@ -153,7 +152,7 @@ def test_an_interrupted_batch_resumes_to_the_same_results(sample, monkeypatch, t
         if "groups" in message and fraction > 0.6:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(groups, "GROUP_SIDE", 8)
+    monkeypatch.setattr(windows, "GROUP_SIDE", 8)
     run = partial(peakshed.run, SAMPLE / "study.toml", windows="always")
     with pytest.raises(KeyboardInterrupt):
         run(progress=stop_near_the_end)
@@ -169,7 +168,7 @@ def test_an_interrupted_batch_resumes_to_the_same_results(sample, monkeypatch, t
 def test_a_cluster_that_loses_a_worker_gives_the_serial_results(monkeypatch, tmp_path):
     from distributed import Client, LocalCluster
 
-    monkeypatch.setattr(groups, "GROUP_SIDE", 8)
+    monkeypatch.setattr(windows, "GROUP_SIDE", 8)
     study = SAMPLE / "study.toml"
     settings = {"engine": "native", "cache": False}
     serial = peakshed.run(study, windows="never", **settings)

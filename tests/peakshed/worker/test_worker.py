@@ -10,7 +10,7 @@ import shapely
 from pytest import approx
 
 import peakshed
-from peakshed.delineation import resurveying
+from peakshed.delineation import groups
 from peakshed.pipeline import execute
 from peakshed.progress import silent
 from peakshed.worker import studies, views
@@ -96,16 +96,18 @@ def test_a_click_sees_land_cover_that_changed_under_a_vrt_of_vrts(settings, tmp_
         assert patch.cover == str(code)
 
 
-def test_a_day_of_edits_surveys_only_what_changed_and_gives_the_clis_numbers(tmp_path, monkeypatch):
+def test_a_day_of_edits_measures_only_what_changed_and_gives_the_clis_numbers(
+    tmp_path, monkeypatch
+):
     data = shutil.copytree(SAMPLE, tmp_path / "data")
     given = {"study": str(data / "study.toml"), "engine": "native"}
-    surveyed, survey = [], resurveying.survey_points
+    measured, measure = [], groups.measure_points
 
-    def noted(record, placing, progress):
-        surveyed.extend(outlet.id for outlet, _ in placing.found)
-        return survey(record, placing, progress)
+    def noted(inputs, placing, *rest):
+        measured.extend(outlet.id for outlet, _ in placing.found)
+        return measure(inputs, placing, *rest)
 
-    monkeypatch.setattr(resurveying, "survey_points", noted)
+    monkeypatch.setattr(groups, "measure_points", noted)
     # The hollow drains to the creek. That and the branch meet above the gap.
     hollow, creek, gap = (-84.19833, 36.51417), (-84.19833, 36.51667), (-84.17583, 36.51250)
     branch, outlets, steps = (-84.20583, 36.54000), {}, []
@@ -117,10 +119,10 @@ def test_a_day_of_edits_surveys_only_what_changed_and_gives_the_clis_numbers(tmp
             else:
                 values = edit if isinstance(edit, dict) else {"x": edit[0], "y": edit[1]}
                 outlets[name] = outlets.get(name, {"id": name}) | values
-        surveyed.clear()
+        measured.clear()
         rows = list(outlets.values())
         steps.append((given | {"outlets": pandas.DataFrame(rows)}, _viewed(given, rows)))
-        return " ".join(sorted(surveyed))
+        return " ".join(sorted(measured))
 
     assert change(Hollow=hollow) == "Hollow"
     assert change(B=branch) == "B"

@@ -7,7 +7,7 @@ from hydrology_core.model.basin import Basin, Origin
 from peakshed.errors import InputError
 from peakshed.model.columns import Column, column
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run
+from peakshed.model.study import Study
 from peakshed.readers.files import existing
 from peakshed.readers.gage_fit import GageFit, fit_gage
 from peakshed.readers.worksheets.worksheet import Line, read_worksheet
@@ -26,10 +26,13 @@ _COLUMNS = {
 
 
 class Gages:
-    def __init__(self, record: Run) -> None:
-        self.sheet = read_worksheet(record.study.gages, "gages", _COLUMNS, ["file"], record.notices)
+    """The gages table. A gage's file is read when its outlet is, and is then among `files`."""
+
+    def __init__(self, study: Study, notices: list[str]) -> None:
+        self.sheet = read_worksheet(study.gages, "gages", _COLUMNS, ["file"], notices)
         self.sheet.one_row_each = True
-        self._record = record
+        self.files: list[Path] = []
+        self._study = study
         self._fits: dict[tuple[object, ...], GageFit] = {}
 
     def apply(self, outlet: Outlet, periods: Collection[float]) -> None:
@@ -53,21 +56,19 @@ class Gages:
         """A file's path is relative to the table that names it."""
         if not line.text("file"):
             raise line.error("names no file")
-        record, path = self._record, Path(line.text("file").replace("\\", "/")).expanduser()
-        if isinstance(record.study.gages, Path):
-            path = record.study.gages.parent / path
+        study, path = self._study, Path(line.text("file").replace("\\", "/")).expanduser()
+        if isinstance(study.gages, Path):
+            path = study.gages.parent / path
         own: dict[str, float] = {n: v for n, v in line.numbers().items() if n in _OF_THE_FIT}
         if "historic_start" in own:
             own["historic_start"] = round(own["historic_start"])
         key = (path, *own.items())
         if key not in self._fits:
             try:
-                self._fits[key] = fit_gage(
-                    existing(path, "gage"), record.study.model_copy(update=own)
-                )
+                self._fits[key] = fit_gage(existing(path, "gage"), study.model_copy(update=own))
             except InputError as error:
                 raise line.error(str(error).rstrip(".")) from None
-            record.add_input("gage", path)
+            self.files.append(path)
         return self._fits[key]
 
 

@@ -7,19 +7,19 @@ from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run
 from peakshed.readers.layers.maps import Maps
+from peakshed.readers.map_inputs import MapInputs
 
 
 @dataclass(frozen=True)
-class Survey:
-    """A study has one survey for each window of the DEM. Nested outlets share a survey.
+class BasinSet:
+    """Basins that were delineated together, on one window. `maps` are those of their scenario.
 
     `placed` holds the outlets by their cell. `paths` and `overlays` go by the parts of `basins`.
     Whatever is kept on an outlet must be plain data, since it may pass between processes.
     """
 
-    record: Run
+    inputs: MapInputs
     maps: Maps
     basins: Basins
     placed: Mapping[int, list[Outlet]]

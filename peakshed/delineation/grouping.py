@@ -1,0 +1,89 @@
+"""Dividing a run's outlets into groups, each under a key that stands for all that decides it."""
+
+import hashlib
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from gis.basins.delineate import families
+from gis.outlets.snapping import Snap
+from peakshed.delineation.groups import Group, Layout
+from peakshed.delineation.snap import Placing, locate_outlets
+from peakshed.delineation.tiling.store import StoredGroups, dumps
+from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Run
+from peakshed.model.settings.batch import BatchSettings
+from peakshed.readers.layers.maps import stamps_of
+from peakshed.readers.map_inputs import MapInputs, dem_stamp
+from peakshed.version import __version__
+
+Groups = dict[str, list[str]]
+Store = dict[str, Group] | StoredGroups
+
+_MOST_KEPT = 500  # outlets
+
+
+def lay_out(windows: Windows, outlets: list[Outlet]) -> Layout:
+    by_id, inputs = {outlet.id: outlet for outlet in outlets}, windows.inputs
+    if not windows.is_tiled:
+        return Layout(by_id, placing=locate_outlets(inputs.study, windows.terrain(), outlets))
+    live = (outlet for outlet in outlets if not outlet.failed)
+    return Layout(by_id, {o.id: box_around(outlet_shapes(o), inputs.dem) for o in live})
+
+
+def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, Store]:
+    """Give the ids of each group's outlets, and the store in which a group may already be.
+
+    Points are grouped by the square of the DEM that they lie in, and a tiled run stores its groups
+    on disk. Between clicks in QGIS they are grouped by nesting instead, and kept in memory.
+    """
+    study, cache, placing = run.study, windows.cache, layout.placing
+    squares: dict[object, list[str]] = defaultdict(list)
+    for name, outlet in layout.outlets.items():
+        if not outlet.failed:
+            square = windows.square(*layout.boxes[name][:2]) if windows.is_tiled else None
+            squares[square if outlet.own_polygon is None else name].append(name)
+    groups = {f"group-{index}": names for index, names in enumerate(squares.values())}
+    if study.cache and windows.is_tiled and len(groups) > 1:
+        name = _digest(_context(run, windows.inputs), list(layout.outlets.values()))
+        return groups, StoredGroups(cache.batch_folder(name))
+    # A report's maps show the neighbours too, and a batch is not worth keeping.
+    is_click = cache.resident and study.cache and run.has_flows and not study.report
+    if not (is_click and placing and len(layout.outlets) <= _MOST_KEPT):
+        return groups, {}
+    drawn = (names[0] for square, names in squares.items() if square is not None)
+    groups = _families(placing) | {_digest(layout.outlets[name]): [name] for name in drawn}
+    ways = [w.tolist() for _, at in placing.found if isinstance(at, Snap) for w in at.taken.ways]
+    stamp = (_context(run, windows.inputs), run.profile, ways)
+    kept: dict[str, Group] = cache.get("groups", stamp, dict)
+    for key in kept.keys() - groups.keys():
+        del kept[key]
+    return groups, kept
+
+
+def _families(placing: Placing) -> Groups:
+    """Group the outlets that are nested in one another. One that found no stream is alone."""
+    cells = {at.cell for _, at in placing.found if isinstance(at, Snap)}
+    nested = enumerate(families(placing.terrain, cells))
+    number_of = {cell: number for number, family in nested for cell in family}
+    found = defaultdict(list)
+    for outlet, at in placing.found:
+        found[number_of[at.cell] if isinstance(at, Snap) else outlet.id].append((outlet, at))
+    return {_digest(family): [outlet.id for outlet, _ in family] for family in found.values()}
+
+
+def _context(run: Run, inputs: MapInputs) -> str:
+    """Give all that decides how a group is measured, other than its outlets."""
+    settings = {
+        name: value
+        for name, value in run.study
+        if name not in ("outlets", *BatchSettings.model_fields) and not hasattr(value, "columns")
+    }
+    stamps = stamps_of(value for value in settings.values() if isinstance(value, Path))
+    files = [entry for entry in run.inputs if entry["role"] != "outlets"]
+    return repr((__version__, run.command, settings, stamps, files, dem_stamp(inputs.dem)))
+
+
+def _digest(*values: Any) -> str:
+    return hashlib.sha256(dumps(values)).hexdigest()[:32]

@@ -1,0 +1,120 @@
+"""Measuring one group of outlets, apart from all the others.
+
+In a tiled run, a group also measures, as guests, the other groups' outlets that lie in its basins.
+Each outlet is then taken from the group that saw farthest downstream of it, so nesting stays whole.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gis.basins.delineate import Basins, delineate
+from gis.io.mosaic import Window
+from gis.outlets.snapping import Miss, Snap
+from peakshed.delineation.measure import measure_points, measure_polygon
+from peakshed.delineation.snap import Placing, locate_outlets
+from peakshed.delineation.tiling.windows import Windows, warn_of_window
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Streams
+from peakshed.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All the outlets of a run by id, as they were given, and where they lie on the DEM.
+
+    A tiled run has their `boxes`. On the whole DEM, they are snapped once, and have a `placing`.
+    """
+
+    outlets: Mapping[str, Outlet]
+    boxes: Mapping[str, Window] = field(default_factory=dict)
+    placing: Placing | None = None
+
+
+@dataclass
+class Group:
+    """Measured outlets, by id. It is plain data, since it may be stored or sent between processes.
+
+    Attributes:
+        off_dem: The outlets that lie off the DEM.
+        reach: In a tiled run, the cells of the lowest basin that holds each outlet.
+        streams: In a tiled run, the streams in each of those lowest basins.
+    """
+
+    outlets: dict[str, Outlet]
+    off_dem: list[str] = field(default_factory=list)
+    reach: dict[str, int] = field(default_factory=dict)
+    streams: dict[str, Streams] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    window: Window | None = None
+
+    def only(self, names: Collection[str]) -> "Group":
+        return replace(self, outlets={name: self.outlets[name] for name in names})
+
+
+def measure_group(
+    windows: Windows, layout: Layout, names: Sequence[str], progress: Progress = silent
+) -> tuple[Group, Basins | None]:
+    """Route a window, then snap and measure copies of the outlets on it. Gives their basins too.
+
+    A group is either some points, or one outlet that has its own polygon.
+    """
+    group, basins = Group({name: layout.outlets[name].copy() for name in names}), None
+    own, count = list(group.outlets.values()), len(layout.outlets)
+    first = windows.around(map(windows.box_of, own))
+    if own[0].own_polygon is None:
+        basins = _measure_points(windows, first, layout, group, progress)
+    elif windows.is_tiled and first.size > windows.room:
+        warn_of_window(own[0], "cut")
+        return group, None
+    else:
+        measure_polygon(windows.inputs, windows.terrain(first), own[0], count)
+    group.window, group.notices = windows.read[-1], list(dict.fromkeys(windows.notices))
+    return group, basins
+
+
+def _measure_points(
+    windows: Windows, first: Window, layout: Layout, group: Group, progress: Progress
+) -> Basins | None:
+    own = dict(group.outlets)
+    findings = windows.settle(first, lambda _: list(own.values()))
+    near = [
+        layout.outlets[n] for n, box in layout.boxes.items() if box.within(windows.read[-1]).size
+    ]
+    placing = layout.placing or locate_outlets(windows.inputs.study, windows.terrain(), near)
+    for name, finding in findings.items():
+        if finding.doubt == "cut":
+            warn_of_window(own[name], "cut")
+    kept = {name for name, outlet in own.items() if not outlet.failed}
+    if windows.is_tiled:
+        snaps = {outlet.id: at for outlet, at in placing.found if isinstance(at, Snap)}
+        hosts = delineate(placing.terrain, [snaps[name].cell for name in snaps if name in kept])
+        held = {name: at for name, at in snaps.items() if hosts.parts_at(at.cell) >= 0}
+        guests = [(layout.outlets[name], at) for name, at in held.items() if name not in own]
+        findings |= windows.judge(replace(placing, found=guests))
+        group.outlets |= {outlet.id: outlet.copy() for outlet, _ in guests}
+        kept |= {outlet.id for outlet, _ in guests}
+        _record_reach(group, hosts, {name: at.cell for name, at in held.items() if name in kept})
+    found = [(group.outlets[outlet.id], at) for outlet, at in placing.found if outlet.id in kept]
+    group.off_dem = [outlet.id for outlet, at in found if at == Miss(on_dem=False)]
+    placing = replace(placing, found=found)
+    basins = measure_points(windows.inputs, placing, len(layout.outlets), progress)
+    for name in kept & findings.keys():
+        warn_of_window(group.outlets[name], findings[name].doubt)
+    return basins
+
+
+def _record_reach(group: Group, hosts: Basins, cells: Mapping[str, int]) -> None:
+    lowest = np.arange(hosts.outlets.size)
+    for part in reversed(range(lowest.size)):
+        if hosts.below[part] >= 0:
+            lowest[part] = lowest[hosts.below[part]]
+    lines, areas, parts = hosts.streams_with_parts()
+    owners, traced = lowest[parts], set()
+    for name, cell in cells.items():
+        part = int(lowest[hosts.parts_at(cell)])
+        group.reach[name] = int(hosts.terrain.counts.flat[hosts.outlets[part]])
+        if cell == hosts.outlets[part] and part not in traced:
+            traced.add(part)
+            group.streams[name] = lines[owners == part], areas[owners == part]

@@ -1,0 +1,160 @@
+"""Reading and checking all that a command is given, before any long work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.rainfall.storms import Storm, design_storm
+from peakshed.errors import InputError
+from peakshed.model.cache import Cache
+from peakshed.model.run import Command, Run
+from peakshed.model.settings.catalogue import catalogue, settings_of
+from peakshed.model.settings.kinds import as_source
+from peakshed.model.study import SOURCES, Study
+from peakshed.readers.basins import read_basins
+from peakshed.readers.files import existing, files_in, input_files
+from peakshed.readers.profiles import read_profile
+from peakshed.readers.rainfall.rainfall import Rainfall, rainfall_files, read_rainfall
+from peakshed.readers.rainfall.storms import read_storm
+from peakshed.readers.size_limits import require_room_for_outlets
+from peakshed.readers.study import build_study
+from peakshed.readers.values import Vocabulary
+from peakshed.readers.worksheets.development import read_development
+from peakshed.readers.worksheets.gages import Gages
+from peakshed.readers.worksheets.scenarios import Plans, read_plans
+from peakshed.readers.worksheets.segments import read_segments
+from peakshed.readers.worksheets.subareas import Subareas
+from peakshed.readers.worksheets.worksheet import Worksheet
+
+if TYPE_CHECKING:  # the layers are slow to import, and `peaks` needs none of them
+    from peakshed.readers.layers.regions import Regions
+    from peakshed.readers.map_inputs import MapInputs
+
+
+@dataclass(frozen=True)
+class FlowInputs:
+    """What the peak flows are computed from, beside each basin's own values."""
+
+    study: Study
+    profile: Profile
+    rainfall: Rainfall | None
+    storm: Storm
+    plans: Plans
+    subareas: Subareas
+    segments: Worksheet
+    development: Worksheet
+    gages: Gages
+    regions: "Regions | None"
+
+
+class Inputs(NamedTuple):
+    """The run as it was read, and the inputs of each stage that the command has."""
+
+    run: Run
+    maps: "MapInputs | None"
+    flows: FlowInputs | None
+
+
+def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inputs:
+    """Read a command's inputs. `given` holds the fields of `Study`, and `study` and `basins`."""
+    settings = {key: value for key, value in given.items() if value is not None}
+    file = Path(settings.pop("study")) if "study" in settings else None
+    basins = _basins(settings) if command == "peaks" else None
+    study = build_study(file, settings)
+    if command == "delineate" and "report" not in study.model_fields_set:
+        study = study.model_copy(update={"report": False})
+    _check_sources(command, study)
+    profile = read_profile(study.profile)
+    if lacking := [name for name in study.methods or [] if name not in profile.method_names]:
+        raise InputError(
+            f"methods: the {profile.name} profile has no {lacking[0]} method. Use another "
+            f"profile, or choose from {', '.join(profile.method_names)}."
+        )
+    vocabulary, notices, maps = Vocabulary(profile), list[str](), None
+    run = Run(command, study, profile, [], notices, _table_files(command, study, file, basins))
+    if basins is not None:
+        outlets = read_basins(basins, vocabulary, vocabulary.settings(study.set), notices)
+        run = replace(run, outlets=outlets)
+    else:
+        from peakshed.readers.map_inputs import layer_files, read_map_inputs
+
+        maps, outlets = read_map_inputs(command, study, vocabulary, profile, cache, notices)
+        run = replace(run, outlets=outlets, inputs=run.inputs + layer_files(command, study))
+        run = replace(run, crs=maps.dem.grid.crs, culverts=maps.edits.culverts, roads=maps.roads)
+    require_room_for_outlets(study, len(outlets), run.has_flows)
+    if not run.has_flows:
+        return Inputs(run, maps, None)
+    flows = _read_flow_inputs(study, profile, vocabulary, run.crs, notices)
+    return Inputs(run, maps and replace(maps, plans=flows.plans), flows)
+
+
+def _read_flow_inputs(
+    study: Study, profile: Profile, vocabulary: Vocabulary, crs: Any, notices: list[str]
+) -> FlowInputs:
+    rainfall = None if study.rainfall is None else read_rainfall(study.rainfall, notices)
+    if isinstance(study.storm, Path):
+        storm = read_storm(study.storm, notices)
+    else:
+        storm = design_storm(study.storm or profile.storm)
+    covers, regions = {}, None
+    if crs and study.proposed_cover is not None:
+        from peakshed.readers.layers.proposed import read_proposed_cover
+
+        covers = read_proposed_cover(study, crs)
+    if crs and study.regions is not None:
+        from peakshed.readers.layers.regions import Regions
+
+        regions = Regions(study, profile, crs)
+    subareas, gages = Subareas(study, profile, notices), Gages(study, notices)
+    sheets = read_segments(study, notices), read_development(study, notices)
+    plans = read_plans(study, vocabulary, covers, (subareas.sheet, *sheets), notices)
+    return FlowInputs(study, profile, rainfall, storm, plans, subareas, *sheets, gages, regions)
+
+
+def _table_files(
+    command: Command, study: Study, file: Path | None, basins: Any
+) -> list[dict[str, Any]]:
+    """Describe the inputs that are not map layers."""
+    storm = existing(study.storm, "storm") if isinstance(study.storm, Path) else None
+    sources = {"study": file, "profile": study.profile, "basins": basins, "storm": storm}
+    for setting in settings_of(command):
+        if setting.kind == "file" or (basins is not None and setting.name in SOURCES):
+            sources[setting.name] = getattr(study, setting.name)
+    return [
+        entry
+        for role, source in sources.items()
+        for entry in input_files(role, source, rainfall_files if role == "rainfall" else files_in)
+    ]
+
+
+def _basins(settings: dict[str, Any]) -> Any:
+    try:
+        source = as_source(settings.pop("basins", None))
+    except ValueError as error:
+        raise InputError(f"basins: {error}.") from None
+    if source is None:
+        raise InputError("basins is not given. Give a table with a row for each basin.")
+    taken = {setting.name for setting in settings_of("peaks")}
+    if unused := sorted((settings.keys() & catalogue().keys()) - taken):
+        raise InputError(f"peaks reads no maps, so it takes no {unused[0]}. Use run for that.")
+    return existing(source, "basins") if isinstance(source, Path) else source
+
+
+def _check_sources(command: Command, study: Study) -> None:
+    for role in (setting.name for setting in settings_of(command) if setting.name in SOURCES):
+        source = getattr(study, role)
+        if isinstance(source, Path):
+            existing(source, role)
+        elif source is None and _is_required(role, study):
+            raise InputError(f"{role} is not given. Give it (--{role}), or a study file that does.")
+        explained = role.removesuffix("_table")
+        if source is not None and explained in SOURCES and getattr(study, explained) is None:
+            raise InputError(f"{role} is given without {explained}. Give the map that it explains.")
+
+
+def _is_required(role: str, study: Study) -> bool:
+    if role == "outlets":
+        return all(getattr(study, other, None) is None for other in ("basin_polygons", "road"))
+    return role in ("dem", "starts")
