@@ -12,15 +12,17 @@ from hydrology_core.rainfall.storms import Storm, balanced_rain_in, duration_tex
 from hydrology_core.runoff.unit_hydrograph import default_step_min
 from hydrology_core.units import MIN_PER_DAY
 
+ASSUMED_STORM = " (assumed: set the storm for your region)"
 _TABLE_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320, 5760, 10080)
 
 
 @dataclass(frozen=True)
 class Options:
-    """The engineer's settings. `keep` is whether ordinates are kept, besides peak and volume.
+    """A study's settings for storms and hydrographs.
 
-    `named_methods` are those asked for by name, which must say why they give nothing.
-    `shared_depths` saves each site with the same rainfall from reading every duration again.
+    `keep` is whether ordinates are kept, besides the peak and volume. `named_methods` were
+    requested by name, so they must say why they give no flow. `shared_depths` caches the depths
+    for sites that have the same rainfall.
     """
 
     storm: Storm
@@ -54,6 +56,8 @@ class Depth:
 
 
 class DesignRain:
+    """The depths and time patterns of the study's storms at one site."""
+
     def __init__(self, site: Site, options: Options) -> None:
         self.site = site
         self.options = options
@@ -64,33 +68,36 @@ class DesignRain:
         return Depth(duration_min, period, *self.site.depth_in(duration_min, period, notes), notes)
 
     def depths(self, period: float) -> list[Depth]:
-        """For each of the study's durations that the rainfall covers. There must be one."""
+        """Find the depth for each duration that the rainfall covers. There must be one."""
         durations, key = self.options.durations_min, (self.site.rainfall.key, period)
         if len(durations) == 1:
             return [self.depth(durations[0], period)]
         if key not in self.options.shared_depths:
             others = (duration for duration in durations if duration != MIN_PER_DAY)
-            self.options.shared_depths[key] = {item: self._tried(item, period) for item in others}
+            self.options.shared_depths[key] = {
+                item: self._try_depth(item, period) for item in others
+            }
         shared = self.options.shared_depths[key]
-        tried = [shared.get(duration) or self._tried(duration, period) for duration in durations]
+        tried = [
+            shared.get(duration) or self._try_depth(duration, period) for duration in durations
+        ]
         if not (found := [item for item in tried if isinstance(item, Depth)]):
             raise MissingInputError(str(tried[0]))
         return found
 
-    def _tried(self, duration_min: float, period: float) -> Depth | str:
-        """Or what it needs."""
+    def _try_depth(self, duration_min: float, period: float) -> Depth | str:
         try:
             return self.depth(duration_min, period)
         except MissingInputError as error:
             return str(error)
 
     def heaviest_in_hr(self, depth: Depth) -> float:
-        """The storm's highest intensity, where it has a curve."""
+        """Compute the highest intensity of a storm that has a mass curve."""
         curve = self.options.storm.curve(depth.duration_min)
         return 60 * curve.bursts[0][0] * depth.rain_in / depth.duration_min
 
     def rain_in(self, depth: Depth, step_min: float, tc_min: float) -> Floats:
-        """The rain that has fallen by each step."""
+        """Compute the cumulative rainfall at each time step."""
         storm, key = self.options.storm, (depth.duration_min, step_min)
         if not storm.curves:
             return self.balanced_in(depth, step_min, tc_min)
@@ -108,15 +115,15 @@ class DesignRain:
                     depths[duration] = self.depth(duration, depth.period).rain_in
         return balanced_rain_in(depths, step_min)
 
-    def told(self, critical: Depth, tried_min: Sequence[float]) -> list[str]:
-        """The notes on the storm behind a result. A search that was cut short is a warning."""
+    def notes_on(self, critical: Depth, tried_min: Sequence[float]) -> list[str]:
+        """Describe the storm behind a result. Warn if the critical duration may be missed."""
         options, duration = self.options, critical.duration_min
         storm, wanted = options.storm, options.durations_min
-        assumed = " (assumed: set the storm for your region)" if options.storm_assumed else ""
+        assumed = ASSUMED_STORM if options.storm_assumed else ""
         span = "" if wanted == (1440,) else f" over {duration_text(duration)}"
         depth = f"{critical.rain_in:.2f} in{span} from {critical.source}"
         notes = [f"{storm.title} storm{assumed}, {depth}.", *critical.notes]
-        searched, lacking = _search_words(tuple(tried_min), wanted)
+        searched, lacking = _search_notes(tuple(tried_min), wanted)
         notes += searched
         if duration == tried_min[-1] < wanted[-1] or duration == tried_min[0] > wanted[0]:
             self.site.basin.warn(
@@ -129,10 +136,10 @@ class DesignRain:
 
 
 @lru_cache(maxsize=64)
-def _search_words(
+def _search_notes(
     tried_min: tuple[float, ...], wanted_min: tuple[float, ...]
 ) -> tuple[tuple[str, ...], str]:
-    """The notes on a search, and the durations that it lacked."""
+    """Describe the search for the critical duration, and list those with no rainfall."""
     notes = []
     if len(tried_min) > 1:
         first, last = duration_text(tried_min[0]), duration_text(tried_min[-1])

@@ -1,15 +1,14 @@
 """Peaks from a stream gage: as they are, weighted with a regression, or moved along the stream."""
 
-from collections.abc import Sequence
-
 from hydrology_core.errors import MissingInputError
-from hydrology_core.methods.regression import Regression, renamed
+from hydrology_core.methods.design_storm import Options
+from hydrology_core.methods.regression import Regression, regression_methods, renamed
 from hydrology_core.methods.site import Site
-from hydrology_core.model.calculation import Band, Calculation, Method, Steps
+from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec, Steps
 from hydrology_core.model.limits import any_breach, unknowns
 from hydrology_core.model.rules import GageRules
 
-_OF_THE_SITE = ("area_mi2", "flow_length_ft", "slope_10_85_ft_mi")
+_SITE_VALUES = ("area_mi2", "flow_length_ft", "slope_10_85_ft_mi")
 _SAME_SITE = 0.02
 _TITLES = {
     "station": "Gage frequency curve",
@@ -30,7 +29,7 @@ _TRANSFER = (
 
 
 def transfer_factor(area_mi2: float, gage_area_mi2: float, gage_ratio: float) -> float:
-    """What a regression's peak is multiplied by near a gage (INDOT section 29-9.05).
+    """Compute the multiplier of a regression's peak near a gage (INDOT section 29-9.05).
 
     `gage_ratio` is the gage's best estimate over the regression's there. Its weight falls to
     nothing at 50 and 150 % of the gage's area.
@@ -42,21 +41,30 @@ def transfer_factor(area_mi2: float, gage_area_mi2: float, gage_ratio: float) ->
     return gage_ratio - distance * (gage_ratio - 1)
 
 
-def gage_methods(site: Site, regressions: Sequence[Method]) -> list[Method]:
-    """The method exists only for an outlet that has a gage."""
-    rules = site.profile.methods.gage
-    if not rules or not site.applies(rules):
-        return []
+def _build(site: Site, rules: GageRules, options: Options) -> list[Method]:
     if not any(name.startswith("gage_") for name in site.basin.values):
         return []
-    gage = _Gage(site, rules, regressions)
-    return [Method("gage", gage.use, rules, gage.calculate, gage.limits, _TITLES[gage.use])]
+    gage = _Gage(site, rules)
+    return [Method(GAGE, gage.use, rules, gage.calculate, gage.limits, _TITLES[gage.use])]
+
+
+GAGE: MethodSpec[GageRules] = MethodSpec(
+    name="gage",
+    title="Stream gage",
+    short_title="Gage",
+    summary="Takes a gage's frequency curve: alone, weighted with a regression, or transferred.",
+    rules=GageRules,
+    build=_build,
+    working_numbers=("gage_area_ratio",),
+    existing_only=True,
+    blind_to_cover=True,
+)
 
 
 class _Gage:
-    def __init__(self, site: Site, rules: GageRules, regressions: Sequence[Method]) -> None:
+    def __init__(self, site: Site, rules: GageRules) -> None:
         self._basin = site.basin
-        by_name = {method.equation: method for method in regressions}
+        by_name = {method.equation: method for method in regression_methods(site)}
         listed = [by_name[name] for name in rules.regressions if name in by_name]
         fitting = [one for one in listed if not any_breach(one.limits, site.basin.values)]
         self.use = rules.use if fitting or (listed and rules.use == "transfer") else "station"
@@ -65,7 +73,7 @@ class _Gage:
         self._regression = Regression(site, partner.equation) if partner else None
         self.limits = partner.limits if partner else {}
         undecided = partner and len(fitting) > 1
-        self._lacks = unknowns(fitting[0].rules.limits, site.basin.values) if undecided else []
+        self._needs = unknowns(fitting[0].rules.limits, site.basin.values) if undecided else []
 
     def calculate(self, period: float) -> Calculation:
         basin = self._basin
@@ -79,8 +87,8 @@ class _Gage:
             return Calculation(
                 gage_cfs, "gage_cfs", working, notes, steps=steps, band=self._band(period)
             )
-        if self._lacks:
-            raise MissingInputError(f"needs {' and '.join(self._lacks)}, to choose the regression")
+        if self._needs:
+            raise MissingInputError(f"needs {' and '.join(self._needs)}, to choose the regression")
         here = self._regression.calculate(period)
         working = here.working | working | {"regression_cfs": here.peak_cfs}
         working.pop("standard_error_pct", None)
@@ -91,7 +99,7 @@ class _Gage:
             formula = last.partition(" = ")[2].partition("  #")[0].replace("*", "×")
             return Calculation(peak, formula, working, here.notes, steps=(*steps, last))
 
-        there = working["gage_regression_cfs"] = self._regression_at_gage(period, working)
+        there = working["gage_regression_cfs"] = self._at_gage(self._regression, period, working)
         steps += ("gage_regression_cfs  # the same regression, at the gage",)
         if "gage_record_yr" in basin.values:
             working["weighted_gage_cfs"] = self._weighted(working, there)
@@ -113,18 +121,17 @@ class _Gage:
         equivalent = working["equivalent_years"]
         return (years * working["gage_cfs"] + equivalent * regression_cfs) / (years + equivalent)
 
-    def _regression_at_gage(self, period: float, working: dict[str, float]) -> float:
-        """The gage has its own size and slope. Its climate and soils are taken as the outlet's."""
-        assert self._regression is not None
+    def _at_gage(self, regression: Regression, period: float, working: dict[str, float]) -> float:
+        """Apply the regression to the gage's size and slope, and the outlet's climate and soils."""
         basin, published = self._basin, f"gage_regression_{period:g}yr_cfs"
         if published in basin.values:
             return basin.number(published)
         values = dict(basin.values)
         same_site = abs(working["gage_area_ratio"] - 1) <= _SAME_SITE
-        for name in _OF_THE_SITE:
+        for name in _SITE_VALUES:
             if name in working and (f"gage_{name}" in values or not same_site):
                 values[name] = basin.number(f"gage_{name}", published)
-        return self._regression.calculate(period, values).peak_cfs
+        return regression.calculate(period, values).peak_cfs
 
     def _band(self, period: float) -> Band | None:
         lower, upper = (

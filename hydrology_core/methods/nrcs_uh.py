@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 from itertools import accumulate
 
-from hydrology_core.methods.design_storm import Depth, DesignRain
+from hydrology_core.methods.design_storm import Depth, DesignRain, Options
 from hydrology_core.methods.site import Site
-from hydrology_core.model.calculation import Calculation, Steps
+from hydrology_core.model.calculation import Calculation, Method, MethodSpec, Steps
 from hydrology_core.model.hydrograph import Hydrograph
+from hydrology_core.model.rules import MethodRules
 from hydrology_core.runoff.curve_number import retention_in
 from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC, STANDARD_FACTOR, Catchment
 from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
@@ -16,7 +17,24 @@ from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
 _FORMULA = "the highest flow of the excess rainfall convolved with the unit hydrograph"
 
 
+def _build(site: Site, rules: MethodRules, options: Options) -> list[Method]:
+    return [Method(NRCS_UH, options.storm.name, rules, _Calculator(DesignRain(site, options)))]
+
+
+NRCS_UH: MethodSpec[MethodRules] = MethodSpec(
+    name="nrcs_uh",
+    title="NRCS unit hydrograph",
+    short_title="NRCS UH",
+    summary="Convolves the excess rainfall of the critical storm with the NRCS unit hydrograph.",
+    rules=MethodRules,
+    build=_build,
+    working_numbers=("runoff_in", "rain_24h_in", "storm_duration_min", "time_step_over_lag"),
+    sizes_storage=True,
+)
+
+
 def catchment_of(site: Site, triangular: bool, notes: list[str]) -> Catchment:
+    """Gather a site's inputs to the unit hydrograph."""
     basin = site.basin
     return Catchment(
         basin.number("area_mi2"),
@@ -29,11 +47,12 @@ def catchment_of(site: Site, triangular: bool, notes: list[str]) -> Catchment:
 
 
 def rain_name(duration_min: float) -> str:
+    """Name a storm's depth in the working."""
     return "rain_24h_in" if duration_min == MIN_PER_DAY else "rain_in"
 
 
-class UnitHydrographMethod:
-    """What is the same for every return period is worked out once."""
+class _Calculator:
+    """Computes one site's peaks, and keeps what is the same for every return period."""
 
     def __init__(self, rain: DesignRain) -> None:
         self._rain = rain
@@ -41,12 +60,9 @@ class UnitHydrographMethod:
 
     @cached_property
     def _catchment(self) -> Catchment:
-        notes: list[str] = []
-        catchment = catchment_of(self._rain.site, self._rain.options.triangular, notes)
-        self._notes = [
-            *notes,
-            f"Time step {self._rain.options.step_min(catchment.tc_min):.3g} min.",
-        ]
+        options, notes = self._rain.options, list[str]()
+        catchment = catchment_of(self._rain.site, options.triangular, notes)
+        self._notes = [*notes, f"Time step {options.step_min(catchment.tc_min):.3g} min."]
         if catchment.triangular or catchment.peak_rate_factor != STANDARD_FACTOR:
             kind = "triangular" if catchment.triangular else "curvilinear"
             self._notes.append(
@@ -84,29 +100,29 @@ class UnitHydrographMethod:
             "volume_ac_ft": volume,
             "peak_time_min": flows.peak_time_min,
         }
-        notes = rain.told(depth, [item.duration_min for item in depths]) + self._notes
+        notes = rain.notes_on(depth, [item.duration_min for item in depths]) + self._notes
         steps = _steps(name, catchment.initial_abstraction_in is None)
         kept = flows if rain.options.keep else None
         return Calculation(peak, _FORMULA, working, notes, rain.site.segments, kept, steps)
 
     def _critical(self, depths: Sequence[Depth]) -> tuple[Depth, Hydrograph, float]:
-        """The storms that could give most go first, and rule out most of the others."""
-        catchment, step = self._catchment, self._working["time_step_min"]
+        """Find the storm with the highest peak. An upper bound on each rules most of them out."""
         bounded = len(depths) > 1 and self._rain.options.storm.curves
-        bounds = list(map(self._most_cfs, depths)) if bounded else [math.inf] * len(depths)
-        best: tuple[Depth, Hydrograph, float] | None = None
-        for index in sorted(range(len(depths)), key=bounds.__getitem__, reverse=True):
-            if best and bounds[index] <= best[2]:
-                break
-            depth = depths[index]
-            flows = catchment.hydrograph(self._rain.rain_in(depth, step, catchment.tc_min), step)
-            if (peak := flows.peak_cfs) > (best[2] if best else -1):
-                best = depth, flows, peak
-        assert best is not None
+        bounds = list(map(self._upper_bound_cfs, depths)) if bounded else [math.inf] * len(depths)
+        first, *others = sorted(range(len(depths)), key=bounds.__getitem__, reverse=True)
+        best = self._storm(depths[first])
+        for index in others:
+            if bounds[index] > best[2]:
+                best = max(best, self._storm(depths[index]), key=lambda storm: storm[2])
         return best
 
-    def _most_cfs(self, depth: Depth) -> float:
-        """The flow if all the runoff came at its highest rate, on the highest unit ordinates."""
+    def _storm(self, depth: Depth) -> tuple[Depth, Hydrograph, float]:
+        catchment, step = self._catchment, self._working["time_step_min"]
+        flows = catchment.hydrograph(self._rain.rain_in(depth, step, catchment.tc_min), step)
+        return depth, flows, flows.peak_cfs
+
+    def _upper_bound_cfs(self, depth: Depth) -> float:
+        """Bound the peak: all the runoff at its highest rate, on the highest unit ordinates."""
         working, rain = self._working, depth.rain_in
         lost, retention = working["initial_abstraction_in"], working["retention_in"]
         if rain <= lost:
@@ -126,20 +142,18 @@ class UnitHydrographMethod:
 
     @cached_property
     def _highest_ordinates_cfs(self) -> list[float]:
-        """The sum of the highest none, one, two and so on."""
+        """The running sum of the unit hydrograph's ordinates, from the highest down."""
         ordinates = self._catchment.unit_ordinates_cfs(self._working["time_step_min"])
         return [0.0, *accumulate(sorted(ordinates.tolist(), reverse=True))]
 
 
 @cache
 def _steps(rain: str, standard_abstraction: bool) -> Steps:
+    abstraction = "initial_abstraction_in = 0.2 * retention_in  # TR-55 equation 2-2"
     surplus = f"max({rain} - initial_abstraction_in, 0)"
     return (
         "retention_in = 1000 / curve_number - 10  # TR-55 equation 2-4",
-        *(
-            ["initial_abstraction_in = 0.2 * retention_in  # TR-55 equation 2-2"]
-            * standard_abstraction
-        ),
+        *([abstraction] if standard_abstraction else []),
         f"runoff_in = {surplus}^2 / ({surplus} + retention_in)  # TR-55 equation 2-1",
         "volume_ac_ft = runoff_in * area_mi2 * 640 / 12",
         "lag_min = 0.6 * tc_min",

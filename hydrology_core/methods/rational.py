@@ -4,14 +4,20 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveFloat
 
 from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
-from hydrology_core.model.calculation import Band, Calculation, Method, Segment, Steps
-from hydrology_core.model.rules import RationalRules
+from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec, Segment, Steps
+from hydrology_core.model.hydrograph import Floats
+from hydrology_core.model.limits import any_breach
+from hydrology_core.model.rules import MethodRules
 from hydrology_core.profiles.rainfall import BOUNDS_MEANING
-from hydrology_core.runoff.partial_areas import Floats, critical_part
+from hydrology_core.runoff.partial_areas import critical_part
 from hydrology_core.runoff.rational import rational_peak_cfs
 
 PARTIAL_COLUMNS = ("partial_area_ac", "partial_runoff_c", "partial_tc_min")
@@ -35,31 +41,50 @@ _OWN_TC = (
 )
 
 
-def rational_methods(site: Site) -> list[Method]:
-    rules = site.profile.methods.rational
-    if not rules or not site.applies(rules):
-        return []
+class RationalRules(MethodRules):
+    sheet_flow: Literal["tr55", "kinematic_wave"] = "tr55"
+    frequency_factors: dict[PositiveFloat, Annotated[float, Field(ge=1, le=2)]] = Field(
+        default_factory=dict
+    )
+    frequency_factor_on: Literal["all", "pervious"] = "all"
+    partial_areas: bool = False
+
+
+def _build(site: Site, rules: RationalRules, options: Options) -> list[Method]:
     _find_partial_area(site, rules)
-    calculate = partial(rational_calculation, site)
-    return [Method("rational", "cia", rules, calculate, title="Rational method")]
+    return [Method(RATIONAL, "cia", rules, partial(rational_calculation, site))]
+
+
+RATIONAL: MethodSpec[RationalRules] = MethodSpec(
+    name="rational",
+    title="Rational method",
+    short_title="Rational",
+    summary="Q = C i A, with the intensity of a storm as long as the time of concentration.",
+    rules=RationalRules,
+    build=_build,
+    working_numbers=("intensity_in_hr",),
+)
 
 
 def rational_calculation(site: Site, period: float) -> Calculation:
-    """Whichever part governs, `design_c`, `area_ac`, `tc_min` and the intensity are the whole's."""
+    """Compute the higher of the peaks of the whole basin and of its fast, paved part.
+
+    Whichever governs, `design_c`, `area_ac`, `tc_min` and the intensity are the whole basin's.
+    """
     if period not in site.rational:
         site.rational[period] = _calculate(site, period)
     return site.rational[period]
 
 
 def _calculate(site: Site, period: float) -> Calculation:
-    basin, rules = site.basin, site.profile.methods.rational
+    basin, rules = site.basin, site.profile.methods.rules_of(RATIONAL)
     if rules is None:
         raise MissingInputError("needs a profile that has the Rational method")
     area, c = basin.number("area_ac"), basin.number("runoff_c", "land cover")
     working = {"runoff_c": c, "area_ac": area, "design_c": c}
     notes: list[str] = []
     segments: Sequence[Segment] = ()
-    steps = _factor(basin, rules, period, working, notes)
+    steps = _apply_frequency_factor(basin, rules, period, working, notes)
     c_name, band = "design_c" if steps else "runoff_c", None
     if (intensity := basin.optional(f"intensity_{period:g}yr_in_hr")) is not None:
         notes.append("The intensity is the one given.")
@@ -73,7 +98,7 @@ def _calculate(site: Site, period: float) -> Calculation:
     peak = rational_peak_cfs(working["design_c"], working["intensity_in_hr"], area)
     formula, duration = f"{c_name} × intensity_in_hr × area_ac", working.get("tc_min", 0.0)
     product = formula.replace("×", "*")
-    if _check_part(site, rules, period, working, peak, notes):
+    if _add_partial_peak(site, rules, period, working, peak, notes):
         steps += (f"whole_cfs = {product}", *_PARTIAL)
         if working["partial_cfs"] > peak:
             peak, duration = working["partial_cfs"], working["partial_tc_min"]
@@ -126,15 +151,15 @@ def _tc(
         return site.tc_min(notes), site.segments
     timed = site.timer.kinematic_wave(period)
     notes.append(f"Tc is {timed.tc_min:.1f} min in this storm, by the kinematic wave.")
-    for doubt in timed.doubts:
-        site.basin.warn(doubt)
+    for warning in timed.warnings:
+        site.basin.warn(warning)
     return timed.tc_min, timed.segments
 
 
-def _factor(
+def _apply_frequency_factor(
     basin: Basin, rules: RationalRules, period: float, working: dict[str, float], notes: list[str]
 ) -> Steps:
-    """Between two listed return periods, the factor is the longer one's."""
+    """Put `design_c` in the working. Between two listed periods, the longer one's is used."""
     if not rules.frequency_factors:
         return ()
     last = max(rules.frequency_factors)
@@ -157,7 +182,7 @@ def _factor(
     return _FACTORED_IN_PART if "paved_c" in working else _FACTORED
 
 
-def _check_part(
+def _add_partial_peak(
     site: Site,
     rules: RationalRules,
     period: float,
@@ -171,7 +196,7 @@ def _check_part(
     if basin.is_given("runoff_c") and not basin.is_given("partial_area_ac"):
         area = None
     if not area:
-        if rules.partial_areas and site.within_limits(rules):
+        if rules.partial_areas and not any_breach(rules.limits, basin.values):
             none = "The whole basin governs: no part of it is both faster and more paved."
             notes.append(_UNCHECKED if area is None else none)
         return False
@@ -184,10 +209,8 @@ def _check_part(
     except MissingInputError as error:
         notes.append(f"The partial area is not checked: it {error}.")
         return False
-    area, design_c = (
-        min(area, working["area_ac"]),
-        min(c * working.get("frequency_factor", 1.0), 1.0),
-    )
+    area = min(area, working["area_ac"])
+    design_c = min(c * working.get("frequency_factor", 1.0), 1.0)
     peak = rational_peak_cfs(design_c, intensity, area)
     working |= {"partial_area_ac": area, "partial_design_c": design_c, "partial_tc_min": tc}
     working |= {"partial_intensity_in_hr": intensity, "partial_cfs": peak, "whole_cfs": whole_cfs}

@@ -1,16 +1,18 @@
 """Hydrographs by the Rational formula: Nashville's rational and Florida's modified rational."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
+from pydantic import PositiveFloat
 
-from hydrology_core.methods.design_storm import Depth, DesignRain
+from hydrology_core.methods.design_storm import Depth, DesignRain, Options
 from hydrology_core.methods.rational import rational_calculation
-from hydrology_core.model.calculation import Calculation
+from hydrology_core.methods.site import Site
+from hydrology_core.model.calculation import Calculation, Method, MethodSpec
 from hydrology_core.model.hydrograph import AC_FT_PER_CFS_MIN, Floats, Hydrograph
-from hydrology_core.model.rules import RationalHydrographRules
-from hydrology_core.rainfall.storms import MassCurve, duration_text
+from hydrology_core.model.rules import MethodRules
+from hydrology_core.rainfall.storms import BALANCED, MassCurve, duration_text
 
 _CFS_PER_AC_IN_HR = 1 / (12 * 60 * AC_FT_PER_CFS_MIN)  # 1.008
 _FORMULA = "runoff_c × intensity_in_hr × area_ac, at each step of the storm"
@@ -24,8 +26,44 @@ _PLAIN_STEPS, _DESIGN_STEPS = (
 )
 
 
+class RationalHydrographRules(MethodRules):
+    duration_min: PositiveFloat = 120
+
+
+def _build_balanced(site: Site, rules: RationalHydrographRules, options: Options) -> list[Method]:
+    calculate = partial(_balanced, DesignRain(site, options), rules)
+    return [Method(RATIONAL_HYDROGRAPH, BALANCED, rules, calculate)]
+
+
+def _build_modified(site: Site, rules: MethodRules, options: Options) -> list[Method]:
+    calculate = partial(_modified, DesignRain(site, options))
+    return [Method(MODIFIED_RATIONAL, options.storm.name, rules, calculate)]
+
+
+RATIONAL_HYDROGRAPH: MethodSpec[RationalHydrographRules] = MethodSpec(
+    name="rational_hydrograph",
+    title="Rational hydrograph",
+    short_title="Rational hydrograph",
+    summary="Applies Q = C i A to a balanced storm in steps of Tc, for an inflow to route.",
+    rules=RationalHydrographRules,
+    build=_build_balanced,
+    working_numbers=("intensity_in_hr", "storm_duration_min"),
+    inflow_only=True,
+)
+MODIFIED_RATIONAL: MethodSpec[MethodRules] = MethodSpec(
+    name="modified_rational",
+    title="Modified rational method",
+    short_title="Modified rational",
+    summary="Applies Q = C i A to each step of the study's storm, for an inflow to route.",
+    rules=MethodRules,
+    build=_build_modified,
+    working_numbers=("intensity_in_hr", "storm_duration_min"),
+    inflow_only=True,
+)
+
+
 def rational_flows(c_area_ac: float, rain_in: Floats, step_min: float) -> Hydrograph:
-    """C i A for each step's rain, at the end of that step.
+    """Compute C i A for each step's rain, at the end of that step.
 
     The manuals take an acre-inch an hour as 1 cfs, which loses 0.8 % of the water. Their flows are
     kept, and the last is held until the volume is whole.
@@ -39,14 +77,14 @@ def rational_flows(c_area_ac: float, rain_in: Floats, step_min: float) -> Hydrog
 
 @dataclass(frozen=True)
 class RationalCatchment:
-    """FDOT rules out its frequency factors where flows are routed (table T-5), so C is plain."""
+    """A basin for the modified rational method. C has no frequency factor (FDOT table T-5)."""
 
     area_ac: float
     runoff_c: float
     tc_min: float
 
     def hydrograph(self, rain: DesignRain, depth: Depth) -> Hydrograph:
-        """The steps are the distribution's own, as in FDOT's example, or Tc in a balanced storm."""
+        """Compute the flows at the distribution's own steps, or at Tc in a balanced storm."""
         storm, c_area, tc = rain.options.storm, self.runoff_c * self.area_ac, self.tc_min
         if not storm.curves:
             return rational_flows(c_area, rain.balanced_in(depth, tc, tc), tc)
@@ -56,20 +94,20 @@ class RationalCatchment:
 
 @lru_cache(maxsize=64)
 def _unit_flows(curve: MassCurve, duration_min: float) -> Hydrograph:
-    """For an inch of rain on an acre that sheds it all."""
+    """Compute the flows from an inch of rain on an acre with a C of 1."""
     step = duration_min * curve.shortest_step
     return rational_flows(1.0, curve.at_steps(duration_min, step), step)
 
 
-def modified_rational(rain: DesignRain, period: float) -> Calculation:
-    """FDOT Hydrology Handbook, section 2.2.4."""
+def _modified(rain: DesignRain, period: float) -> Calculation:
+    """Compute the modified rational hydrograph (FDOT Hydrology Handbook, section 2.2.4)."""
     site, storm, notes = rain.site, rain.options.storm, list[str]()
     area, c = site.basin.number("area_ac"), site.basin.number("runoff_c", "land cover")
     catchment, depths = RationalCatchment(area, c, site.tc_min(notes)), rain.depths(period)
     # Every balanced storm has the same heaviest step, so the longest is taken.
     depth = max(depths, key=rain.heaviest_in_hr) if storm.curves else depths[-1]
     flows = catchment.hydrograph(rain, depth)
-    notes = rain.told(depth, [item.duration_min for item in depths]) + notes
+    notes = rain.notes_on(depth, [item.duration_min for item in depths]) + notes
     notes.append("It is an inflow for routing: its peak can be well under the Rational peak.")
     peak, step = flows.peak_cfs, flows.time_step_min
     working = {"runoff_c": c, "area_ac": area, "tc_min": catchment.tc_min}
@@ -78,10 +116,8 @@ def modified_rational(rain: DesignRain, period: float) -> Calculation:
     return Calculation(peak, _FORMULA, working, notes, site.segments, kept, _PLAIN_STEPS)
 
 
-def rational_hydrograph(
-    rain: DesignRain, rules: RationalHydrographRules, period: float
-) -> Calculation:
-    """Nashville section 2.6.3: a balanced storm in steps of Tc, with the Rational method's C."""
+def _balanced(rain: DesignRain, rules: RationalHydrographRules, period: float) -> Calculation:
+    """Compute the hydrograph of a balanced storm in steps of Tc (Nashville section 2.6.3)."""
     whole = rational_calculation(rain.site, period)
     c, area = whole.working["design_c"], whole.working["area_ac"]
     tc = whole.working.get("tc_min") or rain.site.tc_min([])

@@ -7,11 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
+from hydrology_core import published
 from hydrology_core.errors import MissingInputError
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Origin
-from hydrology_core.model.calculation import Band, Calculation, Method, Steps
+from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec, Steps
 from hydrology_core.model.limits import Limit, Limits, Value
+from hydrology_core.model.rules import MethodRules
 from hydrology_core.regression.equations import RURAL_PEAK, Part, Row, require_variables
 
 _STATISTICS = ("standard_error_pct", "equivalent_years")
@@ -19,7 +21,7 @@ _STATISTICS = ("standard_error_pct", "equivalent_years")
 
 @dataclass(slots=True)
 class _Plan:
-    """What is the same for every basin in the same regions, at one return period."""
+    """The equations and text for one return period, shared by the basins of a region."""
 
     rows: list[Row]
     variables: tuple[str, ...]
@@ -33,11 +35,13 @@ class _Plan:
 
 
 class Regression:
+    """Computes one set's peaks for a basin, weighting its regions by area."""
+
     def __init__(self, site: Site, name: str) -> None:
         self._basin = site.basin
         self._set = chosen = site.profile.regression_set(name)
         self._rural = Regression(site, chosen.rural) if chosen.rural else None
-        self._lack = ""
+        self._needs = ""
         self.parts: list[Part] = []
         if "rain_2yr_2h_in" in chosen.names:
             with suppress(MissingInputError):
@@ -46,10 +50,13 @@ class Regression:
         try:
             self.parts = chosen.parts(site.basin.values)
         except MissingInputError as error:
-            self._lack = str(error)
+            self._needs = str(error)
         regions = " and ".join(filter(None, (part.equations.region for part in self.parts)))
         word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
-        self.title = f"{chosen.title}{regions and f', {word}{regions}'}"
+        title = chosen.title.strip() or f"{name.replace('_', ' ').capitalize()} regression"
+        built_in = name not in site.profile.regression_sets
+        self.short_title = (built_in and published.short_title(f"regressions/{name}")) or title
+        self.title = f"{title}{regions and f', {word}{regions}'}"
         # The basins that lie in one region share their plans.
         self._plans: dict[float, _Plan] = self.parts[0].memo if len(self.parts) == 1 else {}
 
@@ -64,9 +71,9 @@ class Regression:
         return found
 
     def calculate(self, period: float, values: Mapping[str, Value] | None = None) -> Calculation:
-        """`values` stand in for the basin's, as for a gage nearby."""
-        if self._lack:
-            raise MissingInputError(self._lack)
+        """Compute the peak. `values` take the place of the basin's, as for a gage nearby."""
+        if self._needs:
+            raise MissingInputError(self._needs)
         values = self._basin.values if values is None else values
         plan = self._plans.get(period) or self._plan(period)
         notes, steps, working = list(plan.notes), plan.steps, {}
@@ -117,19 +124,33 @@ class Regression:
 
 
 def regression_methods(site: Site) -> list[Method]:
+    """Set up each of the profile's sets whose conditions the basin meets."""
     found = []
     for name, rules in site.profile.methods.regression.items():
         if site.applies(rules):
             one = Regression(site, name)
-            found.append(
-                Method("regression", name, rules, one.calculate, one.fitted_limits, one.title)
-            )
+            titles = one.title, one.short_title
+            found.append(Method(REGRESSION, name, rules, one.calculate, one.fitted_limits, *titles))
     return found
+
+
+REGRESSION: MethodSpec[dict[str, MethodRules]] = MethodSpec(
+    name="regression",
+    title="Regional regression",
+    short_title="Regression",
+    summary="Applies the equations fitted to a region's gages to the basin's characteristics.",
+    rules=dict[str, MethodRules],
+    build=lambda site, rules, options: regression_methods(site),
+    working_numbers=("region_count", RURAL_PEAK),
+    has_sets=True,
+    blind_to_cover=True,
+    band_needs_range=True,
+)
 
 
 @lru_cache(maxsize=1024)
 def renamed(steps: Steps, name: str) -> Steps:
-    """A regression's steps, where its peak is only on the way to another."""
+    """Rename the peak in a regression's steps, where it is an input to another peak."""
     return tuple(re.sub("^peak_cfs", name, step) for step in steps)
 
 
@@ -147,7 +168,7 @@ def _steps(parts: Sequence[Part], rows: Sequence[Row], citation: str) -> Steps:
 
 
 def _common(one: Limit, other: Limit) -> Limit:
-    """Two ranges may share no number, so this is not validated."""
+    """Intersect two ranges. The result may be empty, so it is not validated."""
     if one.on_text or other.on_text:
         return other
     bounds = {}

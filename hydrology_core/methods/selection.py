@@ -1,37 +1,38 @@
 """All of a basin's estimates, with one recommended for each return period."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
-from hydrology_core.methods.estimates import Estimate, Estimator
+from hydrology_core.methods.estimates import Estimate, estimate_each
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.calculation import Method
 from hydrology_core.model.limits import any_breach, unknowns
 from hydrology_core.profiles.profile import Choice
 
-_SHAPES = ("rational_hydrograph", "modified_rational")  # inflows to route, not design peaks
-
 
 def design_flows(
     site: Site, methods: Sequence[Method], periods: Sequence[float], wanted: Collection[str]
 ) -> list[Estimate]:
-    """The estimates by the `wanted` methods, failed ones included. Doubts go on the basin."""
+    """Estimate by each method, and mark the manual's choice for each return period.
+
+    Returns the estimates of the `wanted` methods, failed ones included. Warnings go on the basin.
+    """
     basin, profile = site.basin, site.profile
     results: list[Estimate] = []
     chosen_cfs: dict[float, float] = {}
     refusals: dict[str, list[float]] = defaultdict(list)
-    steps, design = steps_for(profile.choice, basin), basin.optional("design_return_period_yr")
-    periods = sorted({*periods, design}) if design else periods
+    steps = [step for step in profile.choice if not any_breach(step.when, basin.values)]
+    design, periods = basin.optional("design_return_period_yr"), design_periods([basin], periods)
     # The manual's flags are checked even when their return period was not asked for.
     tried = sorted({*periods, *(flag.return_period_yr for flag in profile.flags)})
-    by_method = [list(map(Estimator(method, basin).estimate, tried)) for method in methods]
+    by_method = [estimate_each(method, basin, tried, site.scenario) for method in methods]
     for index, period in enumerate(tried):
         estimates = [own[index] for own in by_method]
-        chosen, reason = choose(steps, basin, estimates, wanted)
+        chosen, reason = _choose(steps, basin, estimates, wanted)
         if chosen and chosen.calculation:
-            chosen.recommended = True
+            chosen.recommended, site.recommended[period] = True, chosen
             chosen.notes.insert(0, f"Recommended: {reason}")
             chosen_cfs[period] = chosen.calculation.peak_cfs
             if period == design:
@@ -66,6 +67,12 @@ def design_flows(
     return results
 
 
+def design_periods(basins: Iterable[Basin], periods: Sequence[float]) -> list[float]:
+    """List the study's return periods, and those that the basins are designed for."""
+    designs = (basin.optional("design_return_period_yr") for basin in basins)
+    return sorted({*periods, *filter(None, designs)})
+
+
 def _design_note(site: Site) -> str:
     table = site.profile.design_frequency
     if table is None or site.basin.is_given("design_return_period_yr"):
@@ -79,7 +86,7 @@ def _disagreements(chosen_cfs: float, estimates: Sequence[Estimate]) -> list[str
     return [
         f"{item.method.label} is also in range, and gives {ratio:.2g} times this flow."
         for item in estimates
-        if item.calculation and not item.breaches and chosen_cfs and item.method.name not in _SHAPES
+        if item.calculation and item.in_range and chosen_cfs and not item.method.spec.inflow_only
         if not 0.5 <= (ratio := item.calculation.peak_cfs / chosen_cfs) <= 2
     ]
 
@@ -87,7 +94,7 @@ def _disagreements(chosen_cfs: float, estimates: Sequence[Estimate]) -> list[str
 def warn_of_skips(
     basin: Basin, results: Sequence[Estimate], periods: Sequence[float], already_said: str = ""
 ) -> None:
-    """Name what each method lacks, unless it would have been out of range anyway."""
+    """Warn of each method's missing input, unless it would have been out of range anyway."""
     skips: dict[tuple[str, str], list[float]] = defaultdict(list)
     for item in results:
         if item.needs and item.in_range and not item.method.rules.optional:
@@ -101,18 +108,13 @@ def _for_years(some: Sequence[float], periods: Sequence[float]) -> str:
     return "" if len(some) == len(periods) else f" for {', '.join(f'{p:g}' for p in some)} years"
 
 
-def steps_for(steps: Sequence[Choice], basin: Basin) -> list[Choice]:
-    """The steps that the basin's values do not rule out."""
-    return [step for step in steps if not any_breach(step.when, basin.values)]
-
-
-def choose(
+def _choose(
     steps: Sequence[Choice], basin: Basin, estimates: Sequence[Estimate], wanted: Collection[str]
 ) -> tuple[Estimate | None, str]:
-    """Walk the basin's steps in order. Gives the estimate and the reason, or why there is none.
+    """Follow the manual's steps to an estimate and the reason for it, or to why there is none.
 
     A method that is out of range passes to the next step. A required one that only lacks an input
-    stops the walk: recommending its runner-up would hide the gap.
+    ends the search: recommending its runner-up would hide the gap.
     """
     passed: dict[str, str] = {}
     for step in steps:

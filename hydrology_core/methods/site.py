@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from hydrology_core.errors import MissingInputError
-from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.methods.estimates import Estimate
+from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.model.calculation import Calculation, Segment
-from hydrology_core.model.limits import all_hold, any_breach
+from hydrology_core.model.limits import all_hold
 from hydrology_core.model.rules import MethodRules
 from hydrology_core.profiles.derived import derive_values
 from hydrology_core.profiles.profile import Profile
@@ -16,11 +17,15 @@ from hydrology_core.runoff.curve_number import antecedent_curve_number
 from hydrology_core.tc.flow_path import FlowPathTimer
 from hydrology_core.tc.segments import Reach
 
-_WORTH_TELLING = 0.995
+_NOTED_AREAL_FACTOR = 0.995
 
 
 class Site:
-    """Making it fills in the basin's rainfall and Tc. What is lacking raises MissingInputError."""
+    """A basin with its rainfall and Tc, which are filled in when the site is made.
+
+    A method that asks for a missing input gets MissingInputError. `recommended` holds the manual's
+    choice for each return period, once it is made.
+    """
 
     def __init__(
         self,
@@ -29,12 +34,15 @@ class Site:
         rainfall: RainfallTable | None = None,
         bounds: Bounds | None = None,
         surveyed: Sequence[Reach] = (),
+        scenario: str = EXISTING,
     ) -> None:
         derive_values(basin, profile)
         if surveyed:
             basin.supersede("tc_method", "surveyed", Origin.COMPUTED)
         self.basin = basin
         self.profile = profile
+        self.scenario = scenario
+        self.recommended: dict[float, Estimate] = {}
         self.segments: list[Segment] = []
         self.rainfall = SiteRainfall(basin, profile, rainfall, bounds)
         self.timer = FlowPathTimer(basin, profile.tc, self.rainfall, surveyed)
@@ -54,17 +62,14 @@ class Site:
             (basin.supersede if surveyed else basin.offer)("tc_min", timed.tc_min, Origin.COMPUTED)
             if not basin.is_given("tc_min"):
                 self.segments = timed.segments
-                for doubt in timed.doubts:
-                    basin.warn(doubt)
+                for warning in timed.warnings:
+                    basin.warn(warning)
 
     def applies(self, rules: MethodRules) -> bool:
         return all_hold(rules.when, self.basin.values)
 
-    def within_limits(self, rules: MethodRules) -> bool:
-        return not any_breach(rules.limits, self.basin.values)
-
     def tc_min(self, notes: list[str]) -> float:
-        """The Tc of the NRCS methods, which is the same in every storm."""
+        """Return the Tc of the NRCS methods, which is the same in every storm."""
         if "tc_min" not in self.basin.values:
             raise MissingInputError(self._tc_needs)
         tc, least = self.basin.number("tc_min"), self.profile.tc.minimum_min
@@ -73,7 +78,7 @@ class Site:
         return max(tc, least)
 
     def curve_number(self, notes: list[str]) -> float:
-        """At the basin's antecedent moisture. The column is always for average ground."""
+        """Adjust the curve number, which is for average ground, to the antecedent moisture."""
         average = self.basin.number("curve_number", "land cover and soils")
         moisture = str(self.basin.values.get("antecedent_moisture", "average"))
         if moisture == "average":
@@ -83,9 +88,9 @@ class Site:
         return number
 
     def depth_in(self, duration_min: float, period: float, notes: list[str]) -> tuple[float, str]:
-        """The design rainfall over the basin, and the name of its source."""
+        """Find the design rainfall over the basin, and the name of its source."""
         depth, source = self.rainfall.depth_in(duration_min, period)
         factor = self.rainfall.areal_factor(duration_min)
-        if factor < _WORTH_TELLING:
+        if factor < _NOTED_AREAL_FACTOR:
             notes.append(f"The point rainfall is multiplied by {factor:.3f} for the basin's area.")
         return depth * factor, source

@@ -1,10 +1,13 @@
 """TR-55's graphical method applied to one basin."""
 
 from functools import partial
+from typing import Literal
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.methods.design_storm import ASSUMED_STORM, Options
 from hydrology_core.methods.site import Site
-from hydrology_core.model.calculation import Band, Calculation, Method
+from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec
+from hydrology_core.model.rules import MethodRules
 from hydrology_core.profiles.rainfall import BOUNDS_MEANING
 from hydrology_core.runoff import tr55
 from hydrology_core.units import MIN_PER_DAY
@@ -12,13 +15,28 @@ from hydrology_core.units import MIN_PER_DAY
 _FORMULA = "unit_peak_csm_in × area_mi2 × runoff_in × pond_factor"
 
 
-def graphical_methods(site: Site, storm: str, assumed: bool) -> list[Method]:
-    rules = site.profile.methods.tr55_graphical
-    if not rules or not site.applies(rules):
-        return []
-    name = storm if tr55.has_curves(storm) else rules.storm or storm
-    calculate = partial(_calculate, site, name, assumed and name == storm)
-    return [Method("tr55_graphical", name, rules, calculate, title="TR-55 graphical method")]
+class GraphicalRules(MethodRules):
+    """The rules, with a `storm` to use where TR-55 has no curves for the study's."""
+
+    storm: Literal["type-i", "type-ia", "type-ii", "type-iii"] | None = None
+
+
+def _build(site: Site, rules: GraphicalRules, options: Options) -> list[Method]:
+    storm = options.storm.name
+    used = storm if tr55.has_curves(storm) else rules.storm or storm
+    calculate = partial(_calculate, site, used, options.storm_assumed and used == storm)
+    return [Method(TR55_GRAPHICAL, used, rules, calculate)]
+
+
+TR55_GRAPHICAL: MethodSpec[GraphicalRules] = MethodSpec(
+    name="tr55_graphical",
+    title="TR-55 graphical method",
+    short_title="TR-55",
+    summary="Multiplies the 24-hour runoff by a unit peak that depends on Tc and Ia/P.",
+    rules=GraphicalRules,
+    build=_build,
+    working_numbers=("ia_over_p", "runoff_in", "rain_24h_in"),
+)
 
 
 def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculation:
@@ -27,8 +45,8 @@ def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculat
     notes: list[str] = []
     area, cn = site.basin.number("area_mi2"), site.curve_number(notes)
     rain, source = site.depth_in(MIN_PER_DAY, period, notes)
-    doubt = " (assumed: set the storm for your region)" if assumed else ""
-    notes.insert(0, f"NRCS Type {storm[5:].upper()} storm{doubt}, {rain:.2f} in from {source}.")
+    remark = ASSUMED_STORM if assumed else ""
+    notes.insert(0, f"NRCS Type {storm[5:].upper()} storm{remark}, {rain:.2f} in from {source}.")
     tc = site.tc_min(notes)
     if tc < tr55.TC_RANGE_MIN[0]:
         tc = tr55.TC_RANGE_MIN[0]

@@ -9,9 +9,11 @@ import numpy as np
 
 from hydrology_core import published
 from hydrology_core.errors import MissingInputError
-from hydrology_core.methods.design_storm import DesignRain
-from hydrology_core.model.calculation import Calculation, Steps
+from hydrology_core.methods.design_storm import ASSUMED_STORM, DesignRain, Options
+from hydrology_core.methods.site import Site
+from hydrology_core.model.calculation import Calculation, Method, MethodSpec, Steps
 from hydrology_core.model.hydrograph import Floats, Hydrograph
+from hydrology_core.model.rules import MethodRules
 from hydrology_core.runoff.curve_number import runoff_depth_in, standard_abstraction_in
 from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
 
@@ -21,9 +23,38 @@ _FORMULA = "the highest sum of unit_flow_csm_in × area_mi2 × runoff_in over th
 _SPAN = "TR-55's table runs from hour 11 to hour 26, so the volume is that of all the runoff."
 
 
+def _build(site: Site, rules: MethodRules, options: Options) -> list[Method]:
+    """Take the basin as one subarea. Under another storm, do so only if the method is requested."""
+    requested = [*options.named_methods, *(step.method for step in site.profile.choice)]
+    other_storm = options.storm.name != STORM and site.profile.storm_assumed
+    if other_storm and TR55_TABULAR.name not in requested:
+        return []
+    whole: list[Subarea] = []
+
+    def calculate(period: float) -> Calculation:
+        if not whole:
+            inputs = site.basin.number("area_mi2"), site.curve_number([]), site.tc_min([])
+            whole.append(Subarea("", *inputs, 0.0, DesignRain(site, options)))
+        return tabular(whole, period)
+
+    return [Method(TR55_TABULAR, STORM, rules, calculate)]
+
+
+TR55_TABULAR: MethodSpec[MethodRules] = MethodSpec(
+    name="tr55_tabular",
+    title="TR-55 tabular hydrograph",
+    short_title="TR-55 tabular",
+    summary="Adds up the subareas' hydrographs from TR-55's table for the Type II storm.",
+    rules=MethodRules,
+    build=_build,
+    working_numbers=("ia_over_p", "runoff_in", "rain_24h_in", "subarea_ratio"),
+    sizes_storage=True,
+)
+
+
 @cache
 def _exhibit() -> tuple[list[float], list[float], list[float], Floats]:
-    """Tc, Ia/P, travel time, and the unit flows by those three at every step from the start."""
+    """Load exhibit 5-II: its axes (Tc, Ia/P, travel time) and its unit flows at even steps."""
     table = published.load("tables/tr55_tabular")
     axes = [60 * hours for hours in table["tc_hr"]], table["ia_over_p"]
     travel = [60 * hours for hours in table["travel_time_hr"]]
@@ -36,7 +67,7 @@ def _exhibit() -> tuple[list[float], list[float], list[float], Floats]:
 
 @dataclass(frozen=True)
 class Subarea:
-    """`travel_min` is from its own outlet to the one that the hydrograph is for."""
+    """A part of the basin. `travel_min` runs from its outlet to that of the hydrograph."""
 
     name: str
     area_mi2: float
@@ -47,7 +78,7 @@ class Subarea:
 
     @cached_property
     def rounded(self) -> tuple[int, int]:
-        """The table's Tc and travel time whose sum is nearest the true one, by their places."""
+        """The indices of the table's Tc and travel time whose sum is nearest the true one."""
         tcs, _, travels, _ = _exhibit()
         if self.tc_min > tcs[-1] or self.travel_min > travels[-1]:
             raise MissingInputError("needs a Tc of at most 2 h, and travel times of at most 3 h")
@@ -64,7 +95,10 @@ class Subarea:
 
 
 def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
-    """The last subarea is the outlet's own. Ia/P goes to the nearest of the table's three."""
+    """Add up the subareas' hydrographs. The last subarea is the outlet's own.
+
+    Ia/P is rounded to the nearest of the table's three.
+    """
     own = subareas[-1].rain
     if own.options.storm.name != STORM and own.site.profile.storm_assumed:
         raise MissingInputError("needs the Type II storm, the only one whose table Peakshed holds")
@@ -79,7 +113,7 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
         working[runoff] = runoff_depth_in(depth.rain_in, part.curve_number)
         rows.append(table[tc, nearest, travel])
         weights.append(part.area_mi2 * working[runoff])
-        read.append(_place_words(tcs[tc], ratios[nearest], travels[travel]))
+        read.append(_row_label(tcs[tc], ratios[nearest], travels[travel]))
     lumped = len(rows) == 1
     flows = Hydrograph(_STEP_MIN, weights[0] * rows[0] if lumped else np.dot(weights, rows))
     at = int(flows.flow_cfs.argmax())
@@ -94,15 +128,13 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
         "peak_time_min": at * _STEP_MIN,
     }
     if lumped:
-        told = f"As one subarea, read at {read[0]}."
+        layout = f"As one subarea, read at {read[0]}."
     else:
-        listed = enumerate(zip(subareas, read, strict=True), 1)
-        told = (
-            f"Subarea {', '.join(f'{n} is {part.name} ({place})' for n, (part, place) in listed)}."
-        )
-    assumed = " (assumed: set the storm for your region)" if own.options.storm_assumed else ""
+        listed = (f"{n + 1} is {part.name} ({read[n]})" for n, part in enumerate(subareas))
+        layout = f"Subarea {', '.join(listed)}."
+    assumed = ASSUMED_STORM if own.options.storm_assumed else ""
     storm = f"NRCS Type II storm{assumed}, {depth.rain_in:.2f} in from {depth.source}."
-    notes = [storm, *depth.notes, told, _SPAN]
+    notes = [storm, *depth.notes, layout, _SPAN]
     if "initial_abstraction_in" in own.site.basin.values:
         notes.append("The table is made for Ia = 0.2 S, so the Ia given is not used.")
     peak, kept = float(flows.flow_cfs[at]), flows if own.options.keep else None
@@ -111,14 +143,14 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
 
 
 @cache
-def _place_words(tc_min: float, ia_over_p: float, travel_min: float) -> str:
+def _row_label(tc_min: float, ia_over_p: float, travel_min: float) -> str:
     travel = f", travel time {travel_min / 60:g} h" if travel_min else ""
     return f"Tc {tc_min / 60:g} h, Ia/P {ia_over_p:g}{travel}"
 
 
 @cache
 def _names(count: int) -> list[tuple[str, ...]]:
-    """Each subarea's names in the working. They are numbered where there are several."""
+    """Name each subarea's values in the working, with a number where there are several."""
     forms = ("area{}_mi2", "curve_number{}", "rain_24h{}_in", "runoff{}_in", "unit_flow{}_csm_in")
     tags = [""] if count == 1 else [f"_{number}" for number in range(1, count + 1)]
     return [tuple(form.format(tag) for form in forms) for tag in tags]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import TypedDict
 
 from hydrology_core.errors import MissingInputError
 from hydrology_core.model.hydrograph import Floats
@@ -23,7 +23,7 @@ class Origin(StrEnum):
 
 
 def agree(one: Value, other: Value) -> bool:
-    """Within the rounding of a table that a spreadsheet has saved."""
+    """Test for equality, within the rounding of a table that a spreadsheet has saved."""
     if isinstance(one, str) or isinstance(other, str):
         return one == other
     return math.isclose(one, other, rel_tol=1e-3)
@@ -31,7 +31,7 @@ def agree(one: Value, other: Value) -> bool:
 
 @dataclass(frozen=True)
 class TravelTimes:
-    """The way to the outlet from a sample of a basin's cells, each standing for `area_ac`.
+    """The travel to the outlet from a sample of a basin's cells, each standing for `area_ac`.
 
     `sheet_factor` is (nL)^0.6 / s^0.3 over the sheet flow from a cell. Each sheet flow formula
     depends on the ground through that alone, so the rainfall can be chosen afterwards.
@@ -44,19 +44,26 @@ class TravelTimes:
     runoff_c: Floats
 
 
+class Derivation(TypedDict):
+    """How a value follows from others by a formula."""
+
+    steps: tuple[str, ...]
+    working: dict[str, float]
+
+
 @dataclass
 class Basin:
-    """The engineer's values go in first, by `put`. Ours follow, by `offer`, and never displace one.
+    """A basin's values, their origins and its warnings.
 
-    `replaced` keeps what we would have used in place of each overridden value. `derivations`
-    holds the `steps` and `working` of the values that come from a formula.
+    The engineer's values go in first, by `put`. Ours follow, by `offer`, and never displace one.
+    `replaced` keeps what we would have used in place of each overridden value.
     """
 
     values: dict[str, Value] = field(default_factory=dict)
     origins: dict[str, Origin] = field(default_factory=dict)
     replaced: dict[str, Value | None] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    derivations: dict[str, dict[str, Any]] = field(default_factory=dict)
+    derivations: dict[str, Derivation] = field(default_factory=dict)
     travel_times: TravelTimes | None = None
 
     def put(self, name: str, value: Value, origin: Origin = Origin.GIVEN) -> None:
@@ -66,6 +73,7 @@ class Basin:
             self.put("area_mi2", float(value) / AC_PER_MI2, origin)
 
     def offer(self, name: str, value: Value | None, origin: Origin) -> None:
+        """Set a value of ours, unless the basin has one. Warn if a carried value differs."""
         if value is None:
             return
         held = self.origins.get(name)
@@ -88,6 +96,11 @@ class Basin:
                     f"inputs give {shown(value)}. Empty that cell to use them."
                 )
 
+    def assume(self, name: str, value: float) -> float:
+        """Offer an assumption, and return the number that the basin then has."""
+        self.offer(name, value, Origin.ASSUMED)
+        return self.number(name)
+
     def supersede(self, name: str, value: Value | None, origin: Origin) -> None:
         """Put a better value of ours, or none, in place of an earlier one of ours."""
         if self.is_given(name):
@@ -98,8 +111,13 @@ class Basin:
         elif name in self.values:
             del self.values[name], self.origins[name]
 
+    def remove(self, name: str) -> None:
+        """Remove a value, even one of the engineer's."""
+        for held in (self.values, self.origins, self.replaced):
+            held.pop(name, None)
+
     def recompute(self, name: str, value: Value | None, origin: Origin) -> None:
-        """As `supersede`, but a cell of an earlier run's table may have been edited, and stands."""
+        """Supersede a value, but keep one carried from an earlier run: it may have been edited."""
         if value is not None and self.origins.get(name) is Origin.CARRIED:
             self.offer(name, value, origin)
         else:
@@ -108,11 +126,13 @@ class Basin:
     def derive(
         self, name: str, value: float, steps: tuple[str, ...], working: dict[str, float]
     ) -> None:
+        """Recompute a value, and keep its working for the report."""
         self.recompute(name, value, Origin.COMPUTED)
         if not self.is_given(name):
             self.derivations[name] = {"steps": steps, "working": working | {name: value}}
 
     def number(self, name: str, other_source: str = "") -> float:
+        """Return a number, or raise MissingInputError, naming any other source of it."""
         if name not in self.values:
             raise MissingInputError(f"needs {name}{other_source and f' (or {other_source})'}")
         return float(self.values[name])

@@ -31,7 +31,8 @@ _OF_SEVERAL: dict[str, Callable[[list[float]], float]] = {"min": min, "max": max
 
 
 def evaluate(expression: str, values: Mapping[str, Any]) -> float:
-    """
+    """Compute an expression from the values of its names.
+
     >>> evaluate("2 * (13 - bdf)^-0.5", {"bdf": 9})
     1.0
     """
@@ -46,7 +47,8 @@ def evaluate(expression: str, values: Mapping[str, Any]) -> float:
 
 
 def names_in(expression: str) -> tuple[str, ...]:
-    """
+    """List the names that an expression uses.
+
     >>> names_in("max(slope, 0.9) * area / slope")
     ('slope', 'area')
     """

@@ -25,7 +25,7 @@ class Model(BaseModel):
 
 @lru_cache(maxsize=4096)
 def plain_name(text: Value) -> str:
-    """A county or region as it is compared.
+    """Reduce the name of a county or region to the form in which it is compared.
 
     >>> plain_name("Van Buren County"), plain_name("Hydrologic Area 2"), plain_name("2.0")
     ('vanburen', '2', '2')
@@ -36,7 +36,7 @@ def plain_name(text: Value) -> str:
 
 @lru_cache(maxsize=4096)
 def shares(text: Value) -> dict[str, float]:
-    """The regions that a basin lies in, by name, each with its percent of the area.
+    """Parse the regions that a basin lies in, each with its percent of the area.
 
     >>> shares("2 (60 %), 3 (40 %)"), shares("A:25 B:75"), shares("Leon County")
     ({'2': 60.0, '3': 40.0}, {'A': 25.0, 'B': 75.0}, {'Leon County': 100.0})
@@ -52,7 +52,7 @@ def shares(text: Value) -> dict[str, float]:
 
 
 def main_name(text: Value) -> str:
-    """The `plain_name` of the region that holds most of a basin."""
+    """Find the `plain_name` of the region that holds most of a basin."""
     found = shares(text)
     return plain_name(max(found, key=found.__getitem__))
 
@@ -122,7 +122,7 @@ Limits = dict[str, Limit]
 
 
 def breaches(limits: Limits, values: Mapping[str, Value]) -> list[str]:
-    """A clause for each limit that fails. A number that is not known breaks no limit."""
+    """Describe each limit that is broken. An unknown number breaks no limit."""
     return [
         f"{name} is {shown(values.get(name, 'not given'))}, and must be {limit}"
         for name, limit in limits.items()
@@ -131,6 +131,7 @@ def breaches(limits: Limits, values: Mapping[str, Value]) -> list[str]:
 
 
 def any_breach(limits: Limits, values: Mapping[str, Value]) -> bool:
+    """Test whether a limit is broken. An unknown number breaks no limit."""
     for name, limit in limits.items():
         if (name in values or limit.on_text) and not limit.holds(values.get(name, "")):
             return True
@@ -138,11 +139,12 @@ def any_breach(limits: Limits, values: Mapping[str, Value]) -> bool:
 
 
 def unknowns(limits: Limits, values: Mapping[str, Value]) -> list[str]:
-    """The numbers that `limits` asks about and `values` lacks."""
+    """List the numbers that `limits` tests and `values` lacks."""
     return [name for name, limit in limits.items() if name not in values and not limit.on_text]
 
 
 def all_hold(limits: Limits, values: Mapping[str, Value]) -> bool:
+    """Test whether every limit is met. An unknown number meets no limit."""
     for name, limit in limits.items():
         if (name not in values and not limit.on_text) or not limit.holds(values.get(name, "")):
             return False
@@ -150,4 +152,5 @@ def all_hold(limits: Limits, values: Mapping[str, Value]) -> bool:
 
 
 def shown(value: Value) -> str:
+    """Format a value for a message, to four significant figures."""
     return value if isinstance(value, str) else f"{float(f'{value:.4g}'):g}"

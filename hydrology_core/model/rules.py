@@ -1,6 +1,5 @@
-"""What a profile says of the time of concentration, and of each method."""
+"""A profile's rules for Tc, curve numbers and design frequency, and those that methods share."""
 
-from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
@@ -9,35 +8,28 @@ from hydrology_core.model.expressions import names_in
 from hydrology_core.model.limits import Limit, Limits, Model
 
 Names = dict[str, PositiveFloat]
-HydrographMethodName = Literal[
-    "nrcs_uh", "tr55_tabular", "rational_hydrograph", "modified_rational", "inman", "routed"
-]
-NOT_CHOICES = ("inman", "routed")
-"""These are made after the manual's choice of method, so it cannot name them."""
-
 ReachMethod = Literal["lag", "muskingum", "muskingum_cunge"]
-
-WORKING_NUMBERS = (
-    *("ia_over_p", "runoff_in", "rain_24h_in", "time_step_over_lag", "storm_duration_min"),
-    "subarea_ratio",
-)
-"""Results of the working that a profile's limits and notes may ask about."""
 
 
 class Note(Model):
+    """A remark of the manual's, shown on an estimate `when` its conditions hold."""
+
     when: Limits = Field(default_factory=dict)
     text: str
 
 
 class Case(Model):
+    """Limits that apply only `when` the conditions hold."""
+
     when: Limits
     limits: Limits
 
 
 class MethodRules(Model):
-    """The method is tried only `when` its conditions hold, and each of `cases` tightens `limits`.
+    """A manual's rules for one method.
 
-    What an `optional` method lacks is told once for the study, and not on each outlet.
+    The method is tried only `when` its conditions hold, and each of `cases` tightens `limits`.
+    An `optional` method's missing inputs are reported once for the study, not on each outlet.
     """
 
     source: str
@@ -47,30 +39,15 @@ class MethodRules(Model):
     notes: list[Note] = Field(default_factory=list)
     optional: bool = False
 
-    @cached_property
+    @property
     def conditions(self) -> list[tuple[str, Limit]]:
         parts = [self.when, self.limits, *(note.when for note in self.notes)]
         parts += [part for case in self.cases for part in (case.when, case.limits)]
         return [condition for part in parts for condition in part.items()]
 
 
-class RationalRules(MethodRules):
-    sheet_flow: Literal["tr55", "kinematic_wave"] = "tr55"
-    frequency_factors: dict[PositiveFloat, Annotated[float, Field(ge=1, le=2)]] = Field(
-        default_factory=dict
-    )
-    frequency_factor_on: Literal["all", "pervious"] = "all"
-    partial_areas: bool = False
-
-
-class GraphicalRules(MethodRules):
-    """`storm` serves where the study's storm is not one that TR-55 has curves for."""
-
-    storm: Literal["type-i", "type-ia", "type-ii", "type-iii"] | None = None
-
-
 class GageRules(MethodRules):
-    """The first of `regressions` that is in range is the one that the gage is combined with."""
+    """The rules for a gage, which is combined with the first of `regressions` in range."""
 
     use: Literal["station", "weighted", "transfer"] = "station"
     regressions: list[str] = Field(default_factory=list)
@@ -92,7 +69,10 @@ class Roughness(Model):
 
 
 class TcRules(Model):
-    """`shallow_velocity` holds k of V = k √s, and `kirpich_factors` what multiplies his time."""
+    """A manual's rules for the time of concentration.
+
+    `shallow_velocity` holds k of V = k √s, and `kirpich_factors` the multipliers of Kirpich's time.
+    """
 
     minimum_min: PositiveFloat
     sheet_length_ft: PositiveFloat
@@ -128,7 +108,7 @@ class CurveNumberEquation(Model):
 
 
 class DesignFrequency(Model):
-    """`years` goes by facility, then by road class. `notes` goes by facility."""
+    """Design return periods: `years` by facility and road class, `notes` by facility."""
 
     source: str
     years: dict[str, Names]
@@ -137,35 +117,3 @@ class DesignFrequency(Model):
     @property
     def road_classes(self) -> list[str]:
         return list(dict.fromkeys(name for row in self.years.values() for name in row))
-
-
-class RationalHydrographRules(MethodRules):
-    duration_min: PositiveFloat = 120
-
-
-class LagEquation(Model):
-    """Lag in hours = coefficient × (flow length in miles)^a × (percent impervious)^b."""
-
-    name: str
-    when: Limits = Field(default_factory=dict)
-    coefficient: PositiveFloat
-    length_exponent: float
-    impervious_exponent: float = 0
-    limits: Limits = Field(default_factory=dict)
-
-
-class InmanRules(MethodRules):
-    lags: list[LagEquation] = Field(min_length=1)
-
-
-class RoutedRules(MethodRules):
-    reach_method: ReachMethod = "muskingum_cunge"
-
-
-class HydrographMethods(Model):
-    nrcs_uh: MethodRules | None = None
-    tr55_tabular: MethodRules | None = None
-    rational_hydrograph: RationalHydrographRules | None = None
-    modified_rational: MethodRules | None = None
-    inman: InmanRules | None = None
-    routed: RoutedRules | None = None

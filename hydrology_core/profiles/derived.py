@@ -11,13 +11,8 @@ from hydrology_core.runoff.curve_number import (
     urban_curve_number,
 )
 
-_SYNONYMS = {
-    "antecedent_moisture": {
-        **dict.fromkeys(("i", "1"), "dry"),
-        **dict.fromkeys(("ii", "2"), "average"),
-        **dict.fromkeys(("iii", "3"), "wet"),
-    }
-}
+_MOISTURES = {"i": "dry", "ii": "average", "iii": "wet", "1": "dry", "2": "average", "3": "wet"}
+_SYNONYMS = {"antecedent_moisture": _MOISTURES}
 _URBAN_CURVE_NUMBER = (
     "curve_number = pervious_curve_number + impervious_pct / 100 * (98 - pervious_curve_number) * "
     "(1 - 0.5 * unconnected_pct / 100)  # TR-55 figures 2-3 and 2-4",
@@ -26,23 +21,23 @@ _POND_FACTOR = ("pond_factor  # from pond_pct, between the rows of TR-55 table 4
 
 
 def derive_values(basin: Basin, profile: Profile) -> None:
+    """Add the manual's assumptions, curve number, design frequency and pond factor."""
     for name, value in profile.assumed.items():
         if name not in basin.values:
             basin.put(name, value, Origin.ASSUMED)
-    _settle_choices(basin, profile)
+    _normalize_choices(basin, profile)
     _check_special_regions(basin, profile)
     _assume_surroundings(basin, profile)
     _curve_number(basin, profile)
     _design_frequency(basin, profile)
-    if (pond_pct := basin.optional("pond_pct")) or (
-        pond_pct == 0 and "pond_factor" in basin.values
-    ):
+    pond_pct = basin.optional("pond_pct")
+    if pond_pct is not None and (pond_pct or "pond_factor" in basin.values):
         factor = pond_and_swamp_factor(pond_pct)
         basin.derive("pond_factor", factor, _POND_FACTOR, {"pond_pct": pond_pct})
 
 
-def _settle_choices(basin: Basin, profile: Profile) -> None:
-    """A misspelt choice must not pass for the default."""
+def _normalize_choices(basin: Basin, profile: Profile) -> None:
+    """Give each choice its standard spelling. Refuse a misspelt one, which is no default."""
     for name, allowed in profile.closed_choices.items():
         if name in basin.values:
             given = main_name(basin.values[name])
@@ -56,7 +51,7 @@ def _settle_choices(basin: Basin, profile: Profile) -> None:
 
 
 def _check_special_regions(basin: Basin, profile: Profile) -> None:
-    """A set that is tried only in its own regions cannot say that one is misspelt."""
+    """Warn of an unknown region where a set would be passed over in silence because of it."""
     for name, known in profile.region_columns.items():
         if name not in basin.values:
             continue
@@ -77,9 +72,7 @@ def _assume_surroundings(basin: Basin, profile: Profile) -> None:
 
 
 def _curve_number(basin: Basin, profile: Profile) -> None:
-    if basin.values.get("cn_method") == "equation":
-        equation = profile.curve_number_equation
-        assert equation is not None
+    if basin.values.get("cn_method") == "equation" and (equation := profile.curve_number_equation):
         names = names_in(equation.formula)
         if missing := [name for name in names if name not in basin.values]:
             basin.supersede("curve_number", None, Origin.COMPUTED)

@@ -3,24 +3,28 @@
 import re
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
+from hydrology_core.model.calculation import METHODS, MethodSpec, Rules
 from hydrology_core.model.expressions import names_in
 from hydrology_core.model.limits import Limits, Model
 from hydrology_core.model.rules import (
-    NOT_CHOICES,
     CurveNumberEquation,
     DesignFrequency,
     GageRules,
-    GraphicalRules,
-    HydrographMethodName,
-    HydrographMethods,
     MethodRules,
-    RationalRules,
     TcRules,
 )
 from hydrology_core.rainfall.sources import CountyRainfall, RainfallRules
@@ -29,19 +33,57 @@ from hydrology_core.regression.equations import RegressionSet, built_in_set
 from hydrology_core.runoff.curve_number import MOISTURES
 from hydrology_core.runoff.land_cover import C_KEYS, SOIL_GROUPS, CoverClass, Percent
 
-MethodName = Literal["rational", "tr55_graphical", HydrographMethodName, "regression", "gage"]
 TC_METHODS = ("tr55", "kinematic_wave", "kerby", "faa", "kirpich", "nrcs_lag", "surveyed")
 
 
-class Methods(HydrographMethods):
-    rational: RationalRules | None = None
-    tr55_graphical: GraphicalRules | None = None
-    regression: dict[str, MethodRules] = Field(default_factory=dict)
-    gage: GageRules | None = None
+def _check_method_name(name: str) -> str:
+    if name not in METHODS:
+        *others, last = map(repr, METHODS)
+        raise ValueError(f"Input should be {', '.join(others)} or {last}, not {name!r}")
+    return name
 
-    def all_rules(self) -> dict[str, MethodRules]:
-        """By the name of each method, or of each regression set."""
-        return {name: one for name, one in self if isinstance(one, MethodRules)} | self.regression
+
+MethodName = Annotated[str, AfterValidator(_check_method_name)]
+
+
+@cache
+def _rules_model() -> type[Model]:
+    """Make the model of a profile's [methods], once all the methods are registered."""
+    fields: dict[str, Any] = {
+        name: (spec.rules, {}) if spec.has_sets else (spec.rules | None, None)
+        for name, spec in METHODS.items()
+    }
+    return create_model("Methods", __base__=Model, **fields)
+
+
+class Methods(Model):
+    """Each method's rules, as an attribute of its name: None where the manual does not offer it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    regression: dict[str, MethodRules]
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_rules(cls, tables: object) -> dict[str, object]:
+        return dict(_rules_model().model_validate(tables))
+
+    @cached_property
+    def offered(self) -> dict[str, Any]:
+        """The rules of the methods that the manual offers, by name."""
+        return {name: rules for name in METHODS if (rules := getattr(self, name))}
+
+    def rules_of(self, spec: MethodSpec[Rules]) -> Rules | None:
+        return self.offered.get(spec.name)
+
+    def all_rules(self) -> list[MethodRules]:
+        """List the rules of each method, and of each regression set."""
+        single = [rules for rules in self.offered.values() if isinstance(rules, MethodRules)]
+        return [*single, *self.regression.values()]
 
 
 class Choice(Model):
@@ -63,6 +105,8 @@ class Flag(Model):
 
 
 class Profile(Model):
+    """A drainage manual, with all that it inherits filled in."""
+
     format_version: Literal[1] = 1
     name: str
     title: str
@@ -116,24 +160,26 @@ class Profile(Model):
             rural = self.regression_set(name).rural
             if rural and self.regression_set(rural).rural:
                 raise ValueError(f"{name} takes its rural peak from {rural}, which is not rural")
-        for name in self.methods.gage.regressions if self.methods.gage else ():
-            if name not in self.methods.regression:
-                raise ValueError(f"the gage method names {name}, which is not one of {sets}")
+        for rules in self.methods.all_rules():
+            for name in rules.regressions if isinstance(rules, GageRules) else ():
+                if name not in self.methods.regression:
+                    raise ValueError(f"the gage method names {name}, which is not one of {sets}")
         for step in self.choice:
-            if step.method and step.method not in self.method_names:
+            spec = METHODS.get(step.method or "")
+            if spec and spec.name not in self.methods.offered:
                 raise ValueError(f"a choice names {step.method}, which is not under [methods]")
-            if step.method in NOT_CHOICES:
+            if spec and spec.after_choice:
                 raise ValueError(f"a choice cannot name {step.method}, which follows the choice")
-            if step.method == "regression" and step.equation not in self.methods.regression:
-                raise ValueError(f"a choice of regression needs an equation, one of {sets}")
-            if step.method != "regression" and step.equation:
+            if spec and spec.has_sets:
+                if step.equation not in self.methods.regression:
+                    raise ValueError(f"a choice of regression needs an equation, one of {sets}")
+            elif step.equation:
                 raise ValueError("only a choice of regression takes an equation")
         return self
 
     @property
     def method_names(self) -> list[str]:
-        names = [name for name, rules in self.methods if rules]
-        return sorted(names, key=get_args(MethodName).index)
+        return list(self.methods.offered)
 
     @cached_property
     def closed_choices(self) -> dict[str, list[str]]:
@@ -174,7 +220,7 @@ class Profile(Model):
         return {_words(name): group for group, names in self.soil_names.items() for name in names}
 
     def soil_group(self, name: str) -> str | None:
-        """The group of a soil series, or of a map unit whose name starts with one."""
+        """Look up the group of a soil series, or of a map unit whose name starts with one."""
         words = _words(name)
         starts = (words[:count] for count in range(min(len(words), 4), 0, -1))
         return next(filter(None, map(self._groups_by_soil.get, starts)), None)
@@ -183,7 +229,7 @@ class Profile(Model):
         return self.regression_sets.get(name) or built_in_set(name)
 
     def variables(self) -> dict[str, bool]:
-        """Every value that the rules ask about, and whether it is text."""
+        """List every value that the rules test, and whether it is text."""
         found = {name: isinstance(value, str) for name, value in self.assumed.items()}
         conditions = [step.when for step in self.choice]
         for chosen in self.sets_in_use.values():
@@ -191,7 +237,7 @@ class Profile(Model):
             conditions += [part for item in chosen.equations for part in (item.when, item.limits)]
         if self.curve_number_equation:
             found |= dict.fromkeys(names_in(self.curve_number_equation.formula), False)
-        for rules in self.methods.all_rules().values():
+        for rules in self.methods.all_rules():
             found |= {name: limit.on_text for name, limit in rules.conditions}
         found |= {name: limit.on_text for part in conditions for name, limit in part.items()}
         return found | dict.fromkeys(self.region_columns, True)
@@ -223,12 +269,13 @@ def _built_in_data(name: str) -> dict[str, Any]:
 
 
 def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Apply a profile's `extends`, `without` and `tables`."""
     own = dict(data)
     base = _resolved(_built_in_data(str(own.pop("extends")).lower())) if "extends" in own else {}
     for name in _names(own, "without"):
         methods = dict(base.get("methods", {}))
         sets = methods["regression"] = dict(methods.get("regression", {}))
-        if not sets.pop(name, None) and name not in Methods.model_fields:
+        if not sets.pop(name, None) and name not in METHODS:
             raise HydrologyError(f"without: {name!r} is not a method or an inherited regression")
         methods.pop(name, None)
         steps = [
@@ -250,7 +297,7 @@ def _names(own: dict[str, Any], key: str) -> list[str]:
 
 
 def _merged(base: Mapping[str, Any], own: Mapping[str, Any], whole: bool = False) -> dict[str, Any]:
-    """Tables merge key by key. Lists, a variable's limits and a class's C are replaced."""
+    """Merge tables key by key. Lists, a variable's limits and a class's C are replaced whole."""
     merged = dict(base)
     if own.keys() & C_KEYS and not whole:
         merged = {key: value for key, value in base.items() if key not in C_KEYS or key in own}

@@ -21,7 +21,7 @@ _WIDEST_REDUCED_MI2 = 400
 
 
 class SiteRainfall:
-    """All of it is rainfall at a point, but for `areal_factor`."""
+    """The rainfall of one basin. All of it is point rainfall, which `areal_factor` reduces."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class SiteRainfall:
         self._bounds = bounds
         self._table = TableSource(_TABLE, table, self._linear) if table else None
         self._sources: list[Source] = [self._table] if self._table else []
-        self._lack = f"needs {'rainfall_zone or ' if rules.zones else ''}a rainfall table"
+        self._needs = f"needs {'rainfall_zone or ' if rules.zones else ''}a rainfall table"
         self._daily: dict[float, tuple[float, str]] = {}
         self._reduced = bool(basin.values.get("areal_reduction", rules.areal_reduction))
         if rules.zones and "rainfall_zone" in basin.values:
@@ -55,7 +55,7 @@ class SiteRainfall:
             self._check_county(self._counties.source)
 
     def depth_24h_in(self, period: float) -> tuple[float, str]:
-        """The 24-hour depth, and the name of its source."""
+        """Find the 24-hour depth, and the name of its source."""
         if period in self._daily:
             return self._daily[period]
         name = f"rain_{period:g}yr_24h_in"
@@ -82,7 +82,7 @@ class SiteRainfall:
     def explain_intensity(
         self, tc_min: float, period: float
     ) -> tuple[Steps, dict[str, float], str]:
-        """The steps to `intensity_in_hr`, their working, and the name of the source."""
+        """Give the steps to `intensity_in_hr`, their working, and the name of the source."""
         source = self._read(tc_min, period)[1]
         steps, working = source.explain(tc_min, period)
         if working.get("longer_min", 0.0) > _WIDEST_GAP * working.get("shorter_min", 0.0):
@@ -94,7 +94,7 @@ class SiteRainfall:
         return steps, working, source.title
 
     def bounds_in(self, duration_min: float, period: float, source: str) -> list[float]:
-        """The lower and upper depths, if the depth came from a table that has them."""
+        """Find the lower and upper depths, if the depth came from a table that has them."""
         if self._bounds and source == _TABLE:
             with suppress(MissingInputError):
                 sides = (TableSource(source, side, self._linear) for side in self._bounds)
@@ -113,13 +113,13 @@ class SiteRainfall:
         return areal_reduction_factor(min(area, _WIDEST_REDUCED_MI2), duration_min)
 
     def _read(self, duration_min: float, period: float) -> tuple[float, Source]:
-        lack = self._lack
+        needs = self._needs
         for source in self._sources:
             try:
                 return source.depth_in(duration_min, period), source
             except MissingInputError as error:
-                lack = str(error)
-        raise MissingInputError(lack)
+                needs = str(error)
+        raise MissingInputError(needs)
 
     def _looked_up(self, period: float) -> tuple[float, str]:
         if self._counties and period in self._county:

@@ -1,7 +1,7 @@
 """Time of concentration: the sum of the times along a flow path, surveyed or measured."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from hydrology_core.errors import MissingInputError
@@ -36,9 +36,11 @@ _RANGES = {
 
 @dataclass
 class Concentration:
-    tc_min: float = 0.0
-    segments: list[Segment] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    """A time of concentration, its segments, and the warnings that go with using it."""
+
+    tc_min: float
+    segments: list[Segment]
+    warnings: list[str]
 
 
 class FlowPathTimer:
@@ -52,7 +54,7 @@ class FlowPathTimer:
         self._rainfall = rainfall
         self._surveyed = surveyed
         self._method = str(basin.values.get("tc_method", ""))
-        self._doubts: list[str] = []
+        self._warnings: list[str] = []
 
     @property
     def has_segments(self) -> bool:
@@ -64,13 +66,13 @@ class FlowPathTimer:
         return any(map(self._is_sheet, self._reaches))
 
     def tr55(self) -> Concentration:
-        """With TR-55's sheet flow, which is the same for every storm."""
+        """Compute Tc with TR-55's sheet flow, which is the same in every storm."""
         return self._total([timed(reach, self._rules, self._basin) for reach in self._reaches])
 
     def kinematic_wave(self, period: float) -> Concentration:
-        """With the kinematic wave, in the manual's own form."""
+        """Compute Tc with the kinematic wave, in the manual's own form."""
         least, intensity = self._rules.minimum_min, self._rainfall.intensity_in_hr
-        parts, sheet_min, rest_min = self._at_one_in_hr
+        parts, sheet_min, rest_min = self._at_unit_intensity
 
         def time_min(trial: float) -> float:
             return rest_min + sheet_min / intensity(max(trial, least), period) ** 0.4
@@ -79,7 +81,7 @@ class FlowPathTimer:
         return self._total([at_intensity(part, found) for part in parts])
 
     def channel_velocity_ft_s(self) -> float | None:
-        """The mean over whatever carries the flow once it is concentrated."""
+        """Compute the mean velocity in the channels, gutters and pipes."""
         basin, overland = self._basin, (*SHEET_KINDS, "shallow", "kirpich", "nrcs_lag")
         reaches = [reach for reach in self._surveyed if reach.kind not in overland]
         if not reaches and (length := self._length_ft("channel")):
@@ -88,8 +90,8 @@ class FlowPathTimer:
         return sum(reach.length_ft for reach in reaches) / time / 60 if time else None
 
     @cached_property
-    def _at_one_in_hr(self) -> tuple[list[Segment], float, float]:
-        """The segments, the sheet flow's time, and what else counts toward the storm's length."""
+    def _at_unit_intensity(self) -> tuple[list[Segment], float, float]:
+        """At 1 in/hr: the segments, the sheet flow's time, and the rest of the storm's length."""
         parts = [
             (kinematic_wave if self._is_sheet(reach) else timed)(reach, self._rules, self._basin)
             for reach in self._reaches
@@ -104,7 +106,7 @@ class FlowPathTimer:
 
     def _total(self, segments: list[Segment]) -> Concentration:
         total = max(sum(segment.time_min for segment in segments), self._rules.minimum_min)
-        return Concentration(total, segments, self._doubts)
+        return Concentration(total, segments, self._warnings)
 
     @cached_property
     def _reaches(self) -> Sequence[Reach]:
@@ -115,7 +117,7 @@ class FlowPathTimer:
         reaches = self._surveyed or self._measured()
         sheet_ft = sum(reach.length_ft for reach in reaches if reach.kind == "sheet")
         if sheet_ft > self._rules.sheet_length_max_ft:
-            self._doubts.append(
+            self._warnings.append(
                 f"Sheet flow of {sheet_ft:.0f} ft is over the manual's "
                 f"{self._rules.sheet_length_max_ft:g} ft, which makes the peaks too low."
             )
@@ -123,12 +125,12 @@ class FlowPathTimer:
             if reach.kind in _RANGES:
                 values = {**self._basin.values, **reach.values, "length_ft": reach.length_ft}
                 for clause in breaches(_RANGES[reach.kind], values):
-                    self._doubts.append(f"Tc by {reach.kind} is outside its range: {clause}.")
+                    self._warnings.append(f"Tc by {reach.kind} is outside its range: {clause}.")
         timed_ft = sum(reach.length_ft for reach in reaches)
         whole_ft = self._basin.optional("flow_length_ft")
         if whole_ft and abs(timed_ft / whole_ft - 1) > (0.25 if self._surveyed else 0.01):
             fix = "sheet_length_ft, shallow_length_ft and channel_length_ft"
-            self._doubts.append(
+            self._warnings.append(
                 f"Tc comes from segments that total {timed_ft:.0f} ft, but flow_length_ft is "
                 f"{whole_ft:.0f}. Give {'the whole flow path' if self._surveyed else fix}."
             )
@@ -157,28 +159,28 @@ class FlowPathTimer:
                 values = {"slope_ft_ft": self._slope("sheet"), "manning_n": self._sheet_n()}
                 reaches.append(Reach("sheet", sheet, values))
             if shallow:
-                paved = self._assume("shallow_paved_pct", 0.0)
+                paved = basin.assume("shallow_paved_pct", 0.0)
                 values = {"slope_ft_ft": self._slope("shallow"), "paved_pct": paved}
                 reaches.append(Reach("shallow", shallow, values))
         if channel:
             reaches.append(self._channel(channel))
-        self._doubt_rural_guesses(reaches)
+        self._warn_of_rural_assumptions(reaches)
         return reaches
 
-    def _doubt_rural_guesses(self, reaches: Sequence[Reach]) -> None:
-        basin, guesses = self._basin, []
+    def _warn_of_rural_assumptions(self, reaches: Sequence[Reach]) -> None:
+        basin, assumed = self._basin, []
         if (impervious := basin.optional("impervious_pct") or 0.0) < _BUILT_UP_PCT:
             return
         for reach in reaches:
             if reach.kind == "sheet" and not basin.is_given("sheet_length_ft"):
                 if reach.length_ft > _LONG_SHEET_FT and reach.values["manning_n"] >= _ROUGH_SHEET_N:
-                    guesses.append(f"{reach.length_ft:.0f} ft of sheet flow")
+                    assumed.append(f"{reach.length_ft:.0f} ft of sheet flow")
             elif reach.kind == "channel" and basin.origins["channel_n"] is Origin.ASSUMED:
-                guesses.append("a natural channel")
-        if guesses:
-            self._doubts.append(
+                assumed.append("a natural channel")
+        if assumed:
+            self._warnings.append(
                 f"The basin is {impervious:.0f} % impervious, but Tc assumes "
-                f"{' and '.join(guesses)}. Gutters and pipes are faster, and raise the peak: give "
+                f"{' and '.join(assumed)}. Gutters and pipes are faster, and raise the peak: give "
                 "segments, or sheet_length_ft and channel_n."
             )
 
@@ -186,33 +188,34 @@ class FlowPathTimer:
         return self._basin.optional(f"{kind}_length_ft") or 0.0
 
     def _slope(self, kind: str) -> float:
-        """A DEM can show a short segment as level, and its time would then be near endless."""
+        """Find a segment's slope. One that the DEM shows as level would take nearly forever."""
         name, least = f"{kind}_slope_ft_ft", self._rules.slope_min_ft_ft
         slope = self._basin.number(name)
         if slope >= 1 and self._basin.is_given(name):
-            self._doubts.append(f"{name} is {slope:g}, steeper than 45 degrees. Is it a percent?")
+            self._warnings.append(f"{name} is {slope:g}, steeper than 45 degrees. Is it a percent?")
         if slope >= least or (slope > 0 and self._basin.is_given(name)):
             return slope
         whole = self._basin.optional("flow_path_slope_ft_ft") or 0.0
         stand_in = "the whole flow path's slope" if whole > least else "the least slope allowed"
         part = f"{kind} segment" if kind in KINDS else "flow path"
-        self._doubts.append(
+        self._warnings.append(
             f"The {part} is level or uphill ({slope:.2g} ft/ft), so Tc uses {stand_in}, "
             f"{max(whole, least):.2g}. Give {name} to set it."
         )
         return max(whole, least)
 
     def _sheet_n(self) -> float:
-        n = self._assume("sheet_n", self._rules.sheet_n)
+        n = self._basin.assume("sheet_n", self._rules.sheet_n)
         if self._basin.origins["sheet_n"] is Origin.ASSUMED:
-            self._doubts.append(
+            self._warnings.append(
                 f"No roughness is known where the flow path starts, so Tc assumes sheet_n {n:g}. "
                 "Give land cover there, or sheet_n."
             )
         return n
 
     def _channel(self, length: float) -> Reach:
-        basin, n = self._basin, self._assume("channel_n", self._rules.channel_n)
+        basin = self._basin
+        n = basin.assume("channel_n", self._rules.channel_n)
         values = {"slope_ft_ft": self._slope("channel"), "manning_n": n}
         if radius := basin.optional("channel_hydraulic_radius_ft"):
             return Reach("channel", length, values | {"hydraulic_radius_ft": radius})
@@ -220,11 +223,7 @@ class FlowPathTimer:
         steps = []
         section = bankfull_section_ft(drained / AC_PER_MI2)
         for name, bankfull, step in zip(("width_ft", "depth_ft"), section, _BANKFULL, strict=True):
-            values[name] = self._assume(f"channel_{name}", bankfull)
+            values[name] = basin.assume(f"channel_{name}", bankfull)
             if basin.origins[f"channel_{name}"] is Origin.ASSUMED:
                 steps.append(step)
         return Reach("channel", length, values, steps=tuple(steps))
-
-    def _assume(self, name: str, value: float) -> float:
-        self._basin.offer(name, value, Origin.ASSUMED)
-        return self._basin.number(name)

@@ -1,4 +1,4 @@
-"""One stretch of a flow path, and the segment that it becomes once it is timed."""
+"""The travel time along each kind of flow path segment, with its working."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -31,7 +31,7 @@ _STEEP, _FLAT = 0.007, 0.006  # INDOT section 29-7.13
 
 @dataclass(slots=True)
 class Reach:
-    """A stretch as it was surveyed or measured. `steps` explain any assumed `values`."""
+    """A part of the flow path, surveyed or measured. `steps` explain any assumed `values`."""
 
     kind: str
     length_ft: float
@@ -48,8 +48,8 @@ class Reach:
     def slope(self) -> float:
         return self.number("slope_ft_ft")
 
-    def listed(self, name: str, table: Mapping[str, float]) -> float:
-        """The reach's own value, or else the one that a table gives its surface."""
+    def look_up(self, name: str, table: Mapping[str, float]) -> float:
+        """Return the reach's own value, or else look its surface up in a table."""
         if name in self.values or not self.surface:
             return self.number(name, " or surface" if table else "")
         for surface, value in table.items():
@@ -60,7 +60,7 @@ class Reach:
             f"(not {self.surface!r})"
         )
 
-    def timed(
+    def segment(
         self, formula: str, title: str, time_min: float, working: dict[str, float], *steps: str
     ) -> Segment:
         working = {**self.values, **working}
@@ -70,18 +70,18 @@ class Reach:
             kind, formula, self.length_ft, slope, time_min, working, self.steps + steps, title
         )
 
-    def at(
+    def at_velocity(
         self, formula: str, title: str, velocity: float, working: dict[str, float], *steps: str
     ) -> Segment:
         time = travel_time.travel_time_min(self.length_ft, velocity)
-        return self.timed(
+        return self.segment(
             formula, title, time, working | {"velocity_ft_s": velocity}, *steps, _TIME
         )
 
 
 def kinematic_wave(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    """In a storm of one inch an hour. `at_intensity` gives any other."""
-    n, k = reach.listed("manning_n", rules.roughness.sheet), rules.kinematic_wave_coefficient
+    """Time sheet flow by the kinematic wave at 1 in/hr. `at_intensity` rescales it."""
+    n, k = reach.look_up("manning_n", rules.roughness.sheet), rules.kinematic_wave_coefficient
     working = {"manning_n": n, "coefficient": k, "intensity_in_hr": 1.0}
     if rules.kinematic_wave_excess:
         working["runoff_c"] = _runoff_c(reach, basin)
@@ -90,10 +90,12 @@ def kinematic_wave(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         reach.length_ft, reach.slope, n, excess, coefficient=k
     )
     steps = _WAVE_STEPS[rules.kinematic_wave_duration, rules.kinematic_wave_excess]
-    return reach.timed("kinematic_wave", "Sheet flow, by the kinematic wave", time, working, *steps)
+    title = "Sheet flow, by the kinematic wave"
+    return reach.segment("kinematic_wave", title, time, working, *steps)
 
 
 def at_intensity(one: Segment, intensity_in_hr: float) -> Segment:
+    """Rescale a kinematic wave segment to another intensity. Others stay as they are."""
     if one.formula != "kinematic_wave":
         return one
     time = one.time_min * (one.working["intensity_in_hr"] / intensity_in_hr) ** 0.4
@@ -108,40 +110,35 @@ def _runoff_c(reach: Reach, basin: Basin) -> float:
 
 
 def _sheet(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    n = reach.listed("manning_n", rules.roughness.sheet)
+    n = reach.look_up("manning_n", rules.roughness.sheet)
     rain = basin.number("rain_2yr_24h_in", "a rainfall table that has it")
-    return reach.timed(
-        "tr55",
-        "Sheet flow",
-        travel_time.sheet_flow_time_min(reach.length_ft, reach.slope, n, rain),
-        {"manning_n": n, "rain_2yr_24h_in": rain},
+    time = travel_time.sheet_flow_time_min(reach.length_ft, reach.slope, n, rain)
+    step = (
         "time_min = 0.42 * (manning_n * length_ft)^0.8 / (rain_2yr_24h_in^0.5 * slope_ft_ft^0.4)"
-        "  # TR-55 equation 3-3",
+        "  # TR-55 equation 3-3"
     )
+    working = {"manning_n": n, "rain_2yr_24h_in": rain}
+    return reach.segment("tr55", "Sheet flow", time, working, step)
 
 
 def _kerby(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    n = reach.listed("kerby_n", rules.roughness.kerby)
-    return reach.timed(
-        "kerby",
-        "Overland flow, by Kerby",
-        travel_time.kerby_time_min(reach.length_ft, reach.slope, n),
-        {"kerby_n": n},
+    n = reach.look_up("kerby_n", rules.roughness.kerby)
+    time = travel_time.kerby_time_min(reach.length_ft, reach.slope, n)
+    step = (
         "time_min = 0.828 * (length_ft * kerby_n / sqrt(slope_ft_ft))^0.467"
-        "  # INDOT equation 29-7.14, with the constant of its example",
+        "  # INDOT equation 29-7.14, with the constant of its example"
     )
+    return reach.segment("kerby", "Overland flow, by Kerby", time, {"kerby_n": n}, step)
 
 
 def _faa(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     c = _runoff_c(reach, basin)
-    return reach.timed(
-        "faa",
-        "Overland flow, by the FAA",
-        travel_time.faa_time_min(reach.length_ft, reach.slope, c),
-        {"runoff_c": c},
+    time = travel_time.faa_time_min(reach.length_ft, reach.slope, c)
+    step = (
         "time_min = (1.1 - runoff_c) * sqrt(length_ft) / (2.63 * slope_ft_ft^0.33)"
-        "  # INDOT equation 29-7.6",
+        "  # INDOT equation 29-7.6"
     )
+    return reach.segment("faa", "Overland flow, by the FAA", time, {"runoff_c": c}, step)
 
 
 def _shallow(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
@@ -150,7 +147,7 @@ def _shallow(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     paved = reach.values.get("paved_pct")
     if paved is None or paved in (0, 100):
         k = table["paved" if paved else "unpaved"] if paved is not None else None
-        working = {"velocity_k": k or reach.listed("velocity_k", table)}
+        working = {"velocity_k": k or reach.look_up("velocity_k", table)}
         steps = []
     else:
         k = 100 / (paved / table["paved"] + (100 - paved) / table["unpaved"])
@@ -158,11 +155,11 @@ def _shallow(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         steps = ["velocity_k = 100 / (paved_pct / paved_k + (100 - paved_pct) / unpaved_k)"]
     velocity = working["velocity_k"] * math.sqrt(reach.slope)
     steps.append("velocity_ft_s = velocity_k * sqrt(slope_ft_ft)")
-    return reach.at("tr55", title, velocity, working, *steps)
+    return reach.at_velocity("tr55", title, velocity, working, *steps)
 
 
 def _gutter(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    n = reach.listed("manning_n", rules.roughness.gutter)
+    n = reach.look_up("manning_n", rules.roughness.gutter)
     cross, steps = reach.number("cross_slope_ft_ft"), []
     working = {"manning_n": n, "gutter_slope_ft_ft": cross}
     if other := reach.values.get("back_slope_ft_ft"):
@@ -181,11 +178,11 @@ def _gutter(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         "velocity_ft_s = 1.12 * sqrt(slope_ft_ft) * (gutter_slope_ft_ft * mean_spread_ft)^0.67"
         " / manning_n  # INDOT equation 29-7.9",
     ]
-    return reach.at("gutter", "Gutter flow", velocity, working, *steps)
+    return reach.at_velocity("gutter", "Gutter flow", velocity, working, *steps)
 
 
 def _channel(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    n, k = reach.listed("manning_n", rules.roughness.channel), rules.manning_coefficient
+    n, k = reach.look_up("manning_n", rules.roughness.channel), rules.manning_coefficient
     working, steps = {"manning_n": n, "coefficient": k}, []
     if "hydraulic_radius_ft" in reach.values:
         radius = reach.values["hydraulic_radius_ft"]
@@ -204,19 +201,17 @@ def _channel(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         )
     velocity = travel_time.manning_velocity_ft_s(radius, reach.slope, n, coefficient=k)
     working["hydraulic_radius_ft"] = radius
-    return reach.at("manning", "Channel flow", velocity, working, *steps, _MANNING)
+    return reach.at_velocity("manning", "Channel flow", velocity, working, *steps, _MANNING)
 
 
 def _pipe(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    n = reach.listed("manning_n", rules.roughness.channel)
-    return reach.at(
-        "manning",
-        "Pipe, flowing full",
-        travel_time.pipe_velocity_ft_s(reach.number("diameter_ft"), reach.slope, n),
-        {"manning_n": n},
+    n = reach.look_up("manning_n", rules.roughness.channel)
+    velocity = travel_time.pipe_velocity_ft_s(reach.number("diameter_ft"), reach.slope, n)
+    step = (
         "velocity_ft_s = 0.593 * diameter_ft^(2/3) * sqrt(slope_ft_ft) / manning_n"
-        "  # INDOT equation 29-7.11",
+        "  # INDOT equation 29-7.11"
     )
+    return reach.at_velocity("manning", "Pipe, flowing full", velocity, {"manning_n": n}, step)
 
 
 def _pressure_pipe(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
@@ -225,24 +220,24 @@ def _pressure_pipe(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         area = math.pi / 4 * reach.number("diameter_ft", " or flow_area_ft2") ** 2
         steps.append("flow_area_ft2 = 0.78539816 * diameter_ft^2")
     steps.append("velocity_ft_s = flow_cfs / flow_area_ft2  # INDOT equation 29-7.12")
-    velocity = reach.number("flow_cfs") / area
-    return reach.at("continuity", "Pipe under pressure", velocity, {"flow_area_ft2": area}, *steps)
+    velocity, working = reach.number("flow_cfs") / area, {"flow_area_ft2": area}
+    return reach.at_velocity("continuity", "Pipe under pressure", velocity, working, *steps)
 
 
 def _lake(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     velocity = travel_time.wave_velocity_ft_s(reach.number("depth_ft"))
     step = "velocity_ft_s = sqrt(32.2 * depth_ft)  # INDOT equation 29-7.13"
-    return reach.at("wave", "Wave across a lake", velocity, {}, step)
+    return reach.at_velocity("wave", "Wave across a lake", velocity, {}, step)
 
 
 def _kirpich(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    factor = reach.listed("surface_factor", rules.kirpich_factors) if reach.surface else 1.0
+    factor = reach.look_up("surface_factor", rules.kirpich_factors) if reach.surface else 1.0
     divisor = 1.0
     if rules.kirpich_flat_adjustment and reach.slope <= _STEEP:
         surroundings = basin.values.get("surroundings")
         if surroundings != "urban":
             divisor = 0.6 if surroundings == "rural" and reach.slope < _FLAT else 0.8
-    return reach.timed(
+    return reach.segment(
         "kirpich",
         "Kirpich's equation",
         travel_time.kirpich_time_min(reach.length_ft, reach.slope) * factor / divisor,
@@ -253,7 +248,7 @@ def _kirpich(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
 
 def _lag(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     slope, cn = basin.number("basin_slope_pct"), basin.number("curve_number")
-    return reach.timed(
+    return reach.segment(
         "nrcs_lag",
         "The NRCS lag method",
         travel_time.lag_method_time_min(reach.length_ft, slope, cn),
@@ -279,7 +274,7 @@ TIMERS: dict[str, Callable[[Reach, TcRules, Basin], Segment]] = {
 
 
 def timed(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
-    """With TR-55's sheet flow. A velocity that the engineer gives needs no formula."""
+    """Time a reach, with TR-55's sheet flow. A velocity that is given needs no formula."""
     if velocity := reach.values.get("velocity_ft_s"):
-        return reach.at("given", "At the velocity given", velocity, {})
+        return reach.at_velocity("given", "At the velocity given", velocity, {})
     return TIMERS[reach.kind](reach, rules, basin)

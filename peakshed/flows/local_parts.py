@@ -10,11 +10,12 @@ from peakshed.model.outlet import Outlet
 _NO_AREA = 1e-6  # of the whole basin
 _AGREEMENT = 0.01
 _POSSIBLE = {"curve_number": (25.0, 100.0), "runoff_c": (0.01, 1.0)}
-_OF_THE_WHOLE = ("cn_method", "pervious_curve_number", "unconnected_pct", "facility", "road_class")
+_DERIVED = (Origin.ASSUMED, Origin.COMPUTED)
+_WHOLE_ONLY = ("cn_method", "pervious_curve_number", "unconnected_pct", "facility", "road_class")
 
 
 def local_basin(outlet: Outlet, tree: Tree) -> Basin | None:
-    """None where it has no area. It keeps the outlet's county, rainfall and the like."""
+    """Make the local basin, with the outlet's county and rainfall. None if it has no area."""
     basin, nested = outlet.basin, outlet.id in tree.above
     whole, area = basin.number("area_ac"), tree.local_area_ac(outlet)
     if area < -_NO_AREA * whole or (basin.is_given("local_area_ac") and not _agrees(basin, area)):
@@ -29,10 +30,7 @@ def local_basin(outlet: Outlet, tree: Tree) -> Basin | None:
         origin = basin.origins[name]
         if name in LOCAL and not nested:
             local.put(name, value)
-        elif name not in (*LOCAL, *_OF_THE_WHOLE) and origin not in (
-            Origin.ASSUMED,
-            Origin.COMPUTED,
-        ):
+        elif name not in (*LOCAL, *_WHOLE_ONLY) and origin not in _DERIVED:
             local.put(name, value, origin)
     for name in LOCAL:
         own = f"local_{name}"
@@ -43,17 +41,16 @@ def local_basin(outlet: Outlet, tree: Tree) -> Basin | None:
 
 
 def local_value(outlet: Outlet, tree: Tree, name: str, existing: Basin, notes: list[str]) -> float:
-    """Its curve number or C: as given, or as measured, or else what the whole basin's leaves.
+    """Find the local curve number or C: as given, as measured, or else from the whole basin's.
 
-    The last would swallow a change upstream, so a scenario that leaves the whole basin's value
+    The last would cancel a change upstream, so a scenario that leaves the whole basin's value
     alone keeps the `existing` local one.
     """
     basin, own, area = outlet.basin, f"local_{name}", tree.local_area_ac(outlet)
     rest, (low, high) = tree.rest_of(outlet, name), _POSSIBLE[name]
     measured = own in basin.values and _agrees(basin, area)
-    if basin.is_given(own) or (
-        measured and not (basin.is_given(name) or name in basin.derivations)
-    ):
+    overridden = basin.is_given(name) or name in basin.derivations
+    if basin.is_given(own) or (measured and not overridden):
         value = basin.number(own)
     else:
         same = basin is not existing and basin.values.get(name) == existing.values.get(name)
@@ -77,11 +74,11 @@ def local_value(outlet: Outlet, tree: Tree, name: str, existing: Basin, notes: l
 
 
 def local_tc_min(basin: Basin, existing: Basin) -> float:
-    """A Tc that is given for the whole basin says only that its local part is no slower."""
+    """Find the local Tc. One that is given for the whole basin is only an upper bound on it."""
     local, whole = basin.number("local_tc_min"), basin.optional("tc_min")
-    theirs = basin.is_given("tc_min") or basin.values.get("tc_method") == "surveyed"
-    left = whole != existing.optional("tc_min") and local == existing.optional("local_tc_min")
-    if whole is None or not theirs or (basin.is_given("local_tc_min") and not left):
+    given = basin.is_given("tc_min") or basin.values.get("tc_method") == "surveyed"
+    stale = whole != existing.optional("tc_min") and local == existing.optional("local_tc_min")
+    if whole is None or not given or (basin.is_given("local_tc_min") and not stale):
         return local
     used = min(local, whole)
     basin.warn(

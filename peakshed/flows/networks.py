@@ -1,17 +1,19 @@
-"""The networks of every scenario: what is routed, and what the engineer must be told of it."""
+"""The networks of every scenario: their routed flows, and the warnings about them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from hydrology_core.methods.design_storm import Options
-from hydrology_core.methods.estimates import Estimate, estimate
-from hydrology_core.methods.selection import warn_of_skips
-from hydrology_core.methods.tr55_tabular import Subarea, tabular
+from hydrology_core.methods.estimates import Estimate, estimate_each
+from hydrology_core.methods.nrcs_uh import NRCS_UH
+from hydrology_core.methods.routed import ROUTED
+from hydrology_core.methods.selection import design_periods, warn_of_skips
+from hydrology_core.methods.tr55_tabular import TR55_TABULAR, Subarea, tabular
 from hydrology_core.model.basin import EXISTING, Origin
 from hydrology_core.runoff.unit_hydrograph import Catchment, default_step_min
 from peakshed.flows.peaks import Flows
-from peakshed.flows.routing import ROUTED, Network, route_storms
+from peakshed.flows.routing import Network, route_storms
 from peakshed.flows.subbasins import Subbasin, has_works, subbasin
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
@@ -24,45 +26,36 @@ _WELL_OVER = 1.3
 _WORTH_A_WARNING_PCT = 10
 
 
-def add_networks(
-    trees: Mapping[str, Tree], flows: Flows, options: Options, progress: Progress
-) -> list[Network]:
-    """An outlet that is routed in one scenario is routed in all, so that they can be compared."""
+def add_networks(trees: Mapping[str, Tree], flows: Flows, progress: Progress) -> list[Network]:
+    """Route the linked outlets. One that is routed in any scenario is routed in all, to compare."""
     shown = {name for tree in trees.values() for name in tree.sources}
     shown |= {item.id for tree in trees.values() for item in tree.order if has_works(item)}
-    rules, exported = flows.profile.methods.routed, bool(flows.study.export)
+    rules, exported = flows.profile.methods.rules_of(ROUTED), bool(flows.study.export)
     if not shown and not exported:
         return []
-    build = partial(subbasin, flows=flows, options=options, existing=trees[EXISTING])
     networks = [
-        Network(name, [build(outlet, tree) for outlet in group], 0.0)
+        Network(name, [subbasin(outlet, tree, flows, trees[EXISTING]) for outlet in group], 0.0)
         for name, tree in trees.items()
         for group in tree.groups()
         if exported or any(outlet.id in shown for outlet in group)
     ]
-    _set_steps(networks, options)
+    _set_steps(networks, flows.options)
     for index, network in enumerate(networks):
         progress(index / len(networks), "Routing the network")
         parts = {part.node.id: part for part in network.parts}
         _warn_of_works(parts, trees[network.scenario])
-        if "tr55_tabular" in flows.wanted:
+        if TR55_TABULAR.name in flows.wanted:
             _tabulate(parts, trees[network.scenario])
-        if rules and (exported or ROUTED in flows.wanted):
-            wanted = shown if ROUTED in flows.wanted else ()
-            periods = periods_of([part.outlet for part in network.parts], flows.periods)
+        if rules and (exported or ROUTED.name in flows.wanted):
+            wanted = shown if ROUTED.name in flows.wanted else ()
+            periods = design_periods([part.outlet.basin for part in network.parts], flows.periods)
             for name, found in route_storms(network, periods, wanted, rules).items():
-                _add_routed(parts[name].outlet, found, flows.periods, options)
+                _add_routed(parts[name].outlet, found, flows)
     return networks
 
 
-def periods_of(outlets: Sequence[Outlet], periods: Sequence[float]) -> list[float]:
-    """The study's return periods, and those that these outlets are designed for."""
-    designs = (outlet.basin.optional("design_return_period_yr") for outlet in outlets)
-    return sorted({*periods, *filter(None, designs)})
-
-
 def _set_steps(networks: Sequence[Network], options: Options) -> None:
-    """The quickest subbasin sets the step, and alike in every scenario: a peak depends on it."""
+    """Set the time step by the quickest subbasin, alike in all scenarios: peaks depend on it."""
     quickest: dict[str, float] = {}
     for network in networks:
         tc = min((part.catchment.tc_min for part in network.parts if part.catchment), default=1e9)
@@ -74,18 +67,18 @@ def _set_steps(networks: Sequence[Network], options: Options) -> None:
         network.step_min = options.time_step_min or rounded
 
 
-def _add_routed(
-    outlet: Outlet, found: list[Estimate], periods: Sequence[float], options: Options
-) -> None:
-    periods = periods_of([outlet], periods)
+def _add_routed(outlet: Outlet, found: list[Estimate], flows: Flows) -> None:
+    """Add an outlet's routed estimates, and check them against the basin taken as a whole."""
+    periods = design_periods([outlet.basin], flows.periods)
     found = [item for item in found if item.return_period_yr in periods]
     lumped = {
         item.return_period_yr: item.calculation.peak_cfs
         for item in outlet.estimates
-        if item.calculation and item.method.name == "nrcs_uh"
+        if item.calculation and item.method.spec == NRCS_UH
     }
-    # A study that has no curve numbers at all has already been told so.
-    if lumped or "controlled_pct" in outlet.basin.values or ROUTED in options.named_methods:
+    requested = ROUTED.name in flows.options.named_methods
+    # A study with no curve numbers at all already has that warning.
+    if lumped or requested or "controlled_pct" in outlet.basin.values:
         warn_of_skips(outlet.basin, found, periods)
     for item in found:
         whole = lumped.get(item.return_period_yr)
@@ -103,7 +96,7 @@ def _add_routed(
 
 
 def _warn_of_works(parts: Mapping[str, Subbasin], tree: Tree) -> None:
-    """No method but `routed` knows of ponds and diversions."""
+    """Warn that only the routed flow allows for the ponds and diversions upstream."""
     works: dict[str, list[str]] = {}
     behind_ac: dict[str, float] = {}
     fed = {part.node.diversion.to_id for part in parts.values() if part.node.diversion}
@@ -129,20 +122,18 @@ def _warn_of_works(parts: Mapping[str, Subbasin], tree: Tree) -> None:
 
 
 def _tabulate(parts: Mapping[str, Subbasin], tree: Tree) -> None:
-    """Redo TR-55's tabular hydrographs by subareas, where it can take the outlets above."""
+    """Recompute TR-55's tabular hydrographs with the outlets upstream as subareas."""
     subareas: dict[str, list[Subarea] | None] = {}
     for name, part in parts.items():
-        found = subareas[name] = _subareas(
-            part, [parts[o.id] for o in tree.above.get(name, ())], subareas
-        )
-        if not found or name not in tree.above or "controlled_pct" in part.outlet.basin.values:
+        basin, estimates = part.outlet.basin, part.outlet.estimates
+        above = [parts[item.id] for item in tree.above.get(name, ())]
+        found = subareas[name] = _subareas(part, above, subareas)
+        if not found or not above or "controlled_pct" in basin.values:
             continue
-        estimates = part.outlet.estimates
         for index, old in enumerate(estimates):
-            if old.method.name == "tr55_tabular" and not old.recommended:
+            if old.method.spec == TR55_TABULAR and not old.recommended:
                 method = replace(old.method, calculate=partial(tabular, found))
-                new = estimate(method, part.outlet.basin, old.return_period_yr)
-                new.scenario = old.scenario
+                [new] = estimate_each(method, basin, [old.return_period_yr], old.scenario)
                 estimates[index] = new if new.calculation else old
 
 
@@ -155,11 +146,9 @@ def _subareas(
             return None
         travel = item.node.reach.travel_time_min
         found += [replace(area, travel_min=area.travel_min + travel) for area in theirs]
-    own = part.catchment
-    if isinstance(own, Catchment) and part.rain:
-        found.append(
-            Subarea(part.node.id, own.area_mi2, own.curve_number, own.tc_min, 0, part.rain)
-        )
+    own, rain = part.catchment, part.rain
+    if isinstance(own, Catchment) and rain:
+        found.append(Subarea(part.node.id, own.area_mi2, own.curve_number, own.tc_min, 0, rain))
     elif own or part.node.needs:
         return None
     return found if len(found) <= _MOST_SUBAREAS else None

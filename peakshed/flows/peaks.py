@@ -1,11 +1,12 @@
-"""The hydrology half of a study: from measured or typed basins to design flows."""
+"""Each outlet's own peak flows, from its measured or typed basin."""
 
 from collections.abc import Sequence
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.design_storm import Options
+from hydrology_core.methods.estimates import estimate_each
 from hydrology_core.methods.registry import site_methods
-from hydrology_core.methods.selection import design_flows
+from hydrology_core.methods.selection import design_flows, design_periods, warn_of_skips
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.tc.segments import Reach
@@ -18,51 +19,55 @@ from peakshed.readers.worksheets.segments import reach_of
 class Flows:
     """A study's rainfall, return periods and methods, to be applied to any of its basins.
 
-    `sites` goes by the `id()` of each outlet that has been filled.
+    `sites` holds the site of each outlet that has been estimated, by the `id()` of the outlet.
     """
 
     def __init__(self, inputs: FlowInputs, outlets: Sequence[Outlet], options: Options) -> None:
         self.inputs, self.study, self.profile = inputs, inputs.study, inputs.profile
+        self.options = options
         self.periods = self.study.return_periods or sorted(set(self.profile.return_periods))
         self.wanted = self.study.methods or self.profile.method_names
         self.sites: dict[int, Site] = {}
-        self._options = options
         self._polygons = {outlet.id: outlet.polygon for outlet in outlets}
 
-    def site_of(self, basin: Basin, surveyed: Sequence[Reach] = ()) -> Site:
-        """`basin` is an outlet's own, or a part of it. Its Tc is filled in."""
+    def site_of(
+        self, basin: Basin, surveyed: Sequence[Reach] = (), scenario: str = EXISTING
+    ) -> Site:
+        """Fill in the rainfall and Tc of an outlet's basin, or of a part of it."""
         rain = self.inputs.rainfall.at(basin) if self.inputs.rainfall else None
         bounds = (rain.lower, rain.upper) if rain and rain.lower and rain.upper else None
-        return Site(basin, self.profile, rain.table if rain else None, bounds, surveyed)
+        return Site(basin, self.profile, rain.table if rain else None, bounds, surveyed, scenario)
 
-    def fill(self, outlet: Outlet, scenario: str = EXISTING) -> Site | None:
+    def estimate(self, outlet: Outlet, scenario: str) -> None:
         """Give an outlet its estimates. An impossible value fails it, and no other."""
         try:
-            site = self.sites[id(outlet)] = self._own_site(outlet, scenario)
+            site = self.sites[id(outlet)] = self._outlet_site(outlet, scenario)
             outlet.segments = site.segments
-            methods = site_methods(site, self._options, as_gaged=scenario == EXISTING)
+            methods = site_methods(site, self.options)
             outlet.estimates = design_flows(site, methods, self.periods, self.wanted)
         except HydrologyError as error:
             outlet.fail(f"Its flows cannot be computed: {error}.")
-            return None
-        if scenario != EXISTING:
-            for item in outlet.estimates:
-                item.scenario = scenario
-        return site
 
-    def _own_site(self, outlet: Outlet, scenario: str) -> Site:
-        basin = outlet.basin
-        if self.inputs.regions and self._polygons[outlet.id] is not None:
-            self.inputs.regions.apply(basin, self._polygons[outlet.id])
-        self.inputs.subareas.apply(outlet, scenario)
-        record_development(basin, self.inputs.development.of(outlet.id, scenario))
-        site = self.site_of(
-            basin, list(map(reach_of, self.inputs.segments.of(outlet.id, scenario)))
-        )
+    def estimate_after_choice(self, outlet: Outlet) -> None:
+        """Add the estimates of the methods that build on the recommended flow."""
+        site = self.sites[id(outlet)]
+        for method in site_methods(site, self.options, after_choice=True):
+            if method.name in self.wanted:
+                periods = design_periods([site.basin], self.periods)
+                found = estimate_each(method, site.basin, periods, site.scenario)
+                warn_of_skips(site.basin, found, periods)
+                outlet.estimates += found
+
+    def _outlet_site(self, outlet: Outlet, scenario: str) -> Site:
+        """Apply the regions and worksheets to an outlet's basin, and make its site."""
+        basin, inputs = outlet.basin, self.inputs
+        if inputs.regions and self._polygons[outlet.id] is not None:
+            inputs.regions.apply(basin, self._polygons[outlet.id])
+        inputs.subareas.apply(outlet, scenario)
+        record_development(basin, inputs.development.of(outlet.id, scenario))
+        surveyed = list(map(reach_of, inputs.segments.of(outlet.id, scenario)))
+        site = self.site_of(basin, surveyed, scenario)
         if scenario == EXISTING:
             flagged = [flag.return_period_yr for flag in self.profile.flags]
-            design = basin.optional("design_return_period_yr")
-            self.inputs.gages.apply(
-                outlet, {*self.periods, *flagged, *([design] if design else [])}
-            )
+            inputs.gages.apply(outlet, design_periods([basin], [*self.periods, *flagged]))
         return site

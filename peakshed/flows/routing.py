@@ -1,25 +1,25 @@
-"""Routing every storm down a group of linked outlets, and the estimates that come of it."""
+"""Routing every storm down a group of linked outlets, and the estimates that result."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from hydrology_core.errors import MissingInputError
-from hydrology_core.methods.estimates import Estimate, estimate
+from hydrology_core.methods.design_storm import DesignRain
+from hydrology_core.methods.estimates import Estimate, estimate_each
 from hydrology_core.methods.nrcs_uh import rain_name
+from hydrology_core.methods.routed import ROUTED, ROUTED_INFLOW
 from hydrology_core.model.calculation import Calculation, Method, Steps
 from hydrology_core.model.hydrograph import Hydrograph
-from hydrology_core.model.limits import shown
+from hydrology_core.model.limits import Value, shown
 from hydrology_core.model.rules import MethodRules
 from hydrology_core.routing.network import Node, Passage, route_network
 from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC
 from peakshed.flows.subbasins import Subbasin
 
-ROUTED, ROUTED_INFLOW = "routed", "routed_inflow"
-_TITLES = {ROUTED: "Routed hydrograph", ROUTED_INFLOW: "Inflow to the pond or diversion"}
 _FORMULA = "the highest flow of the subbasins' hydrographs, routed to here and added up"
 _STEPS: Steps = (
     "local_peak_cfs  # of the hydrograph of the outlet's own subbasin",
@@ -28,7 +28,7 @@ _STEPS: Steps = (
 _PLAIN_STEPS: Steps = (*_STEPS, "peak_cfs = inflow_peak_cfs")
 _POND_STEP = "peak_stage_ft  # by storage-indication routing of the inflow through the pond's table"
 _WORKS_STEP = "peak_cfs  # of the flow that leaves the outlet, past its pond or diversion"
-_WHOLE = 0.995
+_DRAINED_SHARE = 0.995
 _UNDRAINED = (
     "Its pond takes months to drain, so the routed volumes here and below leave out the water "
     "that is still in it. Check the size and the unit of its lowest outlet."
@@ -48,26 +48,33 @@ class Network:
     durations_min: dict[float, float] = field(default_factory=dict)
 
 
-@dataclass
-class _Found:
-    """The storm that is critical so far for an outlet's outflow. `flows` goes by method.
+class _Summary(NamedTuple):
+    volume_ac_ft: float
+    peak_time_min: float
+    kept: Hydrograph | None
 
-    The inflow is that of the same storm. `highest_inflow_cfs` may be another's.
+
+@dataclass
+class _Critical:
+    """The storm that is critical so far for an outlet's outflow.
+
+    `working` and `reach` hold its columns of routing.csv. `flows` holds a listed outlet's volume,
+    time of peak and hydrograph, by method. `highest_inflow_cfs` may be from another storm.
     """
 
     duration_min: float
     rank: float
     peak_cfs: float
     working: dict[str, float]
-    reach: dict[str, Any]
-    flows: dict[str, tuple[dict[str, float], Hydrograph | None]]
+    reach: dict[str, Value | None]
+    flows: dict[str, _Summary]
     highest_inflow_cfs: float = 0.0
 
 
 def route_storms(
     network: Network, periods: Sequence[float], listed: Collection[str], rules: MethodRules
 ) -> dict[str, list[Estimate]]:
-    """The estimates at the `listed` outlets. Every outlet gets its rows of the routing table."""
+    """Estimate the routed flows at the `listed` outlets, and fill in every routing table."""
     estimates: dict[str, list[Estimate]] = defaultdict(list)
     times = [part.catchment.tc_min for part in network.parts if part.catchment]
     stepping = {"time_step_min": network.step_min}
@@ -76,41 +83,35 @@ def route_storms(
         tried, results = _search(network, period, listed)
         last = results[network.parts[-1].node.id]
         if tried:
-            network.durations_min[period] = (
-                tried[-1] if isinstance(last, str) else last.duration_min
-            )
+            duration = tried[-1] if isinstance(last, str) else last.duration_min
+            network.durations_min[period] = duration
         for part in network.parts:
-            node, rain, best = part.node, part.rain, results[part.node.id]
-            if isinstance(best, _Found) and (len(network.parts) > 1 or node.id in listed):
-                row = {
-                    "outlet_id": node.id,
-                    "scenario": network.scenario,
-                    "return_period_yr": period,
-                }
-                row |= {"storm_duration_min": best.duration_min, "outflow_peak_cfs": best.peak_cfs}
-                part.outlet.routing.append(row | best.working | best.reach)
-            if node.id not in listed or rain is None:
+            name, rain, best = part.node.id, part.rain, results[part.node.id]
+            if isinstance(best, _Critical) and (len(network.parts) > 1 or name in listed):
+                key = {"outlet_id": name, "scenario": network.scenario, "return_period_yr": period}
+                storm = {"storm_duration_min": best.duration_min, "outflow_peak_cfs": best.peak_cfs}
+                part.outlet.routing.append(key | storm | best.working | best.reach)
+            if name not in listed or rain is None:
                 continue
-            for name in [ROUTED] if isinstance(best, str) else best.flows:
-                calculate = partial(_calculation, part, name, best, tried, stepping)
-                method = Method(
-                    name, rain.options.storm.name, rules, calculate, title=_TITLES[name]
-                )
-                estimates[node.id].append(item := estimate(method, part.outlet.basin, period))
-                item.scenario = network.scenario
+            has_inflow = isinstance(best, _Critical) and ROUTED_INFLOW.name in best.flows
+            for spec in [ROUTED_INFLOW, ROUTED] if has_inflow else [ROUTED]:
+                calculate = partial(_calculate, part, rain, spec.name, best, tried, stepping)
+                method = Method(spec, rain.options.storm.name, rules, calculate)
+                basin = part.outlet.basin
+                estimates[name] += estimate_each(method, basin, [period], network.scenario)
     return estimates
 
 
 def _search(
     network: Network, period: float, listed: Collection[str]
-) -> tuple[list[float], dict[str, _Found | str]]:
-    """The durations tried, and for each outlet its critical result or what it needs."""
+) -> tuple[list[float], dict[str, _Critical | str]]:
+    """Route each duration. Returns them, and each outlet's critical storm or missing input."""
     parts = {part.node.id: part for part in network.parts}
     tried: set[float] = set()
     for rain in filter(None, (part.rain for part in network.parts)):
         with suppress(MissingInputError):
             tried.update(depth.duration_min for depth in rain.depths(period))
-    found: dict[str, _Found] = {}
+    found: dict[str, _Critical] = {}
     # One storm without a result is enough to give none, since it may be the critical one.
     needs = {} if tried else dict.fromkeys(parts, "needs rainfall for the storm")
     for duration in sorted(tried):
@@ -119,9 +120,8 @@ def _search(
             if isinstance(passage, str):
                 needs[node.id] = passage
                 continue
-            if passage.pond and (
-                passage.pond.outflow.volume_ac_ft < _WHOLE * passage.inflow.volume_ac_ft
-            ):
+            pond = passage.pond
+            if pond and pond.outflow.volume_ac_ft < _DRAINED_SHARE * passage.inflow.volume_ac_ft:
                 parts[node.id].outlet.basin.warn(_UNDRAINED)
             working, best = _working(node, passage), found.get(node.id)
             highest = max(working["inflow_peak_cfs"], best.highest_inflow_cfs if best else 0.0)
@@ -129,29 +129,18 @@ def _search(
             rank = working.get("peak_stage_ft", working["inflow_peak_cfs"])
             if best is None or rank > best.rank:
                 flows = _flows(parts[node.id], passage) if node.id in listed else {}
-                best = found[node.id] = _Found(
-                    duration,
-                    rank,
-                    passage.outflow.peak_cfs,
-                    working,
-                    _reach_row(node, passage),
-                    flows,
-                )
+                peak, reach = passage.outflow.peak_cfs, _reach_row(node, passage)
+                best = found[node.id] = _Critical(duration, rank, peak, working, reach, flows)
             best.highest_inflow_cfs = highest
     return sorted(tried), {**found, **needs}
 
 
-def _flows(
-    part: Subbasin, passage: Passage
-) -> dict[str, tuple[dict[str, float], Hydrograph | None]]:
+def _flows(part: Subbasin, passage: Passage) -> dict[str, _Summary]:
     keep = part.rain is not None and part.rain.options.keep
-    named = {ROUTED_INFLOW: passage.inflow} if passage.pond or passage.diverted else {}
+    named = {ROUTED_INFLOW.name: passage.inflow} if passage.pond or passage.diverted else {}
     return {
-        name: (
-            {"volume_ac_ft": flows.volume_ac_ft, "peak_time_min": flows.peak_time_min},
-            flows if keep else None,
-        )
-        for name, flows in (named | {ROUTED: passage.outflow}).items()
+        name: _Summary(flows.volume_ac_ft, flows.peak_time_min, flows if keep else None)
+        for name, flows in (named | {ROUTED.name: passage.outflow}).items()
     }
 
 
@@ -172,7 +161,7 @@ def _working(node: Node, passage: Passage) -> dict[str, float]:
     return working
 
 
-def _reach_row(node: Node, passage: Passage) -> dict[str, Any]:
+def _reach_row(node: Node, passage: Passage) -> dict[str, Value | None]:
     if not node.reach or not passage.reach:
         return {}
     return {
@@ -185,26 +174,24 @@ def _reach_row(node: Node, passage: Passage) -> dict[str, Any]:
     }
 
 
-def _calculation(
+def _calculate(
     part: Subbasin,
+    rain: DesignRain,
     name: str,
-    best: _Found | str,
+    best: _Critical | str,
     tried_min: Sequence[float],
     stepping: dict[str, float],
     period: float,
 ) -> Calculation:
     if isinstance(best, str):
         raise MissingInputError(best)
-    assert part.rain is not None
-    node, depth = part.node, part.rain.depth(best.duration_min, period)
-    (shape, flows), inflow = best.flows[name], best.working["inflow_peak_cfs"]
-    working = {
-        "storm_duration_min": depth.duration_min,
-        rain_name(depth.duration_min): depth.rain_in,
-    }
-    working |= stepping | shape
-    notes = part.rain.told(depth, tried_min) + part.notes
-    if name == ROUTED_INFLOW:
+    node, depth = part.node, rain.depth(best.duration_min, period)
+    (volume, peak_time, flows), inflow = best.flows[name], best.working["inflow_peak_cfs"]
+    working = {"storm_duration_min": depth.duration_min}
+    working |= {rain_name(depth.duration_min): depth.rain_in} | stepping
+    working |= {"volume_ac_ft": volume, "peak_time_min": peak_time}
+    notes = rain.notes_on(depth, tried_min) + part.notes
+    if name == ROUTED_INFLOW.name:
         working |= {key: best.working[key] for key in ("local_peak_cfs", "inflow_peak_cfs")}
         if best.highest_inflow_cfs > inflow:
             notes.append(

@@ -11,34 +11,32 @@ from peakshed.readers.worksheets.scenarios import Plans
 
 
 def make_scenario(name: str, outlets: Sequence[Outlet], plans: Plans) -> list[Outlet]:
-    """Those that a survey has measured for this scenario are kept, and the others are copied."""
+    """Apply a scenario to copies of the outlets, or to those already measured for it."""
     for outlet in outlets:
         if name not in outlet.scenarios:
             outlet.scenarios[name] = copy_of(outlet)
     changed = [outlet.scenarios[name] for outlet in outlets]
     tree = Tree(changed)
     before = {outlet.id: _totals(outlet.basin) for outlet in changed}
-    own_before = {outlet.id: _own_values(tree, outlet) for outlet in changed}
+    local_before = {outlet.id: _local_values(tree, outlet) for outlet in changed}
     for outlet in tree.order:
         values, basin = plans.values(name, outlet.id), outlet.basin
         above = [(before[item.id], _totals(item.basin)) for item in tree.above.get(outlet.id, ())]
-        own = own_before[outlet.id]
-        own_after = own | {
-            key: float(values[f"local_{key}"]) for key in own if f"local_{key}" in values
-        }
-        _carry(basin, before[outlet.id], [*above, (_products(own), _products(own_after))])
+        old = local_before[outlet.id]
+        new = {key: float(values.get(f"local_{key}", value)) for key, value in old.items()}
+        _shift_totals(basin, before[outlet.id], [*above, (_products(old), _products(new))])
         override(basin, values)
         for key in ("area_ac", *SUMMED):
             summed = key == "area_ac" and not before[outlet.id]
             if key in values and f"local_{key}" not in values and not summed:
-                _forget(basin, f"local_{key}")  # it is found again from the new whole
+                basin.remove(f"local_{key}")  # it is found again from the new whole
         if "tc_min" in values and "local_tc_min" not in values and outlet.id not in tree.above:
-            _forget(basin, "local_tc_min")
+            basin.remove("local_tc_min")
     return changed
 
 
 def warn_of_masked(existing: Basin, changed: Basin) -> None:
-    """A value that the engineer gave hides whatever a scenario would have made of it."""
+    """Warn where a value that the engineer gave hides the scenario's change to it."""
     masked = [
         name
         for name in (*COMPOSITES, "tc_min")
@@ -53,13 +51,8 @@ def warn_of_masked(existing: Basin, changed: Basin) -> None:
         )
 
 
-def _forget(basin: Basin, name: str) -> None:
-    for held in (basin.values, basin.origins, basin.replaced):
-        held.pop(name, None)
-
-
 def _products(values: Mapping[str, float]) -> dict[str, float]:
-    """The area, and each other value times the area, so that they add up from part to part."""
+    """Multiply each value by the area, so that the parts of a basin add up."""
     area = values.get("area_ac")
     if area is None:
         return {}
@@ -67,12 +60,11 @@ def _products(values: Mapping[str, float]) -> dict[str, float]:
 
 
 def _totals(basin: Basin) -> dict[str, float]:
-    return _products(
-        {key: basin.number(key) for key in ("area_ac", *SUMMED) if key in basin.values}
-    )
+    names = [name for name in ("area_ac", *SUMMED) if name in basin.values]
+    return _products({name: basin.number(name) for name in names})
 
 
-def _own_values(tree: Tree, outlet: Outlet) -> dict[str, float]:
+def _local_values(tree: Tree, outlet: Outlet) -> dict[str, float]:
     if any("area_ac" not in item.basin.values for item in [outlet, *tree.above.get(outlet.id, ())]):
         return {}
     found = {key: tree.rest_of(outlet, key) for key in SUMMED}
@@ -80,12 +72,12 @@ def _own_values(tree: Tree, outlet: Outlet) -> dict[str, float]:
     return known | {"area_ac": tree.local_area_ac(outlet)}
 
 
-def _carry(
+def _shift_totals(
     basin: Basin,
     whole: Mapping[str, float],
     parts: Sequence[tuple[Mapping[str, float], Mapping[str, float]]],
 ) -> None:
-    """Move a whole basin's values by as much as its parts have moved."""
+    """Change a whole basin's values by as much as its parts have changed."""
     moved = {
         key: sum(new[key] - old[key] for old, new in parts if key in old and key in new)
         for key in whole

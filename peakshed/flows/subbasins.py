@@ -7,9 +7,10 @@ from typing import cast, get_args
 import numpy as np
 
 from hydrology_core.errors import HydrologyError, MissingInputError
-from hydrology_core.methods.design_storm import DesignRain, Options
-from hydrology_core.methods.nrcs_uh import catchment_of
-from hydrology_core.methods.rational_hydrograph import RationalCatchment
+from hydrology_core.methods.design_storm import DesignRain
+from hydrology_core.methods.nrcs_uh import NRCS_UH, catchment_of
+from hydrology_core.methods.rational_hydrograph import MODIFIED_RATIONAL, RationalCatchment
+from hydrology_core.methods.routed import ROUTED
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.hydrograph import Hydrograph, at_step
 from hydrology_core.model.limits import breaches
@@ -31,7 +32,7 @@ _DIVERSION = ("diversion_above_cfs", "diversion_pct", "diversion_max_cfs")
 
 @dataclass
 class Subbasin:
-    """`catchment` is None where the outlet has no area of its own, or `node.needs` something."""
+    """An outlet in a network. It has no `catchment` if it lacks an input or its own area."""
 
     outlet: Outlet
     node: Node
@@ -50,14 +51,13 @@ class Subbasin:
 
 
 def has_works(outlet: Outlet) -> bool:
-    """Whether it has a pond or a diversion."""
+    """Test whether an outlet has a pond or a diversion."""
     values = outlet.basin.values
     return bool(outlet.pond) or any(name in values for name in (*_DIVERSION, "diversion_to_id"))
 
 
-def subbasin(
-    outlet: Outlet, tree: Tree, flows: Flows, options: Options, existing: Tree
-) -> Subbasin:
+def subbasin(outlet: Outlet, tree: Tree, flows: Flows, existing: Tree) -> Subbasin:
+    """Set an outlet up for routing. Any missing input is recorded on its node."""
     basin, site = outlet.basin, flows.sites.get(id(outlet))
     node = Node(outlet.id, tree.below.get(outlet.id), pond=outlet.pond)
     found = Subbasin(outlet, node)
@@ -65,7 +65,7 @@ def subbasin(
         node.diversion = _diversion(basin, tree.diverted.get(outlet.id))
         if outlet.failed or site is None:
             raise MissingInputError("needs a flow")
-        found.rain = DesignRain(site, options)
+        found.rain = DesignRain(site, flows.options)
         if outlet.id in tree.twins:
             raise MissingInputError(f"needs a cell of its own, apart from {tree.twins[outlet.id]}")
         for twin, first in tree.twins.items():
@@ -80,7 +80,7 @@ def subbasin(
                 node.reach = _reach(basin, below, site.profile, found.notes)
             except MissingInputError as error:
                 node.reach_needs = str(error)
-        found.catchment = _catchment(found, tree, flows, options, existing.by_id[outlet.id].basin)
+        found.catchment = _catchment(found, tree, flows, existing.by_id[outlet.id].basin)
     except MissingInputError as error:
         node.needs = str(error)
     except HydrologyError as error:
@@ -89,10 +89,10 @@ def subbasin(
 
 
 def _catchment(
-    part: Subbasin, tree: Tree, flows: Flows, options: Options, before: Basin
+    part: Subbasin, tree: Tree, flows: Flows, before: Basin
 ) -> Catchment | RationalCatchment | None:
     outlet, basin = part.outlet, part.outlet.basin
-    rational, nested = flows.study.routed_runoff != "nrcs_uh", outlet.id in tree.above
+    rational, nested = flows.study.routed_runoff != NRCS_UH.name, outlet.id in tree.above
     if any(item.failed for item in tree.above.get(outlet.id, ())):
         return None  # the outlet above says what it needs
     site = flows.sites[id(outlet)]
@@ -110,16 +110,16 @@ def _catchment(
             part.notes += [f"In its local part: {text}" for text in doubts]
     if rational:
         area, c = site.basin.number("area_ac"), site.basin.number("runoff_c", "land cover")
-        rules, tc = site.profile.methods.modified_rational, site.tc_min([])
+        rules, tc = site.profile.methods.rules_of(MODIFIED_RATIONAL), site.tc_min([])
         for clause in breaches(rules.limits if rules else {}, site.basin.values):
             basin.warn(f"Its routed runoff is by modified_rational, out of range: {clause}.")
         return RationalCatchment(area, c, tc)
-    return catchment_of(site, options.triangular, [])
+    return catchment_of(site, flows.options.triangular, [])
 
 
 def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[str]) -> Reach:
     time, x = basin.optional("reach_time_min"), basin.optional("reach_x")
-    usual = profile.methods.routed.reach_method if profile.methods.routed else "lag"
+    usual = rules.reach_method if (rules := profile.methods.rules_of(ROUTED)) else "lag"
     if time is not None:
         usual = "lag" if x is None else "muskingum"
     if basin.origins.get("reach_method") is Origin.ASSUMED or "reach_method" not in basin.values:
@@ -131,11 +131,6 @@ def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[str]) -> Re
         return Reach(method, None, time, x)
     if not (length := basin.number("reach_length_ft", "reach_time_min")):
         return Reach("lag", None, 0.0)
-
-    def assumed(name: str, value: float) -> float:
-        basin.offer(name, value, Origin.ASSUMED)
-        return basin.number(name)
-
     slope, least = basin.number("reach_slope_ft_ft"), profile.tc.slope_min_ft_ft
     if slope <= 0 or (slope < least and not basin.is_given("reach_slope_ft_ft")):
         notes.append(f"The reach below it is level or uphill, so its slope is taken as {least:g}.")
@@ -146,10 +141,10 @@ def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[str]) -> Re
     channel = Channel(
         length,
         slope,
-        assumed("reach_n", n),
-        assumed("reach_width_ft", width),
-        assumed("reach_side_slope", _SIDE_SLOPE),
-        assumed("reach_depth_ft", depth),
+        basin.assume("reach_n", n),
+        basin.assume("reach_width_ft", width),
+        basin.assume("reach_side_slope", _SIDE_SLOPE),
+        basin.assume("reach_depth_ft", depth),
     )
     shaped = basin.is_given("reach_width_ft") or basin.is_given("reach_side_slope")
     if shaped and not basin.is_given("reach_depth_ft"):  # natural banks say nothing of its depth
