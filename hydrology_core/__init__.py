@@ -1,11 +1,25 @@
 """Published hydrology formulas: numbers in, numbers out, with the unit in each name.
 
-The names in ``__all__`` are the public interface; the modules behind them are not.
+A formula whose arguments are plain numbers also takes numpy arrays, lists and pandas Series in any
+of them. They are broadcast together, by position and not by a Series' index, and the result is a
+numpy array. Each element is checked and computed exactly as that number alone would be, and so
+takes about as long. With no array among the arguments the result is a float.
+
+An impossible value raises `HydrologyError`. The range for which a formula was published is given in
+its docstring, and is enforced only where that says so; `peakshed.peaks` applies each manual's
+limits.
+
+The names in `__all__` are the public interface; the modules behind them are not.
+
+Examples:
+    >>> runoff_depth_in(6.0, [70, 75]).round(2).tolist()  # TR-55 examples 2-1 and 2-2
+    [2.81, 3.28]
 """
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.frequency import FrequencyCurve, fit_bulletin_17b
 from hydrology_core.methods.inman import inman_hydrograph
+from hydrology_core.model.hydrograph import Hydrograph
 from hydrology_core.rainfall.ddf import RainfallTable, areal_reduction_factor
 from hydrology_core.rainfall.storms import balanced_rain_in, storm_rain_in
 from hydrology_core.regression.equations import regression_peak_cfs
@@ -21,7 +35,7 @@ from hydrology_core.runoff.curve_number import (
 )
 from hydrology_core.runoff.rational import rational_peak_cfs
 from hydrology_core.runoff.tr55 import graphical_peak_cfs, unit_peak_csm_in
-from hydrology_core.runoff.unit_hydrograph import Hydrograph, nrcs_hydrograph, runoff_hydrograph
+from hydrology_core.runoff.unit_hydrograph import nrcs_hydrograph, runoff_hydrograph
 from hydrology_core.tc.travel_time import (
     faa_time_min,
     gutter_velocity_ft_s,

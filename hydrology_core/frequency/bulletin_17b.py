@@ -21,16 +21,18 @@ from hydrology_core.frequency.pearson import (
 
 MAP_SKEW_MSE = 0.302
 """Of the bulletin's national map of skew."""
+_Peaks = Mapping[int, float]
 _FEWEST_YEARS = 10
 _MODERATE_SKEW = 0.4
 
 
 @dataclass(frozen=True)
 class _Sample:
-    """Gaged peaks at or under `base`, or under `low`, are truncated.
+    """A gage's peaks, with the thresholds that sort them.
 
-    Those of `high` or more join the historic peaks as the largest floods in `period` years. The
-    other gaged peaks are weighted to stand for the rest of those years.
+    Gaged peaks at or under `base`, or under `low`, are truncated. Those of `high` or more join the
+    historic peaks as the largest floods in `period` years. The other gaged peaks are weighted to
+    stand for the rest of those years.
     """
 
     gaged: list[float]
@@ -68,6 +70,7 @@ class _Sample:
         return moments([math.log10(peak) for peak in largest + ordinary], weights)
 
     def threshold(self, side: int) -> float:
+        """The Grubbs-Beck threshold for high outliers (`side` 1) or low ones (`side` -1)."""
         mean, std, _ = self.moments()
         return 10 ** (mean + side * outlier_factor(round(self.years_above)) * std)
 
@@ -82,27 +85,47 @@ def fit_bulletin_17b(
     low_outlier_threshold_cfs: float | None = None,
     gage_base_cfs: float = 0.0,
 ) -> FrequencyCurve:
-    """Fit log-Pearson type III to a gage's annual peaks, given by water year. It needs ten.
+    """Fit a log-Pearson type III flood frequency curve to a gage's annual peaks.
+
+    It tests for outliers, adjusts for historic floods and for years of zero or truncated flow, and
+    weights the skew. It takes one gage's series and gives one curve, so each other number is a
+    single value, not an array.
+
+    Source: Bulletin 17B (1982). It needs at least ten years, over half of them above the low
+    threshold.
 
     Args:
-        peaks_cfs: The systematic record. A year with no flow is 0.
-        regional_skew: Weighted with the station's own by their errors. Without it, the station's
-            is used alone.
-        historic_peaks_cfs: Floods outside the systematic record. They need `historic_start`.
+        peaks_cfs: The systematic record, as `{water year: cfs}`. A year with no flow is 0.
+        regional_skew: Regional skew of the logarithms, from -3 to 3. It is weighted with the
+            station's own by their errors. Without it, the station's is used alone.
+        regional_skew_mse: Mean square error of `regional_skew`, at least 0. The default is that of
+            the bulletin's national map.
+        historic_peaks_cfs: Floods outside the systematic record, as `{water year: cfs}`. They need
+            `historic_start`.
         historic_start: The first water year of a period, ending with the record, in which no flood
             as large as the historic peaks and high outliers was missed.
-        low_outlier_threshold_cfs: Replaces the Grubbs-Beck test for low outliers.
-        gage_base_cfs: The least flow that the gage could record. Peaks up to it are truncated.
+        low_outlier_threshold_cfs: Peaks under this flow, in cfs, are low outliers. It replaces the
+            Grubbs-Beck test.
+        gage_base_cfs: The least flow that the gage could record, in cfs. Peaks up to it are
+            truncated.
 
-    >>> peaks = dict(enumerate([100, 200, 250, 400, 800, 1250, 2500, 4000, 5000, 10_000], 1990))
-    >>> round(fit_bulletin_17b(peaks).peak_cfs(2))
-    1000
+    Returns:
+        The fitted curve.
+
+    Raises:
+        HydrologyError: The record is too short, too much of it is truncated, a number is
+            impossible, or the historic period does not cover the peaks.
+
+    Examples:
+        >>> peaks = dict(enumerate([100, 200, 250, 400, 800, 1250, 2500, 4000, 5000, 10_000], 1990))
+        >>> round(fit_bulletin_17b(peaks).peak_cfs(2))
+        1000
     """
     historic = dict(historic_peaks_cfs or {})
-    _check(peaks_cfs, historic, historic_start)
+    _check_record(peaks_cfs, historic, historic_start)
     require_not_negative(gage_base_cfs=gage_base_cfs, regional_skew_mse=regional_skew_mse)
     sample = _Sample(list(peaks_cfs.values()), gage_base_cfs)
-    _require_most(len(sample.ordinary) / len(peaks_cfs))
+    _require_majority_above_base(len(sample.ordinary) / len(peaks_cfs))
     systematic = sample.moments()
 
     # A strong skew points to an outlier on that side, which is dealt with before the other test.
@@ -119,7 +142,7 @@ def fit_bulletin_17b(
     station = sample.moments()
     share = 1.0
     if any(peak < low or peak <= gage_base_cfs for peak in sample.gaged):
-        _require_most(share := sample.years_above / sample.years)
+        _require_majority_above_base(share := sample.years_above / sample.years)
         station = synthetic_moments(station, share)
     skew, error = station.skew, skew_mse(station.skew, sample.years)
     if regional_skew is not None:
@@ -138,11 +161,11 @@ def fit_bulletin_17b(
         historic_years=sample.period,
         historic_weight=sample.weight,
         share_above_base=share,
-        peaks=_plotted(sample, peaks_cfs, historic, min(high, sample.high)),
+        peaks=_fitted_peaks(sample, peaks_cfs, historic, min(high, sample.high)),
     )
 
 
-def _check(gaged: Mapping[int, float], historic: Mapping[int, float], start: int | None) -> None:
+def _check_record(gaged: _Peaks, historic: _Peaks, start: int | None) -> None:
     if len(gaged) < _FEWEST_YEARS:
         raise HydrologyError(
             f"Bulletin 17B needs at least {_FEWEST_YEARS} years of gaged peaks, not {len(gaged)}"
@@ -156,7 +179,7 @@ def _check(gaged: Mapping[int, float], historic: Mapping[int, float], start: int
         raise HydrologyError(f"historic_start must be a year no later than the first peak, {first}")
 
 
-def _require_most(share_above: float) -> None:
+def _require_majority_above_base(share_above: float) -> None:
     if share_above <= 0.5:
         raise HydrologyError(
             "half of the years or more have no flow, or a peak under the low threshold, and "
@@ -164,9 +187,11 @@ def _require_most(share_above: float) -> None:
         )
 
 
-def _plotted(
-    sample: _Sample, gaged: Mapping[int, float], historic: Mapping[int, float], high: float
+def _fitted_peaks(
+    sample: _Sample, gaged: _Peaks, historic: _Peaks, high: float
 ) -> dict[int, FittedPeak]:
+    """Give each peak its use in the fit and its plotting position."""
+
     def use(year: int, peak: float) -> Use:
         if year in historic:
             return Use.HISTORIC

@@ -17,7 +17,7 @@ class Moments(NamedTuple):
 
 
 def moments(logs: Sequence[float], weights: Sequence[float] | None = None) -> Moments:
-    """Each value counts as `weights` years, as the adjustment for historic floods has it."""
+    """Compute the mean, standard deviation and skew. Each value counts as its weight in years."""
     pairs = list(zip(logs, weights or [1.0] * len(logs), strict=True))
     if len(set(logs)) < 3:
         raise HydrologyError("fewer than three different peaks are left to fit a curve to")

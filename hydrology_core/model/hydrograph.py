@@ -17,25 +17,41 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Hydrograph:
-    """Flows at even steps from the start of the storm."""
+    """A series of flows at even time steps from the start of the storm.
+
+    Two hydrographs with the same time step can be added with `+`.
+
+    Args:
+        time_step_min: Time between flows, in minutes.
+        flow_cfs: The series of flows, in cfs, as a numpy array. The first is at time 0.
+
+    Examples:
+        >>> flows = Hydrograph(30, np.array([0.0, 121.0, 0.0]))
+        >>> flows.peak_cfs, flows.peak_time_min, round(flows.volume_ac_ft, 6)
+        (121.0, 30.0, 5.0)
+    """
 
     time_step_min: float
     flow_cfs: Floats
 
     @property
     def time_min(self) -> Floats:
+        """The time of each flow, in minutes from the start of the storm."""
         return np.arange(self.flow_cfs.size, dtype=np.float64) * self.time_step_min
 
     @property
     def peak_cfs(self) -> float:
+        """The highest flow, in cfs."""
         return float(self.flow_cfs[self.flow_cfs.argmax()])
 
     @property
     def peak_time_min(self) -> float:
+        """The time at which the peak is first reached, in minutes."""
         return float(int(self.flow_cfs.argmax()) * self.time_step_min)
 
     @property
     def volume_ac_ft(self) -> float:
+        """The volume of water, in acre-feet: the sum of the flows times the time step."""
         return float(self.flow_cfs.sum()) * self.time_step_min * AC_FT_PER_CFS_MIN
 
     def __add__(self, other: "Hydrograph") -> "Hydrograph":
@@ -47,26 +63,29 @@ class Hydrograph:
         return Hydrograph(self.time_step_min, total)
 
     def thinned(self) -> tuple[Floats, Floats]:
-        """Times and flows of the fewer points that draw it, peak included.
+        """Select fewer points that still draw the hydrograph, its peak included.
 
         Straight lines between them hold the volume within 0.4 %.
+
+        Returns:
+            Their times, in minutes, and their flows, in cfs.
         """
         flows = self.flow_cfs
-        places = np.arange(flows.size)
+        steps = np.arange(flows.size)
         allowed = _THINNING * (flows + flows.mean() / 3) + 1e-300
         keep = np.zeros(flows.size, dtype=bool)
         keep[[0, int(flows.argmax()), -1]] = True
         while True:
             kept = np.flatnonzero(keep)
-            misses = np.abs(np.interp(places, kept, flows[kept]) - flows) / allowed
-            worst = np.maximum.reduceat(misses, kept)[keep.cumsum() - 1]
-            if not (more := (misses == worst) & (misses > 1)).any():
+            errors = np.abs(np.interp(steps, kept, flows[kept]) - flows) / allowed
+            worst = np.maximum.reduceat(errors, kept)[keep.cumsum() - 1]
+            if not (more := (errors == worst) & (errors > 1)).any():
                 return self.time_min[kept], flows[kept]
             keep |= more
 
 
 def checked(inflow: Hydrograph) -> Hydrograph:
-    """A caller's own hydrograph, which may hold a list or an impossible flow."""
+    """Validate a caller's hydrograph for routing, and convert its flows to an array."""
     flows = np.asarray(inflow.flow_cfs, dtype=np.float64)
     require_positive(time_step_min=inflow.time_step_min, number_of_flows=flows.size)
     require_not_negative(flow_cfs=float(flows.min()), peak_cfs=float(flows.max()))
@@ -76,14 +95,14 @@ def checked(inflow: Hydrograph) -> Hydrograph:
 
 
 def trimmed(time_step_min: float, flows: Floats) -> Hydrograph:
-    """Routing draws out a tail without end. This ends it, on a zero, where it no longer counts."""
-    counts = flows[::-1] > _TAIL * flows[flows.argmax()]
-    last = flows.size - int(counts.argmax()) if counts.any() else 1
+    """Make a hydrograph of routed flows, ending it on a zero once its tail is negligible."""
+    significant = flows[::-1] > _TAIL * flows[flows.argmax()]
+    last = flows.size - int(significant.argmax()) if significant.any() else 1
     return Hydrograph(time_step_min, np.concatenate([flows[:last], [0.0]]))
 
 
 def at_step(flows: Hydrograph, step_min: float) -> Hydrograph:
-    """The same hydrograph read off at another time step."""
+    """Interpolate a hydrograph at another time step."""
     if flows.time_step_min == step_min:
         return flows
     known = flows.time_min

@@ -5,17 +5,25 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
 from hydrology_core.errors import HydrologyError, MissingInputError, require_positive
+from hydrology_core.model.arrays import elementwise
 
 
 class RainfallTable:
-    """Rainfall depths, as ``{return period in years: {duration in minutes: inches}}``.
+    """A depth-duration-frequency table, such as one from NOAA Atlas 14.
 
     Between durations, log depth is linear in log duration. Nothing is extrapolated, and return
     periods are not interpolated.
 
-    >>> table = RainfallTable({10: {15: 1.0, 60: 2.0}})
-    >>> round(table.depth_in(30, 10), 3), table.intensity_in_hr(15, 10)
-    (1.414, 4.0)
+    Args:
+        depths_in: Rainfall depths, as `{return period in years: {duration in minutes: inches}}`.
+
+    Raises:
+        HydrologyError: A return period has no depths, or a number is not finite and above 0.
+
+    Examples:
+        >>> table = RainfallTable({10: {15: 1.0, 60: 2.0}})
+        >>> round(table.depth_in(30, 10), 3), table.intensity_in_hr(15, 10)
+        (1.414, 4.0)
     """
 
     def __init__(self, depths_in: Mapping[float, Mapping[float, float]]) -> None:
@@ -27,7 +35,18 @@ class RainfallTable:
         self._curves = {period: sorted(curve.items()) for period, curve in depths_in.items()}
 
     def bracket(self, duration_min: float, return_period_yr: float) -> list[tuple[float, float]]:
-        """The duration and depth of the row for a duration, or of the two rows around it."""
+        """Find the row for one duration, or the two rows around it.
+
+        Args:
+            duration_min: Storm duration, in minutes, within the table's durations.
+            return_period_yr: Return period, in years: one of the table's.
+
+        Returns:
+            Each row's duration, in minutes, and depth, in inches.
+
+        Raises:
+            HydrologyError: The table lacks the return period, or does not reach the duration.
+        """
         curve = self._curves.get(return_period_yr)
         if curve is None:
             listed = ", ".join(f"{period:g}" for period in sorted(self._curves))
@@ -43,17 +62,43 @@ class RainfallTable:
         index = bisect_left(curve, (duration_min, 0.0))
         return curve[index - (curve[index][0] != duration_min) : index + 1]
 
+    @elementwise
     def depth_in(self, duration_min: float, return_period_yr: float) -> float:
-        return between(self.bracket(duration_min, return_period_yr), duration_min)
+        """Look up or interpolate the rainfall depth of a storm.
 
+        Args:
+            duration_min: Storm duration, in minutes, within the table's durations.
+            return_period_yr: Return period, in years: one of the table's.
+
+        Returns:
+            The depth, in inches. An array if any argument is one.
+
+        Raises:
+            HydrologyError: The table lacks the return period, or does not reach the duration.
+        """
+        return interpolate_depth_in(self.bracket(duration_min, return_period_yr), duration_min)
+
+    @elementwise
     def intensity_in_hr(self, duration_min: float, return_period_yr: float) -> float:
+        """Compute the mean rainfall intensity of a storm: its depth over its duration.
+
+        Args:
+            duration_min: Storm duration, in minutes, within the table's durations.
+            return_period_yr: Return period, in years: one of the table's.
+
+        Returns:
+            The intensity, in inches an hour. An array if any argument is one.
+
+        Raises:
+            HydrologyError: The table lacks the return period, or does not reach the duration.
+        """
         return self.depth_in(duration_min, return_period_yr) * 60 / duration_min
 
 
-def between(
+def interpolate_depth_in(
     rows: Sequence[tuple[float, float]], duration_min: float, linear: bool = False
 ) -> float:
-    """The depth at a duration, from the `bracket` of rows around it."""
+    """Interpolate the depth at a duration, from the `bracket` of rows around it."""
     if len(rows) == 1:
         return rows[0][1]
     (shorter, shallower), (longer, deeper) = rows
@@ -63,13 +108,26 @@ def between(
     return shallower * (deeper / shallower) ** share
 
 
+@elementwise
 def areal_reduction_factor(area_mi2: float, duration_min: float) -> float:
-    """Rainfall over an area, as a share of that at a point: TP-40's curves, up to 400 mi².
+    """Compute the ratio of the mean rainfall over an area to the rainfall at a point.
 
-    The fit is that of Leclerc and Schaake (1972).
+    Source: the curves of TP-40, as fitted by Leclerc and Schaake (1972). They cover areas up to 400
+    mi².
 
-    >>> round(areal_reduction_factor(100, 1440), 3)
-    0.945
+    Args:
+        area_mi2: Drainage area, in mi², above 0.
+        duration_min: Storm duration, in minutes, above 0.
+
+    Returns:
+        The factor, from 0 to 1. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> round(areal_reduction_factor(100, 1440), 3)
+        0.945
     """
     require_positive(area_mi2=area_mi2, duration_min=duration_min)
     return 1 - math.exp(-1.1 * (duration_min / 60) ** 0.25) * (1 - math.exp(-0.01 * area_mi2))

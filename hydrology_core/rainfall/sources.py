@@ -10,7 +10,7 @@ from pydantic import Field, PositiveFloat, model_validator
 from hydrology_core.errors import MissingInputError
 from hydrology_core.model.calculation import Steps
 from hydrology_core.model.limits import Model, plain_name
-from hydrology_core.rainfall.ddf import RainfallTable, between
+from hydrology_core.rainfall.ddf import RainfallTable, interpolate_depth_in
 
 _INTENSITY = "intensity_in_hr = 60 * rain_in / tc_min"
 _ON_A_ROW = ("rain_in  # from the rainfall table, at a duration of Tc", _INTENSITY)
@@ -33,6 +33,8 @@ _ON_A_CURVE = (
 
 
 class Source(Protocol):
+    """Rainfall depths by duration and return period, with the working behind an intensity."""
+
     @property
     def title(self) -> str: ...
 
@@ -44,16 +46,19 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class TableSource:
+    """Rainfall from a table, interpolated between durations in logarithms unless `linear`."""
+
     title: str
     table: RainfallTable
     linear: bool
 
     def depth_in(self, duration_min: float, period: float) -> float:
-        return between(self.table.bracket(duration_min, period), duration_min, self.linear)
+        rows = self.table.bracket(duration_min, period)
+        return interpolate_depth_in(rows, duration_min, self.linear)
 
     def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
         rows = self.table.bracket(tc_min, period)
-        depth = between(rows, tc_min, self.linear)
+        depth = interpolate_depth_in(rows, tc_min, self.linear)
         working = {"rain_in": depth, "intensity_in_hr": 60 * depth / tc_min}
         if len(rows) == 1:
             return _ON_A_ROW, working
@@ -63,6 +68,8 @@ class TableSource:
 
 
 class ManualTable(Model):
+    """A rainfall table in a profile: for each return period, a depth for each duration."""
+
     source: str
     durations_min: list[PositiveFloat] = Field(min_length=1)
     depths_in: dict[PositiveFloat, list[PositiveFloat]] = Field(min_length=1)
@@ -72,10 +79,8 @@ class ManualTable(Model):
         for period, depths in self.depths_in.items():
             if len(depths) != len(self.durations_min):
                 raise ValueError(f"the {period:g}-year row needs a depth for each of durations_min")
-            by_duration = [
-                depth for _, depth in sorted(zip(self.durations_min, depths, strict=True))
-            ]
-            if by_duration != sorted(depths):
+            rows = sorted(zip(self.durations_min, depths, strict=True))
+            if [depth for _, depth in rows] != sorted(depths):
                 raise ValueError(f"the {period:g}-year depths must rise with the duration")
         return self
 
@@ -93,7 +98,7 @@ Cubic = Annotated[list[float], Field(min_length=4, max_length=4)]
 
 
 class Zones(Model):
-    """By zone and return period, the cubic in ln(minutes) that gives inches an hour."""
+    """A profile's intensity curves: by zone and return period, in/hr as a cubic in ln(minutes)."""
 
     source: str
     shortest_min: PositiveFloat
@@ -103,6 +108,8 @@ class Zones(Model):
 
 @dataclass(frozen=True)
 class ZoneSource:
+    """Rainfall from one zone's intensity curves."""
+
     zones: Zones
     zone: str
 
@@ -134,6 +141,8 @@ class ZoneSource:
 
 
 class RainfallRules(Model):
+    """A profile's own rainfall, and how it interpolates and reduces depths."""
+
     interpolation: Literal["log", "linear"] = "log"
     areal_reduction: bool = False
     table: ManualTable | None = None
@@ -141,6 +150,8 @@ class RainfallRules(Model):
 
 
 class CountyRainfall(Model):
+    """A profile's 24-hour depths: for each county, one for each return period."""
+
     source: str
     return_periods: list[PositiveFloat]
     depths_24h_in: dict[str, list[PositiveFloat]]

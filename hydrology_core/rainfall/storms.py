@@ -26,13 +26,14 @@ class MassCurve:
 
     @classmethod
     def even(cls, depths: Sequence[float]) -> "MassCurve":
+        """Make a curve from cumulative depths at even time steps."""
         return cls(np.linspace(0, 1, len(depths)), np.array(depths, dtype=np.float64) / depths[-1])
 
     @cached_property
     def bursts(self) -> list[tuple[float, float]]:
-        """Each stretch that is heavier than all after it, heaviest first.
+        """The intervals whose rain is heavier than in all later ones, heaviest first.
 
-        It has its intensity over the storm's mean, and the share of the depth at its end.
+        Each is its intensity over the storm's mean, and the share of the depth fallen by its end.
         """
         rates = np.diff(self.depth_fraction) / np.diff(self.time_fraction)
         later = np.append(np.maximum.accumulate(rates[::-1])[::-1][1:], 0.0)
@@ -41,19 +42,21 @@ class MassCurve:
 
     @cached_property
     def shortest_step(self) -> float:
-        """As a share of the duration, and no less than a thousandth."""
+        """The shortest interval, as a share of the duration, but at least a thousandth."""
         return max(round(float(np.diff(self.time_fraction).min()), 12), 0.001)
 
     def at_steps(self, duration_min: float, step_min: float) -> Floats:
+        """Interpolate the share of the depth that has fallen by each time step."""
         times = np.arange(step_count(duration_min, step_min) + 1) * (step_min / duration_min)
         return np.interp(times, self.time_fraction, self.depth_fraction)
 
 
 @dataclass(frozen=True, eq=False)
 class Storm:
-    """`curves` goes by duration. One under None is stretched to any duration.
+    """A named rainfall distribution, with a mass curve for each of its durations in minutes.
 
-    The balanced storm has no curve: it is built from each site's rainfall.
+    A curve under the key None is stretched to any duration. The balanced storm has no curve: it is
+    built from each site's rainfall.
     """
 
     name: str
@@ -63,7 +66,7 @@ class Storm:
 
     @cached_property
     def durations_min(self) -> tuple[float, ...]:
-        """Those that are tried when the engineer names none."""
+        """The durations to try when the engineer names none."""
         if not self.curves:
             return (MIN_PER_DAY,)
         return tuple(duration for duration in self.curves if duration) or SEARCHED_MIN
@@ -81,12 +84,14 @@ class Storm:
 
 
 def step_count(duration_min: float, step_min: float) -> int:
+    """Count the time steps that cover a duration."""
     return max(math.ceil(duration_min / step_min - 1e-9), 1)
 
 
 @lru_cache(maxsize=256)
 def duration_text(duration_min: float) -> str:
-    """
+    """Write a duration in minutes or hours.
+
     >>> duration_text(30), duration_text(90), duration_text(4320)
     ('30 min', '1.5 h', '72 h')
     """
@@ -94,6 +99,7 @@ def duration_text(duration_min: float) -> str:
 
 
 def design_storm(name: str) -> Storm:
+    """Look up a built-in storm by name."""
     storms = _built_in()
     if name not in storms:
         plain = ", ".join(key for key in storms if not key.startswith("huff"))
@@ -130,10 +136,31 @@ def _built_in() -> dict[str, Storm]:
 def storm_rain_in(
     storm: str, depth_in: float, time_step_min: float, *, duration_min: float = MIN_PER_DAY
 ) -> Floats:
-    """The rain that has fallen by each time step of a built-in storm, from 0 at its start.
+    """Spread a depth of rain over time, by a built-in design storm.
 
-    >>> storm_rain_in("nashville", 4.5, 360).round(2).tolist()
-    [0.0, 0.18, 2.25, 4.3, 4.5]
+    It gives a series, so each number is a single value, not an array.
+
+    Source: the 24-hour distributions of the NRCS and of Nashville's manual, FDOT's distributions,
+    and the Huff quartiles of four Indiana stations.
+
+    Args:
+        storm: A 24-hour storm: `type-i`, `type-ia`, `type-ii`, `type-iii`, `noaa-a` to `noaa-d`, or
+            `nashville`. Or `fdot`, which lasts 1, 2, 4, 8, 24, 72, 168 or 240 hours. Or a Huff
+            quartile of any duration, from `huff-i-` to `huff-iv-` followed by `evansville`,
+            `fort-wayne`, `indianapolis` or `south-bend`.
+        depth_in: Total rainfall, in inches, at least 0.
+        time_step_min: Time step, in minutes, above 0.
+        duration_min: Storm duration, in minutes: one that the storm has.
+
+    Returns:
+        The cumulative rainfall at each time step, in inches, from 0 at the start.
+
+    Raises:
+        HydrologyError: The storm is unknown or has no such duration, or a number is impossible.
+
+    Examples:
+        >>> storm_rain_in("nashville", 4.5, 360).round(2).tolist()  # Nashville example 2-1
+        [0.0, 0.18, 2.25, 4.3, 4.5]
     """
     require_not_negative(depth_in=depth_in)
     require_positive(time_step_min=time_step_min, duration_min=duration_min)
@@ -141,14 +168,28 @@ def storm_rain_in(
 
 
 def balanced_rain_in(depths_in: Mapping[float, float], time_step_min: float) -> Floats:
-    """`storm_rain_in` for the balanced storm of ``{duration in minutes: inches}``.
+    """Build a balanced (alternating block) storm from depths at several durations.
 
-    It lasts the longest duration. The heaviest step is in the middle, the next before it, the next
-    after it, and so on (Nashville section 2.6.3). Between durations, log depth is linear in log
-    duration. Within the shortest, the rain is taken as steady.
+    The storm lasts the longest duration. The heaviest step is in the middle, the next before it,
+    the next after it, and so on. Between durations, log depth is linear in log duration. Within the
+    shortest, the rain is taken as steady. It gives a series, so each number is a single value, not
+    an array.
 
-    >>> balanced_rain_in({30: 2.0, 60: 2.66, 90: 3.08, 120: 3.36}, 30).round(2).tolist()
-    [0.0, 0.28, 0.94, 2.94, 3.36]
+    Source: Nashville section 2.6.3.
+
+    Args:
+        depths_in: The depths of one return period, as `{duration in minutes: inches}`.
+        time_step_min: Time step, in minutes, above 0.
+
+    Returns:
+        The cumulative rainfall at each time step, in inches, from 0 at the start.
+
+    Raises:
+        HydrologyError: There are no depths, or a depth, a duration or the time step is not above 0.
+
+    Examples:
+        >>> balanced_rain_in({30: 2.0, 60: 2.66, 90: 3.08, 120: 3.36}, 30).round(2).tolist()
+        [0.0, 0.28, 0.94, 2.94, 3.36]
     """
     require_positive(time_step_min=time_step_min, depth_in=min(depths_in.values(), default=0))
     require_positive(duration_min=min(depths_in))

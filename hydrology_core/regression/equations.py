@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.model.arrays import elementwise
 from hydrology_core.model.expressions import evaluate, names_in
 from hydrology_core.model.limits import Limits, Model, Value, all_hold, plain_name, shares
 
@@ -28,7 +29,7 @@ Terms = Annotated[list[Annotated[str, AfterValidator(_checked_term)]], Field(min
 
 @dataclass(frozen=True)
 class Row:
-    """One return period's equation. A term whose exponent is 0 is no part of it."""
+    """One return period's equation: a constant, and each term with its exponent, if not 0."""
 
     constant: float
     powers: Sequence[tuple[str, float]]
@@ -74,7 +75,7 @@ class Equations(Model):
 class Part:
     """The equations of one of a basin's regions, and that region's share of its area.
 
-    `memo` lasts as long as the set, for whatever a caller works out from these equations alone.
+    `memo` is a cache, shared by all basins, for what a caller derives from these equations alone.
     """
 
     equations: Equations
@@ -92,7 +93,11 @@ class Part:
 
 
 class RegressionSet(Model):
-    """`variables` are names, or arithmetic on them. `rural` is the set behind `rural_peak_cfs`."""
+    """A published set of equations, by region.
+
+    `variables` are names, or arithmetic on them. In an urban set, `rural` names the set that gives
+    the variable `rural_peak_cfs`.
+    """
 
     title: str
     citation: str
@@ -131,24 +136,18 @@ class RegressionSet(Model):
         return list(dict.fromkeys(name for term in terms for name in names_in(term)))
 
     @cached_property
-    def _rows(self) -> list[dict[float, Row]]:
-        return [
-            {
-                period: Row(
-                    constant,
-                    [p for p in zip(item.variables or self.variables, powers, strict=True) if p[1]],
-                )
-                for period, (constant, *powers) in item.coefficients.items()
-            }
-            for item in self.equations
-        ]
-
-    @cached_property
-    def _memos(self) -> list[dict[Any, Any]]:
-        return [{} for _ in self.equations]
+    def _whole_parts(self) -> list[Part]:
+        """Each region's equations, for a basin that lies wholly in it."""
+        parts = []
+        for item in self.equations:
+            terms, rows = item.variables or self.variables, {}
+            for period, (constant, *powers) in item.coefficients.items():
+                rows[period] = Row(constant, [p for p in zip(terms, powers, strict=True) if p[1]])
+            parts.append(Part(item, rows, 1.0, {}))
+        return parts
 
     def parts(self, values: Mapping[str, Value]) -> list[Part]:
-        """The equations for a basin's regions and size."""
+        """Select the equations for a basin's regions and size."""
         if not self.regions:
             return [self._part("", 1.0, values)]
         column, given = self.region_column, values.get(self.region_column, "")
@@ -162,19 +161,15 @@ class RegressionSet(Model):
         return [self._part(name, pct / total, values) for name, pct in found.items()]
 
     def _part(self, region: str, share: float, values: Mapping[str, Value]) -> Part:
-        for item, rows, memo in zip(self.equations, self._rows, self._memos, strict=True):
+        for whole in self._whole_parts:
+            item = whole.equations
             if plain_name(item.region or region) == region and all_hold(item.when, values):
-                return Part(item, rows, share, memo)
+                return Part(item, whole.rows, share, whole.memo)
         raise MissingInputError("needs an equation for a basin like this, and the set has none")
 
 
-def weighted_peak_cfs(parts: Sequence[Part], period: float, values: Mapping[str, Value]) -> float:
-    """Each region's equation takes the whole basin, and counts for its share of the area."""
-    require_variables(parts, period, values)
-    return sum(part.share * part.row(period).peak_cfs(values) for part in parts)
-
-
 def require_variables(parts: Sequence[Part], period: float, values: Mapping[str, Value]) -> None:
+    """Raise MissingInputError, naming every variable that the equations need and lack."""
     missing = [name for part in parts for name in part.row(period).variables if name not in values]
     if missing:
         raise MissingInputError(f"needs {' and '.join(dict.fromkeys(missing))}")
@@ -182,32 +177,56 @@ def require_variables(parts: Sequence[Part], period: float, values: Mapping[str,
 
 @cache
 def built_in_set(name: str) -> RegressionSet:
+    """Load a built-in regression set by name."""
     known = published.names("regressions")
     if name not in known:
         raise HydrologyError(f"there is no regression set {name!r}; use one of {', '.join(known)}")
     return RegressionSet.model_validate(published.load(f"regressions/{name}"))
 
 
+@elementwise
 def regression_peak_cfs(equation: str, return_period_yr: float, **values: float | str) -> float:
-    """The peak from a built-in regression set, given its variables and `region` by name.
+    """Compute a peak flow by a built-in set of regional regression equations.
 
-    The range is not checked here; ``peakshed.peaks`` checks it.
+    For a basin in several regions, each region's equation is applied to the whole basin, and the
+    results are weighted by area.
 
-    >>> round(regression_peak_cfs("tn_rural_2003", 50, region=2, area_mi2=302 / 640))
-    398
+    Source: the report that each set cites. The range that its equations were fitted to is not
+    checked here; `peakshed.peaks` checks it.
+
+    Args:
+        equation: Name of the set, such as `tn_rural_2003`. An unknown name gets an error that lists
+            them all.
+        return_period_yr: Return period, in years: one that the set has.
+        **values: The set's variables by name, each in the unit that ends its name, such as
+            `area_mi2`. A set with regions also takes its region column, such as `region=2` or
+            `region="1 (25 %), 2 (75 %)"`.
+
+    Returns:
+        The peak flow, in cfs. An array if any argument is one.
+
+    Raises:
+        HydrologyError: The set, the region or the return period is unknown, or a variable is
+            missing or impossible.
+
+    Examples:
+        >>> round(regression_peak_cfs("tn_rural_2003", 50, region=2, area_mi2=302 / 640))
+        398
     """
     try:
-        return weighted_peak_cfs(built_in_set(equation).parts(values), return_period_yr, values)
+        parts = built_in_set(equation).parts(values)
+        require_variables(parts, return_period_yr, values)
+        return sum(part.share * part.row(return_period_yr).peak_cfs(values) for part in parts)
     except MissingInputError as error:
         raise HydrologyError(f"{equation} {error}") from None
 
 
 def basin_development_factor(thirds: Sequence[Mapping[str, float]]) -> int:
-    """The BDF of Sauer and others (1983), from 0 to 12, as FDOT section 2.2.3 counts it.
+    """Count the basin development factor of Sauer and others (1983), from 0 to 12.
 
-    Each third of the basin gives its `channel_ft`, `tributary_ft` and `road_ft`, and how much of
-    them is `improved_ft`, `lined_ft`, `storm_drain_ft` and `curbed_ft`. Curbs count only where
-    `urban_pct` is over 50, which is taken to be so if it is not given.
+    It follows FDOT section 2.2.3. Each third of the basin gives its `channel_ft`, `tributary_ft`
+    and `road_ft`, and how much of them is `improved_ft`, `lined_ft`, `storm_drain_ft` and
+    `curbed_ft`. Curbs count only where `urban_pct` is over 50, which is assumed if it is not given.
     """
     if len(thirds) != 3:
         raise HydrologyError(f"the basin development factor takes 3 thirds, not {len(thirds)}")

@@ -14,9 +14,9 @@ from hydrology_core.routing.reaches import Reach, ReachRouting
 
 @dataclass(frozen=True)
 class Diversion:
-    """It takes `share` of the flow above `above_cfs`, up to `most_cfs`.
+    """A diversion of `share` of the flow above `above_cfs`, up to `most_cfs`.
 
-    The water reaches the outlet `to_id` at once, or with none leaves the network.
+    The water reaches the outlet `to_id` at once. With no `to_id` it leaves the network.
     """
 
     above_cfs: float = 0.0
@@ -25,7 +25,7 @@ class Diversion:
     to_id: str | None = None
 
     def split(self, inflow: Hydrograph) -> tuple[Hydrograph, Hydrograph]:
-        """What is taken, and what goes on."""
+        """Split an inflow into the diverted flow and the flow that continues."""
         flows, step = inflow.flow_cfs, inflow.time_step_min
         taken = np.clip(self.share * (flows - self.above_cfs), 0.0, self.most_cfs)
         return Hydrograph(step, taken), Hydrograph(step, flows - taken)
@@ -42,9 +42,9 @@ class Diversion:
 
 @dataclass
 class Node:
-    """An outlet. Water passes its pond, then its diversion, then its reach.
+    """An outlet in a network. Water passes its pond, then its diversion, then its reach.
 
-    `needs` says what its own subbasin lacks. `reach_needs` says why it has no reach.
+    `needs` names an input that its subbasin lacks, and `reach_needs` one that its reach lacks.
     """
 
     id: str
@@ -57,13 +57,13 @@ class Node:
 
     @property
     def targets(self) -> tuple[str | None, str | None]:
-        """Where its reach and its diversion lead."""
+        """The outlets that its reach and its diversion lead to."""
         return self.downstream_id, self.diversion.to_id if self.diversion else None
 
 
 @dataclass(frozen=True)
 class Passage:
-    """One storm at one outlet. `inflow` is the local runoff with all that comes from above."""
+    """One storm's flows at one outlet. `inflow` is the local runoff plus all from upstream."""
 
     local: Hydrograph
     inflow: Hydrograph
@@ -76,9 +76,10 @@ class Passage:
 def route_network(
     nodes: Sequence[Node], runoff: Callable[[Node], Hydrograph]
 ) -> Iterator[tuple[Node, Passage | str]]:
-    """`nodes` run from upstream down. A text in place of a passage says what the outlet needs.
+    """Route one storm through `nodes`, which are in order from upstream down.
 
-    Nothing below such an outlet gets a flow, since it would be short of that water.
+    An outlet that lacks an input gets, in place of a passage, a text that names it. No outlet below
+    it gets a flow, since that would be short of its water.
     """
     arriving: dict[str, Hydrograph] = {}
     blocked: dict[str, str] = {}
@@ -91,13 +92,13 @@ def route_network(
         try:
             if needs := node.needs or blocked.get(node.id):
                 raise MissingInputError(needs)
-            passage = _passage(node, runoff(node), arriving.pop(node.id, None))
+            passage = _route_node(node, runoff(node), arriving.pop(node.id, None))
         except OvertoppingError as error:
             needs = f"needs higher stages in the ponds table: at {node.id} {error}"
         except MissingInputError as error:
             needs = str(error)
         if needs:
-            passed_on = needs if needs == blocked.get(node.id) else _from(node, needs)
+            passed_on = needs if needs == blocked.get(node.id) else _needs_upstream(node, needs)
             blocked |= {below: passed_on for below in node.targets if below}
             yield node, needs
             continue
@@ -106,15 +107,15 @@ def route_network(
         if passage.reach:
             send(node.downstream_id, passage.reach.outflow)
         elif node.downstream_id:
-            blocked[node.downstream_id] = _from(node, node.reach_needs)
+            blocked[node.downstream_id] = _needs_upstream(node, node.reach_needs)
         yield node, passage
 
 
-def _from(node: Node, needs: str) -> str:
+def _needs_upstream(node: Node, needs: str) -> str:
     return needs if f" at {node.id} " in needs else f"{needs} at {node.id}, upstream"
 
 
-def _passage(node: Node, local: Hydrograph, arriving: Hydrograph | None) -> Passage:
+def _route_node(node: Node, local: Hydrograph, arriving: Hydrograph | None) -> Passage:
     flows = inflow = local + arriving if arriving else local
     pond = diverted = None
     if node.pond:

@@ -23,7 +23,7 @@ class OvertoppingError(HydrologyError):
 
 
 def require_rising(name: str, stages: Sequence[float], values: Sequence[float], flat: bool) -> None:
-    """`flat` allows a value to stay level from one stage to the next."""
+    """Raise HydrologyError unless the values rise with stage, or stay level if `flat`."""
     for stage, low, high in zip(stages[1:], values, values[1:], strict=False):
         if not (high >= low if flat else high > low):
             raise HydrologyError(
@@ -34,9 +34,19 @@ def require_rising(name: str, stages: Sequence[float], values: Sequence[float], 
 
 @dataclass(frozen=True)
 class Pond:
-    """Storage and outflow at each stage, with straight lines between.
+    """A pond's stage-storage-outflow table, interpolated linearly between its rows.
 
-    A storm finds it full to the highest stage that has no outflow.
+    Each column is a series, from the lowest stage up. A storm starts with the pond full to the
+    highest stage that has no outflow.
+
+    Args:
+        stage_ft: Water surface elevations or depths, in feet: two or more, rising.
+        storage_ac_ft: Storage at each stage, in acre-feet, rising.
+        outflow_cfs: Outflow at each stage, in cfs. It starts at 0, never falls, and ends above 0.
+        notes: Remarks on how the table was made. They do not affect the routing.
+
+    Raises:
+        HydrologyError: The columns differ in length, or are not as described above.
     """
 
     stage_ft: Sequence[float]
@@ -58,15 +68,19 @@ class Pond:
 
     @property
     def first_row(self) -> int:
-        """The row at which a storm finds it."""
+        """The index of the row at which a storm starts: the highest with no outflow."""
         return int(np.count_nonzero(np.asarray(self.outflow_cfs) == 0)) - 1
 
 
 @dataclass(frozen=True)
 class PondRouting:
-    """The outflow's time step is the inflow's, or a whole fraction of it.
+    """The result of routing a hydrograph through a pond.
 
-    It has less water than the inflow if the pond takes months to drain.
+    Attributes:
+        outflow: The outflow, at the inflow's time step or a whole fraction of it. It has less water
+            than the inflow if the pond takes months to drain.
+        peak_stage_ft: The highest stage, in feet.
+        peak_storage_ac_ft: The storage at that stage, in acre-feet.
     """
 
     outflow: Hydrograph
@@ -75,11 +89,27 @@ class PondRouting:
 
 
 def route_pond(inflow: Hydrograph, pond: Pond) -> PondRouting:
-    """Route until the pond has drained. Water over the top of its table is a HydrologyError.
+    """Route a hydrograph through a pond, until the pond has drained.
 
-    A step is unstable where it is over twice the rise in storage for a rise in outflow, so it is
-    subdivided. That ratio can near zero at a pond's floor. What subdividing leaves of it is met
-    with added storage, which holds the flow back by under half of the shortened step.
+    It takes one series and gives another. A time step is unstable where it is over twice the rise
+    in storage for a rise in outflow, so it is subdivided. That ratio can near zero at a pond's
+    floor. Any instability that remains is met with added storage, which delays the flow by under
+    half of the shortened step.
+
+    Source: the storage-indication (modified Puls) method. It assumes a level pool, and an outflow
+    that depends on the stage alone.
+
+    Args:
+        inflow: The inflow hydrograph, starting at 0 cfs.
+        pond: The pond's table.
+
+    Returns:
+        The `outflow` hydrograph, the `peak_stage_ft` and the `peak_storage_ac_ft`, as attributes.
+        The outflow's time step is the inflow's, or a whole fraction of it.
+
+    Raises:
+        HydrologyError: The water rises above the top of the table, or the inflow does not start at
+            0 or has an impossible flow.
     """
     inflow = checked(inflow)
     stage, storage, outflow = (
@@ -111,7 +141,7 @@ def route_pond(inflow: Hydrograph, pond: Pond) -> PondRouting:
 def _route(
     inflow: Hydrograph, live_cfs_min: Floats, outflow: Floats, parts: int
 ) -> tuple[Floats | None, float]:
-    """The outflows, or None on overtopping, and the highest place reached among the rows."""
+    """Route in `parts` substeps. Give the outflows (None on overtopping) and the peak row."""
     step = inflow.time_step_min / parts
     given = np.append(inflow.flow_cfs, 0.0)
     fine = np.interp(np.arange((given.size - 1) * parts + 1) / parts, np.arange(given.size), given)

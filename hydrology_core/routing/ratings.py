@@ -25,7 +25,10 @@ class Orifice:
     coefficient: float = ORIFICE_C
 
     def flow_cfs(self, stage_ft: Floats) -> Floats:
-        """C A √(2 g h) from its centre. Part full, that at its crown times (depth / D)^1.5."""
+        """Compute C A √(2 g h), with h from its centre.
+
+        Part full, it passes the flow at its crown times (depth / D)^1.5.
+        """
         size, depth = self.diameter_ft, np.maximum(stage_ft - self.stage_ft, 0.0)
         speed = np.sqrt(2 * _GRAVITY_FT_S2 * (np.maximum(depth, size) - size / 2))
         share = np.minimum(depth / size, 1.0) ** 1.5
@@ -63,9 +66,10 @@ def rated_pond(
     openings: Sequence[Orifice | Weir],
     notes: tuple[str, ...] = (),
 ) -> Pond:
-    """The mappings go by rising stage. The rating and the openings add up.
+    """Build a pond's table from its storage, and the sum of a rating and its openings' flows.
 
-    The table ends where the storage or the rating does, since nothing is extrapolated.
+    The mappings are by rising stage. The table ends where the storage or the rating does, since
+    nothing is extrapolated.
     """
     known, storage = np.array(list(storage_ac_ft.items()), dtype=np.float64).T
     floor, top = known[0], min(known[-1], max(rating_cfs, default=math.inf))
@@ -79,12 +83,12 @@ def rated_pond(
     outflow = sum((item.flow_cfs(stages) for item in openings), np.zeros(stages.size))
     if rating_cfs:
         outflow += np.interp(stages, list(rating_cfs), list(rating_cfs.values()))
-    columns = stages, np.interp(stages, known, storage), outflow
-    return Pond(*(tuple(column.tolist()) for column in columns), notes=notes)  # type: ignore[misc]
+    storage = np.interp(stages, known, storage)
+    return Pond(tuple(stages.tolist()), tuple(storage.tolist()), tuple(outflow.tolist()), notes)
 
 
 def _merged(needed: Floats, extra: Sequence[Floats]) -> Floats:
-    """The needed stages, and those of the others that are not all but on top of one."""
+    """Merge the needed stages with those extra ones that are over 0.001 ft from any other."""
     stages = np.unique(needed)
     for more in extra:
         apart = np.abs(more[:, None] - stages).min(axis=1) > 1e-3

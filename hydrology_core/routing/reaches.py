@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrology_core.errors import require_between, require_not_negative
+from hydrology_core.errors import MissingInputError, require_between, require_not_negative
 from hydrology_core.model.hydrograph import Floats, Hydrograph, checked, trimmed
 from hydrology_core.model.rules import ReachMethod
 from hydrology_core.tc.travel_time import manning_velocity_ft_s, travel_time_min
@@ -17,7 +17,7 @@ _MOST_SUBSTEPS = 32
 
 @dataclass(frozen=True)
 class Channel:
-    """A trapezoid with its banks at `depth_ft`. One that `holds_floods` goes on up past them."""
+    """A trapezoidal channel, bankfull at `depth_ft`. If it `holds_floods`, its sides go on up."""
 
     length_ft: float
     slope_ft_ft: float
@@ -40,7 +40,7 @@ class Channel:
         return math.inf if self.holds_floods else self.flow_cfs(self.depth_ft)
 
     def normal_depth_ft(self, flow_cfs: float) -> float:
-        """Flow is nearly a power of depth, so Newton's method in logarithms takes few steps."""
+        """Solve for the normal depth, by Newton's method in logarithms, which takes few steps."""
         depth = self.depth_ft
         for _ in range(50):
             ratio = flow_cfs / self.flow_cfs(depth)
@@ -50,7 +50,7 @@ class Channel:
         return depth
 
     def wave(self, flow_cfs: float) -> tuple[float, float]:
-        """A kinematic wave's velocity, and the least length (Nashville equations 2-22, 2-23)."""
+        """Compute the wave velocity and the least reach length (Nashville equations 2-22, 2-23)."""
         depth = self.normal_depth_ft(flow_cfs)
         top_width = self.width_ft + 2 * self.side_slope * depth
         velocity = self._exponent(depth) * flow_cfs / depth / top_width
@@ -68,7 +68,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class ReachRouting:
-    """`time_min`, the lag or K, and `x` are those of the whole reach."""
+    """A reach's outflow, with the lag or K (`time_min`) and the X of the whole reach."""
 
     outflow: Hydrograph
     time_min: float
@@ -78,7 +78,7 @@ class ReachRouting:
 
 @dataclass(frozen=True)
 class Reach:
-    """`time_min` and `x` are the engineer's. What is not given comes from the `channel`."""
+    """A reach to route along. The lag or K, and X, come from the `channel` unless given."""
 
     method: ReachMethod
     channel: Channel | None = None
@@ -87,25 +87,24 @@ class Reach:
 
     @property
     def travel_time_min(self) -> float:
-        """As TR-55 finds it, at the velocity of the channel running full."""
+        """The time given, or else that at the bankfull velocity, as in TR-55."""
         if self.time_min is not None:
             return self.time_min
-        assert self.channel is not None
-        velocity = self.channel.velocity_ft_s(self.channel.depth_ft)
-        return travel_time_min(self.channel.length_ft, velocity)
+        channel = self._required_channel()
+        return travel_time_min(channel.length_ft, channel.velocity_ft_s(channel.depth_ft))
 
     def route(self, inflow: Hydrograph) -> ReachRouting:
-        """A flood that is over the banks spreads out, so its wave is no faster than at bankfull.
+        """Route a hydrograph along the reach.
 
-        That is Nashville's rule. In a section that kept it all in, the wave would outrun by
-        several times the flow that sets Tc, and the peak would grow with each outlet added.
+        By Nashville's rule, a flood over the banks spreads out, so its wave is no faster than at
+        bankfull. In a section that held it all, the wave would be several times faster than the
+        flow that sets Tc, and the peak would grow with each outlet added.
         """
         peak, time, x = inflow.peak_cfs, self.time_min, self.x
         if self.method == "lag" or peak == 0:
             return _routed(inflow, self.travel_time_min, None)
         if time is None or x is None:
-            assert self.channel is not None
-            channel, flow = self.channel, self.reference_cfs(peak)
+            channel, flow = self._required_channel(), self.reference_cfs(peak)
             velocity, least_ft = channel.wave(min(flow, channel.capacity_cfs))
             if time is None:
                 time = travel_time_min(channel.length_ft, velocity)
@@ -114,20 +113,42 @@ class Reach:
         return _routed(inflow, time, x)
 
     def reference_cfs(self, peak_cfs: float) -> float:
+        """The flow at which K and X are computed."""
         return _REFERENCE_SHARE[self.method] * peak_cfs
 
     def follows_its_section(self, peak_cfs: float) -> bool:
-        """Whether a program that routed this flood in the bare trapezoid would time it as we do."""
+        """Whether routing this flood in the trapezoid alone gives our timing."""
         if self.method == "lag" or self.time_min is not None or self.channel is None:
             return False
         return self.reference_cfs(peak_cfs) <= self.channel.capacity_cfs
 
+    def _required_channel(self) -> Channel:
+        if self.channel is None:
+            raise MissingInputError("needs reach_length_ft (or reach_time_min)")
+        return self.channel
+
 
 def route_muskingum(inflow: Hydrograph, k_min: float, x: float) -> Hydrograph:
-    """Muskingum routing (Nashville equations 2-27 to 2-30), with no negative coefficient.
+    """Route a hydrograph along a reach, by the Muskingum method.
 
-    A step that is too long for K is subdivided. A reach that is too long for the step is split,
-    with an X for the parts that keeps the delay and the spreading of the whole.
+    No coefficient is ever negative. A time step that is too long for K is subdivided. A reach that
+    is too long for the step is split, with an X for the parts that keeps the delay and the
+    attenuation of the whole. It takes one series and gives another, so K and X are single values,
+    not arrays.
+
+    Source: Nashville equations 2-27 to 2-30.
+
+    Args:
+        inflow: The inflow hydrograph, starting at 0 cfs.
+        k_min: K, the travel time of the flood wave, in minutes, at least 0.
+        x: X, the weight of the inflow in the storage, from 0 (a reservoir) to 0.5 (no attenuation).
+
+    Returns:
+        The outflow hydrograph, at the inflow's time step.
+
+    Raises:
+        HydrologyError: K or X is outside the values given above, or the inflow does not start at 0
+            or has an impossible flow.
     """
     require_not_negative(k_min=k_min)
     require_between(0, 0.5, x=x)
@@ -135,7 +156,7 @@ def route_muskingum(inflow: Hydrograph, k_min: float, x: float) -> Hydrograph:
 
 
 def _routed(inflow: Hydrograph, k_min: float, x: float | None) -> ReachRouting:
-    """With no `x`, the inflow is only delayed."""
+    """Route by Muskingum, or with no `x` only delay the inflow."""
     step, count = inflow.time_step_min, None
     if x is None or k_min < step / _MOST_SUBSTEPS:
         response = _delay(k_min / step)
@@ -154,10 +175,10 @@ def _routed(inflow: Hydrograph, k_min: float, x: float | None) -> ReachRouting:
 
 
 def _subreaches(whole_k: float, whole_x: float) -> tuple[int, float, float]:
-    """How many, with their K in time steps and their X. Any K that is left over is a plain delay.
+    """Split a reach: give the number of subreaches, their K in time steps, and their X.
 
-    A flood's variance grows by K² (1 − 2X) in each, and that must add up to the whole reach's.
-    The coefficients are not negative while 2KX ≤ 1 ≤ K.
+    Any K that is left over is a plain delay. A flood's variance grows by K² (1 − 2X) in each, and
+    that must add up to the whole reach's. The coefficients are not negative while 2KX ≤ 1 ≤ K.
     """
     spread = whole_k * (1 - 2 * whole_x)
     count = math.ceil(whole_k / (spread + 1) - 1e-9)

@@ -1,6 +1,7 @@
 """TR-55's quick estimate of the storage that a pond needs (TR-55, 1986, chapter 6)."""
 
 from hydrology_core.errors import HydrologyError, require_not_negative, require_positive
+from hydrology_core.model.arrays import elementwise
 from hydrology_core.model.calculation import Calculation
 from hydrology_core.model.limits import shown
 
@@ -10,16 +11,30 @@ _CURVES = {"type-i": _GENTLE, "type-ia": _GENTLE, "type-ii": _SHARP, "type-iii":
 _RATIO_RANGE = (0.1, 0.8)
 
 
+@elementwise
 def storage_estimate_ac_ft(
     inflow_cfs: float, outflow_cfs: float, volume_ac_ft: float, *, storm: str = "type-ii"
 ) -> float:
-    """The storage that cuts a peak of `inflow_cfs` to `outflow_cfs`, for a volume of runoff.
+    """Estimate the detention storage that reduces a peak inflow to an allowed outflow.
 
-    Figure 6-1 covers the four NRCS storms, and outflows of 0.1 to 0.8 of the inflow. It is for a
-    first size, not for a final design.
+    Source: TR-55 (1986), figure 6-1, by the coefficients of table F-2. It is for a first size, not
+    for a final design.
 
-    >>> round(storage_estimate_ac_ft(360, 180, 21.2), 1)
-    5.9
+    Args:
+        inflow_cfs: Peak inflow, in cfs, above 0.
+        outflow_cfs: Peak outflow, in cfs, from 0.1 to 0.8 of the inflow.
+        volume_ac_ft: Volume of runoff, in acre-feet, at least 0.
+        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`.
+
+    Returns:
+        The storage, in acre-feet. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> round(storage_estimate_ac_ft(360, 180, 21.2), 1)  # TR-55 example 6-1
+        5.9
     """
     require_positive(inflow_cfs=inflow_cfs)
     require_not_negative(outflow_cfs=outflow_cfs, volume_ac_ft=volume_ac_ft)
@@ -35,7 +50,7 @@ def storage_estimate_ac_ft(
 
 
 def add_storage_estimate(done: Calculation, storm: str, allowed_cfs: float) -> str:
-    """Put the estimate into a hydrograph's working. Gives a sentence on it."""
+    """Add the storage estimate to a hydrograph's working, and return a note on it."""
     if allowed_cfs >= done.peak_cfs:
         return "The peak is within the allowed flow, so it needs no storage."
     try:

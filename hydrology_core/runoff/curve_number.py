@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hydrology_core import published
 from hydrology_core.errors import (
@@ -13,6 +12,8 @@ from hydrology_core.errors import (
     require_not_negative,
     require_positive,
 )
+from hydrology_core.model.arrays import elementwise
+from hydrology_core.model.hydrograph import Floats
 
 _IMPERVIOUS_CURVE_NUMBER = 98.0
 UNCONNECTED_UP_TO_PCT = 30.0
@@ -31,7 +32,8 @@ def standard_abstraction_in(curve_number: float) -> float:
     return 0.2 * retention_in(curve_number)
 
 
-def _abstraction_in(curve_number: float, given_in: float | None) -> float:
+def abstraction_in(curve_number: float, given_in: float | None) -> float:
+    """The initial abstraction that was given, or else the standard one."""
     if given_in is None:
         return standard_abstraction_in(curve_number)
     require_not_negative(initial_abstraction_in=given_in)
@@ -39,36 +41,68 @@ def _abstraction_in(curve_number: float, given_in: float | None) -> float:
 
 
 def cumulative_runoff_in(
-    rain_in: NDArray[np.float64], curve_number: float, initial_abstraction_in: float | None = None
-) -> NDArray[np.float64]:
-    """`runoff_depth_in` for each depth of a mass curve."""
-    surplus = np.maximum(rain_in - _abstraction_in(curve_number, initial_abstraction_in), 0.0)
+    rain_in: Floats, curve_number: float, initial_abstraction_in: float | None = None
+) -> Floats:
+    """Compute `runoff_depth_in` for a whole mass curve at once, without checking the rain."""
+    surplus = np.maximum(rain_in - abstraction_in(curve_number, initial_abstraction_in), 0.0)
     retention = retention_in(curve_number)
     return surplus * surplus / (surplus + retention) if retention else surplus
 
 
+@elementwise
 def runoff_depth_in(
     rain_in: float, curve_number: float, *, initial_abstraction_in: float | None = None
 ) -> float:
-    """Runoff, Q = (P − Ia)² / (P − Ia + S) (TR-55 equation 2-1). Ia defaults to 0.2 S.
+    """Compute the depth of runoff from a storm, by the curve number method.
 
-    Meant for curve numbers of 40 and over, and less accurate under 0.5 in of runoff.
+    Q = (P − Ia)² / (P − Ia + S), where S = 1000 / CN − 10. Rain up to Ia gives no runoff.
 
-    >>> round(runoff_depth_in(6.0, 75), 2)
-    3.28
+    Source: TR-55 (1986), equation 2-1. It is meant for curve numbers of 40 and over, and is less
+    accurate under 0.5 in of runoff.
+
+    Args:
+        rain_in: Rainfall P, in inches, at least 0.
+        curve_number: Curve number, from 1 to 100.
+        initial_abstraction_in: Initial abstraction Ia, in inches, at least 0. The default is 0.2 S.
+
+    Returns:
+        The runoff Q, in inches. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> round(runoff_depth_in(6.0, 75), 2)  # TR-55 example 2-2
+        3.28
     """
     if not 0 <= rain_in < math.inf:
         require_not_negative(rain_in=rain_in)
-    surplus = rain_in - _abstraction_in(curve_number, initial_abstraction_in)
+    surplus = rain_in - abstraction_in(curve_number, initial_abstraction_in)
     retention = retention_in(curve_number)
     return surplus**2 / (surplus + retention) if surplus > 0 else 0.0
 
 
 def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:
-    """The composite of curve numbers or runoff coefficients. Areas may be in any one unit.
+    """Average curve numbers or runoff coefficients over a basin, weighted by area.
 
-    >>> area_weighted([70, 80, 74], [75, 100, 75])
-    75.2
+    It takes two series, with one entry for each subarea, and gives a single number.
+
+    Source: TR-55 (1986), worksheet 2.
+
+    Args:
+        values: Each subarea's curve number or runoff coefficient.
+        areas: Each subarea's area, in any one unit, at least 0.
+
+    Returns:
+        The composite value, not rounded.
+
+    Raises:
+        HydrologyError: The series differ in length, an area is negative, or the total is not above
+            0.
+
+    Examples:
+        >>> area_weighted([70, 80, 74], [75, 100, 75])  # TR-55 example 2-2
+        75.2
     """
     if len(values) != len(areas):
         raise HydrologyError(f"there are {len(values)} values but {len(areas)} areas")
@@ -79,16 +113,32 @@ def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:
     return float(min(max(mean, min(values)), max(values)))  # rounding must not give CN 100.0001
 
 
+@elementwise
 def urban_curve_number(
     pervious_curve_number: float, impervious_pct: float, *, unconnected_pct: float = 0.0
 ) -> float:
-    """Composite CN of partly impervious land (TR-55 figures 2-3 and 2-4).
+    """Compute the composite curve number of land that is partly impervious.
 
-    `unconnected_pct` is the share of the impervious area that drains over pervious ground.
-    TR-55 gives it credit only up to 30 % impervious.
+    Impervious area has a curve number of 98.
 
-    >>> urban_curve_number(74, 25, unconnected_pct=50)
-    78.5
+    Source: TR-55 (1986), figures 2-3 and 2-4. Unconnected area gets credit only on land that is up
+    to 30 % impervious, and is ignored above that.
+
+    Args:
+        pervious_curve_number: Curve number of the pervious part, from 1 to 100.
+        impervious_pct: Impervious area, in percent of the whole, from 0 to 100.
+        unconnected_pct: The part of the impervious area that drains over pervious ground, in
+            percent, from 0 to 100.
+
+    Returns:
+        The composite curve number, not rounded. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> urban_curve_number(74, 25, unconnected_pct=50)  # TR-55 example 2-4 reads 78
+        78.5
     """
     require_between(1, 100, pervious_curve_number=pervious_curve_number)
     require_between(0, 100, impervious_pct=impervious_pct, unconnected_pct=unconnected_pct)
@@ -98,7 +148,7 @@ def urban_curve_number(
 
 
 def with_unconnected(curve_number: float, impervious_pct: float, unconnected_pct: float) -> float:
-    """A listed CN, which takes all its impervious area as connected, with some of it not.
+    """Adjust a listed CN, which takes all impervious area as connected, for some that is not.
 
     >>> with_unconnected(80, 25, 50)
     78.5
@@ -112,11 +162,25 @@ def with_unconnected(curve_number: float, impervious_pct: float, unconnected_pct
     return urban_curve_number(pervious, impervious_pct, unconnected_pct=unconnected_pct)
 
 
+@elementwise
 def antecedent_curve_number(curve_number: float, moisture: str) -> float:
-    """The CN of `dry` or `wet` ground, from that of `average` ground (INDOT figure 29-10F).
+    """Convert a curve number for average antecedent moisture to one for dry or wet ground.
 
-    >>> antecedent_curve_number(75, "dry"), antecedent_curve_number(75, "wet")
-    (57.0, 88.0)
+    Source: INDOT figure 29-10F, from USDA-SCS TP-149 (1973), interpolated linearly.
+
+    Args:
+        curve_number: Curve number for average moisture, from 5 to 100.
+        moisture: `dry`, `average` or `wet`.
+
+    Returns:
+        The curve number for that moisture. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> antecedent_curve_number(75, "dry"), antecedent_curve_number(75, "wet")
+        (57.0, 88.0)
     """
     require_between(5, 100, curve_number=curve_number)
     if moisture not in MOISTURES:
@@ -125,11 +189,25 @@ def antecedent_curve_number(curve_number: float, moisture: str) -> float:
     return float(np.interp(curve_number, table["average"], table[moisture]))
 
 
+@elementwise
 def pond_and_swamp_factor(pond_pct: float) -> float:
-    """Fp, for ponds and swamps off the flow path (TR-55 table 4-2). It ends at 5 %.
+    """Look up the factor Fp by which ponds and swamps off the flow path reduce a peak.
 
-    >>> pond_and_swamp_factor(1), pond_and_swamp_factor(20)
-    (0.87, 0.72)
+    Source: TR-55 (1986), table 4-2, interpolated linearly. The table ends at 5 %, and its last
+    factor is used beyond that.
+
+    Args:
+        pond_pct: Area of ponds and swamps, in percent of the drainage area, from 0 to 100.
+
+    Returns:
+        The factor, from 0.72 to 1. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> pond_and_swamp_factor(1), pond_and_swamp_factor(20)
+        (0.87, 0.72)
     """
     require_between(0, 100, pond_pct=pond_pct)
     table = published.load("tables/runoff")["ponds"]

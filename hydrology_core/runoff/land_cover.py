@@ -1,4 +1,4 @@
-"""What a land cover class means for runoff, and the composites of a cover × soil table."""
+"""Curve numbers and runoff coefficients by land cover and soil, and their composites."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from hydrology_core.runoff.curve_number import area_weighted, with_unconnected
 SOIL_GROUPS = ("A", "B", "C", "D", "A/D", "B/D", "C/D")
 COMPOSITES = ("curve_number", "runoff_c", "impervious_pct", "storage_pct")
 MINOR_COMPOSITES = ("lake_pct", "urban_pct", "paved_c")
-"""Few methods use these, and each names the one it lacks."""
+"""Few methods use these, so the method that needs one reports that it is missing."""
 C_KEYS = ("runoff_c", "c_range", "c_sandy", "c_loam", "c_clay")
 _SLOPE_BREAKS_PCT = (2.0, 7.0)  # between flat, rolling and steep
 _PAVED_FROM_PCT, _PAVED_FROM_C = 70.0, 0.8
@@ -63,6 +63,7 @@ class CoverClass(Model):
         return self.runoff_c is None and self.c_sandy != self.c_clay
 
     def filled_from(self, other: "CoverClass") -> "CoverClass":
+        """Copy this class, taking the values that it lacks from another."""
         taken = {
             key: value
             for key, value in other
@@ -71,9 +72,10 @@ class CoverClass(Model):
         return self.model_copy(update=taken)
 
     def coefficient(self, soil_group: str | None, slope_pct: float | None) -> float | None:
-        """Ground of unknown slope counts as rolling. In a table, unknown soil counts as clay.
+        """Look up C for a soil group and a slope.
 
-        In a range, C rises evenly from flat ground of group A to steep ground of group D.
+        An unknown slope counts as rolling. In a table, unknown soil counts as clay. In a range, C
+        rises evenly from flat ground of group A to steep ground of group D.
 
         >>> woods = CoverClass(c_range=[0.1, 0.3])
         >>> [round(woods.coefficient(*at), 2) for at in (("A", 1), ("D", 1), ("D", 9), (None, 5))]
@@ -92,17 +94,17 @@ class CoverClass(Model):
         return None
 
     def curve_number(self, soil_group: str | None) -> float | None:
-        """With no soil group there is a CN only where the soil does not matter, as under water."""
+        """Look up the CN. With no soil group, all four groups must agree, as for water."""
         by_group = {"A": self.cn_a, "B": self.cn_b, "C": self.cn_c, "D": self.cn_d}
         if soil_group is None:
             return self.cn_a if len(set(by_group.values())) == 1 else None
         return by_group[soil_group]
 
 
-def acting_group(soil_group: str | None, drained: bool) -> str | None:
-    """A dual group acts as its first letter when drained, and as D when not.
+def resolved_soil_group(soil_group: str | None, drained: bool) -> str | None:
+    """Resolve a dual soil group: to its first letter when drained, and to D when not.
 
-    >>> acting_group("B/D", drained=True), acting_group("B/D", drained=False)
+    >>> resolved_soil_group("B/D", drained=True), resolved_soil_group("B/D", drained=False)
     ('B', 'D')
     """
     return soil_group[0 if drained else -1] if soil_group else None
@@ -126,7 +128,7 @@ class Patch:
 
     @property
     def paved_c(self) -> float | None:
-        """Its C if it is pavement or commercial land, which FDOT spares the frequency factor."""
+        """C for pavement or commercial land, which takes no FDOT frequency factor; else 0."""
         if self.runoff_c is None:
             return None
         paved = (self.impervious_pct or 0) >= _PAVED_FROM_PCT or self.runoff_c >= _PAVED_FROM_C
@@ -142,9 +144,10 @@ def look_up(
     slope_pct: float | None = None,
     unconnected_pct: float | None = None,
 ) -> Patch:
+    """Look up the runoff values of an area that has one land cover and one soil."""
     found = classes.get(cover) if cover else None
     row = found or CoverClass()
-    group = acting_group(soil, drained)
+    group = resolved_soil_group(soil, drained)
     number = row.curve_number(group)
     if number and unconnected_pct and row.impervious_pct:
         number = with_unconnected(number, row.impervious_pct, unconnected_pct)
@@ -164,7 +167,7 @@ def look_up(
 
 
 def composite(patches: Sequence[Patch], name: str) -> tuple[float | None, float]:
-    """The mean of one of `COMPOSITES` where it is known, and the percent of the area it is not."""
+    """Average a value over the patches that have it, and give the percent of area that does not."""
     known = [patch for patch in patches if getattr(patch, name) is not None]
     if not known:
         return None, 100.0

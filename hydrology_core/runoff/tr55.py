@@ -11,6 +11,7 @@ from hydrology_core.errors import (
     require_not_negative,
     require_positive,
 )
+from hydrology_core.model.arrays import elementwise
 from hydrology_core.runoff.curve_number import (
     retention_in,
     runoff_depth_in,
@@ -32,34 +33,43 @@ GRAPHICAL_STEPS = (
     "unit_peak_csm_in = low_csm_in + curve_share * (high_csm_in - low_csm_in)",
     "peak_cfs = unit_peak_csm_in * area_mi2 * runoff_in * pond_factor  # TR-55 equation 4-1",
 )
-_PAIR_NAMES = (
-    "log_tc",
-    *(
-        f"{side}_{name}"
-        for side in ("low", "high")
-        for name in ("ia_over_p", "c0", "c1", "c2", "csm_in")
-    ),
-)
+_CURVE_NAMES = ("ia_over_p", "c0", "c1", "c2", "csm_in")
+_PAIR_NAMES = ("log_tc", *(f"{side}_{name}" for side in ("low", "high") for name in _CURVE_NAMES))
 
 
+@elementwise
 def unit_peak_csm_in(tc_min: float, ia_over_p: float, *, storm: str = "type-ii") -> float:
-    """Unit peak discharge, in cfs per mi² per inch of runoff (exhibit 4, by table F-1).
+    """Compute the unit peak discharge qu of the TR-55 graphical method.
 
-    The curves cover Tc of 0.1 to 10 hours and Ia/P of 0.1 to 0.5. Beyond them the limiting value
-    is used. Between two curves the result is linear in Ia/P.
+    Source: TR-55 (1986), exhibit 4, by the coefficients of table F-1. The curves cover Tc of 0.1 to
+    10 hours and Ia/P of 0.1 to 0.5. Beyond them the limiting value is used. Between two curves the
+    result is linear in Ia/P.
 
-    >>> round(unit_peak_csm_in(60, 0.1))
-    357
+    Args:
+        tc_min: Time of concentration, in minutes, above 0.
+        ia_over_p: Initial abstraction over the 24-hour rainfall, at least 0.
+        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`.
+
+    Returns:
+        The unit peak, in cfs per mi² per inch of runoff. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> round(unit_peak_csm_in(60, 0.1))
+        357
     """
     return unit_peak_working(tc_min, ia_over_p, storm)["unit_peak_csm_in"]
 
 
 def has_curves(storm: str) -> bool:
+    """Whether TR-55 has unit peak curves for a storm."""
     return storm in published.load("tables/tr55_unit_peak")
 
 
 def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, float]:
-    """`unit_peak_csm_in`, with the two curves that it lies between."""
+    """Compute the unit peak, with the coefficients of the two curves that it lies between."""
     require_not_negative(ia_over_p=ia_over_p)
     ratios = _ratios(storm)
     pair = _curve_pair(tc_min, storm, bisect_right(ratios, ia_over_p, 1, len(ratios) - 1))
@@ -96,7 +106,7 @@ def graphical_working(
     storm: str,
     pond_factor: float,
 ) -> dict[str, float]:
-    """The computed lines of TR-55's worksheet 4, as `GRAPHICAL_STEPS` names them."""
+    """Compute the lines of TR-55's worksheet 4, as `GRAPHICAL_STEPS` names them."""
     require_positive(area_mi2=area_mi2, rain_24h_in=rain_24h_in)
     require_between(0.72, 1, pond_factor=pond_factor)
     abstraction = standard_abstraction_in(curve_number)
@@ -108,6 +118,7 @@ def graphical_working(
     return lines
 
 
+@elementwise
 def graphical_peak_cfs(
     area_mi2: float,
     curve_number: float,
@@ -117,9 +128,28 @@ def graphical_peak_cfs(
     storm: str = "type-ii",
     pond_factor: float = 1.0,
 ) -> float:
-    """qp = qu Am Q Fp (equation 4-1). For one uniform basin with CN of 40 to 98.
+    """Compute a peak flow by the TR-55 graphical method, qp = qu Am Q Fp.
 
+    Source: TR-55 (1986), equation 4-1. It is for one uniform basin with a curve number of 40 to 98.
     See `unit_peak_csm_in` for the limits on Tc and Ia/P.
+
+    Args:
+        area_mi2: Drainage area, in mi², above 0.
+        curve_number: Curve number, from 1 to 100.
+        tc_min: Time of concentration, in minutes, above 0.
+        rain_24h_in: 24-hour rainfall, in inches, above 0.
+        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`.
+        pond_factor: Fp, from 0.72 to 1, as `pond_and_swamp_factor` gives it.
+
+    Returns:
+        The peak flow, in cfs. An array if any argument is one.
+
+    Raises:
+        HydrologyError: An argument is outside the values given above, or is not finite.
+
+    Examples:
+        >>> round(graphical_peak_cfs(0.39, 75, 1.53 * 60, 6.0))  # TR-55 example 4-1 reads 345
+        344
     """
     lines = graphical_working(area_mi2, curve_number, tc_min, rain_24h_in, storm, pond_factor)
     return lines["peak_cfs"]

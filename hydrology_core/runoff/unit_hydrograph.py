@@ -14,10 +14,9 @@ from hydrology_core.errors import (
     require_not_negative,
     require_positive,
 )
-from hydrology_core.model.hydrograph import Floats
-from hydrology_core.model.hydrograph import Hydrograph as Hydrograph
+from hydrology_core.model.hydrograph import Floats, Hydrograph
 from hydrology_core.rainfall.storms import storm_rain_in
-from hydrology_core.runoff.curve_number import cumulative_runoff_in, standard_abstraction_in
+from hydrology_core.runoff.curve_number import abstraction_in, cumulative_runoff_in
 from hydrology_core.units import FT_PER_MI
 
 LAG_OVER_TC = 0.6
@@ -28,6 +27,7 @@ CFS_HR_PER_MI2_IN = FT_PER_MI**2 / 12 / 3600
 
 
 def default_step_min(tc_min: float) -> float:
+    """Choose a time step: 0.133 Tc, but from 0.1 to 6 minutes."""
     return max(min(0.133 * tc_min, 6.0), TIME_STEP_RANGE_MIN[0])
 
 
@@ -47,7 +47,7 @@ def gamma_shape(peak_rate_factor: float) -> float:
 
 @lru_cache(maxsize=256)
 def _shape(peak_rate_factor: float, triangular: bool) -> tuple[Floats, Floats]:
-    """t/Tp and q/qp."""
+    """The dimensionless unit hydrograph, as t/Tp and q/qp."""
     if triangular:
         base = 2 * CFS_HR_PER_MI2_IN / peak_rate_factor
         return np.array([0.0, 1.0, base]), np.array([0.0, 1.0, 0.0])
@@ -78,8 +78,7 @@ class Catchment:
 
     @property
     def abstraction_in(self) -> float:
-        given = self.initial_abstraction_in
-        return standard_abstraction_in(self.curve_number) if given is None else given
+        return abstraction_in(self.curve_number, self.initial_abstraction_in)
 
     def unit_ordinates_cfs(self, step_min: float) -> Floats:
         """The response to one inch of excess in one step, scaled to hold exactly that inch."""
@@ -93,7 +92,7 @@ class Catchment:
         return self._units[step_min]
 
     def hydrograph(self, rain_in: Floats, step_min: float) -> Hydrograph:
-        """`rain_in` is the rain that has fallen by each step."""
+        """Compute the runoff from `rain_in`, the cumulative rainfall at each time step."""
         runoff = cumulative_runoff_in(rain_in, self.curve_number, self.initial_abstraction_in)
         excess = np.maximum(runoff[1:] - runoff[:-1], 0.0)  # rounding can leave it a hair below
         return Hydrograph(step_min, np.convolve(excess, self.unit_ordinates_cfs(step_min)))
@@ -110,10 +109,32 @@ def runoff_hydrograph(
     peak_rate_factor: float = STANDARD_FACTOR,
     triangular: bool = False,
 ) -> Hydrograph:
-    """Curve number excess convolved with an NRCS unit hydrograph, in any storm.
+    """Compute the runoff hydrograph of any storm, by an NRCS unit hydrograph.
 
-    `rain_in` is the rain that has fallen by each time step, from 0. The peak rate factor is from
-    100 to 600. At 484 the curve is that of table 16-1, and otherwise the gamma equation's.
+    The curve number method gives the excess rain of each step, which is convolved with the unit
+    hydrograph. The lag is 0.6 Tc. It takes one series and gives another, so each other number is a
+    single value, not an array.
+
+    Source: NEH 630, chapter 16. At a peak rate factor of 484 the curve is that of table 16-1, and
+    otherwise that of the gamma equation.
+
+    Args:
+        area_mi2: Drainage area, in mi², above 0.
+        curve_number: Curve number, from 1 to 100.
+        tc_min: Time of concentration, in minutes, above 0.
+        rain_in: The series of cumulative rainfall at each time step, in inches, from 0, as
+            `storm_rain_in` and `balanced_rain_in` give it.
+        time_step_min: Time step of `rain_in`, in minutes, from 0.1 to 360.
+        initial_abstraction_in: Initial abstraction Ia, in inches, at least 0. The default is 0.2 S.
+        peak_rate_factor: From 100 for flat, swampy land to 600 for steep land.
+        triangular: Use the triangular unit hydrograph in place of the curvilinear one.
+
+    Returns:
+        The hydrograph, at the same time step.
+
+    Raises:
+        HydrologyError: The rainfall does not start at 0, or it falls, or a number is outside the
+            values given above.
     """
     rain = np.asarray(rain_in, dtype=np.float64)
     if rain.size < 2 or rain[0] != 0 or not (np.diff(rain) >= 0).all() or np.isinf(rain[-1]):
@@ -134,10 +155,34 @@ def nrcs_hydrograph(
     time_step_min: float | None = None,
     initial_abstraction_in: float | None = None,
 ) -> Hydrograph:
-    """`runoff_hydrograph` in a 24-hour storm, with the standard peak rate factor of 484.
+    """Compute the runoff hydrograph of a 24-hour design storm, by the NRCS unit hydrograph.
 
-    The peak depends on the time step, which defaults to the smaller of 0.133 Tc and 6 minutes.
-    The rain falls evenly over the basin, with no areal reduction.
+    This is `runoff_hydrograph` with the standard peak rate factor of 484. The rain falls evenly
+    over the basin, with no areal reduction. It gives a series, so each number is a single value,
+    not an array.
+
+    Source: NEH 630, chapter 16.
+
+    Args:
+        area_mi2: Drainage area, in mi², above 0.
+        curve_number: Curve number, from 1 to 100.
+        tc_min: Time of concentration, in minutes, above 0.
+        rain_24h_in: 24-hour rainfall, in inches, at least 0.
+        storm: The rainfall distribution, as `storm_rain_in` names it.
+        time_step_min: Time step, in minutes, from 0.1 to 360. The peak depends on it. The default
+            is the smaller of 0.133 Tc and 6 minutes.
+        initial_abstraction_in: Initial abstraction Ia, in inches, at least 0. The default is 0.2 S.
+
+    Returns:
+        The hydrograph.
+
+    Raises:
+        HydrologyError: The storm is unknown, or a number is outside the values given above.
+
+    Examples:
+        >>> flows = nrcs_hydrograph(0.39, 75, 1.53 * 60, 6.0)  # the basin of TR-55 example 4-1
+        >>> round(flows.volume_ac_ft * 12 / (0.39 * 640), 2)  # inches of runoff
+        3.28
     """
     catchment = Catchment(area_mi2, curve_number, tc_min, initial_abstraction_in)
     require_not_negative(rain_24h_in=rain_24h_in)
