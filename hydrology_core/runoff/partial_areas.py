@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrology_core.model.basin import TravelTimes
-from hydrology_core.model.hydrograph import Floats as Floats
+from hydrology_core.model.hydrograph import Floats
 from hydrology_core.model.rules import TcRules
 
 MORE_PAVED = 1.1  # a part counts only if its C is this many times the whole basin's
