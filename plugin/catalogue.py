@@ -1,4 +1,4 @@
-"""The engine's settings, as the zip lists them. See peakshed/settings/catalogue.py."""
+"""The engine's settings, as the zip lists them. See peakshed/model/settings/catalogue.py."""
 
 from __future__ import annotations
 
@@ -10,25 +10,37 @@ from types import SimpleNamespace
 from .errors import PluginError
 from .paths import ENGINE_FOLDER
 
-Ask = SimpleNamespace
+Setting = SimpleNamespace
 LAYER_KINDS = ("raster", "points", "lines", "polygons", "map")
 
 
 @lru_cache(maxsize=None)
-def catalogue() -> dict[str, Ask]:
+def catalogue() -> dict[str, Setting]:
     listed = json.loads((ENGINE_FOLDER / "catalogue.json").read_text(encoding="utf-8"))
-    return {ask["name"]: Ask(**ask) for ask in listed}
+    return {setting["name"]: Setting(**setting) for setting in listed}
 
 
-def asks_of(command: str) -> list[Ask]:
-    """What a form asks for. A picked layer already says which layer of its file it is."""
-    return [ask for ask in catalogue().values() if command in ask.commands and not ask.layer_of]
+def form_settings(command: str) -> list[Setting]:
+    """The settings that a form shows. A picked layer already says which layer of its file it is."""
+    return [
+        setting
+        for setting in catalogue().values()
+        if command in setting.commands and not setting.layer_of
+    ]
 
 
-def in_panel(ask: Ask) -> bool:
-    """The panel has its own outlets, decides when to write a report, and runs on this computer."""
-    own = ask.name.startswith("outlets") or ask.name in ("report", "scheduler", "workers")
-    return "run" in ask.commands and not own
+# The names that the dock imports.
+Ask = Setting
+asks_of = form_settings
+
+
+def in_panel(setting: Setting) -> bool:
+    """Whether the panel shows a setting.
+
+    It has its own outlets, decides when to write a report, and runs on this computer.
+    """
+    own = setting.name.startswith("outlets") or setting.name in ("report", "scheduler", "workers")
+    return "run" in setting.commands and not own
 
 
 def profile_names() -> list[str]:

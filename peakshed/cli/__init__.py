@@ -11,7 +11,6 @@ from peakshed.cli.commands import studies
 from peakshed.cli.commands.frequency import frequency
 from peakshed.cli.commands.profiles import profiles
 from peakshed.cli.commands.report import report
-from peakshed.cli.commands.studies import corridor
 from peakshed.cli.terminal import OUR_FAULT
 from peakshed.version import __version__
 
@@ -36,7 +35,7 @@ def _root(
 for _command in (
     studies.demo,
     studies.run,
-    corridor,
+    studies.corridor,
     studies.delineate,
     studies.peaks,
     frequency,

@@ -23,7 +23,7 @@ def with_settings(command: str) -> Callable[[_Command], _Command]:
 
     def decorate(function: _Command) -> _Command:
         *own, _ = inspect.signature(function).parameters.values()
-        flags = [_flag(ask) for ask in settings_of(command)]
+        flags = [_flag(setting) for setting in settings_of(command)]
         vars(function)["__signature__"] = inspect.Signature(own + flags)
         function.__annotations__ = {item.name: item.annotation for item in own + flags}
         return function
@@ -31,22 +31,25 @@ def with_settings(command: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
-def _flag(ask: Setting) -> inspect.Parameter:
-    flag = ask.name.replace("_", "-")
+def _flag(setting: Setting) -> inspect.Parameter:
+    flag = setting.name.replace("_", "-")
     metavars = {
         "flag": None,
         "text": "TEXT",
         "pairs": "NAME=VALUE",
-        "choice": "|".join(ask.choices),
+        "choice": "|".join(setting.choices),
     }
     option = typer.Option(
-        *([f"--{flag}/--no-{flag}"] if ask.kind == "flag" else []),
-        help=ask.help,
-        metavar=ask.metavar or metavars.get(ask.kind, "FILE"),
-        rich_help_panel=ask.topic,
+        *([f"--{flag}/--no-{flag}"] if setting.kind == "flag" else []),
+        help=setting.help,
+        metavar=setting.metavar or metavars.get(setting.kind, "FILE"),
+        rich_help_panel=setting.topic,
         show_default=False,
     )
-    kind: Any = {"flag": bool | None, "pairs": list[str] | None}.get(ask.kind, str | None)
+    kind: Any = {"flag": bool | None, "pairs": list[str] | None}.get(setting.kind, str | None)
     return inspect.Parameter(
-        ask.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
+        setting.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind, option],
     )

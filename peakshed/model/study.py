@@ -9,11 +9,10 @@ from peakshed.model.settings.flows import FlowSettings
 from peakshed.model.settings.gages import GageSettings
 from peakshed.model.settings.general import GeneralSettings
 from peakshed.model.settings.hydrographs import HydrographSettings
-from peakshed.model.settings.outlets import OutletSettings
+from peakshed.model.settings.outlets import CorridorSettings, OutletSettings, TraceSettings
 from peakshed.model.settings.report import ReportSettings
-from peakshed.model.settings.trace import TraceSettings
 
-SOURCES = tuple(name for name, ask in catalogue().items() if ask.kind in SOURCE_KINDS)
+SOURCES = tuple(name for name, setting in catalogue().items() if setting.kind in SOURCE_KINDS)
 
 
 class Study(
@@ -23,10 +22,14 @@ class Study(
     GageSettings,
     FlowSettings,
     CoverSettings,
-    EditSettings,
     TraceSettings,
+    CorridorSettings,
     OutletSettings,
+    EditSettings,
     DemSettings,
     GeneralSettings,
 ):
-    """Each field is a key of the study file, a flag of the CLI and a keyword of the API."""
+    """Each field is a key of the study file, a flag of the CLI and a keyword of the API.
+
+    Flags and forms show the topics from the last of these to the first.
+    """

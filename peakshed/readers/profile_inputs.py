@@ -1,17 +1,12 @@
-"""What each profile asks of the engineer, for `peakshed profiles` and for forms."""
+"""The inputs that each profile needs from the engineer, for `peakshed profiles` and for forms."""
 
 from collections import defaultdict
 from typing import Any
 
 from hydrology_core.methods.registry import WORKING_NUMBERS
 from hydrology_core.profiles.profile import Profile, built_in_profile, profile_names
-from peakshed.model.columns import column, terrain, unit_symbol
+from peakshed.model.columns import column, label, unit_symbol
 
-_FROM_MAPS = {
-    *terrain.COLUMNS,
-    *("curve_number", "runoff_c", "impervious_pct", "storage_pct", "lake_pct", "urban_pct"),
-    *("tc_min", "sheet_length_ft", "pond_factor", "rain_2yr_24h_in", "rain_2yr_2h_in"),
-}
 _FOR_ALL = ("tc_method", "antecedent_moisture")
 
 
@@ -33,8 +28,9 @@ def describe(profile: Profile) -> dict[str, Any]:
 
 
 def profile_inputs(profile: Profile) -> list[dict[str, Any]]:
-    """A `required` input is one that the recommended flow of some basins cannot do without.
+    """The inputs that a profile uses, with those that the engineer must give first.
 
+    A `required` input is one that the recommended flow of some basins cannot do without.
     A `measured` one comes from the maps or the rainfall in a run, so a form can leave it out.
     """
     used_by, required = _uses(profile)
@@ -48,13 +44,13 @@ def profile_inputs(profile: Profile) -> list[dict[str, Any]]:
         found.append(
             {
                 "name": name,
-                "label": known.label if known else name,
+                "label": label(name),
                 "kind": known.kind if known else "text" if is_text.get(name) else "number",
                 "choices": choices.get(name, []),
                 "unit": unit_symbol(name, "us"),
                 "used_by": list(dict.fromkeys(users)),
                 "required": name in required and name not in profile.assumed,
-                "measured": name in _FROM_MAPS,
+                "measured": known is not None and known.source != "engineer",
             }
         )
     return sorted(found, key=lambda item: (item["measured"], not item["required"]))
@@ -84,7 +80,7 @@ def _uses(profile: Profile) -> tuple[dict[str, list[str]], set[str]]:
         for variable in (*needs, *rules.when):
             used_by[variable].append(name)
         steps = [step for step in profile.choice if step.equation == name]
-        if not all(_asks_for_edition(step.when) for step in steps):
+        if not all(_needs_edition(step.when) for step in steps):
             required.update(set(needs) - {key for key, one in rules.when.items() if one.on_text})
     for step in profile.choice:
         for variable in step.when:
@@ -97,5 +93,6 @@ def _uses(profile: Profile) -> tuple[dict[str, list[str]], set[str]]:
     return {name: users for name, users in used_by.items() if name not in WORKING_NUMBERS}, required
 
 
-def _asks_for_edition(when: dict[str, Any]) -> bool:
+def _needs_edition(when: dict[str, Any]) -> bool:
+    """Whether a step applies only when an edition other than the manual's is chosen."""
     return "edition" in when and not when["edition"].holds("manual")

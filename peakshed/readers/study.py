@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from peakshed.errors import InputError, explain
-from peakshed.model.settings.general import is_path
+from peakshed.model.settings.kinds import is_path
 from peakshed.model.study import SOURCES, Study
 from peakshed.readers.files import existing, read_toml
 

@@ -1,21 +1,16 @@
 """How a named value is labelled, rounded and converted."""
 
 import math
-import re
-import tomllib
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from peakshed.model.columns import Units, column, in_units, unit_symbol
+from peakshed.model import columns
+from peakshed.model.columns.units import Units, in_units, printed_unit, without_unit
 from peakshed.report.blocks import Number, Span
 
 NONE = "\N{EN DASH}"
 _FLOWS = ("_cfs", "_ac_ft")
-_DECIMALS = {"curve_number": 1, "runoff_c": 3, "impervious_pct": 1}
-_DECIMALS |= {"existing_curve_number": 1, "curve_number_change": 1, "tc_change_min": 1}
-_DECIMALS |= {"peak_change_pct": 1, "volume_change_pct": 1}
 
 
 def fixed(value: float, decimals: int, grouped: bool = True) -> Number:
@@ -78,7 +73,7 @@ class Writer:
         return _factor(name, self.system)
 
     def unit(self, name: str) -> str:
-        return _unit(name, self.system)
+        return printed_unit(name, self.system)
 
     def number(self, name: str, value: Any, digits: int = 3) -> str:
         if value is None:
@@ -92,8 +87,8 @@ class Writer:
             return fixed(value, 2 if "stage" in name else 1)
         if name.endswith(_FLOWS):
             return flow(value)
-        if name in _DECIMALS and digits == 3:
-            return fixed(value, _DECIMALS[name])
+        if digits == 3 and (decimals := columns.describe(name).decimals) is not None:
+            return fixed(value, decimals)
         number = exact(value, digits)
         converted = self.factor(name) != 1 and len(number.replace(".", "").strip("0")) > 4
         return significant(value, digits) if converted else number
@@ -108,73 +103,28 @@ class Writer:
         return (words or label(name)) + (f", {unit}" if unit else "")
 
 
-@cache
 def label(name: str) -> str:
-    """
-    >>> label("tc_min"), label("rain_24h_2_in"), label("some_new_depth_in")
-    ('Time of concentration', '24-hour rainfall 2', 'Some new depth')
-    """
-    base, number = _numbered(name)
-    if number:
-        return f"{label(base)} {number}"
-    own, found = _names().get(name, [])[1:], column(name)
-    return own[0] if own else found.label if found else _stem(name).replace("_", " ").capitalize()
+    """A name's plain label, or that of its group if it shares a line of the worksheet."""
+    return columns.describe(name).group or columns.label(name)
+
+
+def shares_a_line(name: str) -> bool:
+    return bool(columns.describe(name).group)
 
 
 @cache
 def symbol(name: str) -> tuple[Span, ...]:
     """A name as it stands in an equation. One with no symbol stands for itself."""
     if not has_symbol(name):
-        return (Span(_stem(name), "symbol"),)
-    base, number = _numbered(name)
-    letter, _, index = _names()[base][0].partition("_")
-    index += number
+        return (Span(without_unit(name), "symbol"),)
+    letter, _, index = columns.describe(name).symbol.partition("_")
     return (Span(letter, "symbol"), Span(index, "sub")) if index else (Span(letter, "symbol"),)
 
 
 def has_symbol(name: str) -> bool:
-    return bool(_names().get(_numbered(name)[0], [""])[0])
-
-
-@cache
-def _numbered(name: str) -> tuple[str, str]:
-    """Where a calculation has several subareas or regions, each one's names hold its number."""
-    found = re.search(r"_(\d+)(?=_|$)", name)
-    base = name[: found.start()] + name[found.end() :] if found else name
-    return (base, found[1]) if found and base in _names() else (name, "")
-
-
-@cache
-def shares_a_line(name: str) -> bool:
-    """Such a name's label is that of its whole group."""
-    return any(name in group for group in _symbols()["together"].values())
-
-
-@cache
-def _symbols() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("symbols.toml").read_text("utf-8"))
-
-
-@cache
-def _names() -> dict[str, list[str]]:
-    names = dict(_symbols())
-    for words, group in names.pop("together").items():
-        names |= {name: [letters, words] for name, letters in group.items()}
-    return names
+    return bool(columns.describe(name).symbol)
 
 
 @cache
 def _factor(name: str, system: Units) -> float:
     return 1.0 if name.endswith("_csm_in") else in_units(name, system)[1]
-
-
-@cache
-def _unit(name: str, system: Units) -> str:
-    own = {"_csm_in": "csm/in", "_yr": "yr", "_lon": "°", "_lat": "°"}
-    found = next((unit for suffix, unit in own.items() if name.endswith(suffix)), None)
-    return found or unit_symbol(name, system) or ("h" if name.endswith("_hr") else "")
-
-
-def _stem(name: str) -> str:
-    unit = re.sub(r"[/-]", "_", _unit(name, "us")).replace("²", "2").replace("%", "pct")
-    return re.sub(f"_{re.escape(unit)}r?$", "", name) if unit else name

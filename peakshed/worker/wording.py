@@ -14,7 +14,7 @@ def in_plain_words(text: str, titles: Mapping[str, str]) -> str:
     """`titles` gives each method's title by its label.
 
     >>> in_plain_words("nrcs_uh needs tc_min, or set z_units (--z-units).", {"nrcs_uh": "NRCS"})
-    "NRCS needs time of concentration (min), or set “The DEM's height unit”."
+    "NRCS needs time of concentration (min), or set “The DEM's elevation unit”."
     >>> in_plain_words("Look at data/tc_min.csv and 'tc_min'.", {})
     "Look at data/tc_min.csv and 'tc_min'."
     """

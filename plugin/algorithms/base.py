@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ..catalogue import asks_of
+from ..catalogue import form_settings
 from ..errors import CancelledError, PluginError
 from ..paths import icon
 from ..runtime.child import Engine
@@ -23,7 +23,7 @@ from .settings import is_given, study_settings
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """It has a parameter for each setting of its `command`.
+    """An algorithm with a parameter for each setting of its `command`.
 
     The `required` ones and those in `first` are on the first page, and so are the usual ones,
     unless they are `folded`. The `sinks` are made by default, and `more_sinks` on request.
@@ -81,11 +81,13 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         made = self.own_inputs()
         leading = [*self.required, *self.first]
-        asks = asks_of(self.command)
-        asks.sort(key=lambda ask: [*leading, ask.name].index(ask.name))
-        for ask in asks:
-            advanced = ask.name not in leading and (ask.advanced or ask.name in self.folded)
-            made += parameters.of_setting(ask, ask.name in self.required, advanced)
+        settings = form_settings(self.command)
+        settings.sort(key=lambda setting: [*leading, setting.name].index(setting.name))
+        for setting in settings:
+            advanced = setting.name not in leading and (
+                setting.advanced or setting.name in self.folded
+            )
+            made += parameters.of_setting(setting, setting.name in self.required, advanced)
         made += [parameters.sink(name, name in self.sinks) for name in self._all_sinks()]
         made.append(
             QgsProcessingParameterFolderDestination(

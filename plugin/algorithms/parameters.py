@@ -17,7 +17,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..catalogue import Ask, file_filter, profile_names
+from ..catalogue import Setting, file_filter, profile_names
 
 _SOURCE = QgsProcessing.SourceType
 POINTS, LINES = _SOURCE.TypeVectorPoint, _SOURCE.TypeVectorLine
@@ -45,30 +45,34 @@ _SINKS = {
 }
 
 
-def of_setting(ask: Ask, required: bool, advanced: bool) -> list[Any]:
-    name, label, optional = RENAMED.get(ask.name, ask.name.upper()), ask.label, not required
+def of_setting(setting: Setting, required: bool, advanced: bool) -> list[Any]:
+    name, label, optional = (
+        RENAMED.get(setting.name, setting.name.upper()),
+        setting.label,
+        not required,
+    )
     also = []
-    if ask.name == "profile":
+    if setting.name == "profile":
         made = _choice(name, label, profile_names())
         own = file("PROFILE_FILE", "Your own profile, in place of the manual", ["toml"])
         also = [_folded(own)]
-    elif ask.kind == "choice":
-        made = _choice(name, label, ask.choices)
-    elif ask.kind == "flag":
-        made = QgsProcessingParameterBoolean(name, label, ask.default)
-    elif ask.kind == "file":
-        made = file(name, label, ask.suffixes, required)
-    elif ask.kind == "raster":
+    elif setting.kind == "choice":
+        made = _choice(name, label, setting.choices)
+    elif setting.kind == "flag":
+        made = QgsProcessingParameterBoolean(name, label, setting.default)
+    elif setting.kind == "file":
+        made = file(name, label, setting.suffixes, required)
+    elif setting.kind == "raster":
         made = QgsProcessingParameterRasterLayer(name, label, optional=optional)
-    elif ask.kind == "map":
+    elif setting.kind == "map":
         kinds = [_SOURCE.TypeRaster, POLYGONS]
         made = QgsProcessingParameterMapLayer(name, label, optional=optional, types=kinds)
-    elif ask.kind in _VECTORS:
-        kinds = _VECTORS[ask.kind]
+    elif setting.kind in _VECTORS:
+        kinds = _VECTORS[setting.kind]
         made = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
     else:
         made = QgsProcessingParameterString(name, label, optional=optional)
-    made.setHelp(ask.help)
+    made.setHelp(setting.help)
     return [_folded(made) if advanced else made, *also]
 
 

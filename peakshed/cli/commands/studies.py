@@ -33,6 +33,15 @@ def run(out: Out, study: StudyFile = None, **settings: Any) -> None:
     execute_and_print("run", {**settings, "study": study, "out": out})
 
 
+@with_settings("run")
+def corridor(out: Out, study: StudyFile = None, **settings: Any) -> None:
+    """Find where streams cross a road (--road), and run the study at each station."""
+    if settings["road"] is None and study is None:
+        with working():
+            raise InputError("road is not given. Give its centreline (--road).")
+    execute_and_print("run", {**settings, "study": study, "out": out})
+
+
 @with_settings("delineate")
 def delineate(out: Out, study: StudyFile = None, **settings: Any) -> None:
     """Delineate and measure each outlet's basin."""
@@ -64,17 +73,17 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any]) -> None:
     with working() as progress:
         pairs = {
             name: _pairs(name, settings[name])
-            for name, ask in catalogue().items()
-            if ask.kind == "pairs" and settings.get(name)
+            for name, setting in catalogue().items()
+            if setting.kind == "pairs" and settings.get(name)
         }
-        record = execute(command, {**settings, **pairs}, progress)
+        done = execute(command, {**settings, **pairs}, progress)
     console = Console(highlight=False)
-    print_summary(record, console)
+    print_summary(done, console)
     console.print()
-    files = ", ".join(sorted({"".join(name.partition("/")[:2]) for name in record.files}))
+    files = ", ".join(sorted({"".join(name.partition("/")[:2]) for name in done.files}))
     console.print(plain(f"Wrote {files} to {Path(settings['out'])}"), soft_wrap=True)
-    if failed := sum(outlet.failed for outlet in record.outlets):
-        message = f"{failed:,} of {len(record.outlets):,} outlets failed."
+    if failed := sum(outlet.failed for outlet in done.outlets):
+        message = f"{failed:,} of {len(done.outlets):,} outlets failed."
         Console(stderr=True).print(plain(message, "red"))
         raise typer.Exit(SOME_FAILED)
 
@@ -86,12 +95,3 @@ def _pairs(setting: str, items: list[str]) -> dict[str, str]:
         if not value.strip():
             raise InputError(f"{flag} {name}: has no value. Write it like {flag} county=Campbell.")
     return {name.strip(): value for name, _, value in pairs}
-
-
-@with_settings("run")
-def corridor(out: Out, study: StudyFile = None, **settings: Any) -> None:
-    """Find where streams cross a road (--road), and run the study at each station."""
-    if settings["road"] is None and study is None:
-        with working():
-            raise InputError("road is not given. Give its centreline (--road).")
-    execute_and_print("run", {**settings, "study": study, "out": out})

@@ -1,46 +1,66 @@
-"""The columns that hydrographs and routing use."""
+"""The columns of basins.csv that hydrographs and routing use."""
 
-import re
 from dataclasses import replace
 
 from hydrology_core.runoff.unit_hydrograph import FACTOR_RANGE
 from peakshed.model.columns import methods, terrain
-from peakshed.model.columns.kinds import Column, found, length, percent, positive, slope
-
-LOCAL = (
-    *("curve_number", "runoff_c", "tc_min", "flow_length_ft", "flow_path_slope_ft_ft"),
-    *("sheet_length_ft", "sheet_slope_ft_ft", "sheet_n"),
-    *("shallow_length_ft", "shallow_slope_ft_ft", "shallow_paved_pct"),
-    *("channel_length_ft", "channel_slope_ft_ft", "channel_drainage_ac"),
+from peakshed.model.columns.kinds import (
+    Column,
+    declared,
+    length,
+    lowered,
+    percent,
+    positive,
+    result,
+    slope,
 )
-"""With ``local_`` before it, each of these is for the part of a basin below the outlets above."""
+
+peak_rate_factor = Column("Peak rate factor", low=FACTOR_RANGE[0], high=FACTOR_RANGE[1], symbol="K")
+"""The NRCS unit hydrograph's peak rate factor, 484 by default."""
+reach_method = Column("Reach routing method", "text")
+"""How the reach to the next outlet is routed: lag, muskingum or muskingum_cunge."""
+reach_length_ft = length("Reach length", source="maps")
+"""The length of the reach to the next outlet downstream."""
+reach_slope_ft_ft = slope("Reach slope", source="maps")
+"""The slope of the reach to the next outlet downstream."""
+reach_n = positive("Reach roughness", 1)
+"""Manning's n, by default the channel_n given for the outlet below, or else the profile's."""
+reach_width_ft = positive("Reach bottom width", 1e5)
+"""The bottom width of the reach's trapezoid, by default the bankfull width."""
+reach_depth_ft = positive("Reach bankfull depth", 1e3)
+"""The depth of the reach's trapezoid, by default the bankfull depth for the drainage area."""
+reach_side_slope = Column("Reach side slope", low=0, high=1e3)
+"""The run of the trapezoid's sides for a rise of 1, which is 2 by default."""
+reach_time_min = Column("Reach travel time, or K", low=0, high=20_000)
+"""The lag or Muskingum K of the whole reach, which comes from its section unless it is given."""
+reach_x = Column("Reach weighting factor, X", low=0, high=0.5)
+"""The Muskingum X of the whole reach, which comes from its section unless it is given."""
+diversion_above_cfs = Column("Diversion threshold", low=0, high=1e8)
+"""The flow above which water is diverted, 0 by default."""
+diversion_pct = percent("Share diverted")
+"""The share of the flow above the threshold that is diverted, all of it by default."""
+diversion_max_cfs = Column("Diversion limit", low=0, high=1e8)
+"""The most that is diverted, with no limit by default."""
+diversion_to_id = Column("Outlet diverted to", "text")
+"""The outlet that the diverted water reaches, without which it leaves the study."""
+controlled_pct = result("Area behind ponds and diversions")
+"""The share of the basin that lies behind ponds and diversions."""
 
 
-def _local(column: Column) -> Column:
-    return replace(column, label=f"Local {column.label[0].lower()}{column.label[1:]}")
+def _local(name: str) -> Column:
+    """The ``local_`` twin of a column. A scenario measures each twin again."""
+    label = f"Local {lowered(_WHOLE[name].label)}"
+    meaning = f"As {name}, for the part of the basin below the outlets upstream."
+    twin = replace(_WHOLE[name], label=label, meaning=meaning, symbol="", decimals=None)
+    return replace(twin, follows_cover=True, has_local=False)
 
 
-COLUMNS: dict[str, Column] = {
-    "peak_rate_factor": Column("Peak rate factor", low=FACTOR_RANGE[0], high=FACTOR_RANGE[1]),
-    **{f"local_{name}": _local((methods.COLUMNS | terrain.COLUMNS)[name]) for name in LOCAL},
-    "reach_method": Column("Reach routing method", "text"),
-    "reach_length_ft": length("Reach length"),
-    "reach_slope_ft_ft": slope("Reach slope"),
-    "reach_n": positive("Reach roughness", 1),
-    "reach_width_ft": positive("Reach bottom width", 1e5),
-    "reach_depth_ft": positive("Reach bankfull depth", 1e3),
-    "reach_side_slope": Column("Reach side slope", low=0, high=1e3),
-    "reach_time_min": Column("Reach travel time, or K", low=0, high=20_000),
-    "reach_x": Column("Muskingum X", low=0, high=0.5),
-    "diversion_above_cfs": Column("Diversion starts above", low=0, high=1e8),
-    "diversion_pct": percent("Share diverted"),
-    "diversion_max_cfs": Column("Most diverted", low=0, high=1e8),
-    "diversion_to_id": Column("Diverted to", "text"),
-    "controlled_pct": found("Behind ponds and diversions"),
-}
+_WHOLE = methods.COLUMNS | terrain.COLUMNS
+LOCAL = sorted(
+    (name for name, column in _WHOLE.items() if column.has_local),
+    key=lambda name: name.startswith(("sheet", "shallow", "channel")),
+)
+"""The columns that have a ``local_`` twin, with those of the flow path's segments last."""
 
-
-def per_return_period(name: str) -> Column | None:
-    if match := re.fullmatch(r"allowed_([1-9]\d*)yr_cfs", name):
-        return positive(f"{match[1]}-year allowed outflow", 1e8)
-    return None
+_TWINS = {f"local_{name}": _local(name) for name in LOCAL}
+COLUMNS = {"peak_rate_factor": peak_rate_factor, **_TWINS} | declared(globals())

@@ -1,85 +1,139 @@
-"""The columns that the peak flow methods use."""
+"""The columns of basins.csv that give an outlet's status, and those that the methods use."""
 
-import re
+from typing import Any
 
-from peakshed.model.columns.kinds import Column, found, length, percent, positive, slope
+from peakshed.model.columns.kinds import Column, declared, length, percent, positive, result, slope
 
-COLUMNS = {
-    "curve_number": Column("Curve number", low=1, high=100),
-    "runoff_c": positive("Runoff coefficient", 1),
-    "impervious_pct": percent("Impervious"),
-    "storage_pct": percent("Lakes and wetlands"),
-    "lake_pct": percent("Lakes and ponds"),
-    "pond_pct": percent("Ponds and swamps off the flow path"),
-    "urban_pct": percent("Urban land"),
-    "unconnected_pct": percent("Impervious area that is unconnected"),
-    "pervious_curve_number": Column("Curve number of the pervious land", low=1, high=100),
-    "paved_c": Column("Part of C from paved land", low=0, high=1),
-    "cn_method": Column("Curve number method", "text"),
-    "antecedent_moisture": Column("Antecedent moisture", "text"),
-    "surroundings": Column("Urban or rural", "text"),
-    "no_cover_pct": found("With no land cover"),
-    "no_soil_pct": found("With no soil group"),
-    "tc_min": positive("Time of concentration", 20_000),
-    "county": Column("County", "text"),
-    "region": Column("Regression region", "text"),
-    "usgs_region": Column("Region of the current USGS regression", "text"),
-    "urban_region": Column("Local urban regression", "text"),
-    "edition": Column("Regression edition", "text"),
-    "bdf": Column("Basin development factor", low=0, high=12),
-    "channel_condition": Column("Channel condition", low=1, high=2),
-    "climate_factor": positive("2-year climate factor", 10),
-    "soil_runoff_c": positive("Soil runoff coefficient", 1),
-    "annual_rain_in": positive("Mean annual rainfall", 500),
-    "tp40_rain_in": positive("2-year, 24-hour rainfall of TP-40", 100),
-    "road_class": Column("Road class", "text"),
-    "facility": Column("Facility", "text"),
-    "design_return_period_yr": Column("Design return period", low=1, high=10_000),
-    "design_peak_cfs": found("Design flow"),
-    "rainfall_zone": Column("Rainfall zone", "text"),
-    "areal_reduction": Column("Areal reduction", "flag"),
-    "rain_2yr_2h_in": positive("2-year, 2-hour rainfall", 100),
-    "soil_group": Column("Soil group", "text"),
-    "rain_2yr_24h_in": positive("2-year, 24-hour rainfall", 100),
-    "initial_abstraction_in": Column("Initial abstraction", low=0, high=100),
-    "pond_factor": Column("Pond and swamp factor", low=0.72, high=1),
-    "partial_area_ac": Column("Partial area", low=0, high=1e9),
-    "partial_runoff_c": positive("Runoff coefficient of the partial area", 1),
-    "partial_tc_min": positive("Time of concentration of the partial area", 20_000),
-    "tc_method": Column("Tc method", "text"),
-    "kirpich_surface": Column("Surface, for Kirpich", "text"),
-    "kerby_n": positive("Kerby's retardance", 1),
-    "sheet_length_ft": length("Sheet flow length"),
-    "sheet_slope_ft_ft": slope("Sheet flow slope"),
-    "sheet_n": positive("Sheet flow roughness", 1),
-    "shallow_length_ft": length("Shallow flow length"),
-    "shallow_slope_ft_ft": slope("Shallow flow slope"),
-    "shallow_paved_pct": percent("Shallow flow paved"),
-    "channel_length_ft": length("Channel length"),
-    "channel_slope_ft_ft": slope("Channel slope"),
-    "channel_n": positive("Channel roughness", 1),
-    "channel_drainage_ac": positive("Mean area along the channel", 1e9),
-    "channel_width_ft": positive("Channel width", 1e5),
-    "channel_depth_ft": positive("Channel depth", 1e3),
-    "channel_hydraulic_radius_ft": positive("Channel hydraulic radius", 1e3),
-}
-# Few outlets have a gage, so these are in basins.csv only when one does.
-_OF_A_GAGE = {
-    "gage_area_mi2": positive("Area at the gage", 1e7),
-    "gage_record_yr": positive("Length of the gage's record", 1000),
-    "gage_flow_length_ft": positive("Flow length at the gage", 1e8),
-    "gage_slope_10_85_ft_mi": positive("10-85 slope at the gage", 1e4),
-}
+_COVER: dict[str, Any] = {"source": "maps", "follows_cover": True}
+_LOCAL: dict[str, Any] = _COVER | {"has_local": True}
 
+outlet_id = result("Outlet", "text")
+"""The outlet's name."""
+status = result("Status", "text")
+"""Either ok or failed."""
+warnings = result("Warnings", "text")
+"""What is doubtful or missing, separated by bars."""
+overridden = result("Overridden", "text")
+"""The columns in which your value replaced Peakshed's."""
+assumed = result("Assumed", "text")
+"""The columns that hold an assumption."""
 
-def per_return_period(name: str) -> Column | None:
-    """The columns that exist for any whole return period, and those of a gage."""
-    if match := re.fullmatch(r"rain_([1-9]\d*)yr_24h_in", name):
-        return positive(f"{match[1]}-year, 24-hour rainfall", 100)
-    if match := re.fullmatch(r"intensity_([1-9]\d*)yr_in_hr", name):
-        return positive(f"{match[1]}-year intensity", 100)
-    if match := re.fullmatch(r"gage_(?:(regression|lower|upper)_)?([1-9]\d*)yr_cfs", name):
-        return positive(
-            f"{match[2]}-year flow at the gage{(match[1] and f', {match[1]}') or ''}", 1e8
-        )
-    return _OF_A_GAGE.get(name)
+curve_number = Column("Curve number", low=1, high=100, symbol="CN", decimals=1, **_LOCAL)
+"""The area-weighted NRCS curve number, for average antecedent moisture."""
+runoff_c = positive("Runoff coefficient", 1, symbol="C", decimals=3, **_LOCAL)
+"""The area-weighted runoff coefficient of the Rational method."""
+impervious_pct = percent("Impervious area", symbol="IA", decimals=1, **_COVER)
+"""The share of the basin that is impervious."""
+storage_pct = percent("Area of lakes and wetlands", symbol="ST", **_COVER)
+"""The share of the basin in lakes, ponds and wetlands."""
+lake_pct = percent("Area of lakes and ponds", symbol="LK", **_COVER)
+"""The share of the basin in lakes and ponds alone, to which Tampa Bay adds detention basins."""
+pond_pct = percent("Area of ponds and swamps off the flow path", **_COVER)
+"""The share of the basin in ponds and swamps off the flow path, which gives pond_factor."""
+urban_pct = percent("Urban land", symbol="UL", **_COVER)
+"""The share of the basin that is developed at low intensity or more."""
+unconnected_pct = percent("Impervious area that is unconnected", symbol="R")
+"""The share of the impervious area that drains over pervious ground."""
+pervious_curve_number = Column("Curve number of the pervious land", low=1, high=100, symbol="CN_p")
+"""With impervious_pct, it gives the basin's curve number by TR-55 figures 2-3 and 2-4."""
+paved_c = Column("Part of C from paved land", low=0, high=1, symbol="C_p", **_COVER)
+"""The part of runoff_c that FDOT spares from the frequency factor."""
+cn_method = Column("Curve number method", "text")
+"""Either tables or, where the profile has one, equation."""
+antecedent_moisture = Column("Antecedent moisture", "text")
+"""Dry, average or wet (I, II or III), to which the methods convert the curve number."""
+surroundings = Column("Urban or rural setting", "text")
+"""Either urban or rural, which is assumed from impervious_pct unless it is given."""
+no_cover_pct = result("Area with no land cover", **_COVER)
+"""The share of the basin that is left out of the composites for lack of land cover."""
+no_soil_pct = result("Area with no soil group", **_COVER)
+"""The share of the basin that is left out of the composites for lack of a soil group."""
+tc_min = positive("Time of concentration", 20_000, symbol="T_c", source="maps", has_local=True)
+"""The travel time along the longest flow path; one that you give serves every method."""
+
+county = Column("County", "text")
+"""The county, which selects TDOT's 24-hour rainfall."""
+region = Column("Regression region", "text")
+"""The regression's region: for TDOT, the hydrologic area and not the administrative region."""
+usgs_region = Column("Region of the current USGS regression", "text")
+"""The region in USGS's later equations, where their regions differ from the manual's."""
+urban_region = Column("Local urban regression", "text")
+"""Tampa Bay, Leon County or Lake Lafayette, for Florida's local urban equations."""
+edition = Column("Regression edition", "text")
+"""Either manual, for the manual's equations, or current, for USGS's later ones."""
+bdf = Column("Basin development factor", low=0, high=12, symbol="BDF")
+"""USGS's index of drainage works, typed or worked out from the development table."""
+channel_condition = Column("Channel condition", low=1, high=2, symbol="CC", follows_cover=True)
+"""The mean of four points along the channel, each 1 if it is unpaved and 2 if it is paved."""
+climate_factor = positive("2-year climate factor", 10, symbol="CF")
+"""The climate factor of Tennessee's regressions, from the USGS report: about 2.05 to 2.42."""
+soil_runoff_c = positive("Soil runoff coefficient", 1, symbol="RC")
+"""The soil's runoff coefficient for Indiana's regressions, from INDOT's figure."""
+annual_rain_in = positive("Mean annual rainfall", 500, symbol="P_a")
+"""The mean annual rainfall of 1941-70 for Indiana's regressions, from INDOT's figure."""
+tp40_rain_in = positive("2-year, 24-hour rainfall of TP-40", 100, symbol="I_24,2")
+"""The TP-40 depth for Indiana's regressions, from INDOT's figure."""
+
+road_class = Column("Road class", "text")
+"""The class of road, which with facility selects the design return period."""
+facility = Column("Facility", "text")
+"""What is being designed, such as inlet or storm_drain."""
+design_return_period_yr = Column("Design return period", low=1, high=10_000)
+"""The return period to design for, looked up from road_class and facility unless it is given."""
+design_peak_cfs = result("Design flow")
+"""The recommended flow at the design return period."""
+rainfall_zone = Column("Rainfall zone", "text")
+"""The zone of FDOT's rainfall curves, 1 to 11."""
+areal_reduction = Column("Areal reduction", "flag")
+"""Whether the curve number methods reduce the rainfall depth for the basin's area."""
+rain_2yr_2h_in = positive("2-year, 2-hour rainfall", 100, symbol="RI2", source="rainfall")
+"""The rainfall depth in the nationwide urban regression."""
+soil_group = Column("Soil group", "text")
+"""One hydrologic soil group for the whole basin, in place of a soil map."""
+rain_2yr_24h_in = positive("2-year, 24-hour rainfall", 100, symbol="P_2", source="rainfall")
+"""The rainfall depth in TR-55's sheet flow equation and Tennessee's urban regression."""
+initial_abstraction_in = Column("Initial abstraction", low=0, high=100, symbol="I_a")
+"""The rain that is lost before runoff starts, in place of 0.2 S, for the unit hydrograph."""
+pond_factor = Column("Pond and swamp factor", low=0.72, high=1, symbol="F_p", source="maps")
+"""TR-55's Fp, which comes from pond_pct unless it is given."""
+partial_area_ac = Column("Partial area", low=0, high=1e9, symbol="A_part", **_COVER)
+"""The part of the basin that may give a higher Rational peak alone, or 0 if none qualifies."""
+partial_runoff_c = positive("Runoff coefficient of the partial area", 1, **_COVER)
+"""The area-weighted runoff coefficient of that part."""
+partial_tc_min = positive("Time of concentration of the partial area", 20_000, **_COVER)
+"""The duration of the storm in which that part drains."""
+
+tc_method = Column("Method for Tc", "text")
+"""One of tr55, kinematic_wave, kerby, faa, kirpich and nrcs_lag, or surveyed with segments."""
+kirpich_surface = Column("Surface for Kirpich's formula", "text")
+"""One of natural, which is assumed, grass, paved and concrete_channel."""
+kerby_n = positive("Retardance for Kerby's formula", 1, symbol="N")
+"""The retardance of the overland flow, which the kerby method needs."""
+sheet_length_ft = length("Sheet flow length", **_LOCAL)
+"""The length of the sheet flow segment, at the top of the longest flow path."""
+sheet_slope_ft_ft = slope("Sheet flow slope", **_LOCAL)
+"""The slope of the sheet flow segment."""
+sheet_n = positive("Sheet flow roughness", 1, **_LOCAL)
+"""Manning's n for the sheet flow segment."""
+shallow_length_ft = length("Shallow flow length", **_LOCAL)
+"""The length of the shallow concentrated flow segment."""
+shallow_slope_ft_ft = slope("Shallow flow slope", **_LOCAL)
+"""The slope of the shallow concentrated flow segment."""
+shallow_paved_pct = percent("Paved share of the shallow flow", **_LOCAL)
+"""The share of the shallow concentrated flow segment that is paved."""
+channel_length_ft = length("Channel length", **_LOCAL)
+"""The length of the part of the longest flow path that is on the stream network."""
+channel_slope_ft_ft = slope("Channel slope", **_LOCAL)
+"""The slope of the channel segment."""
+channel_n = positive("Channel roughness", 1, follows_cover=True)
+"""Manning's n for the channel, which is the profile's unless it is given."""
+channel_drainage_ac = positive("Mean drainage area along the channel", 1e9, **_LOCAL)
+"""The drainage area that sizes the channel's section."""
+channel_width_ft = positive("Channel width", 1e5, **_COVER)
+"""The width of the bankfull section, taken as a rectangle."""
+channel_depth_ft = positive("Channel depth", 1e3, **_COVER)
+"""The depth of the bankfull section, taken as a rectangle."""
+channel_hydraulic_radius_ft = positive("Channel hydraulic radius", 1e3, follows_cover=True)
+"""The hydraulic radius of a surveyed section, in place of the width and depth."""
+
+COLUMNS = declared(globals())

@@ -1,6 +1,8 @@
 """A column's name says its unit. This is how names and values pass between US units and SI."""
 
 import math
+import re
+from functools import lru_cache
 from typing import Literal
 
 from hydrology_core import units
@@ -55,6 +57,23 @@ def unit_symbol(name: str, system: Units) -> str:
     """
     found = (symbols[system == "si"] for us, _, _, *symbols in _SUFFIXES if name.endswith(us))
     return next(found, "")
+
+
+@lru_cache(maxsize=4096)
+def printed_unit(name: str, system: Units) -> str:
+    """As `unit_symbol`, and also the units that are the same in both systems."""
+    own = {"_csm_in": "csm/in", "_yr": "yr", "_lon": "°", "_lat": "°"}
+    found = next((unit for suffix, unit in own.items() if name.endswith(suffix)), None)
+    return found or unit_symbol(name, system) or ("h" if name.endswith("_hr") else "")
+
+
+def without_unit(name: str) -> str:
+    """
+    >>> without_unit("forest_pct"), without_unit("intensity_in_hr")
+    ('forest', 'intensity')
+    """
+    unit = re.sub(r"[/-]", "_", printed_unit(name, "us")).replace("²", "2").replace("%", "pct")
+    return re.sub(f"_{re.escape(unit)}r?$", "", name) if unit else name
 
 
 def figures(value: float | None) -> str:

@@ -4,10 +4,32 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from peakshed.model.settings.catalogue import Form
 from peakshed.model.settings.kinds import Settings
 
 
 class BatchSettings(Settings):
-    windows: Literal["auto", "always", "never"] = "auto"
-    workers: Annotated[int, Field(ge=1, le=256)] | None = None
-    scheduler: str | None = None
+    topic = Form("Large studies", commands=("run", "delineate"))
+
+    windows: Annotated[
+        Literal["auto", "always", "never"],
+        Form(
+            "Read only the parts of the DEM that the basins need",
+            commands=("run", "delineate", "trace"),
+        ),
+    ] = "auto"
+    """Read only the parts of the DEM that the basins need. The default (auto) does so over 200
+    million cells, or when the DEM does not fit in free memory."""
+
+    workers: Annotated[
+        int | None,
+        Field(ge=1, le=256),
+        Form("Number of processes to share the outlets among (needs Dask)", metavar="N"),
+    ] = None
+    """Share the outlets among this many local processes, from 1 to 256. It needs Dask."""
+
+    scheduler: Annotated[
+        str | None, Form("Address of a running Dask scheduler", metavar="ADDRESS")
+    ] = None
+    """Share the outlets among the workers of a running Dask cluster, such as tcp://127.0.0.1:8786.
+    They must see the inputs at the same paths."""

@@ -3,11 +3,12 @@
 import re
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from hydrology_core.units import M_PER_FT
 from peakshed.model.quantities import parse_quantity
-from peakshed.model.settings.kinds import Settings, quantity
+from peakshed.model.settings.catalogue import Form
+from peakshed.model.settings.kinds import Settings, checked, quantity
 
 FLOW_CFS = {"cfs": 1.0, "cms": M_PER_FT**-3}
 
@@ -20,17 +21,43 @@ def _years(text: str) -> range:
     return years
 
 
-def _checked_years(text: str) -> str:
-    _years(text)
-    return text
+_Flow = Annotated[str, quantity(FLOW_CFS, may_be_zero=True)]
+_Years = Annotated[str, checked(_years)]
 
 
 class GageSettings(Settings):
-    regional_skew: Annotated[float, Field(ge=-3, le=3)] | None = None
-    regional_skew_mse: Annotated[float, Field(ge=0, le=10)] | None = None
-    historic_start: Annotated[int, Field(ge=1, le=9999)] | None = None
-    low_outlier_threshold: Annotated[str, quantity(FLOW_CFS, may_be_zero=True)] | None = None
-    gage_years: Annotated[str, AfterValidator(_checked_years)] | None = None
+    topic = Form("Gage records", commands=("run", "peaks", "frequency"))
+
+    regional_skew: Annotated[
+        float | None, Field(ge=-3, le=3), Form("Regional skew", metavar="G")
+    ] = None
+    """The regional skew, from -3 to 3, to weight with the gage's own. Without it the gage's is used
+    alone, with a warning."""
+
+    regional_skew_mse: Annotated[
+        float | None,
+        Field(ge=0, le=10),
+        Form("Mean square error of the regional skew", metavar="M"),
+    ] = None
+    """The mean square error of the regional skew. The default is 0.302, that of the Bulletin 17B
+    map, and 0 uses the regional skew alone."""
+
+    historic_start: Annotated[
+        int | None, Field(ge=1, le=9999), Form("First year of the historic period", metavar="YEAR")
+    ] = None
+    """The water year since which no flood as large as the historic peaks and high outliers was
+    missed. By default it comes from the gage's file."""
+
+    low_outlier_threshold: Annotated[_Flow | None, Form("Low outlier threshold, such as 50cfs")] = (
+        None
+    )
+    """The low outlier threshold, such as 50cfs or 1.4cms, in place of the Grubbs-Beck test. 0 keeps
+    every peak."""
+
+    gage_years: Annotated[
+        _Years | None, Form("Water years to use, such as 1950-1990", metavar="FIRST-LAST")
+    ] = None
+    """Use only these water years, such as 1950-1990 or 1975-. By default all are used."""
 
     @property
     def low_outlier_threshold_cfs(self) -> float | None:

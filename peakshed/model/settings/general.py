@@ -1,26 +1,44 @@
 """Settings of the study as a whole."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from peakshed.model.columns import Units
-from peakshed.model.settings.kinds import Settings
-
-
-def is_path(profile: str | Path) -> bool:
-    return isinstance(profile, Path) or any(mark in profile for mark in "./\\")
+from peakshed.model.settings.catalogue import Form
+from peakshed.model.settings.kinds import Settings, name_or_path
 
 
 class GeneralSettings(Settings):
-    format_version: Literal[1] = 1
-    title: str | None = None
-    profile: str | Path = "generic"
-    units: Units = "us"
-    set: dict[str, float | str] = Field(default_factory=dict)
+    topic = Form("Study", commands=("run", "delineate", "peaks"))
 
-    @field_validator("profile")
-    @classmethod
-    def _name_or_path(cls, profile: str | Path) -> str | Path:
-        return Path(profile) if is_path(profile) else str(profile).lower()
+    format_version: Literal[1] = 1
+    """The version of the study file's format. It has no flag."""
+
+    profile: Annotated[
+        str | Path, name_or_path(), Form("Drainage manual", metavar="NAME|FILE", advanced=False)
+    ] = "generic"
+    """The drainage manual: generic (default), tdot, nashville, indot, fdot, or your own profile
+    file."""
+
+    set: Annotated[
+        dict[str, float | str],
+        Form("Values for every outlet, such as county=Campbell; region=1", advanced=False),
+    ] = Field(default_factory=dict)
+    """A column's value for every outlet, such as county=Campbell. An outlet's own value wins over
+    it. The flag is repeatable, and in a study file it is a table."""
+
+    units: Annotated[
+        Literal["us", "si"],
+        Form(
+            "Units of the results",
+            commands=("run", "delineate", "peaks", "streams", "trace", "frequency", "report"),
+        ),
+    ] = "us"
+    """The units of the result tables and the report: US customary by default (us), or SI. Inputs
+    may be in either."""
+
+    title: Annotated[
+        str | None, Form("Title of the study", commands=("run", "delineate", "peaks", "report"))
+    ] = None
+    """The study's name, for the report's cover."""

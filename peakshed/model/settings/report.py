@@ -1,23 +1,34 @@
 """Settings of the report."""
 
 import datetime
-from typing import Any
+from typing import Annotated
 
-from pydantic import field_validator
+from pydantic import BeforeValidator
 
-from peakshed.model.settings.kinds import Settings
+from peakshed.model.settings.catalogue import Form
+from peakshed.model.settings.kinds import Name, Settings
+
+# TOML reads an unquoted 2025-03-01 as a date.
+_AS_TEXT = BeforeValidator(lambda date: str(date) if isinstance(date, datetime.date) else date)
 
 
 class ReportSettings(Settings):
-    report: bool = True
-    project: str | None = None
-    location: str | None = None
-    designer: str | None = None
-    checker: str | None = None
-    date: str | None = None
+    topic = Form("Report", commands=("run", "delineate", "peaks", "report"))
 
-    @field_validator("date", mode="before")
-    @classmethod
-    def _date_as_text(cls, date: Any) -> Any:
-        """TOML reads an unquoted 2025-03-01 as a date."""
-        return str(date) if isinstance(date, datetime.date) else date
+    report: Annotated[bool, Form("Write the report", commands=("run", "delineate", "peaks"))] = True
+    """Write the report as HTML, PDF and a workbook. On by default, but off for delineate."""
+
+    project: Annotated[str | None, Form("Project name or number")] = None
+    """The project's name or number, for the cover."""
+
+    location: Annotated[str | None, Form("Location")] = None
+    """Where the project is, such as its route and county, for the cover."""
+
+    designer: Annotated[Name | None, Form("Designer")] = None
+    """Who made the study, for the signature block and the head of each page."""
+
+    checker: Annotated[Name | None, Form("Checker")] = None
+    """Who will check the study, for the signature block and the head of each page."""
+
+    date: Annotated[str | None, _AS_TEXT, Form("Date")] = None
+    """The date to print. The default is the day of the run."""

@@ -190,6 +190,17 @@ def test_no_topic_hides_the_checks_of_another():
     assert len(names) == len(set(names))
 
 
+# Typer itself imports pydantic on its way to a command.
+@pytest.mark.parametrize(
+    ("words", "heavy"), [(["--help"], "pydantic"), (["run", "--help"], "peakshed.model.study")]
+)
+def test_the_help_loads_nothing_heavy(words, heavy):
+    command = [sys.executable, "-X", "importtime", "-m", "peakshed", *words]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded and not loaded & {"numpy", heavy}
+
+
 def test_peaks_loads_no_gis(sample, sample_out, tmp_path):
     program = (
         "import sys, peakshed\n"
