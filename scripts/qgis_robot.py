@@ -126,6 +126,7 @@ def _main() -> None:
     watch = QTimer(interval=1000, timeout=refuse_questions)
     watch.start()
     try:
+        sys.path.insert(0, str(Path(task["script"]).parent))  # as Python does for a script
         runpy.run_path(task["script"])["drive"](robot)
     except BaseException:
         faults.append(traceback.format_exc())

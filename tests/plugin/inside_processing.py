@@ -1,16 +1,20 @@
-"""Run by test_qgis.py under QGIS's own Python. It writes what it sees, for that test to judge."""
+"""The scenes of the Processing algorithms. They run under QGIS's own Python, with no window."""
 
-import json
 import os
 import sys
 from pathlib import Path
+
+from inside_scenes import play
+
+KEPT = "memory:"
 
 
 class Qgis:
     def __init__(self, plugins, sample, folder):
         from qgis import core
 
-        self.core, self.sample, self.folder, self.seen = core, sample, folder, {}
+        self.core, self.sample, self.folder = core, sample, folder
+        self.study = f"{sample}/study.toml"
         self.application = core.QgsApplication([], False)
         self.application.initQgis()
         sys.path.insert(0, plugins)
@@ -56,14 +60,19 @@ class Qgis:
         return found or feedback.textLog()
 
     def areas(self, outlets, on_progress=None):
-        found = self.run(
-            "delineate", on_progress, DEM=self.dem.id(), OUTLETS=outlets, BASINS="memory:"
-        )
+        found = self.run("delineate", on_progress, DEM=self.dem.id(), OUTLETS=outlets, BASINS=KEPT)
         return (
             found
             if isinstance(found, str)
             else {r["outlet_id"]: r["area_ac"] for r in found["BASINS"]}
         )
+
+    def two_outlets(self):
+        """The layer's id, and a source of the one outlet that is selected in it."""
+        places = {"007": "Point(-84.17583 36.5125)", "Town": "Point(-84.165 36.5275)"}
+        outlets = self.layer("Point", places)
+        outlets.selectByExpression("id = 'Town'")
+        return outlets.id(), self.core.QgsProcessingFeatureSourceDefinition(outlets.id(), True)
 
     def child(self):
         return self.plugin.engine._child.process
@@ -74,29 +83,39 @@ def row(feature):
     return {name: cell for name, cell in cells if isinstance(cell, (str, float, bool))}
 
 
-def layers_and_faults(qgis):
-    seen, core = qgis.seen, qgis.core
-    outlets = qgis.layer(
-        "Point", {"007": "Point(-84.17583 36.5125)", "Town": "Point(-84.165 36.5275)"}
-    )
-    outlets.selectByExpression("id = 'Town'")
-    selection = core.QgsProcessingFeatureSourceDefinition(outlets.id(), True)
-    seen["memory layer"] = qgis.areas(outlets.id())
+def memory_layer(qgis, seen):
+    outlets, selection = qgis.two_outlets()
+    seen["whole"] = qgis.areas(outlets)
     first = qgis.child()
     seen["selection"] = qgis.areas(selection)
     seen["one child served both"] = qgis.child() is first
-    seen["killed"] = qgis.areas(selection, lambda _: first.kill())
-    seen["after a kill"] = qgis.areas(selection)
-    second = qgis.child()
-    seen["cancelled"] = qgis.areas(outlets.id(), lambda feedback: feedback.cancel())
-    seen["cancel ended the work"] = second.poll() is not None
-    seen["after a cancel"] = qgis.areas(selection)
-    cover = core.QgsRasterLayer(f"{qgis.sample}/land_cover_illustrative.tif", "cover")
-    cover.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4267"))
-    seen["assigned CRS"] = qgis.run("delineate", DEM=qgis.dem, OUTLETS=outlets, LAND_COVER=cover)
 
 
-def model(qgis):
+def kill(qgis, seen):
+    _, selection = qgis.two_outlets()
+    seen["before"] = qgis.areas(selection)
+    child = qgis.child()
+    seen["log"] = qgis.areas(selection, lambda _: child.kill())
+    seen["after"] = qgis.areas(selection)
+
+
+def cancel(qgis, seen):
+    outlets, selection = qgis.two_outlets()
+    seen["before"] = qgis.areas(selection)
+    child = qgis.child()
+    seen["outputs or log"] = qgis.areas(outlets, lambda feedback: feedback.cancel())
+    seen["ended"] = child.poll() is not None
+    seen["after"] = qgis.areas(selection)
+
+
+def assigned_crs(qgis, seen):
+    cover = qgis.core.QgsRasterLayer(f"{qgis.sample}/land_cover_illustrative.tif", "cover")
+    cover.setCrs(qgis.core.QgsCoordinateReferenceSystem("EPSG:4267"))
+    outlets, _ = qgis.two_outlets()
+    seen["log"] = qgis.run("delineate", DEM=qgis.dem, OUTLETS=outlets, LAND_COVER=cover)
+
+
+def model(qgis, seen):
     """Prepare terrain, then delineate, then peaks."""
     core, sample = qgis.core, qgis.sample
     source = core.QgsProcessingModelChildParameterSource
@@ -134,54 +153,76 @@ def model(qgis):
     made.toFile(f"{qgis.folder}/chain.model3")
     read = core.QgsProcessingModelAlgorithm()
     read.fromFile(f"{qgis.folder}/chain.model3")
-    found = qgis.run(read, ELEVATION=qgis.dem.id(), **{"peaks:Flows": "memory:"})
-    qgis.seen["model"] = found if isinstance(found, str) else found["peaks:Flows"]
+    found = qgis.run(read, ELEVATION=qgis.dem.id(), **{"peaks:Flows": KEPT})
+    seen["peaks"] = found if isinstance(found, str) else found["peaks:Flows"]
 
 
-def the_other_algorithms(qgis):
-    sample, folder, dem, kept = qgis.sample, qgis.folder, qgis.dem.id(), "memory:"
-    square = "Polygon((-84.21 36.52, -84.2 36.52, -84.2 36.53, -84.21 36.53, -84.21 36.52))"
-    own = {"DEM": dem, "BASIN_POLYGONS": qgis.layer("Polygon", {"Square": square}).id()}
-    road = qgis.layer("LineString", {"Road": "LineString(-84.16 36.5275, -84.17 36.5275)"})
+def streams(qgis, seen):
+    seen["out"] = qgis.run("streams", DEM=qgis.dem.id(), STREAM_AREA="1000ac", STREAMS=KEPT)
+
+
+def trace(qgis, seen):
     drop = qgis.layer("Point", {"Drop": "Point(-84.2 36.53)"})
-    study = {"STUDY": f"{sample}/study.toml"}
-    runs = {
-        "streams": {"DEM": dem, "STREAM_AREA": "1000ac", "STREAMS": kept},
-        "trace": {"DEM": dem, "STARTS": drop.id(), "FLOW_PATHS": kept},
-        "characteristics": own | {"BASINS": kept},
-        "overlay": own | {"LAND_COVER": f"{sample}/land_cover_illustrative.tif", "OVERLAY": kept},
-        "corridor": {"DEM": dem, "ROAD": road.id(), "CROSSING_AREA": "300ac", "FLOWS": False}
-        | {"BASINS": kept},
-        "hydrographs": study | {"RETURN_PERIODS": "100", "HYDROGRAPHS": kept, "CHANGES": kept},
-        "export": study | {"OUT": f"{folder}/exported", "REPORT": False},
-        "report": {
-            "RESULTS": f"{folder}/exported",
-            "OUTLET_IDS": "Town",
-            "DESIGNER": "A. N. Other",
-        },
-        "frequency": {"PEAKS_FILE": f"{folder}/gage.csv", "RETURN_PERIODS": "2", "FREQUENCY": kept},
-    }
-    qgis.seen |= {name: qgis.run(name, **values) for name, values in runs.items()}
+    seen["out"] = qgis.run("trace", DEM=qgis.dem.id(), STARTS=drop.id(), FLOW_PATHS=KEPT)
 
 
-def main(plugins, sample, folder):
-    qgis = Qgis(plugins, sample, folder)
-    for look in (layers_and_faults, model, the_other_algorithms):
-        look(qgis)
+def polygon(qgis, seen):
+    square = "Polygon((-84.21 36.52, -84.2 36.52, -84.2 36.53, -84.21 36.53, -84.21 36.52))"
+    own = {"DEM": qgis.dem.id(), "BASIN_POLYGONS": qgis.layer("Polygon", {"Square": square}).id()}
+    cover = f"{qgis.sample}/land_cover_illustrative.tif"
+    seen["characteristics"] = qgis.run("characteristics", **own, BASINS=KEPT)
+    seen["overlay"] = qgis.run("overlay", **own, LAND_COVER=cover, OVERLAY=KEPT)
+
+
+def corridor(qgis, seen):
+    road = qgis.layer("LineString", {"Road": "LineString(-84.16 36.5275, -84.17 36.5275)"})
+    inputs = {"DEM": qgis.dem.id(), "ROAD": road.id(), "CROSSING_AREA": "300ac"}
+    seen["out"] = qgis.run("corridor", **inputs, FLOWS=False, BASINS=KEPT)
+
+
+def hydrographs(qgis, seen):
+    sinks = {"HYDROGRAPHS": KEPT, "CHANGES": KEPT}
+    seen["out"] = qgis.run("hydrographs", STUDY=qgis.study, RETURN_PERIODS="100", **sinks)
+
+
+def export(qgis, seen):
+    folder = f"{qgis.folder}/exported"
+    seen["export"] = qgis.run("export", STUDY=qgis.study, OUT=folder, REPORT=False)
+    seen["report"] = qgis.run("report", RESULTS=folder, OUTLET_IDS="Town", DESIGNER="A. N. Other")
+
+
+def frequency(qgis, seen):
+    """The logarithms are symmetric about that of 1,000 cfs."""
+    rows = (f"{2000 + step},{1000 * 10 ** (step / 20)}" for step in range(-7, 8))
+    gage = Path(qgis.folder, "gage.csv")
+    gage.write_text("water_year,peak_cfs\n" + "\n".join(rows))
+    seen["out"] = qgis.run("frequency", PEAKS_FILE=str(gage), RETURN_PERIODS="2", FREQUENCY=KEPT)
+
+
+def toolbox(qgis, seen):
     algorithms = qgis.registry.providerById("peakshed").algorithms()
-    qgis.seen["parameters"] = {
-        algorithm.name(): [
-            p.name() for p in algorithm.parameterDefinitions() if not p.isDestination()
-        ]
+    seen["help"] = {algorithm.name(): algorithm.shortHelpString() for algorithm in algorithms}
+    seen["inputs"] = [
+        parameter.name()
         for algorithm in algorithms
-    }
-    qgis.seen["without help"] = [a.name() for a in algorithms if len(a.shortHelpString()) < 80]
-    last = qgis.child()
-    qgis.plugin.unload()
-    qgis.seen["no child after unload"] = last.poll() is not None
-    Path(folder, "seen.json").write_text(json.dumps(qgis.seen))
-    os._exit(0)  # PyQGIS can crash while Python tears its objects down
+        for parameter in algorithm.parameterDefinitions()
+        if not parameter.isDestination()
+    ]
 
+
+def unload(qgis, seen):
+    qgis.areas(qgis.two_outlets()[1])
+    child = qgis.child()
+    qgis.plugin.unload()
+    seen["ended"] = child.poll() is not None
+
+
+SCENES = (
+    *(memory_layer, kill, cancel, assigned_crs, model, streams, trace, polygon, corridor),
+    *(hydrographs, export, frequency, toolbox, unload),
+)
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    plugins, sample, folder, *wanted = sys.argv[1:]
+    play(SCENES, wanted, Qgis(plugins, sample, folder), Path(folder), [])
+    os._exit(0)  # PyQGIS can crash while Python tears its objects down

@@ -1,0 +1,36 @@
+"""The algorithms that run a study, or give flows."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+
+@pytest.mark.processing("corridor")
+def test_a_corridor_finds_the_crossing(seen, areas):
+    assert approx(areas["Town"], rel=0.05) in [row["area_ac"] for row in seen["out"]["BASINS"]]
+
+
+@pytest.mark.processing("hydrographs")
+def test_each_hydrograph_crests_at_its_peak_flow(seen, sample):
+    keys = ["outlet_id", "scenario", "method", "equation", "return_period_yr"]
+    crests = pd.DataFrame(seen["out"]["HYDROGRAPHS"]).groupby(keys).flow_cfs.max()
+    assert list(crests) == approx(list(sample.peaks.set_index(keys).peak_cfs[crests.index]))
+
+
+@pytest.mark.processing("export")
+def test_export_writes_both_swmm_and_hms(seen):
+    models = Path(seen["export"]["OUT"], "models")
+    assert {file.suffix for file in models.iterdir()} >= {".inp", ".basin"}
+
+
+@pytest.mark.processing("export")
+def test_a_report_is_written_again_for_one_outlet(seen):
+    report = Path(seen["report"]["REPORT"]).read_text("utf-8")
+    assert "A. N. Other" in report and "Driveway" not in report
+
+
+@pytest.mark.processing("frequency")
+def test_the_2_year_flood_of_a_symmetric_record_is_its_middle(seen):
+    assert seen["out"]["FREQUENCY"][0]["peak_cfs"] == approx(1000)

@@ -1,0 +1,46 @@
+"""The algorithms from the command line, by qgis_process."""
+
+import subprocess
+import sys
+
+import geopandas
+import pytest
+from pytest import approx
+
+from tests.plugin.sharing import QGIS_PROCESS, QGIS_PYTHON
+from tests.support import SAMPLE
+
+
+def process(environment, algorithm, **parameters):
+    values = [f"{name}={value}" for name, value in parameters.items()]
+    command = [QGIS_PROCESS, "run", f"peakshed:{algorithm}", "--", *values]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+
+
+def test_qgis_process_gives_the_same_files(environment, plugins, sample, sample_out, tmp_path):
+    study = plugins / "peakshed/engine/sample_data/study.toml"
+    files = {"PEAKS": tmp_path / "p.gpkg", "BASINS": tmp_path / "b.gpkg", "OUT": tmp_path / "out"}
+    done = process(environment, "run", STUDY=study, REPORT="false", **files)
+    assert done.returncode == 0, done.stderr
+    for name in ("peaks.csv", "basins.csv"):
+        assert (files["OUT"] / name).read_bytes() == (sample_out / name).read_bytes()
+    assert list(geopandas.read_file(files["PEAKS"]).peak_cfs) == approx(list(sample.peaks.peak_cfs))
+    largest_first = sample.basins.sort_values("area_ac", ascending=False, ignore_index=True)
+    assert geopandas.read_file(files["BASINS"]).geom_equals(largest_first).all()
+    assert "Hydraulic Design Section" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("python", "settings", "message"),
+    [
+        ("", {}, "press Install"),
+        ("/no/such/python", {}, "cannot be started"),
+        (QGIS_PYTHON, {}, "pip install -r"),
+        (sys.executable, {"SNAP_RADIUS": "far"}, "with a unit"),
+    ],
+)
+def test_failures_say_what_to_do(environment, python, settings, message):
+    environment = environment | {"PEAKSHED_PYTHON": python}
+    done = process(environment, "run", STUDY=SAMPLE / "study.toml", **settings)
+    assert done.returncode != 0
+    assert message in done.stderr

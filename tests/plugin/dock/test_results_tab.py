@@ -1,0 +1,81 @@
+"""The flows, charts and offers of the Results tab."""
+
+import re
+
+import pytest
+from pytest import approx
+
+from tests.plugin.dock_reading import assert_same_peaks, value
+from tests.support import valleys
+
+BASIN_HA = valleys.above_ha(0, 102.5)  # of the outlet below the road
+
+
+@pytest.fixture
+def cases(seen, sample):
+    """The dock, and the library's peaks and basin, for each outlet and scenario."""
+    basins = sample.basins.set_index("outlet_id")
+    return [
+        (seen["docks"][f"{name}/{scenario}"], peaks, basins.loc[name])
+        for (name, scenario), peaks in sample.peaks.groupby(["outlet_id", "scenario"])
+    ]
+
+
+@pytest.mark.window("sample")
+def test_each_outlet_and_scenario_can_be_chosen(seen, sample):
+    expected = set(sample.peaks.outlet_id + "/" + sample.peaks.scenario)
+    assert seen["docks"].keys() == expected
+
+
+@pytest.mark.window("sample")
+def test_the_table_has_the_librarys_peaks(cases):
+    for dock, peaks, _ in cases:
+        assert_same_peaks(dock, peaks)
+
+
+@pytest.mark.window("sample")
+def test_a_scenario_shows_its_change_from_the_existing_flow(seen):
+    assert any(row[0].startswith("Change") for row in seen["docks"]["Hollow/proposed"]["peaks"])
+
+
+@pytest.mark.window("sample")
+def test_the_frequency_chart_plots_each_peak(cases):
+    for dock, peaks, _ in cases:
+        plotted = [flow for line in dock["curves"][0] for _, flow in line]
+        assert sorted(plotted) == approx(sorted(peaks.peak_cfs))
+
+
+@pytest.mark.window("sample")
+def test_the_flow_path_chart_has_the_length_and_the_10_85_slope(cases):
+    for dock, _, basin in cases:
+        ground, (low, high), *_ = dock["curves"][1]
+        assert ground[-1][0] == approx(basin.flow_length_ft)
+        slope_ft_mi = 5280 * (high[1] - low[1]) / (0.75 * basin.flow_length_ft)
+        assert slope_ft_mi == approx(basin.slope_10_85_ft_mi)
+
+
+@pytest.mark.window("sample")
+def test_the_hydrograph_chart_crests_at_the_peak(cases):
+    for dock, peaks, _ in cases:
+        rarest = peaks[(peaks.method == "nrcs_uh") & (peaks.return_period_yr == 100)]
+        crests = [max(flow for _, flow in line) for line in dock["curves"][2]]
+        assert approx(rarest.peak_cfs.item()) in crests
+
+
+@pytest.mark.window("imported_outlet")
+def test_another_basin_nearby_can_be_switched_to(seen, areas):
+    offered_ac = float(re.search(r"([\d,.]+) ac", seen["offer"])[1].replace(",", ""))
+    assert offered_ac != approx(areas["Branch"], rel=0.1)
+    assert value(seen["switched"], "area_ac") == approx(offered_ac, rel=0.01)
+
+
+@pytest.mark.window("embankment")
+def test_an_embankment_that_cuts_a_basin_short_is_drawn(seen):
+    assert value(seen["blocked"], "area_ac") < 0.3 * BASIN_HA
+    assert seen["blocked"]["layers"]["Likely missing culverts"] >= 1
+
+
+@pytest.mark.window("embankment")
+def test_one_click_adds_the_missing_culvert(seen):
+    assert value(seen["mended"], "area_ac") == approx(BASIN_HA, rel=0.03)
+    assert seen["mended"]["layers"]["Drawn culverts"] >= 1

@@ -1,0 +1,37 @@
+"""The Install button, in a new profile of real QGIS."""
+
+import os
+import shutil
+import socket
+import sys
+
+import pytest
+
+from scripts.qgis_launch import launch
+from tests.support import ROOT, require
+
+
+@pytest.fixture(autouse=True)
+def _needs_qgis():
+    require(shutil.which("qgis") and shutil.which("xvfb-run"), "QGIS and Xvfb")
+
+
+def test_an_install_with_no_network_says_so_and_leaves_nothing(tmp_path, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        for name in [
+            name for name in os.environ if name.startswith("PIP_") or "PROXY" in name.upper()
+        ]:
+            monkeypatch.delenv(name)
+        monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+        monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{closed.getsockname()[1]}/simple")
+        seen = launch(
+            ROOT / "tests/inside_installer.py", tmp_path, python="", engine=sys.executable
+        )
+    assert seen["offered at first"] and seen["offered by a tool"]
+    assert seen["cancelled"].startswith("Cancelled")
+    assert "is not a 64-bit Python 3.11" in seen["not a Python"]
+    assert "Check the internet connection" in seen["no network"]
+    assert "Connection refused" in seen["log"]
+    assert seen["left in the profile"] == []
+    assert not seen["offered once a Python is named"]
