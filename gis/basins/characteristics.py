@@ -1,16 +1,17 @@
-"""What is measured over a basin's cells: area, centroid, heights and slope."""
+"""Measuring a basin over its cells: drainage area, centroid, elevations and slope."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gis.basins.delineate import Basins
-from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Elevations, Floats, kernel
+from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Elevations, Floats, Marks, kernel
 
 
 @dataclass(frozen=True)
 class Characteristics:
+    """The measures of one whole basin. `local_area_m2` is that of its outlet's part alone."""
+
     cells: int
     area_m2: float
     local_area_m2: float
@@ -24,7 +25,7 @@ class Characteristics:
 
 
 def characterize(basins: Basins) -> list[Characteristics]:
-    """One entry for each whole basin. Means are weighted by ground area."""
+    """Measure each whole basin. Means are weighted by ground area."""
     grid, size = basins.terrain.dem.grid, basins.outlets.size
     sums = np.zeros((size, 6))
     lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
@@ -39,13 +40,13 @@ def characterize(basins: Basins) -> list[Characteristics]:
             local_area_m2=local_area,
             centroid_column=column / area,
             centroid_row=row / area,
-            mean_elevation_m=height / area,
+            mean_elevation_m=elevation / area,
             min_elevation_m=low,
             max_elevation_m=high,
             mean_slope=slope / area,
             touches_edge=edge > 0,
         )
-        for (area, column, row, height, slope, edge), count, local_area, low, high in zip(
+        for (area, column, row, elevation, slope, edge), count, local_area, low, high in zip(
             np.array(basins.gather(sums, np.add)).tolist(),
             basins.terrain.counts.flat[basins.outlets].tolist(),
             sums[:, 0].tolist(),
@@ -59,7 +60,7 @@ def characterize(basins: Basins) -> list[Characteristics]:
 @kernel
 def _sum_parts(
     elevations: Elevations,
-    marks: NDArray[np.int32],
+    marks: Marks,
     blocks: Cells,
     by_row: Floats,
     by_column: Floats,
@@ -67,10 +68,22 @@ def _sum_parts(
     lowest: Floats,
     highest: Floats,
 ) -> None:
-    """Sum area times each of 1, column, row, height, slope, and 1 beside nodata.
+    """Sum the area-weighted measures of each part, in one scan.
 
-    The slope is Horn's (1981). A missing neighbour is extended from the others, so a plane keeps
-    its slope up to the edge.
+    The slope is the 3 × 3 gradient of Horn (1981), "Hill shading and the reflectance map",
+    Proceedings of the IEEE 69(1), 14-47. A missing neighbour is extrapolated from the others, so a
+    plane keeps its slope up to the edge.
+
+    Args:
+        elevations: The unedited DEM.
+        marks: Each cell's part plus one, or 0 outside the basins.
+        blocks: The top, left, bottom and right of each block to scan.
+        by_row: `Grid.by_row`.
+        by_column: `Grid.by_column`.
+        sums: Receives, for each part, the sums of area times 1, column, row, elevation and slope,
+            and then the area beside nodata.
+        lowest: Receives each part's lowest elevation.
+        highest: Receives each part's highest elevation.
     """
     rise = np.empty(8)
     for block in range(len(blocks)):
@@ -79,9 +92,9 @@ def _sum_parts(
                 part = marks[row, column] - 1
                 if part < 0:
                     continue
-                height, total = np.float64(elevations[row, column]), 0.0
+                elevation, total = np.float64(elevations[row, column]), 0.0
                 for k in range(8):
-                    rise[k] = elevations[row + ROW_STEP[k], column + COLUMN_STEP[k]] - height
+                    rise[k] = elevations[row + ROW_STEP[k], column + COLUMN_STEP[k]] - elevation
                     total += rise[k]
                 area = by_row[2, row] * by_column[2, column]
                 if np.isnan(total):
@@ -98,6 +111,9 @@ def _sum_parts(
                 sums[part, 0] += area
                 sums[part, 1] += area * (column + 0.5)
                 sums[part, 2] += area * (row + 0.5)
-                sums[part, 3] += area * height
+                sums[part, 3] += area * elevation
                 sums[part, 4] += area * np.sqrt(east**2 + north**2) / 8
-                lowest[part], highest[part] = min(lowest[part], height), max(highest[part], height)
+                lowest[part], highest[part] = (
+                    min(lowest[part], elevation),
+                    max(highest[part], elevation),
+                )

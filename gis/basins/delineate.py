@@ -1,4 +1,4 @@
-"""Delineating all outlets in one pass, nested ones included."""
+"""Delineating the basins of all outlets in one pass, nested ones included."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -9,42 +9,59 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gis.flow.native_engine import find_stream_cells, stream_links
 from gis.flow.terrain import Streams, Terrain
+from gis.flow.trace import follow
 from gis.grid import d8
-from gis.grid.d8 import COLUMN_STEP, OUT, ROW_STEP, Cells, Directions, Floats, kernel
+from gis.grid.d8 import COLUMN_STEP, OUT, ROW_STEP, Cells, Directions, Floats, Marks, kernel
 from gis.grid.kernel import in_threads
 
 _T = TypeVar("_T")
 BLOCK = 256
 _SHARES = 32
 _LOWEST_BIT = np.array([(bits & -bits).bit_length() - 1 for bits in range(256)])
-_BLOCK = 32
+_TILE = 32  # cells along a side of the squares that `streams_near` scans
 
 
 @dataclass(frozen=True)
 class Basins:
-    """Each outlet owns a part: the cells that reach it before any other outlet.
+    """The basins of some outlets, divided into parts.
 
-    Parts are numbered from upstream down, and a basin is its outlet's part with all those above.
-    `marks` holds each cell's part plus one, or 0. `below` is the next part downstream, or -1.
-    `heads` is the cell where each basin's longest flow path starts, and `local_heads` the same for
-    its part alone. `boxes` holds each part's first and last row, and first and last column.
+    An outlet's part is its local drainage area: the cells that reach it before any other outlet.
+    Parts are numbered from upstream down. A whole basin is a part and all the parts above it.
+
+    Attributes:
+        terrain: The routed DEM.
+        outlets: Each part's outlet cell.
+        marks: Each cell's part plus one, or 0 outside the basins.
+        below: The next part downstream of each, or -1.
+        heads: The cell where each whole basin's longest flow path starts.
+        boxes: Each part's first and last row, and first and last column.
+        local_heads: As `heads`, for each part alone.
     """
 
     terrain: Terrain
     outlets: Cells
-    marks: NDArray[np.int32]
+    marks: Marks
     below: Cells
     heads: Cells
     boxes: Cells
     local_heads: Cells | None = None
 
     def parts_at(self, cells: Cells | int) -> Cells:
-        """The part that each cell belongs to, or -1."""
+        """Return the part that each cell belongs to, or -1."""
         return self.marks.ravel()[cells].astype(np.int64) - 1
 
+    def members(self, part: int) -> NDArray[np.bool_]:
+        """Return, for each value of `marks`, whether its cells are in a part's whole basin."""
+        members = np.zeros(self.outlets.size + 1, dtype=bool)
+        members[part + 1] = True
+        for upper in range(part - 1, -1, -1):
+            members[upper + 1] = members[self.below[upper] + 1]
+        return members
+
     def gather(self, local: Iterable[_T], join: Callable[[_T, _T], _T]) -> list[_T]:
-        """Turn a value for each part into one for each whole basin."""
+        """Combine a value for each part, by `join`, into a value for each whole basin."""
         whole = list(local)
         for part, below in enumerate(self.below):
             if below >= 0:
@@ -71,11 +88,14 @@ class Basins:
         return np.hstack([np.maximum(corners, first), np.minimum(corners + BLOCK, last + 1)])
 
     def streams(self) -> Streams:
+        """Return the stream lines within the basins, and their drainage areas."""
         return self.streams_with_parts()[:2]
 
     def streams_with_parts(self) -> tuple[NDArray[np.object_], Floats, Cells]:
-        """As `Terrain.streams`, within the basins and cut at each outlet, with each line's part."""
-        cells, sizes = self.terrain.links_from(self.blocks)
+        """Return `streams`, which are cut at each outlet, and the part that each line is in."""
+        terrain, threshold = self.terrain, self.terrain.routing.stream_cells
+        # pysheds can only list the links of the whole grid.
+        cells, sizes = stream_links(terrain.directions, terrain.counts, threshold, self.blocks)
         starts = sizes.cumsum() - sizes
         inside = self.parts_at(cells[starts]) >= 0
         starts, steps = starts[inside], sizes[inside] - 1
@@ -85,26 +105,56 @@ class Basins:
         at, parts = at[parts >= 0], parts[parts >= 0]
         firsts = np.flatnonzero((np.diff(at, prepend=-2) > 1) | (np.diff(parts, prepend=-1) != 0))
         points = np.insert(cells[at + 1], firsts, cells[at[firsts]])
-        return *self.terrain.lines(points, np.diff(firsts, append=at.size) + 1), parts[firsts]
+        return *terrain.lines(points, np.diff(firsts, append=at.size) + 1), parts[firsts]
 
     def longest_path(self, part: int) -> Cells:
-        """The cells from the divide down to the outlet."""
+        """Trace a whole basin's longest flow path, from the divide down to the outlet.
+
+        Here the two upper corners tie, at a diagonal and a straight step, and the first wins:
+
+        >>> from tests.gis.terrains import cell_of, small_terrain
+        >>> valley = small_terrain([[9, 8, 9],
+        ...                         [8, 5, 8],
+        ...                         [7, 2, 7]])
+        >>> path = delineate(valley, [cell_of(valley, 2, 1)]).longest_path(0)
+        >>> valley.dem.elevations_m.flat[path].tolist()
+        [9.0, 5.0, 2.0]
+        >>> int(path[0]) == cell_of(valley, 0, 0)
+        True
+        """
         return self.path(self.heads[part], self.outlets[part])
 
     def local_path(self, part: int) -> Cells:
-        """The longest flow path that starts within a part. A part of one cell has none of its own,
-        so it takes the last step of the whole basin's."""
+        """Trace the longest flow path that starts within a part.
+
+        A part of one cell has none of its own, so it takes the last step of the whole basin's.
+        """
         heads = self.heads if self.local_heads is None else self.local_heads
         cells = self.path(heads[part], self.outlets[part])
         return cells if cells.size > 1 else self.longest_path(part)[-2:]
 
     def path(self, start: int, end: int) -> Cells:
-        directions = self.terrain.directions
-        return _trace(directions.ravel(), d8.offsets(directions.shape[1]), start, end)
+        """Trace the cells from one cell down to another."""
+        return follow(self.terrain.directions.ravel(), self.terrain.offsets, start, end)
 
 
 def delineate(terrain: Terrain, outlet_cells: Iterable[int]) -> Basins:
-    """Visit each cell of the basins once, however deeply the outlets nest."""
+    """Delineate the basins of some cells, visiting each cell once however deeply they nest.
+
+    Here the top row drains through the 5, and the other cells straight to the 2:
+
+    >>> from tests.gis.terrains import cell_of, small_terrain
+    >>> valley = small_terrain([[9, 8, 9],
+    ...                         [8, 5, 8],
+    ...                         [7, 2, 7]])
+    >>> basins = delineate(valley, [cell_of(valley, 2, 1), cell_of(valley, 1, 1)])
+    >>> print(basins.marks[1:-1, 1:-1])
+    [[1 1 1]
+     [2 1 2]
+     [2 2 2]]
+    >>> basins.below.tolist()
+    [1, -1]
+    """
     grid = terrain.dem.grid
     outlets = np.array(sorted(set(outlet_cells)), dtype=np.int64)
     outlets = outlets[np.argsort(terrain.counts.ravel()[outlets], kind="stable")]
@@ -112,43 +162,95 @@ def delineate(terrain: Terrain, outlet_cells: Iterable[int]) -> Basins:
     marks.flat[outlets] = np.arange(outlets.size) + 1
     below, local_heads = np.full(outlets.size, -1, dtype=np.int64), outlets.copy()
     boxes = np.empty((outlets.size, 4), np.int64)
-    lengths, reaches = np.zeros(outlets.size), np.zeros(outlets.size)
-    ways, offsets, steps = terrain.directions.ravel(), d8.offsets(grid.shape[1]), grid.row_steps_m()
-    found = marks.ravel(), below, local_heads, boxes, lengths, reaches
+    lengths, onward = np.zeros(outlets.size), np.zeros(outlets.size)
+    codes, offsets, steps = terrain.directions.ravel(), terrain.offsets, grid.row_steps_m()
+    found = marks.ravel(), below, local_heads, boxes, lengths, onward
     shares = np.array_split(np.arange(outlets.size), min(outlets.size // 8 + 1, _SHARES))
-    in_threads(lambda parts: _climb(ways, offsets, steps, outlets, *found, parts), shares)
+    in_threads(lambda parts: _mark_parts(codes, offsets, steps, outlets, *found, parts), shares)
     heads = local_heads.copy()
     for part in np.flatnonzero(below >= 0).tolist():
-        lower, length = below[part], lengths[part] + reaches[part]
+        lower, length = below[part], lengths[part] + onward[part]
         if _is_longer(length, heads[part], lengths[lower], heads[lower]):
             lengths[lower], heads[lower] = length, heads[part]
     return Basins(terrain, outlets, marks, below, heads, boxes, local_heads)
 
 
+def families(terrain: Terrain, outlet_cells: Iterable[int]) -> list[set[int]]:
+    """Group outlet cells by the lowest of them that each drains to."""
+    cells, found = np.array(sorted(outlet_cells), np.int64), defaultdict(set)
+    for cell in cells.tolist():
+        found[_lowest_outlet(terrain.directions.ravel(), terrain.offsets, cells, cell)].add(cell)
+    return list(found.values())
+
+
+def streams_near(basins: Basins, margin_m: float, least_cells: int) -> Cells:
+    """List the cells that drain `least_cells` or more, within about a margin of the basins."""
+    terrain, grid = basins.terrain, basins.terrain.dem.grid
+    margin = 1 + int(margin_m / min(grid.cell_width_m, grid.cell_height_m))
+    wanted = np.zeros([size // _TILE + 1 for size in grid.shape], bool)
+    for top, bottom, left, right in np.maximum(basins.boxes + [-margin, margin] * 2, 0) // _TILE:
+        wanted[top : bottom + 1, left : right + 1] = True
+    blocks = []
+    for band in np.flatnonzero(wanted.any(axis=1)).tolist():
+        ends = np.flatnonzero(np.diff(wanted[band], prepend=False, append=False)) * _TILE
+        for left, right in ends.reshape(-1, 2).tolist():
+            blocks.append((band * _TILE, left, (band + 1) * _TILE, right))
+    return find_stream_cells(terrain.counts, least_cells, blocks)
+
+
+def basins_holding(basins: Basins, cell: int) -> set[int]:
+    """Return the parts whose whole basins contain a cell."""
+    found, part = set(), int(basins.parts_at(cell))
+    while part >= 0:
+        found.add(part)
+        part = int(basins.below[part])
+    return found
+
+
 @kernel
 def _is_longer(length: float, head: int, other_length: float, other_head: int) -> bool:
-    """Equal paths are common on a grid. The first cell wins, so that the choice does not hang on
-    rounding, or on which other outlets are in the study."""
+    """Compare two flow paths by length, to within a micrometre.
+
+    Ties are common on a grid. They go to the first cell, so that the choice depends neither on
+    rounding nor on the other outlets in the study.
+
+    Args:
+        length: The length of one path, in metres.
+        head: The cell where it starts.
+        other_length: The length of the other.
+        other_head: The cell where that starts.
+    """
     return length > other_length - 1e-6 and (length > other_length + 1e-6 or head < other_head)
 
 
 @kernel
-def _climb(
+def _mark_parts(
     directions: Directions,
     offsets: Cells,
     row_steps_m: Floats,
     outlets: Cells,
-    marks: NDArray[np.int32],
+    marks: Marks,
     below: Cells,
     heads: Cells,
     boxes: Cells,
     lengths: Floats,
-    reaches: Floats,
+    onward: Floats,
     parts: Cells,
 ) -> None:
-    """Walk up from each outlet as far as the outlets above it.
+    """Mark parts by a depth-first search upstream from each outlet, as far as other outlets.
 
-    `lengths` gets the way from a part's head to its outlet, and `reaches` on to the next.
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        row_steps_m: For each row, the length of a step in each direction.
+        outlets: Each part's outlet cell.
+        marks: Holds each outlet's part plus one, and receives the same for the cells above it.
+        below: Receives the next part downstream of each.
+        heads: Receives the cell where each part's longest flow path starts.
+        boxes: Receives each part's first and last row, and first and last column.
+        lengths: Receives the length of that path.
+        onward: Receives the flow length from each outlet to the next one downstream.
+        parts: The parts to search.
     """
     columns = offsets[4]
     for part in parts:
@@ -171,7 +273,7 @@ def _climb(
                 inflows &= inflows - 1
                 other, length = cell + offsets[k], distance + row_steps_m[row, k]
                 if marks[other]:
-                    below[marks[other] - 1], reaches[marks[other] - 1] = part, length
+                    below[marks[other] - 1], onward[marks[other] - 1] = part, length
                 else:
                     marks[other] = part + 1
                     stack.append((row + ROW_STEP[k], column + COLUMN_STEP[k], length))
@@ -180,53 +282,18 @@ def _climb(
 
 
 @kernel
-def _trace(directions: Directions, offsets: Cells, start: int, end: int) -> Cells:
-    cells = [start]
-    while cells[-1] != end and directions[cells[-1]] < OUT:
-        cells.append(cells[-1] + offsets[directions[cells[-1]]])
-    return np.array(cells)
+def _lowest_outlet(directions: Directions, offsets: Cells, outlets: Cells, cell: int) -> int:
+    """Walk downstream, and return the last outlet passed.
 
-
-def families(terrain: Terrain, outlet_cells: Iterable[int]) -> list[set[int]]:
-    """The cells, grouped by the lowest of them that each drains to."""
-    cells, found = np.array(sorted(outlet_cells), np.int64), defaultdict(set)
-    directions, offsets = terrain.directions.ravel(), d8.offsets(terrain.directions.shape[1])
-    for cell in cells.tolist():
-        found[_lowest(directions, offsets, cells, cell)].add(cell)
-    return list(found.values())
-
-
-@kernel
-def _lowest(directions: Directions, offsets: Cells, outlets: Cells, cell: int) -> int:
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        outlets: The outlet cells, sorted.
+        cell: The outlet to start from.
+    """
     lowest = cell
     while directions[cell] < OUT:
         cell += offsets[directions[cell]]
         if outlets[min(np.searchsorted(outlets, cell), outlets.size - 1)] == cell:
             lowest = cell
     return lowest
-
-
-def streams_near(basins: Basins, margin_m: float, least_cells: int) -> Cells:
-    """The cells that drain enough, within about a margin of the basins' boxes, in order."""
-    terrain, grid = basins.terrain, basins.terrain.dem.grid
-    margin = 1 + int(margin_m / min(grid.cell_width_m, grid.cell_height_m))
-    wanted = np.zeros([size // _BLOCK + 1 for size in grid.shape], bool)
-    for top, bottom, left, right in np.maximum(basins.boxes + [-margin, margin] * 2, 0) // _BLOCK:
-        wanted[top : bottom + 1, left : right + 1] = True
-    found = []
-    for band in np.flatnonzero(wanted.any(axis=1)).tolist():
-        ends = np.flatnonzero(np.diff(wanted[band], prepend=False, append=False)) * _BLOCK
-        for left, right in ends.reshape(-1, 2).tolist():
-            block = terrain.counts[band * _BLOCK : (band + 1) * _BLOCK, left:right]
-            rows, columns = np.divmod(np.flatnonzero(block >= least_cells), block.shape[1] or 1)
-            found.append((rows + band * _BLOCK) * grid.shape[1] + columns + left)
-    return np.sort(np.concatenate(found))
-
-
-def basins_holding(basins: Basins, cell: int) -> set[int]:
-    """The parts whose whole basins hold a cell."""
-    found, part = set(), int(basins.parts_at(cell))
-    while part >= 0:
-        found.add(part)
-        part = int(basins.below[part])
-    return found

@@ -1,4 +1,4 @@
-"""A basin's longest flow path. Distances run from the divide, between cell centres."""
+"""The profile of a flow path. Distances run from the divide, between cell centres."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,6 @@ import shapely
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid import d8
 from gis.grid.d8 import Cells, Floats
 from gis.grid.footprints import centre_of, in_pixels
 from gis.grid.geodesy import Grid
@@ -17,7 +16,17 @@ _SAMPLE_CELLS = 1.5  # the longest step along a drawn line, which leaves a diago
 
 @dataclass(frozen=True)
 class FlowPath:
-    """Heights are the original DEM's, but for banks cut through. `drawn` is the engineer's line."""
+    """A flow path, from the divide down to the outlet.
+
+    Attributes:
+        grid: The grid of its terrain.
+        cells: The cell at each point.
+        distances_m: The distance of each point from the divide.
+        elevations_m: The unedited DEM's, except where the path is cut through an embankment.
+        drained_m2: The drainage area at each point.
+        channel_start_m: The distance at which the path becomes a stream.
+        drawn: The engineer's line, if the path follows one.
+    """
 
     grid: Grid
     cells: Cells
@@ -29,19 +38,30 @@ class FlowPath:
 
     @classmethod
     def along(cls, terrain: Terrain, cells: Cells) -> "FlowPath":
+        """Measure the path through a chain of cells.
+
+        On cells of 10 m, a diagonal step and a straight one make 24.1 m:
+
+        >>> from tests.gis.terrains import cell_of, small_terrain
+        >>> valley = small_terrain([[9, 8, 9],
+        ...                         [8, 5, 8],
+        ...                         [7, 2, 7]])
+        >>> cells = [cell_of(valley, *at) for at in [(0, 0), (1, 1), (2, 1)]]
+        >>> FlowPath.along(valley, np.array(cells)).distances_m.round(1).tolist()
+        [0.0, 14.1, 24.1]
+        """
         grid = terrain.dem.grid
         steps = grid.steps_m(*grid.pixels(cells)) if cells.size > 1 else np.empty(0)
         distances = np.concatenate([[0.0], np.cumsum(steps)])
         on_stream = terrain.counts.ravel()[cells] >= terrain.routing.stream_cells
         start = distances[on_stream.argmax() if on_stream.any() else -1]
-        elevations = _under_banks(
-            terrain, cells, terrain.dem.elevations_m.ravel()[cells].astype(float)
-        )
+        ground = terrain.dem.elevations_m.ravel()[cells].astype(float)
+        elevations = _through_cuts(terrain, cells, ground)
         return cls(grid, cells, distances, elevations, terrain.drained_m2(cells), float(start))
 
     @classmethod
     def following(cls, terrain: Terrain, line: LineString, outlet: int) -> "FlowPath | None":
-        """A line drawn in either direction. None if any of it lies where there are no heights."""
+        """Measure a line drawn in either direction. None if any of it is off the DEM's data."""
         grid, counts = terrain.dem.grid, terrain.counts.ravel()
         pixels = in_pixels(line, grid)
         if not shapely.box(1, 1, grid.shape[1] - 1e-3 - 1, grid.shape[0] - 1e-3 - 1).covers(pixels):
@@ -55,9 +75,9 @@ class FlowPath:
         elevations = _elevations_at(terrain, columns, rows, cells)
         if np.isnan(elevations).any():
             return None
-        elevations = _under_banks(terrain, cells, elevations)
+        elevations = _through_cuts(terrain, cells, elevations)
         # The line can run beside the DEM's stream, but it drains no more than the outlet does.
-        near = counts[cells[:, None] + np.append(d8.offsets(grid.shape[1]), 0)]
+        near = counts[cells[:, None] + np.append(terrain.offsets, 0)]
         drained = np.maximum.accumulate(np.where(near <= counts[outlet], near, 0).max(axis=1))
         cells[-1] = outlet
         distances = np.concatenate([[0.0], np.cumsum(grid.steps_m(columns, rows))])
@@ -72,15 +92,16 @@ class FlowPath:
 
     @property
     def slope_10_85(self) -> float:
-        """Between the points at 10 % and 85 % of the length, counted from the outlet."""
+        """The slope between the points at 10 % and 85 % of the length from the outlet."""
         return self.slope(0.15 * self.length_m, 0.90 * self.length_m)
 
     def slope(self, start_m: float, end_m: float) -> float:
+        """Return the mean slope between two distances from the divide."""
         upper, lower = np.interp([start_m, end_m], self.distances_m, self.elevations_m)
         return float((upper - lower) / (end_m - start_m))
 
     def mean(self, values: Floats, start_m: float, end_m: float) -> float | None:
-        """The mean of a value per cell over a stretch, leaving out NaN. None if all are NaN."""
+        """Average a value per cell over a stretch, leaving out NaN. None if all are NaN."""
         middles = (self.distances_m[:-1] + self.distances_m[1:]) / 2
         bounds = np.concatenate([[0.0], middles, [self.length_m]])
         weights = np.diff(np.clip(bounds, start_m, end_m))
@@ -92,7 +113,7 @@ class FlowPath:
         return float(min(max(values @ weights / weights.sum(), values.min()), values.max()))
 
     def length_to_m(self, column: float, row: float) -> float:
-        """From the outlet up to the point of the path that lies nearest a pixel position."""
+        """Measure from the outlet up to the point of the path nearest a pixel position."""
         width, height = self.grid.sizes_m(int(row), int(column))
         columns, rows = self.grid.pixels(self.cells)
         x, y = (columns - column) * width, (rows - row) * height
@@ -104,17 +125,19 @@ class FlowPath:
         return self.drawn or shapely.linestrings(*self.grid.xy(*self.grid.pixels(self.cells)))
 
 
-def _under_banks(terrain: Terrain, cells: Cells, elevations: Floats) -> Floats:
-    """Water in a culvert or a breach does not climb the bank over it. Burning sinks nothing."""
+def _through_cuts(terrain: Terrain, cells: Cells, elevations: Floats) -> Floats:
+    """Lower a profile where a culvert or a breach takes it through an embankment.
+
+    It never drops below the lowest ground upstream, so the depth of a burnt stream does not show.
+    """
     surface = terrain.dem.surface_m.ravel()[cells]
     is_cut = surface < terrain.dem.elevations_m.ravel()[cells]
-    return np.where(
-        is_cut, np.clip(surface, np.minimum.accumulate(elevations), elevations), elevations
-    )
+    bed = np.clip(surface, np.minimum.accumulate(elevations), elevations)
+    return np.where(is_cut, bed, elevations)
 
 
 def _elevations_at(terrain: Terrain, columns: Floats, rows: Floats, cells: Cells) -> Floats:
-    """Interpolated between the four nearest cells, or the cell's own beside nodata."""
+    """Interpolate elevations bilinearly. Beside nodata, take the cell's own."""
     elevations = terrain.dem.elevations_m
     (top, down), (left, across) = np.divmod(rows - 0.5, 1), np.divmod(columns - 0.5, 1)
     top, left = top.astype(np.int64), left.astype(np.int64)

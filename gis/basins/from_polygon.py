@@ -1,4 +1,4 @@
-"""A polygon as a basin: the ground inside it, all made to drain to one outlet."""
+"""Treating a drawn polygon as a basin, with all the ground in it made to drain to one outlet."""
 
 import heapq
 from dataclasses import dataclass
@@ -27,10 +27,16 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Enclosure:
-    """`basins` has one part, on a terrain of its own. `outline` is the polygon in its pixels.
+    """A drawn polygon as a basin.
 
-    By the DEM alone, `drained_m2` reaches the outlet, and `drained_share` of the polygon does.
-    `known_share` of the polygon has heights. `moved_m` is how far the outlet is from the point.
+    Attributes:
+        basins: One part, on a terrain of its own.
+        outline: The polygon in that terrain's columns and rows.
+        area_m2: The polygon's ground area.
+        known_share: The share of the polygon that has elevations.
+        drained_share: The share of the polygon that the DEM itself drains to the outlet.
+        drained_m2: The outlet's drainage area by the DEM itself.
+        moved_m: The distance from the given point to the outlet, if a point was given.
     """
 
     basins: Basins
@@ -45,9 +51,17 @@ class Enclosure:
 def enclose(
     terrain: Terrain, polygon: Geometry, point: Point | None, radius_m: float, also: Geometry | None
 ) -> Enclosure | None:
-    """The outlet is the cell that most of the polygon drains to, near the point if there is one.
+    """Make a basin of a polygon. Its outlet is the cell that most of the polygon drains to.
 
-    The terrain that is kept holds the shape `also` as well. None if no two cells have heights.
+    Args:
+        terrain: The routed DEM.
+        polygon: The basin, in the DEM's CRS.
+        point: If given, the outlet is sought near it.
+        radius_m: How far the outlet is sought from the polygon's cell nearest the point.
+        also: Another shape that the basin's own terrain must cover.
+
+    Returns:
+        None if the polygon has fewer than two connected cells with elevations.
     """
     window = _window(terrain, [polygon, also])
     if window is None:
@@ -67,13 +81,13 @@ def enclose(
     natural = np.where(inside, terrain.directions[window], NODATA).astype(np.uint8)
     flowing = cells[natural.flat[cells] < OUT]
     natural.flat[flowing[~inside.flat[flowing + offsets[natural.flat[flowing]]]]] = OUT
-    gathered = native_engine.accumulate(natural).ravel()
-    exits = [int(gathered.argmax())]
+    inflow = native_engine.accumulate(natural).ravel()
+    exits = [int(inflow.argmax())]
     moved_m = None
     if point is None:
         exits += _later_exits(terrain, window, natural.ravel(), exits[0], cells.size)
     else:
-        exits[0], moved_m = _nearest_exit(dem, cells, gathered, point, radius_m)
+        exits[0], moved_m = _nearest_exit(dem, cells, inflow, point, radius_m)
     outlet = exits[-1]
     directions, counts, head = _drain(
         natural.ravel(), inside.ravel(), has_data.ravel(), offsets, grid.row_steps_m(), outlet
@@ -93,13 +107,14 @@ def enclose(
         outline,
         area_m2=outline.area * cell_m2,
         known_share=on_grid * cells.size / covered.sum(),
-        drained_share=float(gathered[exits].sum() / cells.size),
+        drained_share=float(inflow[exits].sum() / cells.size),
         drained_m2=float(terrain.counts[window].flat[outlet] * cell_m2),
         moved_m=moved_m,
     )
 
 
 def _window(terrain: Terrain, shapes: list[Geometry | None]) -> tuple[slice, slice] | None:
+    """Find the rows and columns around some shapes, with a margin. None off the DEM."""
     grid = terrain.dem.grid
     bounds = shapely.total_bounds(in_pixels(shapes, grid))
     if not np.isfinite(bounds).all():
@@ -120,7 +135,7 @@ def _cropped(dem: Dem, window: tuple[slice, slice]) -> Dem:
 def _later_exits(
     terrain: Terrain, window: tuple[slice, slice], natural: Directions, cell: int, size: int
 ) -> list[int]:
-    """Where a stream leaves the polygon again, as a bend can, before it has joined a river."""
+    """Find where a stream leaves the polygon again, as at a bend, before it joins a river."""
     directions, counts = terrain.directions[window], terrain.counts[window]
     (row, column), (rows, columns) = divmod(cell, counts.shape[1]), counts.shape
     most, found = _RIVER_RATIO * max(size, counts[row, column]), []
@@ -134,15 +149,16 @@ def _later_exits(
 
 
 def _nearest_exit(
-    dem: Dem, cells: Cells, gathered: Counts, point: Point, radius_m: float
+    dem: Dem, cells: Cells, inflow: Counts, point: Point, radius_m: float
 ) -> tuple[int, float]:
+    """Find the cell near a point that drains most of the polygon, and its distance."""
     grid = dem.grid
     column, row = grid.pixel_at(point.x, point.y)
     columns, rows = grid.pixels(cells)
     spans = np.hypot((columns - column) * grid.cell_width_m, (rows - row) * grid.cell_height_m)
     # The search is centred on the polygon's nearest cell, since the point may lie outside it.
     near, _ = cells_around(grid, *centre_of(grid, cells[spans.argmin()]), radius_m)
-    outlet = int(near[gathered[near].argmax()])
+    outlet = int(near[inflow[near].argmax()])
     return outlet, float(spans[np.searchsorted(cells, outlet)])
 
 
@@ -155,15 +171,25 @@ def _drain(
     row_steps_m: Floats,
     outlet: int,
 ) -> tuple[Directions, Counts, int]:
-    """Directions, counts, and the head of the longest path.
+    """Route all of a polygon to one outlet, by Dijkstra's algorithm over its natural catchments.
 
-    Water keeps its natural way where that leads to the outlet. The rest takes the shortest way to
-    ground that does, which runs outside the polygon only to join its separate pieces.
+    Water keeps its natural direction where that leads to the outlet. The rest takes the shortest
+    path to ground that does, which runs outside the polygon only to join its separate pieces.
+
+    Args:
+        natural: The DEM's direction codes inside the polygon, flat.
+        inside: Whether each cell is in the polygon.
+        has_data: Whether each cell has an elevation.
+        offsets: What each direction adds to a flat index.
+        row_steps_m: For each row, the length of a step in each direction.
+        outlet: The cell to drain to.
+
+    Returns:
+        The new directions, their accumulation, and the head of the longest flow path.
     """
     directions = np.where(inside, np.uint8(OUT), np.uint8(NODATA))
     lengths = np.full(natural.size, -1.0)
-    heap, order = [(0.0, outlet * 16 + OUT)], [outlet]
-    order.pop()
+    heap, order = [(0.0, outlet * 16 + OUT)], [0][:0]
     left, head = inside.sum(), outlet
     while heap and left:
         gap, entry = heapq.heappop(heap)

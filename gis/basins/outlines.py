@@ -6,16 +6,27 @@ from numpy.typing import NDArray
 from shapely import MultiPolygon
 
 from gis.basins.delineate import Basins
-from gis.grid.d8 import Cells, kernel
+from gis.grid.d8 import Cells, Marks, kernel
 from gis.grid.geodesy import Grid
-
-Marks = NDArray[np.int32]
 
 
 def pixel_outlines(basins: Basins) -> list[MultiPolygon]:
-    """Each whole basin, in columns and rows. Cells that meet only at a corner are separate pieces.
+    """Trace each whole basin's polygon, in columns and rows.
 
-    The cost is that of the outlines' length, however deeply the basins nest.
+    Cells that meet only at a corner are separate pieces. The cost grows with the outlines' length,
+    however deeply the basins nest.
+
+    Here the top row drains through the 5, which makes a T of four 10 m cells:
+
+    >>> from gis.basins.delineate import delineate
+    >>> from tests.gis.terrains import cell_of, small_terrain
+    >>> valley = small_terrain([[9, 8, 9],
+    ...                         [8, 5, 8],
+    ...                         [7, 2, 7]])
+    >>> [outline] = pixel_outlines(delineate(valley, [cell_of(valley, 1, 1)]))
+    >>> tee = shapely.box(0, 20, 30, 30) | shapely.box(10, 10, 20, 20)
+    >>> on_map(outline, valley.dem.grid).equals(tee)
+    True
     """
     if not basins.outlets.size:
         return []
@@ -37,11 +48,12 @@ def pixel_outlines(basins: Basins) -> list[MultiPolygon]:
 
 
 def on_map(outline: MultiPolygon, grid: Grid) -> MultiPolygon:
+    """Convert an outline from columns and rows to map coordinates."""
     return shapely.transform(outline, grid.xy, interleaved=False)
 
 
 def perimeter_m(outline: MultiPolygon, grid: Grid) -> float:
-    """The outline's length with its stair steps smoothed out, which would add up to 41 %."""
+    """Measure an outline with its stair steps smoothed out, since they would add up to 41 %."""
     rings = shapely.get_rings(shapely.get_parts(outline))
     smooth = shapely.simplify(rings, 1.0, preserve_topology=False)
     # A ring of a cell or two would shrink to nothing.
@@ -51,7 +63,10 @@ def perimeter_m(outline: MultiPolygon, grid: Grid) -> float:
 
 
 def _nesting(below: Cells) -> tuple[Cells, Cells]:
-    """By mark, a rank and a size, such that a basin holds the `size` parts ranked from its own."""
+    """Number the tree of parts in preorder, and return a rank and a size for each mark.
+
+    A whole basin then holds the `size` parts ranked from its own.
+    """
     lower = [0, *(below + 1).tolist()]
     sizes, ranks = [1] * len(lower), [0] * len(lower)
     for mark in range(1, len(lower)):
@@ -65,7 +80,7 @@ def _nesting(below: Cells) -> tuple[Cells, Cells]:
 def _shells_around(
     rings: NDArray[np.object_], parts: Cells, is_hole: NDArray[np.bool_], cells: Cells, columns: int
 ) -> Cells:
-    """For each hole, the smallest shell of its basin that holds the basin's cell beside it."""
+    """Find each hole's shell: the smallest of its basin that holds the cell beside the hole."""
     holes, shells = np.flatnonzero(is_hole), np.flatnonzero(~is_hole)
     if not holes.size:
         return holes
@@ -83,7 +98,18 @@ def _shells_around(
 
 @kernel
 def _north_sides(marks: Marks, blocks: Cells, below: Cells, ranks: Cells, sizes: Cells) -> Cells:
-    """Each cell whose north side is on an outline, with the basin's mark in the high bits."""
+    """Scan for the cells whose north side is on a basin's outline.
+
+    Args:
+        marks: Each cell's part plus one, or 0 outside the basins.
+        blocks: The top, left, bottom and right of each block to scan.
+        below: The next part downstream of each, or -1.
+        ranks: Each mark's rank, from `_nesting`.
+        sizes: The number of parts in each mark's whole basin.
+
+    Returns:
+        An entry for each such cell and basin, with the basin's mark in the high 32 bits.
+    """
     sides = [0][:0]
     for top, left, bottom, right in blocks:
         for row in range(top, bottom):
@@ -99,11 +125,20 @@ def _north_sides(marks: Marks, blocks: Cells, below: Cells, ranks: Cells, sizes:
 def _trace(
     marks: Marks, columns: int, sides: Cells, ranks: Cells, sizes: Cells
 ) -> tuple[Cells, Cells]:
-    """Walk round each outline with the basin on the right. A corner is named by the cell that lies
-    south-east of it.
+    """Trace outlines by crack following: along the sides of cells, with the basin on the right.
 
-    Returns the rings' corners end to end, and for each ring its part, its number of corners, its
-    signed area (negative for a hole) and a cell of the basin beside it.
+    A corner is identified by the cell south-east of it.
+
+    Args:
+        marks: Each cell's part plus one, or 0 outside the basins.
+        columns: The width of the grid.
+        sides: From `_north_sides`, sorted.
+        ranks: Each mark's rank, from `_nesting`.
+        sizes: The number of parts in each mark's whole basin.
+
+    Returns:
+        The rings' corners end to end, and four values for each ring: its part, its number of
+        corners, its signed area (negative for a hole) and a cell of the basin beside it.
     """
     moves = (1, columns, -1, -columns)  # east, south, west, north
     to_right = (0, -1, -columns - 1, -columns)  # from a corner to the cell right of each move
@@ -128,19 +163,19 @@ def _trace(
         if traced[index]:
             continue
         mark, start = sides[index] >> 32, sides[index] & 0xFFFFFFFF
-        corner, way = start, 0
+        corner, heading = start, 0
         while True:
-            beside = corner + to_right[way]
-            if way == 0:
+            beside = corner + to_right[heading]
+            if heading == 0:
                 low, high = index, sides.size
                 while high - low > 1:
                     middle = (low + high) >> 1
                     is_past = sides[middle] > mark << 32 | corner
                     low, high = (low, middle) if is_past else (middle, high)
                 traced[low] = True
-            corner += moves[way]
-            right = 0 <= ranks[marks[corner + to_right[way]]] - ranks[mark] < sizes[mark]
-            left = 0 <= ranks[marks[corner + to_right[way - 1 & 3]]] - ranks[mark] < sizes[mark]
+            corner += moves[heading]
+            right = 0 <= ranks[marks[corner + to_right[heading]]] - ranks[mark] < sizes[mark]
+            left = 0 <= ranks[marks[corner + to_right[heading - 1 & 3]]] - ranks[mark] < sizes[mark]
             if left and not right:
                 # A valid ring may not touch itself, so a loop back to a pinch is a ring of its own.
                 for at in range(len(pinches) - 1, -1, -1):
@@ -150,8 +185,8 @@ def _trace(
                 pinches.append(len(open_corners))
             if left or not right:
                 open_corners.append(corner)
-                way = way + (3 if right else 1) & 3
-            if corner == start and way == 0:
+                heading = heading + (3 if right else 1) & 3
+            if corner == start and heading == 0:
                 break
         close(0, mark, start)
     return np.array(corners), np.array(rings)

@@ -9,11 +9,9 @@ from affine import Affine
 from numpy.typing import NDArray
 
 from gis.basins.delineate import BLOCK, Basins
-from gis.grid.d8 import Cells, Floats, kernel
-from gis.io.layers import ClassLayer, Layer, PercentLayer
+from gis.grid.d8 import Cells, Floats, Marks, kernel
+from gis.io.layers import ClassLayer, Layer, PercentLayer, samples_per_side
 
-# A coarse DEM cell is sampled at several points, about this far apart, so that it sees finer maps.
-_SAMPLE_SPACING_M = 4.0
 _MAX_SAMPLES_PER_SIDE = 5
 _RECENT = 2**12  # rows of a tally that are remembered, so that few are listed twice
 
@@ -22,9 +20,14 @@ Pair = tuple[str | None, str | None]
 
 @dataclass(frozen=True)
 class Overlay:
-    """One whole basin. In `areas_m2`, None stands for a gap in the cover or the soils.
+    """The land cover, soils and imperviousness of one whole basin.
 
-    `local_path_covers` goes with `Basins.local_path`, for a part with another above it.
+    Attributes:
+        areas_m2: The area of each cover and soil pair. None stands for a gap in either map.
+        impervious_pct: The mean over the area where it is known.
+        impervious_known_m2: That area.
+        path_covers: The cover at each cell of the basin's flow path.
+        local_path_covers: The same along `Basins.local_path`, for a part with another above it.
     """
 
     areas_m2: dict[Pair, float]
@@ -41,9 +44,9 @@ def overlay(
     soils: ClassLayer | None,
     impervious: PercentLayer | None,
 ) -> list[Overlay]:
-    """`paths` holds, for each basin, the cells at which the cover itself is wanted."""
+    """Overlay the maps on each whole basin. `paths` holds the cells of each one's flow path."""
     grid, size = basins.terrain.dem.grid, basins.outlets.size
-    side = int(np.clip(grid.cell_size_m // _SAMPLE_SPACING_M, 1, _MAX_SAMPLES_PER_SIDE))
+    side = samples_per_side(grid.cell_size_m, _MAX_SAMPLES_PER_SIDE)
     nested = {part: basins.local_path(part) for part in set(basins.below.tolist()) - {-1}}
     probes = np.unique(np.concatenate([*paths, *nested.values()]))
     rows, columns = np.divmod(probes, grid.shape[1])
@@ -54,7 +57,7 @@ def overlay(
         marks = basins.marks[top:bottom, left:right].copy()
         if not marks.any():
             continue
-        # The whole block of the lattice is sampled, so that no value hangs on the other outlets.
+        # The whole block of the lattice is sampled, so that no value depends on the other outlets.
         down, across = (top + grid.origin[0]) % BLOCK, (left + grid.origin[1]) % BLOCK
         corner = grid.window(top - down, left - across, (1, 1)).transform
         layers: tuple[Layer | None, ...] = (cover, soils, impervious)
@@ -84,6 +87,7 @@ def overlay(
         local[part][pair] += area
     paved = np.stack([np.bincount(parts, tally[:, column], size) for column in (4, 5)], axis=1)
     path_covers = _labels(cover, probed)
+    wholes = basins.gather(local, Counter.__add__), basins.gather(paved, np.add)
     return [
         Overlay(
             dict(whole),
@@ -92,18 +96,12 @@ def overlay(
             path_covers[np.searchsorted(probes, path)].tolist(),
             path_covers[np.searchsorted(probes, nested.get(part, []))].tolist(),
         )
-        for part, (whole, (total, known_m2), path) in enumerate(
-            zip(
-                basins.gather(local, Counter.__add__),
-                basins.gather(paved, np.add),
-                paths,
-                strict=True,
-            )
-        )
+        for part, (whole, (total, known_m2), path) in enumerate(zip(*wholes, paths, strict=True))
     ]
 
 
 def _labels(layer: ClassLayer | None, values: Floats) -> NDArray[np.object_]:
+    """Look up the class of each sampled value, with None for a gap."""
     distinct = np.unique(values)
     names = [layer.label(v) if layer and not math.isnan(v) else None for v in distinct.tolist()]
     return np.array(names, dtype=object)[np.searchsorted(distinct, values)]
@@ -111,7 +109,7 @@ def _labels(layer: ClassLayer | None, values: Floats) -> NDArray[np.object_]:
 
 @kernel
 def _tally(
-    marks: NDArray[np.int32],
+    marks: Marks,
     areas_m2: Floats,
     down: int,
     across: int,
@@ -120,9 +118,21 @@ def _tally(
     soils: Floats,
     percents: Floats,
 ) -> Floats:
-    """Rows of part, cover, soil, area, percent times area, and the area of known percent.
+    """Cross-tabulate one block's area by part, cover and soil, with a hash table of recent rows.
 
-    The samples are `side` by `side` to a cell, and `marks` starts `down` and `across` cells in.
+    Args:
+        marks: Each cell's part plus one, or 0 outside the basins.
+        areas_m2: The area that one sample of each cell stands for.
+        down: The number of rows of cells by which `marks` starts below the samples.
+        across: The same for columns.
+        side: The number of samples along a cell's side.
+        covers: The land cover samples, NaN in a gap.
+        soils: The soil samples.
+        percents: The samples of percent impervious.
+
+    Returns:
+        Rows of part, cover, soil, area, percent times area, and area of known percent. A
+        combination may have several rows.
     """
     tally, count = np.empty((marks.size * side**2 + 1, 6)), 1
     tally[0, 0] = -1

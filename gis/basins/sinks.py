@@ -1,23 +1,26 @@
-"""Real sinks: finding the depressions to keep, and where each would overflow."""
+"""Closed depressions that are kept as sinks, and where each would overflow."""
 
 import heapq
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gis.basins.delineate import Basins, delineate
 from gis.conditioning.fill import filled_surface
 from gis.grid import d8
-from gis.grid.d8 import Cells, Elevations, Floats, kernel
+from gis.grid.d8 import Cells, Elevations, Floats, Marks, kernel
 from gis.io.dem import Dem
 
 
 class Overflow(NamedTuple):
-    """A sink spills at `first`, and once its neighbours are full at `spill`, toward sink `onward`.
+    """Where a sink overflows. A cell of -1 means that the water leaves the DEM.
 
-    -1 stands for water that leaves the DEM, and for no sink.
+    Attributes:
+        sink: The sink's cell.
+        first: The cell beyond its lowest pass.
+        spill: The cell that it spills to once the neighbouring sinks are full.
+        onward: The sink that `spill` drains to, or -1.
     """
 
     sink: int
@@ -27,7 +30,7 @@ class Overflow(NamedTuple):
 
 
 def depression_floors(dem: Dem, depth_m: float, area_m2: float) -> Cells:
-    """The lowest cell of each depression that is at least that deep and large at its brim."""
+    """Find the lowest cell of each depression that is at least this deep and large when full."""
     grid = dem.grid
     elevations, offsets = dem.surface_m.ravel(), d8.offsets(grid.shape[1])
     floors, depths, sizes = _depressions(elevations, filled_surface(dem).ravel(), offsets)
@@ -36,7 +39,7 @@ def depression_floors(dem: Dem, depth_m: float, area_m2: float) -> Cells:
 
 
 def sinks_above(basins: Basins) -> list[list[int]]:
-    """For each whole basin, the kept sinks that would overflow into it, directly or by others."""
+    """List, for each whole basin, the sinks that would overflow into it, directly or by others."""
     terrain, found = basins.terrain, [set[int]() for _ in basins.outlets]
     if terrain.dem.sink_cells.size:
         kept = vars(terrain)  # like a cached property, so that the next outlet need not wait
@@ -55,26 +58,25 @@ def sinks_above(basins: Basins) -> list[list[int]]:
 
 
 def overflows(catchments: Basins) -> list[Overflow]:
-    """Each comes after that of the sink which it spills to."""
-    dem, sinks = catchments.terrain.dem, [*catchments.outlets.tolist(), -1]
-    passes = _passes(
-        dem.surface_m.ravel(),
-        catchments.marks.ravel(),
-        d8.offsets(dem.grid.shape[1]),
-        catchments.boxes,
-    )
+    """Find where each sink overflows, by Prim's algorithm on the passes between their catchments.
+
+    Each comes after the sink that it spills to.
+    """
+    terrain, sinks = catchments.terrain, [*catchments.outlets.tolist(), -1]
+    surface, marks = terrain.dem.surface_m.ravel(), catchments.marks.ravel()
+    passes = _passes(surface, marks, terrain.offsets, catchments.boxes)
     into: dict[int, list[tuple[float, int, int, int]]] = defaultdict(list)
     lowest: dict[int, tuple[float, int]] = {}
-    for (part, beyond), (height, cell) in passes.items():
-        into[beyond].append((height, part, cell, beyond))
-        lowest[part] = min(lowest.get(part, (height, cell)), (height, cell))
+    for (part, beyond), (level, cell) in passes.items():
+        into[beyond].append((level, part, cell, beyond))
+        lowest[part] = min(lowest.get(part, (level, cell)), (level, cell))
     heap, found = sorted(into[-1]), dict[int, Overflow]()
     while heap:
         _, part, cell, beyond = heapq.heappop(heap)
         if part not in found:
             found[part] = Overflow(sinks[part], lowest[part][1], cell, sinks[beyond])
-            for way in into[part]:
-                heapq.heappush(heap, way)
+            for saddle in into[part]:
+                heapq.heappush(heap, saddle)
     return list(found.values())
 
 
@@ -82,7 +84,16 @@ def overflows(catchments: Basins) -> list[Overflow]:
 def _depressions(
     elevations: Elevations, filled: Elevations, offsets: Cells
 ) -> tuple[Cells, Floats, Cells]:
-    """The lowest cell, depth and cell count of each. `filled` is used up."""
+    """Find the depressions, as the connected components of the filled cells, by flood fill.
+
+    Args:
+        elevations: The routed surface, flat.
+        filled: The filled surface, flat. It is overwritten.
+        offsets: What each direction adds to a flat index.
+
+    Returns:
+        The lowest cell, the depth and the number of cells of each.
+    """
     floors, depths, sizes, stack = [0], [0.0], [0], [0]
     for start in range(elevations.size):
         level = filled[start]
@@ -108,25 +119,34 @@ def _depressions(
 
 @kernel
 def _passes(
-    elevations: Elevations, marks: NDArray[np.int32], offsets: Cells, boxes: Cells
+    elevations: Elevations, marks: Marks, offsets: Cells, boxes: Cells
 ) -> dict[tuple[int, int], tuple[float, int]]:
-    """For a part and what borders it (-1 for no part): the lowest pass, and the cell beyond."""
+    """Scan the border of each part for its lowest pass to each neighbouring part.
+
+    Args:
+        elevations: The routed surface, flat.
+        marks: Each cell's part plus one, or 0 outside the basins.
+        offsets: What each direction adds to a flat index.
+        boxes: Each part's first and last row, and first and last column.
+
+    Returns:
+        By part and neighbour (-1 for no part), the pass's elevation and the cell beyond it.
+    """
     passes = {(0, 0): (0.0, 0)}
     passes.clear()
     for part in range(len(boxes)):
         for row in range(boxes[part, 0], boxes[part, 1] + 1):
-            for cell in range(
-                row * offsets[4] + boxes[part, 2], row * offsets[4] + boxes[part, 3] + 1
-            ):
+            first = row * offsets[4]
+            for cell in range(first + boxes[part, 2], first + boxes[part, 3] + 1):
                 if marks[cell] != part + 1:
                     continue
                 for k in range(8):
                     other = cell + offsets[k]
                     if marks[other] == part + 1:
                         continue
-                    pair, way = (part, marks[other] - 1), (np.float64(elevations[cell]), -1)
+                    pair, saddle = (part, marks[other] - 1), (np.float64(elevations[cell]), -1)
                     if not np.isnan(elevations[other]):
-                        way = (np.float64(max(elevations[cell], elevations[other])), other)
-                    if pair not in passes or way < passes[pair]:
-                        passes[pair] = way
+                        saddle = (np.float64(max(elevations[cell], elevations[other])), other)
+                    if pair not in passes or saddle < passes[pair]:
+                        passes[pair] = saddle
     return passes

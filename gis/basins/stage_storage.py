@@ -1,4 +1,4 @@
-"""The water that a dam at an outlet would hold."""
+"""The stage and storage of a pond behind an embankment at an outlet."""
 
 import heapq
 from dataclasses import dataclass
@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from gis.basins.delineate import Basins
-from gis.grid import d8
 from gis.grid.d8 import Floats
 
 
 @dataclass(frozen=True)
 class Pool:
-    """The cells under water, each with the level at which it is reached. Pits count as full.
+    """The cells under water. Depressions count as already full.
 
-    `dam_m` is the length of the basin's boundary that the water stands against.
+    Attributes:
+        levels_m: The water surface elevation at which each cell is flooded.
+        areas_m2: The area of each cell.
+        dam_m: The length of embankment needed: the part of the divide that the water touches.
     """
 
     levels_m: Floats
@@ -22,18 +24,21 @@ class Pool:
     dam_m: float
 
     def volume_m3(self, level_m: float) -> float:
+        """Return the storage below a water surface elevation."""
         return float(np.maximum(level_m - self.levels_m, 0.0) @ self.areas_m2)
 
 
 def pool(basins: Basins, part: int, top_m: float) -> Pool:
-    """Flood the basin from its outlet up to a level, as a dam on its boundary would."""
+    """Flood a whole basin from its outlet up to the elevation `top_m`.
+
+    This is the Priority-Flood of Barnes, Lehman and Mulla (2014), "Priority-flood: an optimal
+    depression-filling and watershed-labeling algorithm for digital elevation models", Computers &
+    Geosciences 62, 117-127, seeded at the outlet alone.
+    """
     grid, elevations = basins.terrain.dem.grid, basins.terrain.dem.elevations_m.ravel()
-    inside = {part + 1}
-    for other in range(part - 1, -1, -1):
-        if basins.below[other] + 1 in inside:
-            inside.add(other + 1)
+    inside = basins.members(part).tolist()
     start, marks = int(basins.outlets[part]), basins.marks.ravel()
-    offsets = d8.offsets(grid.shape[1]).tolist()
+    offsets = basins.terrain.offsets.tolist()
     queue, seen, levels, against = [(float(elevations[start]), start)], {start}, {}, set()
     while queue:
         level, cell = heapq.heappop(queue)
@@ -41,7 +46,7 @@ def pool(basins: Basins, part: int, top_m: float) -> Pool:
         for other in (cell + offset for offset in offsets):
             if other not in seen and elevations[other] < top_m:
                 seen.add(other)
-                if marks[other] in inside:
+                if inside[marks[other]]:
                     heapq.heappush(queue, (max(level, float(elevations[other])), other))
                 else:
                     against.add(cell)

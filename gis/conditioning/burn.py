@@ -1,4 +1,4 @@
-"""Changing a surface along lines: culverts, known streams and walls. All work in place."""
+"""Editing a surface in place along lines: culverts, known streams and walls."""
 
 from collections.abc import Iterable
 
@@ -12,13 +12,13 @@ from gis.grid.geodesy import Grid
 
 _REACH_M = 5.0
 _REACH_MIN_CELLS = 1.5
-_BANK_SLOPE, _BANK_FACE_M = 0.15, 40.0  # ground this steep is followed down, this far at most
+_FACE_SLOPE, _FACE_M = 0.15, 40.0  # an embankment's face: the least slope, and the longest run
 
 
 def burn_streams(
     surface: Elevations, grid: Grid, lines: Iterable[LineString], depth_m: float
 ) -> None:
-    """Cut through every rise along the lines, and sink them by a depth."""
+    """Cut through every rise along the lines, and lower them by a depth."""
     runs = [run for line in lines for run in cells_along(line, grid)]
     _cut(surface, runs, depth_m)
 
@@ -26,7 +26,7 @@ def burn_streams(
 def raise_walls(
     surface: Elevations, grid: Grid, lines: Iterable[LineString], height_m: float
 ) -> Cells:
-    """Gives the cells that were raised."""
+    """Raise the cells under the lines, and return them."""
     runs = [run for line in lines for run in cells_along(line, grid)]
     cells = np.unique(np.concatenate([np.empty(0, np.int64), *runs]))
     surface.ravel()[cells] += height_m
@@ -36,7 +36,7 @@ def raise_walls(
 def cut_culverts(surface: Elevations, grid: Grid, lines: Iterable[LineString]) -> None:
     """Cut each line down to the higher of its ends, whichever way it was drawn.
 
-    A line is seldom drawn from bed to bed, so each end runs on to the foot of the bank.
+    A line is seldom drawn from bed to bed, so each end is extended to the toe of the embankment.
     """
     runs = []
     for line in lines:
@@ -48,7 +48,7 @@ def cut_culverts(surface: Elevations, grid: Grid, lines: Iterable[LineString]) -
 
 
 def low_ground(surface: Elevations, grid: Grid, x: float, y: float) -> Cells:
-    """The cells with data within reach of a point: the lowest first, and of those the nearest."""
+    """List the cells with data near a point, lowest first and then nearest first."""
     reach_m = max(_REACH_M, _REACH_MIN_CELLS * grid.cell_size_m)
     cells, _ = cells_around(grid, *grid.pixel_at(x, y), reach_m)
     elevations = surface.ravel()[cells]
@@ -57,7 +57,10 @@ def low_ground(surface: Elevations, grid: Grid, x: float, y: float) -> Cells:
 
 
 def _cut(surface: Elevations, runs: list[Cells], depth_m: float) -> None:
-    """All beds are found first, so that a cell where two lines meet is not sunk twice."""
+    """Lower each run of cells to its bed.
+
+    All beds are found first, so that a cell where two lines meet is not lowered twice.
+    """
     elevations = surface.ravel()
     runs = [run[~np.isnan(elevations[run])] for run in runs]
     for run, bed in [(run, _without_humps(elevations[run]) - depth_m) for run in runs]:
@@ -67,31 +70,31 @@ def _cut(surface: Elevations, runs: list[Cells], depth_m: float) -> None:
 def _toe(
     surface: Elevations, grid: Grid, end: list[float], other_end: list[float]
 ) -> list[tuple[float, float]]:
-    """From one end of a culvert to the lowest place near it, and on down the face of its bank."""
+    """Trace from one end of a culvert to the lowest cell near it, and on down the embankment."""
     elevations = surface.ravel()
     own, other = (np.array(grid.pixel_at(*point)) for point in (end, other_end))
 
     def on_this_side(x: float, y: float) -> list[int]:
-        places = (
-            (cell, centre_of(grid, cell)) for cell in low_ground(surface, grid, x, y).tolist()
-        )
+        cells = low_ground(surface, grid, x, y).tolist()
+        places = ((cell, centre_of(grid, cell)) for cell in cells)
         return [cell for cell, at in places if np.hypot(*(at - own)) <= np.hypot(*(at - other))]
 
     found = on_this_side(*end)[:1]
-    while found and distance_m(grid, found[0], last := found[-1]) < _BANK_FACE_M:
+    while found and distance_m(grid, found[0], last := found[-1]) < _FACE_M:
         slopes = {
             cell: (elevations[last] - elevations[cell]) / distance_m(grid, last, cell)
             for cell in on_this_side(*place_of(grid, last))
             if cell != last
         }
-        if max(slopes.values(), default=0) <= _BANK_SLOPE:
+        if max(slopes.values(), default=0) <= _FACE_SLOPE:
             break
         found.append(max(slopes, key=slopes.__getitem__))
     return [place_of(grid, cell) for cell in found]
 
 
 def _without_humps(profile: Elevations) -> Elevations:
-    """
+    """Lower each rise in a profile to the higher of the lowest points on its two sides.
+
     >>> _without_humps(np.array([5, 4, 9, 9, 2, 3], np.float32)).tolist()
     [5.0, 4.0, 4.0, 4.0, 2.0, 3.0]
     """

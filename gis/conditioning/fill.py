@@ -1,32 +1,47 @@
-"""Raising each depression exactly to its spill level.
+"""Depression filling: raising each depression exactly to its spill elevation.
 
-Every cell is followed downhill to a pit. The spill levels are then solved on the graph of the pits'
-catchments, which is far smaller than the grid. Water leaves at sinks and wherever data meets
-nodata, so islands inside nodata are filled as well. All those places count as pit 0.
+Every cell is followed downhill to a pit. The spill elevations are then solved on the minimum
+spanning tree of the passes between the pits' catchments, a graph far smaller than the grid. Water
+leaves at sinks and wherever data meets nodata, so islands inside nodata are filled as well. All
+those places count as pit 0.
+
+For the catchment graph, see Cordonnier, Bovy and Braun (2019), "A versatile, linear complexity
+algorithm for flow routing in topographies with depressions", Earth Surface Dynamics 7, 549-562.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gis.grid import d8
-from gis.grid.d8 import Cells, Elevations, Indices, kernel
+from gis.grid.d8 import Elevations, Indices, kernel
 from gis.grid.kernel import in_threads
 from gis.io.dem import Dem
 
-# A row for each pass between two catchments: their numbers, and its height as `_rank` has it.
+# A row for each pass between two catchments: their numbers, and the `_rank` of its elevation.
 Passes = NDArray[np.uint32]
 
 _RECENT = 2**13  # pairs of catchments that are remembered, so that few are listed twice
 _SIGN = 2**31
 
 
-def fill_depressions(elevations: Elevations, sinks: Cells) -> Elevations:
-    columns, flat = elevations.shape[1], elevations.ravel()
-    bands = d8.bands(elevations.shape)
+def filled_surface(dem: Dem) -> Elevations:
+    """Return the DEM's routed surface with each depression raised to its spill elevation.
+
+    Here the pit at 2 spills over the 4 on the edge, and the pit at 1 over the 6:
+
+    >>> from tests.gis.terrains import small_dem
+    >>> dem = small_dem([[9, 9, 9, 9, 9],
+    ...                  [9, 1, 6, 2, 4],
+    ...                  [9, 9, 9, 9, 9]])
+    >>> filled_surface(dem)[2, 1:-1].tolist()
+    [9.0, 6.0, 6.0, 4.0, 4.0]
+    """
+    columns, flat = dem.grid.shape[1], dem.surface_m.ravel()
+    bands = d8.bands(dem.grid.shape)
     pit_of = np.empty(flat.size, np.uint32)
     pit_of[: columns + 1] = pit_of[-columns - 1 :] = 0
     in_threads(lambda band: _point_downhill(flat, columns, *band, pit_of), bands)
-    pit_of[sinks] = 0
+    pit_of[dem.sink_cells] = 0
     in_threads(lambda band: _shorten(pit_of, *band), bands)
     pits = np.concatenate([pit_of[:1], *in_threads(lambda band: _follow(pit_of, *band), bands)])
 
@@ -38,17 +53,15 @@ def fill_depressions(elevations: Elevations, sinks: Cells) -> Elevations:
     filled[0] = -np.inf
     in_threads(lambda band: _flood(flat, pit_of, *band, filled), bands)
     filled[: columns + 1] = filled[-columns - 1 :] = np.nan
-    return filled.reshape(elevations.shape)
+    return filled.reshape(dem.grid.shape)
 
 
 def _passes(
     elevations: Elevations, pit_of: Indices, numbers: Indices, columns: int, start: int, stop: int
 ) -> Passes:
-    """The lowest pass between each two catchments that meet in a band. Some pairs may repeat."""
-    passes, words = (
-        np.empty((4 * (stop - start) + 1, 3), np.uint32),
-        np.zeros(columns // 8 + 1, np.uint64),
-    )
+    """List the lowest pass between each two catchments that meet in a band. Pairs may repeat."""
+    passes = np.empty((4 * (stop - start) + 1, 3), np.uint32)
+    words = np.zeros(columns // 8 + 1, np.uint64)
     passes[0] = 0
     count = _list_passes(
         elevations, pit_of, columns, start, stop, words.view(np.uint8), words, passes
@@ -57,10 +70,10 @@ def _passes(
 
 
 def _spill_levels(passes: list[Passes], count: int) -> Indices:
-    """For each pit, the highest pass on its lowest way to pit 0, by Borůvka's contraction.
+    """Find the rank of each pit's spill elevation, by Borůvka's contraction.
 
-    A pit spills over its lowest pass, unless what lies beyond fills higher still. So each joins
-    the pit beyond, and the groups, at most half as many, are solved in the same way.
+    A pit spills over its lowest pass, unless the pit beyond fills higher still. So each is merged
+    with the pit beyond, and the groups, at most half as many, are solved in the same way.
     """
     if count == 1:
         return np.zeros(1, np.uint32)
@@ -81,13 +94,18 @@ def _spill_levels(passes: list[Passes], count: int) -> Indices:
 
 
 def _unrank(ranks: Indices) -> Elevations:
+    """Invert `_rank`."""
     return np.where(ranks >= _SIGN, ranks ^ np.uint32(_SIGN), ~ranks).view(np.float32)
 
 
 @kernel
-def _rank(height: np.float32) -> np.uint32:
-    """A whole number that sorts as the height does."""
-    bits = np.float32(height).view(np.uint32)
+def _rank(elevation: np.float32) -> np.uint32:
+    """Map a float's bits to an unsigned integer that sorts in the same order.
+
+    Args:
+        elevation: Any value but NaN.
+    """
+    bits = np.float32(elevation).view(np.uint32)
     return np.uint32(~bits if bits >= _SIGN else bits | _SIGN)
 
 
@@ -95,9 +113,16 @@ def _rank(height: np.float32) -> np.uint32:
 def _point_downhill(
     elevations: Elevations, columns: int, start: int, stop: int, out: Indices
 ) -> None:
-    """Point each cell at the lowest of its block of nine, or at cell 0 if that holds nodata.
+    """Point each cell at the lowest of its 3 × 3 block, or at cell 0 if the block holds nodata.
 
-    Of equals the first is taken, so a flat makes few pits and no loops.
+    Ties go to the first, so a flat makes few pits and no loops.
+
+    Args:
+        elevations: The routed surface, flat.
+        columns: The width of the grid.
+        start: The band's first cell.
+        stop: The cell after the band's last.
+        out: Receives each cell's target.
     """
     north, own, south = (
         elevations[start - columns - 1 :],
@@ -121,9 +146,14 @@ def _point_downhill(
 
 @kernel
 def _shorten(targets: Indices, start: int, stop: int) -> None:
-    """Point each item at its target's target, sweeping each way, with no branch to mispredict.
+    """Shorten chains by pointer jumping, sweeping each way, with no branch to mispredict.
 
     Other threads may be shortening the same chains, which changes no chain's end.
+
+    Args:
+        targets: The item that each item points at. Changed in place.
+        start: The first item to work on.
+        stop: The item after the last.
     """
     own = targets[start:stop]
     for _ in range(2):
@@ -136,7 +166,13 @@ def _shorten(targets: Indices, start: int, stop: int) -> None:
 
 @kernel
 def _follow(targets: Indices, start: int, stop: int) -> Indices:
-    """Point each item straight at the end of its chain, and list those ends."""
+    """Point each item at the end of its chain, by path compression, and return the ends.
+
+    Args:
+        targets: The item that each item points at. Changed in place.
+        start: The first item to work on.
+        stop: The item after the last.
+    """
     own = targets[start:stop]
     ends, count = np.empty(own.size + 1, np.uint32), np.uint64(0)
     for at in range(own.size):
@@ -162,7 +198,21 @@ def _list_passes(
     words: NDArray[np.uint64],
     passes: Passes,
 ) -> int:
-    """Borders are few, so they are sought eight cells at a time, as `words` views `differs`."""
+    """List the passes between catchments by a row scan, and return how many rows are used.
+
+    Borders are few, so they are sought eight cells at a time. A hash table of recent pairs keeps
+    only the lowest pass of most.
+
+    Args:
+        elevations: The routed surface, flat.
+        pit_of: The pit that each cell drains to.
+        columns: The width of the grid.
+        start: The band's first cell.
+        stop: The cell after the band's last.
+        differs: Scratch, a byte for each column: whether the cell is on a border.
+        words: The same memory as `differs`, eight bytes at a time.
+        passes: Receives the passes, from row 1, with each catchment given by its pit's cell.
+    """
     recent, borders, count = np.empty(_RECENT, np.uint32), np.empty(columns + 8, np.uint32), 1
     for at in range(_RECENT):
         recent[at] = 0
@@ -187,13 +237,13 @@ def _list_passes(
                 if border >= pits.size:  # the grid's last row is a little short
                     break
                 one, other = min(pits[border], others[border]), max(pits[border], others[border])
-                height = _rank(max(own[border], beside[border]))
+                rank = _rank(max(own[border], beside[border]))
                 slot = np.uint32(one * 0x9E3779B1 + other * 0x85EBCA6B) >> np.uint32(19)
                 seen = recent[slot]
                 if (passes[seen, 0] == one) & (passes[seen, 1] == other):
-                    passes[seen, 2] = min(passes[seen, 2], height)
+                    passes[seen, 2] = min(passes[seen, 2], rank)
                 else:
-                    passes[count, 0], passes[count, 1], passes[count, 2] = one, other, height
+                    passes[count, 0], passes[count, 1], passes[count, 2] = one, other, rank
                     recent[slot] = count
                     count += 1
     return count
@@ -201,16 +251,27 @@ def _list_passes(
 
 @kernel
 def _find_lowest(passes: Passes, lowest: NDArray[np.uint64]) -> None:
-    """Keep each pit's lowest pass, as its height in the high bits and the pit beyond in the low."""
+    """Find each pit's lowest pass: the edge selection of Borůvka's algorithm.
+
+    Args:
+        passes: The passes between pits.
+        lowest: For each pit, the pass's rank in the high 32 bits and the pit beyond in the low.
+            Lowered in place.
+    """
     for at in range(len(passes)):
-        one, other, height = passes[at, 0], passes[at, 1], np.uint64(passes[at, 2]) << np.uint64(32)
-        lowest[one] = min(lowest[one], height | other)
-        lowest[other] = min(lowest[other], height | one)
+        one, other, rank = passes[at, 0], passes[at, 1], np.uint64(passes[at, 2]) << np.uint64(32)
+        lowest[one] = min(lowest[one], rank | other)
+        lowest[other] = min(lowest[other], rank | one)
 
 
 @kernel
 def _regroup(passes: Passes, groups: Indices) -> int:
-    """Renumber the passes, and move to the front those that still lie between two groups."""
+    """Contract the graph, and return how many passes still lie between two groups.
+
+    Args:
+        passes: Renumbered in place, with those that remain moved to the front.
+        groups: The new number of each pit.
+    """
     kept = 0
     for at in range(len(passes)):
         one, other = groups[passes[at, 0]], groups[passes[at, 1]]
@@ -223,13 +284,16 @@ def _regroup(passes: Passes, groups: Indices) -> int:
 def _flood(
     elevations: Elevations, pit_of: Indices, start: int, stop: int, filled: Elevations
 ) -> None:
-    """`filled` holds the spill level at each pit, which stays as it is."""
+    """Raise each cell of a band to the spill elevation of its pit.
+
+    Args:
+        elevations: The routed surface, flat.
+        pit_of: The pit that each cell drains to.
+        start: The band's first cell.
+        stop: The cell after the band's last.
+        filled: Holds the spill elevation at each pit, and receives the result.
+    """
     own, pits, out = elevations[start:stop], pit_of[start:stop], filled[start:stop]
     for at in range(own.size):
         level = filled[pits[at]]
         out[at] = level if level > own[at] else own[at]
-
-
-def filled_surface(dem: Dem) -> Elevations:
-    """The surface that is routed, with each depression raised exactly to its spill level."""
-    return fill_depressions(dem.surface_m, dem.sink_cells)

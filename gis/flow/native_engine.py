@@ -1,4 +1,10 @@
-"""The steps of `pysheds_engine` in compact kernels, with the same results cell for cell."""
+"""D8 flow directions, accumulation and stream links, matching `pysheds_engine` cell for cell.
+
+D8 is from O'Callaghan and Mark (1984), "The extraction of drainage networks from digital elevation
+data", Computer Vision, Graphics, and Image Processing 28(3), 323-344.
+"""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -21,17 +27,44 @@ _WAVE = 256
 
 
 def steepest_descent(filled: Elevations, width_m: float, height_m: float) -> Directions:
-    """A cell with no lower neighbour is `OUT` beside nodata, and `UNDECIDED` elsewhere."""
+    """Point each cell at the neighbour with the steepest drop.
+
+    A cell with no lower neighbour is `OUT` beside nodata, and `UNDECIDED` elsewhere.
+
+    Args:
+        filled: The filled surface.
+        width_m: The width of a cell.
+        height_m: The size of a cell from north to south.
+
+    The 8 on each side falls 3 m in 10 m to the 5, but 6 m in 14.1 m to the 2:
+
+    >>> from tests.gis.terrains import compass, small_dem
+    >>> valley = small_dem([[9, 8, 9],
+    ...                     [8, 5, 8],
+    ...                     [7, 2, 7]]).elevations_m
+    >>> compass(steepest_descent(valley, 10.0, 10.0))
+    [['SE', 'S', 'SW'], ['SE', 'S', 'SW'], ['E', 'out', 'W']]
+    """
     steps, columns = d8.step_lengths(width_m, height_m), filled.shape[1]
     out = np.empty(filled.size, np.uint8)
     out[: columns + 1] = out[-columns - 1 :] = NODATA
     flat = filled.ravel()
-    in_threads(lambda band: _descend(flat, columns, steps, *band, out), d8.bands(filled.shape))
+    in_threads(lambda band: _steepest(flat, columns, steps, *band, out), d8.bands(filled.shape))
     return out.reshape(filled.shape)
 
 
 def accumulate(directions: Directions) -> Counts:
-    """Each band is summed alone as far as it can be. What crosses between them follows."""
+    """Count the cells that drain through each cell, itself included.
+
+    Each band is summed on its own as far as it can be, and then the flow between bands is added.
+
+    >>> E, S, W = 2, 4, 6
+    >>> directions = np.uint8([[E, S, W],
+    ...                        [E, S, W],
+    ...                        [E, OUT, W]])
+    >>> accumulate(np.pad(directions, 1, constant_values=NODATA))[1:-1, 1:-1].tolist()
+    [[1, 3, 1], [1, 6, 1], [1, 9, 1]]
+    """
     flat, offsets = directions.ravel(), d8.offsets(directions.shape[1])
     counts, waiting = np.zeros(flat.size, np.uint32), np.empty(flat.size, np.uint8)
     moves = np.zeros(NODATA + 1, np.int64)
@@ -49,58 +82,80 @@ def accumulate(directions: Directions) -> Counts:
 def stream_links(
     directions: Directions, counts: Counts, threshold: int, blocks: Cells | None = None
 ) -> tuple[Cells, Cells]:
-    """The links' cells end to end, in the order of their first cells, and the links' sizes.
+    """Return the cells of all stream links end to end, and the number of cells in each link.
 
-    With `blocks`, each a top, left, bottom and right, only the links that start in them.
+    Links are in the order of their first cells. With `blocks`, each a top, left, bottom and right,
+    only the links that start in them are returned.
     """
-    columns = directions.shape[1]
+    searched = [(0, 0, *counts.shape)] if blocks is None else blocks.tolist()
+    streams = find_stream_cells(counts, threshold, searched)
+    offsets = d8.offsets(directions.shape[1])
+    return _links(directions.ravel(), offsets, counts.ravel(), threshold, streams)
+
+
+def find_stream_cells(counts: Counts, threshold: int, blocks: Iterable[Sequence[int]]) -> Cells:
+    """List, in order, the cells of some blocks whose accumulation is at least `threshold`."""
     found = [np.empty(0, np.int64)]
-    for top, left, bottom, right in [(0, 0, *counts.shape)] if blocks is None else blocks.tolist():
-        rows, across = np.divmod(
-            np.flatnonzero(counts[top:bottom, left:right] >= threshold), right - left
-        )
-        found.append((rows + top) * columns + across + left)
-    streams = np.sort(np.concatenate(found))
-    return _links(directions.ravel(), d8.offsets(columns), counts.ravel(), threshold, streams)
+    for top, left, bottom, right in blocks:
+        block = counts[top:bottom, left:right]
+        rows, columns = np.divmod(np.flatnonzero(block >= threshold), block.shape[1] or 1)
+        found.append((rows + top) * counts.shape[1] + columns + left)
+    return np.sort(np.concatenate(found))
 
 
 @kernel
-def _descend(
+def _steepest(
     filled: Elevations, columns: int, steps_m: Floats, start: int, stop: int, out: Directions
 ) -> None:
-    north, own, south = (
-        filled[start - columns - 1 :],
-        filled[start - 1 :],
-        filled[start + columns - 1 :],
-    )
-    up, slant, across = steps_m[0], steps_m[1], steps_m[2]
+    """Find the D8 direction of each cell of a band. Ties go to the lowest code.
+
+    Args:
+        filled: The filled surface, flat.
+        columns: The width of the grid.
+        steps_m: The length of a step in each direction.
+        start: The band's first cell.
+        stop: The cell after the band's last.
+        out: Receives the direction codes.
+    """
+    north, south = filled[start - columns - 1 :], filled[start + columns - 1 :]
+    own = filled[start - 1 :]
+    up, diagonal, across = steps_m[0], steps_m[1], steps_m[2]
     directions = out[start:stop]
     for at in range(directions.size):
-        height = np.float64(own[at + 1])
+        elevation = np.float64(own[at + 1])
         slopes = (
-            (height - north[at + 1]) / up,
-            (height - north[at + 2]) / slant,
-            (height - own[at + 2]) / across,
-            (height - south[at + 2]) / slant,
-            (height - south[at + 1]) / up,
-            (height - south[at]) / slant,
-            (height - own[at]) / across,
-            (height - north[at]) / slant,
+            (elevation - north[at + 1]) / up,
+            (elevation - north[at + 2]) / diagonal,
+            (elevation - own[at + 2]) / across,
+            (elevation - south[at + 2]) / diagonal,
+            (elevation - south[at + 1]) / up,
+            (elevation - south[at]) / diagonal,
+            (elevation - own[at]) / across,
+            (elevation - north[at]) / diagonal,
         )
-        steepest, way, at_edge = 0.0, UNDECIDED, False
+        steepest, code, at_edge = 0.0, UNDECIDED, False
         for k in range(8):
             at_edge |= slopes[k] != slopes[k]
-            way = k if slopes[k] > steepest else way
+            code = k if slopes[k] > steepest else code
             steepest = slopes[k] if slopes[k] > steepest else steepest
-        way = OUT if at_edge & (way == UNDECIDED) else way
-        directions[at] = way if height == height else NODATA
+        code = OUT if at_edge & (code == UNDECIDED) else code
+        directions[at] = code if elevation == elevation else NODATA
 
 
 @kernel
 def _count_inflows(
     directions: Directions, offsets: Cells, start: int, stop: int, counts: Counts, out: Directions
 ) -> Indices:
-    """Start a band's counts, and list the cells that nothing flows into."""
+    """Find the in-degree of each cell of a band, and return the cells with no inflow.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        start: The band's first cell.
+        stop: The cell after the band's last.
+        counts: Receives 1 for each cell with data.
+        out: Receives the number of neighbours that drain to each cell.
+    """
     own, sums, waiting = directions[start:stop], counts[start:stop], out[start:stop]
     for at in range(own.size):
         sums[at], waiting[at] = own[at] != NODATA, 0
@@ -125,9 +180,19 @@ def _pass_down(
     counts: Counts,
     waiting: Directions,
 ) -> Indices:
-    """Add finished cells to those below, wave after wave. Return those that leave the band.
+    """Accumulate flow in topological order, and return the cells that drain out of the band.
 
-    A few are started at a time, so that the waves stay in the processor's cache.
+    The order is that of Kahn (1962), "Topological sorting of large networks", Communications of the
+    ACM 5(11), 558-562. A few cells are started at a time, to stay in the processor's cache.
+
+    Args:
+        directions: D8 direction codes, flat.
+        moves: What each direction code adds to a flat index, 0 for a code that is no direction.
+        ready: Cells whose counts are complete.
+        start: The band's first cell.
+        stop: The cell after the band's last.
+        counts: Flow accumulation so far. Changed in place.
+        waiting: How many inflows each cell still lacks. Changed in place.
     """
     leaving, left = np.empty(ready.size, np.uint32), 0
     wave, size, started = np.empty(_WAVE, np.uint32), np.uint64(0), 0
@@ -154,9 +219,20 @@ def _pass_down(
 def _links(
     directions: Directions, offsets: Cells, counts: Counts, threshold: int, streams: Cells
 ) -> tuple[Cells, Cells]:
-    """The links that start among `streams`. A plain cell is one that a single stream enters."""
+    """Trace each link from a channel head or a junction down to the next junction.
 
-    def is_plain(cell: int) -> bool:
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        counts: Flow accumulation in cells, flat.
+        threshold: The least accumulation of a stream.
+        streams: The stream cells at which links may start.
+
+    Returns:
+        The links' cells end to end, and the number of cells in each link.
+    """
+
+    def is_mid_link(cell: int) -> bool:
         inflows = 0
         for k in range(8):
             other = np.uint32(cell + offsets[k])
@@ -165,11 +241,11 @@ def _links(
 
     cells, sizes = [0][:0], [0][:0]
     for cell in streams:
-        if directions[cell] >= OUT or is_plain(cell):
+        if directions[cell] >= OUT or is_mid_link(cell):
             continue
         first = len(cells)
         cells.append(cell)
-        while len(cells) == first + 1 or (directions[cell] < OUT and is_plain(cell)):
+        while len(cells) == first + 1 or (directions[cell] < OUT and is_mid_link(cell)):
             cell += offsets[directions[cell]]
             cells.append(cell)
         sizes.append(len(cells) - first)

@@ -17,7 +17,7 @@ from gis.grid import d8
 from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, kernel
 from gis.io.dem import Dem, DemSource
 
-BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, the heights included
+BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, elevations included
 PYSHEDS_MAX_CELLS = 2_000_000  # about a second and 0.2 GB in pysheds
 _DEFAULT_STREAM_M2 = 5 * 4046.8564224
 _DEFAULT_STREAM_MIN_CELLS = 10
@@ -28,7 +28,7 @@ Streams = tuple[NDArray[np.object_], Floats]
 
 @dataclass(frozen=True)
 class Routing:
-    """What decides the routing of a DEM, with no default left open. Its windows share it."""
+    """The engine and the stream threshold, with defaults resolved. A DEM's windows share them."""
 
     engine: str
     stream_cells: int
@@ -37,6 +37,7 @@ class Routing:
     def of(
         cls, dem: Dem | DemSource, engine: str = "auto", stream_area_m2: float | None = None
     ) -> "Routing":
+        """Resolve the settings for a DEM. `auto` takes pysheds unless the whole DEM is large."""
         grid = dem.grid
         size = math.prod(grid.whole_shape)
         if engine == "auto":
@@ -48,7 +49,7 @@ class Routing:
 
 @dataclass(frozen=True)
 class Terrain:
-    """`counts` is the number of cells that drain through each, itself included."""
+    """A routed DEM. `counts` is its flow accumulation in cells, each cell included in its own."""
 
     dem: Dem
     routing: Routing
@@ -56,25 +57,26 @@ class Terrain:
     counts: Counts
 
     @cached_property
-    def links(self) -> tuple[Cells, Cells]:
-        """The cells of the stream links end to end, each from its top down, and the links' sizes.
+    def offsets(self) -> Cells:
+        """What each direction adds to a flat index."""
+        return d8.offsets(self.dem.grid.shape[1])
 
-        A link runs from a head or a junction down to the next junction, or to where water leaves.
+    @cached_property
+    def links(self) -> tuple[Cells, Cells]:
+        """The cells of all stream links end to end, and the number of cells in each link.
+
+        A link runs from a channel head or a junction down to the next junction, or off the DEM.
         """
         engine = _engine(self.routing)
         return engine.stream_links(self.directions, self.counts, self.routing.stream_cells)
 
-    def links_from(self, blocks: Cells) -> tuple[Cells, Cells]:
-        """The links that start in some blocks. pysheds can only give all of them."""
-        threshold = self.routing.stream_cells
-        return native_engine.stream_links(self.directions, self.counts, threshold, blocks)
-
     @cached_property
     def streams(self) -> Streams:
+        """The `lines` of the whole stream network."""
         return self.lines(*self.links)
 
     def lines(self, cells: Cells, sizes: Cells) -> Streams:
-        """A line for each link, and the area in m² that it drains just above its lower end."""
+        """Return a line for each link, and its drainage area in m² just above its lower end."""
         grid = self.dem.grid
         if not sizes.size:
             return np.empty(0, dtype=object), np.empty(0)
@@ -82,28 +84,26 @@ class Terrain:
         owners = np.repeat(np.arange(sizes.size), sizes)
         return shapely.linestrings(x, y, indices=owners), self.drained_m2(cells[sizes.cumsum() - 2])
 
-    def drained_m2(self, cells: Cells) -> Floats:
-        """Upstream area, taking every upstream cell to be as large as this one."""
+    def drained_m2(self, cells: Cells | int) -> Floats:
+        """Return each cell's drainage area, taking the cells upstream to be of its own size."""
         grid = self.dem.grid
         return self.counts.ravel()[cells] * grid.areas_m2(*np.divmod(cells, grid.shape[1]))
 
     def filled_m(self, cells: Cells) -> Elevations:
-        """The filled surface at some cells, which is the highest ground on their way out.
+        """Return the filled elevation of some cells: the highest ground on the path below each.
 
-        It costs by those cells and the paths below them, and not by the grid.
+        The cost grows with the length of those paths, and not with the size of the grid.
         """
-        offsets, surface = d8.offsets(self.directions.shape[1]), self.dem.surface_m.ravel()
-        levels, slots = (
-            np.empty(cells.size, np.float32),
-            2 * cells.size + 4 * sum(self.counts.shape),
-        )
-        grids = self.directions.ravel(), offsets, surface
+        levels = np.empty(cells.size, np.float32)
+        slots = 2 * cells.size + 4 * sum(self.counts.shape)
+        grids = self.directions.ravel(), self.offsets, self.dem.surface_m.ravel()
         while not _highest_below(*grids, cells, slots.bit_length(), levels):
             slots *= 4
         return levels
 
 
 def route(dem: Dem, routing: Routing, progress: Progress) -> Terrain:
+    """Fill a DEM's depressions, find its flow directions, and accumulate the flow."""
     engine = _engine(routing)
     width, height = dem.grid.cell_width_m, dem.grid.cell_height_m
     progress(0.0, "Filling depressions")
@@ -130,14 +130,22 @@ def _highest_below(
     bits: int,
     out: Elevations,
 ) -> bool:
-    """Answers are remembered in a hash table of 2**bits slots. False if that proves too small."""
+    """Find the highest elevation downstream of each cell, by walks memoized in a hash table.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        elevations: The routed surface, flat.
+        cells: Where the walks start.
+        bits: The table has 2**bits slots.
+        out: Receives an elevation for each of `cells`.
+
+    Returns:
+        False if the table proved too small.
+    """
     size = 1 << bits
-    keys, known, path = (
-        np.zeros(size, np.uint32),
-        np.empty(size, np.float32),
-        np.empty(size, np.uint32),
-    )
-    used = 0
+    keys, known = np.zeros(size, np.uint32), np.empty(size, np.float32)
+    path, used = np.empty(size, np.uint32), 0
     for index in range(cells.size):
         cell, level, length = cells[index], np.float32(-np.inf), 0
         while True:

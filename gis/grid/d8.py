@@ -1,7 +1,7 @@
-"""What every grid kernel shares: the direction codes, and how kernels are compiled.
+"""D8 direction codes, and the array types and indexing that all kernels share.
 
 Every grid has a one-cell ring of nodata, so a cell with data always has eight neighbours and no
-kernel checks bounds. Cells are named by their flat index, and grids are passed flat.
+kernel checks bounds. A cell is identified by its flat index, and grids are passed flat.
 """
 
 import math
@@ -19,8 +19,9 @@ Counts = NDArray[np.uint32]
 Indices = NDArray[np.uint32]  # cells, where there are too many for 64 bits each
 Cells = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Marks = NDArray[np.int32]  # for each cell, the part of a basin that holds it plus one, or 0
 
-# Codes 0 to 7 run clockwise from north, in pysheds' order.
+# Codes 0 to 7 run clockwise from north, in pysheds' order, so `k ^ 4` is the reverse of `k`.
 ROW_STEP = np.array([-1, -1, 0, 1, 1, 1, 0, -1], dtype=np.int64)
 COLUMN_STEP = np.array([0, 1, 1, 1, 0, -1, -1, -1], dtype=np.int64)
 OUT = 8  # leaves the DEM
@@ -34,18 +35,18 @@ _S = TypeVar("_S", bound=np.generic)
 
 
 def sparse_zeros(shape: tuple[int, ...], dtype: type[_S]) -> NDArray[_S]:
-    """A grid that takes time and memory only where it is used, which numpy's own does not."""
+    """Allocate a grid of zeros that costs time and memory only where it is touched."""
     pages = mmap.mmap(-1, math.prod(shape) * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY)
     return np.frombuffer(pages, dtype).reshape(shape)
 
 
 def offsets(columns: int) -> Cells:
-    """What each direction adds to a flat index."""
+    """Return what each direction adds to a flat index."""
     return ROW_STEP * columns + COLUMN_STEP
 
 
 def bands(shape: tuple[int, ...]) -> list[tuple[int, int]]:
-    """Ranges of flat indices to share among threads. They hold all cells with eight neighbours."""
+    """Split the cells that have eight neighbours into ranges of flat indices, for threads."""
     rows, columns = shape
     first, stop = columns + 1, (rows - 1) * columns - 1
     size = max(_BAND_CELLS // columns, _BAND_MIN_ROWS) * columns
@@ -53,6 +54,6 @@ def bands(shape: tuple[int, ...]) -> list[tuple[int, int]]:
 
 
 def step_lengths(width: float | Floats, height: float | Floats) -> Floats:
-    """The length of a step in each direction, along the last axis."""
-    diagonal = np.sqrt(width**2 + height**2)  # as pysheds has it, so that ties fall alike
+    """Return the length of a step in each direction, along the last axis."""
+    diagonal = np.sqrt(width**2 + height**2)  # as pysheds has it, so that ties break alike
     return np.stack([height, diagonal, width, diagonal] * 2, axis=-1)

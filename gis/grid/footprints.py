@@ -13,14 +13,17 @@ _POINTS_PER_CELL = 5
 
 
 def in_pixels(shape: Geometry, grid: Grid) -> Geometry:
-    """Rounded, so that a shape on the border of two cells takes the same one in every window."""
+    """Convert a shape to columns and rows.
+
+    They are rounded, so that a shape on the border of two cells takes the same one in every window.
+    """
     return shapely.transform(shape, lambda xy: np.round(np.stack(grid.pixel_at(*xy.T), axis=1), 6))
 
 
 def cells_along(line: Geometry, grid: Grid) -> list[Cells]:
-    """The cells of each stretch of a line that lies on the grid, in order.
+    """List, in order, the cells under each stretch of a line that lies on the grid.
 
-    Each shares a side with the next, so that no diagonal step can slip between them.
+    Each shares a side with the next, so that no diagonal flow can cross the line between them.
     """
     rows, columns = grid.shape
     inside = shapely.clip_by_rect(in_pixels(line, grid), 1 - 1e-3, 1 - 1e-3, columns - 1, rows - 1)
@@ -33,7 +36,7 @@ def cells_along(line: Geometry, grid: Grid) -> list[Cells]:
 
 
 def cells_between(grid: Grid, one: int, other: int) -> Cells:
-    """The same for a straight line from one cell to another."""
+    """List the cells under a straight line from one cell to another, as `cells_along` does."""
     start, end = (np.array(centre_of(grid, cell)) for cell in (one, other))
     steps = int(_POINTS_PER_CELL * np.abs(end - start).max()) + 1
     return _chain(start + np.arange(steps + 1)[:, None] / steps * (end - start), grid.shape[1])
@@ -46,9 +49,10 @@ def cells_around(
     radius_m: float,
     least: tuple[Counts, float] | None = None,
 ) -> tuple[Cells, Floats]:
-    """The cells centred within a radius of a pixel position, or under it, and their distances.
+    """Find the cells centred within a radius of a pixel position, and the cell under it.
 
-    The nearest come first. With `least`, only those whose count is at least that much are given.
+    Returns the cells and their distances, nearest first. `least` is a flow accumulation grid and a
+    threshold: cells below the threshold are left out.
     """
     if not (math.isfinite(column) and math.isfinite(row)):
         return np.empty(0, np.int64), np.empty(0)
@@ -68,25 +72,26 @@ def cells_around(
 
 
 def centre_of(grid: Grid, cell: int) -> tuple[float, float]:
-    """The column and row of one cell's centre."""
+    """Return the column and row of a cell's centre."""
     row, column = divmod(int(cell), grid.shape[1])
     return column + 0.5, row + 0.5
 
 
 def place_of(grid: Grid, cell: int) -> tuple[float, float]:
-    """The map coordinates of one cell's centre."""
+    """Return the map coordinates of a cell's centre."""
     x, y = grid.xy(*map(np.array, centre_of(grid, cell)))
     return float(x), float(y)
 
 
 def distance_m(grid: Grid, one: int, other: int) -> float:
-    """Between the centres of two cells that lie close together."""
+    """Measure the ground distance between the centres of two nearby cells."""
     (row, column), (other_row, other_column) = (divmod(c, grid.shape[1]) for c in (one, other))
     width, height = grid.sizes_m(row, column)
     return math.hypot((column - other_column) * width, (row - other_row) * height)
 
 
 def _chain(points: Floats, columns: int) -> Cells:
+    """Turn closely spaced pixel positions into a chain of cells that share sides."""
     column, row = np.repeat(points.astype(np.int64), 2, axis=0).T
     cells = row[:-1] * columns + column[1:]  # across first, and then up or down
     return cells[np.append(True, cells[1:] != cells[:-1])]

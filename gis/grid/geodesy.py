@@ -6,20 +6,21 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS, Transformer
 
+from gis.errors import GisError
 from gis.grid.d8 import Cells, Floats, step_lengths
 
 _MEASURED_CELLS = 513  # along each side; the sizes of those between are interpolated
 
 
 class Grid:
-    """Where a raster's cells lie, and how large they are on the ellipsoid.
+    """The position of a raster's cells, and their size on the ellipsoid.
 
     Cell sizes are measured down the middle column and along the middle row, and multiplied out.
-    That is exact in degrees and in Mercator, and follows the scale of UTM and State Plane zones.
-    So a cell's width, height and area are `by_row` at its row times `by_column` at its column.
+    That is exact in degrees and in Mercator, and follows the scale of UTM and State Plane zones. A
+    cell's width, height and area are `by_row` at its row times `by_column` at its column.
 
-    A `window` of a grid starts at `origin`, a row and column of the whole. It keeps the whole's
-    sizes, the middle cell's among them, so the same ground measures the same in every window.
+    A `window` of a grid starts at `origin`, a row and column of the whole grid. It keeps the whole
+    grid's cell sizes, so the same ground measures the same in every window.
     """
 
     def __init__(self, shape: tuple[int, int], transform: Affine, crs: CRS) -> None:
@@ -27,8 +28,8 @@ class Grid:
         self.transform = self._whole_transform = transform
         self.origin = (0, 0)
         self.crs = crs
-        geod = crs.get_geod()
-        assert geod is not None
+        if (geod := crs.get_geod()) is None:
+            raise GisError(f"{crs.name} is not a map's CRS. Give one such as EPSG:26916.")
         self._geod = geod
         self._to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
         middle_row, middle_column = shape[0] // 2, shape[1] // 2
@@ -45,7 +46,7 @@ class Grid:
         )
 
     def window(self, top: int, left: int, shape: tuple[int, int]) -> "Grid":
-        """A block of this grid, which may reach past its edges."""
+        """Return a block of this grid, which may extend past its edges."""
         part = copy.copy(self)
         part.shape = shape
         part.origin = (self.origin[0] + top, self.origin[1] + left)
@@ -56,6 +57,7 @@ class Grid:
 
     @property
     def is_on_earth(self) -> bool:
+        """Whether the coordinates fit the CRS, so that every cell has a size."""
         return bool(np.all(self.by_row > 0) and np.all(self.by_column > 0))
 
     @property
@@ -63,35 +65,42 @@ class Grid:
         return max(self.cell_width_m, self.cell_height_m)
 
     def pixels(self, cells: Cells) -> tuple[Floats, Floats]:
-        """The column and row of each cell's centre."""
+        """Return the column and row of each cell's centre."""
         rows, columns = np.divmod(cells, self.shape[1])
         return columns + 0.5, rows + 0.5
 
     def xy(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """Convert pixel positions to map coordinates."""
         t = self._whole_transform
         columns, rows = columns + self.origin[1], rows + self.origin[0]
         return t.a * columns + t.b * rows + t.c, t.d * columns + t.e * rows + t.f
 
     def pixel_at(self, x: float, y: float) -> tuple[float, float]:
+        """Convert map coordinates to a fractional column and row."""
         t, (top, left) = ~self._whole_transform, self.origin
         return t.a * x + t.b * y + t.c - left, t.d * x + t.e * y + t.f - top
+
+    def cell_at(self, column: float, row: float) -> int:
+        """Return the cell under a pixel position, or -1 off the grid."""
+        rows, columns = self.shape
+        return int(row) * columns + int(column) if 0 <= row < rows and 0 <= column < columns else -1
 
     def lon_lat(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
         return self._to_degrees.transform(*self.xy(columns, rows))
 
     def steps_m(self, columns: Floats, rows: Floats) -> Floats:
-        """The length of each step of a line, by the ellipsoid's curvature at the step's middle.
+        """Measure each segment of a line, by the ellipsoid's radii of curvature at its middle.
 
-        For a step of 10 km that is within a millionth of the geodesic, and it is far faster.
+        For a segment of 10 km that is within a millionth of the geodesic, and it is far faster.
         """
         lon, lat = np.radians(self.lon_lat(columns, rows))
         middle, east = (lat[1:] + lat[:-1]) / 2, (np.diff(lon) + np.pi) % (2 * np.pi) - np.pi
-        squash = 1 - self._geod.es * np.sin(middle) ** 2
-        north = np.diff(lat) * (1 - self._geod.es) / squash
-        return self._geod.a * np.sqrt((north**2 + (east * np.cos(middle)) ** 2) / squash)
+        w_squared = 1 - self._geod.es * np.sin(middle) ** 2
+        north = np.diff(lat) * (1 - self._geod.es) / w_squared
+        return self._geod.a * np.sqrt((north**2 + (east * np.cos(middle)) ** 2) / w_squared)
 
     def sizes_m(self, rows: Cells | int, columns: Cells | int) -> tuple[Floats, Floats]:
-        """The width and height of cells."""
+        """Return the ground width and height of cells."""
         return (
             self.by_row[0, rows] * self.by_column[0, columns],
             self.by_row[1, rows] * self.by_column[1, columns],
@@ -101,11 +110,11 @@ class Grid:
         return self.by_row[2, rows] * self.by_column[2, columns]
 
     def row_steps_m(self) -> Floats:
-        """For each row, the length of a step in each direction."""
+        """Return, for each row, the length of a step in each direction."""
         return step_lengths(self.by_row[0], self.by_row[1])
 
     def _sizes(self, columns: Floats, rows: Floats) -> Floats:
-        """Width, height and area of the cells centred on the given pixels."""
+        """Measure the width, height and area of the cells centred on some pixel positions."""
         centre = self.lon_lat(columns, rows)
         east, _, to_east = self._geod.inv(*centre, *self.lon_lat(columns + 0.5, rows))
         south, _, to_south = self._geod.inv(*centre, *self.lon_lat(columns, rows + 0.5))

@@ -10,7 +10,7 @@ _CGROUP = Path("/sys/fs/cgroup")
 
 
 def free_bytes() -> int:
-    """The memory that can be had without swapping, within the container's limit if there is one."""
+    """Return the memory available without swapping, within any container's limit."""
     free: int = psutil.virtual_memory().available
     with suppress(OSError, ValueError, KeyError):
         used = dict(line.split() for line in (_CGROUP / "memory.stat").read_text().splitlines())

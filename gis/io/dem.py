@@ -1,32 +1,36 @@
-"""Reading a DEM, or any window of it, in any CRS and height unit and with any nodata."""
+"""Reading a DEM, or any window of it, in any CRS and vertical unit and with any nodata."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from pyproj import CRS
-from pyproj.exceptions import CRSError
 
 from gis.errors import GisError
 from gis.grid.d8 import Cells, Elevations
 from gis.grid.geodesy import Grid
 from gis.io.mosaic import Mosaic, Window
 from gis.io.nodata import clear_voids
-from gis.io.rasters import is_earth_crs
+from gis.io.rasters import earth_crs
 
 _METRES = {"m": 1.0, "ft": 0.3048}
 _HIGHEST_M = 8900.0
 # Soil hardly stands at 45°, so real ground is seldom this steep over this share of its area.
-_ABSURD_SLOPE, _ABSURD_SHARE = 1.0, 0.1
+_STEEP_SLOPE, _STEEP_SHARE = 1.0, 0.1
 _SLOPE_SAMPLES_PER_SIDE = 200
 
 
 @dataclass(frozen=True)
 class Dem:
-    """Heights in metres, north up, NaN for nodata, inside a one-cell ring of nodata.
+    """A DEM in memory, north up, inside a one-cell ring of nodata.
 
-    Water is routed over `edited_m` where there is one, and ends at the flat indices in `sinks` as
-    it does at nodata. Measurements always use `heights_m`.
+    Attributes:
+        elevations_m: The ground, with NaN for nodata. Measurements use this.
+        grid: The position and size of its cells, the ring included.
+        z_units: The vertical unit of the file, `m` or `ft`.
+        notices: What the user should know about how it was read.
+        edited_m: The surface after burning and breaching, if any. Water is routed over this.
+        sinks: Cells where water ends, as it does at nodata.
     """
 
     elevations_m: Elevations
@@ -38,7 +42,7 @@ class Dem:
 
     @property
     def surface_m(self) -> Elevations:
-        """The heights that water is routed over."""
+        """The elevations that water is routed over."""
         return self.elevations_m if self.edited_m is None else self.edited_m
 
     @property
@@ -76,16 +80,16 @@ class DemSource:
             )
 
     def files(self, window: Window | None = None) -> list[Path]:
-        """The files that a window is read from, with their sidecars."""
+        """List the files that a window is read from, with their sidecars."""
         return self._mosaic.files(window or self.whole)
 
     def grid_of(self, window: Window) -> Grid:
-        """The grid of a window's `Dem`, which has a ring."""
+        """Return the grid of a window's `Dem`, which has a ring."""
         rows, columns = window.shape
         return self.grid.window(window.top - 1, window.left - 1, (rows + 2, columns + 2))
 
     def read(self, window: Window | None = None) -> Dem:
-        """The part of a window that is on the DEM. Only the whole DEM must hold some heights."""
+        """Read the part of a window that is on the DEM. Only the whole DEM must hold data."""
         window = (window or self.whole).within(self.whole)
         rows, columns = window.shape
         elevations = np.empty((rows + 2, columns + 2), np.float32)
@@ -115,6 +119,7 @@ class DemSource:
         return Dem(elevations, grid, self.z_units, tuple(notices))
 
     def _crs(self, given: str | None) -> CRS:
+        """Choose the given CRS, or else the file's."""
         own = self._mosaic.crs
         if given is None:
             if own is None:
@@ -123,11 +128,7 @@ class DemSource:
                     "Assign the right one with dem_crs, such as --dem-crs EPSG:26916."
                 )
             return own
-        try:
-            crs = CRS.from_user_input(given)
-        except CRSError:
-            crs = None
-        if crs is None or not is_earth_crs(crs):
+        if (crs := earth_crs(given)) is None:
             raise GisError(f"dem_crs: {given!r} is not a map's CRS. Give one such as EPSG:26916.")
         if own and not _horizontal(own).equals(_horizontal(crs), ignore_axis_order=True):
             self.notices.append(
@@ -136,9 +137,9 @@ class DemSource:
         return crs
 
     def _elevation_units(self, given: str | None, crs: CRS) -> str:
-        stated = _stated_units(crs, "") or _stated_units(
-            self._mosaic.crs or crs, self._mosaic.units
-        )
+        """Choose the vertical unit: as given, as the file states, or else the horizontal unit."""
+        mosaic = self._mosaic
+        stated = _stated_units(crs, "") or _stated_units(mosaic.crs or crs, mosaic.units)
         units = given or stated or _length_units(crs.axis_info[0].unit_name) or "m"
         name, word = self.path.name, _word(units)
         if not given and not stated:
@@ -154,6 +155,7 @@ class DemSource:
 
 
 def read_dem(path: Path, z_units: str | None = None, crs: str | None = None) -> Dem:
+    """Read a whole DEM. `z_units` and `crs` override what the file states."""
     return DemSource(path, z_units, crs).read()
 
 
@@ -162,11 +164,12 @@ def _word(units: str) -> str:
 
 
 def _is_too_steep(elevations: Elevations, grid: Grid) -> bool:
+    """Return whether a sample of slopes is so steep that the units are probably wrong."""
     down, across = (size // _SLOPE_SAMPLES_PER_SIDE + 1 for size in elevations.shape)
     east = elevations[1:-1:down, 2::across] - elevations[1:-1:down, :-2:across]
     south = elevations[2::down, 1:-1:across] - elevations[:-2:down, 1:-1:across]
     slopes = np.hypot(east / grid.cell_width_m, south / grid.cell_height_m) / 2
-    return bool((slopes > _ABSURD_SLOPE).sum() > _ABSURD_SHARE * (slopes >= 0).sum())
+    return bool((slopes > _STEEP_SLOPE).sum() > _STEEP_SHARE * (slopes >= 0).sum())
 
 
 def _stated_units(crs: CRS, band_units: str | None) -> str | None:

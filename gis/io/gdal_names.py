@@ -7,7 +7,10 @@ from pathlib import Path
 
 
 def gdal_name(path: Path) -> str:
-    """pyogrio takes "!" to part an archive from its member, so such a folder gets an alias."""
+    """Return the name by which pyogrio can open a path.
+
+    pyogrio reads "!" as separating an archive from its member, so such a folder gets an alias.
+    """
     whole = path.absolute()
     if "!" not in str(whole.parent) or sys.platform == "win32":
         return str(whole)

@@ -18,7 +18,16 @@ _UNFLUSHED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 def add_layer(
     path: Path, name: str, columns: Mapping[str, Any], shapes: Any, kind: str | None, crs: CRS
 ) -> None:
-    """`columns` are masked arrays. `shapes` are WKB, or None for a table. Failure is an OSError."""
+    """Add a layer to a GeoPackage, creating the file if need be. Any failure is an OSError.
+
+    Args:
+        path: The file.
+        name: The layer's name.
+        columns: A masked array for each field.
+        shapes: The geometries as WKB, or None for a table.
+        kind: The geometry type.
+        crs: The geometries' CRS.
+    """
     mapped = shapes is not None
     earlier = {option: pyogrio.get_gdal_config_option(option) for option in _UNFLUSHED}
     pyogrio.set_gdal_config_options(_UNFLUSHED)
@@ -32,11 +41,11 @@ def add_layer(
             layer=name,
             driver="GPKG",
             geometry_type=kind if mapped else None,
-            crs=_described(crs) if mapped else None,
+            crs=_crs_text(crs) if mapped else None,
             dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns about later ones
         )
-        # GDAL does the last of its writing as it closes the file, and a full disk then goes untold.
-        # It is asked through GDAL, since a Python made from OSGeo4W's cannot import sqlite3.
+        # GDAL does the last of its writing as it closes the file, and does not report a full disk.
+        # The check goes through GDAL, since a Python made from OSGeo4W's cannot import sqlite3.
         *_, [found] = pyogrio.raw.read(gdal_name(path), sql="select name from sqlite_master")
     except (DataSourceError, DataLayerError) as error:
         raise OSError(str(error)) from error
@@ -47,6 +56,6 @@ def add_layer(
 
 
 @lru_cache(maxsize=4)
-def _described(crs: CRS) -> str:
+def _crs_text(crs: CRS) -> str:
     code = crs.to_epsg()
     return f"EPSG:{code}" if code else crs.to_wkt("WKT1_GDAL") or crs.to_wkt()

@@ -15,25 +15,31 @@ from gis.errors import GisError
 from gis.grid.d8 import Floats
 from gis.io.block_cache import sampled
 from gis.io.polygons import PolygonLayer
-from gis.io.rasters import file_stamp, naming, open_raster, raster_files
+from gis.io.rasters import file_stamp, open_raster, raster_errors, raster_files
 
 __all__ = ["ClassLayer", "Layer", "PercentLayer", "PolygonLayer", "RasterLayer"]
 
 _PREVIEW_SIDE = 512
+_SAMPLE_SPACING_M = 4.0
+
+
+def samples_per_side(cell_size_m: float, most: int) -> int:
+    """Return how many samples to take along a DEM cell's side, so as to see finer maps."""
+    return int(np.clip(cell_size_m // _SAMPLE_SPACING_M, 1, most))
 
 
 class Layer(Protocol):
     def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
-        """The value at each cell's centre, or NaN."""
+        """Return the value at the centre of each cell of a block, or NaN."""
 
 
 class ClassLayer(Layer, Protocol):
     def label(self, value: float) -> str:
-        """The class that a sampled value stands for."""
+        """Return the class that a sampled value stands for."""
 
 
 class RasterLayer:
-    """Only the window under each block is read, so a national raster will do."""
+    """A raster of classes. Only the window under each block is read, so it may be national."""
 
     def __init__(self, path: Path, crs: CRS) -> None:
         self.path = path
@@ -55,7 +61,7 @@ class RasterLayer:
 
     def _warped(self, shape: tuple[int, int], transform: Affine) -> Floats:
         values = np.full(shape, np.nan)
-        with naming(self.path):
+        with raster_errors(self.path):
             warp.reproject(
                 rasterio.band(self._source, 1),
                 values,
@@ -68,11 +74,11 @@ class RasterLayer:
 
     @cached_property
     def _source(self) -> rasterio.DatasetReader:
-        """Kept open, since opening it would take half of the time of each block."""
+        """The dataset, kept open since opening it would take half the time of each block."""
         return rasterio.open(self.path)
 
     def preview(self) -> list[float]:
-        """The distinct values in a thinned reading of the whole raster."""
+        """List the distinct values in a thinned reading of the whole raster."""
         with open_raster(self.path) as source:
             shape = (min(source.height, _PREVIEW_SIDE), min(source.width, _PREVIEW_SIDE))
             values = source.read(1, out_shape=shape, out_dtype="float64", masked=True).compressed()

@@ -19,7 +19,7 @@ from gis.errors import GisError
 from gis.grid.d8 import Elevations
 from gis.grid.kernel import in_threads
 from gis.io.nodata import REAL_RANGE
-from gis.io.rasters import crs_of, is_raster, naming, open_raster, raster_files
+from gis.io.rasters import crs_of, is_raster, open_raster, raster_errors, raster_files
 
 _TILE_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".dem", ".flt", ".bil", ".hgt", ".dt1", ".dt2")
 _INDEX_DRIVERS = ("GTI", "STACIT", "WCS", "WMS", "WMTS")  # they do not list what they draw on
@@ -48,10 +48,11 @@ class Window(NamedTuple):
         return self.shape[0] * self.shape[1]
 
     def within(self, other: "Window") -> "Window":
+        """Return its intersection with another window."""
         return Window(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
     def slices(self, outer: "Window") -> tuple[slice, slice]:
-        """Where it lies in an array of `outer`."""
+        """Return where it lies in an array that covers `outer`."""
         return (
             slice(self.top - outer.top, self.bottom - outer.top),
             slice(self.left - outer.left, self.right - outer.left),
@@ -60,9 +61,12 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class _Header:
-    """`files` holds all that it draws on, and for a VRT's tiles the cells that each supplies.
+    """What is known of a tile before it is read.
 
-    `strip_rows` is how many rows are best read together. `is_local` is whether `files` is all.
+    Attributes:
+        files: All that it draws on, and for a VRT's tiles the cells that each supplies.
+        strip_rows: How many rows are best read together.
+        is_local: Whether `files` is complete.
     """
 
     path: Path
@@ -77,7 +81,10 @@ class _Header:
 
 
 class Mosaic:
-    """Where tiles overlap, the first by name wins, unless it has nodata there."""
+    """One or more tiles as a single grid.
+
+    Where tiles overlap, the first by name wins, unless it has nodata there.
+    """
 
     def __init__(self, path: Path) -> None:
         paths = _tile_paths(path)
@@ -99,10 +106,11 @@ class Mosaic:
         self.is_local = all(header.is_local for header in headers)
 
     def files(self, window: Window) -> list[Path]:
+        """List the files that a window is read from."""
         found = []
         for header, place, part in self._under(window):
-            asked = _in_file(header, place, part)
-            found += [f for f, own in header.files.items() if not own or own.within(asked).size]
+            wanted = _in_file(header, place, part)
+            found += [f for f, own in header.files.items() if not own or own.within(wanted).size]
         return found
 
     def read(self, window: Window, out: Elevations) -> None:
@@ -132,6 +140,7 @@ class Mosaic:
         in_threads(read_strip, range(window.top // rows * rows, window.bottom, rows))
 
     def _under(self, window: Window) -> Iterator[tuple[_Header, Window, Window]]:
+        """Yield each tile that a window touches, with the tile's extent and their overlap."""
         for header, place in self._tiles:
             if (part := place.within(window)).size:
                 yield header, place, part
@@ -201,7 +210,7 @@ def _files(source: rasterio.DatasetReader) -> dict[Path, Window | None]:
 
 
 def _corner(tile: _Header, first: _Header) -> tuple[float, float]:
-    """The row and column at which a tile starts, counted from the first tile."""
+    """Return the row and column at which a tile starts, counted from the first tile."""
     onto = ~first.transform @ tile.transform
     drift = max(abs(onto.a - 1), abs(onto.b), abs(onto.d), abs(onto.e - 1)) * max(tile.shape)
     for differs, what in (
@@ -222,7 +231,7 @@ def _may_be_void(values: Elevations) -> NDArray[np.bool_]:
 
 
 def _disagree(one: Elevations, other: Elevations) -> bool:
-    """Whether most of the ground that two tiles share is at very different heights."""
+    """Return whether two tiles give very different elevations for most of their overlap."""
     shared = ~np.isnan(other)
     one, other = one[shared], other[shared]
     gaps = np.abs(one - other)[~(np.isnan(one) | _may_be_void(one) | _may_be_void(other))]
@@ -230,7 +239,7 @@ def _disagree(one: Elevations, other: Elevations) -> bool:
 
 
 def _in_file(tile: _Header, place: Window, part: Window) -> Window:
-    """Part of a tile, in the rows and columns of its file."""
+    """Convert part of a tile to the rows and columns of its file."""
     rows, columns = part.slices(place)
     if tile.south_up:
         rows = slice(tile.shape[0] - rows.stop, tile.shape[0] - rows.start)
@@ -240,7 +249,7 @@ def _in_file(tile: _Header, place: Window, part: Window) -> Window:
 def _read(tile: _Header, place: Window, part: Window, out: Elevations) -> None:
     own = _in_file(tile, place, part)
     window = (own[::2], own[1::2])
-    with naming(tile.path), rasterio.Env(**_OPTIONS), rasterio.open(tile.path) as source:
+    with raster_errors(tile.path), rasterio.Env(**_OPTIONS), rasterio.open(tile.path) as source:
         source.read(1, window=window, out=out)
         flags = source.mask_flag_enums[0]
         if MaskFlags.nodata in flags:

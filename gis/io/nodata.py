@@ -1,4 +1,4 @@
-"""Finding the cells that hold no height, though their file does not say so."""
+"""Finding nodata that a DEM's file does not declare."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from gis.grid.kernel import in_threads
 
 # No ground is this low or this high, in metres or in feet.
 REAL_RANGE = (-998.0, 32_000.0)
-# How far a value must lie from all other heights to be nodata: a usual mark, and any other.
+# How far a value must lie from all other elevations to be nodata: a usual marker, and any other.
 _USUAL_MARKS = (0.0, -1.0, -99.0, 9999.0)
 _USUAL_GAP, _ODD_GAP = 5.0, 100.0
 _ODD_MIN_CELLS = 4
@@ -18,9 +18,14 @@ _CHUNK_CELLS = 2**18
 
 
 def clear_voids(values: Elevations, on_dem: tuple[slice, slice]) -> tuple[list[float], float]:
-    """Set them to NaN. Return the values that marked them, and the greatest height left.
+    """Set undeclared nodata to NaN.
 
-    `values` has a ring of NaN. `on_dem` takes in the sides of that ring where the DEM goes on.
+    Args:
+        values: Elevations in the file's unit, inside a ring of NaN. Changed in place.
+        on_dem: The part of `values` on the DEM, with the sides of the ring where the DEM goes on.
+
+    Returns:
+        The values that were taken as nodata, and the highest elevation left.
     """
     flat = values.ravel()
     chunks = [flat[start : start + _CHUNK_CELLS] for start in range(0, flat.size, _CHUNK_CELLS)]
@@ -34,7 +39,7 @@ def clear_voids(values: Elevations, on_dem: tuple[slice, slice]) -> tuple[list[f
                 chunk[(chunk < REAL_RANGE[0]) | (chunk > REAL_RANGE[1])] = np.nan
         elif low <= 0 <= high and 0 not in found and _clear_collar(values, on_dem):
             found.append(0.0)
-        elif marks := [mark for mark in (low, high) if _stands_apart(chunks, ranges, mark)]:
+        elif marks := [mark for mark in (low, high) if _is_outlier(chunks, ranges, mark)]:
             found += marks
             for chunk in chunks:
                 chunk[(chunk == marks[0]) | (chunk == marks[-1])] = np.nan
@@ -42,8 +47,8 @@ def clear_voids(values: Elevations, on_dem: tuple[slice, slice]) -> tuple[list[f
             return sorted(set(found)), high
 
 
-def _stands_apart(chunks: list[Elevations], ranges: Elevations, mark: float) -> bool:
-    """Whether the least or greatest value lies far from the others, which lie close together."""
+def _is_outlier(chunks: list[Elevations], ranges: Elevations, mark: float) -> bool:
+    """Return whether the least or greatest value lies far from the others, which lie together."""
     gap = _USUAL_GAP if mark in _USUAL_MARKS else _ODD_GAP
     reach = np.abs(ranges - np.float32(mark)).min(axis=1)
     if ((reach > 0) & (reach <= gap)).any():
@@ -64,7 +69,8 @@ def _stands_apart(chunks: list[Elevations], ranges: Elevations, mark: float) -> 
 def _clear_collar(values: Elevations, on_dem: tuple[slice, slice]) -> bool:
     """Clear the zeros around a clipped or warped DEM. Unlike a shore, they end in a cliff.
 
-    Warping blends them into the outermost heights, which then go too.
+    Warping blends them into the outermost elevations, which are then cleared too. Returns whether
+    there was such a collar.
     """
     elevations = _inward_from_zeros(values)
     if not elevations.size:
@@ -86,7 +92,7 @@ def _clear_collar(values: Elevations, on_dem: tuple[slice, slice]) -> bool:
 
 
 def _inward_from_zeros(values: Elevations) -> Elevations:
-    """The first few heights of rows and columns that start in zeros, from each side of the grid."""
+    """Sample the first few elevations of rows and columns that start in zeros, from each side."""
     found = []
     for turned in (values, values[:, ::-1], values.T, values.T[:, ::-1]):
         lines = turned[:: len(turned) // 256 + 1]

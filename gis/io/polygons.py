@@ -1,4 +1,4 @@
-"""Polygons with classes, burnt onto any block of the DEM's grid."""
+"""Polygons with classes, rasterized onto any block of the DEM's grid."""
 
 import copy
 from collections import deque
@@ -28,7 +28,7 @@ _Found = tuple[list[Any], Any, list[int]]
 
 
 class _Index:
-    """A shape is repaired when it is first needed, since most never are."""
+    """A spatial index of polygons. Each is repaired when first needed, since most never are."""
 
     def __init__(self, ids: list[Any], shapes: Any, codes: Any, tidy: Container[Any]) -> None:
         self.ids, self._shapes, self._codes = ids, shapes, codes
@@ -43,9 +43,9 @@ class _Index:
 
 
 class Polygons:
-    """Where polygons overlap, the later one wins, as on a map. One with no label is a gap.
+    """A layer of classed polygons. The later one wins an overlap, and one with no label is a gap.
 
-    `overlaps` gathers where polygons of different classes overlap, in the blocks sampled so far.
+    `overlaps` collects where polygons of different classes overlap, in the blocks sampled so far.
     """
 
     def __init__(self, name: str) -> None:
@@ -58,20 +58,22 @@ class Polygons:
 
     def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
         values, overlapping = sampled(
-            lambda: (self._identity, shape, transform), lambda: self._burnt(shape, transform)
+            lambda: (self._identity, shape, transform), lambda: self._rasterized(shape, transform)
         )
         for pair, (one, other) in overlapping.items():
             if pair not in self.overlaps:
                 self.overlaps[pair] = one.intersection(other)
         return values
 
-    def _burnt(self, shape: tuple[int, int], transform: Affine) -> tuple[Floats, dict[Any, Any]]:
-        """With the shapes of each pair of polygons that overlap here, by their ids."""
+    def _rasterized(
+        self, shape: tuple[int, int], transform: Affine
+    ) -> tuple[Floats, dict[Any, Any]]:
+        """Return a block's class codes, and by their ids the pairs of shapes that overlap in it."""
         overlapping = {}
         corners = [transform @ (column, row) for column in (0, shape[1]) for row in (0, shape[0])]
         block = shapely.envelope(shapely.multipoints(corners))
         ids, shapes, codes = self._near(block)
-        # A soil polygon can span a county, and burning all of it for each block would be slow.
+        # A soil polygon can span a county, and would be slow to rasterize whole for each block.
         clipped, places = shapely.clip_by_rect(shapes, *block.bounds), np.arange(len(ids))
         last = rasterize(clipped, places, shape, transform)
         if len(set(codes)) > 1:
@@ -85,7 +87,7 @@ class Polygons:
         return values, overlapping
 
     def afresh(self) -> Self:
-        """For another run. It shares what has been read, but has seen no overlap yet."""
+        """Return a copy for another run, which shares what has been read but has no `overlaps`."""
         other = copy.copy(self)
         other.overlaps = {}
         return other
@@ -171,12 +173,15 @@ class StoredPolygons(Polygons):
             if np.isfinite(bbox).all():
                 frame = layer.read(bbox=bbox, columns=[field], fid_as_index=True).sort_index()
                 ids += [(place, fid) for fid in frame.index]
-                shapes += self._placed(place, frame.geometry)
+                shapes += self._reprojected(place, frame.geometry)
                 labels += map(self._label_of, frame[field].tolist())
         return self._indexed(ids, np.array(shapes, dtype=object), labels)
 
-    def _placed(self, place: int, stored: GeoSeries) -> list[Any]:
-        """A polygon that spans a county lies in every region, so it is made ready only once."""
+    def _reprojected(self, place: int, stored: GeoSeries) -> list[Any]:
+        """Reproject polygons to the DEM's CRS.
+
+        One that spans a county lies in every region, so it is reprojected and repaired only once.
+        """
         is_large = shapely.get_num_coordinates(stored.to_numpy()) > _LARGE_SHAPE
         if new := [fid for fid in stored.index[is_large] if (place, fid) not in self._large]:
             ready = tidy_shapes(stored.loc[new].to_crs(self._crs).to_numpy(), "Polygon")
@@ -193,7 +198,7 @@ def _no_polygons(name: str) -> GisError:
 def rasterize(
     shapes: NDArray[np.object_], values: Cells, shape: tuple[int, int], transform: Affine
 ) -> Floats:
-    """At each cell's centre, the value of the last shape that holds it, or NaN."""
+    """Give each cell the value of the last shape that contains its centre, or NaN."""
     pieces, owners = shapely.get_parts(shapes, return_index=True)
     rings, piece_of = shapely.get_rings(pieces, return_index=True)
     points, ring_of = shapely.get_coordinates(rings, return_index=True)
@@ -214,7 +219,17 @@ def _fill(
     flips: NDArray[np.bool_],
     out: Floats,
 ) -> None:
-    """Mark where each row of centres crosses a polygon's edges, then fill between the marks."""
+    """Rasterize polygons by scanline fill, with the even-odd rule.
+
+    Args:
+        x: The column of each vertex.
+        y: The row of each vertex.
+        ring_of: The ring that each vertex belongs to.
+        starts: Each polygon's first vertex, and then the number of vertices.
+        values: Each polygon's value.
+        flips: Scratch, one column wider than `out`, all False before and after.
+        out: Receives the values.
+    """
     rows, columns = out.shape
     for piece in range(values.size):
         top, left, bottom, right = rows, columns, 0, 0

@@ -12,6 +12,8 @@ _FIRST_PROPOSED = 2.0**40  # past any class code
 
 
 class ProposedCover:
+    """Land cover in which proposed polygons replace the existing classes."""
+
     def __init__(self, existing: ClassLayer | None, polygons: ClassLayer) -> None:
         self._existing = existing
         self._polygons = polygons
@@ -29,7 +31,7 @@ class ProposedCover:
 
 
 class ProposedImpervious(PercentLayer):
-    """Within a polygon the measured percent gives way to that of the polygon's class."""
+    """Percent impervious in which each proposed polygon takes the percent of its class."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Opening raster files, with errors that a user can act on."""
+"""Opening rasters and reading points from them, with errors that a user can act on."""
 
 import math
 import warnings
@@ -21,12 +21,6 @@ _BLOCK = 128
 _MOST_VRT_LEVELS = 16
 
 
-def _open(path: Path) -> rasterio.DatasetReader:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return rasterio.open(path)
-
-
 def is_raster(path: Path) -> bool:
     try:
         with _open(path) as source:
@@ -37,15 +31,15 @@ def is_raster(path: Path) -> bool:
 
 @contextmanager
 def open_raster(path: Path, needs_crs: bool = True) -> Iterator[rasterio.DatasetReader]:
-    """A georeferenced raster with one band of values. Read errors inside the block name it."""
-    with naming(path), _open(path) as source:
+    """Open a georeferenced raster with one band. A read error inside the block names the file."""
+    with raster_errors(path), _open(path) as source:
         _check(source, path, needs_crs)
         yield source
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Turns GDAL's errors into one that names the file."""
+def raster_errors(path: Path) -> Iterator[None]:
+    """Turn GDAL's errors into one that names the file."""
     try:
         yield
     except RasterioError as error:
@@ -56,7 +50,7 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def raster_files(path: Path, depth: int = 0) -> list[Path]:
-    """The file and all that it draws on: sidecars, and the tiles of a VRT."""
+    """List a raster's file and all that it draws on: sidecars, and the tiles of a VRT."""
     if depth > _MOST_VRT_LEVELS:
         raise GisError(
             f"{path}: is among VRTs that draw on each other in a circle, or more than "
@@ -70,7 +64,7 @@ def raster_files(path: Path, depth: int = 0) -> list[Path]:
 
 
 def file_stamp(path: Path) -> Hashable:
-    """Something that changes whenever the file does."""
+    """Return a value that changes whenever the file does."""
     try:
         stat = path.stat()
     except OSError:
@@ -83,17 +77,61 @@ def is_earth_crs(crs: CRS | None) -> bool:
 
 
 def crs_of(source: rasterio.DatasetReader) -> CRS | None:
-    """The raster's CRS, if it has one that places it on the earth."""
-    return _earth_crs(source.crs.to_wkt()) if source.crs else None
+    """Return the raster's CRS, if it has one that places it on the earth."""
+    return earth_crs(source.crs.to_wkt()) if source.crs else None
 
 
 @lru_cache(maxsize=16)
-def _earth_crs(wkt: str) -> CRS | None:
+def earth_crs(text: str) -> CRS | None:
+    """Parse a code or WKT. None unless it is a projected or geographic CRS."""
     try:
-        crs = CRS.from_wkt(wkt)
+        crs = CRS.from_user_input(text)
     except CRSError:
         return None
     return crs if is_earth_crs(crs) else None
+
+
+class PointGrid:
+    """A raster that is read at points. `dataset` is a GDAL name, in degrees if it has no CRS."""
+
+    def __init__(self, dataset: str) -> None:
+        self.dataset = dataset
+        self._blocks: dict[tuple[int, int], Floats] = {}
+        with self._opened() as source:
+            self._to_cell, self._shape = ~source.transform, source.shape
+            self._crs = source.crs if source.crs and source.crs.is_projected else None
+
+    def value(self, lon: float, lat: float) -> float | None:
+        """Return the value of the cell under a point. None off the grid, and on nodata."""
+        (x,), (y,) = warp.transform(4326, self._crs, [lon], [lat]) if self._crs else ([lon], [lat])
+        column, row = self._to_cell @ (x, y)
+        if not (0 <= row < self._shape[0] and 0 <= column < self._shape[1]):
+            return None
+        (down, row), (across, column) = divmod(int(row), _BLOCK), divmod(int(column), _BLOCK)
+        if (down, across) not in self._blocks:
+            window = Window(across * _BLOCK, down * _BLOCK, _BLOCK, _BLOCK)
+            with self._opened() as source:
+                block = source.read(1, window=window, out_dtype="float32", masked=True)
+            self._blocks[down, across] = block.filled(math.nan)
+        value = float(self._blocks[down, across][row, column])
+        return None if math.isnan(value) else value
+
+    @contextmanager
+    def _opened(self) -> Iterator[rasterio.DatasetReader]:
+        try:
+            with _open(self.dataset) as source:
+                yield source
+        except RasterioError as error:
+            raise GisError(
+                f"{self.dataset}: cannot be read as a grid ({error.__cause__ or error}). "
+                "Check that the file is whole."
+            ) from error
+
+
+def _open(path: Path | str) -> rasterio.DatasetReader:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        return rasterio.open(path)
 
 
 def _check(source: rasterio.DatasetReader, path: Path, needs_crs: bool) -> None:
@@ -110,46 +148,3 @@ def _check(source: rasterio.DatasetReader, path: Path, needs_crs: bool) -> None:
         )
     if source.transform.is_identity or source.transform.is_degenerate:
         raise GisError(f"{path}: has no position or cell size. Export it again as a GeoTIFF.")
-
-
-class PointGrid:
-    """`dataset` is a GDAL name. A grid with no CRS is taken to be in degrees."""
-
-    def __init__(self, dataset: str) -> None:
-        self.dataset = dataset
-        self._blocks: dict[tuple[int, int], Floats] = {}
-        with self._open() as source:
-            self._to_cell, self._shape = ~source.transform, source.shape
-            self._crs = source.crs if source.crs and source.crs.is_projected else None
-
-    def value(self, lon: float, lat: float) -> float | None:
-        """That of the cell under the point. None off the grid, and on nodata."""
-        (x,), (y,) = warp.transform(4326, self._crs, [lon], [lat]) if self._crs else ([lon], [lat])
-        column, row = self._to_cell @ (x, y)
-        if not (0 <= row < self._shape[0] and 0 <= column < self._shape[1]):
-            return None
-        (down, row), (across, column) = divmod(int(row), _BLOCK), divmod(int(column), _BLOCK)
-        if (down, across) not in self._blocks:
-            window = Window(across * _BLOCK, down * _BLOCK, _BLOCK, _BLOCK)
-            try:
-                with self._open() as source:
-                    block = source.read(1, window=window, out_dtype="float32", masked=True)
-            except RasterioError as error:
-                raise self._unreadable(error) from error
-            self._blocks[down, across] = block.filled(math.nan)
-        value = float(self._blocks[down, across][row, column])
-        return None if math.isnan(value) else value
-
-    def _open(self) -> rasterio.DatasetReader:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", NotGeoreferencedWarning)
-                return rasterio.open(self.dataset)
-        except RasterioError as error:
-            raise self._unreadable(error) from error
-
-    def _unreadable(self, error: RasterioError) -> GisError:
-        return GisError(
-            f"{self.dataset}: cannot be read as a grid ({error.__cause__ or error}). "
-            "Check that the file is whole."
-        )

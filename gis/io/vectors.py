@@ -14,14 +14,12 @@ import pandas
 import pyogrio
 import shapely
 from geopandas import GeoDataFrame
-from pyogrio.errors import CRSError as UnreadCRSError
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 from pyproj import CRS
-from pyproj.exceptions import CRSError
 
 from gis.errors import GisError
 from gis.io.gdal_names import gdal_name
-from gis.io.rasters import is_earth_crs
+from gis.io.rasters import earth_crs, is_earth_crs
 
 DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
 NOUNS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
@@ -57,13 +55,13 @@ class StoredLayer:
 
     @property
     def is_worth_windows(self) -> bool:
-        """Whether it is large, and in a format that gives a part without reading it all."""
+        """Whether it is large, and in a format that can be read by bounding box."""
         indexed = self.dataset.lower().endswith((".gpkg", ".gdb", ".sqlite", ".fgb"))
         plain = self.dataset.lower().endswith(".shp") and not self.dataset.startswith("/vsizip")
         return (indexed or plain) and not 0 <= self.info["features"] < _FEW_FEATURES
 
     def read(self, **options: Any) -> Any:
-        """A GeoDataFrame, or a DataFrame for a table. The options are pyogrio's."""
+        """Read a GeoDataFrame, or a DataFrame for a table. The options are pyogrio's."""
         options |= {"layer": self.name, "force_2d": True, "on_invalid": "fix"}
         with _reading(self.path):
             try:
@@ -72,12 +70,12 @@ class StoredLayer:
                 frame = pyogrio.read_dataframe(self.dataset, encoding="cp1252", **options)
         if self.dataset.lower().endswith(".shp"):
             for name in frame.select_dtypes(["object", "string"]):
-                frame[name] = frame[name].map(_mended)
+                frame[name] = frame[name].map(_as_utf8)
         return frame
 
 
 def stored_layers(path: Path) -> list[StoredLayer]:
-    """The layers of a file, or of all the files in a folder or a zip."""
+    """List the layers of a file, or of all the files in a folder or a zip."""
     with _reading(path):
         return [
             StoredLayer(path, dataset, name, kind)
@@ -89,7 +87,7 @@ def stored_layers(path: Path) -> list[StoredLayer]:
 def choose_layers(
     path: Path, layer: str | None, shape: str, suits: Callable[[Sequence[str]], bool] | None = None
 ) -> list[StoredLayer]:
-    """The named layer, or the only one of that `shape`, or the only one whose fields suit.
+    """Choose the named layer, or the only one of that `shape`, or the only one whose fields suit.
 
     The folders of a KML file count as layers, and all of them are taken.
     """
@@ -124,12 +122,12 @@ def choose_layers(
 def read_layer(
     path: Path, layer: str | None, shape: str, suits: Callable[[Sequence[str]], bool] | None = None
 ) -> GeoDataFrame:
-    """The whole of what `choose_layers` finds."""
+    """Read all of what `choose_layers` finds."""
     return read_layers(choose_layers(path, layer, shape, suits), shape)
 
 
 def read_layers(layers: Sequence[StoredLayer], shape: str) -> GeoDataFrame:
-    """Several layers as one, in the CRS of the first."""
+    """Read several layers as one, in the CRS of the first."""
     frame, *others = (item.read() for item in layers)
     if others:
         require_crs(frame.crs, str(layers[0].path))
@@ -152,17 +150,17 @@ def require_crs(crs: CRS | None, name: str) -> None:
 
 
 def in_crs(frame: GeoDataFrame, crs: CRS, name: str) -> GeoDataFrame:
+    """Reproject a layer. `name` is what an error calls it."""
     require_crs(frame.crs, name)
     return frame.to_crs(crs)
 
 
 def tidy_shapes(shapes: Any, shape: str) -> Any:
-    """Flat, valid geometries of one kind. Any other, and any that is empty, becomes None."""
+    """Repair geometries into valid 2D ones of one kind. Any other, or empty, becomes None."""
     dimension = DIMENSIONS[shape]
     shapes = shapely.force_2d(np.asarray(shapes, dtype=object))
-    for index in np.flatnonzero(
-        shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
-    ):
+    is_mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    for index in np.flatnonzero(is_mixed):
         parts = shapely.get_parts(shapely.get_parts(shapes[index]))
         join = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[dimension]
         shapes[index] = join(parts[shapely.get_dimensions(parts) == dimension])
@@ -182,16 +180,13 @@ def tidy_shapes(shapes: Any, shape: str) -> Any:
 
 
 def parse_crs(text: str) -> CRS:
-    try:
-        crs = CRS.from_user_input(text)
-    except CRSError:
-        crs = None
-    if crs is None or not is_earth_crs(crs):
+    if (crs := earth_crs(text)) is None:
         raise GisError(f"{text!r} is not a known CRS. Give a code such as EPSG:2274.")
     return crs
 
 
 def _datasets(path: Path) -> list[str]:
+    """List the GDAL names of the datasets in a file, a folder or a zip."""
     if path.suffix.lower() in (".zip", ".kmz") and path.is_file():
         with zipfile.ZipFile(path) as archive:
             root, members = f"/vsizip/{{{path.resolve().as_posix()}}}", archive.namelist()
@@ -210,17 +205,19 @@ def _datasets(path: Path) -> list[str]:
 def _reading(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of M values, open rings and more that is mended here
+            warnings.simplefilter(
+                "ignore"
+            )  # of M values, open rings and more that is repaired here
             yield
-    except (DataSourceError, DataLayerError, UnreadCRSError, OSError, zipfile.BadZipFile) as error:
+    except (DataSourceError, DataLayerError, CRSError, OSError, zipfile.BadZipFile) as error:
         raise GisError(
             f"{path}: cannot be read as a map layer ({str(error).split(';')[0]}). "
             "Check that the file is whole, or export it again as a GeoPackage."
         ) from error
 
 
-def _mended(text: Any) -> Any:
-    """A shapefile that has lost its .cpg file is read as Latin-1, though it may be UTF-8."""
+def _as_utf8(text: Any) -> Any:
+    """Decode UTF-8 that was read as Latin-1, as it is from a shapefile with no .cpg file."""
     with suppress(UnicodeError, AttributeError):
         return text.encode("latin-1").decode()
     return text

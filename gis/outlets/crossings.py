@@ -7,29 +7,30 @@ import shapely
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid import d8
 from gis.grid.d8 import OUT, Cells
 from gis.grid.footprints import cells_along, in_pixels
 from gis.outlets.snapping import same_area
 
 # A stream that weaves over the line within this length, or a few cells, crosses it once.
 _WEAVE_M, _WEAVE_MIN_CELLS = 30.0, 3
-# The foot of the bank is sought this far upstream, while the stream keeps this share of its area.
+# The embankment's toe is sought this far upstream, while the stream keeps this share of its area.
 _TOE_M, _TOE_SHARE = 40.0, 0.95
 
 
 @dataclass(frozen=True)
 class Crossing:
-    """`cell` is on the upstream side. `along_m` is the ground distance from the line's start."""
+    """A stream crossing: its `cell` on the upstream side, and its distance along the line."""
 
     cell: int
     along_m: float
 
 
 def find_crossings(terrain: Terrain, line: LineString, least_m2: float) -> list[Crossing]:
-    """In order along the line. The terrain need hold only a part of it."""
-    grid, directions = terrain.dem.grid, terrain.directions.ravel()
-    offsets = d8.offsets(grid.shape[1])
+    """Find the streams that cross a line and drain at least `least_m2`, in order along it.
+
+    The terrain may cover only a part of the line.
+    """
+    grid, directions, offsets = terrain.dem.grid, terrain.directions.ravel(), terrain.offsets
     under = np.concatenate([np.empty(0, np.int64), *cells_along(line, grid)])
     cells = np.unique(under[:, None] + np.append(offsets, 0))
     cells = cells[directions[cells] < OUT]
@@ -53,37 +54,36 @@ def find_crossings(terrain: Terrain, line: LineString, least_m2: float) -> list[
 
 
 def _distinct(terrain: Terrain, along: dict[int, float]) -> set[int]:
-    """Leave out each cell that only carries on a crossing just above it, with no stream added.
+    """Drop each cell that only continues a crossing just above it, with no stream added.
 
     A stream that runs along the line also crosses where it leaves, if it has grown by then.
     """
     grid, directions, counts = terrain.dem.grid, terrain.directions.ravel(), terrain.counts.ravel()
-    offsets = d8.offsets(grid.shape[1])
     weave_m = max(_WEAVE_M, _WEAVE_MIN_CELLS * grid.cell_size_m)
-    heads, carried_on = {cell: cell for cell in along}, set()
+    heads, continued = {cell: cell for cell in along}, set()
     for start in sorted(along, key=counts.__getitem__):
         cell = start
         for _ in range(round(weave_m / grid.cell_size_m)):
             if directions[cell] >= OUT:
                 break
-            cell += int(offsets[directions[cell]])
+            cell += int(terrain.offsets[directions[cell]])
             added = counts[cell] - counts[start]
             if added > max(terrain.routing.stream_cells, (1 - _TOE_SHARE) * counts[cell]):
                 break
             if cell in along and abs(along[cell] - along[start]) <= weave_m:
                 heads[cell] = heads[start]
-                carried_on.add(start)
+                continued.add(start)
     return {
         cell
         for cell, head in heads.items()
-        if cell == head or not (cell in carried_on or same_area(counts[cell], counts[head]))
+        if cell == head or not (cell in continued or same_area(counts[cell], counts[head]))
     }
 
 
 def _toe(terrain: Terrain, cell: int) -> int:
-    """The lowest ground a short way up the stream, so that the outlet is not on top of the bank."""
+    """Find the lowest ground a short way upstream, to keep the outlet off the embankment."""
     grid, counts = terrain.dem.grid, terrain.counts.ravel()
-    offsets, back = d8.offsets(grid.shape[1]), (np.arange(8) + 4) % 8
+    offsets, back = terrain.offsets, (np.arange(8) + 4) % 8
     path = [cell]
     for _ in range(max(round(_TOE_M / grid.cell_size_m), 1)):
         around: Cells = path[-1] + offsets

@@ -1,6 +1,7 @@
-"""Turning water aside on a routed terrain, without routing it again.
+"""Diverting flow on a routed terrain, without routing it again.
 
-A way is a chain of neighbouring cells. Each is made to drain to the next, and the last is left.
+A diversion path is a chain of neighbouring cells. Each is made to drain to the next, and the last
+keeps its direction.
 """
 
 from collections.abc import Sequence
@@ -10,53 +11,64 @@ import numpy as np
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid import d8
 from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, kernel
 from gis.grid.footprints import cells_along
 
 
-def ways_along(terrain: Terrain, line: LineString) -> tuple[Cells, ...]:
-    """The two ways that bring all that crosses a line to its largest stream. None off the DEM."""
+def paths_along(terrain: Terrain, line: LineString) -> tuple[Cells, ...]:
+    """Find the two paths that divert all flow across a line to its largest stream.
+
+    There are none if the line is off the DEM.
+    """
     runs = cells_along(line, terrain.dem.grid)
     run = max(runs, key=lambda cells: terrain.counts.flat[cells].max(), default=None)
-    return ways_to_main(terrain, run) if run is not None and terrain.counts.flat[run].any() else ()
+    return paths_to_main(terrain, run) if run is not None and terrain.counts.flat[run].any() else ()
 
 
-def ways_to_main(terrain: Terrain, run: Cells) -> tuple[Cells, ...]:
-    """From each end of a chain of cells, or from nodata, to the one that drains the most."""
+def paths_to_main(terrain: Terrain, run: Cells) -> tuple[Cells, ...]:
+    """Find the paths from each end of a chain of cells, or from nodata, to its largest stream."""
     directions, main = terrain.directions.ravel(), terrain.counts.ravel()[run].argmax()
     arms = (run[main::-1], run[main:])
     return tuple(arm[np.minimum.accumulate(directions[arm] != NODATA)][::-1] for arm in arms)
 
 
-def gathered_m2(terrain: Terrain, ways: Sequence[Cells]) -> float:
-    """The area that reaches any cell of some ways."""
-    cells = np.unique(np.concatenate(ways))
-    offsets = d8.offsets(terrain.directions.shape[1])
+def intercepted_m2(terrain: Terrain, paths: Sequence[Cells]) -> float:
+    """Return the area that drains to any cell of some paths."""
+    cells = np.unique(np.concatenate(paths))
     directions, counts = terrain.directions.ravel(), terrain.counts.ravel()
-    most = int(counts[cells].max())
-    last = [not _reaches(directions, counts, offsets, cell, cells, most) for cell in cells.tolist()]
+    offsets, most = terrain.offsets, int(counts[cells].max())
+    last = [not _drains_to(directions, counts, offsets, at, cells, most) for at in cells.tolist()]
     return float(terrain.drained_m2(cells[last]).sum())
 
 
-def meeting_of(terrain: Terrain, one: int, other: int) -> int:
-    """The first cell that the water of two cells shares, or -1."""
-    offsets = d8.offsets(terrain.directions.shape[1])
-    return _meeting(terrain.directions.ravel(), terrain.counts.ravel(), offsets, one, other)
+def confluence(terrain: Terrain, one: int, other: int) -> int:
+    """Return the first cell that the flow paths from two cells share, or -1."""
+    return _junction(
+        terrain.directions.ravel(), terrain.counts.ravel(), terrain.offsets, one, other
+    )
 
 
-def diverted(terrain: Terrain, ways: Sequence[Cells]) -> Terrain:
-    if not ways:
+def diverted(terrain: Terrain, paths: Sequence[Cells]) -> Terrain:
+    """Return the terrain with its flow diverted along some paths. The original is not changed."""
+    if not paths:
         return terrain
     directions, counts = terrain.directions.copy(), terrain.counts.copy()
-    for way in ways:
-        offsets = d8.offsets(directions.shape[1])
-        _divert(directions.ravel(), counts.ravel(), offsets, np.ascontiguousarray(way))
+    for path in paths:
+        _divert(directions.ravel(), counts.ravel(), terrain.offsets, np.ascontiguousarray(path))
     return replace(terrain, directions=directions, counts=counts)
 
 
 @kernel
-def _meeting(directions: Directions, counts: Counts, offsets: Cells, one: int, other: int) -> int:
+def _junction(directions: Directions, counts: Counts, offsets: Cells, one: int, other: int) -> int:
+    """Find the lowest common ancestor in the flow tree, or -1, by advancing the smaller stream.
+
+    Args:
+        directions: D8 direction codes, flat.
+        counts: Flow accumulation in cells, flat.
+        offsets: What each direction adds to a flat index.
+        one: A cell.
+        other: Another cell.
+    """
     while one != other:
         if counts[one] > counts[other]:
             one, other = other, one
@@ -67,10 +79,19 @@ def _meeting(directions: Directions, counts: Counts, offsets: Cells, one: int, o
 
 
 @kernel
-def _reaches(
+def _drains_to(
     directions: Directions, counts: Counts, offsets: Cells, cell: int, others: Cells, most: int
 ) -> bool:
-    """Whether a cell drains to any of some others, of which none drains more than `most`."""
+    """Walk downstream to find whether a cell drains to any of some others.
+
+    Args:
+        directions: D8 direction codes, flat.
+        counts: Flow accumulation in cells, flat.
+        offsets: What each direction adds to a flat index.
+        cell: Where the walk starts.
+        others: The cells to look for.
+        most: The greatest accumulation among them, at which the walk can stop.
+    """
     while directions[cell] < OUT and counts[cell] < most:
         cell += offsets[directions[cell]]
         for other in others:
@@ -80,11 +101,20 @@ def _reaches(
 
 
 @kernel
-def _divert(directions: Directions, counts: Counts, offsets: Cells, way: Cells) -> None:
-    """A step that would close a loop is not taken."""
-    for index in range(way.size - 2, -1, -1):
-        start = way[index]
-        cell = way[index + 1]
+def _divert(directions: Directions, counts: Counts, offsets: Cells, path: Cells) -> None:
+    """Point each cell of a path at the next, moving its accumulation to the new route.
+
+    A step that would close a loop is skipped.
+
+    Args:
+        directions: D8 direction codes, flat. Changed in place.
+        counts: Flow accumulation in cells, flat. Changed in place.
+        offsets: What each direction adds to a flat index.
+        path: A chain of neighbouring cells.
+    """
+    for index in range(path.size - 2, -1, -1):
+        start = path[index]
+        cell = path[index + 1]
         while cell != start and directions[cell] < OUT:
             cell += offsets[directions[cell]]
         if cell == start:
@@ -94,7 +124,7 @@ def _divert(directions: Directions, counts: Counts, offsets: Cells, way: Cells) 
             cell += offsets[directions[cell]]
             counts[cell] -= counts[start]
         for k in range(8):
-            if start + offsets[k] == way[index + 1]:
+            if start + offsets[k] == path[index + 1]:
                 directions[start] = k
         cell = start
         while directions[cell] < OUT:

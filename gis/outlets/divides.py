@@ -1,7 +1,7 @@
-"""Where a stream could as well run downhill another way, and so change a basin.
+"""Low divides, where a stream could as well run downhill into another basin.
 
-A DEM smooths away a divide that is lower than its errors or narrower than its cells. A whole
-stream then goes to one side or the other on a few inches, however far that is from the outlet.
+A DEM smooths away a divide that is lower than its errors or narrower than its cells. A few inches
+then send a whole stream to one side or the other, however far that is from the outlet.
 """
 
 import numpy as np
@@ -12,17 +12,16 @@ from gis.grid.d8 import OUT, Cells, Directions, Floats, kernel
 from gis.grid.footprints import distance_m
 from gis.outlets.snapping import VERY_DIFFERENT, Choice, same_area
 
-# The two ways are followed this far, and must by then be half as far apart.
+# The two paths are followed this far, and must by then be half as far apart.
 _FOLLOW_M, _FOLLOW_MIN_CELLS = 150.0, 10
-_LIKELY_SHARE = 2 / 3  # of the slope of the way that the stream takes
+_LIKELY_SHARE = 2 / 3  # of the slope of the path that the stream takes
 
 
 def forks(basins: Basins) -> list[list[Choice]]:
-    """For each part, the basins that it would have if one stream took its other way."""
+    """List, for each outlet, the basins that it would have if one stream crossed a low divide."""
     terrain, grid = basins.terrain, basins.terrain.dem.grid
     surface, directions = terrain.dem.surface_m.ravel(), terrain.directions.ravel()
-    offsets = d8.offsets(grid.shape[1])
-    steps_m = d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
+    offsets, steps_m = terrain.offsets, d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
     streams = streams_near(basins, 0, terrain.routing.stream_cells)
     streams = streams[directions[streams] < OUT]
     around = streams[:, None] + offsets
@@ -32,18 +31,16 @@ def forks(basins: Basins) -> list[list[Choice]]:
     cells, others = streams[places], around[places, codes]
     follow_m = max(_FOLLOW_M, _FOLLOW_MIN_CELLS * grid.cell_size_m)
     pairs = zip(cells.tolist(), others.tolist(), strict=True)
-    real = np.array(
-        [_part_company(directions, offsets, steps_m, *p, follow_m) for p in pairs], bool
-    )
+    real = np.array([_diverges(directions, offsets, steps_m, *p, follow_m) for p in pairs], bool)
     real[real] = terrain.filled_m(cells[real]) == surface[cells[real]]
     shares = slopes[places, codes] / np.nanmax(slopes[places], axis=1)
 
     found: list[list[Choice]] = [[] for _ in basins.outlets]
     areas_m2 = terrain.drained_m2(basins.outlets).tolist()
     for index in sorted(np.flatnonzero(real), key=lambda index: -shares[index]):
-        way = np.array([cells[index], others[index]])
-        moved_m2, cell = float(terrain.drained_m2(way)[0]), int(way[0])
-        now, then = basins_holding(basins, cell), basins_holding(basins, way[1])
+        path = np.array([cells[index], others[index]])
+        moved_m2, cell = float(terrain.drained_m2(path[0])), int(path[0])
+        now, then = basins_holding(basins, cell), basins_holding(basins, path[1])
         for part in now ^ then:
             outlet = int(basins.outlets[part])
             area_m2 = areas_m2[part] + (moved_m2 if part in then else -moved_m2)
@@ -52,15 +49,24 @@ def forks(basins: Basins) -> list[list[Choice]]:
                 kind, apart_m = "gain" if part in then else "loss", distance_m(grid, outlet, cell)
                 ratio = max(area_m2 / areas_m2[part], areas_m2[part] / area_m2)
                 likely = bool(shares[index] >= _LIKELY_SHARE and ratio > VERY_DIFFERENT)
-                found[part].append(Choice(kind, outlet, cell, apart_m, area_m2, likely, (way,)))
+                found[part].append(Choice(kind, outlet, cell, apart_m, area_m2, likely, (path,)))
     return found
 
 
 @kernel
-def _part_company(
+def _diverges(
     directions: Directions, offsets: Cells, steps_m: Floats, cell: int, other: int, follow_m: float
 ) -> bool:
-    """Whether the water from `other` ends far from the path of the water from `cell`."""
+    """Walk down two flow paths, and return whether the second ends far from all of the first.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        steps_m: The length of a step in each direction.
+        cell: The start of the first path, which is followed for twice `follow_m`.
+        other: The start of the second.
+        follow_m: How far the second is followed. Half of this counts as far.
+    """
     columns, length = offsets[4], 0.0
     while length < follow_m and directions[other] < OUT:
         length += steps_m[directions[other]]

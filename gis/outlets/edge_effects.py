@@ -1,7 +1,8 @@
-"""How far a basin in a window of the DEM can hang on the ground outside it.
+"""Edge effects: whether a basin in a window of the DEM depends on the ground outside it.
 
-Water leaves a window at its edges. If in truth something beyond dams it, it ponds, and once that
-pond reaches a basin or the cells around it, the basin can change. Below that height it cannot.
+Water leaves a window at its edges. If higher ground beyond in fact blocks it, it ponds, and once
+that pond reaches a basin or the cells around it, the basin can change. Below that elevation it
+cannot. A lake that the window cuts can change a basin too, since its real outlet may lie outside.
 """
 
 import numpy as np
@@ -10,15 +11,15 @@ from numpy.typing import NDArray
 from gis.basins.delineate import Basins
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import NODATA, OUT, Cells, Directions, Elevations, Floats, kernel
+from gis.grid.d8 import NODATA, OUT, Cells, Directions, Elevations, Floats, Marks, kernel
 from gis.grid.geodesy import Grid
 from gis.io.mosaic import Window
 
-_LEAST_CELLS = 5  # of level ground, from the divide to the edge
+_MIN_LEVEL_CELLS = 5  # of level ground, from the divide to the edge
 
 
 def on_cut_edge(grid: Grid, cells: Cells) -> NDArray[np.bool_]:
-    """Whether each cell lies along an edge of the window beyond which the DEM goes on."""
+    """Return whether each cell lies on an edge of the window beyond which the DEM continues."""
     cut = np.zeros(cells.size, dtype=bool)
     places = np.divmod(cells, grid.shape[1])
     for at, size, origin, whole in zip(
@@ -29,36 +30,35 @@ def on_cut_edge(grid: Grid, cells: Cells) -> NDArray[np.bool_]:
 
 
 def basin_boxes(basins: Basins) -> list[Window]:
-    """The block that holds each whole basin, in the rows and columns of the whole DEM."""
-    first_row, first_column = basins.terrain.dem.grid.origin
+    """Return each whole basin's bounding box, in the rows and columns of the whole DEM."""
+    row, column = basins.terrain.dem.grid.origin
     parts = (
-        Window(
-            top + first_row, left + first_column, bottom + first_row + 1, right + first_column + 1
-        )
+        Window(top + row, left + column, bottom + row + 1, right + column + 1)
         for top, bottom, left, right in basins.boxes.tolist()
     )
     return basins.gather(parts, joined)
 
 
 def joined(one: Window, other: Window) -> Window:
+    """Return the bounding box of two boxes."""
     return Window(*map(min, one[:2], other[:2]), *map(max, one[2:], other[2:]))
 
 
 def clearance(box: Window, window: Window, whole: Window) -> float:
-    """How many cells lie between a box and the nearest edge of the window that cuts the DEM."""
+    """Count the cells between a box and the nearest edge of the window that cuts the DEM."""
     sides = zip(box, window, whole, strict=True)
     return min((abs(inner - edge) for inner, edge, end in sides if edge != end), default=np.inf)
 
 
 def freeboards_m(basins: Basins) -> Floats:
-    """For each basin, how deep water can pond at the window's edges before it reaches the basin.
+    """Find, for each basin, how deep water can pond at the window's edges before reaching it.
 
     It is infinite for a basin around which all water ends within the window.
     """
     terrain = basins.terrain
-    grid, offsets = terrain.dem.grid, d8.offsets(terrain.dem.grid.shape[1])
+    grid, offsets = terrain.dem.grid, terrain.offsets
     least = np.full(basins.outlets.size, np.inf)
-    rim, owners = _rims(terrain.directions.ravel(), offsets, basins.marks, basins.blocks)
+    rim, owners = _border_cells(terrain.directions.ravel(), offsets, basins.marks, basins.blocks)
     rim, owners = np.append(rim, basins.outlets), np.append(owners, np.arange(least.size))
     known = d8.sparse_zeros((terrain.directions.size,), np.int64)
     exits = _exits(terrain.directions.ravel(), offsets, rim, known)
@@ -68,16 +68,32 @@ def freeboards_m(basins: Basins) -> Floats:
 
 
 def pond_depth_m(terrain: Terrain) -> float:
-    """The deepest that filling ponds water on the window's streams: the measure of its terrain."""
+    """Return the greatest depth of fill on the window's streams, as a scale for freeboards."""
     cells = np.flatnonzero(terrain.counts.ravel() >= terrain.routing.stream_cells)
     return float((terrain.filled_m(cells) - terrain.dem.surface_m.ravel()[cells]).max(initial=0))
 
 
+def share_cut_lake(basins: Basins) -> list[bool]:
+    """Return whether each whole basin's divide crosses level ground that runs to the edge."""
+    terrain = basins.terrain
+    parts = np.zeros(basins.outlets.size, np.bool_)
+    grids = terrain.directions.ravel(), terrain.offsets, terrain.dem.surface_m.ravel()
+    _parts_on_level(*grids, basins.marks.ravel(), basins.blocks, parts)
+    return basins.gather(parts.tolist(), max)
+
+
 @kernel
-def _rims(
-    directions: Directions, offsets: Cells, marks: NDArray[np.int32], blocks: Cells
+def _border_cells(
+    directions: Directions, offsets: Cells, marks: Marks, blocks: Cells
 ) -> tuple[Cells, Cells]:
-    """The cells that lie beside each part, and that part."""
+    """Scan for the cells just outside each part, and return them with that part.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        marks: Each cell's part plus one, or 0 outside the basins.
+        blocks: The top, left, bottom and right of each block to scan.
+    """
     flat, cells, parts = marks.ravel(), [0], [0]
     for block in blocks:
         for row in range(block[0], block[2]):
@@ -92,7 +108,14 @@ def _rims(
 
 @kernel
 def _exits(directions: Directions, offsets: Cells, cells: Cells, known: Cells) -> Cells:
-    """The cell where the water of each one leaves. `known` holds the answers so far, or 0."""
+    """Find where the water of each cell leaves the grid, by walks that are memoized.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        cells: Where the walks start.
+        known: Scratch, all 0: the exit of each cell walked so far.
+    """
     for start in cells:
         cell = start
         while known[cell] == 0 and directions[cell] < OUT:
@@ -105,30 +128,25 @@ def _exits(directions: Directions, offsets: Cells, cells: Cells, known: Cells) -
     return known[cells]
 
 
-def share_cut_lake(basins: Basins) -> list[bool]:
-    """For each whole basin, whether its divide crosses level ground that runs on to the edge."""
-    terrain = basins.terrain
-    parts = np.zeros(basins.outlets.size, np.bool_)
-    _parts_on_level(
-        terrain.directions.ravel(),
-        d8.offsets(terrain.directions.shape[1]),
-        terrain.dem.surface_m.ravel(),
-        basins.marks.ravel(),
-        basins.blocks,
-        parts,
-    )
-    return basins.gather(parts.tolist(), max)
-
-
 @kernel
 def _parts_on_level(
     directions: Directions,
     offsets: Cells,
     elevations: Elevations,
-    marks: NDArray[np.int32],
+    marks: Marks,
     blocks: Cells,
     found: NDArray[np.bool_],
 ) -> None:
+    """Scan the divides, and walk down from each across level ground to see if it ends at nodata.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        elevations: The routed surface, flat.
+        marks: Each cell's part plus one, or 0 outside the basins.
+        blocks: The top, left, bottom and right of each block to scan.
+        found: Receives True for each part where it does.
+    """
     for at in range(len(blocks)):
         top, left, bottom, right = blocks[at, 0], blocks[at, 1], blocks[at, 2], blocks[at, 3]
         for row in range(top, bottom):
@@ -141,6 +159,6 @@ def _parts_on_level(
                         continue
                     while elevations[other] == elevations[cell] and directions[other] < OUT:
                         other, steps = other + offsets[directions[other]], steps + 1
-                    if steps >= _LEAST_CELLS and elevations[other] == elevations[cell]:
+                    if steps >= _MIN_LEVEL_CELLS and elevations[other] == elevations[cell]:
                         for side in range(8):
                             found[marks[cell] - 1] |= directions[other + offsets[side]] == NODATA

@@ -1,4 +1,4 @@
-"""Banks that pond a stream, and where a culvert would most likely run through each."""
+"""Embankments that pond a stream, and where a culvert would most likely run through each."""
 
 from dataclasses import dataclass
 
@@ -15,17 +15,26 @@ WIDEST_EMBANKMENT_M = 100.0
 _LEAST_DEPTH_M = 0.6
 # A coarse DEM makes false ponds in narrow valleys, about as deep as this share of a cell's size.
 _LEAST_DEPTH_PER_CELL = 0.15
-_LOW_SHARE = 1 / 3  # of a pond's depth. Ground below that is its bed, and above it is bank.
+_LOW_SHARE = 1 / 3  # of a pond's depth. Below that is its bed, and above it embankment.
 _TOE_M = 30.0
 _MOST_CELLS = 100_000  # of one pond, and again of the ground around it
-_BED = 9  # a search notes the direction by which it came to any other cell, plus one
+_BED = 9  # a search records the direction by which it came to any other cell, plus one
 
-Marks = NDArray[np.uint8]
+Flags = NDArray[np.uint8]
 
 
 @dataclass(frozen=True)
 class Embankment:
-    """The water now leaves over `spill`. A culvert along `line` would take it to `exit`."""
+    """An embankment that ponds a stream.
+
+    Attributes:
+        line: The likely culvert.
+        inlet: The cell at its upstream end.
+        exit: The cell at its downstream end.
+        spill: The cell over which the water leaves without it.
+        depth_m: The depth of the pond.
+        area_m2: The drainage area at `spill`.
+    """
 
     line: LineString
     inlet: int
@@ -36,13 +45,16 @@ class Embankment:
 
 
 def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> list[Embankment]:
-    """The banks that pond a stream over any of some cells, by the area that they hold back."""
+    """Find the embankments that pond a stream over any of `cells`, largest drainage area first.
+
+    Those that drain fewer than `least_cells` are left out.
+    """
     grid, surface = terrain.dem.grid, terrain.dem.surface_m.ravel()
-    directions, offsets = terrain.directions.ravel(), d8.offsets(grid.shape[1])
+    directions, offsets = terrain.directions.ravel(), terrain.offsets
     steps_m = d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
     came, tried = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
-    queue, notes = np.empty(2 * _MOST_CELLS + 16, np.int64), np.empty((2 * _MOST_CELLS + 16, 2))
-    dams: dict[int, Embankment] = {}
+    queue, cuts = np.empty(2 * _MOST_CELLS + 16, np.int64), np.empty((2 * _MOST_CELLS + 16, 2))
+    found: dict[int, Embankment] = {}
     for start, level in _deep_cells(terrain, cells, queue):
         if tried[start]:
             continue
@@ -51,35 +63,35 @@ def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> 
         # A bed that runs into a deeper one has been searched from already.
         if not (size := _flood(offsets, surface, came, tried, queue, start, low)):
             continue
-        # Water that an outlet turns over high ground is not ponded: its bed drains another way.
+        # Water that an outlet diverts over high ground is not ponded: its bed drains another way.
         if terrain.filled_m(queue[[surface[queue[:size]].argmin()]])[0] < level:
             continue
         spill = _rise_to(directions, offsets, surface, start, level)
         if terrain.counts.flat[spill] < max(least_cells, terrain.routing.stream_cells):
             continue
         drained = low + _LOW_SHARE * depth_m
-        near, far = _through_bank(
-            directions, offsets, steps_m, surface, came, queue, notes, size, low, drained
+        near, far = _least_cut(
+            directions, offsets, steps_m, surface, came, queue, cuts, size, low, drained
         )
         if near >= 0 and not _is_walled(terrain, cells_between(grid, near, far)):
-            inlet = _descend(offsets, steps_m, surface, near, -np.inf)
-            outlet = _descend(offsets, steps_m, surface, far, float(surface[inlet]))
-            area_m2 = float(terrain.drained_m2(np.array([spill]))[0])
+            inlet = _toe(offsets, steps_m, surface, near, -np.inf)
+            outlet = _toe(offsets, steps_m, surface, far, float(surface[inlet]))
+            area_m2 = float(terrain.drained_m2(spill))
             line = LineString([place_of(grid, inlet), place_of(grid, outlet)])
-            dams.setdefault(inlet, Embankment(line, inlet, outlet, spill, depth_m, area_m2))
-    return sorted(dams.values(), key=lambda dam: -dam.area_m2)
+            found.setdefault(inlet, Embankment(line, inlet, outlet, spill, depth_m, area_m2))
+    return sorted(found.values(), key=lambda embankment: -embankment.area_m2)
 
 
 def _is_walled(terrain: Terrain, cells: Cells) -> bool:
-    return bool(
-        (terrain.dem.surface_m.ravel()[cells] > terrain.dem.elevations_m.ravel()[cells]).any()
-    )
+    """Return whether a drawn wall has raised any of the cells."""
+    dem = terrain.dem
+    return bool((dem.surface_m.ravel()[cells] > dem.elevations_m.ravel()[cells]).any())
 
 
 def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int, float]]:
-    """Those that lie deep in a pond, with its level, the deepest first.
+    """List the cells that lie deep in a pond, each with the pond's level, deepest first.
 
-    A pond's floor counts too, since that may be a ditch which the stream passes by.
+    A pond's lowest cell counts too, since that may be in a ditch which the stream passes by.
     """
     grid, surface = terrain.dem.grid, terrain.dem.surface_m.ravel()
     levels = terrain.filled_m(cells).astype(np.float64)
@@ -87,7 +99,7 @@ def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int,
     cells, levels = cells[wet], levels[wet]
     seen, flooded = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
     floors = cells.copy()
-    _move_to_floors(d8.offsets(grid.shape[1]), surface, seen, flooded, queue, floors, levels)
+    _move_to_floors(terrain.offsets, surface, seen, flooded, queue, floors, levels)
     cells, levels = np.concatenate([cells, floors]), np.tile(levels, 2)
     depths = levels - surface[cells]
     deep = np.flatnonzero(depths >= max(_LEAST_DEPTH_M, _LEAST_DEPTH_PER_CELL * grid.cell_size_m))
@@ -99,15 +111,25 @@ def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int,
 def _flood(
     offsets: Cells,
     elevations: Elevations,
-    seen: Marks,
-    tried: Marks,
+    seen: Flags,
+    tried: Flags,
     queue: Cells,
     start: int,
     level: float,
 ) -> int:
-    """Put the cells below a level about one cell in `queue`, and mark them as tried.
+    """Find the connected cells below an elevation, by breadth-first flood fill.
 
-    Gives their number, or 0 if they run into any that were tried before.
+    Args:
+        offsets: What each direction adds to a flat index.
+        elevations: The routed surface, flat.
+        seen: Scratch flags, all 0 before and after.
+        tried: Flags the cells of earlier floods, and receives those of this one.
+        queue: Receives the cells.
+        start: The cell to flood from.
+        level: The elevation of the water.
+
+    Returns:
+        The number of cells, or 0 if they run into an earlier flood.
     """
     queue[0], seen[start], done, size, is_new = start, 1, 0, 1, True
     while is_new and done < size < _MOST_CELLS:
@@ -127,13 +149,23 @@ def _flood(
 def _move_to_floors(
     offsets: Cells,
     elevations: Elevations,
-    seen: Marks,
-    flooded: Marks,
+    seen: Flags,
+    flooded: Flags,
     queue: Cells,
     cells: Cells,
     levels: Floats,
 ) -> None:
-    """Replace the first of `cells` in each pond by the pond's lowest."""
+    """Replace the first of `cells` in each pond by the pond's lowest cell, by flood fill.
+
+    Args:
+        offsets: What each direction adds to a flat index.
+        elevations: The routed surface, flat.
+        seen: Scratch flags, all 0 before and after.
+        flooded: Receives a flag for each cell of those ponds.
+        queue: Scratch for `_flood`.
+        cells: Cells under water. Changed in place.
+        levels: The elevation of the water over each.
+    """
     for index in range(cells.size):
         if not flooded[cells[index]]:
             size = _flood(offsets, elevations, seen, flooded, queue, cells[index], levels[index])
@@ -146,51 +178,71 @@ def _move_to_floors(
 def _rise_to(
     directions: Directions, offsets: Cells, elevations: Elevations, cell: int, level: float
 ) -> int:
-    """The first cell downstream that is as high as a level, or else the last."""
+    """Walk downstream to the first cell at or above an elevation, or else to the last.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        elevations: The routed surface, flat.
+        cell: Where the walk starts.
+        level: The elevation.
+    """
     while elevations[cell] < level and directions[cell] < OUT:
         cell += offsets[directions[cell]]
     return cell
 
 
 @kernel
-def _through_bank(
+def _least_cut(
     directions: Directions,
     offsets: Cells,
     steps_m: Floats,
     elevations: Elevations,
-    came: Marks,
+    came: Flags,
     queue: Cells,
-    notes: Floats,
+    cuts: Floats,
     size: int,
     low: float,
     drained: float,
 ) -> tuple[int, int]:
-    """The ends of the smallest cut from a bed to other low ground, or -1 for both.
+    """Find the smallest cut from a pond's bed to other low ground, by breadth-first search.
 
-    The bed is the first `size` cells of `queue`, and the other ground must drain without rising to
-    `drained`. `notes` holds, for each place in the queue, the cut's section and the bank's width.
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        steps_m: The length of a step in each direction.
+        elevations: The routed surface, flat.
+        came: Scratch flags, all 0 before and after.
+        queue: Starts with the cells of the bed, and is used up by the search.
+        cuts: Scratch: for each place in the queue, the cut's section area and length.
+        size: The number of cells in the bed.
+        low: The elevation of the cut's floor.
+        drained: The other ground must drain without rising to this elevation.
+
+    Returns:
+        The cells at the cut's upstream and downstream ends, or -1 for both.
     """
     for index in range(size):
-        came[queue[index]], notes[index, 0], notes[index, 1] = _BED, 0.0, 0.0
+        came[queue[index]], cuts[index, 0], cuts[index, 1] = _BED, 0.0, 0.0
     index, far, least = -1, -1, np.inf
     while index + 1 < size < queue.size - 8:
         index += 1
-        cell, section, width = queue[index], notes[index, 0], notes[index, 1]
+        cell, section, width = queue[index], cuts[index, 0], cuts[index, 1]
         if section >= least:
             continue
         if width > 0 and elevations[cell] < low:
             if elevations[_rise_to(directions, offsets, elevations, cell, drained)] < drained:
                 far, least = cell, section
                 continue
-            width = 0.0  # another pool of the same pond, with its own bank
+            width = 0.0  # another pool of the same pond, with its own embankment
         for turn in range(8):
             k = 2 * turn % 8 + turn // 4  # the four sides come first
             other = cell + offsets[k]
             cut = elevations[other] - low
             wider = width + steps_m[k] if cut >= 0 else width
             if not came[other] and cut < np.inf and wider <= WIDEST_EMBANKMENT_M:
-                queue[size], came[other], notes[size, 1] = other, k + 1, wider
-                notes[size, 0] = section + steps_m[k] * cut if cut > 0 else section
+                queue[size], came[other], cuts[size, 1] = other, k + 1, wider
+                cuts[size, 0] = section + steps_m[k] * cut if cut > 0 else section
                 size += 1
     near = far
     while near >= 0 and (near == far or elevations[near] >= low):
@@ -201,10 +253,16 @@ def _through_bank(
 
 
 @kernel
-def _descend(
-    offsets: Cells, steps_m: Floats, elevations: Elevations, cell: int, enough: float
-) -> int:
-    """The foot of a bank: a short way downhill, to a pit or to a height that is low enough."""
+def _toe(offsets: Cells, steps_m: Floats, elevations: Elevations, cell: int, enough: float) -> int:
+    """Find the toe of an embankment, by a short steepest descent.
+
+    Args:
+        offsets: What each direction adds to a flat index.
+        steps_m: The length of a step in each direction.
+        elevations: The routed surface, flat.
+        cell: Where the descent starts.
+        enough: An elevation at which it may stop before it reaches a pit.
+    """
     length = 0.0
     while length < _TOE_M and elevations[cell] > enough:
         best, steepest = -1, 0.0

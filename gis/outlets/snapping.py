@@ -1,4 +1,4 @@
-"""Moving an outlet onto the stream network, and finding the other basins that it may mean."""
+"""Snapping an outlet to the stream network, and finding the other basins that it may mean."""
 
 import math
 from collections.abc import Iterator
@@ -8,10 +8,10 @@ import numpy as np
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import COLUMN_STEP, NODATA, OUT, ROW_STEP, Cells
+from gis.grid.d8 import NODATA, OUT, Cells
 from gis.grid.footprints import cells_around, cells_between, distance_m
 from gis.grid.geodesy import Grid
-from gis.outlets.diversions import gathered_m2, meeting_of, ways_along, ways_to_main
+from gis.outlets.diversions import confluence, intercepted_m2, paths_along, paths_to_main
 
 SAME_AREA = 1.15  # two areas within this ratio of each other count as the same basin's
 VERY_DIFFERENT = 1.5
@@ -34,9 +34,17 @@ _RIVER_RATIO = 3.0
 
 @dataclass(frozen=True)
 class Choice:
-    """A basin that an outlet could have, at `cell` once the water is turned along `ways`.
+    """A basin that an outlet could have.
 
-    `mark` is the cell that shows where it differs. One that is `likely` deserves a warning.
+    Attributes:
+        kind: `stream`, `split` (two channels together), `line` (all that crosses a line), or `gain`
+            or `loss` (of a stream at a low divide).
+        cell: The outlet's cell.
+        mark: The cell that shows the engineer where this choice differs.
+        distance_m: The snap distance, or for a gain or loss the distance to `mark`.
+        area_m2: The drainage area.
+        likely: Whether it is likely enough to deserve a warning.
+        ways: The diversion paths that give the outlet this basin.
     """
 
     kind: str
@@ -50,7 +58,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Snap:
-    """`others` are the choices not taken, from the nearest stream outward."""
+    """A snapped outlet: the choice `taken`, and the `others` from the nearest stream outward."""
 
     taken: Choice
     others: tuple[Choice, ...] = ()
@@ -61,39 +69,58 @@ class Snap:
 
     @property
     def rivals(self) -> list[int]:
-        """The other cells whose areas were compared."""
+        """The other cells whose drainage areas were compared."""
         choices = (self.taken, *self.others)
         return sorted({cell for item in choices for cell in (item.cell, item.mark)} - {self.cell})
 
     def switched(self, choice: Choice) -> "Snap":
+        """Return the same snap with another of its choices taken."""
         rest = (other for other in (self.taken, *self.others) if other is not choice)
         return Snap(choice, tuple(rest))
 
 
 @dataclass(frozen=True)
 class Miss:
-    """No cell was found. `nearest_m` is how far the nearest stream is, if one is near."""
+    """A failed snap. `nearest_m` is the distance to the nearest stream, if one is near."""
 
     on_dem: bool
     nearest_m: float | None = None
 
 
 def default_radius_of(grid: Grid) -> float:
+    """Return the default snap radius in metres: 100 ft, or 1.5 cells if that is more."""
     return max(_DEFAULT_RADIUS_M, _DEFAULT_RADIUS_MIN_CELLS * grid.cell_size_m)
 
 
 def snap(
     terrain: Terrain, x: float, y: float, radius_m: float, known_m2: float | None = None
 ) -> Snap | Miss:
-    """The nearest stream cell within the radius. A radius of 0 takes the cell under the point.
+    """Snap a point to the nearest stream cell, and list the other basins that it may mean.
 
-    A known area below the stream area lets a drainage way of about that size count as a stream.
+    Args:
+        terrain: The routed DEM.
+        x: The point's first coordinate, in the DEM's CRS.
+        y: Its second.
+        radius_m: How far to search. 0 takes the cell under the point.
+        known_m2: The drainage area, if known. Below the stream threshold, it lets a drainage way of
+            about that size count as a stream.
+
+    The 5 drains four cells of 10 m, and its centre is 13 m east of the point:
+
+    >>> from tests.gis.terrains import small_terrain
+    >>> valley = small_terrain([[9, 8, 9],
+    ...                         [8, 5, 8],
+    ...                         [7, 2, 7]], stream_cells=4)
+    >>> taken = snap(valley, 2.0, 15.0, radius_m=20.0).taken
+    >>> round(taken.distance_m), round(taken.area_m2)
+    (13, 400)
+    >>> round(snap(valley, 2.0, 15.0, radius_m=5.0).nearest_m)
+    13
     """
     grid, counts = terrain.dem.grid, terrain.counts.ravel()
     at = grid.pixel_at(x, y)
-    on_grid = 0 <= at[0] < grid.shape[1] and 0 <= at[1] < grid.shape[0]
-    under = int(at[1]) * grid.shape[1] + int(at[0]) if on_grid else -1
-    on_dem = bool(on_grid and terrain.directions.flat[under] != NODATA)
+    under = grid.cell_at(*at)
+    on_dem = bool(under >= 0 and terrain.directions.flat[under] != NODATA)
     if radius_m == 0:
         _, gaps = cells_around(grid, *at, 0)
         return Snap(_stream(terrain, under, gaps[0])) if on_dem else Miss(on_dem)
@@ -114,7 +141,7 @@ def snap(
 
     nearest = int(usable.argmax())
     taken, others = _stream(terrain, cells[nearest], distances[nearest]), []
-    leaders = [index for index in _reaches(terrain, cells, nearest) if index != nearest]
+    leaders = [index for index in _one_per_basin(terrain, cells, nearest) if index != nearest]
     # Errors have long tails, and a point that is far from any stream has shown a large one.
     error_m = max(usual_m / _ERRORS_IN_RADIUS, grid.cell_size_m / 2)
     odds = (error_m**2 + taken.distance_m**2) / (error_m**2 + distances**2)
@@ -138,32 +165,33 @@ def snap(
 
 
 def snap_line(terrain: Terrain, line: LineString) -> Snap | Miss:
-    """Everything that crosses a line, brought together at its largest stream."""
-    if not (ways := ways_along(terrain, line)):
+    """Snap a line to its largest stream, and divert to that all the flow that crosses the line."""
+    if not (ways := paths_along(terrain, line)):
         return Miss(on_dem=False)
     cell = int(ways[0][-1])
-    return Snap(Choice("line", cell, cell, 0.0, gathered_m2(terrain, ways), ways=ways))
+    return Snap(Choice("line", cell, cell, 0.0, intercepted_m2(terrain, ways), ways=ways))
 
 
 def same_area(one: float, other: float) -> bool:
+    """Return whether two drainage areas are close enough to count as the same basin's."""
     return 1 / SAME_AREA <= one / other <= SAME_AREA
 
 
 def _stream(terrain: Terrain, cell: int, distance: float, likely: bool = False) -> Choice:
-    area_m2 = float(terrain.drained_m2(np.array([cell]))[0])
+    area_m2 = float(terrain.drained_m2(cell))
     return Choice("stream", int(cell), int(cell), float(distance), area_m2, bool(likely))
 
 
 def _below(terrain: Terrain, cell: int) -> int:
-    """The next cell downstream, or -1."""
-    code, columns = terrain.directions.flat[cell], terrain.directions.shape[1]
-    return cell + int(ROW_STEP[code] * columns + COLUMN_STEP[code]) if code < OUT else -1
+    """Return the next cell downstream, or -1."""
+    code = terrain.directions.flat[cell]
+    return cell + int(terrain.offsets[code]) if code < OUT else -1
 
 
-def _reaches(terrain: Terrain, cells: Cells, first: int) -> list[int]:
-    """The place in `cells` of one cell for each basin: `first`, and after that the earliest.
+def _one_per_basin(terrain: Terrain, cells: Cells, first: int) -> list[int]:
+    """Pick an index into `cells` for each distinct basin: `first`, and then the earliest.
 
-    Cells along one stream have the same basin while their areas are the same.
+    Cells along one stream count as one basin while their drainage areas are the same.
     """
     counts = terrain.counts.ravel()[cells].tolist()
     places = {cell: index for index, cell in enumerate(cells.tolist())}
@@ -186,22 +214,22 @@ def _reaches(terrain: Terrain, cells: Cells, first: int) -> list[int]:
 def _split_channels(
     terrain: Terrain, taken: Choice, streams: list[int], close: set[int]
 ) -> Iterator[Choice]:
-    """The stream together with another that runs beside it, with hardly a ridge between.
+    """Offer the stream together with each that runs beside it, with hardly a ridge between.
 
-    That is likely if the two reach a river apart, since no one cell then has their whole valley.
-    It must also be `close`: the next cell of a coarse DEM is another valley.
+    That is likely if the two join a river separately, since no one cell then drains their whole
+    valley. The other must also be `close`: the next cell of a coarse DEM is another valley.
     """
     grid, surface, counts = terrain.dem.grid, terrain.dem.surface_m.ravel(), terrain.counts.ravel()
     for cell in streams:
         if not SAME_AREA - 1 < counts[cell] / counts[taken.cell] < _SPLIT_RATIO:
             continue
-        meeting = meeting_of(terrain, taken.cell, cell)
-        if meeting in (taken.cell, cell):
+        junction = confluence(terrain, taken.cell, cell)
+        if junction in (taken.cell, cell):
             continue
-        ways = ways_to_main(terrain, cells_between(grid, taken.cell, cell))
+        ways = paths_to_main(terrain, cells_between(grid, taken.cell, cell))
         rise_m = surface[np.concatenate(ways)].max() - max(surface[taken.cell], surface[cell])
         if rise_m <= _SPLIT_RISE * distance_m(grid, taken.cell, cell):
-            area_m2 = gathered_m2(terrain, ways)
-            apart = counts[meeting] > _RIVER_RATIO * area_m2 / grid.cell_area_m2 and meeting >= 0
+            area_m2 = intercepted_m2(terrain, ways)
+            apart = counts[junction] > _RIVER_RATIO * area_m2 / grid.cell_area_m2 and junction >= 0
             likely = bool(apart and cell in close and area_m2 > VERY_DIFFERENT * taken.area_m2)
             yield Choice("split", int(ways[0][-1]), cell, taken.distance_m, area_m2, likely, ways)
