@@ -1,8 +1,7 @@
 """The summary that the CLI prints. Users' text goes in as `Text`, never as markup."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 from rich import box
 from rich.console import Console
@@ -30,7 +29,6 @@ _BASIN_COLUMNS = {
     "impervious_pct": "Imperv.",
     "tc_min": "Tc",
 }
-_MOST_LINES = 40
 _CHANGES = ("curve_number_change", "tc_change_min", "peak_change_pct")
 _OF_PONDS = {
     "inflow_peak_cfs": "Inflow",
@@ -42,6 +40,7 @@ _OF_PONDS = {
 
 
 def print_summary(run: Run, console: Console) -> None:
+    """Print a run's basins, flows, changes, warnings and notices."""
     outlets, units = run.outlets[:_MOST_ROWS], run.study.units
     if run.study.title:
         console.print(plain(run.study.title, "bold"))
@@ -52,8 +51,11 @@ def print_summary(run: Run, console: Console) -> None:
         unit = unit_symbol("peak_cfs", units)
         title = f"Recommended peak flows in {unit} ({run.profile.name} profile)"
         print_table(console, title, _flows_table(outlets, run.resolved["return_periods"], units))
-
-        print_changes(run, console)
+        if (table := _changes(run)).row_count:
+            title = f"Peak flows before and after, in {unit}, where they differ"
+            print_table(console, title, table)
+        if (table := _ponds(run)).row_count:
+            print_table(console, "Ponds, in the largest storm that they hold", table)
     if len(run.outlets) > len(outlets):
         console.print(f"These are the first {len(outlets)} of {len(run.outlets):,} outlets.")
 
@@ -68,9 +70,14 @@ def print_summary(run: Run, console: Console) -> None:
     print_list(console, "About the inputs", run.notices, "")
 
 
-def new_table(first_heading: str = "Outlet") -> Table:
+def new_table(first: str = "Outlet", *texts: str, numbers: Iterable[str] = ()) -> Table:
+    """An empty table, with the headings of its columns of text and then of numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(first_heading, overflow="fold")
+    table.caption_justify = "left"
+    for heading in (first, *texts):
+        table.add_column(heading, overflow="fold")
+    for heading in numbers:
+        table.add_column(heading, justify="right", overflow="fold")
     return table
 
 
@@ -88,34 +95,28 @@ def _basins_table(outlets: list[Outlet], units: Units) -> Table:
         ]
         table.add_row(_label(outlet), *cells)
     if any(name in outlet.basin.replaced for outlet in outlets for name in names):
-        table.caption, table.caption_justify = "* overridden", "left"
+        table.caption = "* overridden"
     return table
 
 
 def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> Table:
-    table = new_table()
-    table.add_column("Method", overflow="fold")
-    for period in periods:
-        table.add_column(f"{period:g}-yr", justify="right", overflow="fold")
+    table = new_table("Outlet", "Method", numbers=(f"{period:g}-yr" for period in periods))
     for outlet in outlets:
         # A line for each method, since the manual's choice can change with the return period.
         lines: dict[str, dict[float, float]] = defaultdict(dict)
         for item in outlet.estimates:
             if item.recommended and item.calculation and item.scenario == EXISTING:
-                method = _method_name(item.method.name, item.method.equation)
+                name = item.method.name
+                method = item.method.equation if name == "regression" else _METHODS.get(name, name)
                 lines[method][item.return_period_yr] = item.calculation.peak_cfs
         design = outlet.basin.optional("design_return_period_yr") or 0.0
         for method, flows in (lines or {"none": {}}).items():
             cells = [_figure(flows.get(period), "peak_cfs", units) for period in periods]
             if design in flows and design in periods:
                 cells[periods.index(design)] = f"*{cells[periods.index(design)]}"
-                table.caption, table.caption_justify = "* design flow", "left"
+                table.caption = "* design flow"
             table.add_row(_label(outlet), plain(method), *cells)
     return table
-
-
-def _method_name(name: str, equation: str) -> str:
-    return equation if name == "regression" else _METHODS.get(name, name)
 
 
 def _figure(value: float | None, name: str, units: Units) -> str:
@@ -151,27 +152,13 @@ def print_list(console: Console, title: str, lines: list[str], style: str) -> No
         print_table(console, title, table)
 
 
-def print_changes(run: Run, console: Console) -> None:
-    units = run.study.units
-    if (table := _changes(run)).row_count:
-        title = (
-            f"Peak flows before and after, in {unit_symbol('peak_cfs', units)}, where they differ"
-        )
-        print_table(console, title, table)
-    if (table := _ponds(run)).row_count:
-        print_table(console, "Ponds, in the largest storm that they hold", table)
-
-
 def _changes(run: Run) -> Table:
     periods, units = run.resolved["return_periods"], run.study.units
-    table = new_table()
-    for heading in ("Method", "Scenario"):
-        table.add_column(heading, overflow="fold")
-    for heading in ("CN", "Tc", *(f"{period:g}-yr" for period in periods)):
-        table.add_column(heading, justify="right", overflow="fold")
+    headings = ("CN", "Tc", *(f"{period:g}-yr" for period in periods))
+    table = new_table("Outlet", "Method", "Scenario", numbers=headings)
     for outlet in run.outlets:
-        groups: dict[tuple[str, str], dict[float, dict[str, Any]]] = defaultdict(dict)
-        for row in change_rows(outlet) if table.row_count < _MOST_LINES else ():
+        groups: dict[tuple[str, str], dict[float, Mapping[str, float]]] = defaultdict(dict)
+        for row in change_rows(outlet) if table.row_count < _MOST_ROWS else ():
             if "method" in row:
                 groups[row["scenario"], row["method"]][row["return_period_yr"]] = row
         for (scenario, method), rows in groups.items():
@@ -182,31 +169,28 @@ def _changes(run: Run) -> Table:
             if "unrouted_peak_cfs" in first:
                 lines.append(("  inflow", "", "unrouted_peak_cfs"))
             for index, (label, prefix, peak) in enumerate(lines):
-                cells = [figures(first[prefix + name]) for name in ("curve_number", "tc_min")]
+                basin = [figures(first[prefix + name]) for name in ("curve_number", "tc_min")]
+                cells = ["", ""] if index == 2 else basin
                 cells += [_cell(rows.get(period, {}), peak, units) for period in periods]
-                cells[:2] = ["", ""] if index == 2 else cells[:2]
                 names = ("", "") if index else (outlet.id, method)
                 table.add_row(*map(plain, (*names, label)), *cells)
     table.caption = "These show the change. They need not be the recommended flows."
-    table.caption_justify = "left"
     return table
 
 
 def _ponds(run: Run) -> Table:
-    table, units = new_table(), run.study.units
-    table.add_column("Scenario", overflow="fold")
-    table.add_column("Storm", justify="right")
-    for name, heading in _OF_PONDS.items():
-        table.add_column(f"{heading}\n{unit_symbol(name, units)}", justify="right")
+    units = run.study.units
+    headings = (f"{heading}\n{unit_symbol(name, units)}" for name, heading in _OF_PONDS.items())
+    table = new_table("Outlet", "Scenario", numbers=("Storm", *headings))
     cases = (case for outlet in run.outlets for case in (outlet, *outlet.scenarios.values()))
-    for row in [case.routing[-1] for case in cases if case.pond and case.routing][:_MOST_LINES]:
+    for row in [case.routing[-1] for case in cases if case.pond and case.routing][:_MOST_ROWS]:
         cells = [_cell(row, name, units) for name in _OF_PONDS]
         storm = f"{row['return_period_yr']:g}-yr"
         table.add_row(plain(row["outlet_id"]), plain(row["scenario"]), storm, *cells)
     return table
 
 
-def _cell(row: Mapping[str, Any], name: str, units: Units) -> str:
+def _cell(row: Mapping[str, float], name: str, units: Units) -> str:
     if name not in row:
         return "-"
     value = row[name] * in_units(name, units)[1]

@@ -57,14 +57,18 @@ class Row:
 class Table:
     """`aligns` has a letter for each column: `l`eft, `r`ight, or `w`ide, which takes spare room.
 
-    `sheet` is its place in the workbook, where the rows' notes go under `notes_heading`.
+    Columns beyond its letters are numbers, and go right. `sheet` is the table's sheet in the
+    workbook, where the rows' notes go under `notes_heading`.
     """
 
     sheet: str
     headings: Sequence[Text]
     aligns: str
-    rows: list[Row]
+    rows: list[Row] = field(default_factory=list)
     notes_heading: str = ""
+
+    def __post_init__(self) -> None:
+        self.aligns = self.aligns.ljust(len(self.headings), "r")
 
     def folded(self) -> "Table | Beside":
         """A long, narrow table as two halves side by side."""
@@ -125,16 +129,18 @@ class Margins:
     software: str
 
 
-def spans(text: Text) -> Sequence[Span]:
-    return (Span(text),) if isinstance(text, str) else text
+def with_lead(lead: str, text: str) -> list[Span]:
+    """Text that starts with a few words in bold."""
+    return [Span(f"{lead} ", "bold"), Span(text)]
 
 
 def printable(text: str) -> str:
+    """Text with a space in place of each character that cannot be shown safely."""
     return text if text.isprintable() else _UNPRINTABLE.sub(" ", text)
 
 
 def plain(text: Text) -> str:
-    """Without its styles.
+    """Text without its styles.
 
     >>> plain([Span("T", "symbol"), Span("c", "sub"), Span("2/3", "sup"), BREAK, Span("min")])
     'Tc^(2/3)\\nmin'
@@ -145,4 +151,4 @@ def plain(text: Text) -> str:
             return f"^({span.text})" if "/" in span.text else f"^{span.text}"
         return "\n" if span.style == "break" else printable(span.text)
 
-    return "".join(map(piece, spans(text)))
+    return printable(text) if isinstance(text, str) else "".join(map(piece, text))

@@ -103,7 +103,7 @@ class Drawing:
         return True
 
     def avoid(self, lines: Sequence[Points], radius: float = 0.0) -> None:
-        """Have later labels shun some lines. With a `radius` they are marks, and are kept clear."""
+        """Keep later labels off some lines if possible, or off marks of some `radius` always."""
         for line in lines:
             if radius:
                 self._taken += [(x - radius, y - radius, x + radius, y + radius) for x, y in line]
@@ -120,9 +120,8 @@ class Drawing:
         inked = inked[(np.abs(inked - (label.x, label.y)) < 2 * half + gap + 1).all(axis=1)]
         crossings = (np.abs(inked - middles[:, None]) < half + 1).all(axis=2).sum(axis=1)
         # In line with its point, a label is least likely to be taken for a neighbour's.
-        for middle in middles[
-            np.argsort(crossings + 7 * np.abs(sides.prod(axis=1)), kind="stable")
-        ]:
+        costs = crossings + 7 * np.abs(sides.prod(axis=1))
+        for middle in middles[np.argsort(costs, kind="stable")]:
             low, high = middle - half, middle + half
             if all(low > within[:2]) and all(high < within[2:]) and self.reserve(*low, *high):
                 x, y = middle.tolist()
@@ -155,13 +154,12 @@ def distances_along(line: Points) -> Points:
 
 
 def points_at(places: ArrayLike, along: Points, line: Points) -> Points:
-    """`along` is each of the line's own points in the measure of `places`."""
+    """Points on a line. `along` is each of its own points in the measure of `places`."""
     return np.column_stack([np.interp(np.asarray(places), along, axis) for axis in line.T])
 
 
 def text_width(text: str, size: float = TEXT_SIZE) -> float:
     """A little over the width in any usual sans-serif font."""
-
     return size * sum(map(_share, text))
 
 
@@ -174,7 +172,8 @@ def _share(letter: str) -> float:
 
 
 def shortened(text: str, room: float, size: float = TEXT_SIZE) -> str:
-    """
+    """Text cut to fit, with an ellipsis.
+
     >>> shortened("Developed, medium intensity", 60)
     'Developed, m…'
     """

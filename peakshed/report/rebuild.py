@@ -3,19 +3,18 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from peakshed.errors import InputError, suggestion
+from peakshed.model import document as stored
+from peakshed.model.document import Document, Peak, ReportSettings
 from peakshed.progress import Progress, silent
 from peakshed.readers.study import build_study
-from peakshed.report.files import COMMANDS
-from peakshed.report.names import HTML, MAP_CLIPS, PAGES, PDF, WORKBOOK
-from peakshed.report.package import write_package
-from peakshed.report.results import Place, Stored, reading
-from peakshed.writers.document import FORMAT, FORMAT_VERSION
+from peakshed.report.files import COMMANDS, HTML, PAGES, PDF, WORKBOOK, write_sections
+from peakshed.report.results import FILES, OutletResults, StudyResults, reading
 from peakshed.writers.folder import amend_folder, read_index
 
-_CHANGEABLE = ("title", "project", "location", "designer", "checker", "date", "units")
+_CHANGEABLE = tuple(ReportSettings.__annotations__)
 
 
 def write_report(
@@ -36,7 +35,7 @@ def write_report(
         out: Another folder for the report. Without it, the one in `results_dir` is replaced.
         progress: Called with the fraction done and a message. It may raise to cancel.
         **settings: `title`, `project`, `location`, `designer`, `checker`, `date` and `units`, in
-            place of the run's.
+            outlet of the run's.
 
     Raises:
         InputError: The results cannot be read, or have no such outlet.
@@ -51,46 +50,72 @@ def write_report(
             "For any other setting, run the study again."
         )
     checked = build_study(None, given)
-    if not (folder / "results.json").is_file():
+    if not (path := folder / "results.json").is_file():
         raise InputError(
             f"{folder}: has no results.json. Give the folder that a run wrote (--out)."
         )
 
     def write(draft: Path) -> None:
-        with reading(folder / "results.json", LookupError, TypeError, AttributeError):
-            changes = {name: getattr(checked, name) for name in given}
-            study = Stored(folder, _document(folder / "results.json"), changes)
-        write_package(study, _chosen(study, outlets), draft, progress or silent)
+        with reading(path, LookupError, TypeError, AttributeError):
+            document = _read_document(path)
+            changed = {**document["settings"], **checked.model_dump(include=set(given))}
+            results = StudyResults(document, folder, cast(ReportSettings, changed))
+        write_sections(results, _chosen(results, outlets), draft, progress or silent)
 
     target = Path(out) if out is not None else folder
     amend_folder(target, write, (HTML, PDF, WORKBOOK, PAGES))
     return target / HTML
 
 
-def _document(path: Path) -> dict[str, Any]:
-    document = read_index(path, FORMAT)
-    if document["format_version"] > FORMAT_VERSION:
+def _read_document(path: Path) -> Document:
+    document = read_index(path, stored.FORMAT)
+    if document["format_version"] > stored.FORMAT_VERSION:
         raise InputError(f"{path}: was written by a newer Peakshed. Upgrade to read it.")
     if document["command"] not in COMMANDS:
         raise InputError(
             f"{path}: holds no basins to report. Give the results of run, delineate or peaks."
         )
-    for name in ("results.gpkg", "hydrographs.csv", MAP_CLIPS):
+    for name in FILES:
         if name in document["files"] and not (file := path.with_name(name)).is_file():
             raise InputError(f"{file}: is missing. Put it back, or run the study again.")
-    return document
+    return _upgraded(document)
 
 
-def _chosen(study: Stored, outlets: Sequence[str] | str | None) -> list[Place]:
-    """An entry that is not itself an id may be several, with commas between."""
+def _upgraded(document: dict[str, Any]) -> Document:
+    """Fill in the keys that a file omits when they are empty, or that an earlier release lacked."""
+    document["settings"] = dict.fromkeys(_CHANGEABLE) | document["settings"]
+    procedures = document.setdefault("procedures", [])
+    for outlet in document["outlets"]:
+        for name in stored.OMITTED_IF_EMPTY:
+            outlet.setdefault(name, {} if name == "scenarios" else [])
+        outlet["skipped"] = [{"title": ""} | skip for skip in outlet["skipped"]]
+        segments = (s for item in (outlet, *outlet["peaks"]) for s in item["tc_segments"] or [])
+        for item in (*outlet["peaks"], *segments):
+            if "procedure" not in item:
+                item["procedure"] = len(procedures)
+                procedures.append(_first_procedure(item) if "method" in item else {})
+    blank = {"title": "", "limits": {}, "bounds": {}, "steps": []}
+    document["procedures"] = [blank | procedure for procedure in procedures]
+    return cast(Document, {"software": {}} | document)
+
+
+def _first_procedure(peak: Peak) -> dict[str, object]:
+    """The title and steps of an estimate that was stored with only its formula."""
+    sign = "=" if "×" in peak["formula"] else "#"
+    step = f"peak_cfs {sign} {peak['formula'].replace('×', '*')}"
+    return {"title": f"{peak['method']} ({peak['equation']})", "steps": [step]}
+
+
+def _chosen(results: StudyResults, outlets: Sequence[str] | str | None) -> list[OutletResults]:
+    """The outlets with these ids. A text that is not itself an id may be several, with commas."""
     if outlets is None:
-        return study.places
-    known = {place.id for place in study.places}
+        return results.outlets
+    known = {outlet.id for outlet in results.outlets}
     entries = map(str, [outlets] if isinstance(outlets, str) else outlets)
     wanted = {name.strip() for e in entries for name in ([e] if e in known else e.split(","))}
     if unknown := sorted(wanted - known):
         hint = suggestion(unknown[0], known) or " Its basins.csv lists the ids."
-        raise InputError(f"{study.folder}: has no outlet {unknown[0]!r}.{hint}")
+        raise InputError(f"{results.folder}: has no outlet {unknown[0]!r}.{hint}")
     if not wanted:
         raise InputError("outlets is empty. Give some ids, or leave it out for all of them.")
-    return [place for place in study.places if place.id in wanted]
+    return [outlet for outlet in results.outlets if outlet.id in wanted]

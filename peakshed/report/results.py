@@ -1,12 +1,11 @@
-"""A results folder, as the report reads it. Keys that an earlier release lacked may be missing."""
+"""A run's results, arranged by outlet, scenario and method for the report and the dock."""
 
 import csv
 import io
-import math
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,43 +14,32 @@ from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydrology_core.model.basin import EXISTING
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
+from peakshed.model.document import ChangeRow, Document, OutletEntry, Peak, ReportSettings, Skip
 from peakshed.readers.tables.tables import cell_text
-from peakshed.report.blocks import Block, Paragraph, Row, Span, Table
-from peakshed.report.names import MAP_CLIPS
-from peakshed.report.quantities import Writer, label
+from peakshed.report.quantities import Writer
 
-Entry = dict[str, Any]
-
-_HYDROGRAPHS = "hydrographs.csv"
-_MOST_PERIODS = 8
+FILES = LAYERS, HYDROGRAPHS, MAP_CLIPS = "results.gpkg", "hydrographs.csv", "maps.npz"
+"""What the report reads beside results.json."""
+_CLIP_PARTS = {"cells": "", "bounds": "_bounds", "range": "_range", "names": "_names"}
 _STATION = re.compile(r"(-?\d{1,9})\+(\d{1,3}(?:\.\d*)?)")
 _ORIGINS = {"looked_up": "looked up", "carried": "from an earlier run"}
-KEY = Paragraph(
-    "Measured: from the DEM or a map. Looked up: from a table. Computed: from other values. "
-    "Assumed: a default, for want of better. Given: by the engineer. Overridden: given in place of "
-    "Peakshed's own value, which follows in brackets.",
-    "note",
-)
-_DOUBTFUL = ("overridden", "assumed")
-_ORDER = (*_DOUBTFUL, "given", "from an earlier run", "looked up", "computed", "measured")
+
+MapClip = Mapping[str, NDArray[Any]]
+"""A raster's `cells` and `bounds` around a basin, with their `range` or their classes' `names`."""
 
 
 @contextmanager
 def reading(path: Path, *faults: type[Exception]) -> Iterator[None]:
+    """Report any of these faults as damage to a results file."""
     try:
         yield
     except faults:
         raise InputError(f"{path}: is damaged, or was changed. Run the study again.") from None
-
-
-def grouped(periods: Sequence[float]) -> list[Sequence[float]]:
-    """Return periods, in as many tables as it takes to fit the page."""
-    size = math.ceil(len(periods) / math.ceil(len(periods) / _MOST_PERIODS)) if periods else 1
-    return [periods[start : start + size] for start in range(0, len(periods), size)]
 
 
 @dataclass
@@ -62,7 +50,7 @@ class Series:
     scenario: str
     method: str
     equation: str
-    peaks: dict[float, Entry] = field(default_factory=dict)
+    peaks: dict[float, Peak] = field(default_factory=dict)
 
     @property
     def is_recommended(self) -> bool:
@@ -73,162 +61,145 @@ class Series:
         return any(peak["in_range"] for peak in self.peaks.values())
 
 
-@dataclass
-class Place:
-    """An outlet. `index` is its place in results.json."""
+class OutletResults:
+    """One outlet in one scenario, which is its `case`. `index` is its position in the document."""
 
-    study: "Stored"
-    index: int
-    entry: Entry
+    def __init__(
+        self, results: "StudyResults", index: int, entry: OutletEntry, scenario: str = EXISTING
+    ) -> None:
+        self.results, self.index, self.entry, self.scenario = results, index, entry, scenario
+        self.case = entry if scenario == EXISTING else entry["scenarios"][scenario]
+        self.id, self.anchor = entry["outlet_id"], f"outlet-{index + 1}"
+        self.values, self.failed = self.case["values"], self.case["status"] == "failed"
+        self.units, self.design_period = results.units, self.number("design_return_period_yr")
+        self.when = "" if scenario == EXISTING else f", {scenario}"  # to end a heading
 
-    @property
-    def id(self) -> str:
-        return self.entry["outlet_id"]
-
-    @property
-    def anchor(self) -> str:
-        return f"outlet-{self.index + 1}"
-
-    @property
-    def values(self) -> Entry:
-        return self.entry["values"]
-
-    @property
-    def failed(self) -> bool:
-        return self.entry["status"] == "failed"
+    def number(self, name: str) -> float | None:
+        """A value of the basin, if it is known and is a number."""
+        return None if isinstance(value := self.values.get(name), str) else value
 
     @cached_property
     def origins(self) -> dict[str, str]:
-        """In words."""
-        origins = {name: _ORIGINS.get(kind, kind) for name, kind in self.entry["origins"].items()}
-        return origins | dict.fromkeys(self.entry["overridden"], "overridden")
+        """Where each value came from, in words."""
+        origins = {name: _ORIGINS.get(kind, kind) for name, kind in self.case["origins"].items()}
+        return origins | dict.fromkeys(self.case["overridden"], "overridden")
 
     @cached_property
-    def scenarios(self) -> dict[str, "Place"]:
-        others = self.entry.get("scenarios", {})
-        shared = {"peaks": self.entry["peaks"]}
-        return {name: Place(self.study, self.index, own | shared) for name, own in others.items()}
+    def scenarios(self) -> dict[str, "OutletResults"]:
+        """The same outlet in each scenario but the existing one."""
+        names = self.entry["scenarios"]
+        return {name: OutletResults(self.results, self.index, self.entry, name) for name in names}
 
     @cached_property
-    def _series(self) -> list[Series]:
-        found: dict[tuple[str, str, str], Series] = {}
+    def methods(self) -> list[Series]:
+        """Each method's estimates, in the order in which they were computed."""
+        found: dict[tuple[str, str], Series] = {}
         for peak in self.entry["peaks"]:
-            key = peak["scenario"], peak["method"], peak["equation"]
-            if key not in found:
-                found[key] = Series(self.study.procedure(peak)["title"], *key)
-            found[key].peaks[peak["return_period_yr"]] = peak
-        return sorted(found.values(), key=lambda s: (not s.is_recommended, not s.in_range))
+            if peak["scenario"] == self.scenario:
+                if (key := (peak["method"], peak["equation"])) not in found:
+                    title = self.results.procedures[peak["procedure"]]["title"]
+                    found[key] = Series(title, self.scenario, *key)
+                found[key].peaks[peak["return_period_yr"]] = peak
+        return list(found.values())
 
-    def series(self, scenario: str = EXISTING) -> list[Series]:
-        """The recommended methods first, and those out of range last."""
-        return [series for series in self._series if series.scenario == scenario]
+    @cached_property
+    def ranked(self) -> list[Series]:
+        """The methods, with the recommended ones first and those out of range last."""
+        return sorted(self.methods, key=lambda s: (not s.is_recommended, not s.in_range))
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """Each method's title, by the label that notes and warnings call it."""
+        titles = {_label(skip): skip["title"] or _label(skip) for skip in self.entry["skipped"]}
+        for peak in self.entry["peaks"]:
+            titles[_label(peak)] = self.results.procedures[peak["procedure"]]["title"]
+        return titles
+
+    @cached_property
+    def changes(self) -> list[ChangeRow]:
+        """How this scenario differs from existing conditions, in each storm."""
+        return [row for row in self.entry["changes"] if row["scenario"] == self.scenario]
 
     @cached_property
     def periods(self) -> list[float]:
-        """The study's, and this outlet's design storm if that is another."""
-        return sorted({*self.study.periods, *(p["return_period_yr"] for p in self.entry["peaks"])})
+        """The study's return periods, and this outlet's design storm if that is another."""
+        own = (peak["return_period_yr"] for peak in self.entry["peaks"])
+        return sorted({*self.results.periods, *own})
 
     @cached_property
     def featured_period(self) -> float:
         """The storm that is worked in full: the design storm, or else the rarest."""
         made = {peak["return_period_yr"] for peak in self.entry["peaks"]}
-        design = self.values.get("design_return_period_yr", 0.0)
+        design = self.design_period or 0.0
         return design if design in made else max(made, default=0.0)
 
-    def rows(self, table: str, scenario: str) -> list[Entry]:
-        """This outlet's rows of changes.csv, routing.csv or stage_storage.csv."""
-        return [row for row in self.entry.get(table, []) if row["scenario"] == scenario]
-
     def recommended(self) -> dict[str, dict[float, float]]:
-        """The flows by method, since the manual's choice can change with the return period."""
+        """The recommended flows by method, since the choice can change with the return period."""
         return {
-            series.title: {
-                p: peak["peak_cfs"] for p, peak in series.peaks.items() if peak["recommended"]
-            }
-            for series in self.series()
-            if series.is_recommended
+            s.title: {p: peak["peak_cfs"] for p, peak in s.peaks.items() if peak["recommended"]}
+            for s in self.ranked
+            if s.is_recommended
         }
 
     def station_order(self) -> tuple[bool, str, float, float]:
+        """A sort key: by road and station, and then the outlets that have no station."""
         road = str(self.values.get("road", ""))
-        if "station_ft" in self.values:
-            return False, road, self.values["station_ft"] // 100, self.values["station_ft"] % 100
+        if (station_ft := self.number("station_ft")) is not None:
+            return False, road, *divmod(station_ft, 100)
         typed = _STATION.search(str(self.values.get("station", self.id)))
         return (False, road, int(typed[1]), float(typed[2])) if typed else (True, "", 0, 0)
 
+    def map_clip(self, name: str) -> MapClip:
+        """One of the outlet's clips in maps.npz. It is empty if none was kept."""
+        keys = {part: f"{self.index}_{name}{end}" for part, end in _CLIP_PARTS.items()}
+        with reading(self.results.folder / MAP_CLIPS, BadZipFile, EOFError, ValueError, zlib.error):
+            arrays, names = self.results.map_clips
+            return {part: arrays[key] for part, key in keys.items() if key in names}
 
-class Stored:
-    """`changes` replaces settings that only the report uses, such as the checker's name."""
+    def hydrograph(self, peak: Peak) -> list[tuple[float, float]]:
+        """An estimate's minutes and cfs. It is empty where the ordinates were not kept."""
+        key = self.id, peak["scenario"], peak["method"], peak["equation"]
+        period = f"{peak['return_period_yr']:.7g}"
+        return self.results.hydrographs.get((*map(cell_text, key), period), [])
 
-    def __init__(self, folder: Path, document: Entry, changes: Mapping[str, Any]) -> None:
-        self.folder, self.document = folder, document
-        self.settings: Entry = document["settings"] | dict(changes)
-        self.writer = Writer(self.settings["units"])
-        self.periods: list[float] = document["resolved"].get("return_periods", [])
-        places = (Place(self, index, entry) for index, entry in enumerate(document["outlets"]))
-        self.places = sorted(places, key=Place.station_order)
 
-    @property
-    def date(self) -> str:
-        return self.settings.get("date") or self.document["created"][:10]
+class StudyResults:
+    """A document, with the other files of its `folder`. Its outlets are in station order.
 
-    def procedure(self, entry: Entry) -> Entry:
-        """The title, limits and steps of an estimate or a segment."""
-        if "procedure" in entry:
-            return self.document["procedures"][entry["procedure"]]
-        if "method" not in entry:
-            return {"title": "", "limits": {}, "steps": []}
-        formula = entry["formula"]
-        sign = "=" if "×" in formula else "#"
-        steps = [f"peak_cfs {sign} {formula.replace('×', '*')}"]
-        return {"title": f"{entry['method']} ({entry['equation']})", "limits": {}, "steps": steps}
+    `settings` and `units` are the report's, and may differ from the run's in the `document`.
+    """
 
-    def map_clips(self, place: Place, name: str) -> dict[str, Any]:
-        """A plate's arrays, keyed by what follows its name. It is empty if none was kept."""
-        keys = {end: f"{place.index}_{name}{end}" for end in ("", "_bounds", "_range", "_names")}
-        with reading(self.folder / MAP_CLIPS, BadZipFile, EOFError, ValueError, zlib.error):
-            return {end: self._plates[key] for end, key in keys.items() if key in self._plate_names}
-
-    def hydrograph(self, place: Place, peak: Entry) -> list[tuple[float, float]]:
-        """Minutes and cfs. It is empty where the ordinates were not kept."""
-        key = place.id, peak["scenario"], peak["method"], peak["equation"]
-        rows = self._hydrographs.get((*map(cell_text, key), f"{peak['return_period_yr']:.7g}"), [])
-        factor = in_units("flow_cfs", self.document["settings"]["units"])[1]
-        with reading(self.folder / _HYDROGRAPHS, ValueError):
-            return [(float(time), float(flow) / factor) for time, flow in rows]
+    def __init__(
+        self, document: Document, folder: Path, settings: ReportSettings | None = None
+    ) -> None:
+        self.document, self.folder, self.procedures = document, folder, document["procedures"]
+        self.settings = settings or document["settings"]
+        self.units = Writer(self.settings["units"])
+        self.periods = document["resolved"].get("return_periods", [])
+        outlets = (OutletResults(self, *item) for item in enumerate(document["outlets"]))
+        self.outlets = sorted(outlets, key=OutletResults.station_order)
 
     @cached_property
-    def _plates(self) -> Any:
+    def map_clips(self) -> tuple[MapClip, frozenset[str]]:
+        """The arrays of maps.npz, and their names."""
         # From memory, since Windows would not let a later run replace an open file.
         file = self.folder / MAP_CLIPS
-        return np.load(io.BytesIO(file.read_bytes())) if file.is_file() else {}
+        arrays = np.load(io.BytesIO(file.read_bytes())) if file.is_file() else {}
+        return arrays, frozenset(arrays)
 
     @cached_property
-    def _plate_names(self) -> frozenset[str]:
-        return frozenset(self._plates)
-
-    @cached_property
-    def _hydrographs(self) -> dict[tuple[str, ...], list[list[str]]]:
-        found: dict[tuple[str, ...], list[list[str]]] = defaultdict(list)
-        if (path := self.folder / _HYDROGRAPHS).is_file():
-            with (
-                reading(path, ValueError, csv.Error),
-                path.open(encoding="utf-8", newline="") as file,
-            ):
-                for row in csv.reader(file):
-                    *key, time, flow = row
-                    found[tuple(key)].append([time, flow])
-        return {tuple(map(cell_text, key)): rows for key, rows in found.items()}
+    def hydrographs(self) -> dict[tuple[str, ...], list[tuple[float, float]]]:
+        """The minutes and cfs of each hydrograph in hydrographs.csv, by its key columns."""
+        found: dict[tuple[str, ...], list[tuple[float, float]]] = defaultdict(list)
+        factor = in_units("flow_cfs", self.document["settings"]["units"])[1]
+        if not (path := self.folder / HYDROGRAPHS).is_file():
+            return {}
+        with reading(path, ValueError, csv.Error), path.open(encoding="utf-8", newline="") as file:
+            for *key, time, flow in csv.reader(file):
+                if time != "time_min":
+                    found[tuple(key)].append((float(time), float(flow) / factor))
+        return {tuple(map(cell_text, key)): points for key, points in found.items()}
 
 
-def origins_table(place: Place, names: Iterable[str]) -> Block:
-    """What was overridden or assumed comes first, since it needs the closest look."""
-    writer, origins, rows = place.study.writer, place.origins, []
-    for name in sorted(names, key=lambda name: _ORDER.index(origins[name])):
-        own = place.entry["overridden"].get(name)
-        words = origins[name] + f" ({writer.number(name, own)})" * (own is not None)
-        origin = [Span(words, "bold")] if origins[name] in _DOUBTFUL else words
-        rows.append(
-            Row([label(name), writer.number(name, place.values[name]), writer.unit(name), origin])
-        )
-    return Table("Values", ["Quantity", "Value", "Unit", "Origin"], "wrll", rows).folded()
+def _label(key: Peak | Skip) -> str:
+    return f"regression {key['equation']}" if key["method"] == "regression" else key["method"]

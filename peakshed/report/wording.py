@@ -1,16 +1,23 @@
-"""The computation's notes name columns and methods as a file would. Here they read as prose."""
+"""All the code of the report that reads the text of a note or a warning.
+
+Notes name columns and methods as a file would. Here they are sorted, and made to read as prose.
+"""
 
 import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Iterator
 
-from peakshed.report.blocks import Span
+from peakshed.model.document import Peak
+from peakshed.report.blocks import Span, with_lead
 from peakshed.report.quantities import Writer, as_printed, label, significant
-from peakshed.report.results import Place
+from peakshed.report.results import OutletResults, Series
 
-NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
+_RECOMMENDED, _DESIGN, _OUT_OF_RANGE = "Recommended: ", "This is the design flow", "Out of range: "
+_REASONS = (_RECOMMENDED, "No flow is recommended. ", _DESIGN)
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
 _BREACH = re.compile(
-    rf"\b([a-z]\w*) is ({NUMBER.pattern}), and must be "
-    rf"((?:(?: and )?(?:at least|at most|over|under) {NUMBER.pattern})+)"
+    rf"\b([a-z]\w*) (is {_NUMBER.pattern}, and must be "
+    rf"(?:(?: and )?(?:at least|at most|over|under) {_NUMBER.pattern})+)"
 )
 # "in" is only taken as inches before words that the preposition would not have.
 _US_AMOUNT = re.compile(
@@ -20,8 +27,8 @@ _US_AMOUNT = re.compile(
 _SUFFIXES = {"ac-ft": "_ac_ft", "mi²": "_mi2", "in/h": "_in_hr"}
 
 
-def with_si(writer: Writer, text: str) -> str:
-    """In an SI report, each amount that the text gives in US units has its SI value before it.
+def with_si(units: Writer, text: str) -> str:
+    """Put its SI value before each amount in US units, if the report is in SI.
 
     >>> with_si(Writer("si"), "Over 100 ac, and 0.5 in the table.").split()
     ['Over', '40.5', 'ha', '(100', 'ac),', 'and', '0.5', 'in', 'the', 'table.']
@@ -29,56 +36,67 @@ def with_si(writer: Writer, text: str) -> str:
 
     def both(found: re.Match[str]) -> str:
         name = _SUFFIXES.get(found[2], f"_{found[2]}")
-        value = significant(as_printed(found[1]) * writer.factor(name), whole=False)
-        return f"{value}\N{NO-BREAK SPACE}{writer.unit(name)} ({found[0]})"
+        value = significant(as_printed(found[1]) * units.factor(name), whole=False)
+        return f"{value}\N{NO-BREAK SPACE}{units.unit(name)} ({found[0]})"
 
-    return _US_AMOUNT.sub(both, text) if writer.system == "si" else text
+    return _US_AMOUNT.sub(both, text) if units.system == "si" else text
 
 
-def in_words(place: Place, note: str) -> str:
-    writer = place.study.writer
+def in_words(outlet: OutletResults, note: str) -> str:
+    """A note with labels and titles in place of names, in the report's units."""
 
     def breach(found: re.Match[str]) -> str:
-        name, value, limit = found.groups()
-        here = writer.amount(name, float(value), 4)
-        return (
-            f"{lowered(label(name))} is {here}, and must be {limit_in_units(writer, name, limit)}"
-        )
+        name, words = found[1], label(found[1])
+        clause = _NUMBER.sub(lambda n: outlet.units.amount(name, float(n[0]), 4), found[2])
+        return f"{words[:1].lower() + words[1:] if words[1:2].islower() else words} {clause}"
 
-    note = with_si(writer, _BREACH.sub(breach, note))
-    for series in place.series():
-        key = f"regression {series.equation}" if series.method == "regression" else series.method
-        title = series.title.replace("\\", "")
-        note = re.sub(
-            rf"(?:^|(?<=\. )){re.escape(key)}(?= is )|(?<= by ){re.escape(key)}\b", title, note
-        )
+    note = with_si(outlet.units, _BREACH.sub(breach, note))
+    for name, title in outlet.titles.items():
+        if name in note:
+            key, title = re.escape(name), title.replace("\\", "")
+            note = re.sub(rf"(?:^|(?<=\. )){key}(?= is )|(?<= by ){key}\b", title, note)
     return note
 
 
-def limit_in_units(writer: Writer, name: str, limit: str) -> str:
+def warning(outlet: OutletResults, text: str) -> list[Span]:
+    """A warning as printed. Its column names stay, since they are what the engineer must type."""
+    return with_lead("Failed." if outlet.failed else "Warning.", with_si(outlet.units, text))
+
+
+def location_is_doubted(outlet: OutletResults) -> bool:
+    """Whether a warning says that the outlet may be meant for another stream."""
+    return any(text.startswith("Outlet:") for text in outlet.case["warnings"])
+
+
+def reason_recommended(peak: Peak) -> str:
+    """Why the manual prefers the method of a recommended peak."""
+    return peak["notes"][0].removeprefix(_RECOMMENDED)
+
+
+def design_notes(peak: Peak) -> list[str]:
+    """What says that a peak is the design flow, with the storm named."""
+    subject = f"The {peak['return_period_yr']:g}-year flow"
+    return [note.replace("This", subject, 1) for note in peak["notes"] if note.startswith(_DESIGN)]
+
+
+def breaks_limit(peak: Peak, name: str) -> bool:
+    """Whether a peak is out of range because of the named value."""
+    return any(note.startswith(f"{_OUT_OF_RANGE}{name} is ") for note in peak["notes"])
+
+
+def method_notes(series: Series, featured: float, has_limits: bool) -> Iterator[dict[float, str]]:
+    """Each note that goes under a method, by the storms in which it applies.
+
+    The reasons head the outlet's pages, and the `featured` storm's breaches are with its limits.
+    Notes that differ only in their numbers are given once, for that storm if they can be.
     """
-    >>> limit_in_units(Writer("si"), "area_ac", "under 100").split()
-    ['under', '40.47', 'ha']
-    """
-    if not limit.startswith(("at ", "over", "under")):
-        return limit
-    return NUMBER.sub(lambda bound: writer.amount(name, float(bound[0]), 4), limit)
-
-
-def warning(place: Place, text: str) -> list[Span]:
-    """Its column names stay, since they are what the engineer must type."""
-    lead = "Failed. " if place.failed else "Warning. "
-    return [Span(lead, "bold"), Span(with_si(place.study.writer, text))]
-
-
-def lowered(words: str) -> str:
-    return words[:1].lower() + words[1:] if words[1:2].islower() else words
-
-
-def storms(periods: Collection[float]) -> str:
-    """
-    >>> storms([2]), storms([10, 2, 5])
-    ('the 2-year storm', 'the 2, 5 and 10-year storms')
-    """
-    *some, last = (f"{period:g}" for period in sorted(periods))
-    return f"the {', '.join(some)} and {last}-year storms" if some else f"the {last}-year storm"
+    own = series.peaks[featured]["notes"]
+    said = {note for note in own if has_limits and note.startswith(_OUT_OF_RANGE)}
+    kinds: dict[str, dict[float, str]] = defaultdict(dict)
+    for period, peak in series.peaks.items():
+        for note in peak["notes"]:
+            if not note.startswith(_REASONS) and note not in said:
+                kinds[_NUMBER.sub("#", note)].setdefault(period, note)
+    for notes in kinds.values():
+        period = featured if featured in notes else max(notes)
+        yield {period: notes[period]} if len(set(notes.values())) > 1 else notes

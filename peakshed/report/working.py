@@ -60,6 +60,7 @@ class Line:
 
 @cache
 def parse(text: str) -> Step:
+    """Split a step into its name, expression and remark."""
     equation, _, remark = text.partition("#")
     name, _, expression = equation.partition("=")
     try:
@@ -70,7 +71,8 @@ def parse(text: str) -> Step:
 
 
 def solve(step: Step, values: Mapping[str, float]) -> Line:
-    """
+    """Round a step's operands to the fewest digits that still give its printed result.
+
     >>> line = solve(parse("c = a - b"), {"a": 100 / 3, "b": 33.0, "c": 1 / 3})
     >>> line.operands, line.result
     ({'a': '33.333', 'b': '33'}, '0.333')
@@ -91,13 +93,9 @@ def solve(step: Step, values: Mapping[str, float]) -> Line:
 
 
 def usable(steps: Iterable[str], values: Mapping[str, float]) -> list[Step]:
-    """A step whose numbers were not stored cannot be shown."""
+    """The steps whose numbers were all stored, parsed."""
     parsed = map(parse, steps)
     return [s for s in parsed if all(values.get(n) is not None for n in (s.name, *s.operands))]
-
-
-def equation(step: Step) -> list[Span]:
-    return [*symbol(step.name), Span(" = "), *_typeset(step.expression, None)]
 
 
 def quantity(name: str) -> list[Span]:
@@ -111,11 +109,11 @@ class Worksheet:
     In an SI report, a last column gives each value in SI.
     """
 
-    def __init__(self, sheet: str, writer: Writer) -> None:
-        self._writer, self._count = writer, 0
-        si = ["In SI units"] * (writer.system == "si")
+    def __init__(self, sheet: str, units: Writer) -> None:
+        self._units, self._count = units, 0
+        si = ["In SI units"] * (units.system == "si")
         headings = ["", "Quantity", "Working or origin", "Value", "Unit", *si]
-        self.table = Table(sheet, headings, "rlwrl" + "r" * len(si), [], "Notes")
+        self.table = Table(sheet, headings, "rlwrl", notes_heading="Notes")
 
     def band(self, text: Text) -> None:
         self.table.rows.append(Row([text], "band"))
@@ -123,7 +121,7 @@ class Worksheet:
     def add(
         self, steps: Sequence[Step], values: Mapping[str, float], origins: Mapping[str, str]
     ) -> None:
-        """The values that go in, and then each step."""
+        """Add the values that go in, and then each step."""
         lines = [solve(step, values) for step in steps]
         shown: dict[str, Number] = {}
         for line in lines:
@@ -147,14 +145,15 @@ class Worksheet:
             used = None if line.step.expression else shown.get(line.step.name)
             self.line(replace(line, result=used or line.result))
         if aside:
-            found = (f"{label(name)}: {self._writer.amount(name, values[name])}." for name in aside)
+            found = (f"{label(name)}: {self._units.amount(name, values[name])}." for name in aside)
             self.table.rows[-1].notes = [[Span(" ".join(found), "quiet")]]
 
     def line(self, line: Line, total: bool = False, symbolic: bool = True) -> None:
-        """The equation, its numbers and its source, on as few lines as they fit."""
+        """Add an equation, its numbers and its source, on as few lines as they fit."""
         step, parts = line.step, []
         if step.expression:
-            parts.append(equation(step) if symbolic else [*symbol(step.name)])
+            right = [Span(" = "), *_typeset(step.expression, None)] if symbolic else []
+            parts.append([*symbol(step.name), *right])
             parts += [[Span("= "), *line.numbers()]] if step.operands else []
         if step.remark:
             parts.append([Span(f"({step.remark})" if parts else step.remark, "quiet")])
@@ -168,8 +167,8 @@ class Worksheet:
         self._row(step.name, work, line.result, total or step.name == "peak_cfs")
 
     def _row(self, name: str, work: Text, value: Number, total: bool = False) -> None:
-        converted = self._writer.unit(name) != US.unit(name)
-        in_si = self._writer.amount(name, value.value) if converted else ""
+        converted = self._units.unit(name) != US.unit(name)
+        in_si = self._units.amount(name, value.value) if converted else ""
         self._add([quantity(name), work, value, US.unit(name)], in_si, total)
 
     def _add(self, cells: list[Text], in_si: str = "", total: bool = False) -> None:
@@ -183,7 +182,7 @@ def _result(name: str, value: float) -> Number:
 
 
 def _typeset(expression: str, operands: Mapping[str, str] | None) -> list[Span]:
-    """With `operands` in place of the names, or else their symbols."""
+    """An expression as printed, with `operands` in place of its names, or else their symbols."""
     out: list[Span] = []
     for kind, piece in _tokens(expression):
         if kind == "text":

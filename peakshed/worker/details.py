@@ -1,12 +1,13 @@
 """One outlet as the dock shows it: in the study's units, and with its numbers as text too."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from pathlib import Path
 
-from hydrology_core.methods.estimates import Estimate
+import numpy as np
+
 from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.hydrograph import Floats
 from hydrology_core.model.limits import Value
 from hydrology_core.units import M_PER_FT
 from peakshed.model.columns import COLUMNS, Units, in_units, unit_symbol
@@ -15,7 +16,12 @@ from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
+from peakshed.report.results import OutletResults, Series, StudyResults
+from peakshed.report.wording import location_is_doubted
 from peakshed.worker.wording import in_plain_words
+from peakshed.writers.document import build_document
+
+Reply = dict[str, object]
 
 _FIRST = (
     *("area_ac", "curve_number", "runoff_c", "tc_min", "impervious_pct", "flow_length_ft"),
@@ -29,7 +35,8 @@ _MOST_POINTS = 400
 
 
 def amount(value: float, name: str, units: Units) -> str:
-    """
+    """A value in US units as text, with its unit.
+
     >>> amount(1000, "area_ac", "si")
     '405 ha'
     """
@@ -37,7 +44,7 @@ def amount(value: float, name: str, units: Units) -> str:
 
 
 def map_label(outlet: Outlet, units: Units) -> str:
-    """With the recommended flow of the design frequency, or else of the rarest one."""
+    """An outlet's id, with its recommended flow in the design storm or else the rarest."""
     flows = {
         item.return_period_yr: item.calculation.peak_cfs
         for item in outlet.estimates
@@ -45,30 +52,22 @@ def map_label(outlet: Outlet, units: Units) -> str:
     }
     if not flows:
         return outlet.id
-    design = _design_period(outlet)
+    design = outlet.basin.optional("design_return_period_yr")
     period = design if design is not None and design in flows else max(flows)
     return f"{outlet.id}\n{period:g}-yr: {amount(flows[period], 'peak_cfs', units)}"
 
 
-def outlet_details(outlet: Outlet, run: Run) -> dict[str, Any]:
-    units = run.study.units
-    titles = {
-        item.method.label: item.method.title or item.method.label for item in outlet.estimates
-    }
-
-    @cache
-    def plain(text: str) -> str:
-        return in_plain_words(text, titles)
-
+def outlet_details(outlet: Outlet, run: Run) -> Reply:
+    """An outlet's entry in the document, read as the report reads it, with the shapes it lacks."""
+    [entry] = StudyResults(build_document(run, [outlet]), Path()).outlets
+    units, plain = run.study.units, cache(lambda text: in_plain_words(text, entry.titles))
     return {
-        "id": outlet.id,
+        "id": entry.id,
         "flow_unit": unit_symbol("peak_cfs", units),
-        "periods": sorted(
-            {*run.resolved["return_periods"], *(e.return_period_yr for e in outlet.estimates)}
-        ),
-        "design_period": _design_period(outlet),
+        "periods": entry.periods,
+        "design_period": entry.design_period,
         "path": _path(outlet, units),
-        "doubted": any(text.startswith("Outlet:") for text in outlet.basin.warnings),
+        "doubted": location_is_doubted(entry),
         "alternatives": [
             {
                 "place": [other.x, other.y],
@@ -82,29 +81,23 @@ def outlet_details(outlet: Outlet, run: Run) -> dict[str, Any]:
         "scenarios": {
             name: {
                 "failed": case.failed,
-                "warnings": list(map(plain, case.basin.warnings)),
+                "warnings": list(map(plain, case.case["warnings"])),
                 "values": _values(case, run),
-                "methods": _methods(
-                    [e for e in outlet.estimates if e.scenario == name], units, plain
-                ),
-                "changes": _changes(outlet, name),
+                "methods": [_method(series, outlet, units, plain) for series in case.methods],
+                "changes": _changes(case),
             }
-            for name, case in {EXISTING: outlet, **outlet.scenarios}.items()
+            for name, case in {EXISTING: entry, **entry.scenarios}.items()
         },
     }
 
 
-def _design_period(outlet: Outlet) -> float | None:
-    return outlet.basin.optional("design_return_period_yr")
-
-
-def _values(outlet: Outlet, run: Run) -> list[dict[str, Any]]:
+def _values(outlet: OutletResults, run: Run) -> list[Reply]:
     """Every value that is known, and every one that could be given."""
-    basin, units, vocabulary = outlet.basin, run.study.units, Vocabulary(run.profile)
+    units, vocabulary = run.study.units, Vocabulary(run.profile)
     unasked = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
     rows = []
-    for name in dict.fromkeys([*_FIRST, *COLUMNS, *basin.values, *run.profile.variables()]):
-        meaning, value = vocabulary.meaning(name), basin.values.get(name)
+    for name in dict.fromkeys([*_FIRST, *COLUMNS, *outlet.values, *run.profile.variables()]):
+        meaning, value = vocabulary.meaning(name), outlet.values.get(name)
         if not meaning or name in _LEFT_OUT or (value is None and not meaning.column.settable):
             continue
         factor = in_units(name, units)[1]
@@ -118,8 +111,8 @@ def _values(outlet: Outlet, run: Run) -> list[dict[str, Any]]:
                 "factor": factor,
                 "value": value,
                 "text": _text(value, name, factor),
-                "origin": basin.origins.get(name, "").replace("_", " "),
-                "ours": _text(basin.replaced.get(name), name, factor),
+                "origin": outlet.case["origins"].get(name, "").replace("_", " "),
+                "ours": _text(outlet.case["overridden"].get(name), name, factor),
             }
         )
     return rows
@@ -135,74 +128,56 @@ def _text(value: Value | None, name: str, factor: float) -> str:
     return f"{value * factor:,.1f}" if "elevation" in name else figures(value * factor)
 
 
-def _methods(
-    estimates: list[Estimate], units: Units, plain: Callable[[str], str]
-) -> list[dict[str, Any]]:
-    factor = in_units("peak_cfs", units)[1]
-    grouped: dict[tuple[str, str], list[Estimate]] = defaultdict(list)
-    for item in estimates:
-        if item.calculation:
-            grouped[item.method.name, item.method.equation].append(item)
-    return [
-        {
-            "key": " ".join(key),
-            "title": items[0].method.title or items[0].method.label,
-            "source": items[0].method.rules.source,
-            "peaks": [
-                _peak(item, factor) | {"notes": list(map(plain, item.notes))} for item in items
-            ],
-        }
-        for key, items in grouped.items()
-    ]
-
-
-def _peak(item: Estimate, factor: float) -> dict[str, Any]:
-    done = item.calculation
-    assert done is not None
-    peak = {
-        "period": item.return_period_yr,
-        "flow": done.peak_cfs * factor,
-        "text": figures(done.peak_cfs * factor),
-        "recommended": item.recommended,
-        "in_range": item.in_range,
+def _method(series: Series, outlet: Outlet, units: Units, plain: Callable[[str], str]) -> Reply:
+    factor, key = in_units("peak_cfs", units)[1], (series.scenario, series.method, series.equation)
+    hydrographs = {
+        item.return_period_yr: item.calculation.hydrograph
+        for item in outlet.estimates
+        if item.calculation and (item.scenario, item.method.name, item.method.equation) == key
     }
-    if band := done.band:
-        limits = [band.lower_cfs * factor, band.upper_cfs * factor]
-        peak |= {"band": limits, "band_text": list(map(figures, limits)), "meaning": band.meaning}
-    if done.hydrograph:
-        times, flows = done.hydrograph.thinned()
-        peak["hydrograph"] = [(t / 60, q * factor) for t, q in zip(times, flows, strict=True)]
-    return peak
+    peaks = []
+    for period, peak in series.peaks.items():
+        shown: Reply = {
+            "period": period,
+            "flow": peak["peak_cfs"] * factor,
+            "text": figures(peak["peak_cfs"] * factor),
+            "recommended": peak["recommended"],
+            "in_range": peak["in_range"],
+            "notes": list(map(plain, peak["notes"])),
+        }
+        if "band" in peak:
+            ends = [peak["lower_cfs"] * factor, peak["upper_cfs"] * factor]
+            shown |= {"band": ends, "band_text": list(map(figures, ends)), "meaning": peak["band"]}
+        if hydrograph := hydrographs[period]:
+            times, flows = hydrograph.thinned()
+            shown["hydrograph"] = np.column_stack([times / 60, flows * factor]).tolist()
+        peaks.append(shown)
+    source = next(iter(series.peaks.values()))["source"]
+    return {"key": " ".join(key[1:]), "title": series.title, "source": source, "peaks": peaks}
 
 
-def _changes(outlet: Outlet, scenario: str) -> list[dict[str, Any]]:
-    if scenario == EXISTING:
-        return []
-    from peakshed.writers.hydrographs import outlet_entries
-
-    titles = {(e.method.name, e.method.equation): e.method.title for e in outlet.estimates}
+def _changes(outlet: OutletResults) -> list[Reply]:
+    titles = {(series.method, series.equation): series.title for series in outlet.methods}
     return [
         {
             "period": row["return_period_yr"],
             "percent": row["peak_change_pct"],
-            "by": titles.get((row["method"], row["equation"])) or row["method"],
+            "by": titles[row["method"], row["equation"]],
         }
-        for row in outlet_entries(outlet)["changes"]
-        if row["scenario"] == scenario and row.get("peak_change_pct") is not None
+        for row in outlet.changes
+        if row.get("peak_change_pct") is not None
     ]
 
 
-def _path(outlet: Outlet, units: Units) -> dict[str, Any] | None:
+def _path(outlet: Outlet, units: Units) -> Reply | None:
     """The flow path's profile, with distances from the outlet."""
     if "path_profile" not in outlet.map_clips:
         return None
-    import numpy as np
-
     distances, elevations = outlet.map_clips["path_profile"]
     factor = in_units("length_ft", units)[1] / M_PER_FT
     up, elevations = (distances[-1] - distances[::-1]) * factor, elevations[::-1] * factor
 
-    def points(places: Any) -> list[list[float]]:
+    def points(places: Floats) -> list[list[float]]:
         return np.column_stack([places, np.interp(places, up, elevations)]).tolist()
 
     few = up if up.size <= _MOST_POINTS else np.linspace(0, up[-1], _MOST_POINTS)

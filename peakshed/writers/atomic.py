@@ -13,10 +13,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from peakshed.errors import OutputError
-from peakshed.writers.lock import locked
 
 _PREFIX = ".peakshed-draft-"
 _PLAN = "plan.json"
+_LOCK = ".peakshed-lock"
+_PATIENCE_S = 600
 
 
 class Draft:
@@ -76,12 +77,12 @@ class Draft:
 
 @contextmanager
 def drafting(out: Path) -> Iterator[Draft]:
-    """Any OSError inside becomes an OutputError, and leaves the folder as it was."""
+    """A draft in the locked folder. An OSError inside becomes an OutputError, and loses nothing."""
     made: list[Path] = []
     try:
         made = [folder for folder in (out, *out.parents) if not folder.exists()]
         refuse_losses(out, [], [])
-        with locked(out) as alone:
+        with _locked(out) as alone:
             for scratch in out.glob(f"{_PREFIX}*") if alone else []:
                 Draft(out, scratch).recover()
                 shutil.rmtree(scratch, ignore_errors=True)
@@ -101,7 +102,7 @@ def drafting(out: Path) -> Iterator[Draft]:
 
 
 def settle(out: Path) -> None:
-    """See through any renames that are under way, or that a killed process began."""
+    """Finish any renames that are under way, or that a killed process began."""
     if out.is_dir() and any(out.glob(f"{_PREFIX}*/{_PLAN}")):
         with drafting(out):
             pass
@@ -145,6 +146,40 @@ def unwritable(out: Path, error: OSError) -> OutputError:
         f"{out}: the results cannot be written ({error.strerror or error}). Close any of them that "
         "are open, free some space, or choose another folder."
     )
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[bool]:
+    """Make the folder, and wait for our turn in it. Gives False on a disk that has no locks.
+
+    The system drops the lock when its process ends, so it is never left stale.
+    """
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / _LOCK, _PATIENCE_S, fallback_to_soft=False)
+    try:
+        while not lock.is_locked:
+            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire()
+            except FileNotFoundError:
+                if folder.exists():  # or else its maker failed, and removed it while we waited
+                    raise
+    except Timeout:
+        raise OutputError(
+            f"{folder}: another Peakshed run is still writing to it. Let that one finish, or "
+            "choose another folder."
+        ) from None
+    except OSError as error:
+        if error.filename:  # the file cannot be opened, as opposed to locked
+            raise
+    try:
+        yield lock.is_locked
+    finally:
+        # The file must go while it is still locked. Windows refuses, and `release` removes it.
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
+        lock.release()
 
 
 def _identity(path: Path) -> tuple[int, int] | Path:

@@ -1,163 +1,187 @@
-"""results.json: every value with its origin and working, always in US units."""
+"""Building and writing results.json: every value with its origin and working."""
 
 import platform
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING
-from hydrology_core.model.calculation import Method, Segment, Steps
+from hydrology_core.model.calculation import Calculation, Method, Segment, Steps
+from peakshed.flows.changes import change_rows
+from peakshed.model import document as stored
+from peakshed.model.document import Document, OutletEntry
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.version import __version__
 from peakshed.writers.formats import to_json
-from peakshed.writers.hydrographs import outlet_entries
-from peakshed.writers.peaks import estimate_entry, estimate_key
-from peakshed.writers.tables import overridden
+from peakshed.writers.tables import estimate_key, overridden, peak_flow, pond_rows, routing_rows
 
-FORMAT = "peakshed-results"
-FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
+_BOUNDS = {"min", "above", "max", "below"}
 
-Entry = dict[str, Any]
-
-
-def write_document(run: Run, path: Path, keep: Callable[[Entry], Entry]) -> Entry:
-    """Write an outlet at a time. Gives the content, with what `keep` leaves of each outlet."""
-    content, procedures, kept = about(run), _Procedures(), list[Entry]()
-    with path.open("wb") as file:
-        file.write(to_json(content).removesuffix(b"}") + b',"outlets":[')
-        for outlet in run.outlets:
-            entry = _outlet(outlet, procedures)
-            file.write(b"," * bool(kept) + to_json(entry))
-            kept.append(keep(entry))
-        file.write(b'],"procedures":' + to_json(procedures.entries) + b"}\n")
-    return content | {"outlets": kept, "procedures": procedures.entries}
+Keep = Callable[[OutletEntry], OutletEntry | None]
+"""Gives what is still needed of an outlet's entry once it is written."""
 
 
-def about(run: Run) -> Entry:
-    """What comes before the outlets."""
+def build_document(run: Run, outlets: Iterable[Outlet] = ()) -> Document:
+    """The document of a run, with only these outlets."""
+    builder = _EntryBuilder()
+    settings = {name: _setting(value) for name, value in run.study}
+    versions = {name: getattr(sys.modules.get(name), "__version__", "") for name in _LIBRARIES}
+    used = {name: version for name, version in versions.items() if version}
     return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": stored.FORMAT,
+        "format_version": stored.FORMAT_VERSION,
         "peakshed_version": __version__,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "command": run.command,
-        "settings": {name: _setting(value) for name, value in run.study},
-        "resolved": run.resolved,
+        "settings": cast(stored.ReportSettings, settings),
+        "resolved": cast(stored.Resolved, run.resolved),
         "profile": {"name": run.profile.name, "title": run.profile.title},
-        "inputs": [_input(item) for item in run.inputs],
-        "software": _software(),
+        "inputs": [_dated(cast(stored.InputFile, item)) for item in run.inputs],
+        "software": {"Python": platform.python_version(), **used},
         "crs": run.crs and run.crs.to_wkt(),
-        "notices": run.notices,
+        "notices": list(run.notices),
+        "outlets": list(map(builder.outlet, outlets)),
+        "procedures": builder.procedures,
     }
 
 
-class _Procedures:
-    """Titles, limits and steps, stored once for all the estimates and segments that share them."""
+def start_document(run: Run, path: Path, keep: Keep) -> Document:
+    """Write results.json up to its list of files, and give what `keep` leaves of it.
 
-    def __init__(self) -> None:
-        self.entries: list[dict[str, Any]] = []
-        self._places: dict[tuple[Any, ...], int] = {}
+    It is written an outlet at a time. Built whole, the 87 MB for 2,000 basins took the run's
+    memory from 250 MB to 465 MB.
+    """
+    document, builder = build_document(run), _EntryBuilder()
+    with path.open("wb") as file:
+        file.write(b"{" + _members(document, ("outlets", "procedures")) + b',"outlets":[')
+        for index, entry in enumerate(map(builder.outlet, run.outlets)):
+            empty = [name for name in stored.OMITTED_IF_EMPTY if not entry.get(name)]
+            file.write(b"," * bool(index) + b"{" + _members(entry, empty) + b"}")
+            if kept := keep(entry):
+                document["outlets"].append(kept)
+        file.write(b"]," + _members({"procedures": builder.procedures}))
+    document["procedures"] = builder.procedures
+    return document
 
-    def place(self, title: str, steps: Steps, method: Method | None = None) -> int:
-        rules = (id(method.rules), *map(id, method.fitted_limits.values())) if method else ()
-        place = self._places.setdefault((title, steps, rules), len(self.entries))
-        if place == len(self.entries):
-            limits = {name: str(limit) for name, limit in method.limits.items()} if method else {}
-            self.entries.append({"title": title, "limits": limits, "steps": list(steps)})
-        return place
+
+def finish_document(path: Path, files: list[str], checksums: dict[str, str]) -> None:
+    """Close results.json with the list of files, which is known only after the report."""
+    with path.open("ab") as file:
+        file.write(b"," + _members({"files": files, "file_sha256": checksums}) + b"}\n")
 
 
-def _setting(value: Any) -> Any:
+def _members(content: Mapping[str, object], omitted: Sequence[str] = ()) -> bytes:
+    """The members of a JSON object, without its braces."""
+    names = (name for name in content if name not in omitted)
+    return b",".join(to_json(name) + b":" + to_json(content[name]) for name in names)
+
+
+def _setting(value: object) -> object:
     if isinstance(value, Path):
         return str(value.resolve())
     return f"<{type(value).__name__}>" if hasattr(value, "columns") else value
 
 
-def _input(item: dict[str, Any]) -> dict[str, Any]:
-    """Reviewers ask for each file's date."""
-    with suppress(OSError, TypeError):
-        modified = datetime.fromtimestamp(Path(item["path"]).stat().st_mtime, UTC)
-        return {"modified": modified.isoformat(timespec="seconds")} | item
+def _dated(item: stored.InputFile) -> stored.InputFile:
+    """An input with its file's date, which reviewers ask for."""
+    if item["path"]:
+        with suppress(OSError):
+            modified = datetime.fromtimestamp(Path(item["path"]).stat().st_mtime, UTC)
+            return {"modified": modified.isoformat(timespec="seconds"), **item}
     return item
 
 
-def _software() -> dict[str, str]:
-    """The libraries that bear on the numbers, where this run has used them."""
-    versions = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
-    used = {name: version for name, version in versions.items() if version}
-    return {"Python": platform.python_version(), **used}
+class _EntryBuilder:
+    """Builds outlets' entries, and lists once each procedure that they share."""
 
+    def __init__(self) -> None:
+        self.procedures: list[stored.Procedure] = []
+        self._indexes: dict[tuple[object, ...], int] = {}
 
-def _outlet(outlet: Outlet, procedures: _Procedures) -> dict[str, Any]:
-    """`peaks` and `skipped` hold every scenario's estimates. Empty extras are left out."""
-    cases = {EXISTING: outlet} | outlet.scenarios
-    optional = {
-        "scenarios": {name: _case(case, procedures) for name, case in outlet.scenarios.items()},
-        **outlet_entries(outlet),
-    }
-    return {
-        **_case(outlet, procedures),
-        "given_xy": _finite_xy(outlet.point),
-        "peaks": [
-            _peak(item, cases[item.scenario], procedures)
-            for item in outlet.estimates
-            if item.calculation
-        ],
-        "skipped": [
-            estimate_key(item) | {"reason": item.needs, "title": item.method.title}
-            for item in outlet.estimates
-            if not item.calculation
-        ],
-        **{name: entry for name, entry in optional.items() if entry},
-    }
+    def outlet(self, outlet: Outlet) -> OutletEntry:
+        cases, point = {EXISTING: outlet} | outlet.scenarios, outlet.point
+        scenarios = {name: self._case(case) for name, case in outlet.scenarios.items()}
+        return {
+            **self._case(outlet),
+            "given_xy": [point.x, point.y] if point and point.is_valid else None,
+            "peaks": [
+                self._peak(item, item.calculation, cases[item.scenario])
+                for item in outlet.estimates
+                if item.calculation
+            ],
+            "skipped": [
+                {**estimate_key(item), "reason": item.needs, "title": item.method.title}
+                for item in outlet.estimates
+                if not item.calculation
+            ],
+            "scenarios": scenarios,
+            "changes": cast(list[stored.ChangeRow], change_rows(outlet)),
+            "routing": cast(list[stored.RoutingRow], routing_rows(outlet)),
+            "stage_storage": pond_rows(outlet),
+        }
 
+    def _case(self, outlet: Outlet) -> stored.Case:
+        basin = outlet.basin
+        case: stored.Case = {
+            "outlet_id": outlet.id,
+            "status": outlet.status,
+            "warnings": basin.warnings,
+            "values": basin.values,
+            "origins": {name: str(origin) for name, origin in basin.origins.items()},
+            "overridden": {name: basin.replaced[name] for name in overridden(outlet)},
+            "overlay": [cast(stored.PatchEntry, vars(patch)) for patch in outlet.patches],
+            "tc_segments": list(map(self._segment, outlet.segments)),
+        }
+        if basin.derivations:
+            case["derivations"] = cast(dict[str, stored.Derivation], basin.derivations)
+        return case
 
-def _case(outlet: Outlet, procedures: _Procedures) -> dict[str, Any]:
-    """An outlet in one scenario."""
-    basin = outlet.basin
-    return {
-        "outlet_id": outlet.id,
-        "status": outlet.status,
-        "warnings": basin.warnings,
-        "values": basin.values,
-        "origins": {name: str(origin) for name, origin in basin.origins.items()},  # enums are slow
-        "overridden": {name: basin.replaced[name] for name in overridden(outlet)},
-        "overlay": [vars(patch) for patch in outlet.patches],
-        "tc_segments": _segments(outlet.segments, procedures),
-        **({"derivations": basin.derivations} if basin.derivations else {}),
-    }
+    def _peak(self, estimate: Estimate, done: Calculation, case: Outlet) -> stored.Peak:
+        method, shared = estimate.method, done.segments and done.segments == case.segments
+        peak: stored.Peak = {
+            **peak_flow(estimate, done),
+            "notes": estimate.notes,
+            "source": method.rules.source,
+            "band": done.band.meaning if done.band else "",
+            "formula": done.formula,
+            "working": done.working,
+            "tc_segments": None if shared else list(map(self._segment, done.segments)),
+            "procedure": self._index(method.title or method.label, done.steps, method),
+        }
+        if not done.band:
+            del peak["band"]
+        return peak
 
-
-def _peak(estimate: Estimate, outlet: Outlet, procedures: _Procedures) -> dict[str, Any]:
-    """`tc_segments` is null where they are the outlet's own."""
-    entry, done, method = estimate_entry(estimate), estimate.calculation, estimate.method
-    assert done is not None
-    shared = done.segments and done.segments == outlet.segments
-    entry["tc_segments"] = None if shared else _segments(done.segments, procedures)
-    entry["procedure"] = procedures.place(method.title or method.label, done.steps, method)
-    return entry
-
-
-def _segments(segments: Sequence[Segment], procedures: _Procedures) -> list[dict[str, Any]]:
-    return [
-        {
+    def _segment(self, segment: Segment) -> stored.SegmentEntry:
+        return {
             "kind": segment.kind,
             "formula": segment.formula,
             "length_ft": segment.length_ft,
             "slope_ft_ft": segment.slope_ft_ft,
             "time_min": segment.time_min,
             "working": segment.working,
-            "procedure": procedures.place(segment.title, segment.steps),
+            "procedure": self._index(segment.title, segment.steps),
         }
-        for segment in segments
-    ]
 
-
-def _finite_xy(point: Any) -> list[float] | None:
-    return [point.x, point.y] if point and point.is_valid else None
+    def _index(self, title: str, steps: Steps, method: Method | None = None) -> int:
+        """The index of a procedure, which is added if it is new."""
+        rules = (id(method.rules), *map(id, method.fitted_limits.values())) if method else ()
+        index = self._indexes.setdefault((title, steps, rules), len(self.procedures))
+        if index == len(self.procedures):
+            limits = method.limits if method else {}
+            words = {name: str(limit) for name, limit in limits.items()}
+            bounds = {
+                name: limit.model_dump(include=_BOUNDS, exclude_none=True)
+                for name, limit in limits.items()
+                if not limit.on_text
+            }
+            self.procedures.append(
+                {"title": title, "limits": words, "bounds": bounds, "steps": list(steps)}
+            )
+        return index

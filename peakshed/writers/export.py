@@ -15,7 +15,7 @@ _SPACING = 100.0
 
 
 def exportable(networks: Sequence[Network], notices: list[str]) -> list[Network]:
-    """A network with a gap would run in the other program, and be short of water there."""
+    """The complete networks. One with a gap would run in the other program, but short of water."""
     kept, left_out = [], dict[str, str]()
     for network in networks:
         nodes = [part.node for part in network.parts]
@@ -85,7 +85,7 @@ class Model:
 
 
 def models(networks: Sequence[Network], units: Units) -> dict[str, Model]:
-    """By the stem of their files' names."""
+    """A model for each scenario, by the stem of its files' names."""
     parts = [part for network in networks for part in network.parts]
     names, places = plain_names(part.node.id for part in parts), _places(parts)
     stems = plain_names([EXISTING, *(network.scenario for network in networks)])

@@ -1,20 +1,26 @@
 """A study's results folder. Its results.json lists our files, and no other is ever replaced."""
 
+import csv
 import hashlib
+import io
 import json
-import os
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from peakshed.errors import OutputError
+from peakshed.model.columns import in_units
+from peakshed.model.document import FORMAT, Document
 from peakshed.model.run import Run
+from peakshed.writers import formats, tables
 from peakshed.writers.atomic import drafting, is_inside, refuse_losses, settle, unwritable
-from peakshed.writers.document import FORMAT, Entry, about, write_document
-from peakshed.writers.files import write_csv, write_geopackage, write_hydrograph_files
-from peakshed.writers.formats import to_json, write_json
+from peakshed.writers.document import Keep, build_document, finish_document, start_document
+from peakshed.writers.export import models
+from peakshed.writers.hms import hms_basin, hms_tables
+from peakshed.writers.swmm import swmm_input
 
 _INDEX = "results.json"
 _REPORT_INDEX, _REPORT_FORMAT = "report.json", "peakshed-report"  # for a report kept apart
@@ -28,21 +34,32 @@ _ALWAYS = {
 }
 # Left beside a GeoPackage that is open elsewhere, and SQLite would apply them to the new one.
 _JOURNALS = [f"{_MAPS}-wal", f"{_MAPS}-shm"]
+_EVEN_IF_EMPTY = ("basins", "outlets", "flow_paths", "streams", "overlay")
 _LONGEST_LIST = 2**22
-# What people type into. QGIS changes a GeoPackage just by opening it, so that cannot be told.
+# What people type into. QGIS changes a GeoPackage by opening it, so it has no checksum.
 _EDITABLE = (".csv", ".xlsx", ".inp")
 
 Stamp = tuple[int, ...]
-"""Tells one results.json from another. It is empty where there is none."""
+"""Identifies one version of a results.json. It is empty where there is none."""
 
 
-def write_results(run: Run, draft: Path, keep: Callable[[Entry], Entry]) -> Entry:
-    """Write all but the report. Gives results.json, with what `keep` leaves of each outlet."""
-    document = write_document(run, draft / _INDEX, keep)
-    for name in _ALWAYS[run.command][1:]:
-        (write_geopackage if name == _MAPS else write_csv)(run, draft / name)
+def write_results(run: Run, draft: Path, keep: Keep) -> Document:
+    """Write all but the report. Gives the document, with what `keep` leaves of each outlet."""
+    document = start_document(run, draft / _INDEX, keep)
+    for name in ("basins", "peaks"):
+        if f"{name}.csv" in _ALWAYS[run.command]:
+            formats.write_parts(tables.table_in_parts(run, name), draft / f"{name}.csv")
+    for name in tables.LAYERS if _MAPS in _ALWAYS[run.command] else ():
+        table = tables.result_table(run, name)
+        if table.rows or name in _EVEN_IF_EMPTY or (name == "peaks" and run.has_flows):
+            formats.write_layer(table, run.crs, draft / _MAPS, name)
     if run.has_flows:
-        write_hydrograph_files(run, draft)
+        _write_hydrographs(run, draft / "hydrographs.csv")
+        for name in ("changes", "routing", "stage_storage"):
+            if (table := tables.result_table(run, name)).rows:
+                formats.write_table(table, draft / f"{name}.csv")
+        if run.networks:
+            _write_models(run, draft / "models")
     return document
 
 
@@ -67,7 +84,7 @@ def results_folder(run: Run, out: Path, seen: Stamp | None) -> Iterator[tuple[Pa
     """
     with drafting(out) as draft:
         earlier = listed_files(out / _INDEX, FORMAT)
-        if earlier and seen not in (None, _stamp(out)) and not _same_study(out, about(run)):
+        if earlier and seen not in (None, _stamp(out)) and not _same_study(out, run):
             raise OutputError(
                 f"{out}: another run wrote its results there while this one was working, and they "
                 "are kept. Choose another folder, or run this again to replace them."
@@ -75,7 +92,7 @@ def results_folder(run: Run, out: Path, seen: Stamp | None) -> Iterator[tuple[Pa
         names: list[str] = []
         yield draft.folder, names
         names += draft.names()
-        _append(draft.folder / _INDEX, {"files": names, "file_sha256": checksums(draft.folder)})
+        finish_document(draft.folder / _INDEX, names, checksums(draft.folder))
         refuse_edited(out / _INDEX, FORMAT)
         draft.publish(_INDEX, earlier + _JOURNALS, _inputs(run))
 
@@ -98,7 +115,7 @@ def amend_folder(out: Path, write: Callable[[Path], None], replaces: Collection[
         index["files"] = sorted({*earlier} - going | {name, *names})
         index["file_sha256"] = {file: sums[file] for file in sums if file not in going}
         index["file_sha256"] |= checksums(draft.folder)
-        write_json(index, draft.folder / name)
+        formats.write_json(index, draft.folder / name)
         draft.publish(name, going)
     return names
 
@@ -113,10 +130,12 @@ def read_index(path: Path, kind: str) -> dict[str, Any]:
 
 
 def listed_files(path: Path, kind: str) -> list[str]:
-    return list(filter(is_inside, _ending(path, kind).get("files", [])))
+    """The files that an index of this kind lists as ours."""
+    return list(filter(is_inside, _file_list(path, kind).get("files", [])))
 
 
 def checksums(folder: Path) -> dict[str, str]:
+    """The SHA-256 of each file that someone might edit, by its name."""
     files = sorted(file for file in folder.rglob("*") if file.suffix in _EDITABLE)
     return {file.relative_to(folder).as_posix(): _sha256(file) for file in files}
 
@@ -134,7 +153,7 @@ def refuse_edited(index: Path, kind: str, names: Collection[str] | None = None) 
 
 
 def _checksums_in(index: Path, kind: str) -> dict[str, str]:
-    sums = _ending(index, kind).get("file_sha256")
+    sums = _file_list(index, kind).get("file_sha256")
     return sums if isinstance(sums, dict) else {}
 
 
@@ -143,8 +162,11 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _ending(path: Path, kind: str) -> dict[str, Any]:
-    """An index from its list of files on. A large one ends with them, and is not parsed whole."""
+def _file_list(path: Path, kind: str) -> dict[str, Any]:
+    """An index's `files` and `file_sha256`, read from its end if they are there.
+
+    Parsing all of an earlier results.json of 2,000 basins doubled the next run's time and memory.
+    """
     with suppress(OSError, ValueError, RecursionError), path.open("rb") as file:
         if re.match(rf'{{"format": ?"{kind}"'.encode(), file.read(100)):
             file.seek(max(0, path.stat().st_size - _LONGEST_LIST))
@@ -154,17 +176,10 @@ def _ending(path: Path, kind: str) -> dict[str, Any]:
     return read_index(path, kind)
 
 
-def _append(path: Path, keys: dict[str, Any]) -> None:
-    """The files are known last, and the rest of a large study is not worth writing twice."""
-    with path.open("rb+") as file:
-        file.seek(-len(b"}\n"), os.SEEK_END)
-        file.write(f", {json.dumps(keys)[1:]}\n".encode())
-
-
-def _same_study(out: Path, content: dict[str, Any]) -> bool:
-    index, keys = read_index(out / _INDEX, FORMAT), ("command", "settings", "inputs")
-    ours = json.loads(to_json({key: content[key] for key in keys}))
-    return all(index.get(key) == ours[key] for key in keys)
+def _same_study(out: Path, run: Run) -> bool:
+    theirs = read_index(out / _INDEX, FORMAT)
+    ours = json.loads(formats.to_json(build_document(run)))
+    return all(theirs.get(key) == ours[key] for key in ("command", "settings", "inputs"))
 
 
 def _stamp(out: Path) -> Stamp:
@@ -176,3 +191,32 @@ def _stamp(out: Path) -> Stamp:
 
 def _inputs(run: Run) -> list[Path]:
     return [Path(item["path"]) for item in run.inputs if item["path"]]
+
+
+def _write_hydrographs(run: Run, path: Path) -> None:
+    """Write hydrographs.csv. It can have millions of rows, so each one's keys are quoted once."""
+    found = tables.each_hydrograph(run)
+    if (first := next(found, None)) is None:
+        return
+    flow_name, factor = in_units("flow_cfs", run.study.units)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerow([*tables.HYDROGRAPH_KEYS, "time_min", flow_name])
+        for key, times, flows in chain([first], found):
+            line = io.StringIO()
+            csv.writer(line).writerow(formats.csv_cell(*item) for item in key.items())
+            start = line.getvalue().removesuffix("\r\n")
+            points = zip(times.tolist(), (flows * factor).tolist(), strict=True)
+            file.write("".join([f"{start},{time:.7g},{flow:.7g}\r\n" for time, flow in points]))
+
+
+def _write_models(run: Run, folder: Path) -> None:
+    study = run.study
+    folder.mkdir()
+    for stem, model in models(run.networks, study.units).items():
+        if "swmm" in (study.export or ()):
+            for period in sorted({p for network in model.networks for p in network.durations_min}):
+                (folder / f"{stem}_{period:g}yr.inp").write_text(swmm_input(model, period), "ascii")
+        if "hms" in (study.export or ()):
+            (folder / f"{stem}_model.basin").write_text(hms_basin(model, stem), "ascii")
+            if (table := hms_tables(model)).rows:
+                formats.write_table(table.in_units(study.units), folder / f"{stem}_tables.csv")

@@ -5,8 +5,10 @@ gives their numbers.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from hydrology_core.routing.network import Node
+from hydrology_core.routing.reaches import Reach
 from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC, STANDARD_FACTOR, Catchment
 from peakshed.flows.subbasins import Subbasin
 from peakshed.writers.export import Model, one_line
@@ -19,6 +21,7 @@ _LARGE_CFS = 1e6
 
 
 def hms_basin(model: Model, name: str) -> str:
+    """The text of a scenario's basin file."""
     header = {
         "Description": f"Peakshed, {one_line(model.scenario)} conditions",
         "Version": "4.11",
@@ -55,9 +58,7 @@ def _elements(model: Model, part: Subbasin) -> Iterator[str]:
     if isinstance(part.catchment, Catchment):
         yield _subbasin(model, node, part.catchment)
     chain = [name, *[f"{name}_pond"] * bool(node.pond), *[f"{name}_div"] * bool(node.diversion)]
-    after = dict(
-        zip(chain, [*chain[1:], f"{name}_reach" if node.reach else f"{name}_end"], strict=True)
-    )
+    after = dict(pairwise([*chain, f"{name}_reach" if node.reach else f"{name}_end"]))
 
     def at(element: str) -> dict[str, str]:
         return _canvas(model, node.id, chain.index(element)) | {"Downstream": after[element]}
@@ -72,15 +73,14 @@ def _elements(model: Model, part: Subbasin) -> Iterator[str]:
         yield _block("Reservoir", f"{name}_pond", at(f"{name}_pond"), route)
     if node.diversion:
         to = {"Divert To": model.names[node.diversion.to_id]} if node.diversion.to_id else {}
-        table = {"Diverter": "Inflow-Diversion Table", "Inflow Diversion Table Name": f"{name}_div"}
-        yield _block(
-            "Diversion", f"{name}_div", at(f"{name}_div") | to, table | {"End Diverter": ""}
-        )
-    if node.downstream_id:
+        keys = {"Diverter": "Inflow-Diversion Table", "Inflow Diversion Table Name": f"{name}_div"}
+        keys["End Diverter"] = ""
+        yield _block("Diversion", f"{name}_div", at(f"{name}_div") | to, keys)
+    if node.downstream_id and node.reach:
         start_at = {f"From {key}": v for key, v in _canvas(model, node.id, len(chain) - 1).items()}
         ends = _canvas(model, node.downstream_id, 0) | start_at
         ends["Downstream"] = model.names[node.downstream_id]
-        yield _block("Reach", f"{name}_reach", ends, _route(model, part))
+        yield _block("Reach", f"{name}_reach", ends, _route(model, part, node.reach))
     else:
         yield _block("Sink", f"{name}_end", _canvas(model, node.id, len(chain)))
 
@@ -117,15 +117,15 @@ def _subbasin(model: Model, node: Node, catchment: Catchment) -> str:
     )
 
 
-def _route(model: Model, part: Subbasin) -> Keys:
-    """What depends on the flow is taken from the largest storm."""
-    reach, number = part.node.reach, model.number
-    assert reach is not None
+def _route(model: Model, part: Subbasin, reach: Reach) -> Keys:
+    """A reach's routing method. What depends on the flow is taken from the largest storm."""
+    number = model.number
     last = part.outlet.routing[-1] if part.outlet.routing else {}
     keys = {"Route": "Lag", "Initial Variable": "Combined Inflow"}
     channel, peak = reach.channel, last.get("outflow_peak_cfs", 0.0)
     cunge = reach.method == "muskingum_cunge" and reach.x is None
     if cunge and channel and reach.follows_its_section(peak):
+        index_cfs = reach.reference_cfs(peak) or channel.flow_cfs(channel.depth_ft)
         keys |= {
             "Route": "Muskingum Cunge",
             "Channel": "Trapezoid",
@@ -136,9 +136,7 @@ def _route(model: Model, part: Subbasin) -> Keys:
             "Side Slope": number(channel.side_slope),
             "Space-Time Method": "Automatic DX and DT",
             "Index Parameter Type": "Index Flow",
-            "Index Flow": number(
-                reach.reference_cfs(peak) or channel.flow_cfs(channel.depth_ft), "_cfs"
-            ),
+            "Index Flow": number(index_cfs, "_cfs"),
         }
     elif last.get("subreaches"):
         # HEC-HMS gives X to each step, and the steps together must spread a flood as ours does.
@@ -161,8 +159,6 @@ def _canvas(model: Model, outlet_id: str, apart: int) -> dict[str, str]:
 
 
 def _block(kind: str, name: str, *groups: Keys) -> str:
-    texts = (
-        "".join(f"     {key}: {value}".rstrip() + "\n" for key, value in g.items()) for g in groups
-    )
-    body = "\n".join(texts)
+    lines = ([f"     {key}: {value}".rstrip() + "\n" for key, value in g.items()] for g in groups)
+    body = "\n".join(map("".join, lines))
     return f"{kind}: {name}\n{body}End:\n"

@@ -54,12 +54,13 @@ class Conduits:
 
 
 def swmm_input(model: Model, period: float) -> str:
-    writer = _Writer(model)
+    """The text of the input file for one scenario and storm."""
+    file = _InputFile(model)
     networks = [network for network in model.networks if period in network.durations_min]
     for network in networks:
-        writer.add(network, period)
+        file.add(network, period)
     durations = ", ".join(map(duration_text, sorted({n.durations_min[period] for n in networks})))
-    end = _START + timedelta(minutes=writer.last_min + MIN_PER_DAY)
+    end = _START + timedelta(minutes=file.last_min + MIN_PER_DAY)
     options = {
         "FLOW_UNITS": "CMS" if model.units == "si" else "CFS",
         "FLOW_ROUTING": "KINWAVE",
@@ -72,20 +73,14 @@ def swmm_input(model: Model, period: float) -> str:
         "ROUTING_STEP": "5",
     }
     title = f"Peakshed, {one_line(model.scenario)} conditions, {period:g}-year storm of {durations}"
-    lines = [
-        "[TITLE]",
-        title,
-        "",
-        "[OPTIONS]",
-        *(f"{key} {value}" for key, value in options.items()),
-    ]
+    lines = ["[TITLE]", title, "", "[OPTIONS]", *map(" ".join, options.items())]
     for name, heading in _HEADINGS.items():
-        if rows := writer.sections[name]:
+        if rows := file.sections[name]:
             lines += ["", f"[{name}]", f";;{heading}", *rows]
     return "\n".join([*lines, "", "[REPORT]", "NODES ALL", "LINKS ALL", ""])
 
 
-class _Writer:
+class _InputFile:
     def __init__(self, model: Model) -> None:
         self.sections: dict[str, list[str]] = defaultdict(list)
         self.last_min = 0.0
@@ -98,11 +93,9 @@ class _Writer:
             node, name = part.node, model.names[part.node.id]
             flows = part.runoff(network.durations_min[period], period, network.step_min)
             self.last_min = max(self.last_min, float(flows.time_min[-1]))
-            self._row("INFLOWS", name, "FLOW", f"{name}_runoff")
+            self._row("INFLOWS", name, "FLOW", series := f"{name}_runoff")
             for time, flow in zip(*flows.thinned(), strict=True):
-                self._row(
-                    "TIMESERIES", f"{name}_runoff", f"{time / 60:.6f}", model.number(flow, "_cfs")
-                )
+                self._row("TIMESERIES", series, f"{time / 60:.6f}", model.number(flow, "_cfs"))
             most_cfs[node.id] += flows.peak_cfs
             for below in filter(None, node.targets):
                 most_cfs[below] += most_cfs[node.id]
@@ -142,7 +135,7 @@ class _Writer:
             self._link(f"{name}_reach", at, below)
 
     def _reach(self, node: Node, start: str, reach: Conduits, most_cfs: float) -> None:
-        """The last conduit has the reach's name, and those before it are numbered."""
+        """Add a reach's conduits. The last has its name, and those before it are numbered."""
         model, channel, below = self._model, reach.channel, str(node.downstream_id)
         depth = max(channel.depth_ft, 1.5 * channel.normal_depth_ft(most_cfs))
         sizes = channel.length_ft / reach.count, depth, channel.width_ft
@@ -179,9 +172,8 @@ class _Writer:
             areas.append((number(high, "_ft"), area))
         self._curve(f"{name}_area", "Storage", areas)
         rating = zip(depths, pond.outflow_cfs, strict=True)
-        self._curve(
-            f"{name}_rating", "Rating", [(number(d, "_ft"), number(q, "_cfs")) for d, q in rating]
-        )
+        points = [(number(depth, "_ft"), number(flow, "_cfs")) for depth, flow in rating]
+        self._curve(f"{name}_rating", "Rating", points)
 
     def _diversion(
         self, node: Node, at: str, invert_ft: float, diversion: Diversion, most_cfs: float
@@ -191,27 +183,17 @@ class _Writer:
         link, to = f"{name}_diversion", model.names.get(diversion.to_id or "", f"{name}_lost")
         self._row("DIVIDERS", at, model.number(invert_ft, "_ft"), link, "TABULAR", f"{name}_split")
         rows = diversion.rating(2 * most_cfs)
-        self._curve(
-            f"{name}_split",
-            "Diversion",
-            [(model.number(a, "_cfs"), model.number(b, "_cfs")) for a, b in rows],
-        )
-        self._link(
-            link, at, to, abs(invert_ft - self._inverts_ft.get(diversion.to_id or "", invert_ft))
-        )
+        points = [(model.number(a, "_cfs"), model.number(b, "_cfs")) for a, b in rows]
+        self._curve(f"{name}_split", "Diversion", points)
+        drop_ft = abs(invert_ft - self._inverts_ft.get(diversion.to_id or "", invert_ft))
+        self._link(link, at, to, drop_ft)
         if not diversion.to_id:
             self._outfall(to, node, invert_ft, 3)
 
     def _link(self, name: str, start: str, end: str, drop_ft: float = 0.0) -> None:
-        """One that passes its flow on unchanged. SWMM wants it longer than its drop."""
-        self._row(
-            "CONDUITS",
-            name,
-            start,
-            end,
-            self._model.number(_LINK_FT + 2 * drop_ft, "_ft"),
-            "0.01 0 0",
-        )
+        """Add a conduit that passes its flow on unchanged. It must be longer than its drop."""
+        length = self._model.number(_LINK_FT + 2 * drop_ft, "_ft")
+        self._row("CONDUITS", name, start, end, length, "0.01 0 0")
         self._row("XSECTIONS", name, "DUMMY 0 0 0 0")
 
     def _outfall(self, name: str, node: Node, invert_ft: float, apart: int) -> None:
@@ -231,6 +213,7 @@ class _Writer:
 
 
 def stand_in_notices(networks: Sequence[Network]) -> list[str]:
+    """A notice, if any conduit has a section or a roughness that is not its reach's own."""
     found = (
         conduits(part, period)
         for network in networks
@@ -245,7 +228,7 @@ def stand_in_notices(networks: Sequence[Network]) -> list[str]:
 
 
 def conduits(part: Subbasin, period: float) -> Conduits | None:
-    """None for a reach that takes no time."""
+    """The conduits that stand for a subbasin's reach, or None if it takes no time."""
     if (reach := part.node.reach) is None:
         return None
     row = next((row for row in part.outlet.routing if row["return_period_yr"] == period), {})

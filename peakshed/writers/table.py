@@ -18,7 +18,12 @@ class ResultTable:
     shapes: Sequence[Any] | None = None
     shape_type: str | None = None
 
+    def column(self, name: str) -> list[Any]:
+        """A column's values, with None where a row has none."""
+        return [row.get(name) for row in self.rows]
+
     def in_units(self, units: Units) -> "ResultTable":
+        """The table, which is in US units, with its names and numbers converted."""
         if units == "us":
             return self
         renamed = {name: in_units(name, units) for name in self.kinds}
@@ -34,10 +39,11 @@ class ResultTable:
         return ResultTable(kinds, rows, self.shapes, self.shape_type)
 
     def frame(self, crs: Any) -> Any:
+        """A DataFrame, or a GeoDataFrame if there are shapes and a `crs`."""
         import pandas
 
         def series(name: str, kind: str) -> Any:
-            values = [row.get(name) for row in self.rows]
+            values = self.column(name)
             whole = kind == "flag" and None not in values
             return pandas.Series(values, dtype="bool" if whole else _DTYPES[kind])
 

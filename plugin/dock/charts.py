@@ -18,14 +18,14 @@ _COLOURS = (
 
 
 def method_colours(details: dict[str, Any]) -> dict[str, str]:
-    """The same in every scenario."""
+    """Each method's colour, which is the same in every scenario."""
     cases = details["scenarios"].values()
     keys = dict.fromkeys(method["key"] for case in cases for method in case["methods"])
     return {key: _COLOURS[index % len(_COLOURS)] for index, key in enumerate(keys)}
 
 
 class Charts(QTabWidget):
-    """The table of peaks is their legend."""
+    """A tab for each chart. The table of peaks is their legend."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -102,7 +102,7 @@ class Charts(QTabWidget):
         x = Axis.linear(f"Distance from the outlet, {unit}", [0, ground[-1][0]], snug=True)
         y = Axis.linear(f"Elevation, {unit}", [point[1] for point in ground])
         earth = [*ground, (ground[-1][0], y.low), (0, y.low)]
-        dots = [(place, height, True) for place, height in marks]
+        dots = [(distance, elevation, True) for distance, elevation in marks]
         series = [
             Series("#8c6d31", ground, "Ground", 1.8, shade=earth),
             Series("#c62828", marks, "10-85 slope", dashed=True, dots=dots),
@@ -117,14 +117,12 @@ class Charts(QTabWidget):
         for scenario in dict.fromkeys((EXISTING, self._scenario)):
             is_shown = scenario == self._scenario
             for method in self._methods(scenario):
+                colour, width = colours[method["key"]], 1.8 if is_shown else 1.0
+                title = method["title"] if is_shown else f"{method['title']} ({scenario})"
                 for peak in method["peaks"]:
-                    if peak["period"] == period and "hydrograph" in peak:
-                        label = method["title"] if is_shown else f"{method['title']} ({scenario})"
-                        colour, width = colours[method["key"]], 1.8 if is_shown else 1.0
-                        label = label if is_shown or not series else ""
-                        series.append(
-                            Series(colour, peak["hydrograph"], label, width, not is_shown)
-                        )
+                    if peak["period"] == period and (points := peak.get("hydrograph")):
+                        label = title if is_shown or not series else ""
+                        series.append(Series(colour, points, label, width, not is_shown))
         if not series:
             self.hydrographs.say("No method gives a hydrograph here.")
             return
@@ -137,12 +135,12 @@ class Charts(QTabWidget):
 
 
 def _variate(period: float) -> float:
-    """On this scale a log-normal curve is straight."""
+    """The normal deviate of a return period, on which a log-normal curve is straight."""
     return NormalDist().inv_cdf(1 - 1 / max(period, 1.1))
 
 
 def _busy_hours(series: list[Series]) -> tuple[float, float]:
-    """A day's trickle would squeeze the flood into a spike."""
+    """The hours around the flood, which a whole day's axis would squeeze into a spike."""
     times = []
     for made in series:
         most = max(flow for _, flow in made.points)

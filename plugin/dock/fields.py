@@ -1,4 +1,4 @@
-"""A form field for each kind of setting. Each tells when the user has `edited` it."""
+"""A form field for each kind of setting. Each signals when the user has `edited` it."""
 
 from __future__ import annotations
 
@@ -49,10 +49,8 @@ class Field(QWidget):
     def _add_browsing(self, label: str, suffixes: list[str]) -> None:
         def browse() -> None:
             kinds = file_filter(suffixes) if suffixes else ""
-            path, _ = QFileDialog.getOpenFileName(
-                self, label, QgsProject.instance().homePath(), kinds
-            )
-            if path:
+            home = QgsProject.instance().homePath()
+            if path := QFileDialog.getOpenFileName(self, label, home, kinds)[0]:
                 self.show_value(self._of_file(path))
                 self.edited.emit()
 
@@ -160,13 +158,12 @@ def _default_of(ask: Ask) -> str:
 
 
 def field_for(ask: Ask) -> tuple[str, Field]:
-    """With its label. An example that ends the label goes inside the field instead."""
+    """A setting's label and field. An example that ends the label goes inside the field."""
     label, _, example = ask.label.partition(", such as ")
     field: Field
     if ask.name == "profile":
-        field = ChoiceField(
-            [name for name in profile_names() if name != "generic"], "generic", ["toml"]
-        )
+        others = [name for name in profile_names() if name != "generic"]
+        field = ChoiceField(others, "generic", ["toml"])
     elif ask.kind in LAYER_KINDS:
         field = LayerField(ask.kind, label)
     elif ask.kind == "choice":

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QGroupBox, QHBoxLayout, QVBoxLayout
 from ..catalogue import catalogue
 from ..project.session import Session
 from .fields import ChoiceField, Field, TextField, field_for
-from .widgets import push_button, text_label, tip
+from .widgets import aside, push_button, text_label, tip
 
 _GROUPS = {
     "Maps": {"dem": "DEM", "z_units": "Heights in", "land_cover": "Land cover", "soils": "Soils"},
@@ -34,9 +34,7 @@ class InputsTab(QWidget):
         page = QVBoxLayout(self)
         self._advice = text_label(tint="info")
         page.addWidget(self._advice)
-        self._manual = text_label()
-        self._manual.setWordWrap(False)
-        self._manual.setStyleSheet("color: gray")
+        self._manual = aside()
         for title, labels in _GROUPS.items():
             box = QGroupBox(title)
             form = new_form(box)
@@ -75,10 +73,8 @@ class InputsTab(QWidget):
             field.show_value(study.settings.get(name))
         for name, field in self.extras.items():
             field.show_value(study.values.get(name))
-        others = [name for name, value in study.settings.items() if value not in (None, "")]
-        others = [
-            name for name in [*others, *study.values] if name not in {*self.fields, *self.extras}
-        ]
+        given = [name for name, value in study.settings.items() if value not in (None, "")]
+        others = [n for n in [*given, *study.values] if n not in {*self.fields, *self.extras}]
         self._others.setText(f"Also set, under Settings: {', '.join(others).replace('_', ' ')}.")
         self._others.setVisible(bool(others))
         self._advise()

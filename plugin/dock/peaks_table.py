@@ -9,10 +9,9 @@ from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView
 
 from .charts import method_colours
-from .widgets import PENDING, RIGHT, Table, embolden, tip
+from .widgets import FAINT, PENDING, Table, embolden, tip
 
 _RECOMMENDED = QColor(67, 160, 71, 70)
-_FAINT = QColor(128, 128, 128)
 
 
 class PeaksTable(Table):
@@ -22,11 +21,11 @@ class PeaksTable(Table):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def blank(self) -> None:
-        """Its shape stays, so that the page does not jump while the numbers are worked out."""
+        """Clear the numbers but keep the rows, so that the page does not jump meanwhile."""
         for row in range(self.rowCount()):
             self.item(row, 0).setToolTip("")
             for column in range(1, self.columnCount()):
-                self.put(row, column, PENDING).setTextAlignment(RIGHT)
+                self.put_number(row, column, PENDING)
 
     def show_outlet(self, details: dict[str, Any], scenario: str) -> None:
         case, colours = details["scenarios"][scenario], method_colours(details)
@@ -36,11 +35,9 @@ class PeaksTable(Table):
         self.setHorizontalHeaderLabels(["Method", *(f"{period:g}-yr" for period in periods)])
         self._columns = {period: index + 1 for index, period in enumerate(periods)}
         for period, column in self._columns.items():
-            is_design = period == details["design_period"]
-            embolden(self.horizontalHeaderItem(column), is_design)
-            self.horizontalHeaderItem(column).setToolTip(
-                "The design frequency" if is_design else ""
-            )
+            item, is_design = self.horizontalHeaderItem(column), period == details["design_period"]
+            embolden(item, is_design)
+            item.setToolTip("The design frequency" if is_design else "")
         chosen_first = sorted(
             case["methods"], key=lambda method: not any(p["recommended"] for p in method["peaks"])
         )
@@ -50,10 +47,8 @@ class PeaksTable(Table):
             row = self._add_row(f"Change from existing, % ({' or '.join(methods)})")
             for change in case["changes"]:
                 percent, why = change["percent"], tip(f"Both peaks by {change['by']}.")
-                item = self.put(
-                    row, self._columns[change["period"]], f"{percent:+.0f}", percent, why
-                )
-                item.setTextAlignment(RIGHT)
+                column = self._columns[change["period"]]
+                self.put_number(row, column, f"{percent:+.0f}", percent, why)
         self._fit()
 
     def resizeEvent(self, event: Any) -> None:
@@ -73,19 +68,15 @@ class PeaksTable(Table):
         swatch.fill(QColor(colour))
         self.item(row, 0).setIcon(QIcon(swatch))
         for peak in peaks:
-            band = (
-                "From {} to {}: ".format(*peak["band_text"]) + peak["meaning"]
-                if "band" in peak
-                else ""
-            )
-            column = self._columns[peak["period"]]
-            item = self.put(row, column, peak["text"], peak["flow"], tip(*peak["notes"], band))
-            item.setTextAlignment(RIGHT)
+            notes, column = peak["notes"], self._columns[peak["period"]]
+            if "band" in peak:
+                notes = [*notes, "From {} to {}: {}".format(*peak["band_text"], peak["meaning"])]
+            item = self.put_number(row, column, peak["text"], peak["flow"], tip(*notes))
             embolden(item, peak["recommended"], italic=not peak["in_range"])
             if peak["recommended"]:
                 item.setBackground(_RECOMMENDED)
             elif not peak["in_range"]:
-                item.setForeground(_FAINT)
+                item.setForeground(FAINT)
         if any(peak["recommended"] for peak in peaks):
             embolden(self.item(row, 0))
             self.item(row, 0).setBackground(_RECOMMENDED)
@@ -96,7 +87,7 @@ class PeaksTable(Table):
             row = self._add_row(f"     {title}", tip(peaks[0]["meaning"]))
             for peak in peaks:
                 column, text = self._columns[peak["period"]], peak["band_text"][side]
-                self.put(row, column, text, peak["band"][side]).setTextAlignment(RIGHT)
+                self.put_number(row, column, text, peak["band"][side])
 
     def _fit(self) -> None:
         """The numbers get the room that they need, and the names get the rest."""

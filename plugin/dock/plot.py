@@ -43,9 +43,7 @@ class Axis:
         high = high if high > low else low + 1
         power = 10 ** math.floor(math.log10((high - low) / 5))
         step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 6)
-        ticks = [
-            step * count for count in range(math.floor(low / step), math.ceil(high / step) + 1)
-        ]
+        ticks = [step * n for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
         if not snug:
             low, high = ticks[0], ticks[-1]
         return cls(title, [tick for tick in ticks if low <= tick <= high], low, high)
@@ -99,15 +97,12 @@ class Plot(QWidget):
         line = metrics.height()
         left = 1.6 * line + max(metrics.horizontalAdvance(_tick(tick)) for tick in y.ticks)
         top = self._paint_legend(painter, left) + 0.6 * line
-        frame = QRectF(
-            left, top, self.width() - left - 1.2 * line, self.height() - top - 2.4 * line
-        )
+        width, height = self.width() - left - 1.2 * line, self.height() - top - 2.4 * line
+        frame = QRectF(left, top, width, height)
 
         def at(point: Sequence[float]) -> Any:
-            return QPointF(
-                frame.left() + x.share(point[0]) * frame.width(),
-                frame.bottom() - y.share(point[1]) * frame.height(),
-            )
+            across, up = x.share(point[0]) * width, y.share(point[1]) * height
+            return QPointF(frame.left() + across, frame.bottom() - up)
 
         self._paint_axes(painter, frame, x, y)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -144,13 +139,12 @@ class Plot(QWidget):
         painter.drawText(box, _ALIGN.AlignCenter, x.title)
         painter.save()
         painter.rotate(-90)
-        painter.drawText(
-            QRectF(-self.height(), 2, self.height(), line), _ALIGN.AlignCenter, y.title
-        )
+        box = QRectF(-self.height(), 2, self.height(), line)
+        painter.drawText(box, _ALIGN.AlignCenter, y.title)
         painter.restore()
 
     def _paint_legend(self, painter: Any, left: float) -> float:
-        """Gives the height that it took."""
+        """Paint the legend, and give the height that it took."""
         metrics, ink = painter.fontMetrics(), painter.pen()
         x, y, line = left, 0.0, metrics.height()
         for series in (series for series in self.series if series.label):

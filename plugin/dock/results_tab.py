@@ -22,11 +22,12 @@ from qgis.PyQt.QtWidgets import (
 from ..errors import PluginError
 from ..paths import icon
 from ..project import edits
+from ..project.model import Outlet
 from ..project.session import Session
 from .charts import EXISTING, Charts
 from .peaks_table import PeaksTable
 from .values_table import ValuesTable
-from .widgets import PENDING, clear_layout, heading, push_button, text_label, tool_button
+from .widgets import PENDING, aside, clear_layout, heading, push_button, text_label, tool_button
 
 _QUEUED = Qt.ConnectionType.QueuedConnection  # a table is not refilled from within its own signal
 _BLANK = {"text": PENDING, "value": None, "origin": "", "ours": ""}
@@ -47,9 +48,8 @@ class ResultsTab(QWidget):
         self.values_title = heading("")
         self.everything = QCheckBox("Empty ones too")
         self.everything.setToolTip("Also show the values that are not known, so as to give one")
-        self.others = QToolButton(
-            autoRaise=True, icon=icon("outlet"), toolTip="Other basins nearby"
-        )
+        self.others = QToolButton(autoRaise=True, icon=icon("outlet"))
+        self.others.setToolTip("Other basins nearby")
         self.others.setMenu(QMenu(self.others))
         self.others.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.warnings = QVBoxLayout()
@@ -74,14 +74,11 @@ class ResultsTab(QWidget):
         top.addWidget(self.scenarios)
         top.addWidget(self.others)
         for name in ("zoom", "rename", "remove"):
-            button = QToolButton()
-            button.setAutoRaise(True)
+            button = QToolButton(autoRaise=True)
             button.setDefaultAction(actions[name])
             top.addWidget(button)
         copy = partial(tool_button, "mActionEditCopy", "Copy the table, for a spreadsheet")
-        key = text_label("Grey italics are out of range")
-        key.setWordWrap(False)
-        key.setStyleSheet("color: gray")
+        key = aside("Grey italics are out of range")
         body = QVBoxLayout(self._body)
         body.setContentsMargins(0, 0, 0, 0)
         body.setSpacing(4)
@@ -157,34 +154,26 @@ class ResultsTab(QWidget):
 
     def _show_warnings(self, details: dict[str, Any], case: dict[str, Any]) -> None:
         session, outlet = self._session, self._session.study.outlet(details["id"])
-        texts = list(case["warnings"])
-        if case["failed"] and texts:  # the last says why
-            advice = (
-                " Give what is missing under Inputs, or type it below." if details["path"] else ""
-            )
-            if "rainfall table" in "".join(texts) and not session.study.settings.get("rainfall"):
-                advice = f" No rainfall file is chosen.{advice}"
-            self.warnings.addWidget(text_label(texts.pop() + advice, "error"))
-        skips = [text for text in texts if text.startswith("Skipped ")]
-        for text in filter(
-            None, [*(text for text in texts if text not in skips), "\n".join(skips)]
-        ):
-            self.warnings.addWidget(text_label(text, "warning"))
-        for other in details["alternatives"] if outlet else []:
-            assert outlet is not None
-            switch = partial(edits.switch_basin, session, outlet, other["area_ac"])
+        has_rainfall = bool(session.study.settings.get("rainfall"))
+        for text, tint in _banners(case, bool(details["path"]), has_rainfall):
+            self.warnings.addWidget(text_label(text, tint))
+        if outlet:
+            self._offer_other_basins(details, outlet)
+        if missing := details["missing_culverts"]:
+            lines = [[list(point[:2]) for point in line] for line in missing]
+            add = partial(edits.set_culverts, session, [*session.study.culverts, *lines])
+            what = f"{len(lines)} likely culverts" if lines[1:] else "likely culvert"
+            text = f"Add the {what} (pink on the map)"
+            self.warnings.addWidget(push_button(text, add, icon("culvert")))
+
+    def _offer_other_basins(self, details: dict[str, Any], outlet: Outlet) -> None:
+        for other in details["alternatives"]:
+            switch = partial(edits.switch_basin, self._session, outlet, other["area_ac"])
             text = f"Switch to {other['area']} {other['what']}"
             self.others.menu().addAction(text, switch)
             self.others.setEnabled(True)
             if details["doubted"]:
                 self.warnings.addWidget(push_button(text, switch, icon("outlet")))
-        if missing := details["missing_culverts"]:
-            lines = [[list(point[:2]) for point in line] for line in missing]
-            add = partial(edits.set_culverts, session, [*session.study.culverts, *lines])
-            text = (
-                f"Add the {len(lines)} likely culverts" if lines[1:] else "Add the likely culvert"
-            )
-            self.warnings.addWidget(push_button(f"{text} (pink on the map)", add, icon("culvert")))
 
     def _own_values(self) -> dict[str, Any]:
         outlet = self._session.study.outlet(self._session.study.selected)
@@ -220,6 +209,19 @@ def _title_row(title: Any, *widgets: Any) -> Any:
     for widget in widgets:
         row.addWidget(widget)
     return row
+
+
+def _banners(case: dict[str, Any], has_basin: bool, has_rainfall: bool) -> list[tuple[str, str]]:
+    """Each banner's text and tint. It is the dock's only code that reads a warning's text."""
+    texts, errors = list(case["warnings"]), []
+    if case["failed"] and texts:  # the last says why
+        advice = " Give what is missing under Inputs, or type it below." if has_basin else ""
+        if "rainfall table" in "".join(texts) and not has_rainfall:
+            advice = f" No rainfall file is chosen.{advice}"
+        errors.append((texts.pop() + advice, "error"))
+    skips = [text for text in texts if text.startswith("Skipped ")]
+    texts = [*(text for text in texts if text not in skips), "\n".join(skips)]
+    return errors + [(text, "warning") for text in texts if text]
 
 
 def _reason(case: dict[str, Any], design_period: float | None) -> str:

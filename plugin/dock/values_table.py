@@ -12,11 +12,10 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView
 
 from ..errors import PluginError
-from .widgets import PENDING, RIGHT, Table, embolden, tip, tool_button
+from .widgets import FAINT, PENDING, Table, embolden, tip, tool_button
 
 NAME, VALUE, UNIT, SOURCE, RESET = range(5)
 _OVERRIDDEN = QColor(255, 179, 0, 80)
-_FAINT = QColor(128, 128, 128)
 
 
 class ValuesTable(Table):
@@ -38,12 +37,8 @@ class ValuesTable(Table):
             self.setColumnWidth(column, round(lines * line))
         self.setMinimumHeight(6 * (line + 6))
         starts = QAbstractItemView.EditTrigger
-        self.setEditTriggers(
-            starts.DoubleClicked
-            | starts.SelectedClicked
-            | starts.EditKeyPressed
-            | starts.AnyKeyPressed
-        )
+        clicks = starts.DoubleClicked | starts.SelectedClicked
+        self.setEditTriggers(clicks | starts.EditKeyPressed | starts.AnyKeyPressed)
         self.itemChanged.connect(self._changed)
 
     def show_rows(self, rows: list[dict[str, Any]], own: dict[str, Any], editable: bool) -> None:
@@ -70,12 +65,11 @@ class ValuesTable(Table):
         exact = value * row["factor"] if isinstance(value, float) else None
         items = [
             self.put(index, NAME, row["label"], tooltip=tip(row["label"], name)),
-            self.put(index, VALUE, text, exact),
+            self.put_number(index, VALUE, text, exact),
             self.put(index, UNIT, row["unit"]),
             self.put(index, SOURCE, source, tooltip=tip(source)),
             self.put(index, RESET, ""),
         ]
-        items[VALUE].setTextAlignment(RIGHT)
         if editable and row["settable"]:
             items[VALUE].setFlags(items[VALUE].flags() | Qt.ItemFlag.ItemIsEditable)
             items[VALUE].setToolTip("Type over it, and the peaks follow.")
@@ -87,7 +81,7 @@ class ValuesTable(Table):
             reset = tool_button("mActionUndo", "Reset it", partial(self.typed.emit, name, None))
             self.setCellWidget(index, RESET, reset)
         elif source != "assumed":
-            items[SOURCE].setForeground(_FAINT)
+            items[SOURCE].setForeground(FAINT)
 
     def _changed(self, item: Any) -> None:
         if self._filling or item.column() != VALUE or item.text() == PENDING:

@@ -10,7 +10,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QLocale, Qt
-from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtGui import QColor, QKeySequence
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QFrame,
@@ -25,20 +25,26 @@ from qgis.PyQt.QtWidgets import (
 
 EXACT = Qt.ItemDataRole.UserRole
 """A cell's value for a spreadsheet, where that is not its text."""
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 PENDING = "…"
+FAINT = QColor(128, 128, 128)
 _TINTS = {"warning": "255,179,0", "error": "229,57,53", "info": "33,150,243"}
 
 
 def text_label(text: str = "", tint: str = "") -> Any:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
+    label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
     label.setMinimumWidth(40)  # a long path must not widen the dock
     label.setText(text)
     if tint:
         set_tint(label, tint)
+    return label
+
+
+def aside(text: str = "") -> Any:
+    """A single grey line."""
+    label = text_label(text)
+    label.setWordWrap(False)
+    label.setStyleSheet("color: gray")
     return label
 
 
@@ -51,8 +57,7 @@ def set_tint(label: Any, tint: str) -> None:
 
 
 def heading(text: str) -> Any:
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText)
     embolden(label)
     return label
 
@@ -78,19 +83,14 @@ def push_button(text: str, act: Callable[[], Any], icon: Any = None) -> Any:
 
 
 def tool_button(theme_icon: str, text: str, act: Callable[[], Any]) -> Any:
-    button = QToolButton()
+    button = QToolButton(autoRaise=True, toolTip=text, accessibleName=text)
     button.setIcon(QgsApplication.getThemeIcon(f"/{theme_icon}.svg"))
-    button.setAutoRaise(True)
-    button.setToolTip(text)
-    button.setAccessibleName(text)
     button.clicked.connect(lambda: act())
     return button
 
 
 def scrolled(widget: Any) -> Any:
-    area = QScrollArea()
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
+    area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
     area.setWidget(widget)
     return area
 
@@ -103,7 +103,7 @@ def clear_layout(layout: Any) -> None:
 
 
 class Table(QTableWidget):
-    """It copies into a spreadsheet: the selection, or with its headings the whole."""
+    """A table that copies into a spreadsheet: the selection, or with its headings the whole."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -122,17 +122,21 @@ class Table(QTableWidget):
         self.setItem(row, column, item)
         return item
 
+    def put_number(self, row: int, column: int, text: str, exact: Any = None, why: str = "") -> Any:
+        """Fill a cell that is aligned to the right, with `why` as its tooltip."""
+        item = self.put(row, column, text, exact, why)
+        item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        return item
+
     def copy(self, whole: bool = True) -> None:
         chosen = {(index.row(), index.column()) for index in self.selectedIndexes()}
-        rows, columns = range(self.rowCount()), range(self.columnCount())
+        rows, columns = list(range(self.rowCount())), list(range(self.columnCount()))
+        lines = []
         if whole or not chosen:
-            lines = [[self.horizontalHeaderItem(column) for column in columns]]
-            lines += [[self.item(row, column) for column in columns] for row in rows]
+            lines.append([self.horizontalHeaderItem(column) for column in columns])
         else:
-            lines = [
-                [self.item(row, column) for column in sorted({at[1] for at in chosen})]
-                for row in sorted({at[0] for at in chosen})
-            ]
+            rows, columns = (sorted(set(axis)) for axis in zip(*chosen))
+        lines += [[self.item(row, column) for column in columns] for row in rows]
         text = io.StringIO()
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         writer.writerows(map(_for_spreadsheet, line) for line in lines)

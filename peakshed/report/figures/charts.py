@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrology_core.units import M_PER_FT
+from peakshed.model.document import Peak
 from peakshed.report.drawing import (
     ACCENT,
     INK,
@@ -47,7 +48,7 @@ class Stretch(NamedTuple):
 class Axes:
     """A framed grid. The first and last tick of each axis are its ends."""
 
-    def __init__(self, height: float, x: Ticks, y: Ticks, titles: tuple[str, str]) -> None:
+    def __init__(self, height: float, x: Ticks, y: Ticks, x_title: str, y_title: str) -> None:
         self.drawing = drawing = Drawing(WIDTH, height)
         self.box = left, top, right, bottom = _LEFT, _TOP, WIDTH - 12, height - _BELOW
         self._low, high = np.array([x[0][0], y[0][0]]), np.array([x[-1][0], y[-1][0]])
@@ -61,13 +62,10 @@ class Axes:
             half = text_width(text) / 2 + 1
             if text and drawing.reserve(at - half, bottom + 3, at + half, bottom + 11):
                 drawing.items.append(Label(at, bottom + 10, text, "middle"))
-        drawing.items += [
-            Label(left - 4, at + 2.6, text, "end")
-            for at, (_, text) in zip(up, y, strict=True)
-            if text
-        ]
-        drawing.items.append(Label((left + right) / 2, bottom + 22, titles[0], "middle"))
-        drawing.items.append(Label(7, (top + bottom) / 2, titles[1], "middle", angle=-90))
+        for at, (_, text) in zip(up, y, strict=True):
+            drawing.items.append(Label(left - 4, at + 2.6, text, "end"))
+        drawing.items.append(Label((left + right) / 2, bottom + 22, x_title, "middle"))
+        drawing.items.append(Label(7, (top + bottom) / 2, y_title, "middle", angle=-90))
 
     def place(self, x: ArrayLike, y: ArrayLike) -> Points:
         points = np.column_stack(np.broadcast_arrays(np.atleast_1d(x), y))
@@ -75,7 +73,7 @@ class Axes:
 
 
 def segment_pen(kind: str) -> Pen:
-    """Each kind of flow has its own dashes, so that it shows in greyscale."""
+    """The pen of a kind of flow. Each has its own dashes, so that it shows in greyscale."""
     dashes = {"sheet": (1.4, 1.4), "shallow": (5, 2), "channel": (), "": ()}
     return Pen("#d0342c", 1.9, dashes.get(kind, (6, 1.5, 1.5, 1.5)), cased=True)
 
@@ -100,7 +98,7 @@ def draw_segments(
     stretches: Sequence[Stretch],
     within: Sequence[float],
 ) -> None:
-    """`shares` is each point's share of the path's length, from the divide."""
+    """Draw a flow path by segments. `shares` is each point's share of it, from the divide."""
     for kind, start, end in stretches:
         inner = shares[(shares > start) & (shares < end)]
         drawing.lines([points_at([start, *inner, end], shares, points)], segment_pen(kind))
@@ -113,16 +111,14 @@ def draw_segments(
             drawing.label_near(Label(x, y, letter(index), size=8, bold=True, halo=True), within)
 
 
-def profile_chart(profile: Points, stretches: Sequence[Stretch], writer: Writer) -> Drawing:
-    distances, elevations = profile / M_PER_FT * writer.factor("_ft")
-    length, unit = distances[-1], writer.unit("_ft")
+def profile_chart(profile: Points, stretches: Sequence[Stretch], units: Writer) -> Drawing:
+    """The flow path's ground line, with its segments and its 10-85 slope."""
+    distances, elevations = profile / M_PER_FT * units.factor("_ft")
+    length, unit = distances[-1], units.unit("_ft")
     margin = 0.12 * np.ptp(elevations) or 1.0
-    axes = Axes(
-        170,
-        _even_ticks(0, length * 1.02, 10),
-        _even_ticks(elevations.min() - margin / 2, elevations.max() + margin, 6),
-        (f"Distance upstream of the outlet, {unit}", f"Elevation, {unit}"),
-    )
+    across = _even_ticks(0, length * 1.02, 10)
+    up = _even_ticks(elevations.min() - margin / 2, elevations.max() + margin, 6)
+    axes = Axes(170, across, up, f"Distance upstream of the outlet, {unit}", f"Elevation, {unit}")
     drawing, ground = axes.drawing, axes.place(distances, elevations)
     base = [(ground[-1, 0], axes.box[3]), (ground[0, 0], axes.box[3])]
     drawing.lines([np.vstack([ground, base])], Pen(None, fill="#8b8f94", opacity=0.16))
@@ -146,35 +142,29 @@ def profile_chart(profile: Points, stretches: Sequence[Stretch], writer: Writer)
     return drawing
 
 
-def frequency_chart(methods: Sequence[Series], writer: Writer) -> Drawing | None:
+def frequency_chart(methods: Sequence[Series], units: Writer) -> Drawing | None:
     """Flow on a log scale, against return period on a normal probability scale."""
-    factor = writer.factor("peak_cfs")
+    factor = units.factor("peak_cfs")
     shown = [(s, {p: e for p, e in sorted(s.peaks.items()) if e["peak_cfs"] > 0}) for s in methods]
     shown = [(series, peaks) for series, peaks in shown if peaks]
     if not shown:
         return None
-    names = ("peak_cfs", "lower_cfs", "upper_cfs")
-    flows = [e[n] * factor for _, peaks in shown for e in peaks.values() for n in names if e.get(n)]
+    flows = [q * factor for _, peaks in shown for e in peaks.values() for q in _flows(e) if q]
     x = [(_deviate(p), f"{p:g}") for p in sorted({p for _, peaks in shown for p in peaks})]
-    axes = Axes(
-        215,
-        [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")],
-        _log_ticks(min(flows), max(flows)),
-        ("Return period, years", writer.heading("peak_cfs", "Peak flow")),
-    )
+    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], _log_ticks(min(flows), max(flows))
+    axes = Axes(215, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
     drawing, keys, lead = axes.drawing, [], None
 
-    def place(peaks: dict[float, dict[str, float]], name: str) -> Points:
-        found = [(_deviate(p), math.log10(e[name] * factor)) for p, e in peaks.items()]
+    def place(peaks: dict[float, Peak], which: int = 0) -> Points:
+        found = [(_deviate(p), math.log10(_flows(e)[which] * factor)) for p, e in peaks.items()]
         return axes.place(*np.reshape(found, (-1, 2)).T)
 
     # The recommended method comes first in the legend, and is drawn last, on top.
     for index, (series, peaks) in reversed(list(enumerate(shown))):
         color, shape = _COLORS[index % len(_COLORS)], _SHAPES[index % len(_SHAPES)]
         pen = Pen(color, 1.7 if series.is_recommended else 0.8, _DASHES[index % len(_DASHES)])
-        banded = {p: e for p, e in peaks.items() if e.get("lower_cfs") and e.get("upper_cfs")}
-        if banded:
-            low, high = place(banded, "lower_cfs"), place(banded, "upper_cfs")
+        if banded := {p: e for p, e in peaks.items() if all(_flows(e))}:
+            low, high = place(banded, 1), place(banded, 2)
             if series.is_recommended:
                 lead = Pen(None, fill=color, opacity=0.13)
                 drawing.lines([np.vstack([low, high[::-1]])], lead)
@@ -182,29 +172,28 @@ def frequency_chart(methods: Sequence[Series], writer: Writer) -> Drawing | None
             bars = [(a + shift, b + shift) for a, b in zip(low, high, strict=True)]
             caps = [np.add(end, [(-1.6, 0), (1.6, 0)]) for bar in bars for end in bar]
             drawing.lines([*bars, *caps], Pen(color, 0.5))
-        drawing.lines([place(peaks, "peak_cfs")], pen)
+        drawing.lines([place(peaks)], pen)
         for inside in (True, False):
             own = {p: e for p, e in peaks.items() if e["in_range"] is inside}
             marker = Pen(color, 0.7, fill=color if inside else WHITE)
-            drawing.markers(place(own, "peak_cfs"), shape, marker, 2.4)
+            drawing.markers(place(own), shape, marker, 2.4)
         marker = Pen(color, 0.7, fill=color if series.in_range else WHITE)
         keys.append(Key(series.title, pen, (shape, marker)))
     drawing.legend([*keys[::-1], *([Key("Error band", lead)] if lead else [])], _LEFT)
     return drawing
 
 
-def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], writer: Writer) -> Drawing:
-    """The long low start and tail of a 24-hour storm are left off."""
-    arrays = [np.array(curve) * (1, writer.factor("flow_cfs")) for curve in curves.values()]
+def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], units: Writer) -> Drawing:
+    """A chart of hydrographs, without the long low start and tail of a 24-hour storm."""
+    arrays = [np.array(curve) * (1, units.factor("flow_cfs")) for curve in curves.values()]
     high = [a[a[:, 1] >= 0.08 * a[:, 1].max(), 0] for a in arrays]
     start, end = min(times[0] for times in high), max(times[-1] for times in high)
     start, end = max(start - 0.25 * (end - start), 0), end + 0.15 * (end - start) + 1
     per_unit, unit = (60, "hours") if end > 240 else (1, "minutes")
     x = _even_ticks(start / per_unit, end / per_unit, 10)
     y = _even_ticks(0, 1.03 * max(a[:, 1].max() for a in arrays) or 1.0, 6)
-    axes = Axes(
-        180, x, y, (f"Time from the storm's start, {unit}", writer.heading("flow_cfs", "Flow"))
-    )
+    titles = f"Time from the storm's start, {unit}", units.heading("flow_cfs", "Flow")
+    axes = Axes(180, x, y, *titles)
     keys = []
     for index, (name, array) in enumerate(zip(curves, arrays, strict=True)):
         times, flows = array[:, 0] / per_unit, array[:, 1]
@@ -216,8 +205,13 @@ def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], writer: Write
     return axes.drawing
 
 
+def _flows(peak: Peak) -> tuple[float, float, float]:
+    """A peak and the ends of its error band, which are 0 if it has none."""
+    return peak["peak_cfs"], peak.get("lower_cfs", 0.0), peak.get("upper_cfs", 0.0)
+
+
 def _deviate(period: float) -> float:
-    """The scale has no place for 1 year or less, so such storms go on by their logarithm."""
+    """A storm's place on the normal scale. Those under 2 years go on by their logarithm."""
     return NormalDist().inv_cdf(1 - 1 / period) if period >= 2 else math.log(period / 2)
 
 

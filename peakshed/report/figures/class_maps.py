@@ -1,6 +1,6 @@
 """The land cover and soil maps. Each class has a pattern too, so that they work in greyscale."""
 
-from collections import Counter
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from hydrology_core.model.basin import EXISTING
 from peakshed.report.blocks import Figure
 from peakshed.report.drawing import HALF_WIDTH, INK, WHITE, Label, Pen, Picture, shortened
 from peakshed.report.figures.geography import Geography
-from peakshed.report.figures.maps import BOUNDARY, veil
-from peakshed.report.results import Place
+from peakshed.report.figures.maps import BOUNDARY, mask_outside
+from peakshed.report.results import OutletResults
 
 _HEIGHT = 190.0
 _PIXELS_PER_POINT = 2
@@ -33,57 +34,55 @@ _IN_TURN = [_STYLES[code] for code in ("41", "22", "81", "11", "23", "43", "82",
 _IN_TURN += [_STYLES[code] for code in ("90", "71", "24", "95", "31")]
 
 
-def class_map(place: Place, geography: Geography, kind: str, scenario: str = "") -> Figure | None:
-    """`kind` is `cover` or `soils`. The legend's areas are those of the worksheets."""
-    number = str(list(place.scenarios).index(scenario) + 1) if scenario else ""
-    plate, study = place.study.map_clips(place, kind + number), place.study
-    place = place.scenarios.get(scenario, place)
-    if not plate or not place.entry["overlay"]:
+def class_map(outlet: OutletResults, geography: Geography, kind: str) -> Figure | None:
+    """A map of `cover` or `soils`, as `kind` says. The legend's areas are the worksheets'."""
+    number = [EXISTING, *outlet.entry["scenarios"]].index(outlet.scenario)
+    clip = outlet.map_clip(f"{kind}{number or ''}")
+    if not clip or not outlet.case["overlay"]:
         return None
-    if kind == "soils" and place.origins.get("soil_group") in ("given", "overridden"):
+    if kind == "soils" and outlet.origins.get("soil_group") in ("given", "overridden"):
         return None
-    areas: Counter[str] = Counter()
+    areas: dict[str, float] = defaultdict(float)
     names = {"": "No land cover" if kind == "cover" else "No soil group"}
-    for patch in place.entry["overlay"]:
+    for patch in outlet.case["overlay"]:
         code = patch["cover" if kind == "cover" else "soil"] or ""
         areas[code] += patch["area_ac"]
-        names.setdefault(
-            code, (patch["cover_name"] or code) if kind == "cover" else f"Group {code}"
-        )
-    largest = [code for code, _ in areas.most_common(_MOST_CLASSES)]
+        name = (patch["cover_name"] or code) if kind == "cover" else f"Group {code}"
+        names.setdefault(code, name)
+    largest = sorted(areas, key=lambda code: -areas[code])[:_MOST_CLASSES]
     listed = sorted(largest, key=lambda code: (not code, code))
     spare = iter([style for style in _IN_TURN if style not in map(_STYLES.get, listed)])
     styles = {c: _STYLES.get(c) or next(spare, _OTHER) if c else _GAP for c in listed}
 
-    basin = geography.shape("basins", place.id)
+    basin = geography.shape("basins", outlet.id)
     view = geography.view(basin.bounds, HALF_WIDTH, _HEIGHT)
     drawing = view.blank()
-    left, top, right, bottom = view.box(plate["_bounds"])
+    left, top, right, bottom = view.box(clip["bounds"])
     unlisted = _OTHER if len(areas) > len(listed) else _GAP
-    looks = [styles.get(code, unlisted) for code in plate["_names"].tolist()]
+    looks = [styles.get(code, unlisted) for code in clip["names"].tolist()]
     size = (max(round(side * _PIXELS_PER_POINT), 1) for side in (right - left, bottom - top))
-    drawing.items.append(
-        Picture(left, top, right - left, bottom - top, _painted(plate[""], looks, *size))
-    )
+    image = _painted(clip["cells"], looks, *size)
+    drawing.items.append(Picture(left, top, right - left, bottom - top, image))
     rings = view.lines(basin)
-    veil(drawing, view, rings, Pen(None, fill=WHITE))
+    mask_outside(drawing, view, rings, Pen(None, fill=WHITE))
     drawing.lines(rings, BOUNDARY._replace(width=1.0, cased=False))
-    view.furnish(drawing, study.writer.system)
+    view.add_north_and_scale(drawing, outlet.units.system)
 
     rows = [(names[code], styles[code], areas[code]) for code in listed]
     if unlisted is _OTHER:
-        rows.append(("All others", _OTHER, areas.total() - sum(areas[code] for code in listed)))
+        rows.append(
+            ("All others", _OTHER, sum(areas.values()) - sum(areas[code] for code in listed))
+        )
     for name, style, area in rows:
         y = drawing.height + 2
         drawing.items.append(Picture(0, y, 18, 8, _swatch(style)))
         drawing.box(0, y, 18, 8, Pen(INK, 0.4))
         drawing.items.append(Label(23, y + 6.6, shortened(name, HALF_WIDTH - 60)))
-        drawing.items.append(
-            Label(HALF_WIDTH, y + 6.6, f"{100 * area / areas.total():.1f} %", "end")
-        )
+        share = f"{100 * area / sum(areas.values()):.1f} %"
+        drawing.items.append(Label(HALF_WIDTH, y + 6.6, share, "end"))
         drawing.height += 11
     subject = "Land cover" if kind == "cover" else "Hydrologic soil groups"
-    return Figure(drawing, f"{subject}, {scenario}." if scenario else f"{subject}.")
+    return Figure(drawing, f"{subject}{outlet.when}.")
 
 
 @cache
@@ -94,7 +93,7 @@ def _swatch(style: tuple[str, int]) -> Image.Image:
 def _painted(
     classes: NDArray[Any], looks: list[tuple[str, int]], width: int, height: int
 ) -> Image.Image:
-    """Each look has two colours of the palette: its ground, and its ink for pattern and edge."""
+    """Paint classes. Each has two colours: its ground, and a darker one for pattern and edge."""
     distinct = list(dict.fromkeys(looks))
     rows, columns = np.ogrid[:height, :width]
     own = np.array([distinct.index(look) for look in looks], dtype=np.uint8)[classes]
@@ -115,9 +114,5 @@ def _patterns() -> NDArray[np.bool_]:
     dots = (x % 6 < 2) & (y % 6 < 2)
     sparse = dots & ((x // 6 + y // 6) % 2 == 0)
     wide_rising, wide_falling = (x + y) % _TILE == 0, (x - y) % _TILE == 0
-    return np.array(
-        [
-            *(x < 0, rising, falling, level, upright, level | upright, rising | falling),
-            *(sparse, dots, wide_rising, wide_falling, wide_rising | wide_falling),
-        ]
-    )
+    close = (x < 0, rising, falling, level, upright, level | upright, rising | falling)
+    return np.array([*close, sparse, dots, wide_rising, wide_falling, wide_rising | wide_falling])

@@ -11,7 +11,7 @@ import pyogrio
 import shapely
 from numpy.typing import ArrayLike
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyproj import CRS, Transformer
+from pyproj import CRS, Geod, Transformer
 
 from gis.io.gdal_names import gdal_name
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
@@ -22,6 +22,10 @@ from peakshed.report.results import reading
 
 _STREAM_SHARE = 1 / 500  # of a map's area, which the smallest stream on it drains
 _TOLERANCE = 0.25
+_SCALE_UNITS = {
+    "us": (("ft", M_PER_FT), ("mi", M_PER_FT * FT_PER_MI)),
+    "si": (("m", 1.0), ("km", 1e3)),
+}
 
 
 class Geography:
@@ -35,7 +39,7 @@ class Geography:
         self._to_degrees = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
 
     def layer(self, name: str) -> dict[str, list[Any]]:
-        """Its shapes by outlet. Those of no outlet are under the empty id."""
+        """A layer's shapes by outlet. Those of no outlet are under the empty id."""
         if name not in self._layers:
             found = self._layers[name] = defaultdict(list)
             if name in self._names:
@@ -65,12 +69,11 @@ class Geography:
         return self._read("streams", bbox=view.bounds, where=where)[0]
 
     def view(self, bounds: Bounds, width: float, height: float | None = None) -> "View":
-        """The DEM's own axes, each at its true scale in the middle of the map."""
+        """A view along the DEM's own axes, each at its true scale in the middle of the map."""
         x, y = (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
         step = 1e-4 if self.crs.is_geographic else 10.0
         lon, lat = self._to_degrees.transform([x, x + step, x], [y, y, y + step])
-        geod = self.crs.get_geod()
-        assert geod is not None
+        geod = self.crs.get_geod() or Geod(ellps="WGS84")
         bearings, _, (east, north) = geod.inv([lon[0]] * 2, [lat[0]] * 2, lon[1:], lat[1:])
         metres = east / step, north / step
         height = height or width / aspect_of(bounds, metres)
@@ -90,7 +93,7 @@ class Geography:
 
 
 class View:
-    """`north` is the angle of true north, in degrees clockwise from the top of the page."""
+    """A map's extent on the page. `north` is the angle of true north, in degrees clockwise."""
 
     def __init__(
         self, bounds: Bounds, width: float, height: float, metres_per_point: float, north: float
@@ -113,8 +116,8 @@ class View:
         shapes = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
         return thinned(shapely.clip_by_rect(shapely.transform(shapes, self.place), *self.frame))
 
-    def furnish(self, drawing: Drawing, units: Units) -> None:
-        """Keep room for the north arrow and the scale, and draw them on top of what is there."""
+    def add_north_and_scale(self, drawing: Drawing, units: Units) -> None:
+        """Draw the north arrow, the scale bar and the frame, on top of what is there."""
         turn = math.radians(self.north)
         turning = np.array([[math.cos(turn), math.sin(turn)], [-math.sin(turn), math.cos(turn)]])
         arrow = np.array([(0, -8), (4, 7), (0, 3.5), (-4, 7), (0, -8)]) @ turning
@@ -124,20 +127,14 @@ class View:
         drawing.items.append(Label(tip_x, tip_y + 2, "N", "middle", bold=True, halo=True))
 
         least_m = self.width * self.metres_per_point / 11
-        small, large = (
-            (("ft", M_PER_FT), ("mi", M_PER_FT * FT_PER_MI))
-            if units == "us"
-            else (("m", 1.0), ("km", 1e3))
-        )
+        small, large = _SCALE_UNITS[units]
         unit, unit_m = large if least_m > large[1] / 2 else small
         length = round_step(least_m / unit_m)
         half, y = length * unit_m / self.metres_per_point / 2, self.height - 9
         drawing.box(10, y, 2 * half, 3, Pen(INK, 0.5, fill=WHITE, cased=True))
         drawing.box(10, y, half, 3, Pen(None, fill=INK))
-        drawing.items.append(Label(10, y - 3, "0", "middle", halo=True))
-        drawing.items.append(
-            Label(10 + 2 * half, y - 3, f"{length:,g} {unit}", "middle", halo=True)
-        )
+        for x, text in ((10, "0"), (10 + 2 * half, f"{length:,g} {unit}")):
+            drawing.items.append(Label(x, y - 3, text, "middle", halo=True))
         drawing.box(*self.frame, Pen(INK, 0.6))
 
     def blank(self) -> Drawing:

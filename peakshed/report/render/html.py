@@ -44,7 +44,7 @@ class Pages:
         return Markup(self._templates.get_template("section.html").render(section=section))
 
     def write(self, path: Path, body: Sequence[str], menu: Sequence[tuple[str, str]]) -> None:
-        """`menu` holds the address and the words of each link."""
+        """Write a page. `menu` holds the address and the words of each link."""
         page = self._templates.get_template("page.html")
         path.write_bytes(page.render(margins=self._margins, body=body, menu=menu).encode())
 
@@ -52,7 +52,7 @@ class Pages:
         return Markup(self._inline(text))
 
     def _cells(self, cells: Sequence[Text], aligns: str, tag: str = "td") -> Markup:
-        """A template would take far longer over so many."""
+        """A row's cells. There are too many for a loop in the template, which is far slower."""
         pairs = zip(aligns, map(self._inline, cells), strict=True)
         return Markup("".join([f'<{tag} class="{align}">{cell}</{tag}>' for align, cell in pairs]))
 
@@ -74,16 +74,15 @@ def _styled(words: str, style: str) -> str:
 
 def _svg(drawing: Drawing, description: str) -> Markup:
     size, name = f"0 0 {drawing.width:g} {drawing.height:g}", escape(printable(description))
-    items = "".join(
-        _lines(item)
-        if isinstance(item, Lines)
-        else _label(item)
-        if isinstance(item, Label)
-        else _picture(item)
-        for item in drawing.items
-    )
+    items = "".join(map(_element, drawing.items))
     half = ' class="half"' * (drawing.width < WIDTH)
     return Markup(f'<svg{half} viewBox="{size}" role="img" aria-label="{name}">{items}</svg>')
+
+
+def _element(item: Lines | Label | Picture) -> str:
+    if isinstance(item, Lines):
+        return _lines(item)
+    return _label(item) if isinstance(item, Label) else _picture(item)
 
 
 def _lines(lines: Lines) -> str:
@@ -102,9 +101,8 @@ def _lines(lines: Lines) -> str:
 
 
 def _label(label: Label) -> str:
-    place = f"translate({label.x:.1f} {label.y:.1f})" + f" rotate({label.angle:.0f})" * bool(
-        label.angle
-    )
+    place = f"translate({label.x:.1f} {label.y:.1f})"
+    place += f" rotate({label.angle:.0f})" if label.angle else ""
     style = f'font-size="{label.size:g}" fill="{label.color}" text-anchor="{label.anchor}"'
     style += ' font-weight="bold"' * label.bold + f' stroke="{WHITE}" stroke-width="2"' * label.halo
     return f'<text transform="{place}" {style}>{escape(printable(label.text))}</text>'

@@ -121,7 +121,7 @@ class Pdf:
         self._canvas.addLiteral("Q")
 
     def _figure(self, drawing: Drawing) -> None:
-        """As if at the top left corner of the page."""
+        """Draw a figure, as if at the top left corner of the page."""
         canvas = self._canvas
         for item in drawing.items:
             if isinstance(item, Lines):
@@ -138,9 +138,8 @@ class Pdf:
                 canvas.drawImage(ImageReader(image), item.x, bottom, item.width, item.height)
 
     def _label(self, label: Label) -> None:
-        [line] = unbroken(
-            label.text, Face(label.size, BOLD if label.bold else "Helvetica", label.color)
-        )
+        font = BOLD if label.bold else "Helvetica"
+        [line] = unbroken(label.text, Face(label.size, font, label.color))
         placed = [(-width_of(line) * _ANCHORS[label.anchor], _PAGE[1], line)]
         cos, sin = math.cos(math.radians(label.angle)), math.sin(math.radians(label.angle))
         turn = f"{cos:.4f} {-sin:.4f} {sin:.4f} {cos:.4f}"

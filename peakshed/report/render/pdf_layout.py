@@ -103,15 +103,15 @@ def text_strips(text: Text, face: Face, room: float, left: float = 0.0) -> list[
 
 
 def paginated(strips: Sequence[Strip], room: float) -> Iterator[list[Strip]]:
-    """Strips that are kept together move to the next page together, unless they are very many."""
+    """Split strips into pages. Those kept together move together, unless they are very many."""
     page: list[Strip] = []
     used, start = 0.0, 0
     for end, last in enumerate(strips, 1):
         if last.keep and end < len(strips):
             continue
         group, start = strips[start:end], end
-        elevations = [strip.height for strip in group]
-        together = sum(elevations) <= min(room, room * _MOST_KEPT + max(elevations))
+        heights = [strip.height for strip in group]
+        together = sum(heights) <= min(room, room * _MOST_KEPT + max(heights))
         for part in [group] if together else [[strip] for strip in group]:
             _squeeze(part, used + sum(strip.height for strip in part) - room)
             height = sum(strip.height for strip in part)
@@ -125,7 +125,7 @@ def paginated(strips: Sequence[Strip], room: float) -> Iterator[list[Strip]]:
 
 
 def _squeeze(strips: Sequence[Strip], excess: float) -> None:
-    """A map that nearly fits is drawn a little smaller, or it would leave half a page empty."""
+    """Shrink a map that nearly fits, which would otherwise leave half a page empty."""
     for strip in strips:
         if len(strip.drawings) == 1:
             [(x, y, drawing, _)] = strip.drawings
@@ -137,7 +137,7 @@ def _squeeze(strips: Sequence[Strip], excess: float) -> None:
 
 
 def table_strips(table: Table, room: float, size: float = 7.8) -> list[Strip]:
-    """The type shrinks if the columns cannot otherwise fit."""
+    """Lay out a table. Its type shrinks if the columns cannot otherwise fit."""
     head = [unbroken(text, Face(size, BOLD)) for text in table.headings]
     body = [_cells(row, table.aligns, size) for row in table.rows]
     widths = _widths(table.aligns, head, [cells for cells in body if cells], room)
@@ -203,7 +203,7 @@ def _strips(
 
 
 def _widths(aligns: str, head: list[Cell], body: list[list[Cell]], room: float) -> list[float]:
-    """Numbers never wrap. Other columns share what is left, by how much they have to say."""
+    """The columns' widths. Numbers never wrap, and the others share what is left by length."""
 
     def longest_word(lines: Cell) -> float:
         found = (width_of(word) for line in lines for word in words(line))
@@ -213,14 +213,10 @@ def _widths(aligns: str, head: list[Cell], body: list[list[Cell]], room: float) 
     own = [max(map(width_of, lines), default=0.0) for lines in columns]
     most = [max(w, *map(width_of, top)) + 2 * _PAD for w, top in zip(own, head, strict=True)]
     if sum(most) <= room:
-        shares = [
-            _SHARES[align] * bool(width_of(top[0])) for align, top in zip(aligns, head, strict=True)
-        ]
+        shares = [_SHARES[a] * bool(width_of(top[0])) for a, top in zip(aligns, head, strict=True)]
         spare = (room - sum(most)) / sum(shares)
         return [width + spare * share for width, share in zip(most, shares, strict=True)]
-    rigid = [
-        width < (_LONGEST_WORD if a != "w" else 45) for a, width in zip(aligns, own, strict=True)
-    ]
+    rigid = [w < (45 if a == "w" else _LONGEST_WORD) for a, w in zip(aligns, own, strict=True)]
     least = [
         max(longest_word(top), width if whole else longest_word(lines)) + 2 * _PAD
         for whole, width, top, lines in zip(rigid, own, head, columns, strict=True)
@@ -293,9 +289,8 @@ def _facts(facts: Facts, room: float) -> list[Strip]:
     for start in range(0, len(facts.items), facts.across):
         strips.append(row := Strip(0))
         for index, (name, value) in enumerate(facts.items[start : start + facts.across]):
-            lines = text_strips(name, SMALL, each - 8) + text_strips(
-                value, Face(9.5, BOLD), each - 8
-            )
+            lines = text_strips(name, SMALL, each - 8)
+            lines += text_strips(value, Face(9.5, BOLD), each - 8)
             row.stack([*lines[:MOST_LINES], Strip(5)], 8 + index * each)
     for strip in strips:
         strip.shades.append(Shade(0, 0, room, strip.height + 0.3, TINT))

@@ -1,9 +1,7 @@
 """Breaking text into lines for the PDF, in fonts that have its letters."""
 
-import importlib.util
 import re
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import NamedTuple
 
 from reportlab.pdfbase import pdfmetrics
@@ -140,12 +138,13 @@ def _in_dejavu(word: str, face: Face) -> tuple[str, Face]:
 
 @cache
 def _register(name: str) -> frozenset[int]:
-    """matplotlib ships the DejaVu fonts. It is slow to import, so it is only found."""
+    """Register a DejaVu font, and give its letters. It is matplotlib's, found with no import."""
+    from importlib.metadata import distribution
+
     from reportlab.pdfbase.ttfonts import TTFont
 
-    package = importlib.util.find_spec("matplotlib")
-    assert package and package.origin
-    font = TTFont(name, Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf")
+    file = distribution("matplotlib").locate_file(f"matplotlib/mpl-data/fonts/ttf/{name}.ttf")
+    font = TTFont(name, str(file))
     pdfmetrics.registerFont(font)
     return frozenset(code for code in font.face.charToGlyph if code <= 0xFFFF)
 

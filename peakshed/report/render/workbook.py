@@ -27,9 +27,8 @@ class Workbook:
 
     def __init__(self, path: Path, margins: Margins) -> None:
         self._book = xlsxwriter.Workbook(path, {"in_memory": True})
-        self._book.set_properties(
-            {"title": plain(margins.title)[:255], "comments": margins.software}
-        )
+        title = plain(margins.title)[:255]
+        self._book.set_properties({"title": title, "comments": margins.software})
         self._sheets: dict[str, _Sheet] = {}
         self._formats: dict[tuple[str, str], Any] = {}
 
@@ -43,11 +42,8 @@ class Workbook:
         """Tables with the same headings run on, so that a sheet can be sorted and filtered."""
         sheet = self._sheet(table.sheet, len(table.rows))
         notes = [table.notes_heading] * bool(table.notes_heading)
-        headings = [
-            *keys,
-            *(plain(text).replace("\n", " ") or "Line" for text in table.headings),
-            *notes,
-        ]
+        own = (plain(text).replace("\n", " ") or "Line" for text in table.headings)
+        headings = [*keys, *own, *notes]
         if headings != sheet.headings:
             sheet.headings, sheet.row = headings, sheet.row + bool(sheet.row)
             self._write(sheet, list(headings), "heading")

@@ -8,6 +8,7 @@ from peakshed.report.blocks import (
     Facts,
     Figure,
     Heading,
+    Margins,
     Paragraph,
     Row,
     Section,
@@ -16,7 +17,8 @@ from peakshed.report.blocks import (
     Text,
 )
 from peakshed.report.quantities import NONE, years
-from peakshed.report.results import Place, Stored, grouped
+from peakshed.report.results import OutletResults, StudyResults
+from peakshed.report.sections.periods import grouped
 from peakshed.report.sections.scenarios import scenario_summaries
 from peakshed.report.wording import warning, with_si
 
@@ -33,111 +35,115 @@ _NO_DESIGN = (
     "No design frequency is set, so the recommended flow is given for each return period. "
     "Set design_return_period_yr, or the road class and facility, to name one."
 )
+_INDEX_ONLY = (
+    "This study is large, so the run wrote only this index. For the outlets' pages, the PDF and "
+    "the workbook, run peakshed report RESULTS_DIR. For some outlets, add --outlets with their ids."
+)
 
 
-def title_of(study: Stored) -> str:
-    return study.settings.get("title") or study.settings.get("project") or "Drainage study"
+def page_margins(results: StudyResults) -> Margins:
+    """The title, the people and the software, for the head and foot of each page."""
+    settings, title, project = results.settings, _title(results), results.settings["project"]
+    people = (("By", settings["designer"]), ("Checked by", settings["checker"]))
+    return Margins(
+        f"{project}: {title}" if project and project != title else title,
+        "  ·  ".join([*(f"{role} {name}" for role, name in people if name), _date(results)]),
+        f"Peakshed {results.document['peakshed_version']}",
+    )
 
 
-def cover(study: Stored, places: Sequence[Place], overview: Figure | None) -> Section:
-    settings, total = study.settings, len(study.places)
-    count = f"{total:,}" if len(places) == total else f"{len(places):,} of the study's {total:,}"
-    failed = sum(place.failed for place in places)
+def cover(
+    results: StudyResults, outlets: Sequence[OutletResults], overview: Figure | None
+) -> Section:
+    """The first page, with the project's facts, its map and lines to sign on."""
+    settings, total = results.settings, len(results.outlets)
+    count = f"{total:,}" if len(outlets) == total else f"{len(outlets):,} of the study's {total:,}"
+    failed = sum(outlet.failed for outlet in outlets)
     facts = [
-        ("Project", settings.get("project") or NONE),
-        ("Location", settings.get("location") or NONE),
-        ("Date", study.date),
-        ("Drainage manual", study.document["profile"]["title"]),
+        ("Project", settings["project"] or NONE),
+        ("Location", settings["location"] or NONE),
+        ("Date", _date(results)),
+        ("Drainage manual", results.document["profile"]["title"]),
         ("Outlets", count + f" ({failed:,} failed)" * bool(failed)),
-        ("Units", "SI" if study.writer.system == "si" else "US customary"),
+        ("Units", "SI" if results.units.system == "si" else "US customary"),
     ]
-    roles = {"Designed by": settings.get("designer"), "Checked by": settings.get("checker")}
-    lines = [
-        Row([[Span(role, "quiet")], name or "", "", ""], "blank") for role, name in roles.items()
-    ]
+    roles = (("Designed by", settings["designer"]), ("Checked by", settings["checker"]))
+    lines = [Row([[Span(role, "quiet")], name or "", "", ""], "blank") for role, name in roles]
     blocks: list[Block] = [Facts(facts, 3), *([overview] if overview else [])]
     blocks.append(Table("", ["Role", "Name", "Signature", "Date signed"], "lwww", lines))
-    kind = "Hydrologic calculations" if study.periods else "Drainage basin measurements"
-    return Section("cover", kind, title_of(study), blocks)
+    kind = "Hydrologic calculations" if results.periods else "Drainage basin measurements"
+    return Section("cover", kind, _title(results), blocks)
 
 
-def summary(study: Stored, places: Sequence[Place], linked: bool) -> Section:
-    """With `linked`, each outlet leads to its pages."""
-    title = "Recommended peak flows" if study.periods else "Basins"
-    section = Section("summary", "Summary", title)
-    by_station = any(not place.station_order()[0] for place in places)
-    order = "Outlets are in station order." if by_station else "Outlets are in the order given."
-    if study.periods:
-        designed = any("design_return_period_yr" in place.values for place in places)
-        unit = study.writer.unit("peak_cfs")
-        words = (
-            f"Flows are in {unit}, for existing conditions, by the method that the manual prefers."
-        )
-        section.blocks.append(Paragraph(f"{words} {order}"))
-        section.blocks += [_table(study, places, group, linked) for group in grouped(study.periods)]
-        section.blocks += [] if designed else [Paragraph(_NO_DESIGN, "note")]
-    else:
-        section.blocks += [Paragraph(order), _table(study, places, [], linked)]
-    section.blocks += scenario_summaries(places)
-    if notices := study.document["notices"]:
-        section.blocks += [
-            Heading("Notes on the inputs"),
-            *(Paragraph(with_si(study.writer, text)) for text in notices),
-        ]
-    notes = [_READING, *[_SI] * (study.writer.system == "si")] if study.periods else []
-    section.blocks += [Heading("Checking this report"), *map(Paragraph, notes)] if notes else []
-    return section
+def summary(results: StudyResults, outlets: Sequence[OutletResults], index_only: bool) -> Section:
+    """The table of all the outlets, each linked to its pages unless there is only this index."""
+    units, periods = results.units, results.periods
+    blocks: list[Block] = [Paragraph(_INDEX_ONLY, "warning")] if index_only else []
+    by_station = any(not outlet.station_order()[0] for outlet in outlets)
+    words = "Outlets are in station order." if by_station else "Outlets are in the order given."
+    if periods:
+        flows = f"Flows are in {units.unit('peak_cfs')}, for existing conditions"
+        words = f"{flows}, by the method that the manual prefers. {words}"
+    blocks.append(Paragraph(words))
+    blocks += [_table(results, outlets, some, not index_only) for some in grouped(periods) or [[]]]
+    if periods and not any(outlet.design_period for outlet in outlets):
+        blocks.append(Paragraph(_NO_DESIGN, "note"))
+    blocks += scenario_summaries(outlets)
+    if notices := [Paragraph(with_si(units, text)) for text in results.document["notices"]]:
+        blocks += [Heading("Notes on the inputs"), *notices]
+    if periods:
+        blocks += [Heading("Checking this report"), Paragraph(_READING)]
+        blocks += [Paragraph(_SI)] * (units.system == "si")
+    return Section("summary", "Summary", "Recommended peak flows" if periods else "Basins", blocks)
+
+
+def _title(results: StudyResults) -> str:
+    return results.settings["title"] or results.settings["project"] or "Drainage study"
+
+
+def _date(results: StudyResults) -> str:
+    return results.settings["date"] or results.document["created"][:10]
 
 
 def _stacked(upper: str, lower: str) -> Text:
     return [Span(upper), BREAK, Span(lower)]
 
 
-def _table(study: Stored, places: Sequence[Place], periods: Sequence[float], linked: bool) -> Table:
-    writer = study.writer
-    known = {name for place in places for name in place.values}
-    words = {"area_ac": "Area"}
+def _table(
+    results: StudyResults, outlets: Sequence[OutletResults], periods: Sequence[float], linked: bool
+) -> Table:
+    """A row for each outlet's recommended flows, or with no `periods` for its measurements."""
+    units, words = results.units, {"area_ac": "Area"}
     if not periods:
         words |= {"flow_length_ft": "", "slope_10_85_ft_mi": "", "curve_number": "CN"}
         words |= {"runoff_c": "C", "impervious_pct": ""}
-    names = [name for name in words if name in known]
-    stations = any(place.values.get("station", place.id) != place.id for place in places)
-    designed = bool(periods) and "design_return_period_yr" in known
-    headings: list[Text] = [
-        "Outlet",
-        *["Station"] * stations,
-        *(writer.heading(n, words[n]) for n in names),
-    ]
-    aligns = "l" + "l" * stations + "r" * len(names)
+    names = [name for name in words if any(name in outlet.values for outlet in outlets)]
+    stations = any(outlet.values.get("station", outlet.id) != outlet.id for outlet in outlets)
+    designed = any(outlet.design_period for outlet in outlets)
+    headings: list[Text] = ["Outlet", *["Station"] * stations]
+    headings += [units.heading(name, words[name]) for name in names]
+    aligns = "l" + "l" * stations + "r" * len(names) + "w" * bool(periods)
     if periods:
-        unit = writer.unit("peak_cfs")
+        unit = units.unit("peak_cfs")
         design_headings = [_stacked("Design", "storm"), _stacked("Design", f"flow, {unit}")]
         headings += ["Method", *design_headings * designed]
         headings += [_stacked(years(period), unit) for period in periods]
-        aligns += "w" + "r" * (2 * designed + len(periods))
 
     rows = []
-    for place in places:
-        values, link = place.values, place.anchor * linked
-        cells: list[Text] = [
-            [Span(place.id, "bold", link), *[Span(" "), Span("", "page", link)] * bool(link)]
-        ]
+    for outlet in outlets:
+        values, link, design = outlet.values, outlet.anchor * linked, outlet.design_period
+        page = [Span(" "), Span("", "page", link)] * linked
+        cells: list[Text] = [[Span(outlet.id, "bold", link), *page]]
         cells += [str(values.get("station", NONE))] * stations
-        cells += [writer.number(name, values.get(name)) for name in names]
-        if periods:
-            lacking = "Failed" if place.failed else "None recommended"
-            design = values.get("design_return_period_yr")
-            for method, flows in (place.recommended() or {lacking: {}}).items():
-                own: list[Text] = [method]
-                if designed:
-                    own += [
-                        years(design) if design else NONE,
-                        [Span(writer.number("peak_cfs", flows.get(design or 0)), "bold")],
-                    ]
-                own += [writer.number("peak_cfs", flows.get(period)) for period in periods]
-                rows.append(Row([*cells, *own]))
-        else:
-            rows.append(Row(cells))
-        if not periods or periods[0] == study.periods[0]:
-            rows[-1].notes = [warning(place, text) for text in place.entry["warnings"]]
+        cells += [units.number(name, values.get(name)) for name in names]
+        lacking = "Failed" if outlet.failed else "None recommended"
+        for method, flows in (outlet.recommended() or {lacking: {}}).items():
+            own: list[Text] = [method] if periods else []
+            if periods and designed:
+                own.append(years(design) if design else NONE)
+                own.append([Span(units.number("peak_cfs", flows.get(design or 0)), "bold")])
+            own += [units.number("peak_cfs", flows.get(period)) for period in periods]
+            rows.append(Row(cells + own))
+        if not periods or periods[0] == results.periods[0]:
+            rows[-1].notes = [warning(outlet, text) for text in outlet.case["warnings"]]
     return Table("Summary", headings, aligns, rows, "Warnings")

@@ -370,6 +370,23 @@ def test_a_run_without_its_report_can_have_one_later(tmp_path):
     assert not list(out.glob("report*"))
 
 
+def test_limits_are_converted_from_their_bounds_and_never_from_their_words(tmp_path):
+    typed(tmp_path, [{"outlet_id": "A", **BASIN}], profile="tdot", methods=["rational"])
+    stored = json.loads((tmp_path / "results.json").read_bytes())
+    [procedure] = [one for one in stored["procedures"] if "area_ac" in one["limits"]]
+    assert procedure["bounds"]["area_ac"] == {"below": 100}  # TDOT's limit, in acres
+
+    def printed():
+        (tmp_path / "results.json").write_text(json.dumps(stored))
+        path = peakshed.write_report(tmp_path, out=tmp_path / "si", units="si")
+        return " ".join(Page(path).text.split())
+
+    procedure["limits"]["area_ac"] = "less than 100"
+    assert "under 40.47 ha: here" in printed()
+    del procedure["bounds"]  # as in the files of earlier releases
+    assert "less than 100 (ac): here" in printed()
+
+
 def test_the_first_results_format_still_gives_a_report(tmp_path):
     shutil.copy(ROOT / "tests" / "data" / "first_results.json", tmp_path / "results.json")
     peaks = check_working(Page(peakshed.write_report(tmp_path)))

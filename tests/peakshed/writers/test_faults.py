@@ -1,5 +1,6 @@
 """A killed run, a full disk and two runs at once lose nothing, and leave no mixture of results."""
 
+import errno
 import json
 import signal
 import subprocess
@@ -11,8 +12,8 @@ import pandas as pd
 import pytest
 
 import peakshed
-from peakshed.writers import folder
-from peakshed.writers.atomic import settle
+from peakshed.writers import atomic, folder
+from peakshed.writers.atomic import drafting, settle
 from tests.support import SAMPLE, cli, read_csv
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="uses SIGKILL and setrlimit")
@@ -100,14 +101,51 @@ def test_of_runs_at_once_no_one_loses_results_that_were_written(tmp_path, names)
     assert not list(tmp_path.glob(".*"))
 
 
+def test_a_run_gives_up_on_a_folder_that_stays_locked(tmp_path, monkeypatch):
+    monkeypatch.setattr(atomic, "_PATIENCE_S", 0.1)
+    with drafting(tmp_path), ThreadPoolExecutor(1) as pool:
+        for _ in range(2):  # giving up must leave the holder's lock in place
+            with pytest.raises(peakshed.OutputError, match="another Peakshed run is still writing"):
+                pool.submit(run, "A", tmp_path).result()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_waiting_run_outlives_a_failed_one_that_made_the_folder(tmp_path):
+    def publish():
+        with drafting(out) as draft:
+            (draft.folder / "a.txt").write_text("a")
+            draft.publish("a.txt", [])
+
+    out = tmp_path / "new"
+    with ThreadPoolExecutor(1) as pool:
+        with drafting(out):
+            waiting = pool.submit(publish)
+            with pytest.raises(TimeoutError):
+                waiting.result(0.3)
+        waiting.result()
+    assert [file.name for file in out.iterdir()] == ["a.txt"]
+
+
+@posix
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_disk_with_no_locks_takes_results_and_keeps_other_drafts(tmp_path, monkeypatch, code):
+    def refuse(*arguments):
+        raise OSError(code, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    (theirs := tmp_path / ".peakshed-draft-other").mkdir()
+    run("A", tmp_path)
+    assert (owners(tmp_path), list(tmp_path.glob(".*"))) == ({"A"}, [theirs])
+
+
 def test_only_our_own_files_leave_a_subfolder(tmp_path, monkeypatch):
-    def write_models(record, draft):
-        (draft / "models").mkdir()
-        (draft / "models/a.inp").write_text("ours")
+    def write_models(run, table):
+        table.with_name("models").mkdir()
+        (table.parent / "models/a.inp").write_text("ours")
 
     for keep in (False, True):
         with monkeypatch.context() as patch:
-            patch.setattr(folder, "_WRITERS", [*folder._WRITERS, write_models])
+            patch.setattr(folder, "_write_hydrographs", write_models)
             run("A", tmp_path)
         if keep:
             (tmp_path / "models/a.rpt").write_text("theirs")

@@ -1,0 +1,188 @@
+"""The content of results.json, which the report and the dock read. Values are in US units."""
+
+from typing import NotRequired, Required, TypedDict
+
+from hydrology_core.model.limits import Value
+from peakshed.model.columns import Units
+
+FORMAT = "peakshed-results"
+FORMAT_VERSION = 1
+OMITTED_IF_EMPTY = ("scenarios", "changes", "routing", "stage_storage")
+"""Keys of an outlet that the file holds only where they have content."""
+
+
+class Procedure(TypedDict):
+    """What the estimates of one method, or the segments of one formula, have in common.
+
+    `limits` words each limit. For a limit on a number, `bounds` holds those of `min`, `above`,
+    `max` and `below` that it has.
+    """
+
+    title: str
+    limits: dict[str, str]
+    bounds: dict[str, dict[str, float]]
+    steps: list[str]
+
+
+class SegmentEntry(TypedDict):
+    """A segment of the flow path. `procedure` is an index into the document's `procedures`."""
+
+    kind: str
+    formula: str
+    length_ft: float
+    slope_ft_ft: float
+    time_min: float
+    working: dict[str, float]
+    procedure: int
+
+
+class EstimateKey(TypedDict):
+    """What distinguishes one of an outlet's estimates from the others."""
+
+    scenario: str
+    method: str
+    equation: str
+    return_period_yr: float
+
+
+class Skip(EstimateKey):
+    """An estimate that could not be computed."""
+
+    reason: str
+    title: str
+
+
+class PeakFlow(EstimateKey):
+    """The part of an estimate that is in peaks.csv too."""
+
+    peak_cfs: float
+    in_range: bool
+    recommended: bool
+    lower_cfs: NotRequired[float]
+    upper_cfs: NotRequired[float]
+    volume_ac_ft: NotRequired[float]
+    peak_time_min: NotRequired[float]
+
+
+class Peak(PeakFlow):
+    """An estimate with its working. `tc_segments` is None where they are the outlet's own."""
+
+    notes: list[str]
+    source: str
+    band: NotRequired[str]
+    formula: str
+    working: dict[str, float]
+    tc_segments: list[SegmentEntry] | None
+    procedure: int
+
+
+class PatchEntry(TypedDict):
+    """A row of a basin's cover × soil table."""
+
+    cover: str | None
+    cover_name: str | None
+    soil: str | None
+    soil_group: str | None
+    area_ac: float
+    curve_number: float | None
+    runoff_c: float | None
+
+
+class Derivation(TypedDict):
+    """The working of a value that comes from a formula."""
+
+    steps: list[str]
+    working: dict[str, float]
+
+
+class ChangeRow(TypedDict, total=False):
+    """A row of changes.csv, by the columns that are read by name."""
+
+    scenario: Required[str]
+    return_period_yr: Required[float]
+    notes: Required[str]
+    method: str
+    equation: str
+    peak_change_pct: float | None
+
+
+class RoutingRow(TypedDict, total=False):
+    """A row of routing.csv, by the columns that are read by name."""
+
+    scenario: Required[str]
+    return_period_yr: Required[float]
+    downstream_id: str
+    reach_method: str
+
+
+class Case(TypedDict):
+    """An outlet in one scenario. `overridden` holds our own value of each overridden column."""
+
+    outlet_id: str
+    status: str
+    warnings: list[str]
+    values: dict[str, Value]
+    origins: dict[str, str]
+    overridden: dict[str, Value | None]
+    overlay: list[PatchEntry]
+    tc_segments: list[SegmentEntry]
+    derivations: NotRequired[dict[str, Derivation]]
+
+
+class OutletEntry(Case):
+    """An outlet in existing conditions, with the estimates and table rows of every scenario."""
+
+    given_xy: list[float] | None
+    peaks: list[Peak]
+    skipped: list[Skip]
+    scenarios: dict[str, Case]
+    changes: list[ChangeRow]
+    routing: list[RoutingRow]
+    stage_storage: list[dict[str, Value]]
+
+
+class ReportSettings(TypedDict):
+    """The settings that a report may change. The document holds all of the study's."""
+
+    title: str | None
+    project: str | None
+    location: str | None
+    designer: str | None
+    checker: str | None
+    date: str | None
+    units: Units
+
+
+class Resolved(TypedDict, total=False):
+    """What the settings that were left to a default came to, by those that are read by name."""
+
+    return_periods: list[float]
+
+
+class InputFile(TypedDict):
+    """A table given in Python has no `path`. A file too large to hash has `bytes` instead."""
+
+    role: str
+    path: str | None
+    sha256: str | None
+    bytes: NotRequired[int]
+    modified: NotRequired[str]
+
+
+class Document(TypedDict):
+    """All of results.json but its closing list of files, which `writers.folder` keeps."""
+
+    format: str
+    format_version: int
+    peakshed_version: str
+    created: str
+    command: str
+    settings: ReportSettings
+    resolved: Resolved
+    profile: dict[str, str]
+    inputs: list[InputFile]
+    software: dict[str, str]
+    crs: str | None
+    notices: list[str]
+    outlets: list[OutletEntry]
+    procedures: list[Procedure]
