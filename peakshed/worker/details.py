@@ -61,6 +61,8 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     """An outlet's entry in the document, read as the report reads it, with the shapes it lacks."""
     [entry] = StudyResults(build_document(run, [outlet]), Path()).outlets
     units, plain = run.study.units, cache(lambda text: in_plain_words(text, entry.titles))
+    cases = {EXISTING: entry, **entry.scenarios}
+    columns = _columns([name for case in cases.values() for name in case.values], run)
     return {
         "id": entry.id,
         "flow_unit": unit_symbol("peak_cfs", units),
@@ -82,50 +84,55 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
             name: {
                 "failed": case.failed,
                 "warnings": list(map(plain, case.case["warnings"])),
-                "values": _values(case, run),
+                "values": _values(case, columns, units),
                 "methods": [_method(series, outlet, units, plain) for series in case.methods],
                 "changes": _changes(case),
             }
-            for name, case in {EXISTING: entry, **entry.scenarios}.items()
+            for name, case in cases.items()
         },
     }
 
 
-def _values(outlet: OutletResults, run: Run) -> list[Reply]:
-    """Every value that is known, and every one that could be given."""
-    units, vocabulary = run.study.units, Vocabulary(run.profile)
+def _columns(known: list[str], run: Run) -> dict[str, Reply]:
+    """What is the same in every scenario, about each column that the dock may list."""
+    units, vocabulary, found = run.study.units, Vocabulary(run.profile), {}
     unasked = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
-    rows = []
-    for name in dict.fromkeys([*_FIRST, *COLUMNS, *outlet.values, *run.profile.variables()]):
-        meaning, value = vocabulary.meaning(name), outlet.values.get(name)
-        if not meaning or name in _LEFT_OUT or (value is None and not meaning.column.settable):
-            continue
-        factor = in_units(name, units)[1]
-        rows.append(
-            vars(meaning.column)
-            | {
+    for name in dict.fromkeys([*_FIRST, *COLUMNS, *known, *run.profile.variables()]):
+        if name not in _LEFT_OUT and (meaning := vocabulary.meaning(name)):
+            found[name] = vars(meaning.column) | {
                 "name": name,
                 "settable": meaning.column.settable and name != "area_mi2",  # area_ac gives it
                 "usual": name in _FIRST and name not in unasked,
                 "unit": unit_symbol(name, units),
-                "factor": factor,
-                "value": value,
-                "text": _text(value, name, factor),
-                "origin": outlet.case["origins"].get(name, "").replace("_", " "),
-                "ours": _text(outlet.case["overridden"].get(name), name, factor),
+                "factor": in_units(name, units)[1],
             }
-        )
-    return rows
+    return found
 
 
-def _text(value: Value | None, name: str, factor: float) -> str:
+def _values(outlet: OutletResults, columns: dict[str, Reply], units: Units) -> list[Reply]:
+    """Every value that is known, and every one that could be given."""
+    return [
+        {
+            **column,
+            "value": (value := outlet.values.get(name)),
+            "text": _text(value, name, units),
+            "origin": outlet.case["origins"].get(name, "").replace("_", " "),
+            "ours": _text(outlet.case["overridden"].get(name), name, units),
+        }
+        for name, column in columns.items()
+        if name in outlet.values or column["settable"]
+    ]
+
+
+def _text(value: Value | None, name: str, units: Units) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if name.endswith(("_lon", "_lat")):
         return f"{value:.5f}"
-    return f"{value * factor:,.1f}" if "elevation" in name else figures(value * factor)
+    value *= in_units(name, units)[1]
+    return f"{value:,.1f}" if "elevation" in name else figures(value)
 
 
 def _method(series: Series, outlet: Outlet, units: Units, plain: Callable[[str], str]) -> Reply:
