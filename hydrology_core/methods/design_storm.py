@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from hydrology_core.errors import MissingInputError
 from hydrology_core.methods.site import Site
@@ -16,7 +16,7 @@ ASSUMED_STORM = " (assumed: set the storm for your region)"
 _TABLE_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320, 5760, 10080)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Options:
     """A study's settings for storms and hydrographs.
 
@@ -32,9 +32,7 @@ class Options:
     triangular: bool = False
     keep: bool = True
     named_methods: Collection[str] = ()
-    shared_depths: dict[Hashable, dict[float, "Depth | str"]] = field(
-        default_factory=dict, repr=False, compare=False
-    )
+    shared_depths: dict[Hashable, dict[float, "Depth | str"]] = field(default_factory=dict)
 
     @cached_property
     def durations_min(self) -> tuple[float, ...]:
@@ -72,15 +70,11 @@ class DesignRain:
         durations, key = self.options.durations_min, (self.site.rainfall.key, period)
         if len(durations) == 1:
             return [self.depth(durations[0], period)]
-        if key not in self.options.shared_depths:
-            others = (duration for duration in durations if duration != MIN_PER_DAY)
-            self.options.shared_depths[key] = {
-                item: self._try_depth(item, period) for item in others
-            }
-        shared = self.options.shared_depths[key]
-        tried = [
-            shared.get(duration) or self._try_depth(duration, period) for duration in durations
-        ]
+        cache = self.options.shared_depths
+        if key not in cache:
+            cache[key] = {at: self._try_depth(at, period) for at in durations if at != MIN_PER_DAY}
+        shared = cache[key]
+        tried = [shared.get(at) or self._try_depth(at, period) for at in durations]
         if not (found := [item for item in tried if isinstance(item, Depth)]):
             raise MissingInputError(str(tried[0]))
         return found
@@ -123,8 +117,11 @@ class DesignRain:
         span = "" if wanted == (1440,) else f" over {duration_text(duration)}"
         depth = f"{critical.rain_in:.2f} in{span} from {critical.source}"
         notes = [f"{storm.title} storm{assumed}, {depth}.", *critical.notes]
-        searched, lacking = _search_notes(tuple(tried_min), wanted)
-        notes += searched
+        if len(tried_min) > 1:
+            searched = f"{duration_text(tried_min[0])} to {duration_text(tried_min[-1])}"
+            notes.append(f"That is the critical one of {len(tried_min)} durations, {searched}.")
+        if lacking := ", ".join([duration_text(item) for item in wanted if item not in tried_min]):
+            notes.append(f"There is no rainfall for {lacking}.")
         if duration == tried_min[-1] < wanted[-1] or duration == tried_min[0] > wanted[0]:
             self.site.basin.warn(
                 f"The critical storm may have been missed: there is no rainfall for {lacking}. "
@@ -133,17 +130,3 @@ class DesignRain:
         if storm.caution:
             notes.append(storm.caution)
         return notes
-
-
-@lru_cache(maxsize=64)
-def _search_notes(
-    tried_min: tuple[float, ...], wanted_min: tuple[float, ...]
-) -> tuple[tuple[str, ...], str]:
-    """Describe the search for the critical duration, and list those with no rainfall."""
-    notes = []
-    if len(tried_min) > 1:
-        first, last = duration_text(tried_min[0]), duration_text(tried_min[-1])
-        notes.append(f"That is the critical one of {len(tried_min)} durations, {first} to {last}.")
-    if lacking := ", ".join(duration_text(item) for item in wanted_min if item not in tried_min):
-        notes.append(f"There is no rainfall for {lacking}.")
-    return tuple(notes), lacking

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hydrology_core.errors import MissingInputError
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.model.calculation import Calculation, Method
-from hydrology_core.model.limits import Limits, Value, all_hold, breaches, unknowns
+from hydrology_core.model.limits import Value, all_hold, breaches, unknowns
 
 
 @dataclass(slots=True)
@@ -36,44 +36,44 @@ def estimate_each(
     method: Method, basin: Basin, periods: Sequence[float], scenario: str = EXISTING
 ) -> list[Estimate]:
     """Estimate the peak for each return period, from the shortest up, and check its range."""
-    estimates, usual_limits = [], method.limits
+    estimates, checked = [], None
     last_period = last_cfs = 0.0
+    names = (*method.fitted_limits, *method.rules.limited_names)
     for period in periods:
-        estimates.append(item := Estimate(method, period, scenario=scenario))
         try:
-            done = item.calculation = method.calculate(period)
+            done = method.calculate(period)
         except MissingInputError as error:
-            item.needs = str(error)
-            item.breaches = breaches(_limits(method, usual_limits, basin.values), basin.values)
+            known = _check_range(method, basin.values)[0]
+            estimates.append(Estimate(method, period, None, str(error), known, scenario=scenario))
             continue
         values = basin.values | done.working
-        _check_range(item, _limits(method, usual_limits, values), values)
-        if (item.breaches or item.unfitted) and method.spec.band_needs_range:
+        # The check is a tenth of the work, and its numbers are mostly the same in every storm.
+        if (numbers := list(map(values.get, names))) != checked:
+            checked, (out, unfitted, remarks) = numbers, _check_range(method, values)
+        if (out or unfitted) and method.spec.band_needs_range:
             done.band = None
-        item.notes += done.notes
+        notes = remarks + done.notes
         for note in method.rules.notes:
             if all_hold(note.when, values):
-                item.notes.append(note.text)
+                notes.append(note.text)
         if done.peak_cfs < last_cfs:
-            item.notes.append(f"This method's flow is below its {last_period:g}-year flow.")
+            notes.append(f"This method's flow is below its {last_period:g}-year flow.")
         last_period, last_cfs = period, done.peak_cfs
+        estimates.append(Estimate(method, period, done, "", out, notes, unfitted, False, scenario))
     return estimates
 
 
-def _limits(method: Method, limits: Limits, values: Mapping[str, Value]) -> Limits:
-    """Add the limits of the manual's cases that apply."""
+def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[str], ...]:
+    """List the limits that are broken, the fitted ones that are, and the notes on both."""
+    limits = method.limits
     for case in method.rules.cases:
         if all_hold(case.when, values):
-            limits = limits | case.limits
-    return limits
-
-
-def _check_range(item: Estimate, limits: Limits, values: Mapping[str, Value]) -> None:
-    item.breaches = breaches(limits, values)
-    item.notes += [f"Out of range: {clause}." for clause in item.breaches]
-    if item.method.fitted_limits and not item.breaches:
-        item.unfitted = breaches(item.method.fitted_limits, values)
-        for clause in item.unfitted:
-            item.notes.append(f"Allowed by the manual, but outside the fitted data: {clause}.")
+            limits |= case.limits
+    out = breaches(limits, values)
+    unfitted = [] if out else breaches(method.fitted_limits, values)
+    notes = [f"Out of range: {clause}." for clause in out]
+    for clause in unfitted:
+        notes.append(f"Allowed by the manual, but outside the fitted data: {clause}.")
     for name in unknowns(limits, values):
-        item.notes.append(f"Its limit on {name} is not checked: give it.")
+        notes.append(f"Its limit on {name} is not checked: give it.")
+    return out, unfitted, notes

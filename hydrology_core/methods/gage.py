@@ -84,9 +84,8 @@ class _Gage:
         if self._regression is None:
             notes = ["No regression is in range, so the gage stands alone."] if self._alone else []
             steps: Steps = (_FROM_GAGE, "peak_cfs = gage_cfs")
-            return Calculation(
-                gage_cfs, "gage_cfs", working, notes, steps=steps, band=self._band(period)
-            )
+            band = self._band(period)
+            return Calculation(gage_cfs, "gage_cfs", working, notes, steps=steps, band=band)
         if self._needs:
             raise MissingInputError(f"needs {' and '.join(self._needs)}, to choose the regression")
         here = self._regression.calculate(period)
@@ -109,10 +108,8 @@ class _Gage:
             steps += ("weighted_gage_cfs = gage_cfs  # with no record length, taken as weighted",)
         working["gage_ratio"] = ratio = working["weighted_gage_cfs"] / there
         working["transfer_factor"] = factor = transfer_factor(area, gage_area, ratio)
-        formula = "transfer_factor × regression_cfs"
-        return Calculation(
-            factor * here.peak_cfs, formula, working, here.notes, steps=steps + _TRANSFER
-        )
+        peak, formula = factor * here.peak_cfs, "transfer_factor × regression_cfs"
+        return Calculation(peak, formula, working, here.notes, steps=steps + _TRANSFER)
 
     def _weighted(self, working: dict[str, float], regression_cfs: float) -> float:
         if "equivalent_years" not in working:
@@ -134,9 +131,8 @@ class _Gage:
         return regression.calculate(period, values).peak_cfs
 
     def _band(self, period: float) -> Band | None:
-        lower, upper = (
-            self._basin.optional(f"gage_{s}_{period:g}yr_cfs") for s in ("lower", "upper")
-        )
+        lower = self._basin.optional(f"gage_lower_{period:g}yr_cfs")
+        upper = self._basin.optional(f"gage_upper_{period:g}yr_cfs")
         if lower is None or upper is None:
             return None
         return Band(lower, upper, "the 90 % confidence limits of the gage's curve")

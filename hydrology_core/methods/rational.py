@@ -20,6 +20,7 @@ from hydrology_core.profiles.rainfall import BOUNDS_MEANING
 from hydrology_core.runoff.partial_areas import critical_part
 from hydrology_core.runoff.rational import rational_peak_cfs
 
+_Factor = Annotated[float, Field(ge=1, le=2)]
 PARTIAL_COLUMNS = ("partial_area_ac", "partial_runoff_c", "partial_tc_min")
 _FACTORED = ("design_c = min(frequency_factor * runoff_c, 1)",)
 _FACTORED_IN_PART = (
@@ -43,9 +44,7 @@ _OWN_TC = (
 
 class RationalRules(MethodRules):
     sheet_flow: Literal["tr55", "kinematic_wave"] = "tr55"
-    frequency_factors: dict[PositiveFloat, Annotated[float, Field(ge=1, le=2)]] = Field(
-        default_factory=dict
-    )
+    frequency_factors: dict[PositiveFloat, _Factor] = Field(default_factory=dict)
     frequency_factor_on: Literal["all", "pervious"] = "all"
     partial_areas: bool = False
 

@@ -16,14 +16,14 @@ from hydrology_core.rainfall.storms import BALANCED, MassCurve, duration_text
 
 _CFS_PER_AC_IN_HR = 1 / (12 * 60 * AC_FT_PER_CFS_MIN)  # 1.008
 _FORMULA = "runoff_c × intensity_in_hr × area_ac, at each step of the storm"
-_STEPS = (
-    "intensity_in_hr  # in the heaviest step of the storm",
-    "volume_ac_ft = {0} * rain_in * area_ac / 12",
-    "peak_cfs = {0} * intensity_in_hr * area_ac",
-)
-_PLAIN_STEPS, _DESIGN_STEPS = (
-    tuple(step.format(name) for step in _STEPS) for name in ("runoff_c", "design_c")
-)
+_STEPS = {
+    c: (
+        "intensity_in_hr  # in the heaviest step of the storm",
+        f"volume_ac_ft = {c} * rain_in * area_ac / 12",
+        f"peak_cfs = {c} * intensity_in_hr * area_ac",
+    )
+    for c in ("runoff_c", "design_c")
+}
 
 
 class RationalHydrographRules(MethodRules):
@@ -113,7 +113,7 @@ def _modified(rain: DesignRain, period: float) -> Calculation:
     working = {"runoff_c": c, "area_ac": area, "tc_min": catchment.tc_min}
     working |= _working(depth, step, peak / (c * area), flows.peak_time_min, c * area)
     kept = flows if rain.options.keep else None
-    return Calculation(peak, _FORMULA, working, notes, site.segments, kept, _PLAIN_STEPS)
+    return Calculation(peak, _FORMULA, working, notes, site.segments, kept, _STEPS["runoff_c"])
 
 
 def _balanced(rain: DesignRain, rules: RationalHydrographRules, period: float) -> Calculation:
@@ -131,11 +131,9 @@ def _balanced(rain: DesignRain, rules: RationalHydrographRules, period: float) -
     ]
     working = {"design_c": c, "area_ac": area, "tc_min": tc}
     working |= _working(depth, tc, intensity, (count // 2 + 1) * tc, c * area)
-    flows = (
-        rational_flows(c * area, rain.balanced_in(depth, tc, tc), tc) if rain.options.keep else None
-    )
-    peak = c * intensity * area
-    return Calculation(peak, _FORMULA, working, notes, whole.segments, flows, _DESIGN_STEPS)
+    peak, keep = c * intensity * area, rain.options.keep
+    flows = rational_flows(c * area, rain.balanced_in(depth, tc, tc), tc) if keep else None
+    return Calculation(peak, _FORMULA, working, notes, whole.segments, flows, _STEPS["design_c"])
 
 
 def _working(

@@ -29,7 +29,6 @@ _SPECS: list[MethodSpec[Any]] = [
     GAGE,
 ]
 METHODS.update({spec.name: spec for spec in _SPECS})
-METHOD_NAMES = tuple(METHODS)
 WORKING_NUMBERS = frozenset(name for spec in _SPECS for name in spec.working_numbers)
 """The results of the working that a profile's limits and notes may test."""
 

@@ -25,7 +25,6 @@ class _Plan:
 
     rows: list[Row]
     variables: tuple[str, ...]
-    needs: set[str]
     formula: str
     steps: Steps
     notes: list[str]
@@ -75,7 +74,7 @@ class Regression:
         if self._needs:
             raise MissingInputError(self._needs)
         values = self._basin.values if values is None else values
-        plan = self._plans.get(period) or self._plan(period)
+        plan = self._plans.get(period) or self._plans.setdefault(period, self._plan(period))
         notes, steps, working = list(plan.notes), plan.steps, {}
         if self._rural:
             rural = self._rural.calculate(period, values)
@@ -83,9 +82,9 @@ class Regression:
             steps = renamed(rural.steps, RURAL_PEAK) + steps
             working = {n: v for n, v in rural.working.items() if n not in _STATISTICS}
             values = {**values, RURAL_PEAK: rural.peak_cfs}
-        if not values.keys() >= plan.needs:
-            require_variables(self.parts, period, values)
         for name in plan.variables:
+            if name not in values:
+                require_variables(self.parts, period, values)
             working[name] = float(values[name])
         working |= plan.working
         if len(plan.rows) == 1:
@@ -118,9 +117,7 @@ class Regression:
         error = f"one {self._set.error}, {error_pct:.3g} %" if error_pct else ""
         variables = tuple(dict.fromkeys(name for row in rows for name in row.variables))
         steps = _steps(parts, rows, self._set.citation)
-        plan = _Plan(rows, variables, set(variables), formula, steps, notes, working, spread, error)
-        self._plans[period] = plan
-        return plan
+        return _Plan(rows, variables, formula, steps, notes, working, spread, error)
 
 
 def regression_methods(site: Site) -> list[Method]:

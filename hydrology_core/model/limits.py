@@ -123,11 +123,11 @@ Limits = dict[str, Limit]
 
 def breaches(limits: Limits, values: Mapping[str, Value]) -> list[str]:
     """Describe each limit that is broken. An unknown number breaks no limit."""
-    return [
-        f"{name} is {shown(values.get(name, 'not given'))}, and must be {limit}"
-        for name, limit in limits.items()
-        if (name in values or limit.on_text) and not limit.holds(values.get(name, ""))
-    ]
+    found = []
+    for name, limit in limits.items():
+        if (name in values or limit.on_text) and not limit.holds(values.get(name, "")):
+            found.append(f"{name} is {shown(values.get(name, 'not given'))}, and must be {limit}")
+    return found
 
 
 def any_breach(limits: Limits, values: Mapping[str, Value]) -> bool:

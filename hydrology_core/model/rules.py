@@ -1,11 +1,12 @@
 """A profile's rules for Tc, curve numbers and design frequency, and those that methods share."""
 
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
 from hydrology_core.model.expressions import names_in
-from hydrology_core.model.limits import Limit, Limits, Model
+from hydrology_core.model.limits import Limits, Model
 
 Names = dict[str, PositiveFloat]
 ReachMethod = Literal["lag", "muskingum", "muskingum_cunge"]
@@ -40,10 +41,13 @@ class MethodRules(Model):
     optional: bool = False
 
     @property
-    def conditions(self) -> list[tuple[str, Limit]]:
-        parts = [self.when, self.limits, *(note.when for note in self.notes)]
-        parts += [part for case in self.cases for part in (case.when, case.limits)]
-        return [condition for part in parts for condition in part.items()]
+    def range_conditions(self) -> list[Limits]:
+        return [self.limits, *(part for case in self.cases for part in (case.when, case.limits))]
+
+    @cached_property
+    def limited_names(self) -> list[str]:
+        """The values that decide whether the method is in range."""
+        return [name for part in self.range_conditions for name in part]
 
 
 class GageRules(MethodRules):

@@ -5,15 +5,8 @@ from collections.abc import Mapping
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    ConfigDict,
-    Field,
-    PositiveFloat,
-    create_model,
-    field_validator,
-    model_validator,
-)
+import pydantic
+from pydantic import AfterValidator, Field, PositiveFloat, field_validator, model_validator
 
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
@@ -53,13 +46,13 @@ def _rules_model() -> type[Model]:
         name: (spec.rules, {}) if spec.has_sets else (spec.rules | None, None)
         for name, spec in METHODS.items()
     }
-    return create_model("Methods", __base__=Model, **fields)
+    return pydantic.create_model("Methods", __base__=Model, **fields)
 
 
 class Methods(Model):
     """Each method's rules, as an attribute of its name: None where the manual does not offer it."""
 
-    model_config = ConfigDict(extra="allow")
+    model_config = pydantic.ConfigDict(extra="allow")
 
     regression: dict[str, MethodRules]
 
@@ -238,7 +231,7 @@ class Profile(Model):
         if self.curve_number_equation:
             found |= dict.fromkeys(names_in(self.curve_number_equation.formula), False)
         for rules in self.methods.all_rules():
-            found |= {name: limit.on_text for name, limit in rules.conditions}
+            conditions += [rules.when, *rules.range_conditions, *(n.when for n in rules.notes)]
         found |= {name: limit.on_text for part in conditions for name, limit in part.items()}
         return found | dict.fromkeys(self.region_columns, True)
 

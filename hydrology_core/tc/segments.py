@@ -18,14 +18,6 @@ _MANNING = (
     "  # Manning's equation"
 )
 _WAVE = "time_min = coefficient * (manning_n * length_ft)^0.6 / ({}^0.4 * slope_ft_ft^0.3)"
-_WAVE_STEPS = {
-    (duration, excess): (
-        f"intensity_in_hr  # in a storm as long as {span}, found by trial",
-        _WAVE.format("(runoff_c * intensity_in_hr)" if excess else "intensity_in_hr"),
-    )
-    for duration, span in (("sheet", "the sheet flow time"), ("tc", "Tc"))
-    for excess in (False, True)
-}
 _STEEP, _FLAT = 0.007, 0.006  # INDOT section 29-7.13
 
 
@@ -65,18 +57,15 @@ class Reach:
     ) -> Segment:
         working = {**self.values, **working}
         slope = working.pop("slope_ft_ft", 0.0)
-        kind = "sheet" if self.kind in SHEET_KINDS else self.kind
-        return Segment(
-            kind, formula, self.length_ft, slope, time_min, working, self.steps + steps, title
-        )
+        kind, steps = "sheet" if self.kind in SHEET_KINDS else self.kind, self.steps + steps
+        return Segment(kind, formula, self.length_ft, slope, time_min, working, steps, title)
 
     def at_velocity(
         self, formula: str, title: str, velocity: float, working: dict[str, float], *steps: str
     ) -> Segment:
         time = travel_time.travel_time_min(self.length_ft, velocity)
-        return self.segment(
-            formula, title, time, working | {"velocity_ft_s": velocity}, *steps, _TIME
-        )
+        working = working | {"velocity_ft_s": velocity}
+        return self.segment(formula, title, time, working, *steps, _TIME)
 
 
 def kinematic_wave(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
@@ -89,7 +78,9 @@ def kinematic_wave(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     time = travel_time.kinematic_wave_time_min(
         reach.length_ft, reach.slope, n, excess, coefficient=k
     )
-    steps = _WAVE_STEPS[rules.kinematic_wave_duration, rules.kinematic_wave_excess]
+    span = "Tc" if rules.kinematic_wave_duration == "tc" else "the sheet flow time"
+    rate = "(runoff_c * intensity_in_hr)" if rules.kinematic_wave_excess else "intensity_in_hr"
+    steps = f"intensity_in_hr  # in a storm as long as {span}, found by trial", _WAVE.format(rate)
     title = "Sheet flow, by the kinematic wave"
     return reach.segment("kinematic_wave", title, time, working, *steps)
 
@@ -144,15 +135,15 @@ def _faa(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
 def _shallow(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     require_positive(slope_ft_ft=reach.slope)
     table, title = rules.shallow_velocity, "Shallow concentrated flow"
-    paved = reach.values.get("paved_pct")
-    if paved is None or paved in (0, 100):
-        k = table["paved" if paved else "unpaved"] if paved is not None else None
-        working = {"velocity_k": k or reach.look_up("velocity_k", table)}
-        steps = []
+    paved, steps = reach.values.get("paved_pct"), []
+    if paved is None:
+        working = {"velocity_k": reach.look_up("velocity_k", table)}
+    elif paved in (0, 100):
+        working = {"velocity_k": table["paved" if paved else "unpaved"]}
     else:
         k = 100 / (paved / table["paved"] + (100 - paved) / table["unpaved"])
         working = {"paved_k": table["paved"], "unpaved_k": table["unpaved"], "velocity_k": k}
-        steps = ["velocity_k = 100 / (paved_pct / paved_k + (100 - paved_pct) / unpaved_k)"]
+        steps.append("velocity_k = 100 / (paved_pct / paved_k + (100 - paved_pct) / unpaved_k)")
     velocity = working["velocity_k"] * math.sqrt(reach.slope)
     steps.append("velocity_ft_s = velocity_k * sqrt(slope_ft_ft)")
     return reach.at_velocity("tr55", title, velocity, working, *steps)

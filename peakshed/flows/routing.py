@@ -1,7 +1,7 @@
 """Routing every storm down a group of linked outlets, and the estimates that result."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -46,6 +46,12 @@ class Network:
     parts: list[Subbasin]
     step_min: float
     durations_min: dict[float, float] = field(default_factory=dict)
+
+    def route(self, duration_min: float, period: float) -> Iterable[tuple[Node, Passage | str]]:
+        """Route one storm, and give each outlet's flows or its missing input."""
+        parts, storm = {part.node.id: part for part in self.parts}, (duration_min, period)
+        nodes = [part.node for part in self.parts]
+        return route_network(nodes, lambda node: parts[node.id].runoff(*storm, self.step_min))
 
 
 class _Summary(NamedTuple):
@@ -115,8 +121,7 @@ def _search(
     # One storm without a result is enough to give none, since it may be the critical one.
     needs = {} if tried else dict.fromkeys(parts, "needs rainfall for the storm")
     for duration in sorted(tried):
-        runoff = partial(_runoff, parts, duration, period, network.step_min)
-        for node, passage in route_network([part.node for part in network.parts], runoff):
+        for node, passage in network.route(duration, period):
             if isinstance(passage, str):
                 needs[node.id] = passage
                 continue
@@ -142,12 +147,6 @@ def _flows(part: Subbasin, passage: Passage) -> dict[str, _Summary]:
         name: _Summary(flows.volume_ac_ft, flows.peak_time_min, flows if keep else None)
         for name, flows in (named | {ROUTED.name: passage.outflow}).items()
     }
-
-
-def _runoff(
-    parts: Mapping[str, Subbasin], duration_min: float, period: float, step_min: float, node: Node
-) -> Hydrograph:
-    return parts[node.id].runoff(duration_min, period, step_min)
 
 
 def _working(node: Node, passage: Passage) -> dict[str, float]:
