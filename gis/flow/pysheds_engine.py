@@ -39,8 +39,8 @@ def _library() -> tuple[Any, Any, Any]:
 def _patch_kernels() -> None:
     """Import pysheds so that it compiles only the kernels that are called, and not all 83.
 
-    It has no option for that. Without this, the first `peakshed demo` takes 102 s of CPU against 23
-    s.
+    It has no option for that. Without this, the first `peakshed demo` takes 102 s of CPU
+    against 23 s.
     """
     eager = numba.njit
 
