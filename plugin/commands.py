@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox
 
-from .dock.help_dialog import HelpDialog
+from .dock.help_dialog import HelpDialog, open_site
 from .dock.panel import Panel
 from .dock.settings_dialog import SettingsDialog
 from .errors import PluginError
@@ -32,7 +32,7 @@ class Commands:
             "run": self._run,
             "report": self._report,
             "settings": lambda: self._show(SettingsDialog(panel, session, panel.show_installer)),
-            "help": lambda: self._show(HelpDialog(panel), modal=False),
+            "help": lambda: open_site() or self._show(HelpDialog(panel), modal=False),
             "sample": self._sample,
             "open": self._open,
             "import": self._import,

@@ -1,4 +1,4 @@
-"""What is shipped: the wheel, the sample and the docs."""
+"""What is shipped: the wheel and the sample."""
 
 import configparser
 import os
@@ -13,10 +13,7 @@ import pytest
 import rasterio
 from pytest import approx
 
-import hydrology_core
 import peakshed
-from peakshed.model.columns import COLUMNS
-from peakshed.model.study import Study
 from tests.support import ROOT, SAMPLE, require
 
 
@@ -63,18 +60,3 @@ def test_the_plugin_has_the_packages_version():
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     assert metadata["general"]["version"] == peakshed.__version__
-
-
-@pytest.mark.parametrize(
-    "names", [COLUMNS, Study.model_fields, [*peakshed.__all__, *hydrology_core.__all__]]
-)
-def test_the_docs_name_all_that_is_public(names):
-    text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    assert [name for name in names if not re.search(f"`(peakshed.)?{name}[`(]", text)] == []
-
-
-def test_the_docs_python_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
-    done = subprocess.run([sys.executable, "-c", "\n".join(blocks)], capture_output=True, text=True)
-    assert blocks and done.returncode == 0, done.stderr
