@@ -4,14 +4,23 @@ import argparse
 import configparser
 import json
 import runpy
+import subprocess
+import sys
+import tempfile
 import tomllib
 import zipfile
 from dataclasses import asdict
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENGINE_FOLDERS = ("peakshed", "gis", "hydrology_core", "sample_data")
 LEFT_OUT = (".pyc", ".nbi", ".nbc", ".aux.xml", "-wal", "-shm", ".DS_Store")
+SITE_TOOLS = ("sphinx", "myst_parser", "furo")
+NO_SITE = (
+    "Help will show the manual as Markdown, without the reference, since neither this Python nor "
+    ".venv has the tools that build its site. To get them: python scripts/bootstrap.py test"
+)
 
 
 def shipped(folder: str) -> list[Path]:
@@ -25,10 +34,35 @@ def catalogue_json() -> bytes:
     return json.dumps([asdict(ask) for ask in catalogue().values()], indent=1).encode()
 
 
+def site_python() -> str | None:
+    """This Python or the project's, whichever has the tools that build the manual's site."""
+    if all(map(find_spec, SITE_TOOLS)):
+        return sys.executable
+    for python in (ROOT / ".venv/bin/python", ROOT / ".venv/Scripts/python.exe"):
+        probe = [str(python), "-c", f"import {', '.join(SITE_TOOLS)}"]
+        if python.exists() and not subprocess.run(probe, capture_output=True).returncode:
+            return str(python)
+    return None
+
+
+def site_files() -> dict[str, bytes]:
+    if not (python := site_python()):
+        print(NO_SITE, file=sys.stderr)
+        return {}
+    with tempfile.TemporaryDirectory() as scratch:
+        site = Path(scratch, "site")
+        command = [python, str(ROOT / "scripts/build_docs.py"), "--out", str(site)]
+        if subprocess.run(command, stdout=subprocess.DEVNULL).returncode:
+            sys.exit("The manual's site did not build. --no-site leaves it out.")
+        files = sorted(path for path in site.rglob("[!.]*") if path.is_file())
+        return {path.relative_to(scratch).as_posix(): path.read_bytes() for path in files}
+
+
 def contents() -> dict[str, bytes]:
     files = {path.relative_to(ROOT / "plugin").as_posix(): path for path in shipped("plugin")}
     files |= {name: ROOT / name for name in ("metadata.txt", "LICENSE")}
-    files |= {path.relative_to(ROOT).as_posix(): path for path in shipped("docs")}
+    docs = (path for path in shipped("docs") if path.suffix in (".md", ".png"))
+    files |= {path.relative_to(ROOT).as_posix(): path for path in docs}
     for folder in ENGINE_FOLDERS:
         files |= {f"engine/{path.relative_to(ROOT).as_posix()}": path for path in shipped(folder)}
     files["engine/__main__.py"] = ROOT / "scripts" / "engine_main.py"
@@ -44,14 +78,16 @@ def contents() -> dict[str, bytes]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=ROOT / "dist")
-    out = parser.parse_args().out
+    parser.add_argument("--no-site", action="store_true", help="ship the manual as Markdown alone")
+    given = parser.parse_args()
+    out, site = given.out, {} if given.no_site else site_files()
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     out.mkdir(parents=True, exist_ok=True)
     # QGIS takes the plugin's id from the file's name, up to the first dot.
     path = out / f"peakshed.{metadata['general']['version']}.zip"
     with zipfile.ZipFile(path, "w") as archive:
-        for name, data in contents().items():
+        for name, data in (contents() | site).items():
             entry = zipfile.ZipInfo(f"peakshed/{name}")  # no dates: the same tree, the same zip
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)

@@ -15,7 +15,7 @@ HERE = Path(__file__).resolve().parent
 
 
 def build_zip(folder: Path) -> Path:
-    command = [sys.executable, str(HERE / "package_plugin.py"), "--out", str(folder)]
+    command = [sys.executable, str(HERE / "package_plugin.py"), "--no-site", "--out", str(folder)]
     return Path(subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip())
 
 
