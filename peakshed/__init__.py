@@ -11,10 +11,12 @@ from peakshed.version import __version__
 
 if TYPE_CHECKING:
     from peakshed.api import Results, delineate, peaks, profiles, run, streams, trace
+    from peakshed.checkup import Checkup, doctor
     from peakshed.flood_frequency import Frequency, frequency
     from peakshed.report.rebuild import write_report
 
 __all__ = [
+    "Checkup",
     "Frequency",
     "InputError",
     "OutputError",
@@ -22,6 +24,7 @@ __all__ = [
     "Results",
     "__version__",
     "delineate",
+    "doctor",
     "frequency",
     "peaks",
     "profiles",
@@ -31,6 +34,8 @@ __all__ = [
     "write_report",
 ]
 _HOMES = {
+    "Checkup": "checkup",
+    "doctor": "checkup",
     "Frequency": "flood_frequency",
     "frequency": "flood_frequency",
     "write_report": "report.rebuild",

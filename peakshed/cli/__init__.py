@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from peakshed.cli.commands import studies
+from peakshed.cli.commands.doctor import doctor
 from peakshed.cli.commands.frequency import frequency
 from peakshed.cli.commands.profiles import profiles
 from peakshed.cli.commands.report import report
@@ -43,6 +44,7 @@ for _command in (
     profiles,
     studies.streams,
     studies.trace,
+    doctor,
 ):
     app.command()(_command)
 
