@@ -62,3 +62,34 @@ def test_the_metadata_admits_qgis_4_and_names_an_icon(archive):
     metadata.read_string(archive.read("peakshed/metadata.txt").decode())
     assert metadata["general"]["qgisMaximumVersion"] == "4.99"
     assert f"peakshed/{metadata['general']['icon']}" in archive.namelist()
+
+
+def script(name, *arguments):
+    command = [sys.executable, ROOT / "scripts" / name, *arguments]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_it_is_publishable_only_with_every_contact(tmp_path):
+    given = {"email": "plugin@example.org", "repository": "https://example.org/a%20b"}
+    given |= dict.fromkeys(("tracker", "homepage"), "https://example.org/?a=1")
+    options = [f"--{name}={value}" for name, value in given.items()]
+    partly = script("package_plugin.py", "--no-site", "--out", tmp_path, *options[:2])
+    assert "not yet publishable: give --tracker, --homepage." in partly.stderr
+    done = script("package_plugin.py", "--no-site", "--out", tmp_path, *options)
+    assert (partly.returncode, done.returncode, done.stderr) == (0, 0, "")
+    metadata = configparser.ConfigParser()
+    with zipfile.ZipFile(done.stdout.strip()) as made:
+        metadata.read_string(made.read("peakshed/metadata.txt").decode())
+    assert given.items() <= dict(metadata["general"]).items()
+    refused = script("package_plugin.py", "--out", tmp_path, "--tracker=none\nversion=9")
+    assert refused.returncode == 2 and "--tracker takes" in refused.stderr
+
+
+def test_the_scan_finds_what_the_repository_would_block(tmp_path):
+    with zipfile.ZipFile(tmp_path / "plugin.zip", "w") as made:
+        made.writestr("plugin/__init__.py", 'token = "-"\nassert token\npassword = "guessable"\n')
+        made.writestr("plugin/setup.bat", "")
+    done = script("scan_plugin.py", tmp_path / "plugin.zip")
+    assert done.returncode == 1
+    for finding in (".py:1: B105", ".py:2: B101", ".py:3: Secret Keyword", "setup.bat: is a"):
+        assert finding in done.stdout
