@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox
 
+from .dock.doctor_dialog import DoctorDialog
 from .dock.help_dialog import HelpDialog, open_site
 from .dock.panel import Panel
 from .dock.settings_dialog import SettingsDialog
@@ -31,7 +32,10 @@ class Commands:
             "prepare": self._prepare,
             "run": self._run,
             "report": self._report,
-            "settings": lambda: self._show(SettingsDialog(panel, session, panel.show_installer)),
+            "settings": lambda: self._show(
+                SettingsDialog(panel, session, panel.show_installer, self._doctor)
+            ),
+            "doctor": self._doctor,
             "help": lambda: open_site() or self._show(HelpDialog(panel), modal=False),
             "sample": self._sample,
             "open": self._open,
@@ -70,6 +74,9 @@ class Commands:
             Qt.WindowModality.WindowModal if modal else Qt.WindowModality.NonModal
         )
         dialog.show()
+
+    def _doctor(self) -> None:
+        self._show(DoctorDialog(self._panel), modal=False)
 
     def _prepare(self) -> None:
         self._session.require_dem()

@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 PLUGIN_FOLDER = Path(__file__).parent
 ENGINE_FOLDER = PLUGIN_FOLDER / "engine"
 REQUIREMENTS = ENGINE_FOLDER / "requirements.txt"
+PINNED = ENGINE_FOLDER / "pinned"
 LOGO = PLUGIN_FOLDER / "icon.svg"
 
 

@@ -42,12 +42,13 @@ _ACTIONS = {
     "open": ("Open a study file…", "/mActionFileOpen.svg"),
     "import": ("Outlets from a layer…", "/mIconPointLayer.svg"),
     "export": ("Export study file…", "/mActionFileSaveAs.svg"),
+    "doctor": ("Check this computer…", "/mIconInfo.svg"),
     "zoom": ("Zoom to the basin", "/mActionZoomToSelected.svg"),
     "rename": ("Rename the outlet…", "/mActionToggleEditing.svg"),
     "remove": ("Remove the outlet", "/mActionDeleteSelected.svg"),
 }
-_ON_TOOLBAR, _IN_MENU, _OF_OUTLET = list(_ACTIONS)[:9], list(_ACTIONS)[:13], list(_ACTIONS)[13:]
-_NEED_NO_ENGINE = ("panel", "settings", "help")
+_ON_TOOLBAR, _IN_MENU, _OF_OUTLET = list(_ACTIONS)[:9], list(_ACTIONS)[:14], list(_ACTIONS)[14:]
+_NEED_NO_ENGINE = ("panel", "settings", "help", "doctor")
 
 
 class Window(QObject):

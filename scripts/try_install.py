@@ -1,9 +1,9 @@
-"""Press Install in a new QGIS profile, for real, and open the sample. It needs the network.
+"""Press Install in a new QGIS profile, for real, and open the sample.
 
-Usage: python scripts/try_install.py [PYTHON TO BUILD ON]
+It needs the package index, unless it is given a bundle.
 """
 
-import sys
+import argparse
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +14,7 @@ def drive(robot: Any) -> None:
     robot.install()
     page, began = robot.panel.installer, time.monotonic()
     page.python.setFilePath(robot.given["base"])
+    page.bundle.setFilePath(robot.given["bundle"])
     robot.click(page.install)
     robot.wait(lambda: not page.jobs.busy, 1800)
     robot.pause(0.1)
@@ -29,8 +30,12 @@ def drive(robot: Any) -> None:
 if __name__ == "__main__":
     from qgis_launch import launch
 
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("base", nargs="?", default="", help="the Python to build on")
+    parser.add_argument("--bundle", default="", help="the whole path of one from make_bundle.py")
+    given = vars(parser.parse_args())
     with tempfile.TemporaryDirectory() as scratch:
-        seen = launch(Path(__file__).resolve(), Path(scratch), "", 2000, base="".join(sys.argv[1:]))
+        seen = launch(Path(__file__).resolve(), Path(scratch), "", 2000, **given)
         files = Path(scratch).glob("profile/profiles/default/peakshed/env-*/**/*")
         size = sum(file.lstat().st_size for file in files)
     print(seen["log"])

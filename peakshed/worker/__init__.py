@@ -31,7 +31,6 @@ _ASKS: dict[str, Callable[..., dict[str, Any]]] = {
     "profile": studies.describe_profile,
     "open": studies.open_study,
     "export": studies.export_study,
-    "try_sample": studies.try_sample,
 }
 
 

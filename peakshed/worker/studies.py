@@ -9,11 +9,9 @@ from typing import Any
 from peakshed.errors import InputError, OutputError
 from peakshed.model.cache import Cache
 from peakshed.model.study import Study
-from peakshed.pipeline import execute
-from peakshed.progress import Progress, stage
+from peakshed.progress import Progress
 from peakshed.readers.files import read_toml
 from peakshed.readers.profiles import read_profile
-from peakshed.readers.sample import sample_study
 from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
 from peakshed.writers.formats import write_table
@@ -141,11 +139,3 @@ def _toml(value: Any, folder: Path | None = None) -> str:
         near = folder is not None and value.is_relative_to(folder.parent)
         value = Path(os.path.relpath(value, folder) if near else value).as_posix()
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def try_sample(progress: Progress) -> dict[str, Any]:
-    """Proves a new install, and leaves the kernels of both routing engines compiled."""
-    for index, engine in enumerate(("pysheds", "native")):
-        settings = {"study": sample_study(), "engine": engine, "cache": False, "report": False}
-        execute("run", settings, stage(progress, index / 2, (index + 1) / 2))
-    return {}

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsSettings
+from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
 
 from ..errors import CancelledError, PluginError
 from ..paths import icon, private_folder
 from ..runtime.installer import Installer
-from ..runtime.interpreter import SETTING, find_python
+from ..runtime.interpreter import SETTING, find_python, installed
 from ..runtime.jobs import Job, Jobs
 from .settings_dialog import python_picker
 from .widgets import heading, push_button, set_tint, text_label
@@ -30,6 +31,10 @@ class InstallPage(QWidget):
         self._back = push_button("Back", lambda: self.left.emit(False))
         self.python = python_picker()
         self.python.lineEdit().setPlaceholderText("Leave it empty, and one is found")
+        self.bundle = QgsFileWidget()
+        self.bundle.setFilter("Bundles of packages (*.zip)")
+        self.bundle.lineEdit().setPlaceholderText("Leave it empty to download the packages")
+        self.why = text_label(tint="warning")
         self.message, self._bar, self.log = text_label(), QProgressBar(), QPlainTextEdit()
         self.log.setReadOnly(True)
         self.log.setPlaceholderText("The install's log will be here.")
@@ -37,6 +42,7 @@ class InstallPage(QWidget):
         running.addWidget(self._bar)
         running.addWidget(self.cancel)
         page.addWidget(heading("Install Peakshed's engine"))
+        page.addWidget(self.why)
         page.addWidget(
             text_label(
                 "The engine needs some Python packages, which take a few minutes to download and "
@@ -47,6 +53,8 @@ class InstallPage(QWidget):
         page.addWidget(self.install)
         page.addWidget(text_label("Python 3.11 or later to build on (optional)"))
         page.addWidget(self.python)
+        page.addWidget(text_label("Bundle of packages, if there is no internet (optional)"))
+        page.addWidget(self.bundle)
         page.addLayout(running)
         for widget in (self.message, self.log, self._back):
             page.addWidget(widget)
@@ -63,14 +71,16 @@ class InstallPage(QWidget):
     def _start(self) -> None:
         self.log.clear()
         self._progress(0, "Starting")
-        installer = Installer(self.python.filePath(), self._logged.emit)
+        installer = Installer(self.python.filePath(), self._logged.emit, self.bundle.filePath())
         self.jobs.submit(Job("install", installer, self._done, self._failed))
 
     def _show_busy(self, busy: bool) -> None:
         for widget in (self._bar, self.cancel):
             widget.setVisible(busy)
-        for widget in (self.install, self.python):
+        for widget in (self.install, self.python, self.bundle):
             widget.setEnabled(not busy)
+        self.why.setText("" if find_python() else installed()[1])
+        self.why.setVisible(bool(self.why.text()))
         self._back.setVisible(not busy and bool(find_python()))
 
     def _progress(self, percent: int, message: str) -> None:

@@ -29,11 +29,13 @@ from .widgets import push_button, scrolled, text_label
 
 
 class SettingsDialog(QDialog):
-    def __init__(self, parent: Any, session: Session, install: Callable[[], None]) -> None:
+    def __init__(
+        self, parent: Any, session: Session, install: Callable[[], None], doctor: Callable[[], None]
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Peakshed settings")
         self.resize(980, 520)
-        self._session, self._install = session, install
+        self._session, self._install, self._doctor = session, install, doctor
         self.fields: dict[str, Field] = {}
         self.topics, self._pages = QListWidget(), QStackedWidget()
         self.topics.currentRowChanged.connect(self._pages.setCurrentIndex)
@@ -107,9 +109,10 @@ class SettingsDialog(QDialog):
         self.python.setFilePath(QgsSettings().value(interpreter.SETTING, ""))
         self.python.lineEdit().setPlaceholderText("One that already has Peakshed's packages")
         form.addRow("Use this Python instead", self.python)
-        button = push_button("Install the engine again…", self._reinstall)
-        button.setAutoDefault(False)
-        form.addRow("", button)
+        self.check = push_button("Check this computer…", self._doctor)
+        for button in (self.check, push_button("Install the engine again…", self._reinstall)):
+            button.setAutoDefault(False)
+            form.addRow("", button)
 
     def _reinstall(self) -> None:
         self.reject()

@@ -6,7 +6,6 @@ rasterio, pyproj and numba bring their own GDAL, PROJ and LLVM, which crash QGIS
 from __future__ import annotations
 
 import json
-import subprocess
 import threading
 from collections import deque
 from contextlib import suppress
@@ -59,7 +58,7 @@ class Engine:
 class _Child:
     def __init__(self, python: str) -> None:
         self._python = python
-        self.process = processes.start([python, str(ENGINE_FOLDER)], subprocess.PIPE)
+        self.process = processes.start([python, str(ENGINE_FOLDER)])
         self._lines: Queue[bytes] = Queue()
         self._log: deque[bytes] = deque(maxlen=12)
         processes.pump(self.process.stdout, self._lines.put)
@@ -74,10 +73,10 @@ class _Child:
         on_progress: Callable[[int, str], None],
         is_cancelled: Callable[[], bool],
     ) -> dict[str, Any]:
-        assert self.process.stdin is not None
+        requests = processes.pipe(self.process.stdin)
         with suppress(OSError, ValueError):  # a child that is dead says why below
-            self.process.stdin.write(json.dumps(message).encode() + b"\n")
-            self.process.stdin.flush()
+            requests.write(json.dumps(message).encode() + b"\n")
+            requests.flush()
         for line in processes.lines_of(self._lines, is_cancelled):
             # Any other line is a wrapper script's, or was cut short by the child's death.
             if line.startswith(b'{"event"') and line.endswith(b"\n"):

@@ -2,174 +2,161 @@
 
 from __future__ import annotations
 
-import os
-import re
+import json
 import shutil
-import tempfile
+import sys
+import uuid
 from pathlib import Path
-from typing import Callable
-from urllib.parse import quote
+from typing import Any, Callable, Iterator
 
-from qgis.core import QgsSettings
-
-from ..errors import PluginError
-from ..paths import REQUIREMENTS, private_folder
-from . import processes, pythons
-from .child import Engine
+from ..errors import CancelledError, PluginError
+from ..paths import ENGINE_FOLDER, PINNED, private_folder
+from . import packages, pythons
 from .interpreter import note_installed, python_of
 from .jobs import Job
+from .runner import Runner
 
-_FIT = (
-    "import sys, ssl, sqlite3; print('Python', sys.version.split()[0]); "
-    "sys.exit('It is too old.' if sys.version_info < (3, 11) else "
-    "'It is a 32-bit build.' if sys.maxsize < 2**32 else 0)"
-)
-_FETCHED_PYTHON = "3.12"
+_PROBE = Path(__file__).with_name("probe.py")
+# Not all wheels exist for Windows on ARM, which runs x64 programs.
+_DOWNLOADED = "cpython-3.12-windows-x86_64-none" if sys.platform == "win32" else "cpython-3.12"
 _NEEDED_BYTES = 2 * 10**9
-_ABOUT_PACKAGES = 65
-_CAUSES = (
-    ("No space left|not enough space", "The disk is full. Free 2 GB, and try again."),
-    (
-        "CERTIFICATE_VERIFY_FAILED|invalid peer certificate",
-        "The package server's certificate was refused, as happens behind some company proxies. "
-        "Ask for the proxy's certificate, and name its file in the environment variables PIP_CERT "
-        "and SSL_CERT_FILE.",
-    ),
-    (
-        "ConnectionError|ProxyError|timed out|Failed to (fetch|download|establish)|"
-        "[Nn]etwork|offline|from versions: none",
-        "The packages could not be downloaded. Check the internet connection and the proxy "
-        "(Settings > Options > Network), then try again. With no internet, name a Python that "
-        "already has the packages, in Peakshed's settings.",
-    ),
-)
-_NO_PYTHON = (
-    "No Python 3.11 or later that can make an environment was found, and none could be fetched. "
-    "Install Python from python.org (on Debian or Ubuntu: sudo apt install python3-venv), or "
-    "choose one that you have, and try again."
-)
+_INSTALL = ("install", "--only-binary=:all:", "--no-deps", "--retries=2", "--no-user")
+# OSGeo4W keeps OpenSSL in bin, where only its own site-packages looks. That folder is open for this
+# import alone, since it also holds another GDAL.
+_LEND_SSL = "import os; _bin = os.add_dll_directory({!a}); import _ssl, _hashlib; _bin.close()\n"
+
+
+class _UnfitError(Exception):
+    """Why one Python will not do. The next may."""
 
 
 class Installer:
     """Made on the main thread, and called off it. An earlier install stays until this one works."""
 
-    def __init__(self, named_python: str, log: Callable[[str], None]) -> None:
-        self._named, self._log = named_python, log
+    def __init__(self, named_python: str, log: Callable[[str], None], bundle: str = "") -> None:
+        self._named, self._bundle = named_python, bundle
         self._folder = private_folder()
-        self._variables = {
-            "PYTHONUNBUFFERED": "1",
-            "PYTHONNOUSERSITE": "1",
-            "PIP_USER": "0",
-            "PIP_DISABLE_PIP_VERSION_CHECK": "1",
-            "UV_PYTHON_INSTALL_DIR": str(self._folder / "python"),
-            "NO_COLOR": "1",
-            **_proxy(),
-        }
-        self._said: list[str] = []
+        self._wheels = self._folder / "wheels"
+        self._runner = Runner(self._folder, log)
+        self._served = packages.served()
 
     def __call__(self, job: Job) -> None:
-        self._job = job
+        self._runner.job = job
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             if shutil.disk_usage(self._folder).free < _NEEDED_BYTES:
                 raise PluginError(f"{self._folder}: the install needs 2 GB. Free some space.")
-            environment = Path(tempfile.mkdtemp(prefix="env-", dir=self._folder))
-            try:
-                self._install(environment)
-                note_installed(environment)
-            except BaseException:
-                shutil.rmtree(environment, ignore_errors=True)
-                raise
+            if self._bundle:
+                self._runner.step(1, "Opening the bundle")
+                self._served = packages.unpack_bundle(Path(self._bundle), self._wheels)
+            environment = self._install_on_any()
         except OSError as error:
             raise PluginError(f"{self._folder}: cannot be written ({error.strerror}).") from None
+        finally:
+            shutil.rmtree(self._wheels, ignore_errors=True)
         for earlier in set(self._folder.glob("env-*")) - {environment}:
             shutil.rmtree(earlier, ignore_errors=True)
+        self._runner.step(100, f"Installed in {environment}")
 
-    def _install(self, environment: Path) -> None:
-        self._step(2, "Looking for a Python")
-        command = self._make(environment)
-        self._step(10, "Downloading the packages")
-        if not self._run(*command, "-r", str(REQUIREMENTS)):
-            raise self._failure("The packages could not be installed. The log says why.")
-        self._step(80, "Trying the engine on the sample, which also compiles it")
-        engine = Engine()
-        try:
-            engine.request(
-                str(python_of(environment)),
-                {"ask": "try_sample"},
-                lambda percent, message: self._job.progress(80 + percent // 5, message),
-                self._job.is_cancelled,
+    def _install_on_any(self) -> Path:
+        reasons: list[str] = []
+        for base in [self._named] if self._named else self._bases(reasons):
+            environment = self._folder / f"env-{uuid.uuid4().hex[:8]}"
+            try:
+                self._install(base, environment)
+                return environment
+            except BaseException as error:
+                shutil.rmtree(environment, ignore_errors=True)
+                if not isinstance(error, _UnfitError):
+                    raise
+                reasons.append(f"{base}: {error}")
+                self._runner.step(2, f"{base} {error}".rstrip("."))
+        if self._named:
+            raise PluginError(f"{reasons[0]} Choose another Python, or leave the box empty.")
+        raise PluginError(
+            "No Python here could run the engine, and no other could be downloaded. Install Python "
+            "3.12 from python.org (on Debian or Ubuntu: sudo apt install python3-venv), and try "
+            "again.\n" + "\n".join(reasons)
+        )
+
+    def _bases(self, reasons: list[str]) -> Iterator[str]:
+        """The Pythons on this computer, and last one that uv downloads."""
+        found = pythons.candidates()
+        yield from found
+        if not self._bundle:
+            try:
+                self._download_python(found)
+            except CancelledError:
+                raise
+            except PluginError as error:
+                reasons.append(f"Downloading a Python: {error}")
+        yield from pythons.downloaded(self._folder / "python")
+
+    def _download_python(self, found: list[str]) -> None:
+        runner, folder = self._runner, self._folder / "uv"
+        runner.step(4, "No Python here will do, so uv will download one")
+        fetch = ("-m", "pip", *_INSTALL, "--upgrade", "--target", folder, "-r", PINNED / "uv.txt")
+        for python in found:  # even an old Python's pip can fetch it
+            if pythons.find_uv(folder) or runner.download(python, *fetch):
+                break
+        if uv := pythons.find_uv(folder):
+            runner.download(uv, "python", "install", _DOWNLOADED)
+
+    def _install(self, base: str, environment: Path) -> None:
+        runner, python = self._runner, python_of(environment)
+        runner.step(3, f"Trying {base}")
+        self._probe(base)
+        facts = self._make(base, environment)
+        pip: list[str | Path] = [python, "-m", "pip"]
+        if not runner.run(python, "-m", "ensurepip"):  # Debian packs it apart
+            pip = [base, "-m", "pip", "--python", python]
+            if not runner.run(*pip, "--version"):
+                raise _UnfitError("has no pip.")
+        runner.step(10, "Getting the packages")
+        source = ("--no-index", "--find-links", self._wheels.as_uri()) if self._bundle else ()
+        pins = PINNED / f"{facts['platform']}.txt"
+        # Here, whatever a pip.ini says.
+        place = ("--prefix", environment, "--target=", "--no-warn-script-location")
+        if not runner.download(*pip, *_INSTALL, *place, *source, "-r", pins):
+            raise _UnfitError("could not install the packages. The log says why.")
+        runner.step(80, "Running the sample study, which also compiles the engine")
+        if not runner.run(python, ENGINE_FOLDER, "doctor"):
+            raise _UnfitError("could not run the sample study. The log says why.")
+        note_installed(environment, facts["platform"], facts["release"], Path(facts["base"]))
+
+    def _make(self, base: str, environment: Path) -> dict[str, Any]:
+        """Make the empty environment, and prove that its Python would write only there."""
+        if not self._runner.run(base, "-m", "venv", "--without-pip", environment):
+            raise _UnfitError("cannot make an environment.")
+        facts = self._probe(python_of(environment))
+        for place in map(Path, facts["places"]):
+            if environment.resolve() not in (place.resolve(), *place.resolve().parents):
+                raise _UnfitError(f"makes an environment that would install into {place}.")
+        if not facts["tls"]:
+            for folder in Path(facts["base"]).parents:
+                if any(folder.glob("bin/libssl*.dll")):
+                    lend = _LEND_SSL.format(str(folder / "bin"))
+                    Path(facts["places"][-1], "openssl.pth").write_text(lend, encoding="ascii")
+                    facts = self._probe(python_of(environment))
+                    break
+        if not (facts["tls"] or self._bundle):
+            raise _UnfitError("cannot import ssl, which downloads need.")
+        return facts
+
+    def _probe(self, python: str | Path) -> dict[str, Any]:
+        """What a Python is, if all the wheels exist for it."""
+        self._runner.run(python, _PROBE)
+        answers = [line for line in self._runner.said if line.startswith('{"release"')]
+        if not answers:
+            raise _UnfitError("is not a 64-bit Python 3.11 or later that starts.")
+        facts = json.loads(answers[-1])
+        platform, release = facts["platform"], facts["release"]
+        has = "the bundle is" if self._bundle else "the packages are"
+        if platform not in self._served:
+            raise _UnfitError(
+                f"is for {platform}, and {has} for {', '.join(sorted(self._served))}."
             )
-        finally:
-            engine.stop()
-        self._step(100, f"Installed in {environment}")
-
-    def _make(self, environment: Path) -> list[str]:
-        """Make the empty environment. Gives the command that installs into it."""
-        python, found = str(python_of(environment)), []
-        fit = None
-        for candidate in [self._named] if self._named else pythons.candidates():
-            found.append(candidate)
-            if self._run(candidate, "-c", _FIT):
-                fit = fit or candidate
-                if self._run(candidate, "-m", "venv", "--clear", str(environment)):
-                    return [python, "-m", "pip", "install", "--prefer-binary", "--retries", "2"]
-        if self._named and not fit:
-            raise PluginError(f"{self._named}: is not a 64-bit Python 3.11 or later.")
-        self._step(5, "No Python here can make an environment, so uv will")
-        uv = self._uv(found)
-        shutil.rmtree(environment)
-        if not self._run(uv, "venv", "--python", fit or _FETCHED_PYTHON, str(environment)):
-            raise PluginError(_NO_PYTHON)
-        return [uv, "pip", "install", "--compile-bytecode", "--python", python]
-
-    def _uv(self, found: list[str]) -> str:
-        """Even an old Python's pip can fetch it."""
-        folder = self._folder / "uv"
-        fetch = ["-m", "pip", "install", "--only-binary", ":all:", "--target", str(folder), "uv"]
-        uv = pythons.find_uv(folder)
-        if not uv and any(self._run(python, *fetch) for python in found):
-            uv = pythons.find_uv(folder)
-        if not uv:
-            raise self._failure(_NO_PYTHON)
-        return uv
-
-    def _run(self, *command: str) -> bool:
-        self._log("> " + " ".join("(a check)" if part == _FIT else part for part in command))
-        self._said = []
-        return processes.run(list(command), self._hear, self._job.is_cancelled, self._variables)
-
-    def _hear(self, line: str) -> None:
-        self._said.append(line)
-        if line.strip() and "━" not in line:
-            self._log(line)
-        if line.startswith(("Collecting ", "Downloading ")):
-            count = sum(said.startswith(line[:11]) for said in self._said)
-            name = re.split(r"[^\w.-]", line.split()[1])[0]
-            self._job.progress(min(10 + 45 * count // _ABOUT_PACKAGES, 55), f"Downloading {name}")
-        elif line.startswith(("Installing collected", "Prepared ")):
-            self._job.progress(60, "Unpacking the packages")
-
-    def _step(self, percent: int, message: str) -> None:
-        self._log(f"== {message}")
-        self._job.progress(percent, message)
-
-    def _failure(self, otherwise: str) -> PluginError:
-        said = "\n".join(line for line in self._said if not line.startswith("Collecting"))
-        causes = (message for pattern, message in _CAUSES if re.search(pattern, said))
-        return PluginError(next(causes, otherwise))
-
-
-def _proxy() -> dict[str, str]:
-    """QGIS's proxy, for pip and uv."""
-    settings = QgsSettings()
-    host, port, user, password, kind = (
-        str(settings.value(f"proxy/proxy{name}", "") or "")
-        for name in ("Host", "Port", "User", "Password", "Type")
-    )
-    enabled = settings.value("proxy/proxyEnabled", False, type=bool)
-    if not (enabled and host and kind.startswith("Http")) or os.environ.get("HTTPS_PROXY"):
-        return {}
-    login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
-    address = f"http://{login}{host}{port and ':'}{port}"
-    return {"HTTP_PROXY": address, "HTTPS_PROXY": address}
+        if release not in self._served[platform]:
+            releases = ", ".join(self._served[platform])
+            raise _UnfitError(f"is Python {release}, and {has} for {releases}.")
+        return facts

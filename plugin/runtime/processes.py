@@ -4,30 +4,29 @@ from __future__ import annotations
 
 import os
 import signal
-import subprocess
+import subprocess  # nosec B404
 import threading
 from contextlib import suppress
 from queue import Empty, Queue
-from typing import IO, Callable, Iterator
+from typing import IO, Callable, Iterator, cast
 
 from ..errors import CancelledError, PluginError
+from .variables import child_variables
 
-# QGIS sets these for its own libraries, and they would send the engine's to the wrong files.
-_CLEARED = ("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH")
 POLL_S = 0.1
 
 
 def start(
-    command: list[str], stderr: int, variables: dict[str, str] | None = None
+    command: list[str], stderr: int = subprocess.PIPE, variables: dict[str, str] | None = None
 ) -> subprocess.Popen[bytes]:
-    environment = {key: value for key, value in os.environ.items() if key not in _CLEARED}
     try:
-        return subprocess.Popen(
+        # A list of arguments and no shell. The program is a Python or uv.
+        return subprocess.Popen(  # nosec B603
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=stderr,
-            env={**environment, "PYTHONIOENCODING": "utf-8", **(variables or {})},
+            env={**child_variables(), **(variables or {})},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             start_new_session=os.name != "nt",
         )
@@ -45,17 +44,20 @@ def end(process: subprocess.Popen[bytes]) -> None:
     process.kill()
     process.wait()
     with suppress(OSError):
-        assert process.stdin is not None
-        process.stdin.close()
+        pipe(process.stdin).close()
+
+
+def pipe(stream: IO[bytes] | None) -> IO[bytes]:
+    """A stream that `start` made a pipe, which its type cannot tell."""
+    return cast("IO[bytes]", stream)
 
 
 def pump(stream: IO[bytes] | None, take: Callable[[bytes], None]) -> threading.Thread:
     """Pass on each line, and then an empty one at the end."""
 
     def read() -> None:
-        assert stream is not None
-        with stream:
-            for line in stream:
+        with pipe(stream) as lines:
+            for line in lines:
                 take(line)
         take(b"")
 
@@ -80,11 +82,14 @@ def run(
     is_cancelled: Callable[[], bool],
     variables: dict[str, str] | None = None,
 ) -> bool:
-    """Whether the command succeeded."""
-    process = start(command, subprocess.STDOUT, variables)
+    """Whether the command succeeded. Why one cannot be started is given as its only line."""
     try:
-        assert process.stdin is not None
-        process.stdin.close()  # so that it cannot wait for an answer
+        process = start(command, subprocess.STDOUT, variables)
+    except PluginError as error:
+        on_line(str(error))
+        return False
+    try:
+        pipe(process.stdin).close()  # so that it cannot wait for an answer
         pumped: Queue[bytes] = Queue()
         pump(process.stdout, pumped.put)
         for line in lines_of(pumped, is_cancelled):

@@ -7,8 +7,7 @@ import shutil
 import sys
 from pathlib import Path
 
-# Releases that every package has wheels for come first.
-_NAMES = ("python3.13", "python3.12", "python3.11", "python3", "python", "python3.14")
+_NAMES = ("python3.12", "python3.13", "python3.11", "python3.14", "python3", "python")
 # A QGIS that is started from the desktop does not have the terminal's PATH.
 _UNIX_FOLDERS = ("/opt/homebrew/bin", "/usr/local/bin", "/usr/bin")
 
@@ -30,6 +29,12 @@ def candidates() -> list[str]:
         if not _is_placeholder(path) and os.access(path, os.X_OK) and path.is_file():
             unique.setdefault(path.resolve(), str(path))
     return list(unique.values())
+
+
+def downloaded(folder: Path) -> list[str]:
+    """The Pythons that uv has put in a folder, less its links to them."""
+    found = [*folder.glob("cpython-*/python.exe"), *folder.glob("cpython-*/bin/python3")]
+    return sorted({str(path.resolve()) for path in found}, reverse=True)
 
 
 def _is_placeholder(path: Path) -> bool:

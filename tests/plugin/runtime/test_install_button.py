@@ -4,11 +4,12 @@ import os
 import shutil
 import socket
 import sys
+from pathlib import Path
 
 import pytest
 
 from scripts.qgis_launch import launch
-from tests.support import ROOT, require
+from tests.support import require
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +27,7 @@ def test_an_install_with_no_network_says_so_and_leaves_nothing(tmp_path, monkeyp
         monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
         monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{closed.getsockname()[1]}/simple")
         seen = launch(
-            ROOT / "tests/inside_installer.py", tmp_path, python="", engine=sys.executable
+            Path(__file__).with_name("inside_button.py"), tmp_path, python="", engine=sys.executable
         )
     assert seen["offered at first"] and seen["offered by a tool"]
     assert seen["cancelled"].startswith("Cancelled")
@@ -35,3 +36,8 @@ def test_an_install_with_no_network_says_so_and_leaves_nothing(tmp_path, monkeyp
     assert "Connection refused" in seen["log"]
     assert seen["left in the profile"] == []
     assert not seen["offered once a Python is named"]
+    assert "no such.zip: cannot be opened" in seen["no bundle"]
+    assert "as happens when QGIS is upgraded" in seen["stranded"]
+    assert "press Install" in seen["doctor with no engine"]
+    assert seen["verdict"] == "Peakshed works on this computer."
+    assert seen["copied"].startswith("QGIS ") and "ok      Report: a PDF" in seen["copied"]
