@@ -7,7 +7,7 @@ release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 3
-smartquotes = False  # it would turn a flag's two hyphens into a dash
+add_function_parentheses = False
 default_role = "literal"
 add_module_names = False
 autodoc_member_order = "bysource"

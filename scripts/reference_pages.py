@@ -35,7 +35,7 @@ _SETTINGS = """\
 
 A setting has one name everywhere: `land_cover` in a [study file](../formats/study.md) and in
 Python, `--land-cover` on the command line, and `LAND_COVER` in [Processing](../qgis.md#algorithms).
-The bold words are its label in QGIS, where the Settings window has a page for each heading below.
+The bold words are its label in QGIS.
 
 A setting that is on or off has two flags, such as `--cache` and `--no-cache`. A name that ends in
 `_layer` picks the layer of a file that has several that fit.

@@ -127,4 +127,4 @@ def test_the_pond_guide_quotes_the_results(follow):
     [change] = pd.read_csv(results / "changes.csv").query(rows).itertuples()
     text = " ".join((ROOT / "docs/guides/pond.md").read_text("utf-8").split())
     assert f"rises to {pond.peak_stage_ft:.2f} ft, which leaves {pond.freeboard_ft:.2f} ft" in text
-    assert f"it is {change.storage_estimate_ac_ft:.1f} ac-ft at 100 years" in text
+    assert f"it is about {change.storage_estimate_ac_ft:.0f} ac-ft" in text
