@@ -36,7 +36,7 @@ class Commands:
                 SettingsDialog(panel, session, panel.show_installer, self._doctor)
             ),
             "doctor": self._doctor,
-            "help": lambda: open_site() or self._show(HelpDialog(panel), modal=False),
+            "help": self._help,
             "sample": self._sample,
             "open": self._open,
             "import": self._import,
@@ -77,6 +77,10 @@ class Commands:
 
     def _doctor(self) -> None:
         self._show(DoctorDialog(self._panel), modal=False)
+
+    def _help(self) -> None:
+        if not open_site():
+            self._show(HelpDialog(self._panel), modal=False)
 
     def _prepare(self) -> None:
         self._session.require_dem()
