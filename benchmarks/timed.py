@@ -51,9 +51,9 @@ def pysheds(dem: Path) -> None:
     """Our adapter only lets it run on today's numpy."""
     from pysheds.grid import Grid
 
-    from gis.flow.pysheds_engine import old_numpy
+    from gis.flow.pysheds_engine import numpy_compatibility
 
-    with old_numpy():
+    with numpy_compatibility():
         grid = Grid.from_raster(str(dem))
         filled = grid.fill_depressions(grid.fill_pits(grid.read_raster(str(dem))))
         grid.accumulation(grid.flowdir(grid.resolve_flats(filled)))

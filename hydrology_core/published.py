@@ -15,12 +15,8 @@ _DATA = Path(__file__).parent / "data"
 @cache
 def load(name: str) -> dict[str, Any]:
     """Read a file's content. It is shared between callers: do not change it."""
-    return {key: value for key, value in _read(name).items() if key != "short_title"}
-
-
-def short_title(name: str) -> str:
-    """Read the title that a file gives itself for narrow tables."""
-    return str(_read(name).get("short_title", ""))
+    folder, _, stem = name.rpartition("/")
+    return tomllib.loads(_files(folder)[stem].read_text(encoding="utf-8"))
 
 
 def names(folder: str) -> tuple[str, ...]:
@@ -31,9 +27,3 @@ def names(folder: str) -> tuple[str, ...]:
 @cache
 def _files(folder: str) -> dict[str, Path]:
     return {path.stem: path for path in (_DATA / folder).rglob("*.toml")}
-
-
-@cache
-def _read(name: str) -> dict[str, Any]:
-    folder, _, stem = name.rpartition("/")
-    return tomllib.loads(_files(folder)[stem].read_text(encoding="utf-8"))

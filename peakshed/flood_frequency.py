@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, ValidationError
 
 from peakshed.errors import InputError, explain
 from peakshed.model.columns import Units, in_units
+from peakshed.model.messages import Message, Wording
 from peakshed.model.settings.flows import ReturnPeriods
 from peakshed.model.settings.gages import GageSettings
 from peakshed.model.settings.kinds import Source
@@ -77,13 +78,10 @@ class Frequency:
 
     @property
     def warnings(self) -> list[str]:
-        share = self.fit.curve.share_above_base
-        if self._request.return_periods[0] * share >= 1:
-            return list(self.fit.warnings)
-        return [
-            *self.fit.warnings,
-            f"Floods under {1 / share:.3g} years are below the peaks fitted.",
-        ]
+        said, share = list(self.fit.warnings), self.fit.curve.share_above_base
+        if self._request.return_periods[0] * share < 1:
+            said.append(Message("floods_below_fit", period=1 / share))
+        return list(map(Wording(self.units).text, said))
 
     def write(self, out: str | os.PathLike[str]) -> None:
         """Write the files that the CLI writes, all of them or none."""

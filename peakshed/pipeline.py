@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gis.errors import GisError
-from peakshed.errors import InputError
 from peakshed.flows.stage import add_flows
 from peakshed.model.cache import Cache
 from peakshed.model.run import Command, Run
@@ -28,17 +26,14 @@ def execute(
     """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`."""
     progress, cache, given = progress or silent, cache or Cache(), dict(settings)
     out = None if (folder := given.pop("out", None)) is None else Path(folder)
-    try:
-        progress(0.0, "Reading the inputs")
-        run, maps, flows = read_inputs(command, given, cache)
-        seen = check_folder(run, out, report_files(run)) if out else None
-        mapped = 0.0 if not maps else 0.8 if flows else 0.9
-        if maps:
-            from peakshed.delineation.stage import run_on_terrain  # `peaks` imports no GIS
+    progress(0.0, "Reading the inputs")
+    run, maps, flows = read_inputs(command, given, cache)
+    seen = check_folder(run, out, report_files(run)) if out else None
+    mapped = 0.0 if not maps else 0.8 if flows else 0.9
+    if maps:
+        from peakshed.delineation.stage import run_on_terrain  # `peaks` imports no GIS
 
-            run = run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped))
-    except GisError as error:
-        raise InputError(*error.args) from error
+        run = run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped))
     if flows:
         run = _checked_for_export(add_flows(run, flows, stage(progress, mapped, 0.9)))
     if out:

@@ -88,10 +88,15 @@ class Results:
         """The ground within each basin that drains to kept sinks."""
         return self._frame("noncontributing")
 
+    @cached_property
+    def messages(self) -> "DataFrame":
+        """Every error, warning and note on the study and its outlets, each with its code."""
+        return self._frame("messages")
+
     @property
     def notices(self) -> list[str]:
-        """What was assumed about the inputs as a whole, such as the DEM's height unit."""
-        return list(self._run.notices)
+        """What was assumed about the inputs as a whole, such as the DEM's elevation unit."""
+        return self._run.wording.texts(self._run.notices)
 
     @property
     def failed(self) -> list[str]:

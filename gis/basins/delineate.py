@@ -175,7 +175,7 @@ def delineate(terrain: Terrain, outlet_cells: Iterable[int]) -> Basins:
     return Basins(terrain, outlets, marks, below, heads, boxes, local_heads)
 
 
-def families(terrain: Terrain, outlet_cells: Iterable[int]) -> list[set[int]]:
+def nested_groups(terrain: Terrain, outlet_cells: Iterable[int]) -> list[set[int]]:
     """Group outlet cells by the lowest of them that each drains to."""
     cells, found = np.array(sorted(outlet_cells), np.int64), defaultdict(set)
     for cell in cells.tolist():
@@ -198,7 +198,7 @@ def streams_near(basins: Basins, margin_m: float, least_cells: int) -> Cells:
     return find_stream_cells(terrain.counts, least_cells, blocks)
 
 
-def basins_holding(basins: Basins, cell: int) -> set[int]:
+def basins_containing(basins: Basins, cell: int) -> set[int]:
     """Return the parts whose whole basins contain a cell."""
     found, part = set(), int(basins.parts_at(cell))
     while part >= 0:

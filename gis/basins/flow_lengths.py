@@ -14,7 +14,7 @@ _MAX_SAMPLES_PER_SIDE = 3
 
 
 @dataclass(frozen=True)
-class Descents:
+class FlowLengths:
     """The flow paths from some cells, each in three legs: sheet, shallow and channel flow.
 
     Each array has a row for each leg, and a column for each path.
@@ -64,7 +64,7 @@ class Footprint:
         rows, columns = np.nonzero(self.inside)
         return self.basins.terrain.dem.grid.areas_m2(rows + self.top, columns + self.left)
 
-    def descend(self, starts: Cells, first_leg_m: float, values: Floats) -> Descents:
+    def descend(self, starts: Cells, first_leg_m: float, values: Floats) -> FlowLengths:
         """Measure the flow path from some cells to the outlet.
 
         Args:
@@ -91,7 +91,7 @@ class Footprint:
             self.top,
             self.left,
         )
-        return Descents(legs[0], legs[1], legs[2])
+        return FlowLengths(legs[0], legs[1], legs[2])
 
 
 @kernel

@@ -26,7 +26,7 @@ Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class DrawnBasin:
     """A drawn polygon as a basin.
 
     Attributes:
@@ -48,9 +48,9 @@ class Enclosure:
     moved_m: float | None
 
 
-def enclose(
+def basin_from_polygon(
     terrain: Terrain, polygon: Geometry, point: Point | None, radius_m: float, also: Geometry | None
-) -> Enclosure | None:
+) -> DrawnBasin | None:
     """Make a basin of a polygon. Its outlet is the cell that most of the polygon drains to.
 
     Args:
@@ -102,7 +102,7 @@ def enclose(
     basins = Basins(own, np.array([outlet]), marks, np.array([-1]), np.array([head]), box)
     cell_m2 = float(grid.areas_m2(rows, columns).mean())
     on_grid = shapely.clip_by_rect(outline, 0, 0, grid.shape[1], grid.shape[0]).area / outline.area
-    return Enclosure(
+    return DrawnBasin(
         basins,
         outline,
         area_m2=outline.area * cell_m2,

@@ -21,7 +21,7 @@ class Pool:
 
     levels_m: Floats
     areas_m2: Floats
-    dam_m: float
+    embankment_m: float
 
     def volume_m3(self, level_m: float) -> float:
         """Return the storage below a water surface elevation."""

@@ -7,7 +7,7 @@ import shapely
 from shapely import LineString
 
 from gis.grid.d8 import Cells, Elevations
-from gis.grid.footprints import cells_along, cells_around, centre_of, distance_m, place_of
+from gis.grid.footprints import cells_along, cells_around, centre_of, distance_m, xy_of
 from gis.grid.geodesy import Grid
 
 _REACH_M = 5.0
@@ -83,13 +83,13 @@ def _toe(
     while found and distance_m(grid, found[0], last := found[-1]) < _FACE_M:
         slopes = {
             cell: (elevations[last] - elevations[cell]) / distance_m(grid, last, cell)
-            for cell in on_this_side(*place_of(grid, last))
+            for cell in on_this_side(*xy_of(grid, last))
             if cell != last
         }
         if max(slopes.values(), default=0) <= _FACE_SLOPE:
             break
         found.append(max(slopes, key=slopes.__getitem__))
-    return [place_of(grid, cell) for cell in found]
+    return [xy_of(grid, cell) for cell in found]
 
 
 def _without_humps(profile: Elevations) -> Elevations:

@@ -25,7 +25,7 @@ from gis.grid.geodesy import Grid
 from gis.grid.kernel import in_threads
 from gis.io.dem import Dem
 
-_VERSION = 3  # raise it whenever the same DEM would be read or routed differently
+_VERSION = 4  # raise it whenever the same DEM would be read or routed differently
 MAX_BYTES = 5 * 2**30
 _SPARE_BYTES = 2**30  # left free on the disk, for the results
 _ABANDONED_S = 3600
@@ -110,7 +110,14 @@ def _unpacked(grid: Grid, routing: Routing, arrays: Arrays) -> Terrain:
         surface = elevations.copy()
         surface.flat[edited] = new_elevations
     z_units, *notices = json.loads(words.tobytes())
-    dem = Dem(elevations, grid, z_units, tuple(notices), surface, sinks if sinks.size else None)
+    dem = Dem(
+        elevations,
+        grid,
+        z_units,
+        tuple(map(tuple, notices)),
+        surface,
+        sinks if sinks.size else None,
+    )
     return Terrain(dem, routing, directions, counts)
 
 

@@ -76,7 +76,7 @@ def _with_shortcut(original: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @contextmanager
-def old_numpy() -> Iterator[None]:
+def numpy_compatibility() -> Iterator[None]:
     """Provide `np.in1d` to pysheds for one call, if numpy lacks it, and silence deprecations.
 
     numpy 2.4 removed it, and pysheds can neither accumulate D8 flow nor trace streams without it.
@@ -109,7 +109,7 @@ def _wrap_directions(directions: Directions) -> tuple[Any, Any]:
 
 def steepest_descent(filled: Elevations, width_m: float, height_m: float) -> Directions:
     """Find D8 flow directions. See `native_engine.steepest_descent`."""
-    with old_numpy():
+    with numpy_compatibility():
         grid, raster = _wrap(filled.astype(np.float64), np.float64("nan"), width_m, height_m)
         codes = np.asarray(grid.flowdir(raster, dirmap=_CODES, nodata_out=np.int64(0)))
     directions = (codes - 1).astype(np.uint8)
@@ -121,7 +121,7 @@ def steepest_descent(filled: Elevations, width_m: float, height_m: float) -> Dir
 
 def accumulate(directions: Directions) -> Counts:
     """Count the cells that drain through each cell. See `native_engine.accumulate`."""
-    with old_numpy():
+    with numpy_compatibility():
         grid, raster = _wrap_directions(directions)
         counts = grid.accumulation(raster, dirmap=_CODES, nodata_out=np.float64(0))
     return np.asarray(counts).astype(np.uint32)
@@ -129,7 +129,7 @@ def accumulate(directions: Directions) -> Counts:
 
 def stream_links(directions: Directions, counts: Counts, threshold: int) -> tuple[Cells, Cells]:
     """Trace the stream links of the whole grid. See `native_engine.stream_links`."""
-    with old_numpy():
+    with numpy_compatibility():
         grid, raster = _wrap_directions(directions)
         mask = _wrap(counts >= threshold, np.False_)[1]
         network = grid.extract_river_network(raster, mask, dirmap=_CODES)

@@ -6,7 +6,7 @@ from gis.flow.terrain import Terrain
 from gis.grid.d8 import NODATA, OUT, Cells, Directions, kernel
 
 
-def downhill(terrain: Terrain, x: float, y: float) -> Cells:
+def trace_downstream(terrain: Terrain, x: float, y: float) -> Cells:
     """Trace the cells from a map point to where its water leaves the DEM. Empty off the DEM."""
     grid = terrain.dem.grid
     cell = grid.cell_at(*grid.pixel_at(x, y))

@@ -77,7 +77,7 @@ def centre_of(grid: Grid, cell: int) -> tuple[float, float]:
     return column + 0.5, row + 0.5
 
 
-def place_of(grid: Grid, cell: int) -> tuple[float, float]:
+def xy_of(grid: Grid, cell: int) -> tuple[float, float]:
     """Return the map coordinates of a cell's centre."""
     x, y = grid.xy(*map(np.array, centre_of(grid, cell)))
     return float(x), float(y)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from gis.errors import GisError
+from gis.errors import GisError, Notice
 from gis.grid.d8 import Cells, Elevations
 from gis.grid.geodesy import Grid
 from gis.io.mosaic import Mosaic, Window
@@ -36,7 +36,7 @@ class Dem:
     elevations_m: Elevations
     grid: Grid
     z_units: str = "m"
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     edited_m: Elevations | None = None
     sinks: Cells | None = None
 
@@ -61,23 +61,17 @@ class DemSource:
 
     def __init__(self, path: Path, z_units: str | None = None, crs: str | None = None) -> None:
         self.path = path
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self._mosaic = mosaic = Mosaic(path)
         self.whole, self.is_local = mosaic.whole, mosaic.is_local
         if mosaic.is_shifted:
-            self.notices.append(
-                f"{path.name}: its tiles are not on one grid, so some are moved by up to half a "
-                "cell."
-            )
+            self.notices.append(("tiles_shifted", {"file": path.name}))
         used = self._crs(crs)
         self._units_given = z_units is not None
         self.z_units = self._elevation_units(z_units, used)
         self.grid = Grid(self.whole.shape, mosaic.transform, _horizontal(used))
         if not self.grid.is_on_earth:
-            raise GisError(
-                f"{path}: its coordinates do not fit its CRS, {used.name}. Give the right one as "
-                "dem_crs (--dem-crs)."
-            )
+            raise GisError(("crs_does_not_fit", {"file": str(path), "crs": used.name}))
 
     def files(self, window: Window | None = None) -> list[Path]:
         """List the files that a window is read from, with their sidecars."""
@@ -99,23 +93,20 @@ class DemSource:
         ringed = Window(window.top - 1, window.left - 1, window.bottom + 1, window.right + 1)
         marks, highest = clear_voids(elevations, self.whole.within(ringed).slices(ringed))
         if np.isnan(highest) and window == self.whole:
-            raise GisError(f"{self.path}: holds no heights, only nodata. Check how it was clipped.")
-        if highest * _METRES[self.z_units] > _HIGHEST_M:
             raise GisError(
-                f"{self.path}: reaches {highest:,.0f} {_word(self.z_units)}, higher than any "
-                "ground. Set z_units (--z-units), or declare that value as the file's nodata."
+                f"{self.path}: holds no elevations, only nodata. Check how it was clipped."
             )
+        if highest * _METRES[self.z_units] > _HIGHEST_M:
+            found = {"highest": f"{highest:,.0f}", "unit": _word(self.z_units)}
+            raise GisError(("dem_too_high", {"file": str(self.path), **found}))
         if self.z_units != "m":
             elevations *= _METRES[self.z_units]
         grid = self.grid_of(window)
         name, notices = self.path.name, list(self.notices)
-        notices += [f"{name}: cells of {mark:g} are taken as nodata." for mark in marks]
+        notices += [("nodata_assumed", {"file": name, "value": float(mark)}) for mark in marks]
         if not self._units_given and _is_too_steep(elevations, grid):
             cause = "in feet" if self.z_units == "m" else "in a smaller unit, or its CRS wrong"
-            notices.append(
-                f"{name}: over a tenth of the ground is steeper than 45°, which is hard to "
-                f"believe. Its heights may be {cause}. Check that, and set z_units (--z-units)."
-            )
+            notices.append(("dem_too_steep", {"file": name, "cause": cause}))
         return Dem(elevations, grid, self.z_units, tuple(notices))
 
     def _crs(self, given: str | None) -> CRS:
@@ -123,16 +114,13 @@ class DemSource:
         own = self._mosaic.crs
         if given is None:
             if own is None:
-                raise GisError(
-                    f"{self.path}: has no usable CRS, so nothing on it can be placed or measured. "
-                    "Assign the right one with dem_crs, such as --dem-crs EPSG:26916."
-                )
+                raise GisError(("no_crs", {"file": str(self.path)}))
             return own
         if (crs := earth_crs(given)) is None:
-            raise GisError(f"dem_crs: {given!r} is not a map's CRS. Give one such as EPSG:26916.")
+            raise GisError(("not_a_crs", {"given": given}))
         if own and not _horizontal(own).equals(_horizontal(crs), ignore_axis_order=True):
             self.notices.append(
-                f"{self.path.name} says its CRS is {own.name}; {crs.name} is used, as asked."
+                ("crs_replaced", {"file": self.path.name, "own": own.name, "used": crs.name})
             )
         return crs
 
@@ -143,14 +131,9 @@ class DemSource:
         units = given or stated or _length_units(crs.axis_info[0].unit_name) or "m"
         name, word = self.path.name, _word(units)
         if not given and not stated:
-            self.notices.append(
-                f"{name} does not state its height unit, so {word} are assumed. "
-                "If that is wrong, every slope and Tc is too: set z_units (--z-units)."
-            )
+            self.notices.append(("z_units_assumed", {"file": name, "unit": word}))
         elif stated and units != stated:
-            self.notices.append(
-                f"{name} says its heights are in {stated}; {word} are used, as asked."
-            )
+            self.notices.append(("z_units_replaced", {"file": name, "own": stated, "used": word}))
         return units
 
 

@@ -14,10 +14,7 @@ from rasterio import warp
 from gis.errors import GisError
 from gis.grid.d8 import Floats
 from gis.io.block_cache import sampled
-from gis.io.polygons import PolygonLayer
 from gis.io.rasters import file_stamp, open_raster, raster_errors, raster_files
-
-__all__ = ["ClassLayer", "Layer", "PercentLayer", "PolygonLayer", "RasterLayer"]
 
 _PREVIEW_SIDE = 512
 _SAMPLE_SPACING_M = 4.0

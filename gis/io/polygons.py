@@ -16,7 +16,7 @@ from pyproj import CRS, Transformer
 from gis.errors import GisError
 from gis.grid.d8 import Cells, Floats, kernel
 from gis.io.block_cache import sampled
-from gis.io.vectors import StoredLayer, in_crs, require_crs, tidy_shapes
+from gis.io.vectors import StoredLayer, in_crs, repair_shapes, require_crs
 
 _MOST_REGIONS = 128
 _WIDEST_MARGIN = 16  # in blocks
@@ -38,7 +38,10 @@ class _Index:
     def near(self, block: Any) -> _Found:
         near = np.sort(self._tree.query(block))
         if (new := near[~self._is_tidy[near]]).size:
-            self._shapes[new], self._is_tidy[new] = tidy_shapes(self._shapes[new], "Polygon"), True
+            self._shapes[new], self._is_tidy[new] = (
+                repair_shapes(self._shapes[new], "Polygon"),
+                True,
+            )
         return [self.ids[place] for place in near], self._shapes[near], self._codes[near].tolist()
 
 
@@ -184,7 +187,7 @@ class StoredPolygons(Polygons):
         """
         is_large = shapely.get_num_coordinates(stored.to_numpy()) > _LARGE_SHAPE
         if new := [fid for fid in stored.index[is_large] if (place, fid) not in self._large]:
-            ready = tidy_shapes(stored.loc[new].to_crs(self._crs).to_numpy(), "Polygon")
+            ready = repair_shapes(stored.loc[new].to_crs(self._crs).to_numpy(), "Polygon")
             self._large.update(zip([(place, fid) for fid in new], ready, strict=True))
         small = iter(stored[~is_large].to_crs(self._crs))
         pairs = zip(stored.index, is_large, strict=True)

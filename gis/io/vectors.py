@@ -54,7 +54,7 @@ class StoredLayer:
         return list(self.info["fields"])
 
     @property
-    def is_worth_windows(self) -> bool:
+    def reads_by_bbox(self) -> bool:
         """Whether it is large, and in a format that can be read by bounding box."""
         indexed = self.dataset.lower().endswith((".gpkg", ".gdb", ".sqlite", ".fgb"))
         plain = self.dataset.lower().endswith(".shp") and not self.dataset.startswith("/vsizip")
@@ -155,7 +155,7 @@ def in_crs(frame: GeoDataFrame, crs: CRS, name: str) -> GeoDataFrame:
     return frame.to_crs(crs)
 
 
-def tidy_shapes(shapes: Any, shape: str) -> Any:
+def repair_shapes(shapes: Any, shape: str) -> Any:
     """Repair geometries into valid 2D ones of one kind. Any other, or empty, becomes None."""
     dimension = DIMENSIONS[shape]
     shapes = shapely.force_2d(np.asarray(shapes, dtype=object))

@@ -6,7 +6,7 @@ then send a whole stream to one side or the other, however far that is from the 
 
 import numpy as np
 
-from gis.basins.delineate import Basins, basins_holding, streams_near
+from gis.basins.delineate import Basins, basins_containing, streams_near
 from gis.grid import d8
 from gis.grid.d8 import OUT, Cells, Directions, Floats, kernel
 from gis.grid.footprints import distance_m
@@ -17,7 +17,7 @@ _FOLLOW_M, _FOLLOW_MIN_CELLS = 150.0, 10
 _LIKELY_SHARE = 2 / 3  # of the slope of the path that the stream takes
 
 
-def forks(basins: Basins) -> list[list[Choice]]:
+def low_divides(basins: Basins) -> list[list[Choice]]:
     """List, for each outlet, the basins that it would have if one stream crossed a low divide."""
     terrain, grid = basins.terrain, basins.terrain.dem.grid
     surface, directions = terrain.dem.surface_m.ravel(), terrain.directions.ravel()
@@ -40,7 +40,7 @@ def forks(basins: Basins) -> list[list[Choice]]:
     for index in sorted(np.flatnonzero(real), key=lambda index: -shares[index]):
         path = np.array([cells[index], others[index]])
         moved_m2, cell = float(terrain.drained_m2(path[0])), int(path[0])
-        now, then = basins_holding(basins, cell), basins_holding(basins, path[1])
+        now, then = basins_containing(basins, cell), basins_containing(basins, path[1])
         for part in now ^ then:
             outlet = int(basins.outlets[part])
             area_m2 = areas_m2[part] + (moved_m2 if part in then else -moved_m2)

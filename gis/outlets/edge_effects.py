@@ -73,7 +73,7 @@ def pond_depth_m(terrain: Terrain) -> float:
     return float((terrain.filled_m(cells) - terrain.dem.surface_m.ravel()[cells]).max(initial=0))
 
 
-def share_cut_lake(basins: Basins) -> list[bool]:
+def divide_crosses_cut_lake(basins: Basins) -> list[bool]:
     """Return whether each whole basin's divide crosses level ground that runs to the edge."""
     terrain = basins.terrain
     parts = np.zeros(basins.outlets.size, np.bool_)

@@ -9,7 +9,7 @@ from shapely import LineString
 from gis.flow.terrain import Terrain
 from gis.grid import d8
 from gis.grid.d8 import OUT, Cells, Directions, Elevations, Floats, kernel
-from gis.grid.footprints import cells_between, place_of
+from gis.grid.footprints import cells_between, xy_of
 
 WIDEST_EMBANKMENT_M = 100.0
 _LEAST_DEPTH_M = 0.6
@@ -77,7 +77,7 @@ def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> 
             inlet = _toe(offsets, steps_m, surface, near, -np.inf)
             outlet = _toe(offsets, steps_m, surface, far, float(surface[inlet]))
             area_m2 = float(terrain.drained_m2(spill))
-            line = LineString([place_of(grid, inlet), place_of(grid, outlet)])
+            line = LineString([xy_of(grid, inlet), xy_of(grid, outlet)])
             found.setdefault(inlet, Embankment(line, inlet, outlet, spill, depth_m, area_m2))
     return sorted(found.values(), key=lambda embankment: -embankment.area_m2)
 

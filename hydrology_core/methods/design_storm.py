@@ -3,16 +3,16 @@
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.methods.site import Site
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.rainfall.storms import Storm, balanced_rain_in, duration_text
 from hydrology_core.runoff.unit_hydrograph import default_step_min
 from hydrology_core.units import MIN_PER_DAY
 
-ASSUMED_STORM = " (assumed: set the storm for your region)"
 _TABLE_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320, 5760, 10080)
 
 
@@ -32,7 +32,7 @@ class Options:
     triangular: bool = False
     keep: bool = True
     named_methods: Collection[str] = ()
-    shared_depths: dict[Hashable, dict[float, "Depth | str"]] = field(default_factory=dict)
+    shared_depths: dict[Hashable, dict[float, "Depth | Message"]] = field(default_factory=dict)
 
     @cached_property
     def durations_min(self) -> tuple[float, ...]:
@@ -50,7 +50,7 @@ class Depth:
     period: float
     rain_in: float
     source: str
-    notes: list[str]
+    notes: list[Message]
 
 
 class DesignRain:
@@ -62,7 +62,7 @@ class DesignRain:
         self._fractions: dict[tuple[float, float], Floats] = {}
 
     def depth(self, duration_min: float, period: float) -> Depth:
-        notes: list[str] = []
+        notes: list[Message] = []
         return Depth(duration_min, period, *self.site.depth_in(duration_min, period, notes), notes)
 
     def depths(self, period: float) -> list[Depth]:
@@ -76,14 +76,14 @@ class DesignRain:
         shared = cache[key]
         tried = [shared.get(at) or self._try_depth(at, period) for at in durations]
         if not (found := [item for item in tried if isinstance(item, Depth)]):
-            raise MissingInputError(str(tried[0]))
+            raise MissingInputError(tried[0])
         return found
 
-    def _try_depth(self, duration_min: float, period: float) -> Depth | str:
+    def _try_depth(self, duration_min: float, period: float) -> Depth | Message:
         try:
             return self.depth(duration_min, period)
         except MissingInputError as error:
-            return str(error)
+            return error.message
 
     def heaviest_in_hr(self, depth: Depth) -> float:
         """Compute the highest intensity of a storm that has a mass curve."""
@@ -109,24 +109,48 @@ class DesignRain:
                     depths[duration] = self.depth(duration, depth.period).rain_in
         return balanced_rain_in(depths, step_min)
 
-    def notes_on(self, critical: Depth, tried_min: Sequence[float]) -> list[str]:
+    def notes_on(self, critical: Depth, tried_min: Sequence[float]) -> list[Message]:
         """Describe the storm behind a result. Warn if the critical duration may be missed."""
         options, duration = self.options, critical.duration_min
         storm, wanted = options.storm, options.durations_min
-        assumed = ASSUMED_STORM if options.storm_assumed else ""
         span = "" if wanted == (1440,) else f" over {duration_text(duration)}"
-        depth = f"{critical.rain_in:.2f} in{span} from {critical.source}"
-        notes = [f"{storm.title} storm{assumed}, {depth}.", *critical.notes]
-        if len(tried_min) > 1:
-            searched = f"{duration_text(tried_min[0])} to {duration_text(tried_min[-1])}"
-            notes.append(f"That is the critical one of {len(tried_min)} durations, {searched}.")
-        if lacking := ", ".join([duration_text(item) for item in wanted if item not in tried_min]):
-            notes.append(f"There is no rainfall for {lacking}.")
+        said = storm_note(
+            storm.title, options.storm_assumed, critical.rain_in, critical.source, span
+        )
+        notes = [said, *critical.notes]
+        searched, lacking = _search_notes(tuple(tried_min), wanted)
+        notes += searched
         if duration == tried_min[-1] < wanted[-1] or duration == tried_min[0] > wanted[0]:
-            self.site.basin.warn(
-                f"The critical storm may have been missed: there is no rainfall for {lacking}. "
-                "Give a table that has it, or set storm_durations."
-            )
+            self.site.basin.warn(Message("critical_storm_missed", durations=lacking))
         if storm.caution:
-            notes.append(storm.caution)
+            notes.append(Message("storm_caution", text=storm.caution))
         return notes
+
+
+@lru_cache(maxsize=1024)
+def storm_note(
+    title: str, assumed: bool, rain_in: float, source: str, duration: str = ""
+) -> Message:
+    remark = " (assumed: set the storm for your region)" if assumed else ""
+    return Message(
+        "storm_depth",
+        storm=title,
+        assumed=remark,
+        rain_in=rain_in,
+        duration=duration,
+        source=source,
+    )
+
+
+@lru_cache(maxsize=64)
+def _search_notes(
+    tried_min: tuple[float, ...], wanted_min: tuple[float, ...]
+) -> tuple[tuple[Message, ...], tuple[str, ...]]:
+    """Describe the search for the critical duration, and list those with no rainfall."""
+    notes = []
+    if len(tried_min) > 1:
+        first, last = duration_text(tried_min[0]), duration_text(tried_min[-1])
+        notes.append(Message("critical_duration", count=len(tried_min), first=first, last=last))
+    if lacking := tuple(duration_text(item) for item in wanted_min if item not in tried_min):
+        notes.append(Message("no_rainfall_for", durations=lacking))
+    return tuple(notes), lacking

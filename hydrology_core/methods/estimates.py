@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.model.calculation import Calculation, Method
 from hydrology_core.model.limits import Value, all_hold, breaches, unknowns
@@ -20,10 +21,10 @@ class Estimate:
     method: Method
     return_period_yr: float
     calculation: Calculation | None = None
-    needs: str = ""
-    breaches: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    unfitted: Sequence[str] = ()
+    needs: Message | None = None
+    breaches: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    unfitted: Sequence[Message] = ()
     recommended: bool = False
     scenario: str = EXISTING
 
@@ -44,7 +45,9 @@ def estimate_each(
             done = method.calculate(period)
         except MissingInputError as error:
             known = _check_range(method, basin.values)[0]
-            estimates.append(Estimate(method, period, None, str(error), known, scenario=scenario))
+            estimates.append(
+                Estimate(method, period, None, error.message, known, scenario=scenario)
+            )
             continue
         values = basin.values | done.working
         # The check is a tenth of the work, and its numbers are mostly the same in every storm.
@@ -55,15 +58,17 @@ def estimate_each(
         notes = remarks + done.notes
         for note in method.rules.notes:
             if all_hold(note.when, values):
-                notes.append(note.text)
+                notes.append(Message("manual_note", text=note.text))
         if done.peak_cfs < last_cfs:
-            notes.append(f"This method's flow is below its {last_period:g}-year flow.")
+            notes.append(Message("below_shorter_period", period=last_period))
         last_period, last_cfs = period, done.peak_cfs
-        estimates.append(Estimate(method, period, done, "", out, notes, unfitted, False, scenario))
+        estimates.append(
+            Estimate(method, period, done, None, out, notes, unfitted, False, scenario)
+        )
     return estimates
 
 
-def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[str], ...]:
+def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[Message], ...]:
     """List the limits that are broken, the fitted ones that are, and the notes on both."""
     limits = method.limits
     for case in method.rules.cases:
@@ -71,9 +76,7 @@ def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[str]
             limits |= case.limits
     out = breaches(limits, values)
     unfitted = [] if out else breaches(method.fitted_limits, values)
-    notes = [f"Out of range: {clause}." for clause in out]
-    for clause in unfitted:
-        notes.append(f"Allowed by the manual, but outside the fitted data: {clause}.")
-    for name in unknowns(limits, values):
-        notes.append(f"Its limit on {name} is not checked: give it.")
+    notes = [Message("out_of_range", breach=clause) for clause in out]
+    notes += [Message("unfitted", breach=clause) for clause in unfitted]
+    notes += [Message("limit_unchecked", name=name) for name in unknowns(limits, values)]
     return out, unfitted, notes

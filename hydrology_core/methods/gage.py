@@ -1,6 +1,7 @@
 """Peaks from a stream gage: as they are, weighted with a regression, or moved along the stream."""
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.regression import Regression, regression_methods, renamed
 from hydrology_core.methods.site import Site
@@ -82,12 +83,12 @@ class _Gage:
         working = {"gage_cfs": gage_cfs, "area_mi2": area, "gage_area_mi2": gage_area}
         working["gage_area_ratio"] = area / gage_area
         if self._regression is None:
-            notes = ["No regression is in range, so the gage stands alone."] if self._alone else []
+            notes = [Message("gage_alone")] if self._alone else []
             steps: Steps = (_FROM_GAGE, "peak_cfs = gage_cfs")
             band = self._band(period)
             return Calculation(gage_cfs, "gage_cfs", working, notes, steps=steps, band=band)
         if self._needs:
-            raise MissingInputError(f"needs {' and '.join(self._needs)}, to choose the regression")
+            raise MissingInputError(Message("needs_to_choose", names=tuple(self._needs)))
         here = self._regression.calculate(period)
         working = here.working | working | {"regression_cfs": here.peak_cfs}
         working.pop("standard_error_pct", None)
@@ -113,7 +114,7 @@ class _Gage:
 
     def _weighted(self, working: dict[str, float], regression_cfs: float) -> float:
         if "equivalent_years" not in working:
-            raise MissingInputError("needs a regression that has equivalent_years")
+            raise MissingInputError(Message("needs_equivalent_years"))
         years = working["gage_record_yr"] = self._basin.number("gage_record_yr")
         equivalent = working["equivalent_years"]
         return (years * working["gage_cfs"] + equivalent * regression_cfs) / (years + equivalent)
@@ -127,7 +128,9 @@ class _Gage:
         same_site = abs(working["gage_area_ratio"] - 1) <= _SAME_SITE
         for name in _SITE_VALUES:
             if name in working and (f"gage_{name}" in values or not same_site):
-                values[name] = basin.number(f"gage_{name}", published)
+                values[name] = basin.number(
+                    f"gage_{name}", Message("or_columns", names=(published,))
+                )
         return regression.calculate(period, values).peak_cfs
 
     def _band(self, period: float) -> Band | None:

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from hydrology_core import published
-from hydrology_core.errors import MissingInputError, require_not_negative, require_positive
+from hydrology_core.errors import MissingInputError, lacking, require_not_negative, require_positive
+from hydrology_core.messages import Message
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Calculation, Method, MethodSpec, Steps
@@ -53,12 +54,12 @@ def inman_hydrograph(peak_cfs: float, lag_min: float) -> Hydrograph:
     volume leaves out the tail.
 
     Args:
-        peak_cfs: Peak flow from another method, such as a regression, in ft³/s. At least 0.
+        peak_cfs: Peak flow from another method, such as a regression, in cfs. At least 0.
         lag_min: Time from the centroid of the excess rainfall to that of the runoff, in minutes.
             Above 0.
 
     Returns:
-        The hydrograph, in ft³/s at steps of 0.05 lags.
+        The hydrograph, in cfs at steps of 0.05 lags.
 
     Raises:
         HydrologyError: If the peak is negative, the lag is not above 0, or either is not finite.
@@ -99,8 +100,8 @@ def _calculate(
 ) -> Calculation:
     basin = site.basin
     if lag is None:
-        lacking = unknowns(rules.lags[0].when, basin.values)
-        raise MissingInputError(f"needs {' and '.join(lacking) or 'a lag equation for this basin'}")
+        names = unknowns(rules.lags[0].when, basin.values)
+        raise lacking(*names) if names else MissingInputError(Message("needs_lag_equation"))
     working = {"flow_length_ft": basin.number("flow_length_ft")}
     time = 60 * lag.coefficient * (working["flow_length_ft"] / FT_PER_MI) ** lag.length_exponent
     if lag.impervious_exponent:
@@ -109,15 +110,12 @@ def _calculate(
         time *= working["impervious_pct"] ** lag.impervious_exponent
     chosen = site.recommended.get(period)
     if not chosen or not chosen.calculation:
-        raise MissingInputError("needs a recommended peak to give a shape to")
+        raise MissingInputError(Message("needs_recommended"))
     peak = chosen.calculation.peak_cfs
     flows = inman_hydrograph(peak, time)
     working |= {"lag_min": time, "recommended_cfs": peak}
     working |= {"volume_ac_ft": flows.volume_ac_ft, "peak_time_min": flows.peak_time_min}
-    notes = [
-        f"The peak is the recommended one, by {chosen.method.label}.",
-        "The volume is that under Inman's curve, which ends at 11 % of the peak.",
-    ]
+    notes = [Message("inman_peak", method=chosen.method.title), Message("inman_volume")]
     steps = _steps(lag.coefficient, lag.length_exponent, lag.impervious_exponent)
     return Calculation(peak, _FORMULA, working, notes, (), flows if keep else None, steps)
 

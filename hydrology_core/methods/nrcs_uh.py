@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 from itertools import accumulate
 
+from hydrology_core.messages import Message
 from hydrology_core.methods.design_storm import Depth, DesignRain, Options
 from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Calculation, Method, MethodSpec, Steps
@@ -33,7 +34,7 @@ NRCS_UH: MethodSpec[MethodRules] = MethodSpec(
 )
 
 
-def catchment_of(site: Site, triangular: bool, notes: list[str]) -> Catchment:
+def catchment_of(site: Site, triangular: bool, notes: list[Message]) -> Catchment:
     """Gather a site's inputs to the unit hydrograph."""
     basin = site.basin
     return Catchment(
@@ -56,17 +57,17 @@ class _Calculator:
 
     def __init__(self, rain: DesignRain) -> None:
         self._rain = rain
-        self._notes: list[str] = []
+        self._notes: list[Message] = []
 
     @cached_property
     def _catchment(self) -> Catchment:
-        options, notes = self._rain.options, list[str]()
+        options, notes = self._rain.options, list[Message]()
         catchment = catchment_of(self._rain.site, options.triangular, notes)
-        self._notes = [*notes, f"Time step {options.step_min(catchment.tc_min):.3g} min."]
+        self._notes = [*notes, Message("time_step", step=options.step_min(catchment.tc_min))]
         if catchment.triangular or catchment.peak_rate_factor != STANDARD_FACTOR:
             kind = "triangular" if catchment.triangular else "curvilinear"
             self._notes.append(
-                f"A {kind} unit hydrograph, peak rate factor {catchment.peak_rate_factor:g}."
+                Message("unit_hydrograph_shape", shape=kind, factor=catchment.peak_rate_factor)
             )
         return catchment
 

@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field, PositiveFloat
 
 from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
@@ -32,14 +33,7 @@ _PARTIAL = (
     "partial_cfs = partial_design_c * partial_intensity_in_hr * partial_area_ac",
     "peak_cfs = max(whole_cfs, partial_cfs)  # the higher of the whole basin and its fast part",
 )
-_UNCHECKED = (
-    "The manual asks whether a fast, paved part alone gives a higher peak. That is not checked: "
-    f"it takes a DEM with land cover and no runoff_c of your own, or {', '.join(PARTIAL_COLUMNS)}."
-)
-_OWN_TC = (
-    "The tc_min given is used in every storm, in place of the kinematic wave's Tc, which is "
-    "shorter in heavier rain."
-)
+_UNCHECKED = Message("partial_area_unchecked", names=PARTIAL_COLUMNS)
 
 
 class RationalRules(MethodRules):
@@ -78,22 +72,22 @@ def rational_calculation(site: Site, period: float) -> Calculation:
 def _calculate(site: Site, period: float) -> Calculation:
     basin, rules = site.basin, site.profile.methods.rules_of(RATIONAL)
     if rules is None:
-        raise MissingInputError("needs a profile that has the Rational method")
+        raise MissingInputError(Message("needs_rational"))
     area, c = basin.number("area_ac"), basin.number("runoff_c", "land cover")
     working = {"runoff_c": c, "area_ac": area, "design_c": c}
-    notes: list[str] = []
+    notes: list[Message] = []
     segments: Sequence[Segment] = ()
     steps = _apply_frequency_factor(basin, rules, period, working, notes)
     c_name, band = "design_c" if steps else "runoff_c", None
     if (intensity := basin.optional(f"intensity_{period:g}yr_in_hr")) is not None:
-        notes.append("The intensity is the one given.")
+        notes.append(Message("intensity_given"))
         working["intensity_in_hr"], source = intensity, ""
     else:
         working["tc_min"], segments = _tc(site, rules, period, notes)
         read, found, source = site.rainfall.explain_intensity(working["tc_min"], period)
         steps, working = steps + read, working | found
         if site.profile.rainfall.table or site.profile.rainfall.zones:
-            notes.append(f"The intensity is from {source}.")
+            notes.append(Message("intensity_source", source=source))
     peak = rational_peak_cfs(working["design_c"], working["intensity_in_hr"], area)
     formula, duration = f"{c_name} × intensity_in_hr × area_ac", working.get("tc_min", 0.0)
     product = formula.replace("×", "*")
@@ -141,22 +135,26 @@ def _is_kinematic(site: Site, rules: RationalRules) -> bool:
 
 
 def _tc(
-    site: Site, rules: RationalRules, period: float, notes: list[str]
+    site: Site, rules: RationalRules, period: float, notes: list[Message]
 ) -> tuple[float, Sequence[Segment]]:
     own_tc = site.basin.origins.get("tc_min", Origin.COMPUTED) is not Origin.COMPUTED
     if own_tc and _is_kinematic(site, rules) and site.timer.has_segments:
-        notes.append(_OWN_TC)
+        notes.append(Message("given_tc_used"))
     if own_tc or not (_is_kinematic(site, rules) and site.timer.has_sheet_flow):
         return site.tc_min(notes), site.segments
     timed = site.timer.kinematic_wave(period)
-    notes.append(f"Tc is {timed.tc_min:.1f} min in this storm, by the kinematic wave.")
+    notes.append(Message("kinematic_tc", tc_min=timed.tc_min))
     for warning in timed.warnings:
         site.basin.warn(warning)
     return timed.tc_min, timed.segments
 
 
 def _apply_frequency_factor(
-    basin: Basin, rules: RationalRules, period: float, working: dict[str, float], notes: list[str]
+    basin: Basin,
+    rules: RationalRules,
+    period: float,
+    working: dict[str, float],
+    notes: list[Message],
 ) -> Steps:
     """Put `design_c` in the working. Between two listed periods, the longer one's is used."""
     if not rules.frequency_factors:
@@ -165,18 +163,16 @@ def _apply_frequency_factor(
     listed = min((years for years in rules.frequency_factors if years >= period), default=last)
     factor = working["frequency_factor"] = rules.frequency_factors[listed]
     if period > last:
-        notes.append(f"The frequency factors end at {last:g} years, so that one is used.")
+        notes.append(Message("last_frequency_factor", period=last))
     c, paved = working["runoff_c"], 0.0
     if rules.frequency_factor_on == "pervious":
         # A C of the engineer's own has nothing to do with the paved part of ours.
         if "paved_c" in basin.values and basin.is_given("paved_c") >= basin.is_given("runoff_c"):
             paved = working["paved_c"] = basin.number("paved_c")
             if paved > c * 1.001:
-                raise HydrologyError(f"paved_c is {paved:g}, more than all of runoff_c, {c:g}")
+                raise HydrologyError(Message("paved_c_too_large", paved=paved, c=c))
         elif factor > 1:
-            notes.append(
-                "The frequency factor is put on all of C. Give paved_c to spare that part."
-            )
+            notes.append(Message("factor_on_all"))
     working["design_c"] = min(paved + factor * (c - paved), 1.0)
     return _FACTORED_IN_PART if "paved_c" in working else _FACTORED
 
@@ -187,7 +183,7 @@ def _add_partial_peak(
     period: float,
     working: dict[str, float],
     whole_cfs: float,
-    notes: list[str],
+    notes: list[Message],
 ) -> bool:
     """Add the partial area's peak to the working, if the basin has such a part."""
     basin = site.basin
@@ -196,27 +192,26 @@ def _add_partial_peak(
         area = None
     if not area:
         if rules.partial_areas and not any_breach(rules.limits, basin.values):
-            none = "The whole basin governs: no part of it is both faster and more paved."
-            notes.append(_UNCHECKED if area is None else none)
+            notes.append(_UNCHECKED if area is None else Message("no_partial_area"))
         return False
     if area > working["area_ac"] * 1.001 and basin.is_given("partial_area_ac"):
-        raise HydrologyError(f"partial_area_ac is {area:g}, more than the whole basin")
+        raise HydrologyError(Message("partial_area_too_large", area_ac=area))
     c, tc = basin.number("partial_runoff_c"), basin.number("partial_tc_min")
     tc = max(tc, site.profile.tc.minimum_min)
     try:
         intensity = site.rainfall.intensity_in_hr(tc, period)
     except MissingInputError as error:
-        notes.append(f"The partial area is not checked: it {error}.")
+        notes.append(Message("partial_area_needs", needs=error.message))
         return False
     area = min(area, working["area_ac"])
     design_c = min(c * working.get("frequency_factor", 1.0), 1.0)
     peak = rational_peak_cfs(design_c, intensity, area)
     working |= {"partial_area_ac": area, "partial_design_c": design_c, "partial_tc_min": tc}
     working |= {"partial_intensity_in_hr": intensity, "partial_cfs": peak, "whole_cfs": whole_cfs}
-    part = f"{area:.3g} ac with C {c:.2f}, that drains in {tc:.1f} min"
+    part = Message("paved_part", area_ac=area, c=c, tc_min=tc)
     notes.append(
-        f"A part governs: {part}, gives {peak / whole_cfs:.2f} times the whole basin's peak."
+        Message("part_governs", part=part, ratio=peak / whole_cfs)
         if peak > whole_cfs
-        else f"The whole basin governs. Its fast, paved part, {part}, gives a lower peak."
+        else Message("whole_governs", part=part)
     )
     return True

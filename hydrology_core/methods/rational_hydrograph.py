@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 from pydantic import PositiveFloat
 
+from hydrology_core.messages import Message
 from hydrology_core.methods.design_storm import Depth, DesignRain, Options
 from hydrology_core.methods.rational import rational_calculation
 from hydrology_core.methods.site import Site
@@ -101,14 +102,14 @@ def _unit_flows(curve: MassCurve, duration_min: float) -> Hydrograph:
 
 def _modified(rain: DesignRain, period: float) -> Calculation:
     """Compute the modified rational hydrograph (FDOT Hydrology Handbook, section 2.2.4)."""
-    site, storm, notes = rain.site, rain.options.storm, list[str]()
+    site, storm, notes = rain.site, rain.options.storm, list[Message]()
     area, c = site.basin.number("area_ac"), site.basin.number("runoff_c", "land cover")
     catchment, depths = RationalCatchment(area, c, site.tc_min(notes)), rain.depths(period)
     # Every balanced storm has the same heaviest step, so the longest is taken.
     depth = max(depths, key=rain.heaviest_in_hr) if storm.curves else depths[-1]
     flows = catchment.hydrograph(rain, depth)
     notes = rain.notes_on(depth, [item.duration_min for item in depths]) + notes
-    notes.append("It is an inflow for routing: its peak can be well under the Rational peak.")
+    notes.append(Message("inflow_only"))
     peak, step = flows.peak_cfs, flows.time_step_min
     working = {"runoff_c": c, "area_ac": area, "tc_min": catchment.tc_min}
     working |= _working(depth, step, peak / (c * area), flows.peak_time_min, c * area)
@@ -124,9 +125,9 @@ def _balanced(rain: DesignRain, rules: RationalHydrographRules, period: float) -
     wanted = max(rain.options.chosen_durations_min, default=rules.duration_min)
     count = max(round(wanted / tc), 1)
     depth, intensity = rain.depth(count * tc, period), rain.depth(tc, period).rain_in * 60 / tc
+    duration = duration_text(depth.duration_min)
     notes = [
-        f"A balanced storm of {duration_text(depth.duration_min)} in steps of Tc, "
-        f"{depth.rain_in:.2f} in from {depth.source}.",
+        Message("balanced_storm", duration=duration, rain_in=depth.rain_in, source=depth.source),
         *depth.notes,
     ]
     working = {"design_c": c, "area_ac": area, "tc_min": tc}

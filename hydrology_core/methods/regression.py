@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
-from hydrology_core import published
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Origin
 from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec, Steps
@@ -27,7 +27,7 @@ class _Plan:
     variables: tuple[str, ...]
     formula: str
     steps: Steps
-    notes: list[str]
+    notes: list[Message]
     working: dict[str, float]
     spread: float
     error: str
@@ -40,7 +40,7 @@ class Regression:
         self._basin = site.basin
         self._set = chosen = site.profile.regression_set(name)
         self._rural = Regression(site, chosen.rural) if chosen.rural else None
-        self._needs = ""
+        self._needs: Message | None = None
         self.parts: list[Part] = []
         if "rain_2yr_2h_in" in chosen.names:
             with suppress(MissingInputError):
@@ -49,12 +49,11 @@ class Regression:
         try:
             self.parts = chosen.parts(site.basin.values)
         except MissingInputError as error:
-            self._needs = str(error)
+            self._needs = error.message
         regions = " and ".join(filter(None, (part.equations.region for part in self.parts)))
         word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
         title = chosen.title.strip() or f"{name.replace('_', ' ').capitalize()} regression"
-        built_in = name not in site.profile.regression_sets
-        self.short_title = (built_in and published.short_title(f"regressions/{name}")) or title
+        self.short_title = chosen.short_title or title
         self.title = f"{title}{regions and f', {word}{regions}'}"
         # The basins that lie in one region share their plans.
         self._plans: dict[float, _Plan] = self.parts[0].memo if len(self.parts) == 1 else {}
@@ -78,7 +77,7 @@ class Regression:
         notes, steps, working = list(plan.notes), plan.steps, {}
         if self._rural:
             rural = self._rural.calculate(period, values)
-            notes += [f"Its rural peak is from: {rural.notes[0]}", *rural.notes[1:]]
+            notes += [Message("rural_peak_source", source=rural.notes[0]), *rural.notes[1:]]
             steps = renamed(rural.steps, RURAL_PEAK) + steps
             working = {n: v for n, v in rural.working.items() if n not in _STATISTICS}
             values = {**values, RURAL_PEAK: rural.peak_cfs}
@@ -99,14 +98,15 @@ class Regression:
 
     def _plan(self, period: float) -> _Plan:
         parts, rows = self.parts, [part.row(period) for part in self.parts]
-        notes = [f"{self.title} ({self._set.citation})."]
-        notes += filter(None, (part.equations.doubts.get(period) for part in parts))
+        notes = [Message("regression_source", title=self.title, citation=self._set.citation)]
+        doubts = (part.equations.doubts.get(period) for part in parts)
+        notes += [Message("possible_misprint", text=text) for text in doubts if text]
         working, formula = {}, rows[0].formula
         for name in _STATISTICS:
             with suppress(KeyError):
                 working[name] = sum(p.share * getattr(p.equations, name)[period] for p in parts)
         if len(parts) > 1:
-            notes.append("The regions are weighted by their shares of the area.")
+            notes.append(Message("regions_weighted"))
             pairs = zip(parts, rows, strict=True)
             formula = " + ".join(f"{part.share:.6g} × {row.formula}" for part, row in pairs)
             working["region_count"] = len(parts)

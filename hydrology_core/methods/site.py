@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.model.calculation import Calculation, Segment
@@ -47,15 +48,15 @@ class Site:
         self.rainfall = SiteRainfall(basin, profile, rainfall, bounds)
         self.timer = FlowPathTimer(basin, profile.tc, self.rainfall, surveyed)
         self.rational: dict[float, Calculation] = {}  # by period, for the methods built on it
-        self._tc_needs = ""
+        self._tc_needs: Message | None = None
         with suppress(MissingInputError):
             self.rainfall.depth_24h_in(2)
         chosen = bool(surveyed) or basin.is_given("tc_method")
         try:
             timed = self.timer.tr55()
         except MissingInputError as error:
-            said = not self.timer.has_segments or str(error).startswith("needs tc_min")
-            self._tc_needs = f"{error}{'' if said else ' for Tc'}"
+            said = not self.timer.has_segments or error.message.code == "needs_tc"
+            self._tc_needs = error.message if said else Message("needs_for_tc", needs=error.message)
             if chosen and not said:  # an earlier run's Tc was by some other method
                 basin.supersede("tc_min", None, Origin.COMPUTED)
         else:
@@ -68,29 +69,33 @@ class Site:
     def applies(self, rules: MethodRules) -> bool:
         return all_hold(rules.when, self.basin.values)
 
-    def tc_min(self, notes: list[str]) -> float:
+    def tc_min(self, notes: list[Message]) -> float:
         """Return the Tc of the NRCS methods, which is the same in every storm."""
         if "tc_min" not in self.basin.values:
             raise MissingInputError(self._tc_needs)
         tc, least = self.basin.number("tc_min"), self.profile.tc.minimum_min
         if tc <= least:
-            notes.append(f"Tc is the profile's minimum, {least:g} min.")
+            notes.append(Message("least_tc", tc_min=least))
         return max(tc, least)
 
-    def curve_number(self, notes: list[str]) -> float:
+    def curve_number(self, notes: list[Message]) -> float:
         """Adjust the curve number, which is for average ground, to the antecedent moisture."""
         average = self.basin.number("curve_number", "land cover and soils")
         moisture = str(self.basin.values.get("antecedent_moisture", "average"))
         if moisture == "average":
             return average
         number = antecedent_curve_number(average, moisture)
-        notes.append(f"On {moisture} ground, CN {average:.1f} becomes {number:.1f}.")
+        notes.append(
+            Message("antecedent_moisture", moisture=moisture, average=average, number=number)
+        )
         return number
 
-    def depth_in(self, duration_min: float, period: float, notes: list[str]) -> tuple[float, str]:
+    def depth_in(
+        self, duration_min: float, period: float, notes: list[Message]
+    ) -> tuple[float, str]:
         """Find the design rainfall over the basin, and the name of its source."""
         depth, source = self.rainfall.depth_in(duration_min, period)
         factor = self.rainfall.areal_factor(duration_min)
         if factor < _NOTED_AREAL_FACTOR:
-            notes.append(f"The point rainfall is multiplied by {factor:.3f} for the basin's area.")
+            notes.append(Message("areal_reduction", factor=factor))
         return depth * factor, source

@@ -4,7 +4,8 @@ from functools import partial
 from typing import Literal
 
 from hydrology_core.errors import MissingInputError
-from hydrology_core.methods.design_storm import ASSUMED_STORM, Options
+from hydrology_core.messages import Message
+from hydrology_core.methods.design_storm import Options, storm_note
 from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec
 from hydrology_core.model.rules import MethodRules
@@ -41,18 +42,17 @@ TR55_GRAPHICAL: MethodSpec[GraphicalRules] = MethodSpec(
 
 def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculation:
     if not tr55.has_curves(storm):
-        raise MissingInputError("needs one of the four NRCS storms (type-i, -ia, -ii or -iii)")
-    notes: list[str] = []
+        raise MissingInputError(Message("needs_nrcs_storm"))
+    notes: list[Message] = []
     area, cn = site.basin.number("area_mi2"), site.curve_number(notes)
     rain, source = site.depth_in(MIN_PER_DAY, period, notes)
-    remark = ASSUMED_STORM if assumed else ""
-    notes.insert(0, f"NRCS Type {storm[5:].upper()} storm{remark}, {rain:.2f} in from {source}.")
+    notes.insert(0, storm_note(f"NRCS Type {storm[5:].upper()}", assumed, rain, source))
     tc = site.tc_min(notes)
     if tc < tr55.TC_RANGE_MIN[0]:
         tc = tr55.TC_RANGE_MIN[0]
-        notes.append(f"TR-55's curves start at a Tc of {tc:g} min, which is used.")
+        notes.append(Message("tr55_least_tc", tc_min=tc))
     if "initial_abstraction_in" in site.basin.values:
-        notes.append("The curves are drawn for Ia = 0.2 S, so the Ia given is not used.")
+        notes.append(Message("abstraction_unused"))
     pond = site.basin.optional("pond_factor") or 1.0
     working = {"area_mi2": area, "curve_number": cn, "tc_min": tc, "rain_24h_in": rain}
     working |= tr55.graphical_working(area, cn, tc, rain, storm, pond)

@@ -9,7 +9,8 @@ import numpy as np
 
 from hydrology_core import published
 from hydrology_core.errors import MissingInputError
-from hydrology_core.methods.design_storm import ASSUMED_STORM, DesignRain, Options
+from hydrology_core.messages import Message
+from hydrology_core.methods.design_storm import DesignRain, Options, storm_note
 from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Calculation, Method, MethodSpec, Steps
 from hydrology_core.model.hydrograph import Floats, Hydrograph
@@ -20,7 +21,6 @@ from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
 STORM = "type-ii"
 _STEP_MIN = 6.0
 _FORMULA = "the highest sum of unit_flow_csm_in × area_mi2 × runoff_in over the subareas"
-_SPAN = "TR-55's table runs from hour 11 to hour 26, so the volume is that of all the runoff."
 
 
 def _build(site: Site, rules: MethodRules, options: Options) -> list[Method]:
@@ -81,7 +81,7 @@ class Subarea:
         """The indices of the table's Tc and travel time whose sum is nearest the true one."""
         tcs, _, travels, _ = _exhibit()
         if self.tc_min > tcs[-1] or self.travel_min > travels[-1]:
-            raise MissingInputError("needs a Tc of at most 2 h, and travel times of at most 3 h")
+            raise MissingInputError(Message("needs_shorter_times"))
 
         def around(known: list[float], value: float) -> set[int]:
             return {max(bisect_right(known, value + 1e-6) - 1, 0), bisect_left(known, value - 1e-6)}
@@ -101,7 +101,7 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
     """
     own = subareas[-1].rain
     if own.options.storm.name != STORM and own.site.profile.storm_assumed:
-        raise MissingInputError("needs the Type II storm, the only one whose table Peakshed holds")
+        raise MissingInputError(Message("needs_type_ii"))
     tcs, ratios, travels, table = _exhibit()
     names, working = _names(len(subareas)), dict[str, float]()
     rows, weights, highest_ratio, read = [], [], 0.0, []
@@ -128,15 +128,14 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
         "peak_time_min": at * _STEP_MIN,
     }
     if lumped:
-        layout = f"As one subarea, read at {read[0]}."
+        layout = Message("one_subarea", row=read[0])
     else:
         listed = (f"{n + 1} is {part.name} ({read[n]})" for n, part in enumerate(subareas))
-        layout = f"Subarea {', '.join(listed)}."
-    assumed = ASSUMED_STORM if own.options.storm_assumed else ""
-    storm = f"NRCS Type II storm{assumed}, {depth.rain_in:.2f} in from {depth.source}."
-    notes = [storm, *depth.notes, layout, _SPAN]
+        layout = Message("subareas", rows=tuple(listed))
+    storm = storm_note("NRCS Type II", own.options.storm_assumed, depth.rain_in, depth.source)
+    notes = [storm, *depth.notes, layout, Message("tabular_span")]
     if "initial_abstraction_in" in own.site.basin.values:
-        notes.append("The table is made for Ia = 0.2 S, so the Ia given is not used.")
+        notes.append(Message("abstraction_unused"))
     peak, kept = float(flows.flow_cfs[at]), flows if own.options.keep else None
     segments = own.site.segments if lumped else ()
     return Calculation(peak, _FORMULA, working, notes, segments, kept, _steps(len(rows)))

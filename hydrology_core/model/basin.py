@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypedDict
 
-from hydrology_core.errors import MissingInputError
+from hydrology_core.errors import lacking
+from hydrology_core.messages import Message
 from hydrology_core.model.hydrograph import Floats
-from hydrology_core.model.limits import Value, shown
+from hydrology_core.model.limits import Value
 from hydrology_core.units import AC_PER_MI2
 
 EXISTING = "existing"
@@ -62,7 +63,7 @@ class Basin:
     values: dict[str, Value] = field(default_factory=dict)
     origins: dict[str, Origin] = field(default_factory=dict)
     replaced: dict[str, Value | None] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     derivations: dict[str, Derivation] = field(default_factory=dict)
     travel_times: TravelTimes | None = None
 
@@ -92,8 +93,7 @@ class Basin:
             self.replaced[name] = value
             if origin is not Origin.ASSUMED or isinstance(value, str):
                 self.warn(
-                    f"{name} is {shown(self.values[name])} in the table and is used, but the other "
-                    f"inputs give {shown(value)}. Empty that cell to use them."
+                    Message("table_value_differs", name=name, held=self.values[name], ours=value)
                 )
 
     def assume(self, name: str, value: float) -> float:
@@ -131,10 +131,10 @@ class Basin:
         if not self.is_given(name):
             self.derivations[name] = {"steps": steps, "working": working | {name: value}}
 
-    def number(self, name: str, other_source: str = "") -> float:
+    def number(self, name: str, other: str | Message | None = None) -> float:
         """Return a number, or raise MissingInputError, naming any other source of it."""
         if name not in self.values:
-            raise MissingInputError(f"needs {name}{other_source and f' (or {other_source})'}")
+            raise lacking(name, other=other)
         return float(self.values[name])
 
     def optional(self, name: str) -> float | None:
@@ -143,6 +143,6 @@ class Basin:
     def is_given(self, name: str) -> bool:
         return self.origins.get(name) is Origin.GIVEN
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Message) -> None:
         if message not in self.warnings:
             self.warnings.append(message)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from hydrology_core.messages import Message
 from hydrology_core.model.hydrograph import Hydrograph
 from hydrology_core.model.limits import Limits
 from hydrology_core.model.rules import MethodRules
@@ -46,7 +47,7 @@ class Calculation:
     peak_cfs: float
     formula: str
     working: dict[str, float]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     segments: Sequence[Segment] = ()
     hydrograph: Hydrograph | None = None
     steps: Steps = ()

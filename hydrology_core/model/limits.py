@@ -9,6 +9,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from hydrology_core.errors import HydrologyError
+from hydrology_core.messages import Message
 
 Value = float | str | bool
 _ROUNDING = 1e-10  # so that a change of unit does not cross a bound
@@ -101,6 +102,18 @@ class Limit(Model):
         low, high = self.bounds
         return low <= value <= high
 
+    def breach(self, name: str, value: Value) -> Message:
+        """Say how a value that does not hold breaks the limit."""
+        if self.on_text or isinstance(value, str):
+            return Message("not_listed", name=name, value=value, limit=str(self))
+        if value < self.bounds[0]:
+            if self.min is not None and value < self.min:
+                return Message("below_limit", name=name, value=value, bound=self.min)
+            return Message("not_over_limit", name=name, value=value, bound=self.above)
+        if self.max is not None and value > self.max:
+            return Message("above_limit", name=name, value=value, bound=self.max)
+        return Message("not_under_limit", name=name, value=value, bound=self.below)
+
     def __str__(self) -> str:
         return self._words
 
@@ -121,13 +134,13 @@ class Limit(Model):
 Limits = dict[str, Limit]
 
 
-def breaches(limits: Limits, values: Mapping[str, Value]) -> list[str]:
+def breaches(limits: Limits, values: Mapping[str, Value]) -> list[Message]:
     """Describe each limit that is broken. An unknown number breaks no limit."""
-    found = []
-    for name, limit in limits.items():
-        if (name in values or limit.on_text) and not limit.holds(values.get(name, "")):
-            found.append(f"{name} is {shown(values.get(name, 'not given'))}, and must be {limit}")
-    return found
+    return [
+        limit.breach(name, values.get(name, "not given"))
+        for name, limit in limits.items()
+        if (name in values or limit.on_text) and not limit.holds(values.get(name, ""))
+    ]
 
 
 def any_breach(limits: Limits, values: Mapping[str, Value]) -> bool:
@@ -149,8 +162,3 @@ def all_hold(limits: Limits, values: Mapping[str, Value]) -> bool:
         if (name not in values and not limit.on_text) or not limit.holds(values.get(name, "")):
             return False
     return True
-
-
-def shown(value: Value) -> str:
-    """Format a value for a message, to four significant figures."""
-    return value if isinstance(value, str) else f"{float(f'{value:.4g}'):g}"

@@ -1,6 +1,7 @@
 """The values that follow from a basin's others by a manual's rules, before any method runs."""
 
 from hydrology_core.errors import HydrologyError
+from hydrology_core.messages import Message
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.expressions import evaluate, names_in
 from hydrology_core.model.limits import main_name, plain_name, shares
@@ -44,9 +45,8 @@ def _normalize_choices(basin: Basin, profile: Profile) -> None:
             given = _SYNONYMS.get(name, {}).get(given, given)
             found = next((choice for choice in allowed if plain_name(choice) == given), None)
             if found is None:
-                raise HydrologyError(
-                    f"{name} must be one of {', '.join(allowed)}, not {basin.values[name]!r}"
-                )
+                said = {"choices": tuple(allowed), "given": str(basin.values[name])}
+                raise HydrologyError(Message("not_a_choice", name=name, **said))
             basin.values[name] = found
 
 
@@ -59,8 +59,7 @@ def _check_special_regions(basin: Basin, profile: Profile) -> None:
             for given in shares(basin.values[name]):
                 if plain_name(given) not in map(plain_name, known):
                     basin.warn(
-                        f"{name} {given!r} is none of {', '.join(known)}, so it has no equations "
-                        "of its own. Check its spelling."
+                        Message("unknown_region", name=name, given=given, known=tuple(known))
                     )
 
 
@@ -76,7 +75,7 @@ def _curve_number(basin: Basin, profile: Profile) -> None:
         names = names_in(equation.formula)
         if missing := [name for name in names if name not in basin.values]:
             basin.supersede("curve_number", None, Origin.COMPUTED)
-            basin.warn(f"The curve number of {equation.source} needs {' and '.join(missing)}.")
+            basin.warn(Message("curve_number_needs", source=equation.source, names=tuple(missing)))
             return
         working = {name: basin.number(name) for name in names}
         number = evaluate(equation.formula, working)
@@ -85,10 +84,10 @@ def _curve_number(basin: Basin, profile: Profile) -> None:
             basin.derive("curve_number", number, (step,), working)
         else:
             basin.supersede("curve_number", None, Origin.COMPUTED)
-            basin.warn(f"{equation.source} gives an impossible curve number here, {number:.0f}.")
+            basin.warn(Message("curve_number_impossible", source=equation.source, number=number))
     elif pervious := basin.optional("pervious_curve_number"):
         if "impervious_pct" not in basin.values:
-            raise HydrologyError("pervious_curve_number needs impervious_pct beside it")
+            raise HydrologyError(Message("pervious_needs_impervious"))
         impervious = basin.number("impervious_pct")
         credited = impervious <= UNCONNECTED_UP_TO_PCT
         unconnected = (basin.optional("unconnected_pct") or 0.0) if credited else 0.0
@@ -97,10 +96,7 @@ def _curve_number(basin: Basin, profile: Profile) -> None:
         working["unconnected_pct"] = unconnected
         basin.derive("curve_number", number, _URBAN_CURVE_NUMBER, working)
     elif basin.optional("unconnected_pct") and basin.is_given("curve_number"):
-        basin.warn(
-            "unconnected_pct does not change a curve_number that is given. Give "
-            "pervious_curve_number and impervious_pct in its place."
-        )
+        basin.warn(Message("unconnected_unused"))
 
 
 def _design_frequency(basin: Basin, profile: Profile) -> None:
@@ -114,8 +110,10 @@ def _design_frequency(basin: Basin, profile: Profile) -> None:
     if name in basin.values or (facility and not row and table):
         return
     if table is None:
-        basin.warn(f"The {profile.name} profile lists no design frequencies. Give {name}.")
+        basin.warn(Message("no_design_frequencies", profile=profile.name))
     elif facility and road:
-        basin.warn(f"{table.source} gives no frequency for {facility} on {road}. Give {name}.")
+        basin.warn(
+            Message("no_design_frequency", source=table.source, facility=facility, road=road)
+        )
     else:
-        basin.warn(f"The design frequency needs {'road_class' if facility else 'facility'} too.")
+        basin.warn(Message("design_frequency_needs", name="road_class" if facility else "facility"))

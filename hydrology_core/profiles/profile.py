@@ -257,7 +257,7 @@ def profile_from_data(data: Mapping[str, Any]) -> Profile:
 def _built_in_data(name: str) -> dict[str, Any]:
     if name not in profile_names():
         known = ", ".join(profile_names())
-        raise HydrologyError(f"extends: there is no built-in profile {name!r}; use one of {known}")
+        raise HydrologyError(f"there is no built-in profile {name!r}; use one of {known}")
     return published.load(f"profiles/{name}")
 
 

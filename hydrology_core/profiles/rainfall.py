@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.calculation import Steps
 from hydrology_core.model.limits import main_name
@@ -36,7 +37,7 @@ class SiteRainfall:
         self._bounds = bounds
         self._table = TableSource(_TABLE, table, self._linear) if table else None
         self._sources: list[Source] = [self._table] if self._table else []
-        self._needs = f"needs {'rainfall_zone or ' if rules.zones else ''}a rainfall table"
+        self._needs = Message("needs_zone_or_rainfall" if rules.zones else "needs_rainfall")
         self._daily: dict[float, tuple[float, str]] = {}
         self._reduced = bool(basin.values.get("areal_reduction", rules.areal_reduction))
         if rules.zones and "rainfall_zone" in basin.values:
@@ -66,7 +67,7 @@ class SiteRainfall:
             if name not in self._basin.values:
                 raise
         if self._basin.origins[name] is not Origin.LOOKED_UP:
-            source = name
+            source = "the outlet's own value"
         self._daily[period] = self._basin.number(name), source
         return self._daily[period]
 
@@ -87,9 +88,9 @@ class SiteRainfall:
         steps, working = source.explain(tc_min, period)
         if working.get("longer_min", 0.0) > _WIDEST_GAP * working.get("shorter_min", 0.0):
             self._basin.warn(
-                f"The rainfall table has nothing between {working['shorter_min']:g} and "
-                f"{working['longer_min']:g} min, so the Rational intensity may be well off. "
-                "Add the durations between."
+                Message(
+                    "rainfall_gap", shorter=working["shorter_min"], longer_min=working["longer_min"]
+                )
             )
         return steps, working, source.title
 
@@ -106,10 +107,7 @@ class SiteRainfall:
             return 1.0
         area = self._basin.number("area_mi2")
         if area > _WIDEST_REDUCED_MI2:
-            self._basin.warn(
-                f"The areal reduction curves end at {_WIDEST_REDUCED_MI2} mi², so the factor for "
-                "that area is used."
-            )
+            self._basin.warn(Message("beyond_areal_curves", area_mi2=_WIDEST_REDUCED_MI2))
         return areal_reduction_factor(min(area, _WIDEST_REDUCED_MI2), duration_min)
 
     def _read(self, duration_min: float, period: float) -> tuple[float, Source]:
@@ -118,7 +116,7 @@ class SiteRainfall:
             try:
                 return source.depth_in(duration_min, period), source
             except MissingInputError as error:
-                needs = str(error)
+                needs = error.message
         raise MissingInputError(needs)
 
     def _looked_up(self, period: float) -> tuple[float, str]:
@@ -128,30 +126,30 @@ class SiteRainfall:
             depth, source = self._read(MIN_PER_DAY, period)
             return depth, source.title
         county = "county, or " if self._counties and not self._county else ""
-        raise MissingInputError(f"needs 24-hour rainfall ({county}a rainfall table that has it)")
+        raise MissingInputError(Message("needs_24h_rainfall", county=county))
 
     def _compare_sources(self) -> None:
         with suppress(MissingInputError):
             first, second = self._sources[:2]
             used, other = first.depth_in(60, 10), second.depth_in(60, 10)
             if abs(other / used - 1) > _AGREEMENT:
+                titles = {"first": first.title, "second": second.title}
                 self._basin.warn(
-                    f"The 10-year 1-hour depth is {used:.3g} in from {first.title}, which is used "
-                    f"first, but {other:.3g} in from {second.title}. Check that both are for here."
+                    Message("rainfall_sources_differ", used_in=used, other_in=other, **titles)
                 )
 
     def _check_county(self, source: str) -> None:
         county = self._basin.values["county"]
         if not self._county:
-            self._basin.warn(f"The county {county!r} is not in {source}. Check its spelling.")
+            self._basin.warn(Message("unknown_county", county=county, source=source))
         if self._table is None:
             return
         for period, depth in self._county.items():
             with suppress(MissingInputError):
                 other = self._table.depth_in(MIN_PER_DAY, period)
                 if abs(other / depth - 1) > _AGREEMENT:
+                    depths = {"used_in": depth, "other_in": other}
                     self._basin.warn(
-                        f"The {period:g}-year 24-hour depth for {county} is {depth:g} in and is "
-                        f"used, but {_TABLE} has {other:.3g} in. Check the county and the table."
+                        Message("county_rainfall_differs", period=period, county=county, **depths)
                     )
                     return

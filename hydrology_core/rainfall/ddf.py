@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
 from hydrology_core.errors import HydrologyError, MissingInputError, require_positive
+from hydrology_core.messages import Message
 from hydrology_core.model.arrays import elementwise
 
 
@@ -49,15 +50,12 @@ class RainfallTable:
         """
         curve = self._curves.get(return_period_yr)
         if curve is None:
-            listed = ", ".join(f"{period:g}" for period in sorted(self._curves))
-            raise MissingInputError(
-                f"needs rainfall for that return period, and the table has only {listed} years"
-            )
+            listed = tuple(sorted(self._curves))
+            raise MissingInputError(Message("needs_rainfall_period", periods=listed))
         if not curve[0][0] <= duration_min <= curve[-1][0]:
             side, end = ("starts", 0) if duration_min < curve[0][0] else ("ends", -1)
             raise MissingInputError(
-                f"needs rainfall for a duration outside the table, which {side} at "
-                f"{curve[end][0]:g} min"
+                Message("needs_rainfall_duration", side=side, end_min=curve[end][0])
             )
         index = bisect_left(curve, (duration_min, 0.0))
         return curve[index - (curve[index][0] != duration_min) : index + 1]

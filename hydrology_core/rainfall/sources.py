@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Protocol, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.model.calculation import Steps
 from hydrology_core.model.limits import Model, plain_name
 from hydrology_core.rainfall.ddf import RainfallTable, interpolate_depth_in
@@ -129,12 +130,14 @@ class ZoneSource:
     def _intensity_in_hr(self, tc_min: float, period: float) -> float:
         zones, curves = self.zones, self.zones.curves[self.zone]
         if period not in curves:
-            listed = ", ".join(f"{years:g}" for years in curves)
-            raise MissingInputError(f"needs a rainfall table: the zone has only {listed} years")
+            raise MissingInputError(Message("needs_zone_period", periods=tuple(curves)))
         if not zones.shortest_min <= tc_min <= zones.longest_min:
             raise MissingInputError(
-                f"needs a rainfall table: the zone's curves run only from "
-                f"{zones.shortest_min:g} to {zones.longest_min:g} min"
+                Message(
+                    "needs_zone_duration",
+                    shortest=zones.shortest_min,
+                    longest_min=zones.longest_min,
+                )
             )
         (a, b, c, d), x = curves[period], math.log(tc_min)
         return a + b * x + c * x**2 + d * x**3

@@ -9,7 +9,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from hydrology_core import published
-from hydrology_core.errors import HydrologyError, MissingInputError
+from hydrology_core.errors import HydrologyError, MissingInputError, lacking
+from hydrology_core.messages import Message
 from hydrology_core.model.arrays import elementwise
 from hydrology_core.model.expressions import evaluate, names_in
 from hydrology_core.model.limits import Limits, Model, Value, all_hold, plain_name, shares
@@ -48,7 +49,7 @@ class Row:
         for term, power in self.powers:
             base = values[term] if term in values else evaluate(term, values)
             if isinstance(base, str) or not 0 < base < math.inf:
-                raise MissingInputError(f"needs {term} above 0")
+                raise MissingInputError(Message("needs_positive", name=term))
             try:
                 peak *= base**power
             except OverflowError:
@@ -85,10 +86,7 @@ class Part:
 
     def row(self, period: float) -> Row:
         if period not in self.rows:
-            listed = ", ".join(f"{years:g}" for years in self.rows)
-            raise MissingInputError(
-                f"needs an equation for that return period, and the set has only {listed} years"
-            )
+            raise MissingInputError(Message("needs_equation_period", periods=tuple(self.rows)))
         return self.rows[period]
 
 
@@ -100,6 +98,7 @@ class RegressionSet(Model):
     """
 
     title: str
+    short_title: str = ""
     citation: str
     variables: Terms
     region_column: str = "region"
@@ -153,11 +152,13 @@ class RegressionSet(Model):
         column, given = self.region_column, values.get(self.region_column, "")
         found = {plain_name(name): pct for name, pct in shares(given).items() if pct}
         if not found or not found.keys() <= self._plain_regions:
-            wrong = f", not {given!r}" if given else ""
-            raise MissingInputError(f"needs {column} (one of {', '.join(self.regions)}{wrong})")
+            wrong = Message("not_this", given=given) if given else None
+            raise MissingInputError(
+                Message("needs_region", name=column, regions=tuple(self.regions), wrong=wrong)
+            )
         total = sum(found.values())
         if abs(total - 100) > _SHARES_AGREE_PCT:
-            raise MissingInputError(f"needs the shares of {column} to total 100 %, not {total:g}")
+            raise MissingInputError(Message("needs_shares", name=column, total=total))
         return [self._part(name, pct / total, values) for name, pct in found.items()]
 
     def _part(self, region: str, share: float, values: Mapping[str, Value]) -> Part:
@@ -165,14 +166,14 @@ class RegressionSet(Model):
             item = whole.equations
             if plain_name(item.region or region) == region and all_hold(item.when, values):
                 return Part(item, whole.rows, share, whole.memo)
-        raise MissingInputError("needs an equation for a basin like this, and the set has none")
+        raise MissingInputError(Message("needs_equation"))
 
 
 def require_variables(parts: Sequence[Part], period: float, values: Mapping[str, Value]) -> None:
     """Raise MissingInputError, naming every variable that the equations need and lack."""
     missing = [name for part in parts for name in part.row(period).variables if name not in values]
     if missing:
-        raise MissingInputError(f"needs {' and '.join(dict.fromkeys(missing))}")
+        raise lacking(*dict.fromkeys(missing))
 
 
 @cache

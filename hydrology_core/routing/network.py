@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.model.hydrograph import Hydrograph, at_step
 from hydrology_core.routing.ponds import OvertoppingError, Pond, PondRouting, route_pond
 from hydrology_core.routing.reaches import Reach, ReachRouting
@@ -52,8 +53,8 @@ class Node:
     reach: Reach | None = None
     pond: Pond | None = None
     diversion: Diversion | None = None
-    needs: str = ""
-    reach_needs: str = ""
+    needs: Message | None = None
+    reach_needs: Message | None = None
 
     @property
     def targets(self) -> tuple[str | None, str | None]:
@@ -75,14 +76,14 @@ class Passage:
 
 def route_network(
     nodes: Sequence[Node], runoff: Callable[[Node], Hydrograph]
-) -> Iterator[tuple[Node, Passage | str]]:
+) -> Iterator[tuple[Node, Passage | Message]]:
     """Route one storm through `nodes`, which are in order from upstream down.
 
-    An outlet that lacks an input gets, in place of a passage, a text that names it. No outlet below
-    it gets a flow, since that would be short of its water.
+    An outlet that lacks an input gets, in place of a passage, a message that names it. No outlet
+    below it gets a flow, since that would be short of its water.
     """
     arriving: dict[str, Hydrograph] = {}
-    blocked: dict[str, str] = {}
+    blocked: dict[str, Message] = {}
 
     def send(to_id: str | None, flows: Hydrograph) -> None:
         if to_id:
@@ -94,9 +95,9 @@ def route_network(
                 raise MissingInputError(needs)
             passage = _route_node(node, runoff(node), arriving.pop(node.id, None))
         except OvertoppingError as error:
-            needs = f"needs higher stages in the ponds table: at {node.id} {error}"
+            needs = Message("needs_higher_stages", outlet=node.id, cause=error.message)
         except MissingInputError as error:
-            needs = str(error)
+            needs = error.message
         if needs:
             passed_on = needs if needs == blocked.get(node.id) else _needs_upstream(node, needs)
             blocked |= {below: passed_on for below in node.targets if below}
@@ -106,13 +107,14 @@ def route_network(
             send(node.targets[1], passage.diverted)
         if passage.reach:
             send(node.downstream_id, passage.reach.outflow)
-        elif node.downstream_id:
+        elif node.downstream_id and node.reach_needs:
             blocked[node.downstream_id] = _needs_upstream(node, node.reach_needs)
         yield node, passage
 
 
-def _needs_upstream(node: Node, needs: str) -> str:
-    return needs if f" at {node.id} " in needs else f"{needs} at {node.id}, upstream"
+def _needs_upstream(node: Node, needs: Message) -> Message:
+    is_named = needs.values.get("outlet") == node.id
+    return needs if is_named else Message("needs_upstream", needs=needs, outlet=node.id)
 
 
 def _route_node(node: Node, local: Hydrograph, arriving: Hydrograph | None) -> Passage:

@@ -8,8 +8,8 @@ from itertools import chain, repeat
 import numpy as np
 
 from hydrology_core.errors import HydrologyError
+from hydrology_core.messages import Message
 from hydrology_core.model.hydrograph import AC_FT_PER_CFS_MIN, Floats, Hydrograph, checked
-from hydrology_core.model.limits import shown
 from hydrology_core.units import MIN_PER_DAY
 
 _MOST_SUBSTEPS = 16
@@ -52,7 +52,7 @@ class Pond:
     stage_ft: Sequence[float]
     storage_ac_ft: Sequence[float]
     outflow_cfs: Sequence[float]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def __post_init__(self) -> None:
         stages, storage, outflow = self.stage_ft, self.storage_ac_ft, self.outflow_cfs
@@ -131,8 +131,9 @@ def route_pond(inflow: Hydrograph, pond: Pond) -> PondRouting:
         flows, top = _route(inflow, stable(parts), outflow, parts)
     if flows is None:
         raise OvertoppingError(
-            f"the pond overtops its table, which ends at stage {stage[-1]:g} ft, with "
-            f"{shown(storage[-1])} ac-ft and {shown(outflow[-1])} cfs"
+            Message(
+                "overtops", stage_ft=stage[-1], storage_ac_ft=storage[-1], outflow_cfs=outflow[-1]
+            )
         )
     peak_stage, peak_storage = (float(np.interp(top, rows, column)) for column in (stage, storage))
     return PondRouting(Hydrograph(inflow.time_step_min / parts, flows), peak_stage, peak_storage)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrology_core.errors import HydrologyError
+from hydrology_core.messages import Message
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.routing.ponds import Pond
 
@@ -64,7 +65,7 @@ def rated_pond(
     storage_ac_ft: Mapping[float, float],
     rating_cfs: Mapping[float, float],
     openings: Sequence[Orifice | Weir],
-    notes: tuple[str, ...] = (),
+    notes: tuple[Message, ...] = (),
 ) -> Pond:
     """Build a pond's table from its storage, and the sum of a rating and its openings' flows.
 

@@ -1,9 +1,9 @@
 """TR-55's quick estimate of the storage that a pond needs (TR-55, 1986, chapter 6)."""
 
 from hydrology_core.errors import HydrologyError, require_not_negative, require_positive
+from hydrology_core.messages import Message
 from hydrology_core.model.arrays import elementwise
 from hydrology_core.model.calculation import Calculation
-from hydrology_core.model.limits import shown
 
 # Table F-2: Vs/Vr as a cubic in qo/qi.
 _GENTLE, _SHARP = (0.660, -1.76, 1.96, -0.730), (0.682, -1.43, 1.64, -0.804)
@@ -49,15 +49,15 @@ def storage_estimate_ac_ft(
     return volume_ac_ft * sum(c * ratio**power for power, c in enumerate(_CURVES[storm]))
 
 
-def add_storage_estimate(done: Calculation, storm: str, allowed_cfs: float) -> str:
+def add_storage_estimate(done: Calculation, storm: str, allowed_cfs: float) -> Message:
     """Add the storage estimate to a hydrograph's working, and return a note on it."""
     if allowed_cfs >= done.peak_cfs:
-        return "The peak is within the allowed flow, so it needs no storage."
+        return Message("no_storage_needed")
     try:
         volume = done.working["volume_ac_ft"]
         storage = storage_estimate_ac_ft(done.peak_cfs, allowed_cfs, volume, storm=storm)
     except HydrologyError as error:
-        return f"No storage is estimated: {error}."
+        return Message("no_storage_estimate", cause=error.message)
     ratio = allowed_cfs / done.peak_cfs
     done.working |= {"allowed_cfs": allowed_cfs, "outflow_ratio": ratio}
     done.working["storage_estimate_ac_ft"] = storage
@@ -67,5 +67,4 @@ def add_storage_estimate(done: Calculation, storm: str, allowed_cfs: float) -> s
         "outflow_ratio = allowed_cfs / peak_cfs",
         f"storage_estimate_ac_ft = ({cubic}) * volume_ac_ft  # TR-55 figure 6-1, by table F-2",
     )
-    size, flow = shown(float(f"{storage:.3g}")), shown(allowed_cfs)
-    return f"TR-55 estimates {size} ac-ft of storage to hold it to {flow} cfs."
+    return Message("storage_estimate", storage_ac_ft=storage, allowed_cfs=allowed_cfs)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hydrology_core.errors import MissingInputError
+from hydrology_core.messages import Message
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Limit, breaches
@@ -21,6 +22,7 @@ _BANKFULL = (
     "width_ft  # assumed: 2.70 A^0.352 m, with A in km² (Bieger and others, 2015)",
     "depth_ft  # assumed: 0.30 A^0.213 m",
 )
+_TITLES = {"kirpich": "Kirpich", "kerby": "Kerby", "nrcs_lag": "the NRCS lag method"}
 # Where INDOT section 29-7 says that each formula holds.
 _RANGES = {
     "kirpich": {"area_ac": Limit(min=3, max=200)},
@@ -40,7 +42,7 @@ class Concentration:
 
     tc_min: float
     segments: list[Segment]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 class FlowPathTimer:
@@ -54,7 +56,7 @@ class FlowPathTimer:
         self._rainfall = rainfall
         self._surveyed = surveyed
         self._method = str(basin.values.get("tc_method", ""))
-        self._warnings: list[str] = []
+        self._warnings: list[Message] = []
 
     @property
     def has_segments(self) -> bool:
@@ -111,28 +113,30 @@ class FlowPathTimer:
     @cached_property
     def _reaches(self) -> Sequence[Reach]:
         if self._method == "surveyed" and not self._surveyed:
-            raise MissingInputError("needs tc_min (or the surveyed segments)")
+            raise MissingInputError(Message("needs_tc", other="the surveyed segments"))
         if not self.has_segments:
-            raise MissingInputError("needs tc_min (or the flow path's segments)")
+            raise MissingInputError(Message("needs_tc", other="the flow path's segments"))
         reaches = self._surveyed or self._measured()
         sheet_ft = sum(reach.length_ft for reach in reaches if reach.kind == "sheet")
         if sheet_ft > self._rules.sheet_length_max_ft:
             self._warnings.append(
-                f"Sheet flow of {sheet_ft:.0f} ft is over the manual's "
-                f"{self._rules.sheet_length_max_ft:g} ft, which makes the peaks too low."
+                Message(
+                    "long_sheet_flow", length_ft=sheet_ft, most_ft=self._rules.sheet_length_max_ft
+                )
             )
         for reach in reaches:
             if reach.kind in _RANGES:
                 values = {**self._basin.values, **reach.values, "length_ft": reach.length_ft}
                 for clause in breaches(_RANGES[reach.kind], values):
-                    self._warnings.append(f"Tc by {reach.kind} is outside its range: {clause}.")
+                    self._warnings.append(
+                        Message("tc_out_of_range", formula=_TITLES[reach.kind], breach=clause)
+                    )
         timed_ft = sum(reach.length_ft for reach in reaches)
         whole_ft = self._basin.optional("flow_length_ft")
         if whole_ft and abs(timed_ft / whole_ft - 1) > (0.25 if self._surveyed else 0.01):
-            fix = "sheet_length_ft, shallow_length_ft and channel_length_ft"
+            fix = "the whole flow path" if self._surveyed else Message("segment_lengths")
             self._warnings.append(
-                f"Tc comes from segments that total {timed_ft:.0f} ft, but flow_length_ft is "
-                f"{whole_ft:.0f}. Give {'the whole flow path' if self._surveyed else fix}."
+                Message("segments_miss_length", timed_ft=timed_ft, whole_ft=whole_ft, fix=fix)
             )
         return reaches
 
@@ -168,20 +172,18 @@ class FlowPathTimer:
         return reaches
 
     def _warn_of_rural_assumptions(self, reaches: Sequence[Reach]) -> None:
-        basin, assumed = self._basin, []
+        basin, assumed = self._basin, list[Message | str]()
         if (impervious := basin.optional("impervious_pct") or 0.0) < _BUILT_UP_PCT:
             return
         for reach in reaches:
             if reach.kind == "sheet" and not basin.is_given("sheet_length_ft"):
                 if reach.length_ft > _LONG_SHEET_FT and reach.values["manning_n"] >= _ROUGH_SHEET_N:
-                    assumed.append(f"{reach.length_ft:.0f} ft of sheet flow")
+                    assumed.append(Message("sheet_flow_of", length_ft=reach.length_ft))
             elif reach.kind == "channel" and basin.origins["channel_n"] is Origin.ASSUMED:
                 assumed.append("a natural channel")
         if assumed:
             self._warnings.append(
-                f"The basin is {impervious:.0f} % impervious, but Tc assumes "
-                f"{' and '.join(assumed)}. Gutters and pipes are faster, and raise the peak: give "
-                "segments, or sheet_length_ft and channel_n."
+                Message("rural_tc_assumed", impervious_pct=impervious, assumed=tuple(assumed))
             )
 
     def _length_ft(self, kind: str) -> float:
@@ -192,25 +194,22 @@ class FlowPathTimer:
         name, least = f"{kind}_slope_ft_ft", self._rules.slope_min_ft_ft
         slope = self._basin.number(name)
         if slope >= 1 and self._basin.is_given(name):
-            self._warnings.append(f"{name} is {slope:g}, steeper than 45 degrees. Is it a percent?")
+            self._warnings.append(Message("slope_may_be_percent", name=name, slope=slope))
         if slope >= least or (slope > 0 and self._basin.is_given(name)):
             return slope
         whole = self._basin.optional("flow_path_slope_ft_ft") or 0.0
         stand_in = "the whole flow path's slope" if whole > least else "the least slope allowed"
         part = f"{kind} segment" if kind in KINDS else "flow path"
+        used = {"stand_in": stand_in, "used": max(whole, least)}
         self._warnings.append(
-            f"The {part} is level or uphill ({slope:.2g} ft/ft), so Tc uses {stand_in}, "
-            f"{max(whole, least):.2g}. Give {name} to set it."
+            Message("level_segment", part=part, slope_ft_ft=slope, name=name, **used)
         )
         return max(whole, least)
 
     def _sheet_n(self) -> float:
         n = self._basin.assume("sheet_n", self._rules.sheet_n)
         if self._basin.origins["sheet_n"] is Origin.ASSUMED:
-            self._warnings.append(
-                f"No roughness is known where the flow path starts, so Tc assumes sheet_n {n:g}. "
-                "Give land cover there, or sheet_n."
-            )
+            self._warnings.append(Message("sheet_n_assumed", n=n))
         return n
 
     def _channel(self, length: float) -> Reach:

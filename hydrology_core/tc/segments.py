@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from hydrology_core.errors import MissingInputError, require_positive
+from hydrology_core.messages import Message
 from hydrology_core.model.basin import Basin
 from hydrology_core.model.calculation import Segment, Steps
 from hydrology_core.model.limits import plain_name
@@ -31,9 +32,12 @@ class Reach:
     surface: str = ""
     steps: Steps = ()
 
-    def number(self, name: str, other: str = "") -> float:
+    def number(self, name: str, *instead: str) -> float:
         if name not in self.values:
-            raise MissingInputError(f"needs {name}{other} on its {self.kind} segment")
+            other = Message("or_columns", names=instead) if instead else None
+            raise MissingInputError(
+                Message("needs_on_segment", name=name, other=other, kind=self.kind)
+            )
         return self.values[name]
 
     @property
@@ -43,14 +47,12 @@ class Reach:
     def look_up(self, name: str, table: Mapping[str, float]) -> float:
         """Return the reach's own value, or else look its surface up in a table."""
         if name in self.values or not self.surface:
-            return self.number(name, " or surface" if table else "")
+            return self.number(name, *["surface"] * bool(table))
         for surface, value in table.items():
             if plain_name(surface) == plain_name(self.surface):
                 return value
-        raise MissingInputError(
-            f"needs {name} on its {self.kind} segment, or a surface among {', '.join(table)} "
-            f"(not {self.surface!r})"
-        )
+        said = {"surfaces": tuple(table), "given": self.surface}
+        raise MissingInputError(Message("needs_surface", name=name, kind=self.kind, **said))
 
     def segment(
         self, formula: str, title: str, time_min: float, working: dict[str, float], *steps: str
@@ -181,7 +183,7 @@ def _channel(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         radius = reach.values["flow_area_ft2"] / reach.number("wetted_perimeter_ft")
         steps.append("hydraulic_radius_ft = flow_area_ft2 / wetted_perimeter_ft")
     else:
-        depth = reach.number("depth_ft", " and width_ft, or hydraulic_radius_ft,")
+        depth = reach.number("depth_ft", "hydraulic_radius_ft")
         width, side = reach.number("width_ft"), reach.values.get("side_slope", 0.0)
         radius = (width + side * depth) * depth / (width + 2 * depth * math.hypot(1, side))
         steps.append(
@@ -208,7 +210,7 @@ def _pipe(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
 def _pressure_pipe(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     area, steps = reach.values.get("flow_area_ft2"), []
     if area is None:
-        area = math.pi / 4 * reach.number("diameter_ft", " or flow_area_ft2") ** 2
+        area = math.pi / 4 * reach.number("diameter_ft", "flow_area_ft2") ** 2
         steps.append("flow_area_ft2 = 0.78539816 * diameter_ft^2")
     steps.append("velocity_ft_s = flow_cfs / flow_area_ft2  # INDOT equation 29-7.12")
     velocity, working = reach.number("flow_cfs") / area, {"flow_area_ft2": area}

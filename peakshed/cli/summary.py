@@ -19,7 +19,6 @@ from peakshed.model.run import Run
 _MOST_ROWS = 40
 _MOST_WARNINGS = 25
 _MOST_IDS = 6
-_METHODS = {"rational": "Rational", "tr55_graphical": "TR-55", "nrcs_uh": "NRCS UH", "gage": "Gage"}
 _BASIN_COLUMNS = {
     "area_ac": "Area",
     "flow_length_ft": "Flow length",
@@ -61,13 +60,13 @@ def print_summary(run: Run, console: Console) -> None:
 
     warnings: dict[str, list[str]] = defaultdict(list)
     for outlet in sorted(run.outlets, key=lambda outlet: not outlet.failed):
-        for warning in outlet.basin.warnings:
+        for warning in run.wording.texts(outlet.basin.warnings):
             warnings[warning].append(outlet.id)
     lines = [f"[{_some(ids)}] {warning}" for warning, ids in warnings.items()]
     if len(lines) > _MOST_WARNINGS:
         lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS:,} more are in basins.csv."]
     print_list(console, "Warnings", lines, "yellow")
-    print_list(console, "About the inputs", run.notices, "")
+    print_list(console, "About the inputs", run.wording.texts(run.notices), "")
 
 
 def new_table(first: str = "Outlet", *texts: str, numbers: Iterable[str] = ()) -> Table:
@@ -106,9 +105,7 @@ def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> T
         lines: dict[str, dict[float, float]] = defaultdict(dict)
         for item in outlet.estimates:
             if item.recommended and item.calculation and item.scenario == EXISTING:
-                name = item.method.name
-                method = item.method.equation if name == "regression" else _METHODS.get(name, name)
-                lines[method][item.return_period_yr] = item.calculation.peak_cfs
+                lines[item.method.short_title][item.return_period_yr] = item.calculation.peak_cfs
         design = outlet.basin.optional("design_return_period_yr") or 0.0
         for method, flows in (lines or {"none": {}}).items():
             cells = [_figure(flows.get(period), "peak_cfs", units) for period in periods]
@@ -158,9 +155,14 @@ def _changes(run: Run) -> Table:
     table = new_table("Outlet", "Method", "Scenario", numbers=headings)
     for outlet in run.outlets:
         groups: dict[tuple[str, str], dict[float, Mapping[str, float]]] = defaultdict(dict)
+        titles = {
+            (e.method.name, e.method.equation): e.method.short_title for e in outlet.estimates
+        }
         for row in change_rows(outlet) if table.row_count < _MOST_ROWS else ():
             if "method" in row:
-                groups[row["scenario"], row["method"]][row["return_period_yr"]] = row
+                groups[row["scenario"], titles[row["method"], row["equation"]]][
+                    row["return_period_yr"]
+                ] = row
         for (scenario, method), rows in groups.items():
             if not any(row.get(name) for row in rows.values() for name in _CHANGES):
                 continue

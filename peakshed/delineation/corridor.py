@@ -8,7 +8,7 @@ from itertools import pairwise, product
 import shapely
 
 from gis.flow.terrain import Terrain
-from gis.grid.footprints import place_of
+from gis.grid.footprints import xy_of
 from gis.io.mosaic import Window
 from gis.outlets.crossings import find_crossings
 from hydrology_core.model.basin import Origin
@@ -71,7 +71,7 @@ def _crossings(terrain: Terrain, inputs: MapInputs, others: Sequence[Outlet]) ->
             name = f"{road} {station}" if len(roads) > 1 else station
             used[name] += 1
             outlet = Outlet(name if used[name] == 1 else f"{name} ({used[name]})")
-            outlet.point = shapely.Point(place_of(grid, crossing.cell))
+            outlet.point = shapely.Point(xy_of(grid, crossing.cell))
             outlet.give(inputs.for_all)
             outlet.basin.offer("road", road or None, Origin.MEASURED)
             outlet.basin.offer("station", station, Origin.MEASURED)

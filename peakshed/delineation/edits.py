@@ -14,6 +14,7 @@ from gis.grid.footprints import in_pixels
 from gis.grid.geodesy import Grid
 from gis.io.dem import Dem
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.quantities import AREA_M2, LENGTH_M, parse_quantity
 from peakshed.model.study import Study
 from peakshed.readers.map_inputs import MapInputs
@@ -72,23 +73,18 @@ def edited(dem: Dem, inputs: MapInputs) -> Dem:
     return dem
 
 
-def check_edits(inputs: MapInputs) -> list[str]:
+def check_edits(inputs: MapInputs) -> list[Message]:
     """Give notices of the edits that lie off the DEM, and refuse a layer that is wholly off it."""
     notices = []
     layers = vars(inputs.edits) | {"road": [line for _, line in inputs.roads]}
     for role, shapes in layers.items():
         off = len(shapes) - len(_on(shapes, inputs.dem.grid))
         if shapes and off == len(shapes):
-            raise InputError(
-                f"{role}: none of it lies on {inputs.dem.path}. Check the CRS of both."
-            )
+            raise InputError(Message("layer_off_dem", role=role, dem=str(inputs.dem.path)))
         if off:
-            notices.append(f"{role}: {off} of {len(shapes)} lie off the DEM.")
+            notices.append(Message("edits_off_dem", role=role, count=off, total=len(shapes)))
     if _breached_roads(inputs):
-        notices.append(
-            "Ponds beside the road are breached, as if a culvert lay at each low point. To fill "
-            "them instead, set depressions (--depressions) to fill."
-        )
+        notices.append(Message("road_breached"))
     return notices
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from gis.basins.delineate import families
+from gis.basins.delineate import nested_groups
 from gis.outlets.snapping import Snap
 from peakshed.delineation.groups import Group, Layout
 from peakshed.delineation.snap import Placing, locate_outlets
@@ -65,7 +65,7 @@ def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, S
 def _families(placing: Placing) -> Groups:
     """Group the outlets that are nested in one another. One that found no stream is alone."""
     cells = {at.cell for _, at in placing.found if isinstance(at, Snap)}
-    nested = enumerate(families(placing.terrain, cells))
+    nested = enumerate(nested_groups(placing.terrain, cells))
     number_of = {cell: number for number, family in nested for cell in family}
     found = defaultdict(list)
     for outlet, at in placing.found:

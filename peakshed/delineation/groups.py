@@ -15,6 +15,7 @@ from gis.outlets.snapping import Miss, Snap
 from peakshed.delineation.measure import measure_points, measure_polygon
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.tiling.windows import Windows, warn_of_window
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
 from peakshed.progress import Progress, silent
@@ -46,7 +47,7 @@ class Group:
     off_dem: list[str] = field(default_factory=list)
     reach: dict[str, int] = field(default_factory=dict)
     streams: dict[str, Streams] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
     window: Window | None = None
 
     def only(self, names: Collection[str]) -> "Group":

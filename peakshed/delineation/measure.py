@@ -12,13 +12,13 @@ from gis.basins import outlines
 from gis.basins.characteristics import Characteristics, characterize
 from gis.basins.delineate import Basins, delineate
 from gis.basins.flow_path import FlowPath
-from gis.basins.from_polygon import enclose
+from gis.basins.from_polygon import basin_from_polygon
 from gis.basins.overlay import Overlay, overlay
 from gis.flow.terrain import Terrain
-from gis.grid.footprints import place_of
+from gis.grid.footprints import xy_of
 from gis.io.polygons import Polygons
-from gis.outlets.divides import forks
-from gis.outlets.edge_effects import share_cut_lake
+from gis.outlets.divides import low_divides
+from gis.outlets.edge_effects import divide_crosses_cut_lake
 from hydrology_core.model.basin import Origin
 from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.checks.alternatives import offer_alternatives
@@ -40,6 +40,7 @@ from peakshed.delineation.measures.noncontributing import record_noncontributing
 from peakshed.delineation.measures.partial_areas import measure_travel_times
 from peakshed.delineation.measures.subbasins import measure_subbasins
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.progress import Progress, silent, stage
 from peakshed.readers.layers.maps import Maps
@@ -58,14 +59,19 @@ def measure_points(
     progress(0.0, "Delineating the basins")
     basins = delineate(terrain, placed)
     with ThreadPoolExecutor(1) as beside:  # these are mostly kernels, which use another core
-        embankments, forked = beside.submit(embankments_near, basins), beside.submit(forks, basins)
+        embankments, divides = (
+            beside.submit(embankments_near, basins),
+            beside.submit(low_divides, basins),
+        )
         measured = [
             replace(found, touches_edge=True) if is_cut else found
-            for found, is_cut in zip(characterize(basins), share_cut_lake(basins), strict=True)
+            for found, is_cut in zip(
+                characterize(basins), divide_crosses_cut_lake(basins), strict=True
+            )
         ]
         shapes = outlines.pixel_outlines(basins)
         basin_set = _measured(basins, placed, measured, shapes, inputs, stage(progress, 0.0, 0.8))
-    others = forked.result()
+    others = divides.result()
     for part, outlet in basin_set.outlets():
         _record_neighbours(outlet, basins, part, placed)
         if outlet.line is None:
@@ -81,7 +87,7 @@ def measure_points(
 def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: int) -> None:
     """Measure an outlet's own polygon. Each is measured alone, since they may overlap."""
     radius_m = snap_radius_m(inputs.study, terrain, outlet)
-    own = enclose(terrain, outlet.own_polygon, outlet.point, radius_m, outlet.own_path)
+    own = basin_from_polygon(terrain, outlet.own_polygon, outlet.point, radius_m, outlet.own_path)
     check_polygon(outlet, own, radius_m)
     if own is not None and not outlet.failed:
         [found] = characterize(own.basins)
@@ -119,7 +125,7 @@ def _measured(
         lon, lat = grid.lon_lat(np.array(found.centroid_column), np.array(found.centroid_row))
         for outlet in placed[cell]:
             outlet.polygon, outlet.flow_path = outlet.own_polygon or polygons[part], path.line()
-            outlet.snapped = shapely.Point(place_of(grid, cell))
+            outlet.snapped = shapely.Point(xy_of(grid, cell))
             outlet.map_clips["path_profile"] = (path.distances_m, path.elevations_m)
             record_basin(outlet.basin, found, outlines.perimeter_m(shapes[part], grid))
             record_flow_path(outlet.basin, found, path)
@@ -162,7 +168,7 @@ def _record_neighbours(
     if (below := basins.below[part]) >= 0:
         outlet.basin.offer("downstream_id", placed[basins.outlets[below]][0].id, Origin.MEASURED)
     if twins := [other.id for other in placed[basins.outlets[part]] if other is not outlet]:
-        outlet.basin.warn(f"Outlet: it is on the same cell as {twins[0]}, and has the same basin.")
+        outlet.basin.warn(Message("same_cell", other=twins[0]))
 
 
 def warn_of_overlaps(basin_set: BasinSet) -> None:
@@ -176,7 +182,4 @@ def warn_of_overlaps(basin_set: BasinSet) -> None:
                 continue
             inside = shapely.intersection(pieces[tree.query(outlet.polygon)], outlet.polygon)
             if (share := shapely.area(inside).sum() / outlet.polygon.area) >= _WARN_FROM:
-                outlet.basin.warn(
-                    f"Overlay: {what} polygons of different classes overlap on {100 * share:.1f} % "
-                    "of the basin. The later one in the layer is used; check that it is meant."
-                )
+                outlet.basin.warn(Message("polygons_overlap", layer=what, share_pct=100 * share))

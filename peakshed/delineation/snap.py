@@ -9,7 +9,7 @@ import numpy as np
 from gis.basins.delineate import delineate
 from gis.flow.terrain import Terrain
 from gis.outlets.diversions import diverted
-from gis.outlets.divides import forks
+from gis.outlets.divides import low_divides
 from gis.outlets.snapping import Miss, Snap, default_radius_of, snap, snap_line
 from hydrology_core.model.basin import Origin
 from hydrology_core.units import M_PER_FT
@@ -20,11 +20,12 @@ from peakshed.delineation.checks.alternatives import (
     warn_of_known_area,
 )
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 
 _WARN_FROM = 0.01
-_FORKS_WITHIN = 20  # times the known area; a larger stream is not searched for ways to match it
+_DIVIDES_WITHIN = 20  # times the known area; a larger stream is not searched for ways to match it
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def locate_outlets(study: Study, terrain: Terrain, outlets: Sequence[Outlet]) ->
             found.append((outlet, snap(terrain, at.x, at.y, radius_m, known_m2(outlet.basin))))
     found = [
         (outlet, best_match(item, outlet.basin) if isinstance(item, Snap) else item)
-        for outlet, item in _with_forks(terrain, found)
+        for outlet, item in _with_low_divides(terrain, found)
     ]
     ways = [way for _, item in found if isinstance(item, Snap) for way in item.taken.ways]
     return Placing(study, terrain, diverted(terrain, ways), found)
@@ -76,7 +77,7 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
                 warn_of_embankment_beside(terrain, outlet, radius_m)
             continue
         if terrain.counts.flat[item.cell] == 1:
-            outlet.fail("Outlet: no other cell drains to this one. Move it into a drainage way.")
+            outlet.fail(Message("no_basin"))
             continue
         placed[item.cell].append(outlet)
         outlet.basin.offer("snap_ft", item.taken.distance_m / M_PER_FT, Origin.MEASURED)
@@ -85,23 +86,20 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
         offer_alternatives(outlet, grid, item.cell, item.taken.area_m2, others)
         change = terrain.drained_m2(np.array([item.cell]))[0] / item.taken.area_m2 - 1
         if terrain is not placing.natural and abs(change) > _WARN_FROM:
-            outlet.basin.warn(
-                f"Outlet: its area is changed by {change:+.0%}, since another outlet gathers water "
-                "from beside its own stream. If that water does not go there, run them apart."
-            )
+            outlet.basin.warn(Message("area_changed_by_neighbour", change_pct=100 * float(change)))
     return placed
 
 
-def _with_forks(
+def _with_low_divides(
     terrain: Terrain, found: list[tuple[Outlet, Snap | Miss]]
 ) -> list[tuple[Outlet, Snap | Miss]]:
-    """An outlet with a known area also chooses among the basins that its streams' forks give."""
+    """An outlet with a known area also chooses among the basins that low divides give."""
     snaps = {index: item for index, (_, item) in enumerate(found) if isinstance(item, Snap)}
     tried = {
         index: [
             choice
             for choice in (item.taken, *item.others)
-            if choice.kind == "stream" and choice.area_m2 < _FORKS_WITHIN * known
+            if choice.kind == "stream" and choice.area_m2 < _DIVIDES_WITHIN * known
         ]
         for index, item in snaps.items()
         if (known := known_m2(found[index][0].basin, or_given=False))
@@ -109,7 +107,7 @@ def _with_forks(
     if not (cells := [choice.cell for choices in tried.values() for choice in choices]):
         return found
     basins = delineate(terrain, cells)
-    at = dict(zip(basins.outlets.tolist(), forks(basins), strict=True))
+    at = dict(zip(basins.outlets.tolist(), low_divides(basins), strict=True))
     widened = list(found)
     for index, choices in tried.items():
         outlet, item = found[index][0], snaps[index]
@@ -118,11 +116,10 @@ def _with_forks(
     return widened
 
 
-def _missed(miss: Miss, radius_m: float) -> str:
+def _missed(miss: Miss, radius_m: float) -> Message:
     if not miss.on_dem:
-        return "Outlet: it lies off the DEM or on nodata. Check its coordinates and their CRS."
-    near = f" (the nearest is {miss.nearest_m / M_PER_FT:.0f} ft away)" if miss.nearest_m else ""
-    return (
-        f"Outlet: no stream lies within {radius_m / M_PER_FT:.0f} ft{near}. Move it, raise "
-        "snap_radius, or lower stream_area if its basin is small."
+        return Message("off_dem")
+    near = (
+        Message("nearest_stream", distance_ft=miss.nearest_m / M_PER_FT) if miss.nearest_m else None
     )
+    return Message("no_stream", radius_ft=radius_m / M_PER_FT, nearest=near)

@@ -26,15 +26,17 @@ from peakshed.delineation.trace import trace_raindrops
 from peakshed.delineation.workers import measure_on_dask
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run, Streams
 from peakshed.progress import Progress, stage
 from peakshed.readers.files import input_files
-from peakshed.readers.map_inputs import MapInputs
+from peakshed.readers.map_inputs import MapInputs, refusing_bad_maps
 
 _WHOLE_CELLS = 200_000_000
 
 
+@refusing_bad_maps()
 def run_on_terrain(run: Run, inputs: MapInputs, cache: Cache, progress: Progress) -> Run:
     """Do the command's work on the terrain, and record what was read and settled for it."""
     study, dem, notices = inputs.study, inputs.dem, check_edits(inputs)
@@ -49,10 +51,7 @@ def run_on_terrain(run: Run, inputs: MapInputs, cache: Cache, progress: Progress
             windows.terrain(windows.whole, stage(progress, 0.1, routed))
         run = work(run, windows, stage(progress, routed, 1.0))
     except MemoryError:
-        raise InputError(
-            f"{study.dem}: there is not enough memory for it. Clip it to the study area, "
-            "resample it, or set windows (--windows) to always."
-        ) from None
+        raise InputError(Message("out_of_memory", dem=str(study.dem))) from None
     read = {file for window in set(windows.read) for file in dem.files(window)}
     files = input_files("dem", dem.path, lambda _: [file for file in dem.files() if file in read])
     routing, radius_m = routing_of(dem, study), study.snap_radius_m
@@ -73,7 +72,7 @@ def _is_tiled(inputs: MapInputs, cache: Cache) -> bool:
     study = inputs.study
     if study.workers or study.scheduler:
         if study.windows == "never":
-            raise InputError("workers and scheduler read the DEM by windows. Leave windows unset.")
+            raise InputError(Message("workers_need_windows"))
         return True
     if study.windows == "auto":
         return inputs.dem.whole.size > min(_WHOLE_CELLS, room_cells(inputs.dem, study, cache))
@@ -93,18 +92,13 @@ def _raindrops(run: Run, windows: Windows, progress: Progress) -> Run:
 def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
     outlets = run.outlets + road_crossings(windows, run.outlets, stage(progress, 0.0, 0.05))
     if run.roads and not outlets:
-        raise InputError(
-            "road: no stream of at least crossing_area crosses it. Lower crossing_area "
-            "(--crossing-area)."
-        )
+        raise InputError(Message("no_crossings"))
     progress(0.05, "Snapping the outlets")
     layout = lay_out(windows, outlets)
     groups, store = group_outlets(run, windows, layout)
     done = {key: group for key in groups if (group := store.get(key))}
     if done and windows.is_tiled:
-        windows.notices.append(
-            f"{len(done):,} of {len(groups):,} groups of outlets were done by an interrupted run."
-        )
+        windows.notices.append(Message("resumed", count=len(done), total=len(groups)))
 
     def report() -> None:
         progress(0.1 + 0.9 * len(done) / len(groups), "Measuring groups of outlets")
@@ -146,10 +140,9 @@ def _joined(
                 best[name] = group
     points = [name for name in best if layout.outlets[name].own_polygon is None]
     if points and all(name in best[name].off_dem for name in points):
+        file = str(run.study.outlets) if isinstance(run.study.outlets, Path) else "outlets"
         raise InputError(
-            f"{run.study.outlets if isinstance(run.study.outlets, Path) else 'outlets'}: no outlet "
-            f"lies on {run.study.dem}. Check that x and y are not swapped, and that they are in "
-            f"the DEM's CRS ({run.crs.name}); if not, set outlets_crs (--outlets-crs)."
+            Message("all_off_dem", file=file, dem=str(run.study.dem), crs=run.crs.name)
         )
     found = {n: best[n].outlets[n].copy() if n in best else o for n, o in layout.outlets.items()}
     if basins:

@@ -12,7 +12,9 @@ from gis.io.dem import DemSource
 from gis.io.mosaic import Window
 from gis.io.rasters import file_stamp
 from peakshed.delineation.edits import edited, edits_key
+from peakshed.errors import InputError
 from peakshed.model.cache import Cache, cache_folder
+from peakshed.model.messages import Message
 from peakshed.model.settings.edits import EditSettings
 from peakshed.model.study import Study
 from peakshed.progress import Progress, stage
@@ -74,11 +76,9 @@ def _check_room(source: DemSource, window: Window, study: Study, room: int) -> N
     if window.size > MAX_CELLS:
         cause = f"are over the limit of {MAX_CELLS:,}"
     is_native = routing_of(source, study).engine == "native"
-    lighter = "" if is_native else ", or set engine (--engine) to native"
-    raise GisError(
-        f"{source.path}: {window.size:,} cells at once {cause}. Clip the DEM to the study area, "
-        f"or resample it to larger cells{lighter}."
-    )
+    lighter = None if is_native else Message("or_native_engine")
+    dem, cells = str(source.path), window.size
+    raise InputError(Message("dem_too_large", dem=dem, cells=cells, cause=cause, or_engine=lighter))
 
 
 def _identity(file: Path) -> Hashable:

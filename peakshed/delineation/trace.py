@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from gis.basins.flow_path import FlowPath
 from gis.flow.terrain import Terrain
-from gis.flow.trace import downhill
+from gis.flow.trace import trace_downstream
 from gis.outlets.edge_effects import on_cut_edge
 from hydrology_core.model.basin import Origin
 from hydrology_core.units import FT_PER_MI, M_PER_FT
 from peakshed.delineation.tiling.windows import Windows
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.progress import Progress
 
@@ -22,11 +23,11 @@ def trace_raindrops(windows: Windows, starts: Sequence[Outlet], progress: Progre
 
 
 def _trace(terrain: Terrain, start: Outlet) -> None:
-    cells = downhill(terrain, start.point.x, start.point.y)
+    cells = trace_downstream(terrain, start.point.x, start.point.y)
     if cells.size == 0:
-        start.fail("It lies off the DEM or on nodata. Check its coordinates and their CRS.")
+        start.fail(Message("raindrop_off_dem"))
     elif cells.size == 1:
-        start.fail("Water goes no farther from here: it is at the DEM's edge, or in a sink.")
+        start.fail(Message("raindrop_at_end"))
     else:
         path = FlowPath.along(terrain, cells)
         start.flow_path = path.line()
@@ -37,7 +38,4 @@ def _trace(terrain: Terrain, start: Outlet) -> None:
         }.items():
             start.basin.put(name, value, Origin.MEASURED)
     if on_cut_edge(terrain.dem.grid, cells[-1:]).any():
-        start.basin.warn(
-            "The path stops at the edge of the part of the DEM that was read, and near there "
-            "it may stray. Start another raindrop on it to go on."
-        )
+        start.basin.warn(Message("raindrop_cut"))

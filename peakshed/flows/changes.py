@@ -13,9 +13,10 @@ from hydrology_core.rainfall.storms import duration_text
 from hydrology_core.routing.storage import storage_estimate_ac_ft
 from hydrology_core.runoff.curve_number import runoff_depth_in
 from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
-ChangeRow = dict[str, Value | None]
+ChangeRow = dict[str, Value | Message | None]
 
 
 class _Flow(NamedTuple):
@@ -54,9 +55,7 @@ def warn_of_new_method(existing: Outlet, changed: Outlet) -> None:
         lower = new.calculation.peak_cfs < old.calculation.peak_cfs
         if lower and old.method.label != new.method.label:
             changed.basin.warn(
-                f"The recommended method changes from {old.method.label} to {new.method.label}, "
-                "and gives a lower flow than the existing one in some storms. changes.csv compares "
-                "the two by one method."
+                Message("new_method_gives_less", old=old.method.title, new=new.method.title)
             )
 
 
@@ -74,26 +73,26 @@ def _row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
         if label in after and after[label].method.equation == flow.method.equation
     }
     if any("controlled_pct" in item.basin.values for item in (outlet, other)):
-        pair, why = pairs.get(ROUTED.name), "Routed, because of a pond or diversion."
+        pair, why = pairs.get(ROUTED.name), Message("compared_routed")
     else:
         pair, why = _preferred(pairs)
     if pair is None:
-        return row | {"notes": "No flows can be compared. See this outlet's warnings."}
+        return row | {"notes": Message("nothing_to_compare")}
     method, unrouted_cfs, notes = pair[0].method, pair[1].peak_cfs, [why]
     if not all(flow.in_range for flow in pair):
-        notes.append("The method is out of its range.")
+        notes.append(Message("compared_out_of_range"))
     row |= {"method": method.name, "equation": method.equation}
     row |= _change("peak_cfs", "peak_change_pct", *(flow.peak_cfs for flow in pair))
     if method.spec == ROUTED and (inflow := after.get(ROUTED_INFLOW.name)):
         row["unrouted_peak_cfs"] = unrouted_cfs = inflow.peak_cfs
     lumped = pairs.get(NRCS_UH.name)
     if "volume_ac_ft" not in pair[0].working and (pair := lumped):
-        notes.append("The volumes and the storage are by nrcs_uh.")
+        notes.append(Message("volumes_by_unit_hydrograph"))
         unrouted_cfs = pair[1].peak_cfs
     if pair and pair[0].duration_min != pair[1].duration_min:
         row |= _volumes_in_one_storm(pair[1], lumped) if lumped else {}
         duration = duration_text(pair[1].duration_min)
-        notes.append(f"The critical storms differ, so both volumes are the runoff in {duration}.")
+        notes.append(Message("volumes_in_one_storm", duration=duration))
     elif pair:
         old, new = (flow.working["volume_ac_ft"] for flow in pair)
         row |= _change("volume_ac_ft", "volume_change_pct", old, new)
@@ -101,7 +100,7 @@ def _row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
             row["storage_estimate_ac_ft"] = storage_estimate_ac_ft(
                 unrouted_cfs, pair[0].peak_cfs, new, storm=pair[0].method.equation
             )
-    return row | {"notes": " ".join(notes)}
+    return row | {"notes": Message("sentences", sentences=tuple(notes))}
 
 
 def _flows(outlet: Outlet, scenario: str, period: float) -> dict[str, _Flow]:
@@ -116,16 +115,15 @@ def _flows(outlet: Outlet, scenario: str, period: float) -> dict[str, _Flow]:
     }
 
 
-def _preferred(pairs: dict[str, _Pair]) -> tuple[_Pair | None, str]:
+def _preferred(pairs: dict[str, _Pair]) -> tuple[_Pair | None, Message]:
     """Choose one method for both: a change of method would pass for an effect of development."""
     recommended = [pair for pair in pairs.values() if pair[0].recommended and pair[1].recommended]
     if recommended and not recommended[0][0].method.spec.blind_to_cover:
-        return recommended[0], "It is the recommended method in both."
+        return recommended[0], Message("compared_recommended")
     if pair := pairs.get(NRCS_UH.name):
-        cause = "takes no curve number" if recommended else "is not the same in both"
-        return pair, f"The recommended method {cause}, so this one is compared."
+        return pair, Message("compared_for_cover" if recommended else "compared_for_sameness")
     ranked = sorted(pairs.values(), key=lambda two: (-two[1].recommended, -two[0].recommended))
-    return next(iter(ranked), None), "It is a method that gives a flow in both."
+    return next(iter(ranked), None), Message("compared_available")
 
 
 def _volumes_in_one_storm(after: _Flow, lumped: _Pair) -> ChangeRow:

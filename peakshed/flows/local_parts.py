@@ -1,9 +1,9 @@
 """The part of a basin that lies below the outlets above it."""
 
-from hydrology_core.errors import MissingInputError
+from hydrology_core.errors import MissingInputError, lacking
 from hydrology_core.model.basin import Basin, Origin
-from hydrology_core.model.limits import shown
 from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 
@@ -19,10 +19,7 @@ def local_basin(outlet: Outlet, tree: Tree) -> Basin | None:
     basin, nested = outlet.basin, outlet.id in tree.above
     whole, area = basin.number("area_ac"), tree.local_area_ac(outlet)
     if area < -_NO_AREA * whole or (basin.is_given("local_area_ac") and not _agrees(basin, area)):
-        raise MissingInputError(
-            f"needs an area_ac that holds the whole basin: {whole - area:.5g} ac lies above it "
-            "(a subarea's own goes under local_area_ac)"
-        )
+        raise MissingInputError(Message("needs_whole_area", above_ac=whole - area))
     if area <= _NO_AREA * whole:
         return None
     local = Basin()
@@ -40,7 +37,9 @@ def local_basin(outlet: Outlet, tree: Tree) -> Basin | None:
     return local
 
 
-def local_value(outlet: Outlet, tree: Tree, name: str, existing: Basin, notes: list[str]) -> float:
+def local_value(
+    outlet: Outlet, tree: Tree, name: str, existing: Basin, notes: list[Message]
+) -> float:
     """Find the local curve number or C: as given, as measured, or else from the whole basin's.
 
     The last would cancel a change upstream, so a scenario that leaves the whole basin's value
@@ -57,19 +56,17 @@ def local_value(outlet: Outlet, tree: Tree, name: str, existing: Basin, notes: l
         if same and own in existing.values:
             value = existing.number(own)
         elif rest is None:
-            raise MissingInputError(f"needs {own}")
+            raise lacking(own)
         elif low <= rest <= high * 1.001:
             value = min(rest, high)
         else:
-            raise MissingInputError(
-                f"needs {own}, since the {name} here and those above leave it at {rest:.3g}"
-            )
+            raise MissingInputError(Message("needs_local_value", own=own, name=name, rest=rest))
         basin.put(own, value, Origin.COMPUTED)
     if rest is not None:
         whole = basin.number(name)
         mean = whole + (value - rest) * area / basin.number("area_ac")
         if abs(mean / whole - 1) > _AGREEMENT:
-            notes.append(f"Its subbasins' {name} averages {mean:.3g}, but its own is {whole:.3g}.")
+            notes.append(Message("subbasins_differ", name=name, mean=mean, whole=whole))
     return value
 
 
@@ -81,10 +78,7 @@ def local_tc_min(basin: Basin, existing: Basin) -> float:
     if whole is None or not given or (basin.is_given("local_tc_min") and not stale):
         return local
     used = min(local, whole)
-    basin.warn(
-        f"The routed flow is not timed by the whole basin's Tc of {shown(whole)} min, but by "
-        f"the reaches above, and {shown(used)} min for its local part. Give local_tc_min too."
-    )
+    basin.warn(Message("whole_tc_not_routed", whole_min=whole, local_min=used))
     return used
 
 

@@ -15,6 +15,7 @@ from hydrology_core.runoff.unit_hydrograph import Catchment, default_step_min
 from peakshed.flows.peaks import Flows
 from peakshed.flows.routing import Network, route_storms
 from peakshed.flows.subbasins import Subbasin, has_works, subbasin
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 from peakshed.progress import Progress
@@ -83,15 +84,8 @@ def _add_routed(outlet: Outlet, found: list[Estimate], flows: Flows) -> None:
     for item in found:
         whole = lumped.get(item.return_period_yr)
         if whole and item.calculation and item.calculation.peak_cfs > _WELL_OVER * whole:
-            item.notes.append(
-                f"It is {item.calculation.peak_cfs / whole:.2g} times nrcs_uh for the whole basin. "
-                "A flood wave outruns the flow that sets Tc: check that Tc, and the sections of "
-                "the reaches above."
-            )
-            outlet.basin.warn(
-                f"The routed flow is over {_WELL_OVER:g} times nrcs_uh for the whole basin. "
-                "Check its Tc, and the sections of the reaches above."
-            )
+            item.notes.append(Message("routed_ratio", ratio=item.calculation.peak_cfs / whole))
+            outlet.basin.warn(Message("routed_well_over", ratio=_WELL_OVER))
     outlet.estimates += found
 
 
@@ -116,9 +110,9 @@ def _warn_of_works(parts: Mapping[str, Subbasin], tree: Tree) -> None:
         basin.put("controlled_pct", percent, Origin.COMPUTED)
         listed = " and ".join(found) if len(found) <= _MOST_NAMED else "the ponds and diversions"
         if percent >= _WORTH_A_WARNING_PCT or name in fed:
-            basin.warn(f"Only the routed flow allows for {listed}: the recommended one does not.")
+            basin.warn(Message("storage_not_allowed_for", works=listed))
         for item in part.outlet.estimates:
-            item.notes.append(f"It does not allow for {listed}.")
+            item.notes.append(Message("ignores_storage", works=listed))
 
 
 def _tabulate(parts: Mapping[str, Subbasin], tree: Tree) -> None:

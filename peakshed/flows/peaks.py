@@ -10,6 +10,7 @@ from hydrology_core.methods.selection import design_flows, design_periods, warn_
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.tc.segments import Reach
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.readers.inputs import FlowInputs
 from peakshed.readers.worksheets.development import record_development
@@ -46,7 +47,7 @@ class Flows:
             methods = site_methods(site, self.options)
             outlet.estimates = design_flows(site, methods, self.periods, self.wanted)
         except HydrologyError as error:
-            outlet.fail(f"Its flows cannot be computed: {error}.")
+            outlet.fail(Message("flows_impossible", cause=error.message))
 
     def estimate_after_choice(self, outlet: Outlet) -> None:
         """Add the estimates of the methods that build on the recommended flow."""

@@ -14,11 +14,12 @@ from hydrology_core.methods.nrcs_uh import rain_name
 from hydrology_core.methods.routed import ROUTED, ROUTED_INFLOW
 from hydrology_core.model.calculation import Calculation, Method, Steps
 from hydrology_core.model.hydrograph import Hydrograph
-from hydrology_core.model.limits import Value, shown
+from hydrology_core.model.limits import Value
 from hydrology_core.model.rules import MethodRules
 from hydrology_core.routing.network import Node, Passage, route_network
 from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC
 from peakshed.flows.subbasins import Subbasin
+from peakshed.model.messages import Message
 
 _FORMULA = "the highest flow of the subbasins' hydrographs, routed to here and added up"
 _STEPS: Steps = (
@@ -29,10 +30,6 @@ _PLAIN_STEPS: Steps = (*_STEPS, "peak_cfs = inflow_peak_cfs")
 _POND_STEP = "peak_stage_ft  # by storage-indication routing of the inflow through the pond's table"
 _WORKS_STEP = "peak_cfs  # of the flow that leaves the outlet, past its pond or diversion"
 _DRAINED_SHARE = 0.995
-_UNDRAINED = (
-    "Its pond takes months to drain, so the routed volumes here and below leave out the water "
-    "that is still in it. Check the size and the unit of its lowest outlet."
-)
 
 
 @dataclass
@@ -47,7 +44,7 @@ class Network:
     step_min: float
     durations_min: dict[float, float] = field(default_factory=dict)
 
-    def route(self, duration_min: float, period: float) -> Iterable[tuple[Node, Passage | str]]:
+    def route(self, duration_min: float, period: float) -> Iterable[tuple[Node, Passage | Message]]:
         """Route one storm, and give each outlet's flows or its missing input."""
         parts, storm = {part.node.id: part for part in self.parts}, (duration_min, period)
         nodes = [part.node for part in self.parts]
@@ -89,7 +86,7 @@ def route_storms(
         tried, results = _search(network, period, listed)
         last = results[network.parts[-1].node.id]
         if tried:
-            duration = tried[-1] if isinstance(last, str) else last.duration_min
+            duration = tried[-1] if isinstance(last, Message) else last.duration_min
             network.durations_min[period] = duration
         for part in network.parts:
             name, rain, best = part.node.id, part.rain, results[part.node.id]
@@ -110,7 +107,7 @@ def route_storms(
 
 def _search(
     network: Network, period: float, listed: Collection[str]
-) -> tuple[list[float], dict[str, _Critical | str]]:
+) -> tuple[list[float], dict[str, _Critical | Message]]:
     """Route each duration. Returns them, and each outlet's critical storm or missing input."""
     parts = {part.node.id: part for part in network.parts}
     tried: set[float] = set()
@@ -119,15 +116,15 @@ def _search(
             tried.update(depth.duration_min for depth in rain.depths(period))
     found: dict[str, _Critical] = {}
     # One storm without a result is enough to give none, since it may be the critical one.
-    needs = {} if tried else dict.fromkeys(parts, "needs rainfall for the storm")
+    needs = {} if tried else dict.fromkeys(parts, Message("needs_storm_rainfall"))
     for duration in sorted(tried):
         for node, passage in network.route(duration, period):
-            if isinstance(passage, str):
+            if isinstance(passage, Message):
                 needs[node.id] = passage
                 continue
             pond = passage.pond
             if pond and pond.outflow.volume_ac_ft < _DRAINED_SHARE * passage.inflow.volume_ac_ft:
-                parts[node.id].outlet.basin.warn(_UNDRAINED)
+                parts[node.id].outlet.basin.warn(Message("pond_undrained"))
             working, best = _working(node, passage), found.get(node.id)
             highest = max(working["inflow_peak_cfs"], best.highest_inflow_cfs if best else 0.0)
             # The outflow rises with these, and they still tell storms apart where it is capped.
@@ -177,12 +174,12 @@ def _calculate(
     part: Subbasin,
     rain: DesignRain,
     name: str,
-    best: _Critical | str,
+    best: _Critical | Message,
     tried_min: Sequence[float],
     stepping: dict[str, float],
     period: float,
 ) -> Calculation:
-    if isinstance(best, str):
+    if isinstance(best, Message):
         raise MissingInputError(best)
     node, depth = part.node, rain.depth(best.duration_min, period)
     (volume, peak_time, flows), inflow = best.flows[name], best.working["inflow_peak_cfs"]
@@ -193,26 +190,22 @@ def _calculate(
     if name == ROUTED_INFLOW.name:
         working |= {key: best.working[key] for key in ("local_peak_cfs", "inflow_peak_cfs")}
         if best.highest_inflow_cfs > inflow:
-            notes.append(
-                "That storm is critical for the outflow. Another gives a higher inflow, "
-                f"{shown(best.highest_inflow_cfs)} cfs."
-            )
+            notes.append(Message("higher_inflow", inflow_cfs=best.highest_inflow_cfs))
         return Calculation(inflow, _FORMULA, working, notes, (), flows, _PLAIN_STEPS)
     working |= best.working
     steps = _PLAIN_STEPS
     if node.pond or node.diversion:
         steps = (*_STEPS, *[_POND_STEP] * bool(node.pond), _WORKS_STEP)
     if node.pond:
+        stage, freeboard = working["peak_stage_ft"], working["freeboard_ft"]
         notes.append(
-            f"The pond takes in {shown(inflow)} cfs and rises to "
-            f"{working['peak_stage_ft']:.2f} ft, "
-            f"{working['freeboard_ft']:.2f} ft under the top of its table."
+            Message("pond_rises", inflow_cfs=inflow, stage_ft=stage, freeboard_ft=freeboard)
         )
         notes += node.pond.notes
         if node.pond.first_row:
             start = node.pond.stage_ft[node.pond.first_row]
-            notes.append(f"The storm finds it full to its lowest outlet, at {start:.2f} ft.")
+            notes.append(Message("pond_starts_full", stage_ft=start))
     if node.diversion:
         taken, to = working["diverted_peak_cfs"], node.diversion.to_id or "outside the study"
-        notes.append(f"It is after a diversion of up to {shown(taken)} cfs to {to}.")
+        notes.append(Message("diverted", diverted_cfs=taken, to=to))
     return Calculation(best.peak_cfs, _FORMULA, working, notes, (), flows, steps)

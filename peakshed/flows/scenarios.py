@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.runoff.land_cover import COMPOSITES
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 from peakshed.model.scenario import SUMMED, copy_of, override
@@ -45,10 +46,7 @@ def warn_of_masked(existing: Basin, changed: Basin) -> None:
         and changed.replaced.get(name) != existing.replaced.get(name)
     ]
     if masked:
-        changed.warn(
-            f"The scenario does not change what is given: {', '.join(masked)}. Give the new value "
-            "in the scenarios table."
-        )
+        changed.warn(Message("scenario_masked", names=tuple(masked)))
 
 
 def _products(values: Mapping[str, float]) -> dict[str, float]:

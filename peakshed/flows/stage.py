@@ -13,6 +13,7 @@ from peakshed.flows.changes import warn_of_new_method
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree, sum_subareas
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
@@ -44,18 +45,16 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
                 flows.estimate_after_choice(outlet)
             _add_storage(outlet)
         if name != EXISTING and list(map(_peaks, case)) == list(map(_peaks, outlets)):
-            notices.append(f"The scenario {name} changes no flow. Check what it holds.")
+            notices.append(Message("scenario_changes_nothing", name=name))
     for outlet in outlets:
         _merge_scenarios(outlet)
         _fail_if_no_flow(outlet)
     for sheet in (inputs.subareas.sheet, inputs.segments, inputs.development, inputs.gages.sheet):
-        sheet.tell_of_unused({outlet.id: outlet for outlet in outlets}, notices)
+        sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, notices)
     _report_optional_methods(outlets, notices)
     made = (item for outlet in outlets for item in outlet.estimates if item.calculation)
     if options.storm_assumed and storm in (item.method.equation for item in made):
-        notices.append(
-            f"The {storm} storm is assumed. If the site has another, set storm (--storm)."
-        )
+        notices.append(Message("storm_assumed", storm_title=options.storm.title))
     resolved = {"return_periods": flows.periods, "methods": flows.wanted, "storm": storm}
     gages = [
         item for path in dict.fromkeys(inputs.gages.files) for item in input_files("gage", path)
@@ -69,7 +68,9 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     )
 
 
-def _make_cases(outlets: list[Outlet], plans: Plans, notices: list[str]) -> dict[str, list[Outlet]]:
+def _make_cases(
+    outlets: list[Outlet], plans: Plans, notices: list[Message]
+) -> dict[str, list[Outlet]]:
     """Make each scenario's outlets, with their ponds, and sum the basins given by their parts."""
     notices += plans.unknown_outlets([outlet.id for outlet in outlets])
     for outlet in outlets:
@@ -84,28 +85,25 @@ def _make_cases(outlets: list[Outlet], plans: Plans, notices: list[str]) -> dict
     ponded = {outlet_id for _, outlet_id in plans.ponds}
     for outlet in outlets:
         if outlet.failed and outlet.id in ponded:
-            notices.append(f"{outlet.id} failed, so no flow below it allows for its pond.")
+            notices.append(Message("pond_of_failed_outlet", outlet=outlet.id))
     return cases
 
 
-def _options(inputs: FlowInputs, count: int, notices: list[str]) -> Options:
+def _options(inputs: FlowInputs, count: int, notices: list[Message]) -> Options:
     """Check the settings for storms and exports, and gather them for the methods."""
     study, profile, storm = inputs.study, inputs.profile, inputs.storm
     try:
         for duration in study.storm_durations_min if storm.curves else ():
             storm.curve(duration)
     except HydrologyError as error:
-        raise InputError(f"storm_durations: {error}. Use that, or the balanced storm.") from None
+        raise InputError(Message("durations_not_in_storm", cause=error.message)) from None
     if study.export and not profile.methods.routed:
-        raise InputError(f"export: the {profile.name} profile has no routed method. Add it.")
+        raise InputError(Message("export_needs_routing", profile=profile.name))
     if "hms" in (study.export or ()) and study.routed_runoff != NRCS_UH.name:
-        raise InputError("export: HEC-HMS has no modified rational method. Export swmm alone.")
+        raise InputError(Message("hms_has_no_rational"))
     too_many = study.hydrographs == "auto" and count > _MOST_OUTLETS_KEPT
     if too_many:
-        notices.append(
-            f"With over {_MOST_OUTLETS_KEPT} outlets, hydrographs.csv is left out. Set hydrographs "
-            "(--hydrographs) to thinned to have it."
-        )
+        notices.append(Message("hydrographs_left_out", count=_MOST_OUTLETS_KEPT))
     return Options(
         storm,
         study.storm is None and profile.storm_assumed,
@@ -137,17 +135,19 @@ def _merge_scenarios(outlet: Outlet) -> None:
     for name, other in outlet.scenarios.items():
         outlet.estimates += other.estimates
         warn_of_masked(outlet.basin, other.basin)
-        for text in other.basin.warnings:
-            if text not in existing:
-                outlet.basin.warn(f"In {name}: {text}")
+        for warning in other.basin.warnings:
+            if warning not in existing:
+                outlet.basin.warn(Message("in_scenario", scenario=name, message=warning))
 
 
 def _fail_if_no_flow(outlet: Outlet) -> None:
     if not outlet.failed and not any(item.calculation for item in outlet.estimates):
-        needs = {item.method.label: item.needs for item in outlet.estimates}
-        warned = " ".join(outlet.basin.warnings)
-        others = [f" {key} {lack}." for key, lack in needs.items() if lack not in warned]
-        outlet.fail("No method gives a flow." + "".join(others))
+        needs = {item.method.title: item.needs for item in outlet.estimates}
+        said = {part for warning in outlet.basin.warnings for part in warning.parts()}
+        gaps = (
+            Message("method_needs", method=m, needs=n) for m, n in needs.items() if n not in said
+        )
+        outlet.fail(Message("no_flow", gaps=tuple(gaps)))
 
 
 def _peaks(outlet: Outlet) -> list[float | None]:
@@ -164,16 +164,15 @@ def _add_storage(outlet: Outlet) -> None:
             item.notes.append(add_storage_estimate(item.calculation, item.method.equation, allowed))
 
 
-def _report_optional_methods(outlets: list[Outlet], notices: list[str]) -> None:
+def _report_optional_methods(outlets: list[Outlet], notices: list[Message]) -> None:
     """Report each one's missing input once, counting the outlets where it might be in range."""
-    skips: Counter[tuple[str, str]] = Counter()
+    skips: Counter[tuple[str, Message | None]] = Counter()
     for outlet in outlets:
         own = [item for item in outlet.estimates if item.method.rules.optional]
         if all(item.calculation for item in own):
             continue
-        done = {item.method.label for item in own if item.calculation or not item.in_range}
-        first = {item.method.label: item.needs for item in reversed(own)}
-        skips.update((label, lack) for label, lack in reversed(first.items()) if label not in done)
-    for (label, lack), count in skips.items():
-        where = f"{count:,} outlets" if count > 1 else "1 outlet"
-        notices.append(f"For comparison at {where}, {label} {lack}.")
+        done = {item.method.short_title for item in own if item.calculation or not item.in_range}
+        first = {item.method.short_title: item.needs for item in reversed(own)}
+        skips.update((title, lack) for title, lack in reversed(first.items()) if title not in done)
+    for (title, lack), count in skips.items():
+        notices.append(Message("comparison_needs", count=count, method=title, needs=lack))

@@ -23,6 +23,7 @@ from hydrology_core.tc.travel_time import bankfull_section_ft
 from peakshed.flows.local_parts import local_basin, local_tc_min, local_value
 from peakshed.flows.peaks import Flows
 from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 
@@ -38,7 +39,7 @@ class Subbasin:
     node: Node
     rain: DesignRain | None = None
     catchment: Catchment | RationalCatchment | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     def runoff(self, duration_min: float, period: float, step_min: float) -> Hydrograph:
         rain, catchment = self.rain, self.catchment
@@ -64,27 +65,24 @@ def subbasin(outlet: Outlet, tree: Tree, flows: Flows, existing: Tree) -> Subbas
     try:
         node.diversion = _diversion(basin, tree.diverted.get(outlet.id))
         if outlet.failed or site is None:
-            raise MissingInputError("needs a flow")
+            raise MissingInputError(Message("needs_flow"))
         found.rain = DesignRain(site, flows.options)
         if outlet.id in tree.twins:
-            raise MissingInputError(f"needs a cell of its own, apart from {tree.twins[outlet.id]}")
+            raise MissingInputError(Message("needs_own_cell", other=tree.twins[outlet.id]))
         for twin, first in tree.twins.items():
             if first == outlet.id and has_works(tree.by_id[twin]):
-                raise MissingInputError(
-                    f"needs the pond or diversion of {twin} to be given at {first} instead, since "
-                    "they are on one cell"
-                )
+                raise MissingInputError(Message("needs_works_here", other=twin, outlet=first))
         if node.downstream_id:
             try:
                 below = tree.by_id[node.downstream_id].basin
                 node.reach = _reach(basin, below, site.profile, found.notes)
             except MissingInputError as error:
-                node.reach_needs = str(error)
+                node.reach_needs = error.message
         found.catchment = _catchment(found, tree, flows, existing.by_id[outlet.id].basin)
     except MissingInputError as error:
-        node.needs = str(error)
+        node.needs = error.message
     except HydrologyError as error:
-        node.needs = f"needs other local values ({error})"
+        node.needs = Message("needs_other_local_values", cause=error.message)
     return found
 
 
@@ -106,18 +104,18 @@ def _catchment(
         if nested:
             basin.offer("local_tc_min", local.optional("tc_min"), Origin.COMPUTED)
             local.put("tc_min", local_tc_min(basin, before))
-            doubts = (text for text in local.warnings if text not in basin.warnings)
-            part.notes += [f"In its local part: {text}" for text in doubts]
+            doubts = (item for item in local.warnings if item not in basin.warnings)
+            part.notes += [Message("in_local_part", message=item) for item in doubts]
     if rational:
         area, c = site.basin.number("area_ac"), site.basin.number("runoff_c", "land cover")
         rules, tc = site.profile.methods.rules_of(MODIFIED_RATIONAL), site.tc_min([])
         for clause in breaches(rules.limits if rules else {}, site.basin.values):
-            basin.warn(f"Its routed runoff is by modified_rational, out of range: {clause}.")
+            basin.warn(Message("routed_runoff_out_of_range", breach=clause))
         return RationalCatchment(area, c, tc)
     return catchment_of(site, flows.options.triangular, [])
 
 
-def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[str]) -> Reach:
+def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[Message]) -> Reach:
     time, x = basin.optional("reach_time_min"), basin.optional("reach_x")
     usual = rules.reach_method if (rules := profile.methods.rules_of(ROUTED)) else "lag"
     if time is not None:
@@ -125,15 +123,17 @@ def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[str]) -> Re
     if basin.origins.get("reach_method") is Origin.ASSUMED or "reach_method" not in basin.values:
         basin.put("reach_method", usual, Origin.ASSUMED)
     if basin.values["reach_method"] not in get_args(ReachMethod):
-        raise MissingInputError(f"needs a reach_method of {', '.join(get_args(ReachMethod))}")
+        raise MissingInputError(Message("needs_reach_method", choices=get_args(ReachMethod)))
     method = cast(ReachMethod, basin.values["reach_method"])
     if time is not None and (method == "lag" or x is not None):
         return Reach(method, None, time, x)
-    if not (length := basin.number("reach_length_ft", "reach_time_min")):
+    if not (
+        length := basin.number("reach_length_ft", Message("or_columns", names=("reach_time_min",)))
+    ):
         return Reach("lag", None, 0.0)
     slope, least = basin.number("reach_slope_ft_ft"), profile.tc.slope_min_ft_ft
     if slope <= 0 or (slope < least and not basin.is_given("reach_slope_ft_ft")):
-        notes.append(f"The reach below it is level or uphill, so its slope is taken as {least:g}.")
+        notes.append(Message("level_reach", slope=least))
         slope = least
     width, depth = bankfull_section_ft(basin.number("area_mi2"))
     # The reach is part of the channel of the basin below, so it is as rough as was given for that.

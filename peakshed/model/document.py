@@ -1,4 +1,8 @@
-"""The content of results.json, which the report and the dock read. Values are in US units."""
+"""The content of results.json, which the report and the dock read. Values are in US units.
+
+Notices, warnings, notes and reasons are in words, in the study's units. The `_ids` beside them are
+indexes into the document's `messages`, from which a report words them again in its own units.
+"""
 
 from typing import NotRequired, Required, TypedDict
 
@@ -9,6 +13,13 @@ FORMAT = "peakshed-results"
 FORMAT_VERSION = 1
 OMITTED_IF_EMPTY = ("scenarios", "changes", "routing", "stage_storage")
 """Keys of an outlet that the file holds only where they have content."""
+
+
+class MessageEntry(TypedDict):
+    """A value may be a list, or another such entry."""
+
+    code: str
+    values: dict[str, object]
 
 
 class Procedure(TypedDict):
@@ -49,6 +60,7 @@ class Skip(EstimateKey):
     """An estimate that could not be computed."""
 
     reason: str
+    reason_id: int | None
     title: str
 
 
@@ -68,6 +80,7 @@ class Peak(PeakFlow):
     """An estimate with its working. `tc_segments` is None where they are the outlet's own."""
 
     notes: list[str]
+    note_ids: list[int]
     source: str
     band: NotRequired[str]
     formula: str
@@ -121,6 +134,7 @@ class Case(TypedDict):
     outlet_id: str
     status: str
     warnings: list[str]
+    warning_ids: list[int]
     values: dict[str, Value]
     origins: dict[str, str]
     overridden: dict[str, Value | None]
@@ -184,5 +198,7 @@ class Document(TypedDict):
     software: dict[str, str]
     crs: str | None
     notices: list[str]
+    notice_ids: list[int]
     outlets: list[OutletEntry]
     procedures: list[Procedure]
+    messages: list[MessageEntry]

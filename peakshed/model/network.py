@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from hydrology_core.model.basin import Origin
 from hydrology_core.runoff.curve_number import area_weighted
 from peakshed.errors import InputError, suggestion
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
 _WEIGHTED = ("curve_number", "runoff_c")
@@ -58,12 +59,13 @@ class Tree:
         if name in self.by_id:
             return self.twins.get(name, name)
         if name and outlet.basin.is_given(column):
-            problem = (
-                f"{column} is {name}, and no outlet has that id.{suggestion(name, self.by_id)}"
-            )
+            hint = suggestion(name, self.by_id)
             if column == "downstream_id" and any(map(_is_summed, self.by_id.values())):
-                raise InputError(f"{outlet.id}: {problem} Leave it empty at the last outlet.")
-            outlet.basin.warn(f"Its {problem} The water is taken to leave the study.")
+                raise InputError(
+                    f"{outlet.id}: {column} is {name}, and no outlet has that id.{hint} Leave it "
+                    "empty at the last outlet."
+                )
+            outlet.basin.warn(Message("unknown_link", column=column, name=name, hint=hint))
         return None
 
     def groups(self) -> list[list[Outlet]]:
@@ -112,11 +114,11 @@ def sum_subareas(tree: Tree) -> None:
             o.id for o in tree.above.get(outlet.id, ()) if "area_ac" not in o.basin.values
         ]:
             if "area_ac" not in basin.values:
-                outlet.fail(f"Its area needs that of {lacking[0]}, upstream, which failed.")
+                outlet.fail(Message("area_needs_upstream", above=lacking[0]))
             continue
         areas = [basin.number("local_area_ac"), *(item.number("area_ac") for item in above)]
         if areas[0] < 0 or sum(areas) <= 0:
-            outlet.fail(f"local_area_ac must be above 0, not {areas[0]:g}.")
+            outlet.fail(Message("no_local_area", area_ac=areas[0]))
             continue
         found = {"area_ac": sum(areas)}
         for name in _WEIGHTED:

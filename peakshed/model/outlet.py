@@ -11,12 +11,10 @@ from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
 from hydrology_core.runoff.land_cover import Patch
+from peakshed.model.messages import Message
 
 _T = TypeVar("_T")
 WARNING_SEPARATOR = " | "
-MAP_TOPICS = ("Outlet:", "Terrain:", "Overlay:")
-"""Warnings that come from the maps start with one of these. `peaks` has no maps, so it carries
-them over from the table it reads, and works out all other warnings afresh."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +29,12 @@ class Alternative:
     y: float
     area_ac: float
     distance_ft: float
-    what: str
+    what: Message
 
 
 @dataclass(frozen=True)
 class MissingCulvert:
-    """A bank with water ponded `depth_ft` deep behind it. `line` is the likeliest way through."""
+    """An embankment that ponds water `depth_ft` deep. `line` is the likeliest way through."""
 
     line: Any
     depth_ft: float
@@ -90,17 +88,17 @@ class Outlet:
         for name, value in values.items():
             self.basin.put(name, value)
 
-    def fail(self, reason: str) -> None:
+    def fail(self, reason: Message) -> None:
         self.failed = True
         self.basin.warn(reason)
 
 
 def note_kept_values(
-    outlets: Sequence[Outlet], for_all: Mapping[str, Value], notices: list[str]
+    outlets: Sequence[Outlet], for_all: Mapping[str, Value], notices: list[Message]
 ) -> None:
     for name, value in for_all.items():
         if kept := sum(outlet.basin.values.get(name, value) != value for outlet in outlets):
-            notices.append(f"{name} is set for every outlet, but {kept} of them keep their own.")
+            notices.append(Message("own_values_kept", name=name, count=kept))
 
 
 def _with_own_containers(original: _T) -> _T:

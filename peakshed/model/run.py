@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hydrology_core.profiles.profile import Profile
+from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 
@@ -20,6 +21,7 @@ class Run:
     Attributes:
         notices: What was assumed about the study as a whole.
         inputs: Each file that was read, with its role and hash.
+        wording: Puts messages into words for the files and the terminal, in the study's units.
         resolved: The settings that were left to a default, as they were then settled.
         files: The names of the files that were written.
         crs: The DEM's, in which all geometry is.
@@ -31,8 +33,9 @@ class Run:
     study: Study
     profile: Profile
     outlets: list[Outlet]
-    notices: list[str]
+    notices: list[Message]
     inputs: list[dict[str, Any]]
+    wording: Wording
     resolved: Mapping[str, Any] = field(default_factory=dict)
     files: Sequence[str] = ()
     crs: Any = None

@@ -9,7 +9,8 @@ from typing import Any
 from hydrology_core.model.basin import Origin, agree
 from hydrology_core.model.limits import Value
 from peakshed.model.columns import column, from_si
-from peakshed.model.outlet import MAP_TOPICS, WARNING_SEPARATOR, Outlet, note_kept_values
+from peakshed.model.messages import MAP_TOPICS, Message
+from peakshed.model.outlet import WARNING_SEPARATOR, Outlet, note_kept_values
 from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, outlet_ids, row_values
 
@@ -19,7 +20,7 @@ _LARGEST_RESULTS_BYTES = 100_000_000
 
 
 def read_basins(
-    source: Any, vocabulary: Vocabulary, for_all: Mapping[str, Value], notices: list[str]
+    source: Any, vocabulary: Vocabulary, for_all: Mapping[str, Value], notices: list[Message]
 ) -> list[Outlet]:
     def is_header(cells: Sequence[str]) -> bool:
         names = (cell for cell in cells if len(cell) < 80 and not cell[:1].isdigit())
@@ -41,18 +42,17 @@ def read_basins(
         try:
             values = row_values(table, row, meanings)
         except ValueError as error:
-            outlet.fail(f"{table.where(row)}: {error}.")
+            outlet.fail(Message("bad_row", where=table.where(row), cause=str(error)))
             for link, index in links.items():
                 if index is not None and row.cells[index]:
                     outlet.give({link: row.cells[index]})
             continue
         values.pop("status", None)
-        earlier = str(values.pop("warnings", "")).split(WARNING_SEPARATOR)
+        outlet.basin.warnings += _from_the_maps(str(values.pop("warnings", "")))
         overridden, assumed = (
             [from_si(name)[0] for name in str(values.pop(key, "")).split()]
             for key in ("overridden", "assumed")
         )
-        outlet.basin.warnings += [text for text in earlier if text.startswith(MAP_TOPICS)]
         if is_ours:
             for key, value in values.items():
                 outlet.basin.put(key, value, Origin.ASSUMED if key in assumed else Origin.CARRIED)
@@ -65,11 +65,21 @@ def read_basins(
         else:
             outlet.give(dict(for_all) | values)
         if not outlet.basin.values.keys() & set(_AREAS):
-            outlet.fail(f"{table.where(row)}: has no area.")
+            outlet.fail(Message("no_area", where=table.where(row)))
     note_kept_values(outlets, for_all, notices)
     if "soil_group" in for_all or (not is_ours and "soil_group" in table.keys):
-        notices.append("soil_group changes nothing without a land cover map or subareas.")
+        notices.append(Message("soil_group_unused"))
     return outlets
+
+
+def _from_the_maps(cell: str) -> list[Message]:
+    """Carry over the warnings that only the maps can give. All others are worked out afresh.
+
+    A table holds no codes, so these go by the topic that is written before each.
+    """
+    entries = cell.split(WARNING_SEPARATOR)
+    kept = (entry for entry in entries if entry.partition(":")[0] in MAP_TOPICS)
+    return [Message("earlier_warning", text=entry) for entry in kept]
 
 
 def _as_written(source: Any) -> dict[str, dict[str, Value]]:

@@ -10,19 +10,21 @@ from hydrology_core.frequency import FrequencyCurve, fit_bulletin_17b
 from hydrology_core.frequency.bulletin_17b import MAP_SKEW_MSE
 from hydrology_core.frequency.curve import Use
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.settings.gages import GageSettings
 from peakshed.readers.gages import AnnualPeak, read_gage
 
 _LESS_THAN, _HISTORIC, _GREATER_THAN = "4", "7", "8"
 _EXCLUDED = {"3": "came from a dam failure", "O": "was not measured systematically"}
-_UNNATURAL = "Bulletin 17B assumes natural, unchanging flow; gage_years picks a steady period."
 _KEPT = {
-    "1": "Daily means, which are lower than peaks, are used",
-    "5": "Peaks that regulation or diversion may have affected are used",
-    "6": "Regulated or diverted peaks are used",
-    "8": "Peaks known to have been larger than stated are used, so the curve may be low",
-    "C": "Peaks affected by urbanization or other change are used",
+    "1": "daily_means",
+    "5": "maybe_regulated",
+    "6": "regulated",
+    "8": "understated_peaks",
+    "C": "urbanized",
 }
+
+
 _MOST_TRUNCATED = 0.25
 _MOST_HISTORIC = 0.10
 _MOST_SKEW_GAP = 0.5
@@ -39,12 +41,12 @@ class GageFit:
     peaks: list[AnnualPeak]
     left_out: dict[int, str]
     historic_start: int | None
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def fit_gage(source: Any, settings: GageSettings) -> GageFit:
     if settings.regional_skew is None and settings.regional_skew_mse is not None:
-        raise InputError("regional_skew_mse is given without regional_skew. Give the skew too.")
+        raise InputError(Message("skew_error_alone"))
     gage = read_gage(source)
     left_out = _left_out(gage.peaks, settings)
     used = [peak for peak in gage.peaks if peak.water_year not in left_out]
@@ -65,12 +67,12 @@ def fit_gage(source: Any, settings: GageSettings) -> GageFit:
             ),
         )
     except HydrologyError as error:
-        why = f" {_told(left_out)}" if left_out else ""
+        why = f" {_why_left_out(left_out)}" if left_out else ""
         raise InputError(f"{gage.name}: {error}.{why}") from None
     asked = settings.water_years
     warnings = [*gage.notes, *_code_doubts(used), *_fit_doubts(curve, settings, start)]
     if unasked := {year: why for year, why in left_out.items() if year in asked}:
-        warnings.insert(0, _told(unasked))
+        warnings.insert(0, _why_left_out(unasked))
     start = start if curve.historic_years else None
     return GageFit(
         gage.site, gage.title, gage.area_mi2, curve, gage.peaks, left_out, start, warnings
@@ -103,61 +105,46 @@ def _historic_start(used: Sequence[AnnualPeak]) -> int | None:
     return min([*since, used[0].water_year]) if known or since else None
 
 
-def _code_doubts(used: Sequence[AnnualPeak]) -> Iterator[str]:
+def _code_doubts(used: Sequence[AnnualPeak]) -> Iterator[Message]:
     for code, doubt in _KEPT.items():
         if years := [peak.water_year for peak in used if code in peak.codes]:
-            advice = f" {_UNNATURAL}" if code in "56C" else ""
-            yield f"{doubt} (code {code}: {_listed(years)}).{advice}"
+            yield Message(doubt, years=_listed(years), advice=Message("steady_period"))
 
 
-def _fit_doubts(curve: FrequencyCurve, settings: GageSettings, start: int | None) -> Iterator[str]:
+def _fit_doubts(
+    curve: FrequencyCurve, settings: GageSettings, start: int | None
+) -> Iterator[Message]:
     def years(*uses: Use) -> list[int]:
         return [year for year, peak in curve.peaks.items() if peak.use in uses]
 
     if settings.regional_skew is None:
-        yield (
-            f"The gage's own skew, {curve.skew:.2f}, is used alone. Bulletin 17B weights it with "
-            "the region's: give regional_skew."
-        )
+        yield (Message("station_skew_alone", skew=curve.skew))
     elif abs(curve.station_skew - settings.regional_skew) > _MOST_SKEW_GAP:
         yield (
-            f"The gage's skew, {curve.station_skew:.2f}, is far from the region's, "
-            f"{settings.regional_skew:g}. Check the record, and that the regional skew applies."
+            Message("skews_disagree", station=curve.station_skew, regional=settings.regional_skew)
         )
     largest = years(Use.HISTORIC, Use.HIGH_OUTLIER)
     if curve.historic_years:
         if not settings.historic_start:
-            yield (
-                f"Going by the file, no flood since {start} as large as those of "
-                f"{_listed(largest)} is taken to have been missed. Set historic_start if you "
-                "know otherwise."
-            )
+            yield (Message("historic_start_assumed", start=start, years=_listed(largest)))
         if len(largest) > max(1, _MOST_HISTORIC * curve.record_years):
-            yield (
-                f"{len(largest)} peaks are as large as the smallest historic one, so others like "
-                "them may well have been missed. A later historic_start leaves it out."
-            )
+            yield (Message("many_historic_peaks", count=len(largest)))
     elif largest:
-        yield (
-            f"High outliers are kept as ordinary peaks ({_listed(largest)}). If they are known to "
-            "be the largest since some earlier year, give it as historic_start."
-        )
+        yield (Message("high_outliers_kept", years=_listed(largest)))
     elif settings.historic_start:
-        yield "historic_start changes nothing: there is no historic peak and no high outlier."
+        yield Message("historic_start_unused")
     if truncated := years(Use.ZERO, Use.BELOW_BASE, Use.LOW_OUTLIER):
         if len(truncated) > _MOST_TRUNCATED * curve.record_years:
-            yield (
-                f"{len(truncated)} of {curve.record_years} years have no flow or a truncated peak. "
-                "Bulletin 17B's adjustment is meant for a quarter at most."
-            )
+            yield (Message("many_truncated_years", count=len(truncated), total=curve.record_years))
         if not -2 <= curve.station_skew <= 2.5:
-            yield "The skew is beyond the range of Bulletin 17B's adjustment for truncated years."
+            yield Message("skew_beyond_adjustment")
 
 
-def _told(left_out: dict[int, str]) -> str:
+def _why_left_out(left_out: dict[int, str]) -> Message:
     reasons = dict.fromkeys(left_out.values())
     groups = {why: [year for year in left_out if left_out[year] == why] for why in reasons}
-    return " ".join(f"A peak that {why} is left out ({_listed(y)})." for why, y in groups.items())
+    said = (Message("left_out", why=why, years=_listed(years)) for why, years in groups.items())
+    return Message("peaks_left_out", groups=tuple(said))
 
 
 def _listed(years: Iterable[int]) -> str:

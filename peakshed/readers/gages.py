@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.settings.gages import FLOW_CFS
 from peakshed.readers.files import read_text
 from peakshed.readers.tables.cells import split_unit
@@ -45,7 +46,7 @@ class Gage:
     site: str = ""
     title: str = ""
     area_mi2: float | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
 
 def read_gage(source: Any) -> Gage:
@@ -69,7 +70,7 @@ def _from_watstore(name: str, lines: list[str]) -> Gage:
     gage = _from_table(Table(name, headings, rows, delimiter=" "))
     cards = {line[0]: line for line in lines if line[1:16].strip() == gage.site and line}
     if "I" in cards:
-        gage.notes.append("The options on its I record are not read. Give them as settings.")
+        gage.notes.append(Message("watstore_options"))
     total, contributing = (cards.get("H", "")[start : start + 7].strip() for start in (48, 55))
     area = re.fullmatch(r"\d*\.?\d+\.?", contributing or total)
     area_mi2 = float(area[0].rstrip(".")) if area else 0.0
@@ -102,10 +103,8 @@ def _from_table(table: Table) -> Gage:
     def column(keys: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
         index, values = table.find(keys), []
         for row in table.rows:
-            try:
+            with table.reading(row):
                 values.append(read("" if index is None else row.cells[index]))
-            except ValueError as error:
-                raise InputError(f"{table.where(row)}: {error}.") from None
         return values
 
     def flow(cell: str) -> float | None:
@@ -138,7 +137,7 @@ def _from_table(table: Table) -> Gage:
     return Gage(table.name, [peaks[year] for year in sorted(peaks)], "".join(sites), notes=notes)
 
 
-def _cfs_per_unit(table: Table, index: int, notes: list[str]) -> float:
+def _cfs_per_unit(table: Table, index: int, notes: list[Message]) -> float:
     key = table.keys[index]
     if key == "peak_va":
         return 1.0
@@ -146,9 +145,7 @@ def _cfs_per_unit(table: Table, index: int, notes: list[str]) -> float:
     if not unit and re.search(r"\bcms\b|m[3³] ?/ ?s|cubic met|cumec", table.preamble.lower()):
         unit = "cms"
     if not unit and not re.search(r"\bcfs\b|ft[3³]|cubic feet", table.preamble.lower()):
-        notes.append(
-            "Its peaks state no unit, and are read as cfs. Name the column peak_cms if not."
-        )
+        notes.append(Message("peaks_unit_assumed"))
     return FLOW_CFS[unit or "cfs"]
 
 
@@ -176,10 +173,10 @@ def _date(cell: str, day_first: bool) -> tuple[int, int]:
     return found
 
 
-def _water_years(dates: list[tuple[int, int]], notes: list[str]) -> list[int]:
+def _water_years(dates: list[tuple[int, int]], notes: list[Message]) -> list[int]:
     water, calendar = [year + (month >= 10) for year, month in dates], [year for year, _ in dates]
     if len(set(water)) < len(dates) == len(set(calendar)):
-        notes.append("Its dates give one peak to each calendar year, so those years are used.")
+        notes.append(Message("calendar_years"))
         return calendar
     return water
 

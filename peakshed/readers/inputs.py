@@ -9,6 +9,7 @@ from hydrology_core.profiles.profile import Profile
 from hydrology_core.rainfall.storms import Storm, design_storm
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message, Wording
 from peakshed.model.run import Command, Run
 from peakshed.model.settings.catalogue import catalogue, settings_of
 from peakshed.model.settings.kinds import as_source
@@ -69,11 +70,16 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
     profile = read_profile(study.profile)
     if lacking := [name for name in study.methods or [] if name not in profile.method_names]:
         raise InputError(
-            f"methods: the {profile.name} profile has no {lacking[0]} method. Use another "
-            f"profile, or choose from {', '.join(profile.method_names)}."
+            Message(
+                "method_not_in_profile",
+                profile=profile.name,
+                method=lacking[0],
+                known=tuple(profile.method_names),
+            )
         )
-    vocabulary, notices, maps = Vocabulary(profile), list[str](), None
-    run = Run(command, study, profile, [], notices, _table_files(command, study, file, basins))
+    vocabulary, notices, maps = Vocabulary(profile), list[Message](), None
+    files = _table_files(command, study, file, basins)
+    run = Run(command, study, profile, [], notices, files, Wording(study.units))
     if basins is not None:
         outlets = read_basins(basins, vocabulary, vocabulary.settings(study.set), notices)
         run = replace(run, outlets=outlets)
@@ -91,7 +97,7 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
 
 
 def _read_flow_inputs(
-    study: Study, profile: Profile, vocabulary: Vocabulary, crs: Any, notices: list[str]
+    study: Study, profile: Profile, vocabulary: Vocabulary, crs: Any, notices: list[Message]
 ) -> FlowInputs:
     rainfall = None if study.rainfall is None else read_rainfall(study.rainfall, notices)
     if isinstance(study.storm, Path):
@@ -148,10 +154,10 @@ def _check_sources(command: Command, study: Study) -> None:
         if isinstance(source, Path):
             existing(source, role)
         elif source is None and _is_required(role, study):
-            raise InputError(f"{role} is not given. Give it (--{role}), or a study file that does.")
+            raise InputError(Message("not_given", name=role))
         explained = role.removesuffix("_table")
         if source is not None and explained in SOURCES and getattr(study, explained) is None:
-            raise InputError(f"{role} is given without {explained}. Give the map that it explains.")
+            raise InputError(Message("table_without_map", table=role, layer=explained))
 
 
 def _is_required(role: str, study: Study) -> bool:

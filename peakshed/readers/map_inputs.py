@@ -1,18 +1,21 @@
 """What delineation reads beforehand, so that a fault is found before any long work."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import shapely
 
+from gis.errors import GisError, Notice
 from gis.io.dem import DemSource
 from gis.io.rasters import file_stamp, is_raster, raster_files
 from hydrology_core.model.limits import Value
 from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.settings.catalogue import MAP_KINDS, settings_of
 from peakshed.model.study import Study
@@ -47,18 +50,31 @@ class MapInputs:
     plans: Plans | None = None
 
 
+def from_gis(said: Notice | str) -> Message:
+    return Message("text", text=said) if isinstance(said, str) else Message(said[0], **said[1])
+
+
+@contextmanager
+def refusing_bad_maps() -> Iterator[None]:
+    try:
+        yield
+    except GisError as error:
+        raise InputError(from_gis(*error.args)) from error
+
+
+@refusing_bad_maps()
 def read_map_inputs(
     command: str,
     study: Study,
     vocabulary: Vocabulary,
     profile: Profile,
     cache: Cache,
-    notices: list[str],
+    notices: list[Message],
 ) -> tuple[MapInputs, list[Outlet]]:
     """Open the DEM and the layers that the command takes, and read its outlets or raindrops."""
     dem, for_all = open_dem(study, cache), vocabulary.settings(study.set)
     crs, bounds, taken = dem.grid.crs, dem_bounds(dem), {s.name for s in settings_of(command)}
-    notices += dem.notices
+    notices += map(from_gis, dem.notices)
     outlets, maps = [], NO_MAPS
     if "starts" in taken:
         names = {f"outlets{end}": getattr(study, f"starts{end}") for end in ("", "_layer", "_crs")}
@@ -74,7 +90,7 @@ def read_map_inputs(
 def open_dem(study: Study, cache: Cache) -> DemSource:
     """Open the study's DEM without reading it. A cached one serves until its files change."""
     if (path := study.dem) is None:
-        raise InputError("dem is not given. Give it (--dem), or a study file that does.")
+        raise InputError(Message("not_given", name="dem"))
 
     def opened() -> tuple[DemSource, object]:
         dem = DemSource(path, study.z_units, study.dem_crs)
@@ -97,6 +113,7 @@ def dem_bounds(dem: DemSource) -> Bounds:
     return shapely.transform(outline, dem.grid.xy, interleaved=False).bounds
 
 
+@refusing_bad_maps()
 def layer_files(command: str, study: Study) -> list[dict[str, Any]]:
     """Describe the files of each layer but the DEM, of which only some tiles may be read."""
     found = []

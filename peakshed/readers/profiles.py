@@ -20,6 +20,4 @@ def read_profile(source: str | Path) -> Profile:
     except ValidationError as error:
         raise InputError(f"{source}: {explain(error, Profile.model_fields)}") from None
     except HydrologyError as error:
-        where = str(source) if isinstance(source, Path) else "profile"
-        cause = str(error) if isinstance(source, Path) else str(error).removeprefix("extends: ")
-        raise InputError(f"{where}: {cause}.") from None
+        raise InputError(f"{source if isinstance(source, Path) else 'profile'}: {error}.") from None

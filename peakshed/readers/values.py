@@ -13,6 +13,7 @@ from hydrology_core.runoff.land_cover import SOIL_GROUPS
 from hydrology_core.units import AC_PER_MI2, FT2_PER_AC, M2_PER_AC
 from peakshed.errors import InputError, suggestion
 from peakshed.model.columns import COLUMNS, Column, column, from_si
+from peakshed.model.messages import Message, some_of
 from peakshed.readers.size_limits import require_outlet_count
 from peakshed.readers.tables.cells import split_unit, without_unit
 from peakshed.readers.tables.tables import Row, Table, cell_text, is_blank, key_of
@@ -92,19 +93,20 @@ class Vocabulary:
         return None
 
     def meanings(
-        self, table: Table, taken: Collection[int | None], notices: list[str], settable_only: bool
+        self,
+        table: Table,
+        taken: Collection[int | None],
+        notices: list[Message],
+        settable_only: bool,
     ) -> dict[int, Meaning]:
         """The columns that hold values. The others are named, lest a misspelt one go unseen."""
-        found, unused = {}, []
-        for index, heading in enumerate(table.headings):
-            meaning = None if index in taken else self.meaning(heading, on_a_map=settable_only)
-            if meaning and (meaning.column.settable or not settable_only):
-                found[index] = meaning
-            elif index not in taken and any(row.cells[index] for row in table.rows):
-                close = "" if meaning else suggestion(key_of(heading), COLUMNS).strip()
-                unused.append(f"{heading or '(no name)'}{close and f' ({close})'}")
-        if unused:
-            notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
+        read = (self.meaning(heading, on_a_map=settable_only) for heading in table.headings)
+        found = {
+            index: meaning
+            for index, meaning in enumerate(read)
+            if meaning and index not in taken and (meaning.column.settable or not settable_only)
+        }
+        table.note_unused({*taken, *found}, notices, COLUMNS)
         return found
 
     def settings(self, given: Mapping[str, float | str]) -> dict[str, Value]:
@@ -116,7 +118,7 @@ class Vocabulary:
                 known = [key for key, item in (COLUMNS | self._extra).items() if item.settable]
                 raise InputError(
                     f"set: {name} is not a value that can be given."
-                    f"{suggestion(key_of(name), known) or ' See docs/columns.md.'}"
+                    f"{suggestion(key_of(name), known) or ' The manual lists the columns.'}"
                 )
             meanings[index] = meaning
         row = Row(1, [cell_text(value) for value in given.values()])
@@ -164,12 +166,12 @@ def named_column(table: Table, field: str | None, keys: Sequence[str]) -> int | 
     return index
 
 
-def outlet_ids(table: Table, index: int | None, notices: list[str]) -> list[str]:
+def outlet_ids(table: Table, index: int | None, notices: list[Message]) -> list[str]:
     """Each row's id, as text. A row with none is named by its place, and a repeat is numbered."""
     require_outlet_count(table.name, len(table.rows))
     notices += table.notes
     if index is None:
-        notices.append(f"{table.name}: has no id column, so its rows are numbered from 1.")
+        notices.append(Message("no_ids", file=table.name))
         return [str(number) for number in range(1, len(table.rows) + 1)]
     given = [re.sub(r"\s*\n\s*", " ", row.cells[index]) or f"row {row.line}" for row in table.rows]
     taken, counts, ids = set(given), Counter[str](), []
@@ -179,11 +181,7 @@ def outlet_ids(table: Table, index: int | None, notices: list[str]) -> list[str]
             counts[name] += 1
         ids.append(f"{name} ({counts[name]})" if counts[name] > 1 else name)
     if renamed := [new for new, old in zip(ids, given, strict=True) if new != old]:
-        more = f" and {len(renamed) - 5:,} more" if len(renamed) > 5 else ""
-        notices.append(
-            f"{table.name}: some ids are used more than once. The first keeps its id, and the "
-            f"others are numbered: {', '.join(renamed[:5])}{more}."
-        )
+        notices.append(Message("repeated_ids", file=table.name, names=some_of(renamed)))
     return ids
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from hydrology_core.units import Units, in_units
 from peakshed.model import columns
-from peakshed.model.columns.units import Units, in_units, printed_unit, without_unit
+from peakshed.model.columns.units import printed_unit, without_unit
 from peakshed.report.blocks import Number, Span
 
 NONE = "\N{EN DASH}"
@@ -64,7 +65,7 @@ def years(period: float) -> str:
 
 
 @dataclass(frozen=True)
-class Writer:
+class ReportUnits:
     """Writes values, which are stored in US units, in the report's units."""
 
     system: Units

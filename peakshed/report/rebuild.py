@@ -88,7 +88,11 @@ def _upgraded(document: dict[str, Any]) -> Document:
     for outlet in document["outlets"]:
         for name in stored.OMITTED_IF_EMPTY:
             outlet.setdefault(name, {} if name == "scenarios" else [])
-        outlet["skipped"] = [{"title": ""} | skip for skip in outlet["skipped"]]
+        outlet["skipped"] = [{"title": "", "reason_id": None} | skip for skip in outlet["skipped"]]
+        for case in (outlet, *outlet["scenarios"].values()):
+            case.setdefault("warning_ids", [])
+        for peak in outlet["peaks"]:
+            peak.setdefault("note_ids", [])
         segments = (s for item in (outlet, *outlet["peaks"]) for s in item["tc_segments"] or [])
         for item in (*outlet["peaks"], *segments):
             if "procedure" not in item:
@@ -96,7 +100,7 @@ def _upgraded(document: dict[str, Any]) -> Document:
                 procedures.append(_first_procedure(item) if "method" in item else {})
     blank = {"title": "", "limits": {}, "bounds": {}, "steps": []}
     document["procedures"] = [blank | procedure for procedure in procedures]
-    return cast(Document, {"software": {}} | document)
+    return cast(Document, {"software": {}, "notice_ids": [], "messages": []} | document)
 
 
 def _first_procedure(peak: Peak) -> dict[str, object]:

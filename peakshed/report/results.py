@@ -5,10 +5,11 @@ import io
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -19,9 +20,10 @@ from numpy.typing import NDArray
 from hydrology_core.model.basin import EXISTING
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
-from peakshed.model.document import ChangeRow, Document, OutletEntry, Peak, ReportSettings, Skip
+from peakshed.model.document import ChangeRow, Document, OutletEntry, Peak, ReportSettings
+from peakshed.model.messages import Message, Wording
 from peakshed.readers.tables.tables import cell_text
-from peakshed.report.quantities import Writer
+from peakshed.report.quantities import ReportUnits
 
 FILES = LAYERS, HYDROGRAPHS, MAP_CLIPS = "results.gpkg", "hydrographs.csv", "maps.npz"
 """What the report reads beside results.json."""
@@ -72,6 +74,7 @@ class OutletResults:
         self.id, self.anchor = entry["outlet_id"], f"outlet-{index + 1}"
         self.values, self.failed = self.case["values"], self.case["status"] == "failed"
         self.units, self.design_period = results.units, self.number("design_return_period_yr")
+        self.wording = results.wording
         self.when = "" if scenario == EXISTING else f", {scenario}"  # to end a heading
 
     def number(self, name: str) -> float | None:
@@ -108,12 +111,11 @@ class OutletResults:
         return sorted(self.methods, key=lambda s: (not s.is_recommended, not s.in_range))
 
     @cached_property
-    def titles(self) -> dict[str, str]:
-        """Each method's title, by the label that notes and warnings call it."""
-        titles = {_label(skip): skip["title"] or _label(skip) for skip in self.entry["skipped"]}
-        for peak in self.entry["peaks"]:
-            titles[_label(peak)] = self.results.procedures[peak["procedure"]]["title"]
-        return titles
+    def warnings(self) -> list[Message]:
+        return self.results.messages(self.case["warnings"], self.case["warning_ids"])
+
+    def notes(self, peak: Peak) -> list[Message]:
+        return self.results.messages(peak["notes"], peak["note_ids"])
 
     @cached_property
     def changes(self) -> list[ChangeRow]:
@@ -174,10 +176,25 @@ class StudyResults:
     ) -> None:
         self.document, self.folder, self.procedures = document, folder, document["procedures"]
         self.settings = settings or document["settings"]
-        self.units = Writer(self.settings["units"])
+        self.units = ReportUnits(self.settings["units"])
+        self.wording = Wording(self.settings["units"], in_form=True)
+        self._messages: dict[int, Message] = {}
         self.periods = document["resolved"].get("return_periods", [])
         outlets = (OutletResults(self, *item) for item in enumerate(document["outlets"]))
         self.outlets = sorted(outlets, key=OutletResults.station_order)
+
+    def messages(self, texts: Sequence[str], ids: Sequence[int | None]) -> list[Message]:
+        """Rebuild stored messages. One that this release cannot word keeps its stored text."""
+        return [self._message(text, index) for text, index in zip_longest(texts, ids)]
+
+    def _message(self, text: str, index: int | None) -> Message:
+        if index is not None:
+            with suppress(LookupError, TypeError, ValueError):
+                if index not in self._messages:
+                    self.wording.text(built := _built(self.document["messages"][index]))
+                    self._messages[index] = built
+                return self._messages[index]
+        return Message("text", text=text)
 
     @cached_property
     def map_clips(self) -> tuple[MapClip, frozenset[str]]:
@@ -201,5 +218,7 @@ class StudyResults:
         return {tuple(map(cell_text, key)): points for key, points in found.items()}
 
 
-def _label(key: Peak | Skip) -> str:
-    return f"regression {key['equation']}" if key["method"] == "regression" else key["method"]
+def _built(value: Any) -> Any:
+    if isinstance(value, dict):
+        return Message(value["code"], **{name: _built(v) for name, v in value["values"].items()})
+    return tuple(map(_built, value)) if isinstance(value, list) else value

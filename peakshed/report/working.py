@@ -12,7 +12,7 @@ from hydrology_core.errors import HydrologyError
 from hydrology_core.model.expressions import evaluate, names_in
 from peakshed.report.blocks import BREAK, Number, Row, Span, Table, Text
 from peakshed.report.quantities import (
-    Writer,
+    ReportUnits,
     as_printed,
     exact,
     flow,
@@ -23,7 +23,7 @@ from peakshed.report.quantities import (
     symbol,
 )
 
-US = Writer("us")
+US = ReportUnits("us")
 _LINE_LETTERS = 76
 _OPERAND_DIGITS = range(4, 11)
 _TOKEN = re.compile(
@@ -109,7 +109,7 @@ class Worksheet:
     In an SI report, a last column gives each value in SI.
     """
 
-    def __init__(self, sheet: str, units: Writer) -> None:
+    def __init__(self, sheet: str, units: ReportUnits) -> None:
         self._units, self._count = units, 0
         si = ["In SI units"] * (units.system == "si")
         headings = ["", "Quantity", "Working or origin", "Value", "Unit", *si]

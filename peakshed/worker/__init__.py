@@ -13,9 +13,9 @@ from collections.abc import Callable
 from typing import Any
 
 from peakshed.errors import PeakshedError
+from peakshed.model.messages import Wording
 from peakshed.progress import Progress
 from peakshed.worker import algorithms, studies, views
-from peakshed.worker.wording import in_plain_words
 
 Send = Callable[[dict[str, Any]], None]
 
@@ -48,8 +48,7 @@ def main() -> None:
         try:
             send({"event": "done", **work(progress=_reporter(send), **request)})
         except PeakshedError as error:
-            in_dock = work.__module__ == views.__name__
-            message = in_plain_words(str(error), {}) if in_dock else str(error)
+            message = Wording(in_form=True).error(error)
             send({"event": "error", "message": message})
         except Exception:
             send({"event": "error", "message": f"A fault in Peakshed:\n{traceback.format_exc()}"})

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Wording
 from peakshed.model.run import Command
 from peakshed.pipeline import execute
 from peakshed.progress import Progress
@@ -25,11 +26,16 @@ def run_command(
     run = execute(command, settings, progress, CACHE)
     for name in layers:
         write_layer(result_table(run, name), run.crs, Path(geopackage), name)
+    texts = Wording(run.study.units, in_form=True).texts
     return {
-        "notices": run.notices,
+        "notices": texts(run.notices),
         "files": run.files,
         "outlets": [
-            {"outlet_id": outlet.id, "failed": outlet.failed, "warnings": outlet.basin.warnings}
+            {
+                "outlet_id": outlet.id,
+                "failed": outlet.failed,
+                "warnings": texts(outlet.basin.warnings),
+            }
             for outlet in run.outlets
         ],
     }

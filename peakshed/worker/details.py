@@ -1,7 +1,5 @@
 """One outlet as the dock shows it: in the study's units, and with its numbers as text too."""
 
-from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +15,6 @@ from peakshed.model.run import Run
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
 from peakshed.report.results import OutletResults, Series, StudyResults
-from peakshed.report.wording import location_is_doubted
-from peakshed.worker.wording import in_plain_words
 from peakshed.writers.document import build_document
 
 Reply = dict[str, object]
@@ -60,7 +56,7 @@ def map_label(outlet: Outlet, units: Units) -> str:
 def outlet_details(outlet: Outlet, run: Run) -> Reply:
     """An outlet's entry in the document, read as the report reads it, with the shapes it lacks."""
     [entry] = StudyResults(build_document(run, [outlet]), Path()).outlets
-    units, plain = run.study.units, cache(lambda text: in_plain_words(text, entry.titles))
+    units = run.study.units
     cases = {EXISTING: entry, **entry.scenarios}
     columns = _columns([name for case in cases.values() for name in case.values], run)
     return {
@@ -69,13 +65,13 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
         "periods": entry.periods,
         "design_period": entry.design_period,
         "path": _path(outlet, units),
-        "doubted": location_is_doubted(entry),
+        "doubted": any(said.declaration.topic == "Outlet" for said in entry.warnings),
         "alternatives": [
             {
                 "place": [other.x, other.y],
                 "area_ac": other.area_ac,
                 "area": amount(other.area_ac, "area_ac", units),
-                "what": other.what,
+                "what": entry.wording.text(other.what),
             }
             for other in outlet.alternatives
         ],
@@ -83,9 +79,10 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
         "scenarios": {
             name: {
                 "failed": case.failed,
-                "warnings": list(map(plain, case.case["warnings"])),
+                "warnings": entry.wording.texts(case.warnings),
+                "codes": _codes(case),
                 "values": _values(case, columns, units),
-                "methods": [_method(series, outlet, units, plain) for series in case.methods],
+                "methods": [_method(series, outlet, case) for series in case.methods],
                 "changes": _changes(case),
             }
             for name, case in cases.items()
@@ -124,6 +121,11 @@ def _values(outlet: OutletResults, columns: dict[str, Reply], units: Units) -> l
     ]
 
 
+def _codes(outlet: OutletResults) -> dict[str, list[str]]:
+    """The code of each warning and of the clauses within it, by its text."""
+    return {outlet.wording.text(said): [p.code for p in said.parts()] for said in outlet.warnings}
+
+
 def _text(value: Value | None, name: str, units: Units) -> str:
     if value is None or isinstance(value, str):
         return value or ""
@@ -135,7 +137,8 @@ def _text(value: Value | None, name: str, units: Units) -> str:
     return f"{value:,.1f}" if "elevation" in name else figures(value)
 
 
-def _method(series: Series, outlet: Outlet, units: Units, plain: Callable[[str], str]) -> Reply:
+def _method(series: Series, outlet: Outlet, case: OutletResults) -> Reply:
+    units = case.wording.units
     factor, key = in_units("peak_cfs", units)[1], (series.scenario, series.method, series.equation)
     hydrographs = {
         item.return_period_yr: item.calculation.hydrograph
@@ -150,7 +153,7 @@ def _method(series: Series, outlet: Outlet, units: Units, plain: Callable[[str],
             "text": figures(peak["peak_cfs"] * factor),
             "recommended": peak["recommended"],
             "in_range": peak["in_range"],
-            "notes": list(map(plain, peak["notes"])),
+            "notes": case.wording.texts(case.notes(peak)),
         }
         if "band" in peak:
             ends = [peak["lower_cfs"] * factor, peak["upper_cfs"] * factor]

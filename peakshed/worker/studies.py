@@ -8,6 +8,7 @@ from typing import Any
 
 from peakshed.errors import InputError, OutputError
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message, Wording
 from peakshed.model.study import Study
 from peakshed.progress import Progress
 from peakshed.readers.files import read_toml
@@ -38,12 +39,12 @@ def open_study(file: str | None, settings: dict[str, Any], progress: Progress) -
     if study.dem is None:
         raise InputError(f"{file}: names no DEM, so it cannot be shown on a map.")
     stored = _with_paths(read_toml(Path(file)), study) if file else {}
-    notices: list[str] = []
+    notices: list[Message] = []
     return {
         "settings": {name: _as_typed(value) for name, value in stored.items()},
         "values": study.set,
         "outlets": _outlets(study, notices) if study.outlets is not None else [],
-        "notices": notices,
+        "notices": Wording(study.units, in_form=True).texts(notices),
     }
 
 
@@ -55,19 +56,16 @@ def _as_typed(value: Any) -> str | bool:
     return value if isinstance(value, bool) else str(value)
 
 
-def _outlets(study: Study, notices: list[str]) -> list[dict[str, Any]]:
-    from gis.errors import GisError
+def _outlets(study: Study, notices: list[Message]) -> list[dict[str, Any]]:
     from peakshed.readers.layers.outlets import read_outlets
-    from peakshed.readers.map_inputs import dem_bounds, open_dem
+    from peakshed.readers.map_inputs import dem_bounds, open_dem, refusing_bad_maps
 
-    try:
+    with refusing_bad_maps():
         dem, vocabulary = open_dem(study, Cache()), Vocabulary(read_profile(study.profile))
         outlets = read_outlets(study, dem.grid.crs, vocabulary, {}, notices, dem_bounds(dem))
-    except GisError as error:
-        raise InputError(str(error)) from error
     for outlet in outlets:
         if outlet.failed:
-            raise InputError(" ".join(outlet.basin.warnings))
+            raise InputError(Message("sentences", sentences=tuple(outlet.basin.warnings)))
         if outlet.line is not None:
             raise InputError(
                 f"The outlet {outlet.id} is a line, and the panel holds only points. Run these "

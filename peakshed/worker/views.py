@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError, PeakshedError
+from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.model.settings.catalogue import settings_of
@@ -14,7 +15,6 @@ from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
 from peakshed.worker.algorithms import CACHE
 from peakshed.worker.details import amount, map_label, outlet_details
-from peakshed.worker.wording import in_plain_words
 from peakshed.writers.formats import write_layer
 from peakshed.writers.table import ResultTable
 from peakshed.writers.tables import result_table
@@ -43,7 +43,7 @@ def view(
     _last[token] = run
     return {
         "token": token,
-        "notices": [in_plain_words(notice, {}) for notice in run.notices],
+        "notices": Wording(run.study.units, in_form=True).texts(run.notices),
         "layers": {name: _plain(result_table(run, name)) for name in _LAYERS},
         "outlets": [_summary(outlet, run) for outlet in run.outlets],
         **details(token, selected, progress),
@@ -80,7 +80,7 @@ def streams(
         progress(0.9, "Getting ready for the first outlet")
         with suppress(PeakshedError):
             view(settings, _here_and_there(table), "0", silent)
-    return {"notices": [in_plain_words(notice, {}) for notice in run.notices]}
+    return {"notices": Wording(run.study.units, in_form=True).texts(run.notices)}
 
 
 def _here_and_there(links: ResultTable) -> list[dict[str, Any]]:
@@ -98,7 +98,7 @@ def trace(settings: dict[str, Any], x: float, y: float, progress: Progress) -> d
     run = execute("trace", _taken_by("trace", settings) | starts, progress, CACHE)
     [drop], units = run.outlets, run.study.units
     if drop.failed:
-        raise InputError(f"The raindrop cannot be traced. {' '.join(drop.basin.warnings)}")
+        raise InputError(Message("raindrop_failed", causes=tuple(drop.basin.warnings)))
     length_ft, slope = map(drop.basin.number, ("flow_length_ft", "flow_path_slope_ft_ft"))
     length, fall = (amount(feet, "length_ft", units) for feet in (length_ft, length_ft * slope))
     return {

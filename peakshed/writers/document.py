@@ -2,25 +2,33 @@
 
 import platform
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.calculation import Calculation, Method, Segment, Steps
-from peakshed.flows.changes import change_rows
 from peakshed.model import document as stored
 from peakshed.model.document import Document, OutletEntry
+from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.version import __version__
 from peakshed.writers.formats import to_json
-from peakshed.writers.tables import estimate_key, overridden, peak_flow, pond_rows, routing_rows
+from peakshed.writers.tables import (
+    estimate_key,
+    overridden,
+    peak_flow,
+    pond_rows,
+    routing_rows,
+    worded_changes,
+)
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
+_SHARED = {"procedures", "messages"}  # they grow as the outlets are written
 _BOUNDS = {"min", "above", "max", "below"}
 
 Keep = Callable[[OutletEntry], OutletEntry | None]
@@ -29,7 +37,11 @@ Keep = Callable[[OutletEntry], OutletEntry | None]
 
 def build_document(run: Run, outlets: Iterable[Outlet] = ()) -> Document:
     """The document of a run, with only these outlets."""
-    builder = _EntryBuilder()
+    return _document(run, outlets, _EntryBuilder(run.wording))
+
+
+def _document(run: Run, outlets: Iterable[Outlet], builder: "_EntryBuilder") -> Document:
+    notices, notice_ids = builder.said(run.notices)
     settings = {name: _setting(value) for name, value in run.study}
     versions = {name: getattr(sys.modules.get(name), "__version__", "") for name in _LIBRARIES}
     used = {name: version for name, version in versions.items() if version}
@@ -45,9 +57,11 @@ def build_document(run: Run, outlets: Iterable[Outlet] = ()) -> Document:
         "inputs": [_dated(cast(stored.InputFile, item)) for item in run.inputs],
         "software": {"Python": platform.python_version(), **used},
         "crs": run.crs and run.crs.to_wkt(),
-        "notices": list(run.notices),
+        "notices": notices,
+        "notice_ids": notice_ids,
         "outlets": list(map(builder.outlet, outlets)),
         "procedures": builder.procedures,
+        "messages": builder.messages,
     }
 
 
@@ -57,16 +71,16 @@ def start_document(run: Run, path: Path, keep: Keep) -> Document:
     It is written an outlet at a time. Built whole, the 87 MB for 2,000 basins took the run's
     memory from 250 MB to 465 MB.
     """
-    document, builder = build_document(run), _EntryBuilder()
+    builder = _EntryBuilder(run.wording)
+    document = _document(run, (), builder)
     with path.open("wb") as file:
-        file.write(b"{" + _members(document, ("outlets", "procedures")) + b',"outlets":[')
+        file.write(b"{" + _members(document, ("outlets", *_SHARED)) + b',"outlets":[')
         for index, entry in enumerate(map(builder.outlet, run.outlets)):
             empty = [name for name in stored.OMITTED_IF_EMPTY if not entry.get(name)]
             file.write(b"," * bool(index) + b"{" + _members(entry, empty) + b"}")
             if kept := keep(entry):
                 document["outlets"].append(kept)
-        file.write(b"]," + _members({"procedures": builder.procedures}))
-    document["procedures"] = builder.procedures
+        file.write(b"]," + _members(document, document.keys() - _SHARED))
     return document
 
 
@@ -76,7 +90,7 @@ def finish_document(path: Path, files: list[str], checksums: dict[str, str]) -> 
         file.write(b"," + _members({"files": files, "file_sha256": checksums}) + b"}\n")
 
 
-def _members(content: Mapping[str, object], omitted: Sequence[str] = ()) -> bytes:
+def _members(content: Mapping[str, object], omitted: Container[str] = ()) -> bytes:
     """The members of a JSON object, without its braces."""
     names = (name for name in content if name not in omitted)
     return b",".join(to_json(name) + b":" + to_json(content[name]) for name in names)
@@ -86,6 +100,13 @@ def _setting(value: object) -> object:
     if isinstance(value, Path):
         return str(value.resolve())
     return f"<{type(value).__name__}>" if hasattr(value, "columns") else value
+
+
+def _plain(value: Any) -> Any:
+    """Give a message, or one of its values, as JSON holds it."""
+    if isinstance(value, Message):
+        return {"code": value.code, "values": {name: _plain(item) for name, item in value[1]}}
+    return list(map(_plain, value)) if isinstance(value, tuple) else value
 
 
 def _dated(item: stored.InputFile) -> stored.InputFile:
@@ -98,11 +119,33 @@ def _dated(item: stored.InputFile) -> stored.InputFile:
 
 
 class _EntryBuilder:
-    """Builds outlets' entries, and lists once each procedure that they share."""
+    """Builds outlets' entries, and lists once each procedure and message that they share."""
 
-    def __init__(self) -> None:
+    def __init__(self, wording: Wording) -> None:
+        self.messages: list[stored.MessageEntry] = []
+        self._wording = wording
+        self._said: dict[Message, tuple[str, int]] = {}
         self.procedures: list[stored.Procedure] = []
         self._indexes: dict[tuple[object, ...], int] = {}
+
+    def said(self, messages: Iterable[Message]) -> tuple[list[str], list[int]]:
+        """Give some messages' texts, each once, and their indexes."""
+        found = dict([self._said.get(message) or self._add(message) for message in messages])
+        return list(found), list(found.values())
+
+    def _add(self, message: Message) -> tuple[str, int]:
+        self._said[message] = found = self._wording.text(message), len(self.messages)
+        self.messages.append(_plain(message))
+        return found
+
+    def _skip(self, estimate: Estimate, needs: Message) -> stored.Skip:
+        [reason], [index] = self.said([needs])
+        return {
+            **estimate_key(estimate),
+            "reason": reason,
+            "reason_id": index,
+            "title": estimate.method.title,
+        }
 
     def outlet(self, outlet: Outlet) -> OutletEntry:
         cases, point = {EXISTING: outlet} | outlet.scenarios, outlet.point
@@ -115,23 +158,21 @@ class _EntryBuilder:
                 for item in outlet.estimates
                 if item.calculation
             ],
-            "skipped": [
-                {**estimate_key(item), "reason": item.needs, "title": item.method.title}
-                for item in outlet.estimates
-                if not item.calculation
-            ],
+            "skipped": [self._skip(item, item.needs) for item in outlet.estimates if item.needs],
             "scenarios": scenarios,
-            "changes": cast(list[stored.ChangeRow], change_rows(outlet)),
+            "changes": cast(list[stored.ChangeRow], worded_changes(outlet, self._wording)),
             "routing": cast(list[stored.RoutingRow], routing_rows(outlet)),
             "stage_storage": pond_rows(outlet),
         }
 
     def _case(self, outlet: Outlet) -> stored.Case:
         basin = outlet.basin
+        warnings, warning_ids = self.said(basin.warnings)
         case: stored.Case = {
             "outlet_id": outlet.id,
             "status": outlet.status,
-            "warnings": basin.warnings,
+            "warnings": warnings,
+            "warning_ids": warning_ids,
             "values": basin.values,
             "origins": {name: str(origin) for name, origin in basin.origins.items()},
             "overridden": {name: basin.replaced[name] for name in overridden(outlet)},
@@ -144,15 +185,17 @@ class _EntryBuilder:
 
     def _peak(self, estimate: Estimate, done: Calculation, case: Outlet) -> stored.Peak:
         method, shared = estimate.method, done.segments and done.segments == case.segments
+        notes, note_ids = self.said(estimate.notes)
         peak: stored.Peak = {
             **peak_flow(estimate, done),
-            "notes": estimate.notes,
+            "notes": notes,
+            "note_ids": note_ids,
             "source": method.rules.source,
             "band": done.band.meaning if done.band else "",
             "formula": done.formula,
             "working": done.working,
             "tc_segments": None if shared else list(map(self._segment, done.segments)),
-            "procedure": self._index(method.title or method.label, done.steps, method),
+            "procedure": self._index(method.title, done.steps, method),
         }
         if not done.band:
             del peak["band"]

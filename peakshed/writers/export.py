@@ -9,14 +9,15 @@ from hydrology_core.model.basin import EXISTING
 from peakshed.flows.routing import Network
 from peakshed.flows.subbasins import Subbasin
 from peakshed.model.columns import Units, in_units
+from peakshed.model.messages import Message
 
 _NAME_LENGTH = 18
 _SPACING = 100.0
 
 
-def exportable(networks: Sequence[Network], notices: list[str]) -> list[Network]:
+def exportable(networks: Sequence[Network], notices: list[Message]) -> list[Network]:
     """The complete networks. One with a gap would run in the other program, but short of water."""
-    kept, left_out = [], dict[str, str]()
+    kept, left_out = [], dict[str, Message]()
     for network in networks:
         nodes = [part.node for part in network.parts]
         gaps = {node.id: lack for node in nodes if (lack := node.needs or node.reach_needs)}
@@ -26,10 +27,8 @@ def exportable(networks: Sequence[Network], notices: list[str]) -> list[Network]
             kept.append(network)
     if left_out:
         name, lack = next(iter(left_out.items()))
-        more = f", and {len(left_out) - 1} more lack something" if len(left_out) > 1 else ""
-        notices.append(
-            f"export: {name} {lack}{more}. The models leave out every outlet linked to such a one."
-        )
+        more = f", and {len(left_out) - 1} more lack something too" if len(left_out) > 1 else ""
+        notices.append(Message("left_out_of_export", outlet=name, needs=lack, others=more))
     return kept
 
 

@@ -26,11 +26,11 @@ _INDEX = "results.json"
 _REPORT_INDEX, _REPORT_FORMAT = "report.json", "peakshed-report"  # for a report kept apart
 _MAPS = "results.gpkg"
 _ALWAYS = {
-    "run": [_INDEX, "basins.csv", "peaks.csv", _MAPS],
-    "delineate": [_INDEX, "basins.csv", _MAPS],
-    "peaks": [_INDEX, "basins.csv", "peaks.csv"],
-    "streams": [_INDEX, _MAPS],
-    "trace": [_INDEX, _MAPS],
+    "run": [_INDEX, "messages.csv", "basins.csv", "peaks.csv", _MAPS],
+    "delineate": [_INDEX, "messages.csv", "basins.csv", _MAPS],
+    "peaks": [_INDEX, "messages.csv", "basins.csv", "peaks.csv"],
+    "streams": [_INDEX, "messages.csv", _MAPS],
+    "trace": [_INDEX, "messages.csv", _MAPS],
 }
 # Left beside a GeoPackage that is open elsewhere, and SQLite would apply them to the new one.
 _JOURNALS = [f"{_MAPS}-wal", f"{_MAPS}-shm"]
@@ -46,7 +46,7 @@ Stamp = tuple[int, ...]
 def write_results(run: Run, draft: Path, keep: Keep) -> Document:
     """Write all but the report. Gives the document, with what `keep` leaves of each outlet."""
     document = start_document(run, draft / _INDEX, keep)
-    for name in ("basins", "peaks"):
+    for name in ("basins", "peaks", "messages"):
         if f"{name}.csv" in _ALWAYS[run.command]:
             formats.write_parts(tables.table_in_parts(run, name), draft / f"{name}.csv")
     for name in tables.LAYERS if _MAPS in _ALWAYS[run.command] else ():

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from hydrology_core.model.limits import shown
 from hydrology_core.rainfall.storms import duration_text
 from hydrology_core.routing.network import Diversion, Node
 from hydrology_core.routing.ponds import Pond
@@ -19,6 +18,7 @@ from hydrology_core.routing.reaches import Channel
 from hydrology_core.units import FT2_PER_AC, MIN_PER_DAY
 from peakshed.flows.routing import Network
 from peakshed.flows.subbasins import Subbasin
+from peakshed.model.messages import Message
 from peakshed.writers.export import Model, one_line
 
 _START = datetime(2000, 1, 1)
@@ -212,7 +212,7 @@ class _InputFile:
         self.sections[section].append(" ".join(cells))
 
 
-def stand_in_notices(networks: Sequence[Network]) -> list[str]:
+def stand_in_notices(networks: Sequence[Network]) -> list[Message]:
     """A notice, if any conduit has a section or a roughness that is not its reach's own."""
     found = (
         conduits(part, period)
@@ -220,11 +220,7 @@ def stand_in_notices(networks: Sequence[Network]) -> list[str]:
         for part in network.parts
         for period in network.durations_min
     )
-    notice = (
-        "export: some SWMM conduits have a roughness or a section that is fitted to the travel "
-        "time, and say so. Give them surveyed sections before you use their depths."
-    )
-    return [notice] if any(item and item.remark for item in found) else []
+    return [Message("fitted_conduits")] if any(item and item.remark for item in found) else []
 
 
 def conduits(part: Subbasin, period: float) -> Conduits | None:
@@ -248,4 +244,4 @@ def conduits(part: Subbasin, period: float) -> Conduits | None:
     for _ in range(20):  # the wave's velocity goes as n to a power of -0.6 to -1
         ratio = channel.wave(peak)[0] * 60 * time / channel.length_ft
         channel = replace(channel, manning_n=channel.manning_n * ratio**1.2)
-    return Conduits(channel, count, f"{remark} this storm's travel time of {shown(time)} min.")
+    return Conduits(channel, count, f"{remark} this storm's travel time of {time:.4g} min.")

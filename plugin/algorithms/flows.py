@@ -35,7 +35,7 @@ class Run(Algorithm):
     first: tuple[str, ...] = ("dem", "outlets", "land_cover", "soils", "rainfall")
     folded: tuple[str, ...] = ("road",)
     sinks: tuple[str, ...] = (*MAP_SINKS, "PEAKS")
-    more_sinks: tuple[str, ...] = (*MORE_MAP_SINKS, *_NETWORK_SINKS)
+    more_sinks: tuple[str, ...] = (*MORE_MAP_SINKS, *_NETWORK_SINKS, "MESSAGES")
 
     def own_inputs(self) -> list[Any]:
         return [parameters.file("STUDY", "Study file (what you fill in below wins)", ["toml"])]
@@ -74,7 +74,7 @@ class Hydrographs(Run):
     )
     first = (*Run.first, "storm", "ponds", "proposed_cover", "scenarios")
     sinks = (*_NETWORK_SINKS[:3], "PEAKS")
-    more_sinks = (*_NETWORK_SINKS[3:], *MAP_SINKS)
+    more_sinks = (*_NETWORK_SINKS[3:], *MAP_SINKS, "MESSAGES")
 
 
 class Export(Run):
@@ -104,7 +104,7 @@ class Peaks(Algorithm):
     )
     first = ("rainfall",)
     sinks = ("PEAKS",)
-    more_sinks = _NETWORK_SINKS
+    more_sinks = (*_NETWORK_SINKS, "MESSAGES")
 
     def own_inputs(self) -> list[Any]:
         return [

@@ -40,6 +40,7 @@ _SINKS = {
     "ROUTING": ("Routing through reaches and ponds", TABLE),
     "STAGE_STORAGE": ("Stage, storage and outflow of the ponds", TABLE),
     "CHANGES": ("Changes from the existing scenario", TABLE),
+    "MESSAGES": ("Errors, warnings and notes", TABLE),
     "FREQUENCY": ("Flood frequency", TABLE),
     "ANNUAL_PEAKS": ("Annual peaks", TABLE),
 }

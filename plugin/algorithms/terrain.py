@@ -78,7 +78,7 @@ class Delineate(Algorithm):
     required = ("dem", "outlets")
     folded = ("road", "basin_polygons")
     sinks = MAP_SINKS
-    more_sinks = MORE_MAP_SINKS
+    more_sinks = (*MORE_MAP_SINKS, "MESSAGES")
 
 
 class Characteristics(Algorithm):

@@ -211,15 +211,18 @@ def _title_row(title: Any, *widgets: Any) -> Any:
     return row
 
 
+_NEEDS_RAINFALL = {"needs_rainfall", "needs_zone_or_rainfall", "needs_24h_rainfall"}
+
+
 def _banners(case: dict[str, Any], has_basin: bool, has_rainfall: bool) -> list[tuple[str, str]]:
-    """Each banner's text and tint. It is the dock's only code that reads a warning's text."""
-    texts, errors = list(case["warnings"]), []
+    """Each banner's text and tint."""
+    texts, codes, errors = list(case["warnings"]), case["codes"], []
     if case["failed"] and texts:  # the last says why
         advice = " Give what is missing under Inputs, or type it below." if has_basin else ""
-        if "rainfall table" in "".join(texts) and not has_rainfall:
+        if not has_rainfall and any(_NEEDS_RAINFALL.intersection(own) for own in codes.values()):
             advice = f" No rainfall file is chosen.{advice}"
         errors.append((texts.pop() + advice, "error"))
-    skips = [text for text in texts if text.startswith("Skipped ")]
+    skips = [text for text in texts if codes[text][0] == "method_skipped"]
     texts = [*(text for text in texts if text not in skips), "\n".join(skips)]
     return errors + [(text, "warning") for text in texts if text]
 

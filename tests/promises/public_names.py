@@ -185,7 +185,7 @@ def key_paths(value, path=""):
         nested = (key_paths(item, f"{path}.{key}") for key, item in value.items())
     else:
         nested = (key_paths(item, f"{path}[]") for item in value) if type(value) is list else ()
-    return set().union(*nested) or {path[1:]}
+    return {path[1:]}.union(*nested) - {""}
 
 
 def outputs(results, out):

@@ -90,7 +90,7 @@ def test_tdot_applies_its_urban_equations_in_every_county(county, rain):
     assert recommended(results) == {"tn_urban_1984"}
     [row] = results.peaks.query("recommended and return_period_yr == 50").itertuples()
     assert row.peak_cfs == approx(44.9 * 0.5**0.75 * 30**0.4 * rain**1.42, rel=1e-3)
-    assert "outside the fitted data: rain_2yr_24h_in" in row.notes
+    assert "outside the fitted data: the 2-year, 24-hour rainfall" in row.notes
 
 
 @pytest.mark.parametrize("facility", ["small_culvert", "culvert_velocity", "serviceability"])

@@ -164,7 +164,10 @@ def test_floridas_curve_number_equation():
     expected += 0.68079 * 7.31322 - 0.14986 * 20
     found = typed_peaks(ten_years("fdot"), **basin, unconnected_pct=25).basins
     assert found.curve_number[0] == approx(expected, abs=1e-3)
-    assert "needs unconnected_pct" in typed_peaks(ten_years("fdot"), **basin).basins.warnings[0]
+    assert (
+        "unconnected (unconnected_pct)."
+        in typed_peaks(ten_years("fdot"), **basin).basins.warnings[0]
+    )
 
 
 SURVEYED = [
@@ -205,13 +208,13 @@ def test_nashville_weights_a_gage_by_its_record():
 def test_nashville_does_not_guess_which_regression_weights_a_gage():
     results = typed_peaks(ten_years("nashville"), **GAGE, area_mi2=2, curve_number=75, tc_min=60)
     assert not flows(results, "gage") and not results.peaks.recommended.any()
-    assert "needs impervious_pct, to choose the regression" in results.basins.warnings[0]
+    assert "(impervious_pct), to choose the regression" in results.basins.warnings[0]
 
 
 @pytest.mark.parametrize(("name", "doubted"), [("Tampa", True), ("tampa bay", False)])
 def test_a_misspelt_urban_region_is_named(name, doubted):
     results = typed_peaks(ten_years("fdot"), **BASIN, **FLORIDA, area_mi2=2, urban_region=name)
-    assert (f"urban_region {name!r} is none of" in str(results.basins.warnings[0])) == doubted
+    assert (f"(urban_region) {name!r} is none of" in str(results.basins.warnings[0])) == doubted
 
 
 @pytest.mark.parametrize(
@@ -300,14 +303,14 @@ def test_atlas_14_bounds_become_a_band():
     [
         ("segments", {"kind": "ditch", "length_ft": 9}, "row 1: kind must be one of"),
         ("segments", {"kind": "pipe", "length_ft": -9}, "row 1: length_ft must be above 0"),
-        ("segments", {"kind": "pipe", "length_ft": 9, "n": 0.01}, "needs diameter_ft on its pipe"),
+        ("segments", {"kind": "pipe", "length_ft": 9, "n": 0.01}, "(diameter_ft) on its pipe"),
         ("segments", {"kind": "sheet", "length_ft": 9, "surface": "ice"}, "not 'ice'"),
         ("subareas", {"cover": "woods_god", "area_ac": 5}, "Did you mean woods_good"),
         ("subareas", {"curve_number": 120, "area_ac": 5}, "curve_number must be at least 1"),
         ("subareas", {"cover": "meadow", "soil": "E", "area_ac": 5}, "not 'E'"),
         ("development", {"channel_ft": 100}, "a row for each third"),
         ("gages", {"file": "no such file.rdb"}, "no such file.rdb"),
-        ("basins", {"tc_method": "kirpick"}, "tc_method must be one of"),
+        ("basins", {"tc_method": "kirpick"}, "(tc_method) must be one of"),
         ("basins", {"curve_number": 120}, "curve_number must be at least 1 and at most 100"),
         ("basins", {"area_ac": -5}, "area_ac must be above 0"),
     ],

@@ -40,12 +40,15 @@ def test_tdot_choice(basin, method):
 @pytest.mark.parametrize(
     ("basin", "why"),
     [
-        ({"region": None}, "needs region (one of 1, 2, 3, 4)"),
+        ({"region": None}, "(region): one of 1, 2, 3, 4"),
         ({"region": 7}, "not '7'"),
-        ({"impervious_pct": None}, "needs impervious_pct"),
-        ({"impervious_pct": 40, "county": "Shelby"}, "needs channel_condition"),
-        ({"area_ac": 50, "runoff_c": None}, "needs runoff_c"),
-        ({"area_ac": 3000 * 640}, "must be at most 2557"),
+        ({"impervious_pct": None}, "needs the impervious area (impervious_pct)"),
+        (
+            {"impervious_pct": 40, "county": "Shelby"},
+            "needs the channel condition (channel_condition)",
+        ),
+        ({"area_ac": 50, "runoff_c": None}, "needs the runoff coefficient (runoff_c)"),
+        ({"area_ac": 3000 * 640}, "above the limit of 2,557 mi²"),
     ],
 )
 def test_tdot_recommends_nothing_and_says_why(basin, why):
@@ -121,7 +124,7 @@ def test_a_regression_that_is_out_of_range_need_not_have_the_return_period():
 
 
 def test_the_storm_type_is_not_assumed_in_silence():
-    assert "type-ii storm is assumed" in str(typed_peaks(RAIN, **BASIN, area_ac=500).notices)
+    assert "Type II storm is assumed" in str(typed_peaks(RAIN, **BASIN, area_ac=500).notices)
     assert typed_peaks(RAIN | {"storm": "type-ii"}, **BASIN, area_ac=500).notices == []
 
 
@@ -131,7 +134,7 @@ def test_an_intensity_from_far_apart_durations_is_doubted(write):
         "return_periods": 2,
     }
     basins = typed_peaks(settings, **BASIN, area_ac=5).basins
-    assert "nothing between 5 and 1440 min" in basins.warnings[0]
+    assert "nothing between 5 and 1,440 min" in basins.warnings[0]
 
 
 def test_a_short_tc_is_raised_to_five_minutes():
@@ -175,7 +178,7 @@ def test_a_profile_file_adds_an_agency_and_its_own_variable(write):
     results = typed_peaks(settings, **BASIN, area_mi2=4, forest_pct=50)
     assert flows(results, "regression") == {10: approx(300 * 2 / 50)}
     assert recommended(results) == {"hills"}
-    assert "must be under 20." in results.peaks.notes[0]
+    assert "not under the limit of 20 ac." in results.peaks.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -1,23 +1,30 @@
-"""Choosing among the basins that an outlet may mean, and telling of those not chosen."""
+"""Choosing among the basins that an outlet may mean, and warning of those not chosen."""
 
 import math
 from collections.abc import Sequence
 
-from gis.grid.footprints import centre_of, distance_m, place_of
+from gis.grid.footprints import centre_of, distance_m, xy_of
 from gis.grid.geodesy import Grid
 from gis.outlets.snapping import SAME_AREA, Choice, Snap, same_area
 from hydrology_core.model.basin import Basin
 from hydrology_core.units import AC_PER_MI2, M2_PER_AC, M_PER_FT
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Alternative, Outlet
 
 _MOST_OFFERED, _MOST_NAMED = 5, 3
 _EXACT = 0.005  # as a warning prints an area
 _DISTANCE_PENALTY_PER_M = 0.002
+_BASINS = {
+    "stream": "basin_of_stream",
+    "split": "basin_of_split",
+    "loss": "basin_of_loss",
+    "gain": "basin_of_gain",
+}
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
 def known_m2(basin: Basin, or_given: bool = True) -> float | None:
-    """An area that overrides ours is a known one too."""
+    """Give the outlet's known area. An area that overrides ours is a known one too."""
     acres = basin.optional("known_area_ac") or (basin.optional("known_area_mi2") or 0) * AC_PER_MI2
     if not acres and or_given and basin.is_given("area_ac"):
         acres = basin.number("area_ac")
@@ -25,7 +32,7 @@ def known_m2(basin: Basin, or_given: bool = True) -> float | None:
 
 
 def best_match(found: Snap, basin: Basin) -> Snap:
-    """The choice that has the known area. Water is turned aside only if no stream has it."""
+    """Take the choice that has the known area. Water is turned aside only if no stream has it."""
     known = known_m2(basin)
     if known is None:
         return found
@@ -61,54 +68,42 @@ def offer_alternatives(
         if has_room and not any(same_area(acres, other) for other in taken):
             feet = distance_m(grid, cell, choice.mark) / M_PER_FT
             what = _in_words(grid, cell, choice)
-            outlet.alternatives.append(Alternative(*place_of(grid, choice.mark), acres, feet, what))
+            outlet.alternatives.append(Alternative(*xy_of(grid, choice.mark), acres, feet, what))
             likely += outlet.alternatives[-1:] if choice.likely else []
     if likely and not (known and same_area(known, area_m2)):
-        others = "; or ".join(f"{acres_text(o.area_ac)} ac, {o.what}" for o in likely[:_MOST_NAMED])
-        outlet.basin.warn(
-            f"Outlet: its basin is {acres_text(area_m2 / M2_PER_AC)} ac, but could be {others}. "
-            "Give the right one as known_area_ac."
-        )
+        named = likely[:_MOST_NAMED]
+        others = tuple(Message("alternative", area_ac=o.area_ac, which=o.what) for o in named)
+        outlet.basin.warn(Message("other_basin", area_ac=area_m2 / M2_PER_AC, others=others))
 
 
 def warn_of_known_area(outlet: Outlet, grid: Grid, taken: Choice) -> None:
     known = known_m2(outlet.basin, or_given=False)
     if known and not same_area(known, taken.area_m2):
         outlet.basin.warn(
-            f"Outlet: its known area is {acres_text(known / M2_PER_AC)} ac, but no stream in reach "
-            f"is within {SAME_AREA - 1:.0%} of that, and one of "
-            f"{acres_text(taken.area_m2 / M2_PER_AC)} ac is used. Check its place, raise "
-            "snap_radius, or look for a missing culvert."
+            Message(
+                "known_area_not_found",
+                known_ac=known / M2_PER_AC,
+                within_pct=100 * (SAME_AREA - 1),
+                area_ac=taken.area_m2 / M2_PER_AC,
+            )
         )
     elif taken.kind not in ("stream", "line"):
         outlet.basin.warn(
-            "Outlet: to match its known area, the DEM's flow was changed. This is its basin "
-            f"{_in_words(grid, taken.cell, taken)}."
+            Message("flow_changed_to_match", which=_in_words(grid, taken.cell, taken))
         )
 
 
-def acres_text(acres: float) -> str:
-    """
-    >>> acres_text(0.5), acres_text(21.96), acres_text(1903.2)
-    ('0.500', '22.0', '1,903')
-    """
-    return f"{acres:,.{max(0, 2 - math.floor(math.log10(acres)))}f}"
-
-
-def bearing_text(grid: Grid, start: tuple[float, float], end: tuple[float, float]) -> str:
-    """From one pixel position to another, such as "80 ft to the south"."""
+def bearing(grid: Grid, start: tuple[float, float], end: tuple[float, float]) -> Message:
+    """Give the distance and the compass point from one pixel position to another."""
     east, north = (end[0] - start[0]) * grid.cell_width_m, (start[1] - end[1]) * grid.cell_height_m
     point = _COMPASS[round(math.atan2(east, north) / (math.pi / 4)) % 8]
-    return f"{round(math.hypot(east, north) / M_PER_FT, -1) or 5:,.0f} ft to the {point}"
+    return Message(
+        "bearing", distance_ft=round(math.hypot(east, north) / M_PER_FT, -1) or 5, point=point
+    )
 
 
-def _in_words(grid: Grid, cell: int, choice: Choice) -> str:
-    where = "at the outlet"
+def _in_words(grid: Grid, cell: int, choice: Choice) -> Message:
+    where = Message("at_outlet")
     if choice.mark != cell:
-        where = bearing_text(grid, centre_of(grid, cell), centre_of(grid, choice.mark))
-    return {
-        "stream": f"on the stream {where}",
-        "split": f"with the channel beside it, {where}",
-        "loss": f"without a stream that may leave over a low divide {where}",
-        "gain": f"with a stream that may enter over a low divide {where}",
-    }[choice.kind]
+        where = bearing(grid, centre_of(grid, cell), centre_of(grid, choice.mark))
+    return Message(_BASINS[choice.kind], where=where)

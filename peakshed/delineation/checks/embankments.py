@@ -1,4 +1,4 @@
-"""Pointing at banks that hold back a stream, where the DEM likely lacks a culvert."""
+"""Finding embankments that hold back a stream, where the DEM likely lacks a culvert."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import shapely
 
-from gis.basins.delineate import Basins, basins_holding, streams_near
+from gis.basins.delineate import Basins, basins_containing, streams_near
 from gis.basins.flow_path import FlowPath
 from gis.flow.terrain import Terrain
 from gis.grid.footprints import cells_around, centre_of, in_pixels
@@ -14,19 +14,15 @@ from gis.grid.geodesy import Grid
 from gis.outlets.embankments import WIDEST_EMBANKMENT_M, Embankment, find_embankments
 from gis.outlets.snapping import same_area
 from hydrology_core.units import M2_PER_AC, M_PER_FT
-from peakshed.delineation.checks.alternatives import acres_text, bearing_text
+from peakshed.delineation.checks.alternatives import bearing
+from peakshed.model.messages import Message
 from peakshed.model.outlet import MissingCulvert, Outlet
 
 _WARN_FROM = 0.10  # of a basin's area, or of its flow path's fall
-_WARN_WITHIN_FROM = 0.5  # of its area, for a bank that changes only the flow path
+_WARN_WITHIN_FROM = 0.5  # of its area, for one that changes only the flow path
 _AT_OUTLET_M = 30.0
-_LEAST_BANK_M = 0.6
-_EFFECTS = (
-    "A culvert there would add that to this basin",
-    "A culvert there would take that out of this basin",
-    "It is filled, so the water goes over the bank",
-)
-_GAINS, _LOSES, _WITHIN = range(3)
+_LEAST_RISE_M = 0.6
+_GAINS, _LOSES, _WITHIN = "culvert_adds", "culvert_takes", "culvert_within"
 
 
 def embankments_near(basins: Basins) -> list[Embankment]:
@@ -41,22 +37,22 @@ def embankments_near(basins: Basins) -> list[Embankment]:
 def warn_of_embankments(
     basins: Basins, about: Sequence[Embankment], placed: Mapping[int, list[Outlet]]
 ) -> None:
-    """Keep the banks that matter to each basin, and warn of the one that matters most."""
+    """Keep the embankments that matter to each basin, and warn of the one that matters most."""
     grid, areas_m2 = basins.terrain.dem.grid, basins.terrain.drained_m2(basins.outlets)
     columns, rows = grid.pixels(basins.outlets)
-    found: list[list[tuple[int, Embankment]]] = [[] for _ in basins.outlets]
+    found: list[list[tuple[str, Embankment]]] = [[] for _ in basins.outlets]
     for embankment in about:
         now, then = (
-            basins_holding(basins, embankment.spill),
-            basins_holding(basins, embankment.exit),
+            basins_containing(basins, embankment.spill),
+            basins_containing(basins, embankment.exit),
         )
         column, row = centre_of(grid, embankment.inlet)
         spans = np.hypot((columns - column) * grid.cell_width_m, (rows - row) * grid.cell_height_m)
-        # An outlet at the bank's foot stands for this very culvert, and should have all its water.
+        # An outlet at its foot stands for this very culvert, and should have all its water.
         for part in np.flatnonzero(spans <= max(_AT_OUTLET_M, 2 * grid.cell_size_m)).tolist():
             if same_area(embankment.area_m2, areas_m2[part]):
                 now, then = now - {part}, then - {part}
-            elif embankment.area_m2 > areas_m2[part] and basins_holding(
+            elif embankment.area_m2 > areas_m2[part] and basins_containing(
                 basins, embankment.inlet
             ) >= {part}:
                 then.add(part)
@@ -70,11 +66,11 @@ def warn_of_embankments(
             _keep(outlet, [embankment for _, embankment in embankments])
             effect, first = embankments[0]
             if effect != _WITHIN or first.area_m2 >= _WARN_WITHIN_FROM * area_m2:
-                _warn(outlet, grid, centre_of(grid, cell), _EFFECTS[effect])
+                _warn(outlet, grid, centre_of(grid, cell), Message(effect))
 
 
 def warn_of_embankment_beside(terrain: Terrain, outlet: Outlet, radius_m: float) -> None:
-    """An outlet at a culvert finds no stream if the DEM sends that over the road somewhere else."""
+    """Look beside an outlet that found no stream: the DEM may send it over the road."""
     grid = terrain.dem.grid
     at, reach_m = grid.pixel_at(outlet.point.x, outlet.point.y), radius_m + _AT_OUTLET_M
     cells, _ = cells_around(grid, *at, reach_m, (terrain.counts, 1))
@@ -86,19 +82,15 @@ def warn_of_embankment_beside(terrain: Terrain, outlet: Outlet, radius_m: float)
     ]
     if embankments:
         _keep(outlet, embankments)
-        _warn(outlet, grid, at, "A culvert there would bring that to this outlet")
+        _warn(outlet, grid, at, Message("culvert_brings"))
 
 
 def check_outlet_elevation(outlet: Outlet, path: FlowPath) -> None:
-    """An outlet on a road's centreline has the road's height, and not the stream's."""
+    """Warn of an outlet on a road's centreline, which has the road's elevation."""
     near = path.distances_m >= path.length_m - _AT_OUTLET_M
     rise_m = path.elevations_m[-1] - path.elevations_m[near].min()
-    if rise_m >= max(_LEAST_BANK_M, _WARN_FROM * (path.elevations_m[0] - path.elevations_m[-1])):
-        outlet.basin.warn(
-            f"Outlet: it stands {rise_m / M_PER_FT:.1f} ft above the stream just upstream, as on a "
-            "road bank, so the flow path's slope is too flat. Move it to the foot of the bank, or "
-            "draw its culvert."
-        )
+    if rise_m >= max(_LEAST_RISE_M, _WARN_FROM * (path.elevations_m[0] - path.elevations_m[-1])):
+        outlet.basin.warn(Message("on_embankment", rise_ft=float(rise_m / M_PER_FT)))
 
 
 def _keep(outlet: Outlet, embankments: Sequence[Embankment]) -> None:
@@ -110,17 +102,18 @@ def _keep(outlet: Outlet, embankments: Sequence[Embankment]) -> None:
     ]
 
 
-def _warn(outlet: Outlet, grid: Grid, at: tuple[float, float], effect: str) -> None:
+def _warn(outlet: Outlet, grid: Grid, at: tuple[float, float], effect: Message) -> None:
     embankments = outlet.missing_culverts
     first, middle = embankments[0], embankments[0].line.centroid
     digits = 5 if grid.crs.is_geographic else 0
-    more = (
-        f", one of {len(embankments)} in the missing_culverts layer" if len(embankments) > 1 else ""
-    )
-    where = bearing_text(grid, at, grid.pixel_at(middle.x, middle.y))
     outlet.basin.warn(
-        f"Terrain: a culvert may be missing {where} "
-        f"(at {middle.x:.{digits}f}, {middle.y:.{digits}f}{more}), where a bank ponds the water of "
-        f"{acres_text(first.area_ac)} ac {first.depth_ft:.1f} ft deep. {effect}. If there is one, "
-        "add it to culverts."
+        Message(
+            "missing_culvert",
+            bearing=bearing(grid, at, grid.pixel_at(middle.x, middle.y)),
+            place=f"{middle.x:.{digits}f}, {middle.y:.{digits}f}",
+            others=Message("one_of_culverts", count=len(embankments)) if embankments[1:] else None,
+            area_ac=first.area_ac,
+            depth_ft=first.depth_ft,
+            effect=effect,
+        )
     )

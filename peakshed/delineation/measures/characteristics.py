@@ -13,6 +13,7 @@ from hydrology_core.model.rules import TcRules
 from hydrology_core.runoff.land_cover import CoverClass
 from hydrology_core.tc.flow_path import KINDS
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
+from peakshed.model.messages import Message
 
 _FEW_CELLS = 25
 _ABSURD_SLOPE = 1.0
@@ -37,25 +38,13 @@ def record_basin(basin: Basin, found: Characteristics, perimeter_m: float) -> No
         },
     )
     if found.touches_edge:
-        basin.warn(
-            "Terrain: the basin touches the DEM's edge or nodata, so its area may be cut short. "
-            "Use a DEM that reaches past the divide."
-        )
+        basin.warn(Message("touches_edge"))
     if found.cells < _FEW_CELLS:
-        basin.warn(
-            f"Terrain: the basin is only {found.cells} cells, too few to measure well. "
-            "Check the outlet's place, or use a finer DEM."
-        )
+        basin.warn(Message("few_cells", cells=found.cells))
     if found.mean_slope > _ABSURD_SLOPE:
-        basin.warn(
-            f"Terrain: the mean slope is {found.mean_slope:.0%}. If the DEM's heights are in "
-            "feet, set z_units to ft."
-        )
+        basin.warn(Message("basin_too_steep", slope_pct=100 * found.mean_slope))
     if abs(basin.number("area_ac") / area_ac - 1) > _AREA_AGREEMENT:
-        basin.warn(
-            f"Outlet: the area given is used, but the DEM gives {area_ac:,.1f} ac, and all else "
-            "is measured on that basin. Check the outlet's place."
-        )
+        basin.warn(Message("given_area_differs", area_ac=area_ac))
 
 
 def record_flow_path(basin: Basin, found: Characteristics, path: FlowPath) -> None:

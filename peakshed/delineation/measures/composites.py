@@ -14,6 +14,7 @@ from hydrology_core.runoff.land_cover import (
     look_up,
 )
 from hydrology_core.units import M2_PER_AC
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.readers.layers.maps import Maps
 
@@ -22,7 +23,7 @@ _MOST_UNKNOWN_PCT = 50.0
 
 
 def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) -> None:
-    """Gaps are left out of each mean and reported. They are never counted as zero."""
+    """Record the composites. Gaps are left out of each mean and reported, never counted as zero."""
     basin = outlet.basin
     own_soil = str(basin.values.get("soil_group", ""))
     areas: dict[Pair, float] = defaultdict(float)
@@ -36,7 +37,7 @@ def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) ->
     if maps.cover or maps.soils:
         outlet.patches = patches
     gap_pct = _record_gaps(basin, patches, maps)
-    doubts: dict[str, list[str]] = defaultdict(list)
+    doubts: dict[tuple[str, float], list[str]] = defaultdict(list)
     for name in COMPOSITES:
         if name == "impervious_pct" and maps.impervious:
             mean, origin, warned_pct = found.impervious_pct, Origin.MEASURED, 0.0
@@ -52,13 +53,13 @@ def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) ->
             basin.offer(name, mean, origin)
         is_news = not usable or unknown_pct - warned_pct >= _WARN_FROM_PCT
         if is_news and not basin.is_given(name):
-            fate = "the mean of the rest is used" if usable else "it is left empty"
-            doubts[f"unknown on {unknown_pct:.1f} % of the basin, so {fate}"].append(name)
+            code = "composite_partly_known" if usable else "composite_unknown"
+            doubts[code, round(unknown_pct, 1)].append(name)
     if maps.cover:
         _record_minor(basin, patches, found, maps)
-    for doubt, names in doubts.items():
+    for (code, unknown_pct), names in doubts.items():
         each = "each of " if len(names) > 1 else ""
-        basin.warn(f"Overlay: {each}{', '.join(names)} is {doubt}.")
+        basin.warn(Message(code, each=each, names=tuple(names), unknown_pct=unknown_pct))
 
 
 def soil_of(basin: Basin, maps: Maps, label: str | None) -> str | None:
@@ -89,7 +90,7 @@ def _record_minor(basin: Basin, patches: list[Patch], found: Overlay, maps: Maps
     unsure = [p for p in patches if p.soil is None and p.cover and p.cover in maps.classes]
     unsure_ac = sum(p.area_ac for p in unsure if maps.classes[str(p.cover)].c_needs_soil)
     if unsure_ac > _WARN_FROM_PCT / 100 * sum(p.area_ac for p in patches):
-        basin.warn(f"Overlay: {unsure_ac:,.2f} ac has no soil group, so its C is that of clay.")
+        basin.warn(Message("clay_assumed", area_ac=unsure_ac))
 
 
 def _in_lookup(name: str, maps: Maps) -> bool:
@@ -105,26 +106,20 @@ def _record_gaps(basin: Basin, patches: list[Patch], maps: Maps) -> float:
     total = sum(patch.area_ac for patch in patches)
     all_gaps: set[Patch] = set()
 
-    def record(name: str, gaps: list[Patch], lack: str, fix: str = "") -> None:
+    def record(name: str, gaps: list[Patch], code: str, **more: Message | None) -> None:
         all_gaps.update(gaps)
         area = sum(patch.area_ac for patch in gaps)
         basin.offer(name, percent := 100 * area / total, Origin.MEASURED)
         if percent >= _WARN_FROM_PCT:
-            basin.warn(
-                f"Overlay: {area:,.2f} ac ({percent:.1f} %) has {lack}, and is left out of the "
-                f"composite values.{fix}"
-            )
+            basin.warn(Message(code, area_ac=area, share_pct=percent, **more))
 
     if maps.cover:
         gaps = [patch for patch in patches if patch.cover_name is None]
-        lack = "no land cover"
-        if unlisted := sorted({patch.cover for patch in gaps if patch.cover}):
-            lack += (
-                f" that the lookup knows (give a land_cover_table with {', '.join(unlisted[:8])})"
-            )
-        record("no_cover_pct", gaps, lack)
+        classes = tuple(sorted({patch.cover for patch in gaps if patch.cover})[:8])
+        unlisted = Message("unlisted_classes", classes=classes) if classes else None
+        record("no_cover_pct", gaps, "no_cover", unlisted=unlisted)
     if maps.soils:
         # Under water the soil does not matter, and soil surveys give it no group.
         gaps = [patch for patch in patches if patch.soil is None and patch.curve_number is None]
-        record("no_soil_pct", gaps, "no soil group", " default_soil_group gives it one.")
+        record("no_soil_pct", gaps, "no_soil")
     return 100 * sum(patch.area_ac for patch in all_gaps) / total

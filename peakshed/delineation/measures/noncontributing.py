@@ -10,7 +10,7 @@ from gis.basins.delineate import Basins, delineate
 from gis.basins.sinks import sinks_above
 from hydrology_core.model.basin import Origin
 from hydrology_core.units import M2_PER_AC
-from peakshed.delineation.checks.alternatives import acres_text
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
 _WARN_FROM = 0.10
@@ -39,7 +39,4 @@ def record_noncontributing(
                 outlet.noncontributing = outlines.on_map(outline, terrain.dem.grid)
             more = "at least " * any(cut for _, cut, _ in whole)
             if more or sunk_m2 >= _WARN_FROM * (area_m2 + sunk_m2):
-                basin.warn(
-                    f"Terrain: {more}{acres_text(sunk_m2 / M2_PER_AC)} ac more drains to sinks, "
-                    "and is left out of the area. Check that they hold the design storm."
-                )
+                basin.warn(Message("drains_to_sinks", at_least=more, area_ac=sunk_m2 / M2_PER_AC))

@@ -9,15 +9,15 @@ from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay, overlay
 from gis.basins.stage_storage import pool
 from hydrology_core.model.basin import EXISTING, Basin, Origin
-from hydrology_core.runoff.land_cover import COMPOSITES, MINOR_COMPOSITES
-from hydrology_core.tc.flow_path import KINDS
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.measures.characteristics import record_segments
 from peakshed.delineation.measures.composites import record_overlay
 from peakshed.delineation.measures.partial_areas import record_travel_times
 from peakshed.errors import InputError
+from peakshed.model.columns import describe
 from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.scenario import CARRIED_DOWN, copy_of, override
 from peakshed.readers.worksheets.ponds import PondPlan
@@ -25,11 +25,6 @@ from peakshed.readers.worksheets.scenarios import Plans
 
 _POND_ROWS = 20
 _FEW_CELLS = 25
-_MEASURED_AGAIN = (
-    *(*COMPOSITES, *MINOR_COMPOSITES, "pond_pct", "no_cover", "no_soil", "partial_"),
-    *(*KINDS, *(f"local_{name}" for name in LOCAL)),
-)
-"""The starts of the names of the values that follow the land cover."""
 
 
 def measure_subbasins(basin_set: BasinSet) -> None:
@@ -58,12 +53,12 @@ def _scenario(basin_set: BasinSet, name: str, plans: Plans) -> BasinSet:
         cells = [path.cells for path in basin_set.paths]
         overlays = overlay(basin_set.basins, cells, maps.cover, maps.soils, maps.impervious)
     for _, outlet in basin_set.outlets():
-        outlet.scenarios[name] = copy_of(outlet, lambda key: not key.startswith(_MEASURED_AGAIN))
+        outlet.scenarios[name] = copy_of(outlet, lambda key: not describe(key).follows_cover)
     placed = {cell: [o.scenarios[name] for o in group] for cell, group in basin_set.placed.items()}
     changed = replace(basin_set, maps=maps, placed=placed, overlays=overlays)
     for part, outlet in changed.outlets():
         basin, given = outlet.basin, plans.values(name, outlet.id)
-        basin.warnings[:] = [text for text in basin.warnings if not text.startswith("Overlay:")]
+        basin.warnings[:] = [item for item in basin.warnings if item.declaration.topic != "Overlay"]
         override(basin, {key: value for key, value in given.items() if key not in CARRIED_DOWN})
         _record_cover(outlet, basin_set.paths[part], overlays[part] if overlays else None, changed)
         record_travel_times(basin, changed, part, maps)
@@ -88,7 +83,7 @@ def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> N
             continue
         whole, local, found = outlet.basin, Basin(), None
         for name, origin in whole.origins.items():
-            if name not in LOCAL and not name.startswith(_MEASURED_AGAIN):
+            if name not in LOCAL and not describe(name).follows_cover:
                 local.put(name, whole.values[name], origin)
         for name in LOCAL:
             if whole.is_given(f"local_{name}"):
@@ -133,29 +128,17 @@ def _record_pond(basin_set: BasinSet, part: int, outlet: Outlet, plan: PondPlan)
     ground_ft = float(basin_set.paths[part].elevations_m[-1]) / M_PER_FT
     floor_ft = ground_ft if plan.elevations else 0.0
     if plan.top_ft <= floor_ft:
-        raise InputError(
-            f"{plan.where}: its top is not above the ground at the outlet, which is at "
-            f"{floor_ft:.2f} ft. Add a row for the top of the dam."
-        )
+        raise InputError(Message("pond_top_too_low", where=plan.where, ground_ft=floor_ft))
     top_m = (plan.top_ft - floor_ft + ground_ft) * M_PER_FT
     if top_m > basin_set.paths[part].elevations_m.max():
-        raise InputError(
-            f"{plan.where}: its top, {plan.top_ft:g} ft, is above the basin's divide. stage_ft is "
-            "the height over the ground at the outlet, and elevation_ft is on the DEM's datum."
-        )
+        raise InputError(Message("pond_top_too_high", where=plan.where, top_ft=plan.top_ft))
     water = pool(basin_set.basins, part, top_m)
     storage = {
         stage: water.volume_m3((stage - floor_ft + ground_ft) * M_PER_FT) / M2_PER_AC / M_PER_FT
         for stage in np.linspace(floor_ft, plan.top_ft, _POND_ROWS + 1).tolist()
     }
-    note = (
-        f"The pond's storage is from the DEM, over the ground at {ground_ft:.2f} ft. At its top it "
-        f"covers {water.areas_m2.sum() / M2_PER_AC:.3g} ac, and needs a dam or bank along about "
-        f"{water.dam_m / M_PER_FT:,.0f} ft of the basin's boundary."
-    )
+    area_ac, dam_ft = float(water.areas_m2.sum()) / M2_PER_AC, water.embankment_m / M_PER_FT
+    note = Message("storage_from_dem", ground_ft=ground_ft, area_ac=area_ac, dam_ft=dam_ft)
     outlet.pond = plan.pond(storage, note)
     if water.levels_m.size < _FEW_CELLS:
-        outlet.basin.warn(
-            f"Its pond covers only {water.levels_m.size} cells of the DEM, too few to measure. "
-            "Give the pond's area_ac or storage_ac_ft."
-        )
+        outlet.basin.warn(Message("pond_few_cells", cells=water.levels_m.size))

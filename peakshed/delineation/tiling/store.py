@@ -18,6 +18,8 @@ import numpy as np
 import shapely
 from pydantic import BaseModel
 
+from peakshed.model.messages import Message
+
 _PACKAGES = ("peakshed", "gis", "hydrology_core")
 _CONTAINERS = {"list": list, "tuple": tuple, "set": set, "frozenset": frozenset}
 
@@ -77,6 +79,8 @@ def _plain(value: Any) -> Any:
         return [kind.__name__, list(map(_plain, value))]
     if isinstance(value, BaseModel):
         return ["model", _name(kind), _plain(value.model_dump())]
+    if isinstance(value, Message):
+        return ["message", value.code, _plain(value.values)]
     if isinstance(value, tuple):
         return ["named", _name(kind), _plain(list(value))]
     fields = {item.name: getattr(value, item.name) for item in dataclasses.fields(value)}
@@ -95,6 +99,8 @@ def _built(value: Any) -> Any:
             return np.frombuffer(_built(data), dtype).reshape(shape).copy()
         case ["dict", pairs]:
             return {_built(key): _built(item) for key, item in pairs}
+        case ["message", code, values]:
+            return Message(code, **_built(values))
         case ["enum", name, member]:
             return _class(name, Enum)(member)
         case ["model", name, fields]:

@@ -21,9 +21,10 @@ from hydrology_core.units import M_PER_FT
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.terrain import room_cells, routing_of, terrain_of
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.progress import Progress, silent
-from peakshed.readers.map_inputs import MapInputs
+from peakshed.readers.map_inputs import MapInputs, from_gis
 
 GROUP_SIDE = 2048
 _LATTICE = 128  # windows are rounded out to it, so that nearby outlets meet in the cache
@@ -39,21 +40,7 @@ DOUBT_CELLS = 16_000_000
 _DOUBT_BOXES = 6
 
 Doubt = Literal["cut", "unsettled", "rival"]
-_WARNINGS: dict[Doubt, str] = {
-    "cut": (
-        "Terrain: its basin is larger than the part of the DEM that fits in memory, so it cannot "
-        "be made whole. Use a coarser DEM for this outlet, or a machine with more memory."
-    ),
-    "unsettled": (
-        "Terrain: the basin was found in a window of the DEM, and low ground joins it to the "
-        "window's edge, so the whole DEM could give another. Check it on a map, or clip the DEM "
-        "widely and set windows to never."
-    ),
-    "rival": (
-        "Outlet: a stream or sink beside it may drain more of the DEM than was read, so the area "
-        "given for that, here or in total_area_ac, may be too small."
-    ),
-}
+_CODES = {"cut": "basin_too_large", "unsettled": "window_in_doubt", "rival": "neighbour_cut"}
 
 
 @dataclass(frozen=True)
@@ -81,7 +68,7 @@ class Windows:
         self.side = GROUP_SIDE if is_tiled else max(self.whole.shape) + 1
         self.room = room_cells(inputs.dem, inputs.study, cache) // sharers
         self.read: list[Window] = []
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
         stream_cells = routing_of(inputs.dem, inputs.study).stream_cells
         self._margin = max(_LEAST_MARGIN, math.ceil(2 * math.sqrt(stream_cells)))
 
@@ -89,7 +76,7 @@ class Windows:
         """Give the terrain of a window, or of the last one that was read."""
         self.read.append(window or self.read[-1])
         terrain = terrain_of(self.inputs, self.read[-1], self.cache, progress)
-        self.notices += terrain.dem.notices
+        self.notices += map(from_gis, terrain.dem.notices)
         return terrain
 
     def square(self, row: int, column: int) -> tuple[int, int]:
@@ -191,7 +178,7 @@ class Windows:
 def warn_of_window(outlet: Outlet, doubt: Doubt | None) -> None:
     """Warn of a doubt. A basin that is cut short fails, since its flow would look right."""
     if doubt:
-        (outlet.fail if doubt == "cut" else outlet.basin.warn)(_WARNINGS[doubt])
+        (outlet.fail if doubt == "cut" else outlet.basin.warn)(Message(_CODES[doubt]))
 
 
 def outlet_shapes(outlet: Outlet) -> list[Any]:

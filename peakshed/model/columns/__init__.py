@@ -9,10 +9,11 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 
+from hydrology_core.units import Units, from_si, in_units, unit_symbol
 from peakshed.model.columns import hydrographs, methods, results, terrain, working
 from peakshed.model.columns.kinds import Column, lowered
 from peakshed.model.columns.optional import COLUMNS as OPTIONAL
-from peakshed.model.columns.units import Units, from_si, in_units, unit_symbol, without_unit
+from peakshed.model.columns.units import without_unit
 
 __all__ = [
     "COLUMNS",

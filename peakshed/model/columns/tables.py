@@ -21,6 +21,13 @@ TABLES = {
         _ESTIMATE,
         "peak_cfs in_range recommended notes lower_cfs upper_cfs volume_ac_ft peak_time_min",
     ),
+    "messages": _table(
+        "outlet_id scenario severity code text",
+        outlet_id=_own("Outlet", "The outlet's id. It is empty for the study as a whole.", "text"),
+        severity=_own("Severity", "An error fails its outlet. Then come warning and note.", "text"),
+        code=_own("Code", "What a script should test, since the words may change.", "text"),
+        text=_own("Text", "The message, in the study's units.", "text"),
+    ),
     "hydrographs": _table(
         _ESTIMATE,
         "time_min flow_cfs",

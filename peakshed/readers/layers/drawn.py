@@ -9,6 +9,7 @@ from pyproj import CRS
 
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError
+from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet, note_kept_values
 from peakshed.model.study import Study
 from peakshed.readers.layers.coordinates import Bounds
@@ -22,7 +23,7 @@ def study_outlets(
     crs: CRS,
     vocabulary: Vocabulary,
     for_all: Mapping[str, Value],
-    notices: list[str],
+    notices: list[Message],
     bounds: Bounds,
 ) -> list[Outlet]:
     """Read the outlets. A polygon that matches no outlet is one itself, with no point."""
@@ -43,7 +44,7 @@ def _add_polygons(
     outlets: list[Outlet],
     vocabulary: Vocabulary,
     for_all: Mapping[str, Value],
-    notices: list[str],
+    notices: list[Message],
 ) -> list[Outlet]:
     """Give the outlets their polygons. Gives the new outlets that the other polygons make."""
     layer = study.basin_polygons_layer
@@ -51,13 +52,10 @@ def _add_polygons(
     table = features.table
     index = named_column(table, study.basin_polygons_id_field, ID_KEYS)
     if index is None and outlets:
-        raise InputError(
-            f"{table.name}: has no id column to match its polygons to the outlets. Add one, name "
-            "it in basin_polygons_id_field, or leave out the outlets."
-        )
+        raise InputError(Message("no_polygon_ids", file=table.name))
     if {"status", "overridden"} <= set(table.keys):
         # Once a polygon is reshaped, all that was measured on it is stale.
-        notices.append(f"{table.name}: is a layer of results, so only its shapes and ids are used.")
+        notices.append(Message("results_as_polygons", file=table.name))
         meanings = {}
     else:
         meanings = vocabulary.meanings(table, {index}, notices, settable_only=True)
@@ -73,12 +71,11 @@ def _add_polygons(
             outlet.own_polygon = shapely.multipolygons(shapely.get_parts(shape))
             outlet.give(row_values(table, row, meanings))
         except ValueError as error:
-            outlet.fail(f"Outlet: {table.where(row)}: {error}.")
+            outlet.fail(Message("bad_outlet_row", where=table.where(row), cause=str(error)))
     if outlets and added:
-        listed = ", ".join(outlet.id for outlet in added[:5])
+        listed = some_of([outlet.id for outlet in added])
         notices.append(
-            f"{table.name}: {len(added)} of its polygons match no outlet's id, and are basins of "
-            f"their own: {listed}{' and more' * (len(added) > 5)}."
+            Message("polygons_without_outlets", file=table.name, count=len(added), names=listed)
         )
     note_kept_values(added, for_all, notices)
     return added

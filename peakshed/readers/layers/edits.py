@@ -7,6 +7,7 @@ import shapely
 from pyproj import CRS
 
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features, read_frame
 
@@ -28,25 +29,32 @@ class Edits:
     sinks: list[Any]
 
 
-def read_edits(study: Study, crs: CRS, notices: list[str]) -> Edits:
+def read_edits(study: Study, crs: CRS, notices: list[Message]) -> Edits:
     return Edits(**{role: _shapes(study, role, crs, notices) for role in SHAPES})
 
 
-def _shapes(study: Study, role: str, crs: CRS, notices: list[str]) -> list[Any]:
+def _shapes(study: Study, role: str, crs: CRS, notices: list[Message]) -> list[Any]:
     source, layer = getattr(study, role), getattr(study, f"{role}_layer")
     if source is None:
         return []
+    words = role.removeprefix("burn_")
     try:
         features = read_features(source, role, SHAPES[role], crs, layer)
     except InputError:
         frame, name = read_frame(source, role, SHAPES[role], layer)
         if len(frame):
             raise
-        notices.append(f"{name}: is empty, so there are no {role}.")
+        notices.append(Message("empty_layer", file=name, role=words))
         return []
     if lacking := sum(shape is None for shape in features.shapes):
         kind = "point" if SHAPES[role] == "Point" else "line"
         notices.append(
-            f"{features.table.name}: {lacking} of the {role} have no {kind}, and are left out."
+            Message(
+                "features_without_shape",
+                file=features.table.name,
+                count=lacking,
+                role=words,
+                shape=kind,
+            )
         )
     return shapely.get_parts(features.shapes).tolist()

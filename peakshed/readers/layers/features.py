@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from gis.errors import GisError
-from gis.io.vectors import NOUNS, in_crs, read_layer, tidy_shapes
+from gis.io.vectors import NOUNS, in_crs, read_layer, repair_shapes
 from peakshed.errors import InputError
 from peakshed.readers.tables.tables import Table, frame_table
 
@@ -28,7 +28,7 @@ def read_features(
     """`shape` is Point, LineString or Polygon. The shapes come flat, valid and in `crs`."""
     try:
         frame, name = read_frame(source, role, shape, layer)
-        shapes = tidy_shapes(in_crs(frame, crs, name).geometry, shape)
+        shapes = repair_shapes(in_crs(frame, crs, name).geometry, shape)
     except GisError as error:
         raise InputError(str(error)) from error
     if shapely.is_missing(shapes).all():

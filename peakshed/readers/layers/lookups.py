@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from hydrology_core.runoff.land_cover import SOIL_GROUPS, CoverClass
 from peakshed.errors import InputError, explain
+from peakshed.model.messages import Message
 from peakshed.readers.tables.tables import Row, Table, is_blank, read_table
 from peakshed.readers.values import has_any, soil_group
 
@@ -49,7 +50,7 @@ def class_key(text: str) -> str:
     return re.sub(r"(?<=\w)[\s_-]+", " ", text).strip().removesuffix(".0")
 
 
-def read_cover_classes(source: Any, notices: list[str]) -> dict[str, CoverClass]:
+def read_cover_classes(source: Any, notices: list[Message]) -> dict[str, CoverClass]:
     def is_header(cells: Sequence[str]) -> bool:
         return has_any(cells, CLASS_KEYS) and len(cells) > 1
 
@@ -67,12 +68,8 @@ def read_cover_classes(source: Any, notices: list[str]) -> dict[str, CoverClass]
     numbers = {name: index for name, index in columns.items() if index is not None}
     if not numbers:
         raise InputError(f"{table.name}: has no values. Add any of: {', '.join(columns)}.")
-    key, title = table.find(CLASS_KEYS), table.find(("name", "description"))
-    assert key is not None
-    used = {key, title, *numbers.values()}
-    if unused := [name for index, name in enumerate(table.headings) if name and index not in used]:
-        notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
-
+    key, title = table.require(CLASS_KEYS), table.find(("name", "description"))
+    table.note_unused({key, title, *numbers.values()}, notices)
     classes: dict[str, CoverClass] = {}
     for row in table.rows:
         try:
@@ -91,7 +88,7 @@ def read_cover_classes(source: Any, notices: list[str]) -> dict[str, CoverClass]
     return classes
 
 
-def read_soil_codes(source: Any, notices: list[str]) -> tuple[str, SoilGroups]:
+def read_soil_codes(source: Any, notices: list[Message]) -> tuple[str, SoilGroups]:
     """The name of the column of codes, and each code's group."""
 
     def is_header(cells: Sequence[str]) -> bool:
@@ -105,9 +102,8 @@ def read_soil_codes(source: Any, notices: list[str]) -> tuple[str, SoilGroups]:
 def soil_groups(table: Table) -> tuple[str, SoilGroups]:
     """In SSURGO's table of components, a map unit takes the group that covers most of it."""
     table.require_rows()
-    key, index = table.find(SOIL_CODE_KEYS), table.find(GROUP_KEYS)
+    key, index = table.require(SOIL_CODE_KEYS), table.require(GROUP_KEYS)
     percent = table.find(("comppct_r", "comppct_r_pct", "comppct"))
-    assert key is not None and index is not None
     groups: SoilGroups = {}
     shares: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for row in table.rows:
@@ -119,10 +115,8 @@ def soil_groups(table: Table) -> tuple[str, SoilGroups]:
             )
         _add(groups, table, row, key, group if percent is None else None)
         if percent is not None and group:
-            try:
+            with table.reading(row):
                 share = table.number(row.cells[percent].rstrip("% "))
-            except ValueError as error:
-                raise InputError(f"{table.where(row)}: {error}.") from None
             shares[class_key(row.cells[key])][group] += share or 0
     for code, parts in shares.items():
         # A tie goes to the group with more runoff.

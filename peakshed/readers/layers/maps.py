@@ -17,6 +17,7 @@ from hydrology_core.profiles.profile import Profile
 from hydrology_core.runoff.land_cover import CoverClass
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.layers import ssurgo
 from peakshed.readers.layers.features import read_frame
@@ -53,7 +54,9 @@ class Maps:
 NO_MAPS = Maps(None, {}, None, soil_group, None)
 
 
-def read_maps(study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[str]) -> Maps:
+def read_maps(
+    study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[Message]
+) -> Maps:
     classes = {class_key(key): row for key, row in profile.land_cover.items()}
     if study.land_cover_table is not None:
         classes = read_cover_classes(study.land_cover_table, notices)
@@ -65,9 +68,7 @@ def read_maps(study: Study, profile: Profile, crs: CRS, cache: Cache, notices: l
         soils, group_of = _read_soils(study, profile, crs, cache, notices)
     impervious = PercentLayer(study.impervious, crs) if study.impervious else None
     if impervious and impervious.zero_was_nodata:
-        notices.append(
-            f"{impervious.path.name} declares 0 as nodata. Its zeros are counted as 0 % impervious."
-        )
+        notices.append(Message("zero_is_pervious", file=impervious.path.name))
     return Maps(cover, classes, soils, group_of, impervious)
 
 
@@ -117,7 +118,7 @@ def _polygons(
     def label_of(cell: Any) -> str:
         return class_key(cell_text(cell)) or blank
 
-    if stored and all(item.is_worth_windows for item in stored):
+    if stored and all(item.reads_by_bbox for item in stored):
         fields = [_field(item.fields, keys, role, str(source)) for item in stored]
         return StoredPolygons(list(zip(stored, fields, strict=True)), label_of, crs, str(source))
     if stored:
@@ -131,16 +132,23 @@ def _polygons(
 def _field(fields: Sequence[Any], keys: Sequence[str], role: str, name: str) -> Any:
     by_key = {key_of(str(heading)): heading for heading in fields}
     if (found := next((by_key[key] for key in keys if key in by_key), None)) is None:
-        join = " For codes such as mukey, give soils_table too." if "mukey" in by_key else ""
-        raise InputError(
-            f"{name}: has no field named {' or '.join(keys[:3])}. Set {role}_field "
-            f"(--{role.replace('_', '-')}-field) to one of: {', '.join(map(str, fields))}.{join}"
+        raise no_class_field(
+            name, role, keys, fields, Message("needs_soils_table") if "mukey" in by_key else None
         )
     return found
 
 
+def no_class_field(
+    file: str, role: str, keys: Sequence[str], fields: Sequence[Any], more: Message | None = None
+) -> InputError:
+    names = {"wanted": tuple(keys[:3]), "fields": tuple(map(str, fields))}
+    return InputError(
+        Message("no_class_field", file=file, field=f"{role}_field", more=more, **names)
+    )
+
+
 def _read_soils(
-    study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[str]
+    study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[Message]
 ) -> tuple[ClassLayer, GroupOf]:
     source, table, default = study.soils, study.soils_table, study.default_soil_group
     stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
@@ -156,7 +164,7 @@ def _read_soils(
         keys = ("mukey",) if groups else keys
     layer = class_layer(study, "soils", keys, crs, cache, stored)
     if default:
-        notices.append(f"Mapped soils with no group, such as urban land, are taken as {default}.")
+        notices.append(Message("default_soil_group", group=default))
     if groups is not None:
         return layer, {code: group or default for code, group in groups.items()}.get
     if isinstance(layer, RasterLayer):
@@ -169,18 +177,15 @@ def _other(field: str | None) -> list[str]:
     return [key_of(field)] if field and key_of(field) != "mukey" else []
 
 
-def _plain_soil_codes(layer: RasterLayer, notices: list[str]) -> GroupOf:
+def _plain_soil_codes(layer: RasterLayer, notices: list[Message]) -> GroupOf:
     """Rasters with dual groups number them in several orders, so only A to D are taken as read."""
 
     def group_of(code: str) -> str | None:
         if code not in _PLAIN_SOIL_CODES:
-            raise InputError(
-                f"{layer.path}: holds the code {code}, and only 1 to 4 are known to mean A to D. "
-                "Give soils_table (--soils-table), with the columns code and soil_group."
-            )
+            raise InputError(Message("unknown_soil_code", file=str(layer.path), code=code))
         return _PLAIN_SOIL_CODES[code]
 
     for code in layer.preview():
         group_of(layer.label(code))
-    notices.append(f"{layer.path.name}: the codes 1 to 4 are taken as soil groups A to D.")
+    notices.append(Message("soil_codes_assumed", file=layer.path.name))
     return group_of

@@ -9,9 +9,10 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from gis.io.vectors import parse_crs, require_crs, tidy_shapes
+from gis.io.vectors import parse_crs, repair_shapes, require_crs
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet, note_kept_values
 from peakshed.model.study import Study
 from peakshed.readers.layers.coordinates import (
@@ -34,7 +35,7 @@ def read_outlets(
     crs: CRS,
     vocabulary: Vocabulary,
     for_all: Mapping[str, Value],
-    notices: list[str],
+    notices: list[Message],
     bounds: Bounds | None = None,
 ) -> list[Outlet]:
     """`bounds` are the DEM's. With them, slips such as swapped coordinates are mended."""
@@ -60,7 +61,7 @@ def read_outlets(
             _put(outlet, next(found))
             outlet.give(dict(for_all) | row_values(table, row, meanings))
         except ValueError as error:
-            outlet.fail(f"Outlet: {table.where(row)}: {error}.")
+            outlet.fail(Message("bad_outlet_row", where=table.where(row), cause=str(error)))
     note_kept_values(outlets, for_all, notices)
     return outlets
 
@@ -77,10 +78,7 @@ def _put(outlet: Outlet, place: Placed) -> None:
             raise ValueError("its line cannot be placed in the DEM's CRS")
         outlet.line, outlet.point = place.shape, place.shape.interpolate(0.5, normalized=True)
     if place.mended:
-        outlet.basin.warn(
-            f"Outlet: it is off the DEM as given, and is placed with {place.mended}. "
-            "Check that this is the place, and correct the file."
-        )
+        outlet.basin.warn(Message("coordinates_mended", slip=place.mended))
 
 
 def _from_layer(source: Any, layer: str | None, told: CRS | None) -> tuple[Table, list[Any], CRS]:
@@ -89,7 +87,7 @@ def _from_layer(source: Any, layer: str | None, told: CRS | None) -> tuple[Table
     table = frame_table(frame, name)
     table.require_rows()
     require_crs(told or frame.crs, name)
-    points, lines = (tidy_shapes(frame.geometry, shape) for shape in ("Point", "LineString"))
+    points, lines = (repair_shapes(frame.geometry, shape) for shape in ("Point", "LineString"))
     if shapely.is_missing(points).all() and shapely.is_missing(lines).all():
         raise InputError(f"{name}: holds no points. Give a point layer, one point for each outlet.")
     rows, shapes = [], []

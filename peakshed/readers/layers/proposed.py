@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from gis.io.layers import PolygonLayer
+from gis.io.polygons import PolygonLayer
 from gis.io.proposed import ProposedCover, ProposedImpervious
 from hydrology_core.runoff.land_cover import CoverClass
 from peakshed.errors import InputError, suggestion
 from peakshed.model.columns import COLUMNS
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.layers.lookups import CLASS_KEYS, class_key
-from peakshed.readers.layers.maps import Maps
+from peakshed.readers.layers.maps import Maps, no_class_field
 from peakshed.readers.tables.tables import key_of
 from peakshed.readers.values import Meaning, row_values
 
@@ -68,7 +69,7 @@ def read_proposed_cover(study: Study, crs: CRS) -> dict[str, Proposal]:
     )
     table, field = found.table, study.proposed_cover_field
     if study.land_cover is None:
-        raise InputError(f"{table.name}: has no existing cover to lie over. Give land_cover too.")
+        raise InputError(Message("no_existing_cover", file=table.name))
     keys = [key_of(field)] if field else CLASS_KEYS
     of_class, of_scenario = table.find(keys), table.find(["scenario"])
     meanings = {
@@ -77,19 +78,14 @@ def read_proposed_cover(study: Study, crs: CRS) -> dict[str, Proposal]:
         if (index := table.find(headings)) is not None
     }
     if of_class is None and (field or not meanings):
-        raise InputError(
-            f"{table.name}: has no field named {' or '.join(keys[:3])}. Set proposed_cover_field "
-            f"(--proposed-cover-field) to one of: {', '.join(table.headings)}."
-        )
+        raise no_class_field(table.name, "proposed_cover", keys, table.headings)
     parcels, spellings = (
         defaultdict(list),
         dict.fromkeys(("", _DEFAULT_SCENARIO), _DEFAULT_SCENARIO),
     )
     for row, shape in zip(table.rows, found.shapes, strict=True):
-        try:
+        with table.reading(row):
             values = {key: float(value) for key, value in row_values(table, row, meanings).items()}
-        except ValueError as error:
-            raise InputError(f"{table.where(row)}: {error}.") from None
         name, cover = (
             "" if index is None else row.cells[index] for index in (of_scenario, of_class)
         )

@@ -10,6 +10,7 @@ from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import plain_name
 from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.values import Vocabulary
@@ -56,12 +57,10 @@ def _described(basin: Basin, name: str, shares: dict[str, float]) -> str | None:
     # Most basins lie outside every local urban region, and that is no gap.
     if not basin.is_given(name) and (shares or name != "urban_region"):
         if covered > 100 + _SLIVER_PCT * 4:
-            basin.warn(f"Overlay: polygons of different {name} overlap here, so it is left empty.")
+            basin.warn(Message("regions_overlap", name=name))
         elif covered < 100 - _SLIVER_PCT:
-            fate = "the rest is shared out among them" if usable else "it is left empty"
-            basin.warn(
-                f"Overlay: the {name} polygons cover {covered:.0f} % of the basin, so {fate}."
-            )
+            code = "regions_shared_out" if usable else "regions_too_few"
+            basin.warn(Message(code, name=name, covered_pct=covered))
     if not usable or not kept:
         return None
     ranked = sorted(kept, key=lambda label: -kept[label])

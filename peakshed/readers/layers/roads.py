@@ -6,6 +6,7 @@ from typing import Any
 import shapely
 from pyproj import CRS
 
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.values import named_column
@@ -13,7 +14,7 @@ from peakshed.readers.values import named_column
 _NAME_KEYS = ("road", "road_name", "route", "alignment", "name", "fullname", "street")
 
 
-def read_roads(study: Study, crs: CRS, notices: list[str]) -> list[tuple[str, Any]]:
+def read_roads(study: Study, crs: CRS, notices: list[Message]) -> list[tuple[str, Any]]:
     """Each road's name, which a lone road may lack, and its line in the DEM's CRS."""
     if study.road is None:
         return []
@@ -27,8 +28,12 @@ def read_roads(study: Study, crs: CRS, notices: list[str]) -> list[tuple[str, An
     for name, lines in joined.items():
         if len(lines) > 1:
             notices.append(
-                f"{features.table.name}: {name or 'the road'} is in {len(lines)} pieces that do "
-                "not meet end to end, so each is stationed from its own start."
+                Message(
+                    "road_in_pieces",
+                    file=features.table.name,
+                    road=name or "the road",
+                    count=len(lines),
+                )
             )
         if len(lines) > 1 or (not name and len(joined) > 1):
             roads += [(f"{name or 'Road'} ({n})", line) for n, line in enumerate(lines, 1)]

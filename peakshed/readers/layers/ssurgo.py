@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from gis.errors import GisError
 from gis.io.vectors import StoredLayer, stored_layers
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.readers.layers.lookups import SoilGroups, soil_groups
 from peakshed.readers.tables.tables import Row, Table, frame_table
 from peakshed.readers.values import has_any
@@ -110,10 +111,8 @@ def _text_table(path: Path, data: bytes) -> Table:
     rows = []
     for cells in filter(None, reader):
         if len(cells) != width:
-            raise InputError(
-                f"{path}, line {reader.line_num}: has {len(cells)} columns, where SSURGO has "
-                f"{width}. Download it again, or give soils_table with mukey and soil_group."
-            )
+            where = f"{path}, line {reader.line_num}"
+            raise InputError(Message("damaged_ssurgo", where=where, count=len(cells), width=width))
         rows.append(Row(reader.line_num, [cells[place].strip() for place in places.values()]))
     return Table(str(path), list(places), rows, delimiter="|")
 

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hydrology_core.rainfall.ddf import RainfallTable
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.readers.rainfall.layouts import MINUTES
-from peakshed.readers.rainfall.tables import ANNUAL_SERIES, most_depth_in
+from peakshed.readers.rainfall.tables import most_depth_in
 
 if TYPE_CHECKING:
     from gis.io.rasters import PointGrid
@@ -85,7 +86,7 @@ def grid_files(path: Path) -> list[Path]:
     )
 
 
-def read_grids(path: Path, notices: list[str]) -> RainfallGrids:
+def read_grids(path: Path, notices: list[Message]) -> RainfallGrids:
     series: dict[bool, dict[_Key, list[str]]] = defaultdict(lambda: defaultdict(list))
     for dataset in (name for file in grid_files(path) for name in _datasets(file)):
         name = PurePosixPath(dataset).name.lower()
@@ -99,11 +100,11 @@ def read_grids(path: Path, notices: list[str]) -> RainfallGrids:
             f"{path}: holds no Atlas 14 grid of estimates. Keep NOAA's file names, such as "
             "orb100yr24ha.asc, since they give the return period and the duration."
         )
-    periods = ", ".join(f"{period:g}" for period in sorted({key.period for key in keys}))
-    minutes = ", ".join(f"{time:g}" for time in sorted({key.duration_min for key in keys}))
-    notices.append(f"{path}: Atlas 14 grids are used for {periods} years and {minutes} min.")
+    periods = tuple(sorted({key.period for key in keys}))
+    minutes = tuple(sorted({key.duration_min for key in keys}))
+    notices.append(Message("rainfall_grids", file=str(path), periods=periods, minutes=minutes))
     if not series[False]:
-        notices.append(f"{path}: {ANNUAL_SERIES}")
+        notices.append(Message("annual_series", file=str(path)))
     return RainfallGrids(str(path), dict(datasets))
 
 

@@ -117,10 +117,8 @@ def _duration_min(table: Table, row: Row, cell: str) -> float:
 
 
 def _value(table: Table, row: Row, cell: str, may_be_zero: bool = False) -> float | None:
-    try:
+    with table.reading(row):
         value = table.number(cell)
-    except ValueError as error:
-        raise InputError(f"{table.where(row)}: {error}.") from None
     if value is not None and value <= 0 and (value or not may_be_zero):
         raise InputError(f"{table.where(row)}: {cell} is not above 0. Correct it or remove it.")
     return value

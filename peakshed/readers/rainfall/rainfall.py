@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrology_core.model.basin import Basin
+from peakshed.model.messages import Message
 from peakshed.readers.rainfall.grids import RainfallGrids, grid_files, is_grids, read_grids
 from peakshed.readers.rainfall.tables import PointRainfall, read_point_rainfall
 
@@ -27,14 +28,11 @@ class Rainfall(PointRainfall):
         for doubt in self.doubts:
             basin.warn(doubt)
         if self.place and place and (miles := _miles_between(self.place, place)) > _FAR_MI:
-            basin.warn(
-                f"The rainfall table is for a point about {float(f'{miles:.2g}'):,.0f} mi away. "
-                "Get the Atlas 14 table for this site."
-            )
+            basin.warn(Message("rainfall_far_away", distance_mi=float(f"{miles:.2g}")))
         return self
 
 
-def read_rainfall(source: Any, notices: list[str]) -> Rainfall:
+def read_rainfall(source: Any, notices: list[Message]) -> Rainfall:
     if is_grids(source):
         return Rainfall(grids=read_grids(source, notices))
     return Rainfall(**vars(read_point_rainfall(source, notices)))
@@ -56,13 +54,10 @@ def _from_grids(
     grids: RainfallGrids, basin: Basin, place: tuple[float, float] | None
 ) -> PointRainfall:
     if place is None:
-        basin.warn("The rainfall grids need its position: give outlet_lon and outlet_lat.")
+        basin.warn(Message("grids_need_position"))
         return PointRainfall()
     if (table := grids.table_at("table", *place)) is None:
-        basin.warn(
-            f"The rainfall grids do not cover longitude {place[0]:.3f}, latitude {place[1]:.3f}. "
-            "Check the position, or get the Atlas 14 volume for this site."
-        )
+        basin.warn(Message("off_rainfall_grids", lon=place[0], lat=place[1]))
         return PointRainfall()
     return PointRainfall(table, grids.table_at("lower", *place), grids.table_at("upper", *place))
 

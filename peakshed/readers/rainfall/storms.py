@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrology_core.rainfall.storms import MassCurve, Storm, duration_text
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.model.settings.hydrographs import DURATION_RANGE_MIN
 from peakshed.readers.tables.measures import Measure
 from peakshed.readers.tables.tables import read_table
@@ -23,7 +24,7 @@ _HINT = (
 )
 
 
-def read_storm(path: Path, notices: list[str]) -> Storm:
+def read_storm(path: Path, notices: list[Message]) -> Storm:
     """Only its shape counts. With times as shares, it is stretched to any duration."""
 
     def is_header(cells: Sequence[str]) -> bool:
@@ -57,8 +58,7 @@ def read_storm(path: Path, notices: list[str]) -> Storm:
     _check_ends(table.name, time.key, times[-1], depth.key, depths[-1])
     if depth.key.endswith(("_in", "_mm")):
         notices.append(
-            f"{path.name} gives the storm's shape only: its total of {depths[-1]:.4g} "
-            f"{depth.key[-2:]} is scaled to each return period's depth."
+            Message("storm_shape_only", file=path.name, total=depths[-1], unit=depth.key[-2:])
         )
     curve = MassCurve(np.array(times) / times[-1], np.array(depths) / depths[-1])
     duration = None if time.key in _SHARES else round(times[-1], 6)

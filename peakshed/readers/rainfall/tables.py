@@ -10,11 +10,11 @@ from typing import Any
 from hydrology_core.rainfall.ddf import RainfallTable
 from hydrology_core.units import MIN_PER_DAY, MM_PER_IN
 from peakshed.errors import InputError
+from peakshed.model.messages import Message
 from peakshed.readers.rainfall import layouts
 from peakshed.readers.rainfall.layouts import Entry, is_rainfall_header, sections
 from peakshed.readers.tables.tables import Table, read_table
 
-ANNUAL_SERIES = "is an annual maximum series, a little low under 10 years."
 _HINT = "a column of durations, then a column for each return period in years"
 _COARSE_ROUNDING = 0.05
 
@@ -30,10 +30,10 @@ class PointRainfall:
     lower: RainfallTable | None = None
     upper: RainfallTable | None = None
     place: tuple[float, float] | None = None
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Message, ...] = ()
 
 
-def read_point_rainfall(source: Any, notices: list[str]) -> PointRainfall:
+def read_point_rainfall(source: Any, notices: list[Message]) -> PointRainfall:
     table = read_table(source, "rainfall", is_rainfall_header, _HINT)
     described = f"{table.preamble}\n{' '.join(table.headings)}".casefold().replace("_", " ")
     if re.search("(upper|lower) bound", described):
@@ -70,14 +70,11 @@ def read_point_rainfall(source: Any, notices: list[str]) -> PointRainfall:
         tables[name] = RainfallTable(depths)
 
     if "annual max" in described or "aep" in described:
-        notices.append(f"{table.name}: {ANNUAL_SERIES}")
+        notices.append(Message("annual_series", file=table.name))
     doubts = []
     rounding = half_digit / min(entry.value for entry in entries)
     if is_intensity and "atlas 14" in described and rounding > _COARSE_ROUNDING:
-        doubts.append(
-            f"The rainfall intensities are rounded so hard that long storms may be off by up to "
-            f"{rounding:.0%}. Use the Atlas 14 depth table."
-        )
+        doubts.append(Message("rainfall_rounded", error_pct=100 * rounding))
     return PointRainfall(**tables, place=_place(described), doubts=tuple(doubts))
 
 
@@ -86,7 +83,9 @@ def most_depth_in(period: float, duration_min: float) -> float:
     return (5 + 2.5 * math.log10(period)) * math.sqrt(duration_min / 60)
 
 
-def _units_per_inch(table: Table, described: str, is_intensity: bool, notices: list[str]) -> float:
+def _units_per_inch(
+    table: Table, described: str, is_intensity: bool, notices: list[Message]
+) -> float:
     is_metric = bool(re.search(r"\b(mm|millimet\w+)\b(?![/-](dd|yy))", described))
     says_inches = bool(re.search(r"\binch|\bin ?(/|hr\b|\)|$)|(depth|yr) in\b(?! m)", described))
     if is_metric and says_inches:
@@ -95,12 +94,12 @@ def _units_per_inch(table: Table, described: str, is_intensity: bool, notices: l
         raise InputError(f"{table.name}: is in centimetres. Give it in inches or millimetres.")
     if not is_metric and not says_inches:
         unit = "intensities in inches an hour" if is_intensity else "depths in inches"
-        notices.append(f"{table.name}: states no unit, and is read as {unit}.")
+        notices.append(Message("rainfall_unit_assumed", file=table.name, unit=unit))
     return MM_PER_IN if is_metric else 1.0
 
 
 def _bounds(
-    parts: dict[str, Table], estimates: list[Entry], notices: list[str]
+    parts: dict[str, Table], estimates: list[Entry], notices: list[Message]
 ) -> dict[str, list[Entry]]:
     """Bounds that are damaged do not spoil the estimates, so they are only left out."""
     middle = {(entry.period, entry.duration_min): entry.value for entry in estimates}
@@ -113,7 +112,7 @@ def _bounds(
                         raise InputError(f"{part.where(entry.row)}: lies beyond its estimate.")
                     bounds.setdefault(name, []).append(entry)
     except InputError as error:
-        notices.append(f"{error} The confidence bounds are left out.")
+        notices.append(Message("rainfall_bounds_dropped", cause=str(error)))
         return {}
     return bounds
 

@@ -2,15 +2,16 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from peakshed.errors import InputError
+from peakshed.errors import InputError, suggestion
+from peakshed.model.messages import Message
 from peakshed.readers.encodings import is_western, looks_garbled
 from peakshed.readers.files import read_decoded
 from peakshed.readers.tables.cells import (
@@ -50,7 +51,7 @@ class Table:
     rows: list[Row]
     preamble: str = ""
     delimiter: str = ""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -64,6 +65,33 @@ class Table:
             if name in self.keys:
                 return self.keys.index(name)
         return None
+
+    def require(self, names: Sequence[str]) -> int:
+        """As `find`, for a column that the table must have."""
+        if (index := self.find(names)) is None:
+            raise InputError(f"{self.name}: has no column named {names[0]}. Add it.")
+        return index
+
+    def note_unused(
+        self, used: Container[int | None], notices: list[Message], known: Collection[str] = ()
+    ) -> list[str]:
+        """Name the other columns that hold anything, lest a misspelt one go unseen."""
+        unused = []
+        for index, (heading, key) in enumerate(zip(self.headings, self.keys, strict=True)):
+            if index not in used and any(row.cells[index] for row in self.rows):
+                close = "" if key in known else suggestion(key, known).strip()
+                unused.append(f"{heading or '(no name)'}{close and f' ({close})'}")
+        if unused:
+            notices.append(Message("unused_columns", file=self.name, headings=tuple(unused)))
+        return unused
+
+    @contextmanager
+    def reading(self, row: Row) -> Iterator[None]:
+        """Turn a ValueError about one of a row's cells into a refusal that names the row."""
+        try:
+            yield
+        except ValueError as error:
+            raise InputError(f"{self.where(row)}: {error}.") from None
 
     def where(self, row: Row) -> str:
         return f"{self.name}, {'line' if self.delimiter else 'row'} {row.line}"
@@ -222,7 +250,7 @@ def _drop_closing_rows(table: Table) -> None:
         if all(is_footnote(row, above) or is_summary(row, above, table.number) for row in closing):
             for row in closing:
                 label = " ".join(filter(None, row.cells))[:40]
-                table.notes.append(f"{table.where(row)}: is left out as a total or a note: {label}")
+                table.notes.append(Message("closing_row", where=table.where(row), start=label))
             del rows[index:]
             return
 
@@ -251,6 +279,5 @@ def _check_code_page(table: Table, guess: str) -> None:
             )
     if names := [cell for _, cell in unsure if any(c.isalpha() and c > "\xbf" for c in cell)]:
         table.notes.append(
-            f"{table.name}: is not Unicode, and is read as {guess}. Is {names[0]!r} spelt right? "
-            f"If not: {fix}"
+            Message("encoding_assumed", file=table.name, encoding=guess, example=names[0], fix=fix)
         )

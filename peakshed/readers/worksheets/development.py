@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.regression.equations import basin_development_factor
 from peakshed.model.columns.kinds import length, percent
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.worksheets.worksheet import Line, Worksheet, read_worksheet
 
@@ -18,7 +19,7 @@ _WORKS = {
 _LENGTHS = list(dict.fromkeys([*_WORKS.values(), *_WORKS]))
 
 
-def read_development(study: Study, notices: list[str]) -> Worksheet:
+def read_development(study: Study, notices: list[Message]) -> Worksheet:
     columns = {name: length(name) for name in _LENGTHS} | {"urban_pct": percent("Urban land")}
     return read_worksheet(study.development, "development", columns, _LENGTHS, notices)
 

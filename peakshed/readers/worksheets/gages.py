@@ -6,6 +6,7 @@ from pathlib import Path
 from hydrology_core.model.basin import Basin, Origin
 from peakshed.errors import InputError
 from peakshed.model.columns import Column, column
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 from peakshed.readers.files import existing
@@ -28,7 +29,7 @@ _COLUMNS = {
 class Gages:
     """The gages table. A gage's file is read when its outlet is, and is then among `files`."""
 
-    def __init__(self, study: Study, notices: list[str]) -> None:
+    def __init__(self, study: Study, notices: list[Message]) -> None:
         self.sheet = read_worksheet(study.gages, "gages", _COLUMNS, ["file"], notices)
         self.sheet.one_row_each = True
         self.files: list[Path] = []
@@ -50,7 +51,7 @@ class Gages:
             if period > 1:
                 _put_flows(basin, fit, period)
         for warning in fit.warnings:
-            basin.warn(f"Gage {fit.site}: {warning}")
+            basin.warn(Message("at_gage", site=fit.site, message=warning))
 
     def _fit(self, line: Line) -> GageFit:
         """A file's path is relative to the table that names it."""

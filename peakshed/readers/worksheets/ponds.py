@@ -19,6 +19,7 @@ from hydrology_core.routing.ratings import (
 from hydrology_core.units import FT2_PER_AC, M_PER_FT
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
+from peakshed.model.messages import Message
 from peakshed.readers.tables.measures import Measure
 from peakshed.readers.tables.tables import Row, Table, key_of, read_table
 from peakshed.readers.values import ID_KEYS, has_any
@@ -59,9 +60,9 @@ class PondPlan:
     storage_ac_ft: Mapping[float, float]
     rating_cfs: Mapping[float, float]
     openings: Sequence[Orifice | Weir]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
-    def pond(self, storage_ac_ft: Mapping[float, float], *notes: str) -> Pond:
+    def pond(self, storage_ac_ft: Mapping[float, float], *notes: Message) -> Pond:
         floor = min(storage_ac_ft)
         try:
             flowing = [stage for stage, flow in self.rating_cfs.items() if flow]
@@ -72,7 +73,7 @@ class PondPlan:
             raise InputError(f"{self.where}: {error}. Correct its stages.") from None
 
 
-def read_ponds(source: Any, notices: list[str]) -> dict[tuple[str, str], PondPlan]:
+def read_ponds(source: Any, notices: list[Message]) -> dict[tuple[str, str], PondPlan]:
     """By scenario and outlet."""
 
     def is_header(cells: Sequence[str]) -> bool:
@@ -82,16 +83,9 @@ def read_ponds(source: Any, notices: list[str]) -> dict[tuple[str, str], PondPla
     table.require_rows()
     notices += table.notes
     measures = {name: Measure(table, factors) for name, factors in _HEADINGS.items()}
-    of_id, of_scenario = table.find(_IDS), table.find(["scenario"])
-    assert of_id is not None
+    of_id, of_scenario = table.require(_IDS), table.find(["scenario"])
     used = {of_id, of_scenario, *(measure.index for measure in measures.values())}
-    unused = [
-        heading or "(no name)"
-        for index, heading in enumerate(table.headings)
-        if index not in used and any(row.cells[index] for row in table.rows)
-    ]
-    if unused:
-        notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
+    unused = table.note_unused(used, notices)
     ponds: dict[tuple[str, str], list[Row]] = defaultdict(list)
     spellings = {"": EXISTING, EXISTING: EXISTING}
     for row in table.rows:
@@ -149,7 +143,7 @@ def _plan(
 
 def _openings(
     table: Table, rows: list[Row], stages: list[float], measures: Mapping[str, Measure]
-) -> tuple[list[Orifice | Weir], tuple[str, ...]]:
+) -> tuple[list[Orifice | Weir], tuple[Message, ...]]:
     """Each has its invert or crest at the stage of its row."""
     found: list[Orifice | Weir] = []
     assumed: dict[str, float] = {}
@@ -170,6 +164,8 @@ def _openings(
         if length := measures["weir"].of(row):
             found.append(Weir(stage, length, weir_c * weir_unit if weir_c else WEIR_C))
             assumed |= {} if weir_c else {"weir_c": WEIR_C / weir_unit}
-    told = " and ".join(f"{name} {value:.3g}" for name, value in assumed.items())
-    outfall = f"The pond's openings have free outfall{told and f', with {told} assumed'}."
+    said = tuple(Message(name, value=value) for name, value in assumed.items())
+    outfall = (
+        Message("free_outfall_assumed", coefficients=said) if said else Message("free_outfall")
+    )
     return found, (outfall,) if found else ()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError, suggestion
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, has_any, row_values
@@ -43,9 +44,9 @@ class Plans:
             self.names.append(scenario)
         return known[0] if known else scenario
 
-    def unknown_outlets(self, ids: list[str]) -> list[str]:
+    def unknown_outlets(self, ids: list[str]) -> list[Message]:
         return [
-            f"{role}: no outlet is named {name}, so its rows are not used.{suggestion(name, ids)}"
+            Message("rows_for_no_outlet", role=role, name=name, hint=suggestion(name, ids))
             for role, keys in (("ponds", self.ponds), ("scenarios", self.overrides))
             for name in sorted({name for _, name in keys} - {*ids, EVERY_OUTLET})
         ]
@@ -56,13 +57,13 @@ def read_plans(
     vocabulary: Vocabulary,
     covers: Mapping[str, "Proposal"],
     sheets: Iterable[Worksheet],
-    notices: list[str],
+    notices: list[Message],
 ) -> Plans:
     """Gather the scenarios that the proposed cover, the tables and the worksheets name."""
     plans = Plans()
     for name, cover in covers.items():
         if plans.named(name) == EXISTING:
-            raise InputError(f"proposed_cover: a scenario is named {name}. Rename it.")
+            raise InputError(Message("scenario_named_existing", name=name))
         plans.covers[plans.named(name)] = cover
     if study.scenarios is not None:
         found = read_scenarios(study.scenarios, vocabulary, notices)
@@ -78,15 +79,14 @@ def read_plans(
 
 
 def read_scenarios(
-    source: Any, vocabulary: Vocabulary, notices: list[str]
+    source: Any, vocabulary: Vocabulary, notices: list[Message]
 ) -> dict[tuple[str, str], dict[str, Value]]:
     """By scenario and outlet. A row with no outlet is for `EVERY_OUTLET`."""
     hint = "a column named scenario"
     table = read_table(source, "scenarios", lambda cells: has_any(cells, ["scenario"]), hint)
     table.require_rows()
     notices += table.notes
-    of_scenario, of_id = table.find(["scenario"]), table.find(ID_KEYS)
-    assert of_scenario is not None
+    of_scenario, of_id = table.require(["scenario"]), table.find(ID_KEYS)
     meanings = vocabulary.meanings(table, {of_scenario, of_id}, notices, settable_only=False)
     for index, meaning in meanings.items():
         if not meaning.column.settable and meaning.name != "local_area_ac":
@@ -111,8 +111,6 @@ def read_scenarios(
         key = name, EVERY_OUTLET if of_id is None else " ".join(row.cells[of_id].split())
         if key in found:
             raise InputError(f"{where}: repeats {key[1] or 'a row'} in {name}. Join the two rows.")
-        try:
+        with table.reading(row):
             found[key] = row_values(table, row, meanings)
-        except ValueError as error:
-            raise InputError(f"{where}: {error}.") from None
     return found

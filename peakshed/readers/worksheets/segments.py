@@ -4,6 +4,7 @@ from hydrology_core.model.limits import plain_name
 from hydrology_core.tc.segments import TIMERS, Reach
 from peakshed.model.columns import Column
 from peakshed.model.columns.kinds import positive
+from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.worksheets.worksheet import Line, Worksheet, read_worksheet
 
@@ -34,7 +35,7 @@ _COLUMNS = {
 _SYNONYMS = {"n": "manning_n", "type": "kind", "flow_type": "kind"}
 
 
-def read_segments(study: Study, notices: list[str]) -> Worksheet:
+def read_segments(study: Study, notices: list[Message]) -> Worksheet:
     source = study.segments
     return read_worksheet(source, "segments", _COLUMNS, ["length_ft"], notices, _SYNONYMS)
 

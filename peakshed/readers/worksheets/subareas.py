@@ -18,6 +18,7 @@ from hydrology_core.runoff.land_cover import (
 from peakshed.errors import suggestion
 from peakshed.model.columns import COLUMNS, Column
 from peakshed.model.columns.kinds import positive
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 from peakshed.readers.layers.lookups import class_key, read_cover_classes
@@ -43,7 +44,7 @@ _AREA_AGREEMENT = 0.02
 
 
 class Subareas:
-    def __init__(self, study: Study, profile: Profile, notices: list[str]) -> None:
+    def __init__(self, study: Study, profile: Profile, notices: list[Message]) -> None:
         areas = ["area_ac", "area_mi2", "area_pct"]
         self.sheet = read_worksheet(study.subareas, "subareas", _COLUMNS, areas, notices, _SYNONYMS)
         self._study, self._profile = study, profile
@@ -60,10 +61,10 @@ class Subareas:
         outlet.patches = patches = [self._patch(line, basin) for line in lines]
         total, area = sum(patch.area_ac for patch in patches), basin.number("area_ac")
         if abs(total / area - 1) > _AREA_AGREEMENT:
-            basin.warn(f"The subareas total {total:,.2f} ac, but the basin has {area:,.2f} ac.")
+            basin.warn(Message("subareas_miss_area", total_ac=total, area_ac=area))
         inherited = scenario != EXISTING and lines is self.sheet.of(outlet.id)
         if inherited and self._study.proposed_cover is not None:
-            basin.warn("The subareas replace the maps, proposed ones too. Give this scenario rows.")
+            basin.warn(Message("subareas_hide_proposed"))
         for name in (*COMPOSITES, *MINOR_COMPOSITES):
             mean, unknown_pct = composite(patches, name)
             if not unknown_pct:
@@ -99,10 +100,10 @@ class Subareas:
             row = row.filled_from(one)
         soil = _soil(line, basin, self._profile)
         if soil is None and row.c_needs_soil:
-            basin.warn("A subarea has no soil, so its C is that of clay.")
+            basin.warn(Message("subarea_without_soil"))
         slope = values.get("slope_pct", basin.optional("basin_slope_pct"))
         if slope is None and row.coefficient(soil, 0) != row.coefficient(soil, 100):
-            basin.warn("A subarea has no slope_pct, so its C is that of rolling ground (2 to 7 %).")
+            basin.warn(Message("subarea_without_slope"))
         cover, drained = line.text("cover") or "own values", self._study.drained
         return look_up({cover: row}, cover, soil, area, drained, slope, unconnected)
 
@@ -130,6 +131,6 @@ def _soil(line: Line, basin: Basin, profile: Profile) -> str | None:
     return group
 
 
-def _gap(name: str, lines: Sequence[Line], patches: Sequence[Patch]) -> str:
+def _gap(name: str, lines: Sequence[Line], patches: Sequence[Patch]) -> Message:
     where = next(n.where for n, p in zip(lines, patches, strict=True) if getattr(p, name) is None)
-    return f"{where}: gives no {name}, so the basin has none. Give it, or a cover and soil."
+    return Message("subarea_gap", where=where, name=name)

@@ -7,13 +7,12 @@ from typing import Any
 from hydrology_core.errors import HydrologyError
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.limits import Value
-from peakshed.errors import InputError, suggestion
+from peakshed.errors import InputError
 from peakshed.model.columns import Column, from_si
+from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet
 from peakshed.readers.tables.tables import key_of, read_table
 from peakshed.readers.values import ID_KEYS, Meaning, has_any, row_values
-
-_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,8 @@ class Worksheet:
                 raise line.error(line.fault)
         return found
 
-    def tell_of_unused(self, outlets: Mapping[str, Outlet], notices: list[str]) -> None:
-        """A lone row with an unknown id, next to an outlet's rows, may well be one of them."""
+    def warn_of_unused(self, outlets: Mapping[str, Outlet], notices: list[Message]) -> None:
+        """Name the rows that no outlet used. A lone one beside an outlet's may be its own."""
         keys, unused = list(self.lines), []
         for index, (name, scenario) in enumerate(keys):
             if (name, scenario) in self._asked or (name in outlets and outlets[name].failed):
@@ -66,15 +65,10 @@ class Worksheet:
             ):
                 if near in outlets:
                     outlets[near].basin.warn(
-                        f"{first.where}: is for {unused[-1]!r}, which the study lacks, and is left "
-                        "out. If it belongs to this outlet, correct it."
+                        Message("stray_row", where=first.where, name=unused[-1])
                     )
         if unused:
-            more = f" and {len(unused) - _MOST_LISTED:,} more" if unused[_MOST_LISTED:] else ""
-            notices.append(
-                f"{self.name}: these rows match no outlet or scenario of the study, and are not "
-                f"used: {', '.join(unused[:_MOST_LISTED])}{more}."
-            )
+            notices.append(Message("unused_rows", file=self.name, names=some_of(unused)))
 
 
 def read_worksheet(
@@ -82,7 +76,7 @@ def read_worksheet(
     role: str,
     columns: Mapping[str, Column],
     required: Sequence[str],
-    notices: list[str],
+    notices: list[Message],
     synonyms: Mapping[str, str] | None = None,
 ) -> Worksheet:
     """The header must have the outlet's id, and one of the `required` columns."""
@@ -104,17 +98,9 @@ def read_worksheet(
     table = read_table(source, role, is_header, f"outlet_id and {required[0]}")
     table.require_rows()
     notices += table.notes
-    id_index = table.find(ID_KEYS)
-    assert id_index is not None
-    meanings, unused = {}, []
-    for index, heading in enumerate(table.headings):
-        if found := meaning(heading):
-            meanings[index] = found
-        elif index != id_index and any(row.cells[index] for row in table.rows):
-            close = suggestion(key_of(heading), known).strip()
-            unused.append(f"{heading or '(no name)'}{close and f' ({close})'}")
-    if unused:
-        notices.append(f"{table.name}: these columns are not used: {', '.join(unused)}.")
+    id_index = table.require(ID_KEYS)
+    meanings = {index: found for index, found in enumerate(map(meaning, table.headings)) if found}
+    table.note_unused({id_index, *meanings}, notices, known)
     sheet, at_scenario = Worksheet(table.name), table.find(["scenario"])
     for row in table.rows:
         if not (name := " ".join(row.cells[id_index].split())):

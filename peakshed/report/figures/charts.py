@@ -25,7 +25,7 @@ from peakshed.report.drawing import (
     round_step,
     text_width,
 )
-from peakshed.report.quantities import Writer, exact
+from peakshed.report.quantities import ReportUnits, exact
 from peakshed.report.results import Series
 
 Ticks = list[tuple[float, str]]
@@ -111,7 +111,7 @@ def draw_segments(
             drawing.label_near(Label(x, y, letter(index), size=8, bold=True, halo=True), within)
 
 
-def profile_chart(profile: Points, stretches: Sequence[Stretch], units: Writer) -> Drawing:
+def profile_chart(profile: Points, stretches: Sequence[Stretch], units: ReportUnits) -> Drawing:
     """The flow path's ground line, with its segments and its 10-85 slope."""
     distances, elevations = profile / M_PER_FT * units.factor("_ft")
     length, unit = distances[-1], units.unit("_ft")
@@ -142,7 +142,7 @@ def profile_chart(profile: Points, stretches: Sequence[Stretch], units: Writer) 
     return drawing
 
 
-def frequency_chart(methods: Sequence[Series], units: Writer) -> Drawing | None:
+def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | None:
     """Flow on a log scale, against return period on a normal probability scale."""
     factor = units.factor("peak_cfs")
     shown = [(s, {p: e for p, e in sorted(s.peaks.items()) if e["peak_cfs"] > 0}) for s in methods]
@@ -183,7 +183,7 @@ def frequency_chart(methods: Sequence[Series], units: Writer) -> Drawing | None:
     return drawing
 
 
-def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], units: Writer) -> Drawing:
+def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], units: ReportUnits) -> Drawing:
     """A chart of hydrographs, without the long low start and tail of a 24-hour storm."""
     arrays = [np.array(curve) * (1, units.factor("flow_cfs")) for curve in curves.values()]
     high = [a[a[:, 1] >= 0.08 * a[:, 1].max(), 0] for a in arrays]

@@ -13,7 +13,7 @@ from PIL import Image
 from hydrology_core.units import M_PER_FT
 from peakshed.report.drawing import Drawing, Label, Pen, Picture, Points, round_step, text_width
 from peakshed.report.figures.geography import View, thinned
-from peakshed.report.quantities import Writer, exact
+from peakshed.report.quantities import ReportUnits, exact
 from peakshed.report.results import MapClip
 
 CONTOUR = Pen("#8f6f48", 0.35)
@@ -51,7 +51,7 @@ class Relief:
         Image.fromarray(np.minimum(grey, 255).astype(np.uint8)).save(file, "jpeg", quality=80)
         drawing.items.append(Picture(*self._view.frame, file.getvalue()))
 
-    def contour(self, drawing: Drawing, units: Writer) -> str:
+    def contour(self, drawing: Drawing, units: ReportUnits) -> str:
         """Draw the contours. Gives their interval in words, or nothing if the ground is level."""
         elevations = self._elevations / M_PER_FT * units.factor("_ft")
         known = elevations[np.isfinite(elevations)]

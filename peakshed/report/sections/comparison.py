@@ -1,10 +1,11 @@
 """An outlet's recommended flows, why they are, and the other methods beside them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from hydrology_core.model.basin import EXISTING
 from peakshed.model.document import Peak
+from peakshed.model.messages import Message
 from peakshed.report.blocks import (
     Block,
     Figure,
@@ -20,7 +21,6 @@ from peakshed.report.figures.charts import frequency_chart
 from peakshed.report.quantities import NONE, bracketed, flow, years
 from peakshed.report.results import OutletResults, Series
 from peakshed.report.sections.periods import grouped, storms
-from peakshed.report.wording import design_notes, in_words, reason_recommended
 
 
 def recommendation(outlet: OutletResults) -> Iterator[Block]:
@@ -33,16 +33,23 @@ def recommendation(outlet: OutletResults) -> Iterator[Block]:
             for method, flows in chosen.items()
         ]
         yield Table("", [units.heading("peak_cfs", "Recommended peak flow"), *headings], "w", rows)
-    peaks = [item for series in outlet.ranked for item in series.peaks.items()]
-    reasons: dict[str, list[float]] = defaultdict(list)
-    for period, peak in peaks:
+    text, reasons, storm = outlet.wording.text, defaultdict[str, list[float]](list), ""
+    for period, peak in (item for series in outlet.ranked for item in series.peaks.items()):
         if peak["recommended"]:
-            reasons[reason_recommended(peak)].append(period)
+            why, *notes = outlet.notes(peak)
+            reasons[text(why.values.get("reason", why))].append(period)
+            storm += "".join(text(note) for note in notes if note.code == "design_flow")
     for reason, periods in reasons.items():
         lead = "Why this method." if len(reasons) == 1 else f"For {storms(periods)}."
-        yield Paragraph(with_lead(lead, in_words(outlet, reason)))
-    for note in (note for period, peak in peaks if period == design for note in design_notes(peak)):
-        yield Paragraph(with_lead("Design storm.", in_words(outlet, note)))
+        yield Paragraph(with_lead(lead, reason))
+    if storm:
+        yield Paragraph(with_lead("Design storm.", storm))
+
+
+def warnings(outlet: OutletResults, but: Collection[Message] = ()) -> list[list[Span]]:
+    """An outlet's warnings, each after a word that says whether it has failed."""
+    texts = outlet.wording.texts(said for said in outlet.warnings if said not in but)
+    return [with_lead("Failed." if outlet.failed else "Warning.", text) for text in texts]
 
 
 def comparison(outlet: OutletResults) -> Iterator[Block]:
@@ -52,7 +59,8 @@ def comparison(outlet: OutletResults) -> Iterator[Block]:
     for skip in outlet.entry["skipped"]:
         if skip["scenario"] == outlet.scenario:
             name = skip["title"] or f"{skip['method']} ({skip['equation']})"
-            skips[name, skip["reason"]].append(skip["return_period_yr"])
+            [needs] = outlet.results.messages([skip["reason"]], [skip["reason_id"]])
+            skips[name, outlet.wording.text(needs)].append(skip["return_period_yr"])
     if not methods and not skips:
         return
     yield Heading(f"The methods side by side{outlet.when}", 2 if is_existing else 3)

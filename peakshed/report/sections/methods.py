@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from peakshed.model.document import Peak, Procedure, SegmentEntry
-from peakshed.report import wording
+from peakshed.model.messages import Message
 from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, with_lead
 from peakshed.report.quantities import label, shares_a_line, years
 from peakshed.report.results import OutletResults, Series
@@ -13,6 +13,8 @@ from peakshed.report.sections.comparison import standing
 from peakshed.report.sections.periods import quantity_tables, storms
 from peakshed.report.working import US, Step, Worksheet, quantity, solve, usable
 
+_REASONS = ("recommended", "not_recommended", "design_flow")
+_FIGURES = ("duration", "durations", "first", "last", "row", "rows")  # numbers, written as text
 _BOUNDS = {"min": "at least", "above": "over", "max": "at most", "below": "under"}
 
 
@@ -35,15 +37,45 @@ def method_sheet(outlet: OutletResults, series: Series) -> Iterator[Block]:
         answers = list(_answers(outlet, series)) if spelled else []
         yield from _changing(outlet, series, with_peaks=not answers)
         yield from answers
-    for notes in wording.method_notes(series, period, bool(clauses)):
+    for notes in _notes(outlet, series, period, bool(clauses)):
         lead = "" if len(notes) == len(series.peaks) else f"In {storms(notes)}: "
-        yield Paragraph(lead + wording.in_words(outlet, next(iter(notes.values()))), "note")
+        yield Paragraph(lead + next(iter(notes.values())), "note")
 
 
 def own_segments(outlet: OutletResults, peak: Peak) -> dict[int, SegmentEntry]:
     """The segments that this storm times differently from the outlet's worksheet."""
     segments = enumerate(peak["tc_segments"] or [])
     return {index: item for index, item in segments if item not in outlet.case["tc_segments"]}
+
+
+def _notes(
+    outlet: OutletResults, series: Series, featured: float, has_limits: bool
+) -> Iterator[dict[float, str]]:
+    """Each note that goes under a method, by the storms in which it applies.
+
+    The reasons head the outlet's pages, and the `featured` storm's breaches are with its limits.
+    Notes that differ only in their numbers are given once, for that storm if they can be.
+    """
+    own = outlet.notes(series.peaks[featured])
+    said = {note for note in own if has_limits and note.code == "out_of_range"}
+    kinds: dict[object, dict[float, str]] = defaultdict(dict)
+    for period, peak in series.peaks.items():
+        for note in outlet.notes(peak):
+            if note.code not in _REASONS and note not in said:
+                kinds[_without_numbers(note)].setdefault(period, outlet.wording.text(note))
+    for notes in kinds.values():
+        period = featured if featured in notes else max(notes)
+        yield {period: notes[period]} if len(set(notes.values())) > 1 else notes
+
+
+def _without_numbers(note: Message) -> object:
+    return tuple(
+        (
+            part.code,
+            *(v for k, v in part.values.items() if isinstance(v, str) and k not in _FIGURES),
+        )
+        for part in note.parts()
+    )
 
 
 def _limit(outlet: OutletResults, peak: Peak, procedure: Procedure, name: str) -> Span:
@@ -54,7 +86,11 @@ def _limit(outlet: OutletResults, peak: Peak, procedure: Procedure, name: str) -
         sides = ((words, bounds[side]) for side, words in _BOUNDS.items() if side in bounds)
         limit = " and ".join(f"{words} {units.amount(name, bound, 4)}" for words, bound in sides)
     here = "not given" if value is None else units.amount(name, value, 4)
-    if wording.breaks_limit(peak, name):
+    if any(
+        n.values["breach"].values["name"] == name
+        for n in outlet.notes(peak)
+        if n.code == "out_of_range"
+    ):
         return Span(f"{label(name)} {limit}: here {here}, which is outside it. ", "bold")
     return Span(f"{label(name)} {limit}: here {here}. ")
 

@@ -7,12 +7,11 @@ from peakshed.report.blocks import Beside, Block, Facts, Figure, Heading, Paragr
 from peakshed.report.figures.charts import profile_chart
 from peakshed.report.quantities import years
 from peakshed.report.results import OutletResults
-from peakshed.report.sections.comparison import comparison, recommendation
+from peakshed.report.sections.comparison import comparison, recommendation, warnings
 from peakshed.report.sections.methods import method_sheet, own_segments
 from peakshed.report.sections.routing import hydrograph_figure, routing
 from peakshed.report.sections.scenarios import scenario
 from peakshed.report.sections.worksheets import composites, concentration, origins_table, stretches
-from peakshed.report.wording import warning
 
 if TYPE_CHECKING:
     from peakshed.report.figures.geography import Geography
@@ -101,7 +100,7 @@ def _headline(outlet: OutletResults) -> list[Block]:
     if any(value.endswith("*") for _, value in facts):
         blocks.append(Paragraph("* Overridden by the engineer.", "note"))
     blocks += recommendation(outlet)
-    return blocks + [Paragraph(warning(outlet, w), "warning") for w in outlet.case["warnings"]]
+    return blocks + [Paragraph(text, "warning") for text in warnings(outlet)]
 
 
 def _profile(outlet: OutletResults) -> Iterator[Block]:

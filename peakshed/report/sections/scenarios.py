@@ -6,12 +6,11 @@ from hydrology_core.model.basin import EXISTING
 from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, with_lead
 from peakshed.report.quantities import label, years
 from peakshed.report.results import OutletResults, Series
-from peakshed.report.sections.comparison import comparison
+from peakshed.report.sections.comparison import comparison, warnings
 from peakshed.report.sections.methods import method_sheet
 from peakshed.report.sections.periods import grouped, quantity_tables
 from peakshed.report.sections.routing import by_column, hydrograph_figure, routing
 from peakshed.report.sections.worksheets import composites, concentration, origins_table
-from peakshed.report.wording import in_words, warning
 
 _PAIRED = ("curve_number", "tc_min", "peak_cfs", "volume_ac_ft")
 
@@ -38,10 +37,9 @@ def scenario(before: OutletResults, after: OutletResults, maps: list[Block]) -> 
     if not _differs(before, after):
         yield Paragraph("It changes nothing at this outlet.")
         return
-    warnings = [text for text in after.case["warnings"] if text not in before.case["warnings"]]
-    yield from (Paragraph(warning(after, text), "warning") for text in warnings)
+    yield from (Paragraph(text, "warning") for text in warnings(after, but=before.warnings))
     compared = _compared(after)
-    notes = " ".join(dict.fromkeys(in_words(after, row["notes"]) for row in after.changes))
+    notes = " ".join(dict.fromkeys(row["notes"] for row in after.changes))
     yield Paragraph(with_lead("Compared by.", f"{_titles(compared)}. {notes}"))
     labels = {key: label(key) + after.when for key in _PAIRED}
     labels |= {f"existing_{key}": f"{label(key)}, {EXISTING}" for key in _PAIRED}

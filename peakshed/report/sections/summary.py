@@ -18,9 +18,9 @@ from peakshed.report.blocks import (
 )
 from peakshed.report.quantities import NONE, years
 from peakshed.report.results import OutletResults, StudyResults
+from peakshed.report.sections.comparison import warnings
 from peakshed.report.sections.periods import grouped
 from peakshed.report.sections.scenarios import scenario_summaries
-from peakshed.report.wording import warning, with_si
 
 _READING = (
     "Each line of working is a step of the computation that gave the result, with its numbers put "
@@ -89,7 +89,8 @@ def summary(results: StudyResults, outlets: Sequence[OutletResults], index_only:
     if periods and not any(outlet.design_period for outlet in outlets):
         blocks.append(Paragraph(_NO_DESIGN, "note"))
     blocks += scenario_summaries(outlets)
-    if notices := [Paragraph(with_si(units, text)) for text in results.document["notices"]]:
+    said = results.messages(results.document["notices"], results.document["notice_ids"])
+    if notices := list(map(Paragraph, results.wording.texts(said))):
         blocks += [Heading("Notes on the inputs"), *notices]
     if periods:
         blocks += [Heading("Checking this report"), Paragraph(_READING)]
@@ -145,5 +146,5 @@ def _table(
             own += [units.number("peak_cfs", flows.get(period)) for period in periods]
             rows.append(Row(cells + own))
         if not periods or periods[0] == results.periods[0]:
-            rows[-1].notes = [warning(outlet, text) for text in outlet.case["warnings"]]
+            rows[-1].notes = list(warnings(outlet))
     return Table("Summary", headings, aligns, rows, "Warnings")

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from hydrology_core import published
+from hydrology_core.messages import Message
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import estimate_each
 from hydrology_core.methods.registry import site_methods
@@ -68,6 +69,6 @@ def test_a_limit_on_the_working_is_checked_in_each_storm():
     )
     assert [item.breaches for item in estimate_each(method, Basin(), [2, 10, 25])] == [
         [],
-        ["runoff_in is 10, and must be at most 5"],
-        ["runoff_in is 25, and must be at most 5"],
+        [Message("above_limit", name="runoff_in", value=10, bound=5)],
+        [Message("above_limit", name="runoff_in", value=25, bound=5)],
     ]

@@ -204,7 +204,7 @@ def test_regions_are_weighted_by_area(region):
 
 def test_each_regions_range_holds_and_the_shares_must_be_whole():
     small = typed_peaks(TDOT, area_ac=200, impervious_pct=1, region="1:90 2:10").peaks
-    assert "must be at least 300" in small[small.equation == "tn_rural_2003"].notes.iloc[0]
+    assert "below the limit of 300 ac" in small[small.equation == "tn_rural_2003"].notes.iloc[0]
     assert (
         "total 100 %, not 90" in typed_peaks(TDOT, **RURAL, region="1:60 2:30").basins.warnings[0]
     )
@@ -230,7 +230,7 @@ def test_the_manuals_edition_is_the_default_and_each_is_named():
 def test_a_missing_variable_is_named_and_skips_only_its_method():
     results = typed_peaks(TDOT, **RURAL, region=1, slope_10_85_ft_mi=50)
     assert {"tn_rural_2003", "tn_rural_2025"} <= set(results.peaks.equation)
-    assert "tn_rural_2003_multi needs climate_factor" in " ".join(results.notices)
+    assert "multi 2003 needs the 2-year climate factor" in " ".join(results.notices)
 
 
 def test_urban_shelby_county_takes_the_memphis_equations():

@@ -169,6 +169,7 @@ class TestNothingIsLost:
         write("notes.txt", "mine")
         peakshed.delineate(study=STUDY, out=tmp_path)
         assert {file.name for file in tmp_path.iterdir()} == {
+            "messages.csv",
             "basins.csv",
             "results.gpkg",
             "results.json",

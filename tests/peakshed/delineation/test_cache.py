@@ -85,7 +85,13 @@ def test_a_dem_that_changes_during_a_run_is_not_kept_under_its_old_hash(tmp_path
 def test_edits_sinks_and_notices_come_back(tmp_path):
     surface = DEM.elevations_m.copy()
     surface[4, 2:9] = -3
-    dem = replace(DEM, z_units="ft", notices=("é",), edited_m=surface, sinks=np.array([100]))
+    dem = replace(
+        DEM,
+        z_units="ft",
+        notices=(("no_crs", {"file": "é"}),),
+        edited_m=surface,
+        sinks=np.array([100]),
+    )
     assert [routes(tmp_path, dem) for _ in range(2)] == [True, False]
 
 
@@ -123,11 +129,10 @@ def test_the_last_of_the_disk_is_left_for_the_results(tmp_path, monkeypatch):
 
 
 def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
-    def full(handle, mode):
-        os.close(handle)
+    def full(*arguments):  # it is called once the draft is open
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(os, "fdopen", full)
+    monkeypatch.setattr(cache, "_digest", full)
     assert routes(tmp_path)
     assert not list(tmp_path.iterdir())
 

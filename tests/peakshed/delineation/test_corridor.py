@@ -72,7 +72,7 @@ def test_a_road_through_cell_centres_crosses_each_stream_once(plain):
 
 def test_only_streams_above_the_area_count(plain):
     assert list(corridor(plain, ROAD, crossing_area="10ha").outlet_x) == list(FLOORS[:2])
-    with pytest.raises(peakshed.InputError, match="no stream of at least crossing_area"):
+    with pytest.raises(peakshed.InputError, match=r"crosses the road\. Lower crossing_area"):
         corridor(plain, ROAD, crossing_area="1mi2")
 
 

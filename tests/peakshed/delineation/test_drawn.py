@@ -52,7 +52,7 @@ def test_overlapping_polygons_need_no_outlets(plain, cover, windows):
     assert basins.perimeter_m["part"] == approx(1000)
     assert basins.own_polygon.all() and basins.curve_number["part"] == 70
     assert basins.warnings["all"] == ""
-    assert "by the DEM 20.3 ac drains to its outlet" in basins.warnings["part"]
+    assert "by the DEM 8.20 ha drains to its outlet" in basins.warnings["part"]
     covers = results.overlay.set_index(["outlet_id", "cover"]).area_ha
     assert covers["all"].to_dict() == approx({"41": 6.0, "81": 6.3})
     assert covers["part"].sum() == approx(basins.area_ha["part"])
@@ -63,7 +63,7 @@ def test_a_polygon_replaces_only_its_own_outlets_basin(plain):
     basins = study(plain, on_floors(502.5), basin_polygons=two_valleys).basins
     assert list(basins.area_ha) == approx([above_ha(0, 502.5), 30.5, above_ha(2, 502.5)])
     assert (basins.outlet_x[1], basins.outlet_y[1]) == (FLOORS[1], 502.5)
-    assert "only 66% of its polygon drains together" in basins.warnings[1]
+    assert "only 66 % of its polygon drains together" in basins.warnings[1]
 
 
 def test_our_own_layers_give_the_same_basins_and_follow_a_reshaping(plain, cover):
@@ -91,7 +91,7 @@ def test_odd_polygons(plain, cover):
     assert results.failed == ["away", "speck", "none"]
     assert list(results.basins.area_ha[:3]) == approx([2, 2, 3])
     assert results.basins.flow_length_m[1] == approx(50 + 395, rel=0.02)
-    assert "17% of its polygon is off the DEM" in results.basins.warnings[2]
+    assert "17 % of its polygon is off the DEM" in results.basins.warnings[2]
 
 
 @pytest.mark.parametrize("named", [True, False])
@@ -113,7 +113,7 @@ def test_a_flow_path_that_does_not_fit_is_told_of(plain, cover):
     outlets = on_floors(502.5)
     basins = study(plain, outlets, flow_paths=paths.assign(id=["west", "east"]), land_cover=cover)
     west, _, east = basins.basins.warnings
-    assert "ft from the outlet" in west and "100% of it is outside" in west
+    assert " m from the outlet" in west and "100 % of it is outside" in west
     assert basins.basins.flow_length_m[0] == approx(math.hypot(107.5, 300))
     assert "NOT used" in east
     with pytest.raises(peakshed.InputError, match="no outlet has the id 'wets'"):

@@ -60,7 +60,11 @@ def test_a_bank_that_turns_streams_aside_is_pointed_at_and_the_pointers_mend_it(
 def test_a_bank_within_a_basin_is_pointed_at_with_its_depth(tmp_path):
     results = study(write_dem(tmp_path, banked(top=86)))
     assert list(results.basins.area_ha) == approx(WHOLE)
-    assert list(results.basins.warnings.str.contains("goes over the bank")) == [False, True, False]
+    assert list(results.basins.warnings.str.contains("goes over the embankment")) == [
+        False,
+        True,
+        False,
+    ]
     assert list(results.missing_culverts.depth_m) == approx([86 - (100 - 20.25 + 3.125)], abs=1e-3)
 
 
@@ -78,7 +82,7 @@ def test_a_bank_that_holds_little_of_a_basin_is_mapped_without_a_warning(tmp_pat
 
 def test_an_outlet_on_top_of_a_bank_is_told_so(tmp_path):
     basins = study(write_dem(tmp_path, banked(top=86)), on_floors(ROAD_Y + 2.5)).basins
-    assert "as on a road bank" in basins.warnings[1]
+    assert "as on a road embankment" in basins.warnings[1]
 
 
 @pytest.mark.parametrize(
@@ -165,9 +169,10 @@ def test_a_layer_with_no_culverts_yet_is_no_fault(plain):
 def test_lines_off_the_dem_are_told_of(plain):
     far = line((9000, 0), (9000, 20))
     assert (
-        "culverts: 1 of 2 lie off the DEM." in study(plain, culverts=layer(far, culvert(0))).notices
+        "1 of the 2 features in culverts (--culverts) lie off the DEM."
+        in study(plain, culverts=layer(far, culvert(0))).notices
     )
-    with pytest.raises(peakshed.InputError, match="walls: none of it lies on"):
+    with pytest.raises(peakshed.InputError, match=r"walls\): none of it lies on"):
         study(plain, walls=layer(far))
 
 

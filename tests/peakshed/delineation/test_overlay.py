@@ -102,14 +102,14 @@ def test_a_blank_in_the_lookup_is_reported(study, write):
     table = write("uses.csv", "class,runoff_c\n23,\n41,0.3")
     basin = study(land_cover_table=table).basins.iloc[0]
     assert basin.runoff_c == approx(0.3)
-    assert "runoff_c is unknown on 25.0 %" in basin.warnings
+    assert "runoff coefficient is unknown on 25.0 %" in basin.warnings
 
 
 @pytest.mark.parametrize(
     ("settings", "column", "expected_cn", "words"),
     [
         ({"land_cover": COVER[1:]}, "no_cover_pct", (73 + 2 * 79) / 3, "no land cover"),
-        ({"land_cover": COVER.assign(**{"class": [7, 41]})}, "no_cover_pct", 77, "table with 7"),
+        ({"land_cover": COVER.assign(**{"class": [7, 41]})}, "no_cover_pct", 77, "table) with 7"),
         ({"soils": bands("hsg", ("", -100, 300), ("B", 300, 1300))}, "no_soil_pct", 60, "no soil"),
     ],
 )
@@ -150,7 +150,7 @@ def test_no_soil_group_is_guessed_but_one_can_be_given(study):
 def test_an_impervious_raster(study, tmp_path, north, nodata, expected, warned):
     basin = study(impervious=banded(tmp_path / "i.tif", 80, north, nodata=nodata)).basins.iloc[0]
     assert basin.impervious_pct == approx(expected, nan_ok=True)
-    assert ("impervious_pct is unknown" in basin.warnings) == warned
+    assert ("impervious area is unknown" in basin.warnings) == warned
 
 
 def test_unusable_maps_are_explained(study, tmp_path):

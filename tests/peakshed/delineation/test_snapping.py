@@ -44,7 +44,7 @@ def test_a_point_between_streams_offers_each_and_can_switch_to_it(joined):
     assert first.basins.outlet_x[0] == FLOORS[1]
     other = first.alternatives.iloc[0]
     assert other.area_ha == approx(7.35, rel=0.05) and other.geometry.y == 302.5
-    assert f"could be {other.area_ha * HA:.1f} ac, on the stream" in first.basins.warnings[0]
+    assert f"could be {other.area_ha:.2f} ha, on the stream" in first.basins.warnings[0]
     for other in first.alternatives.itertuples():
         basin = study(joined, at(FLOORS[1] + 12, 315.5, known_area_ha=other.area_ha)).basins.iloc[0]
         assert (basin.outlet_x, basin.outlet_y) == (other.geometry.x, other.geometry.y)
@@ -58,7 +58,7 @@ def test_a_rough_area_picks_the_stream(joined, known):
 
 def test_a_known_area_that_no_stream_has_is_told_of(joined):
     basin = study(joined, at(FLOORS[1], 600, known_area_ac=500)).basins.iloc[0]
-    assert basin.outlet_x == FLOORS[1] and "no stream in reach is within 15%" in basin.warnings
+    assert basin.outlet_x == FLOORS[1] and "no stream in reach is within 15 %" in basin.warnings
 
 
 def test_a_known_area_finds_a_drainage_way_too_small_to_be_a_stream(joined):

@@ -74,13 +74,13 @@ def test_windows_give_the_whole_grids_basins_or_say_so(relief, outlets, small_wi
     assert parts.streams.length.sum() == approx(whole.streams.length.sum(), rel=0.02)
 
 
-def valley(path, dam_m=0.0, cross_slope=0.5):
+def valley(path, embankment_m=0.0, cross_slope=0.5):
     """Two valleys run south. If a dam closes the western one, it spills east through a gap."""
     rows, columns = np.indices((1500, 121))
     elevations = 100 - 0.0002 * rows + cross_slope * np.abs(np.abs(columns - 60) - 20)
     elevations += 5 * (np.abs(columns - 60) >= 58) + 5 * (rows < 2)
-    if dam_m:
-        elevations[1400, :61] += dam_m
+    if embankment_m:
+        elevations[1400, :61] += embankment_m
         elevations[50, 41:80] = np.minimum(elevations[50, 41:80], 100.5)
     return write_raster(path, elevations.astype("float32"), Affine(10, 0, 0, 0, -10, 15_000))
 
@@ -88,7 +88,7 @@ def valley(path, dam_m=0.0, cross_slope=0.5):
 def test_a_basin_that_a_dam_outside_the_window_would_change_is_flagged(tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "DOUBT_CELLS", 0)
     monkeypatch.setattr(windows, "_DOUBT_BOXES", 0)
-    dem = valley(tmp_path / "dem.tif", dam_m=4)
+    dem = valley(tmp_path / "dem.tif", embankment_m=4)
     outlet = pd.DataFrame({"id": ["east"], "x": [805], "y": [13_995]})
     whole, part = (peakshed.delineate(dem, outlet, windows=w, **PLAIN) for w in ("never", "always"))
     assert whole.basins.area_ac[0] > 10 * part.basins.area_ac[0]

@@ -143,12 +143,14 @@ def test_a_scenarios_tc_is_not_lost_below_another_outlet(write):
     results = peakshed.peaks(write("basins.csv", PAIR), scenarios=after, **STORM)
     before, piped = results.routing[results.routing.outlet_id == "Down"].local_peak_cfs
     assert piped > 1.2 * before
-    assert "Give local_tc_min too" in warnings_of(results, "Down")
+    assert "(local_tc_min) too" in warnings_of(results, "Down")
 
 
 def test_a_routed_flow_far_over_the_whole_basins_is_a_warning(write):
     slow = write("basins.csv", PAIR.replace("74,40", "74,120"))
-    assert "over 1.3 times nrcs_uh" in warnings_of(peakshed.peaks(slow, **STORM), "Down")
+    assert "over 1.3 times the unit hydrograph's" in warnings_of(
+        peakshed.peaks(slow, **STORM), "Down"
+    )
 
 
 def test_a_scenarios_name_is_read_without_its_case(write):
@@ -225,7 +227,7 @@ def test_proposed_polygons_lie_over_the_cover(book):
     assert any("shops changes no flow" in notice for notice in elsewhere.notices)
     fixed = book | {"set": book["set"] | {"curve_number": 80}}
     masked = peakshed.run(**fixed, proposed_cover=proposed.iloc[:1])
-    assert "does not change what is given: curve_number" in warnings_of(masked, "Down")
+    assert "does not change what is given: the curve number" in warnings_of(masked, "Down")
     with pytest.raises(InputError, match="class '99' is not in the land cover table"):
         peakshed.run(**book, proposed_cover=proposed.assign(**{"class": 99}))
 
@@ -327,7 +329,7 @@ def test_a_diversion_moves_water_to_another_outlet():
 def test_a_subareas_own_area_is_not_taken_for_the_whole(write):
     results = peakshed.peaks(write("basins.csv", PAIR.replace("Down,100", "Down,30")), **STORM)
     assert not flows(results, "routed")
-    assert "goes under local_area_ac" in warnings_of(results, "Down")
+    assert "is its local area (local_area_ac)" in warnings_of(results, "Down")
 
 
 def test_a_broken_network_is_never_summed_short(write):
@@ -354,7 +356,7 @@ def test_the_modified_rational_runoff_can_be_routed(write):
     assert outflow.volume_ac_ft == pytest.approx(inflow.volume_ac_ft, rel=0.005)
     assert flows(results, "routed_inflow")[25] == pytest.approx(inflow.peak_cfs)
     slow = typed_peaks(settings, area_ac=20, runoff_c=0.7, tc_min=40)
-    assert "by modified_rational, out of range" in warnings_of(slow, "A")
+    assert "modified rational method, out of range" in warnings_of(slow, "A")
 
 
 @pytest.mark.parametrize(
@@ -435,7 +437,7 @@ def test_the_demo_shows_before_and_after(tmp_path):
     [hollow] = (
         row for row in read_csv(tmp_path / "out/basins.csv") if row["outlet_id"] == "Hollow"
     )
-    assert "method changes from tr55_graphical to regression" in hollow["warnings"]
+    assert "method changes from TR-55 graphical method to Tennessee urban" in hollow["warnings"]
     rows = [row for row in read_csv(tmp_path / "out/changes.csv") if row["outlet_id"] == "Hollow"]
     assert len(rows) == 6
     for row in rows:

@@ -15,6 +15,7 @@ import peakshed
 from gis.errors import GisError
 from gis.io.dem import DemSource, read_dem
 from gis.io.mosaic import Window
+from peakshed.readers.map_inputs import from_gis, refusing_bad_maps
 from tests.support import FLAT_CRS, cli, write_raster
 
 UTM, PLACE = "EPSG:26916", Affine(10, 0, 500_000, 0, -10, 4_000_000)
@@ -34,11 +35,15 @@ def make(tmp_path):
     return make
 
 
+def said(dem):
+    return " ".join(str(from_gis(notice)) for notice in dem.notices)
+
+
 def assert_reads_as(path, expected=CLIPPED, **options):
     dem = read_dem(path, **options)
     assert dem.elevations_m[1:-1, 1:-1] == approx(expected, nan_ok=True, rel=3e-6)
     assert dem.grid.transform.almost_equals(PLACE @ Affine.translation(-1, -1))
-    return " ".join(dem.notices)
+    return said(dem)
 
 
 def vrt(path, shape, tiles):
@@ -149,18 +154,23 @@ class TestHeightUnit:
 
     def test_the_setting_wins_and_says_so(self, make):
         path = make(CLIPPED / 0.3048, crs="EPSG:26916+5703")
-        assert "says its heights are in m; feet are used" in assert_reads_as(path, z_units="ft")
+        assert "says its elevations are in m; feet are used" in assert_reads_as(path, z_units="ft")
 
     def test_real_mountains_pass_and_the_same_in_feet_look_absurd(self, data, make):
         path = data / "coweeta" / "dem_10m_utm17.tif"
         dem = read_dem(path)
-        assert "steeper" not in " ".join(dem.notices)
+        assert "steeper" not in said(dem)
         feet = make(dem.elevations_m / np.float32(0.3048))
-        assert "may be in feet" in " ".join(read_dem(feet).notices)
+        assert "may be in feet" in said(read_dem(feet))
         assert not read_dem(feet, "ft").notices
 
     def test_centimetres_are_refused(self, make):
-        with pytest.raises(GisError, match=r"reaches 32,000 metres, higher than any ground"):
+        with (
+            pytest.raises(
+                peakshed.InputError, match=r"reaches 32,000 metres, higher than any ground"
+            ),
+            refusing_bad_maps(),
+        ):
             read_dem(make(np.minimum(CLIPPED * 100, 32_000)))
 
 
@@ -178,13 +188,19 @@ class TestCrs:
 
     def test_a_wrong_one_is_noticed_and_can_be_replaced(self, make):
         path = make(crs="EPSG:4326")
-        with pytest.raises(GisError, match=r"do not fit its CRS, WGS 84.*--dem-crs"):
+        with (
+            pytest.raises(peakshed.InputError, match=r"do not fit its CRS, WGS 84.*--dem-crs"),
+            refusing_bad_maps(),
+        ):
             read_dem(path)
         assert "says its CRS is WGS 84; NAD83 / UTM zone 16N" in assert_reads_as(path, crs=UTM)
 
     @pytest.mark.parametrize("text", ["Tennessee", "EPSG:5703", "EPSG:999999"])
     def test_one_that_is_none_is_refused(self, make, text):
-        with pytest.raises(GisError, match=r"dem_crs: .* is not a map's CRS"):
+        with (
+            pytest.raises(peakshed.InputError, match=r"dem_crs .* is not a map's CRS"),
+            refusing_bad_maps(),
+        ):
             read_dem(make(), crs=text)
 
     def test_virginia_with_its_broken_crs_feet_and_collar(self, data):

@@ -41,7 +41,7 @@ def test_a_latin_1_export_gives_its_place(data):
 
 def test_coarsely_rounded_intensities_are_doubted(data):
     [doubt] = read_rainfall(data / "atlas14/EXCERPT_intensity_metric_pds.csv", []).doubts
-    assert "25%" in doubt  # 2 mm/h could be 1.5 or 2.5
+    assert "25 %" in str(doubt)  # 2 mm/h could be 1.5 or 2.5
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_damaged_bounds_leave_the_estimates_usable(write):
     text, notices = "duration_min,10\n15,1.2\n60,2\nAT UPPER BOUND\n15,1.5\n60,1.9", []
     rain = read_rainfall(write("rain.csv", text), notices)
     assert (rain.table.depth_in(60, 10), rain.upper) == (2, None)
-    assert "line 6: lies beyond its estimate" in notices[-1]
+    assert "line 6: lies beyond its estimate" in str(notices[-1])
 
 
 def at(lon, lat):
@@ -152,7 +152,7 @@ class TestGrids:
         results = peakshed.peaks(basins, rainfall=folder, set=given, return_periods=10)
         assert list(results.peaks.peak_cfs) == approx([0.5 * 2 * 10, 0.5 * 2.5 * 10])
         assert "grids do not cover" in results.basins.warnings[2]
-        assert "give outlet_lon" in results.basins.warnings[3]
+        assert "give the outlet longitude" in results.basins.warnings[3]
 
     def test_a_grid_in_other_units_or_renamed_is_refused(self, tmp_path):
         transform = Affine(1, 0, -86, 0, -1, 37)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 
 import openpyxl
 import pytest
@@ -245,9 +244,7 @@ class TestCoordinates:
     def test_a_slip_is_mended_and_told(self, write, table, slip):
         [outlet] = self.read(write, table)
         assert (outlet.point.x, outlet.point.y) == approx((500_000, 0), abs=1e-3)
-        assert re.findall("placed with (.*?)\\. ", str(outlet.basin.warnings)) == [slip] * bool(
-            slip
-        )
+        assert [said.values["slip"] for said in outlet.basin.warnings] == [slip] * bool(slip)
 
     def test_an_outlet_that_is_just_elsewhere_is_left_there(self, write):
         _, far = self.read(write, "x,y\n500000,0\n0,500000")

@@ -119,7 +119,7 @@ def test_multipoints_lines_swapped_points_and_missing_shapes():
     assert [found[name].point.x for name in ("A", "A (2)", "B", "C")] == approx(
         [-84.5, -84.4, -84.4, -84.5]
     )
-    assert found["B"].line.length == approx(0.2) and "swapped" in found["C"].basin.warnings[0]
+    assert found["B"].line.length == approx(0.2) and "swapped" in str(found["C"].basin.warnings[0])
 
 
 def test_overlapping_polygons_are_told_only_where_their_classes_differ(basin):

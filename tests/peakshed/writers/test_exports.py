@@ -208,5 +208,5 @@ def test_a_network_with_a_gap_is_not_exported(write, tmp_path):
     basins = write("basins.csv", BASINS.replace("2500,0.008", ","))
     settings = {"set": {"rain_2yr_24h_in": 3.2}, "return_periods": [2], "report": False}
     results = peakshed.peaks(basins, export="swmm", out=tmp_path / "out", **settings)
-    assert any("export: North pond needs reach_length_ft" in text for text in results.notices)
+    assert any("North pond needs the reach length" in text for text in results.notices)
     assert not (tmp_path / "out/models").exists()

@@ -26,7 +26,7 @@ def run(name, out, **settings):
 
 def owners(out):
     """Whose results each file holds."""
-    found = {read_csv(file)[0]["outlet_id"] for file in out.glob("*.csv")}
+    found = {read_csv(file)[-1]["outlet_id"] for file in out.glob("*.csv")}
     return found | {
         json.loads(f.read_text())["outlets"][0]["outlet_id"] for f in out.glob("*.json")
     }
@@ -37,7 +37,7 @@ def contents(out):
 
 
 @posix
-@pytest.mark.parametrize("renames", [0, 2, 4])
+@pytest.mark.parametrize("renames", [0, 2, 5])
 def test_a_killed_run_is_finished_by_the_next(tmp_path, write, renames):
     basins = write("b.txt", "id,area_ac,runoff_c,intensity_10yr_in_hr\nnew,5,0.5,4")
     run("old", out := tmp_path / "out")
@@ -51,11 +51,12 @@ def test_a_killed_run_is_finished_by_the_next(tmp_path, write, renames):
     assert (
         subprocess.run([sys.executable, "-c", program, basins, out]).returncode == -signal.SIGKILL
     )
-    assert owners(out) == {"new" if renames > 3 else "old"}
+    assert owners(out) == {"new" if renames > 4 else "old"}
     settle(out)
     assert owners(out) == {"new"}
     assert sorted(file.name for file in out.iterdir()) == [
         "basins.csv",
+        "messages.csv",
         "peaks.csv",
         "results.json",
     ]

@@ -1,0 +1,56 @@
+"""A study's messages, declared in the TOML files here, and the words in which people read them."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from hydrology_core import messages
+from hydrology_core.messages import Message
+from hydrology_core.units import Units, in_units
+from peakshed.errors import PeakshedError
+from peakshed.model.columns import label, lowered
+from peakshed.model.settings.catalogue import catalogue
+
+__all__ = ["MAP_TOPICS", "Message", "Wording", "some_of"]
+
+MAP_TOPICS = ("Outlet", "Terrain", "Overlay")
+"""The topics of the warnings that come from the maps. Each is written before its warning."""
+
+messages.FOLDERS.append(Path(__file__).parent)
+
+
+class Wording(messages.Wording):
+    """Plain labels. A name that the reader must type follows its label, except `in_form`.
+
+    >>> Wording("si").give("known_area_ac"), Wording(in_form=True).give("tc_min")
+    ('known drainage area (known_area_ha)', 'time of concentration')
+    """
+
+    def __init__(self, units: Units = "us", in_form: bool = False) -> None:
+        super().__init__(units)
+        self._in_form = in_form
+
+    def label(self, column: str) -> str:
+        return lowered(label(column))
+
+    def give(self, column: str) -> str:
+        words, typed = self.label(column), in_units(column, self.units)[0]
+        return words if self._in_form or words == typed else f"{words} ({typed})"
+
+    def setting(self, name: str) -> str:
+        if self._in_form and name in catalogue():
+            return f"“{catalogue()[name].label.partition(', ')[0]}”"
+        return super().setting(name)
+
+    def texts(self, said: Iterable[Message]) -> list[str]:
+        """Give each message in words, once: two may differ by less than their rounding."""
+        return list(dict.fromkeys(map(self.text, said)))
+
+    def error(self, error: PeakshedError) -> str:
+        [said] = error.args
+        return self.text(said) if isinstance(said, Message) else said
+
+
+def some_of(names: list[str], most: int = 5) -> Message:
+    """List the first few of some names, and count the rest."""
+    more = Message("and_more", count=len(names) - most) if names[most:] else None
+    return Message("some_of", names=tuple(names[:most]), more=more)
