@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
+from string import Formatter
 from types import ModuleType
 from typing import Any
 
@@ -11,10 +12,13 @@ from typer.main import get_command
 
 import hydrology_core
 import peakshed
+from hydrology_core.messages import FOLDERS, Declaration, declarations
 from hydrology_core.model.calculation import METHODS
 from peakshed import cli
-from peakshed.model.columns import COLUMNS, OPTIONAL, Column, in_units
+from peakshed.model.columns import COLUMNS, OPTIONAL, Column, describe, in_units, label, lowered
 from peakshed.model.columns.tables import TABLES
+from peakshed.model.columns.units import without_unit
+from peakshed.model.messages import Wording
 from peakshed.model.settings.catalogue import Setting, catalogue
 
 _COMMANDS = """\
@@ -61,6 +65,20 @@ These are the names in the `methods` setting, in `peaks.csv` and in a profile. E
 [manual](../methods/manuals.md) allows some of them. The last column has the results of a method's
 working that a profile's [limits and notes](../formats/profiles.md#conditions) can test.
 """
+_MESSAGES = """\
+# Messages
+
+`messages.csv` and `Results.messages` give each message's code with its text. In a script, go by the
+code, since the words may change. Below, *[words like these]* stand for a message's own values.
+"""
+_SEVERITIES = {
+    "error": (
+        "Errors",
+        "An error fails its outlet, or stops the run. Not all that stop it have a code.",
+    ),
+    "warning": ("Warnings", "A warning is a doubt or a gap that needs an engineer's answer."),
+    "note": ("Notes", "A note says what was assumed, left out or not used."),
+}
 _HYDROLOGY_CORE = "The formulas alone, in US units, with no GIS and no files."
 _PEAKSHED = "Studies, from files or DataFrames. `peakshed.__version__` is the release."
 
@@ -72,6 +90,7 @@ def pages() -> dict[str, str]:
         "settings": _settings(),
         "columns": _columns(),
         "methods": _methods(),
+        "messages": _messages(),
         "peakshed": _api(peakshed, _PEAKSHED),
         "hydrology_core": _api(hydrology_core, _HYDROLOGY_CORE),
     }
@@ -145,6 +164,33 @@ def _methods() -> str:
         for name, spec in METHODS.items()
     ]
     return f"{_METHODS}\n{_table(('Id', 'Method', 'A profile can test'), rows)}"
+
+
+def _messages() -> str:
+    parts, declared = [_MESSAGES], sorted(declarations(*FOLDERS).items())
+    for severity, (heading, meaning) in _SEVERITIES.items():
+        rows = [(f"`{code}`", readable(it)) for code, it in declared if it.severity == severity]
+        parts += [f"## {heading}\n", f"{meaning}\n", _table(("Code", "Text"), rows)]
+    return "\n".join(parts)
+
+
+def readable(declaration: Declaration) -> str:
+    """Put a message's template into words, with a placeholder for each of its values."""
+    parts = [f"{declaration.topic}: " if declaration.topic else ""]
+    for words, name, spec, _ in Formatter().parse(declaration.template):
+        parts += [_plain(words), _field(name, spec or "") if name else ""]
+    return "".join(parts).replace(r"\]**\[", r"\]\[")
+
+
+def _field(name: str, spec: str) -> str:
+    if spec == "s":
+        return "(s)"
+    if spec == "setting" and name in catalogue():
+        return _plain(Wording().setting(name))
+    if spec in ("label", "give") and (describe(name).meaning or name in COLUMNS):
+        return _plain(getattr(Wording(), spec)(name))
+    words = lowered(label(name)) if name in COLUMNS else without_unit(name).replace("_", " ")
+    return rf"*\[{words}\]*"
 
 
 def _api(package: ModuleType, summary: str) -> str:

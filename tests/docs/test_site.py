@@ -8,14 +8,18 @@ import pytest
 
 import hydrology_core
 import peakshed
+from hydrology_core.messages import FOLDERS, Declaration, declarations
 from hydrology_core.model.calculation import METHODS
 from peakshed.model.columns import COLUMNS, OPTIONAL
 from peakshed.model.columns.tables import TABLES
 from peakshed.model.settings.catalogue import catalogue
 from peakshed.model.study import Study
 from scripts.build_docs import build
+from scripts.reference_pages import readable
 from tests.support import ROOT
 from tests.support.report_reading import chromium
+
+SHOWN_CODES = [code for code, it in declarations(*FOLDERS).items() if it.severity != "clause"]
 
 
 def code_on(page):
@@ -29,6 +33,7 @@ def code_on(page):
         ("settings", set(Study.model_fields) - {"format_version"}),
         ("columns", {*COLUMNS, *OPTIONAL, *(name for table in TABLES.values() for name in table)}),
         ("methods", set(METHODS)),
+        ("messages", set(SHOWN_CODES)),
         ("commands", {f"--{name.replace('_', '-')}" for name in catalogue()}),
     ],
 )
@@ -45,6 +50,14 @@ def test_the_reference_has_every_public_name(site, package):
     page = site / f"reference/{package.__name__}.html"
     named = {*re.findall(r'id="([\w.]+)"', page.read_text("utf-8")), *code_on(page)}
     assert {f"{package.__name__}.{name}" for name in package.__all__} - named == set()
+
+
+def test_a_template_is_shown_in_plain_words():
+    template = "{count} cell{count:s} of {area_ac:3}. Give {tc_min:give}, or {z_units:setting}."
+    assert readable(Declaration("warning", "Terrain", template)) == (
+        r"Terrain: *\[count\]* cell(s) of *\[drainage area\]*. "
+        "Give time of concentration (`tc_min`), or `z_units` (`--z-units`)."
+    )
 
 
 @pytest.mark.parametrize(
