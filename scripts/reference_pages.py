@@ -154,7 +154,7 @@ def _column_table(columns: Mapping[str, Column], marked: bool = False) -> str:
     for name, column in columns.items():
         names = "<br>".join(f"`{each}`" for each in dict.fromkeys((name, in_units(name, "si")[0])))
         mark = " †" if marked and not column.settable else ""
-        rows.append((names + mark, _plain(column.label), _plain(column.meaning)))
+        rows.append((names, _plain(column.label) + mark, _plain(column.meaning)))
     return _table(("Column", "Label", "Meaning"), rows)
 
 
@@ -179,18 +179,18 @@ def readable(declaration: Declaration) -> str:
     parts = [f"{declaration.topic}: " if declaration.topic else ""]
     for words, name, spec, _ in Formatter().parse(declaration.template):
         parts += [_plain(words), _field(name, spec or "") if name else ""]
-    return "".join(parts).replace(r"\]**\[", r"\]\[")
+    return "".join(parts)
 
 
 def _field(name: str, spec: str) -> str:
     if spec == "s":
         return "(s)"
     if spec == "setting" and name in catalogue():
-        return _plain(Wording().setting(name))
+        return f"{_plain(Wording(in_form=True).setting(name))} (`{name}`)"
     if spec in ("label", "give") and (describe(name).meaning or name in COLUMNS):
         return _plain(getattr(Wording(), spec)(name))
     words = lowered(label(name)) if name in COLUMNS else without_unit(name).replace("_", " ")
-    return rf"*\[{words}\]*"
+    return rf"<i>\[{words}\]</i>"
 
 
 def _api(package: ModuleType, summary: str) -> str:

@@ -55,8 +55,8 @@ def test_the_reference_has_every_public_name(site, package):
 def test_a_template_is_shown_in_plain_words():
     template = "{count} cell{count:s} of {area_ac:3}. Give {tc_min:give}, or {z_units:setting}."
     assert readable(Declaration("warning", "Terrain", template)) == (
-        r"Terrain: *\[count\]* cell(s) of *\[drainage area\]*. "
-        "Give time of concentration (`tc_min`), or `z_units` (`--z-units`)."
+        r"Terrain: <i>\[count\]</i> cell(s) of <i>\[drainage area\]</i>. "
+        "Give time of concentration (`tc_min`), or “The DEM's elevation unit” (`z_units`)."
     )
 
 
