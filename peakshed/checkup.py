@@ -19,7 +19,8 @@ _PACKAGES += " matplotlib reportlab jinja2 xlsxwriter openpyxl"
 _VARIABLES = ("PEAKSHED_", "NUMBA_", "PROJ_", "GDAL_", "PYTHON")
 _REINSTALL = (
     "Install the packages again: in QGIS, under Settings > Engine; elsewhere, in a new virtual "
-    "environment. If a DLL is blocked, ask for the folder to be allowed by the virus scanner."
+    "environment. If a DLL does not load, install the Microsoft Visual C++ Redistributable (x64), "
+    "and ask for the folder to be allowed by the virus scanner."
 )
 _UNSET = f"Unset PROJ_LIB, PROJ_DATA and GDAL_DATA, which other programs set. Or else: {_REINSTALL}"
 _TEMPORARY = f"Free some space in the temporary folder. Or else: {_REINSTALL}"

@@ -28,13 +28,15 @@ _NEEDED = re.compile(
 
 
 def child_variables() -> dict[str, str]:
-    """Even of these, none may point into QGIS, as OSGeo4W's PATH and SSL_CERT_FILE do."""
-    kept = {}
-    for name, value in os.environ.items():
-        if _NEEDED.fullmatch(name):
-            parts = [part for part in value.split(os.pathsep) if not _is_in_qgis(part)]
-            if parts:
-                kept[name] = os.pathsep.join(parts)
+    """Of those that point into QGIS only PATH is kept, where OSGeo4W's Python finds its C runtime.
+
+    OSGeo4W's SSL_CERT_FILE, for one, would hide the system's certificates.
+    """
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if _NEEDED.fullmatch(name) and (name == "PATH" or not _is_in_qgis(value))
+    }
     return {**kept, "PYTHONIOENCODING": "utf-8"}
 
 
@@ -42,4 +44,4 @@ def _is_in_qgis(path: str) -> bool:
     homes = [folder for folder in Path(sys.executable).parents if folder.suffix == ".app"]
     if os.environ.get("OSGEO4W_ROOT"):
         homes.append(Path(os.environ["OSGEO4W_ROOT"]))
-    return any(home == Path(path) or home in Path(path).parents for home in homes)
+    return any(home in Path(path).parents for home in homes)

@@ -71,8 +71,8 @@ def test_qgis_s_variables_do_not_reach_the_install(office, qgis_own):
     assert_installed(office, seen)
     assert list(qgis_own.parents[1].glob("lib/*/site-packages/*")) == []
     variables = (office.folder / "variables").read_text()
-    assert "PATH=/usr/bin:/bin" in variables
-    assert "OSGeo4W" not in variables and "LATER_QGIS" not in variables
+    assert f"PATH={own}/bin:" in variables  # its Python needs the C runtime there
+    assert variables.count("OSGeo4W") == 1 and "LATER_QGIS" not in variables
 
 
 @pytest.mark.parametrize("setting", ["target = {}", "prefix = {}\nuser = true"])
