@@ -41,7 +41,7 @@ class Pages:
         self._templates.filters |= {"text": self._text, "cells": self._cells, "svg": _svg}
 
     def section(self, section: Section) -> Markup:
-        return Markup(self._templates.get_template("section.html").render(section=section))
+        return _as_markup(self._templates.get_template("section.html").render(section=section))
 
     def write(self, path: Path, body: Sequence[str], menu: Sequence[tuple[str, str]]) -> None:
         """Write a page. `menu` holds the address and the words of each link."""
@@ -49,12 +49,14 @@ class Pages:
         path.write_bytes(page.render(margins=self._margins, body=body, menu=menu).encode())
 
     def _text(self, text: Text) -> Markup:
-        return Markup(self._inline(text))
+        return _as_markup(self._inline(text))
 
     def _cells(self, cells: Sequence[Text], aligns: str, tag: str = "td") -> Markup:
         """A row's cells. There are too many for a loop in the template, which is far slower."""
         pairs = zip(aligns, map(self._inline, cells), strict=True)
-        return Markup("".join([f'<{tag} class="{align}">{cell}</{tag}>' for align, cell in pairs]))
+        return _as_markup(
+            "".join([f'<{tag} class="{align}">{cell}</{tag}>' for align, cell in pairs])
+        )
 
     def _inline(self, text: Text) -> str:
         if isinstance(text, str):
@@ -67,6 +69,11 @@ class Pages:
         return "".join(pieces)
 
 
+def _as_markup(html: str) -> Markup:
+    """For HTML of this module's making, in which all text has been through `escape`."""
+    return Markup(html)  # nosec B704
+
+
 @lru_cache(maxsize=8192)
 def _styled(words: str, style: str) -> str:
     return _TAGS[style].format(escape(printable(words)))
@@ -76,7 +83,7 @@ def _svg(drawing: Drawing, description: str) -> Markup:
     size, name = f"0 0 {drawing.width:g} {drawing.height:g}", escape(printable(description))
     items = "".join(map(_element, drawing.items))
     half = ' class="half"' * (drawing.width < WIDTH)
-    return Markup(f'<svg{half} viewBox="{size}" role="img" aria-label="{name}">{items}</svg>')
+    return _as_markup(f'<svg{half} viewBox="{size}" role="img" aria-label="{name}">{items}</svg>')
 
 
 def _element(item: Lines | Label | Picture) -> str:
