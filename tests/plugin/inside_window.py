@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from functools import wraps
+from functools import partial, wraps
 
 import inside_actions as do
 from inside_actions import BRANCH, CREEK, GAP, HOLLOW, dock, items, layers, type_over
@@ -245,8 +245,8 @@ def batch(robot, seen):
         table.tblParameters.cellWidget(row + 1, column).setValue(files[row])
     dialog.runAlgorithm()
     # Newer releases of QGIS run the rows in the background. Deleting the dialog crashes 3.40.
-    logs = dialog.findChildren(QTextEdit)
-    robot.wait(lambda: any("Batch execution completed" in log.toPlainText() for log in logs))
+    logs = partial(dialog.findChildren, QTextEdit)  # some of them are replaced meanwhile
+    robot.wait(lambda: any("Batch execution completed" in log.toPlainText() for log in logs()))
     dialog.hide()
     made = map(core.QgsVectorLayer, files)
     seen["least areas"] = [min(link["area_ac"] for link in layer.getFeatures()) for layer in made]
