@@ -27,46 +27,20 @@ class Characteristics:
 def characterize(basins: Basins) -> list[Characteristics]:
     """Measure each whole basin. Means are weighted by ground area."""
     grid, size = basins.terrain.dem.grid, basins.outlets.size
-    sums = np.zeros((size, 6))
-    lowest, highest = np.full(size, np.inf), np.full(size, -np.inf)
+    sums = np.tile([0, 0, 0, 0, 0, 0, np.inf, -np.inf], (size, 1))
     elevations = basins.terrain.dem.elevations_m
-    _sum_parts(
-        elevations, basins.marks, basins.blocks, grid.by_row, grid.by_column, sums, lowest, highest
-    )
-    return [
-        Characteristics(
-            cells=count,
-            area_m2=area,
-            local_area_m2=local_area,
-            centroid_column=column / area,
-            centroid_row=row / area,
-            mean_elevation_m=elevation / area,
-            min_elevation_m=low,
-            max_elevation_m=high,
-            mean_slope=slope / area,
-            touches_edge=edge > 0,
-        )
-        for (area, column, row, elevation, slope, edge), count, local_area, low, high in zip(
-            np.array(basins.gather(sums, np.add)).tolist(),
-            basins.terrain.counts.flat[basins.outlets].tolist(),
-            sums[:, 0].tolist(),
-            basins.gather(lowest.tolist(), min),
-            basins.gather(highest.tolist(), max),
-            strict=True,
-        )
-    ]
+    _sum_parts(elevations, basins.marks, basins.blocks, (grid.by_row, grid.by_column), sums)
+    areas, *weighted, edge = np.reshape(basins.gather(sums[:, :6], np.add), (size, 6)).T
+    column, row, elevation, slope = (total / areas for total in weighted)
+    low, high = np.array([basins.gather(sums[:, 6], min), basins.gather(sums[:, 7], max)])
+    cells = basins.terrain.counts.flat[basins.outlets]
+    measures = cells, areas, sums[:, 0], column, row, elevation, low, high, slope, edge > 0
+    return list(map(Characteristics, *(values.tolist() for values in measures)))
 
 
 @kernel
 def _sum_parts(
-    elevations: Elevations,
-    marks: Marks,
-    blocks: Cells,
-    by_row: Floats,
-    by_column: Floats,
-    sums: Floats,
-    lowest: Floats,
-    highest: Floats,
+    elevations: Elevations, marks: Marks, blocks: Cells, sizes: tuple[Floats, Floats], sums: Floats
 ) -> None:
     """Sum the area-weighted measures of each part, in one scan.
 
@@ -78,13 +52,11 @@ def _sum_parts(
         elevations: The unedited DEM.
         marks: Each cell's part plus one, or 0 outside the basins.
         blocks: The top, left, bottom and right of each block to scan.
-        by_row: `Grid.by_row`.
-        by_column: `Grid.by_column`.
+        sizes: `Grid.by_row` and `Grid.by_column`.
         sums: Receives, for each part, the sums of area times 1, column, row, elevation and slope,
-            and then the area beside nodata.
-        lowest: Receives each part's lowest elevation.
-        highest: Receives each part's highest elevation.
+            the area beside nodata, and the lowest and highest elevations.
     """
+    by_row, by_column = sizes
     rise = np.empty(8)
     for block in range(len(blocks)):
         for row in range(blocks[block, 0], blocks[block, 2]):
@@ -113,7 +85,5 @@ def _sum_parts(
                 sums[part, 2] += area * (row + 0.5)
                 sums[part, 3] += area * elevation
                 sums[part, 4] += area * np.sqrt(east**2 + north**2) / 8
-                lowest[part], highest[part] = (
-                    min(lowest[part], elevation),
-                    max(highest[part], elevation),
-                )
+                sums[part, 6] = min(sums[part, 6], elevation)
+                sums[part, 7] = max(sums[part, 7], elevation)

@@ -13,7 +13,7 @@ from gis.flow.native_engine import find_stream_cells, stream_links
 from gis.flow.terrain import Streams, Terrain
 from gis.flow.trace import follow
 from gis.grid import d8
-from gis.grid.d8 import COLUMN_STEP, OUT, ROW_STEP, Cells, Directions, Floats, Marks, kernel
+from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Directions, Floats, Marks, kernel
 from gis.grid.kernel import in_threads
 
 _T = TypeVar("_T")
@@ -46,7 +46,7 @@ class Basins:
     below: Cells
     heads: Cells
     boxes: Cells
-    local_heads: Cells | None = None
+    local_heads: Cells
 
     def parts_at(self, cells: Cells | int) -> Cells:
         """Return the part that each cell belongs to, or -1."""
@@ -129,8 +129,7 @@ class Basins:
 
         A part of one cell has none of its own, so it takes the last step of the whole basin's.
         """
-        heads = self.heads if self.local_heads is None else self.local_heads
-        cells = self.path(heads[part], self.outlets[part])
+        cells = self.path(self.local_heads[part], self.outlets[part])
         return cells if cells.size > 1 else self.longest_path(part)[-2:]
 
     def path(self, start: int, end: int) -> Cells:
@@ -178,8 +177,11 @@ def delineate(terrain: Terrain, outlet_cells: Iterable[int]) -> Basins:
 def nested_groups(terrain: Terrain, outlet_cells: Iterable[int]) -> list[set[int]]:
     """Group outlet cells by the lowest of them that each drains to."""
     cells, found = np.array(sorted(outlet_cells), np.int64), defaultdict(set)
+    is_outlet = d8.sparse_zeros((terrain.directions.size,), np.bool_)
+    is_outlet[cells] = True
     for cell in cells.tolist():
-        found[_lowest_outlet(terrain.directions.ravel(), terrain.offsets, cells, cell)].add(cell)
+        path = follow(terrain.directions.ravel(), terrain.offsets, cell, -1)
+        found[path[is_outlet[path]][-1]].add(cell)
     return list(found.values())
 
 
@@ -279,21 +281,3 @@ def _mark_parts(
                     stack.append((row + ROW_STEP[k], column + COLUMN_STEP[k], length))
         lengths[part], heads[part] = longest, head
         boxes[part, 0], boxes[part, 1], boxes[part, 2], boxes[part, 3] = top, bottom, left, right
-
-
-@kernel
-def _lowest_outlet(directions: Directions, offsets: Cells, outlets: Cells, cell: int) -> int:
-    """Walk downstream, and return the last outlet passed.
-
-    Args:
-        directions: D8 direction codes, flat.
-        offsets: What each direction adds to a flat index.
-        outlets: The outlet cells, sorted.
-        cell: The outlet to start from.
-    """
-    lowest = cell
-    while directions[cell] < OUT:
-        cell += offsets[directions[cell]]
-        if outlets[min(np.searchsorted(outlets, cell), outlets.size - 1)] == cell:
-            lowest = cell
-    return lowest

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from rasterio import features
 from shapely import Geometry, Point
 
@@ -13,7 +12,7 @@ from gis.basins.delineate import Basins
 from gis.flow import native_engine
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Floats, kernel
+from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Floats, Mask, kernel
 from gis.grid.footprints import cells_around, centre_of, in_pixels
 from gis.io.dem import Dem
 
@@ -21,8 +20,6 @@ _MARGIN_SHARE, _MARGIN_MIN_CELLS = 0.2, 3  # of the ground kept around it, for m
 _FEW_CELLS = 4
 _RIVER_RATIO = 3
 _OUTSIDE_COST = 1000.0
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -98,8 +95,8 @@ def basin_from_polygon(
     rows, columns = np.divmod(cells, grid.shape[1])
     own = Terrain(dem, terrain.routing, directions.reshape(grid.shape), counts.reshape(grid.shape))
     box = np.array([[rows.min(), rows.max(), columns.min(), columns.max()]])
-    marks = inside.astype(np.int32)
-    basins = Basins(own, np.array([outlet]), marks, np.array([-1]), np.array([head]), box)
+    marks, heads = inside.astype(np.int32), np.array([head])
+    basins = Basins(own, np.array([outlet]), marks, np.array([-1]), heads, box, heads)
     cell_m2 = float(grid.areas_m2(rows, columns).mean())
     on_grid = shapely.clip_by_rect(outline, 0, 0, grid.shape[1], grid.shape[0]).area / outline.area
     return DrawnBasin(

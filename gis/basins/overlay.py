@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from gis.basins.delineate import BLOCK, Basins
 from gis.grid.d8 import Cells, Floats, Marks, kernel
-from gis.io.layers import ClassLayer, Layer, PercentLayer, samples_per_side
+from gis.io.layers import ClassLayer, PercentLayer, samples_per_side
 
 _MAX_SAMPLES_PER_SIDE = 5
 _RECENT = 2**12  # rows of a tally that are remembered, so that few are listed twice
 
+Samples = tuple[Floats, Floats, Floats]
 Pair = tuple[str | None, str | None]
 
 
@@ -60,16 +61,15 @@ def overlay(
         # The whole block of the lattice is sampled, so that no value depends on the other outlets.
         down, across = (top + grid.origin[0]) % BLOCK, (left + grid.origin[1]) % BLOCK
         corner = grid.window(top - down, left - across, (1, 1)).transform
-        layers: tuple[Layer | None, ...] = (cover, soils, impervious)
         covers, groups, percents = (
             layer.sample(gap.shape, corner @ Affine.scale(1 / side)) if layer else gap
-            for layer in layers
+            for layer in (cover, soils, impervious)
         )
         if impervious and impervious.zero_was_nodata and cover:
             # Outside a clip the zeros really are nodata, and the cover has its gaps there too.
             percents[(percents == 0) & np.isnan(covers)] = np.nan
         areas = np.outer(grid.by_row[2, top:bottom], grid.by_column[2, left:right] / side**2)
-        tallies.append(_tally(marks, areas, down, across, side, covers, groups, percents))
+        tallies.append(_tally(marks, areas, down, across, side, (covers, groups, percents)))
 
         here = np.arange(*np.searchsorted(rows, (top, bottom)))
         here = here[(columns[here] >= left) & (columns[here] < right)]
@@ -109,14 +109,7 @@ def _labels(layer: ClassLayer | None, values: Floats) -> NDArray[np.object_]:
 
 @kernel
 def _tally(
-    marks: Marks,
-    areas_m2: Floats,
-    down: int,
-    across: int,
-    side: int,
-    covers: Floats,
-    soils: Floats,
-    percents: Floats,
+    marks: Marks, areas_m2: Floats, down: int, across: int, side: int, samples: Samples
 ) -> Floats:
     """Cross-tabulate one block's area by part, cover and soil, with a hash table of recent rows.
 
@@ -126,14 +119,13 @@ def _tally(
         down: The number of rows of cells by which `marks` starts below the samples.
         across: The same for columns.
         side: The number of samples along a cell's side.
-        covers: The land cover samples, NaN in a gap.
-        soils: The soil samples.
-        percents: The samples of percent impervious.
+        samples: Those of land cover, soil and percent impervious, NaN in a gap.
 
     Returns:
         Rows of part, cover, soil, area, percent times area, and area of known percent. A
         combination may have several rows.
     """
+    covers, soils, percents = samples
     tally, count = np.empty((marks.size * side**2 + 1, 6)), 1
     tally[0, 0] = -1
     recent = np.zeros(_RECENT, np.int32)

@@ -16,7 +16,7 @@ class Pool:
     Attributes:
         levels_m: The water surface elevation at which each cell is flooded.
         areas_m2: The area of each cell.
-        dam_m: The length of embankment needed: the part of the divide that the water touches.
+        embankment_m: The length needed, which is that of the divide that the water touches.
     """
 
     levels_m: Floats

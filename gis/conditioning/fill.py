@@ -124,11 +124,8 @@ def _point_downhill(
         stop: The cell after the band's last.
         out: Receives each cell's target.
     """
-    north, own, south = (
-        elevations[start - columns - 1 :],
-        elevations[start - 1 :],
-        elevations[start + columns - 1 :],
-    )
+    north, south = elevations[start - columns - 1 :], elevations[start + columns - 1 :]
+    own = elevations[start - 1 :]
     targets = out[start:stop]
     for at in range(targets.size):
         block = (

@@ -23,6 +23,10 @@ Labels = NDArray[np.uint32]
 # A level or a label, above 32 bits that name a cell.
 Keys = NDArray[np.uint64]
 
+# The filled surface and the surface before filling, both flat; what each direction adds to a flat
+# index; and the length of a step in each direction.
+Surfaces = tuple[Elevations, Elevations, Cells, Elevations]
+
 # Keeps the cost of crossing a true flat finite, and sets how shallow a pond must be to act as one.
 _DEPTH_OFFSET_M = np.float32(0.1)
 # A cost is a float32's bits, which sort as it does. Counted from those of 2**-24, they fit in 29.
@@ -63,12 +67,12 @@ def direct_flats(
     # For each set of directions, as the bits of a byte, the one with the shortest step.
     shortest = np.where(np.arange(256)[:, None] >> np.arange(8) & 1, steps_m, np.inf).argmin(axis=1)
     exits = np.concatenate(
-        in_threads(lambda band: _exits(*surfaces, shortest, codes, *band, labels), bands)
+        in_threads(lambda band: _exits(surfaces, shortest, codes, *band, labels), bands)
     )
     exits.sort()
     cuts = np.searchsorted(exits, exits[:: exits.size // _SHARES + 1] >> _HIGH << _HIGH)
     shares = [exits[start:stop] for start, stop in pairwise([*np.unique(cuts), exits.size])]
-    in_threads(lambda share: _spread(*surfaces, share, labels), shares)
+    in_threads(lambda share: _spread(surfaces, share, labels), shares)
     in_threads(lambda band: _set_directions(labels[slice(*band)], codes[slice(*band)]), bands)
 
 
@@ -101,10 +105,7 @@ def _cost(label: np.uint32) -> np.float32:
 
 @kernel
 def _exits(
-    filled: Elevations,
-    elevations: Elevations,
-    offsets: Cells,
-    steps_m: Elevations,
+    surfaces: Surfaces,
     shortest: Cells,
     directions: Directions,
     start: int,
@@ -114,10 +115,7 @@ def _exits(
     """Seed the search: label the undecided cells beside a draining cell of the same elevation.
 
     Args:
-        filled: The filled surface, flat.
-        elevations: The surface before filling, flat.
-        offsets: What each direction adds to a flat index.
-        steps_m: The length of a step in each direction.
+        surfaces: The filled and unfilled surfaces, and the steps over them.
         shortest: For each set of directions, as the bits of a byte, the one with the shortest step.
         directions: D8 direction codes, flat.
         start: The band's first cell.
@@ -127,6 +125,7 @@ def _exits(
     Returns:
         Those cells, each keyed by its filled elevation.
     """
+    filled, elevations, offsets, steps_m = surfaces
     own, levels, best = directions[start:stop], filled[start:stop], labels[start:stop]
     for at in range(own.size):
         best[at] = _UNREACHED if own[at] == UNDECIDED else 0
@@ -151,27 +150,18 @@ def _exits(
 
 
 @kernel
-def _spread(
-    filled: Elevations,
-    elevations: Elevations,
-    offsets: Cells,
-    steps_m: Elevations,
-    exits: Keys,
-    labels: Labels,
-) -> None:
+def _spread(surfaces: Surfaces, exits: Keys, labels: Labels) -> None:
     """Spread labels inward from the exits, by Δ-stepping with a Δ that adapts to the queue.
 
     Each wave takes the cheapest part of the queue, unsorted, which is far faster than a heap. A
     cell that was taken too early gets a better label, and is taken again.
 
     Args:
-        filled: The filled surface, flat.
-        elevations: The surface before filling, flat.
-        offsets: What each direction adds to a flat index.
-        steps_m: The length of a step in each direction.
+        surfaces: The filled and unfilled surfaces, and the steps over them.
         exits: From `_exits`, sorted, with all the exits of each elevation among them.
         labels: Each cell's best label so far. Changed in place.
     """
+    filled, elevations, offsets, steps_m = surfaces
     queue, wave, first = np.empty(0, np.uint64), np.empty(0, np.uint64), 0
     while first < exits.size:
         last, level = first, filled[np.uint32(exits[first])]

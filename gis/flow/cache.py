@@ -1,4 +1,4 @@
-"""Routed terrain, kept on disk with its heights, so that a second run does not read the DEM.
+"""Routed terrain, kept on disk with its elevations, so that a second run need not read the DEM.
 
 An entry is written under another name and then renamed, and is checked whole before it is used. So
 a killed run, a full disk, a damaged file and two runs at once can only cost time.
@@ -31,7 +31,7 @@ _SPARE_BYTES = 2**30  # left free on the disk, for the results
 _ABANDONED_S = 3600
 _CHUNK_BYTES = 2**22
 # An entry is a digest, the arrays' sizes, and the arrays, widest first to keep them aligned: sinks,
-# edited cells, their new heights, all heights, counts, directions, and the unit and notices.
+# edited cells, their new elevations, all elevations, counts, directions, and the unit and notices.
 _DIGEST_BYTES = 32
 _TYPES = (np.int64, np.int64, np.float32, np.float32, np.uint32, np.uint8, np.uint8)
 
@@ -45,7 +45,7 @@ class TerrainCache:
     def routed(
         self, inputs: str, grid: Grid, routing: Routing, make: Callable[[], Terrain]
     ) -> Terrain:
-        """`inputs` must stand for all that `make` hangs on, beside the grid and the routing."""
+        """`inputs` must stand for all that `make` depends on, beside the grid and the routing."""
         place = (grid.shape, grid.origin, grid.whole_shape, grid.transform[:6], grid.crs.srs)
         key = hashlib.sha256(repr((_VERSION, inputs, place, routing)).encode()).digest()
         path = self._folder / f"terrain-{key[:16].hex()}"
@@ -110,14 +110,7 @@ def _unpacked(grid: Grid, routing: Routing, arrays: Arrays) -> Terrain:
         surface = elevations.copy()
         surface.flat[edited] = new_elevations
     z_units, *notices = json.loads(words.tobytes())
-    dem = Dem(
-        elevations,
-        grid,
-        z_units,
-        tuple(map(tuple, notices)),
-        surface,
-        sinks if sinks.size else None,
-    )
+    dem = Dem(elevations, grid, z_units, tuple(map(tuple, notices)), surface, sinks)
     return Terrain(dem, routing, directions, counts)
 
 

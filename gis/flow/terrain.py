@@ -14,7 +14,7 @@ from gis.conditioning.fill import filled_surface
 from gis.conditioning.flats import direct_flats
 from gis.flow import native_engine, pysheds_engine
 from gis.grid import d8
-from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, kernel
+from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
 from gis.io.dem import Dem, DemSource
 
 BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, elevations included
@@ -62,6 +62,12 @@ class Terrain:
         return d8.offsets(self.dem.grid.shape[1])
 
     @cached_property
+    def flow(self) -> Flow:
+        grid, surface = self.dem.grid, self.dem.surface_m.ravel()
+        steps_m = d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
+        return Flow(self.directions.ravel(), self.offsets, self.counts.ravel(), surface, steps_m)
+
+    @cached_property
     def links(self) -> tuple[Cells, Cells]:
         """The cells of all stream links end to end, and the number of cells in each link.
 
@@ -96,8 +102,7 @@ class Terrain:
         """
         levels = np.empty(cells.size, np.float32)
         slots = 2 * cells.size + 4 * sum(self.counts.shape)
-        grids = self.directions.ravel(), self.offsets, self.dem.surface_m.ravel()
-        while not _highest_below(*grids, cells, slots.bit_length(), levels):
+        while not _highest_below(self.flow, cells, slots.bit_length(), levels):
             slots *= 4
         return levels
 
@@ -122,20 +127,11 @@ def _engine(routing: Routing) -> ModuleType:
 
 
 @kernel
-def _highest_below(
-    directions: Directions,
-    offsets: Cells,
-    elevations: Elevations,
-    cells: Cells,
-    bits: int,
-    out: Elevations,
-) -> bool:
+def _highest_below(flow: Flow, cells: Cells, bits: int, out: Elevations) -> bool:
     """Find the highest elevation downstream of each cell, by walks memoized in a hash table.
 
     Args:
-        directions: D8 direction codes, flat.
-        offsets: What each direction adds to a flat index.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         cells: Where the walks start.
         bits: The table has 2**bits slots.
         out: Receives an elevation for each of `cells`.
@@ -143,6 +139,7 @@ def _highest_below(
     Returns:
         False if the table proved too small.
     """
+    directions, offsets, _, elevations, _ = flow
     size = 1 << bits
     keys, known = np.zeros(size, np.uint32), np.empty(size, np.float32)
     path, used = np.empty(size, np.uint32), 0

@@ -6,7 +6,7 @@ kernel checks bounds. A cell is identified by its flat index, and grids are pass
 
 import math
 import mmap
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ Counts = NDArray[np.uint32]
 Indices = NDArray[np.uint32]  # cells, where there are too many for 64 bits each
 Cells = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Marks = NDArray[np.int32]  # for each cell, the part of a basin that holds it plus one, or 0
 
 # Codes 0 to 7 run clockwise from north, in pysheds' order, so `k ^ 4` is the reverse of `k`.
@@ -32,6 +33,24 @@ _BAND_CELLS = 2**19
 _BAND_MIN_ROWS = 128
 
 _S = TypeVar("_S", bound=np.generic)
+
+
+class Flow(NamedTuple):
+    """A routed DEM as the kernels that walk over it take it. Its grids are flat.
+
+    Attributes:
+        directions: D8 direction codes.
+        offsets: What each direction adds to a flat index.
+        counts: Flow accumulation in cells.
+        surface: The elevations that water is routed over.
+        steps_m: The length of a step in each direction.
+    """
+
+    directions: Directions
+    offsets: Cells
+    counts: Counts
+    surface: Elevations
+    steps_m: Floats
 
 
 def sparse_zeros(shape: tuple[int, ...], dtype: type[_S]) -> NDArray[_S]:

@@ -25,12 +25,10 @@ def samples_per_side(cell_size_m: float, most: int) -> int:
     return int(np.clip(cell_size_m // _SAMPLE_SPACING_M, 1, most))
 
 
-class Layer(Protocol):
+class ClassLayer(Protocol):
     def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
         """Return the value at the centre of each cell of a block, or NaN."""
 
-
-class ClassLayer(Layer, Protocol):
     def label(self, value: float) -> str:
         """Return the class that a sampled value stands for."""
 

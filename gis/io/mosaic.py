@@ -1,7 +1,6 @@
 """The files of a DEM as one north-up grid of values: a single raster, or a folder of tiles."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,6 +56,11 @@ class Window(NamedTuple):
             slice(self.top - outer.top, self.bottom - outer.top),
             slice(self.left - outer.left, self.right - outer.left),
         )
+
+
+def joined(one: Window, other: Window) -> Window:
+    """Return the bounding box of two boxes."""
+    return Window(*map(min, one[:2], other[:2]), *map(max, one[2:], other[2:]))
 
 
 @dataclass(frozen=True)
@@ -186,7 +190,7 @@ def _read_header(path: Path) -> _Header:
 
 def _files(source: rasterio.DatasetReader) -> dict[Path, Window | None]:
     listed = list(map(Path, source.files))
-    places: dict[str, list[tuple[int, ...]]] = defaultdict(list)
+    places: dict[str, Window] = {}
     for text in source.tags(1, ns="vrt_sources").values() if source.driver == "VRT" else ():
         # GDAL writes this text afresh from what it parsed, so it declares no entities.
         tile = ElementTree.fromstring(text)  # nosec B314
@@ -194,16 +198,12 @@ def _files(source: rasterio.DatasetReader) -> dict[Path, Window | None]:
             top, left, rows, columns = (
                 float(rectangle.attrib[key]) for key in ("yOff", "xOff", "ySize", "xSize")
             )
-            ends = math.ceil(top + rows), math.ceil(left + columns)
-            places[Path(tile.findtext("SourceFilename", "")).name].append(
-                (int(top), int(left), *ends)
-            )
+            own = Window(int(top), int(left), math.ceil(top + rows), math.ceil(left + columns))
+            name = Path(tile.findtext("SourceFilename", "")).name
+            places[name] = joined(own, places.get(name, own))
     files: dict[Path, Window | None] = {}
     for file in listed:
-        place = None
-        if file != listed[0] and file.name in places:
-            tops, lefts, bottoms, rights = zip(*places[file.name], strict=True)
-            place = Window(min(tops), min(lefts), max(bottoms), max(rights))
+        place = places.get(file.name) if file != listed[0] else None
         is_nested = file != listed[0] and file.suffix.lower() == ".vrt" and file.is_file()
         files |= dict.fromkeys(raster_files(file) if is_nested else [file], place)
     return files

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
 from gis.errors import GisError
-from gis.grid.d8 import Cells, Floats, kernel
+from gis.grid.d8 import Cells, Floats, Mask, kernel
 from gis.io.block_cache import sampled
 from gis.io.vectors import StoredLayer, in_crs, repair_shapes, require_crs
 
@@ -38,10 +38,8 @@ class _Index:
     def near(self, block: Any) -> _Found:
         near = np.sort(self._tree.query(block))
         if (new := near[~self._is_tidy[near]]).size:
-            self._shapes[new], self._is_tidy[new] = (
-                repair_shapes(self._shapes[new], "Polygon"),
-                True,
-            )
+            self._shapes[new] = repair_shapes(self._shapes[new], "Polygon")
+            self._is_tidy[new] = True
         return [self.ids[place] for place in near], self._shapes[near], self._codes[near].tolist()
 
 
@@ -55,7 +53,6 @@ class Polygons:
         self.name = name
         self.overlaps: dict[tuple[Any, Any], Any] = {}
         self._identity = object()  # shared with its copies
-        self._labels: list[str] = []
         self._codes: dict[str, int] = {}
         self._large: dict[Any, Any] = {}  # by id, in the DEM's CRS and repaired
 
@@ -96,21 +93,17 @@ class Polygons:
         return other
 
     def label(self, value: float) -> str:
-        return self._labels[int(value)]
+        return list(self._codes)[int(value)]
 
     def _near(self, block: Any) -> _Found:
         raise NotImplementedError
 
     def _indexed(self, ids: Sequence[Any], shapes: Any, labels: Sequence[str | None]) -> _Index:
-        for label in dict.fromkeys(labels):
-            if label and label not in self._codes:
-                self._codes[label] = len(self._labels)
-                self._labels.append(label)
+        for label in filter(None, dict.fromkeys(labels)):
+            self._codes.setdefault(label, len(self._codes))
         codes = np.array([self._codes.get(label or "", -1) for label in labels], dtype=int)
         keep = np.flatnonzero((codes >= 0) & (shapely.get_dimensions(shapes) == 2))
-        return _Index(
-            [ids[place] for place in keep.tolist()], shapes[keep], codes[keep], self._large
-        )
+        return _Index([ids[at] for at in keep.tolist()], shapes[keep], codes[keep], self._large)
 
 
 class PolygonLayer(Polygons):
@@ -214,13 +207,7 @@ def rasterize(
 
 @kernel
 def _fill(
-    x: Floats,
-    y: Floats,
-    ring_of: Cells,
-    starts: Cells,
-    values: Floats,
-    flips: NDArray[np.bool_],
-    out: Floats,
+    x: Floats, y: Floats, ring_of: Cells, starts: Cells, values: Floats, flips: Mask, out: Floats
 ) -> None:
     """Rasterize polygons by scanline fill, with the even-odd rule.
 

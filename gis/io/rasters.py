@@ -38,14 +38,15 @@ def open_raster(path: Path, needs_crs: bool = True) -> Iterator[rasterio.Dataset
 
 
 @contextmanager
-def raster_errors(path: Path) -> Iterator[None]:
+def raster_errors(path: Path | str, kind: str = "raster") -> Iterator[None]:
     """Turn GDAL's errors into one that names the file."""
     try:
         yield
     except RasterioError as error:
+        fix = ", or export it again as a GeoTIFF" * (kind == "raster")
         raise GisError(
-            f"{path}: cannot be read as a raster ({error.__cause__ or error}). "
-            "Check that the file is whole, or export it again as a GeoTIFF."
+            f"{path}: cannot be read as a {kind} ({error.__cause__ or error}). "
+            f"Check that the file is whole{fix}."
         ) from error
 
 
@@ -97,7 +98,7 @@ class PointGrid:
     def __init__(self, dataset: str) -> None:
         self.dataset = dataset
         self._blocks: dict[tuple[int, int], Floats] = {}
-        with self._opened() as source:
+        with raster_errors(dataset, "grid"), _open(dataset) as source:
             self._to_cell, self._shape = ~source.transform, source.shape
             self._crs = source.crs if source.crs and source.crs.is_projected else None
 
@@ -110,27 +111,15 @@ class PointGrid:
         (down, row), (across, column) = divmod(int(row), _BLOCK), divmod(int(column), _BLOCK)
         if (down, across) not in self._blocks:
             window = Window(across * _BLOCK, down * _BLOCK, _BLOCK, _BLOCK)
-            with self._opened() as source:
+            with raster_errors(self.dataset, "grid"), _open(self.dataset) as source:
                 block = source.read(1, window=window, out_dtype="float32", masked=True)
             self._blocks[down, across] = block.filled(math.nan)
         value = float(self._blocks[down, across][row, column])
         return None if math.isnan(value) else value
 
-    @contextmanager
-    def _opened(self) -> Iterator[rasterio.DatasetReader]:
-        try:
-            with _open(self.dataset) as source:
-                yield source
-        except RasterioError as error:
-            raise GisError(
-                f"{self.dataset}: cannot be read as a grid ({error.__cause__ or error}). "
-                "Check that the file is whole."
-            ) from error
-
 
 def _open(path: Path | str) -> rasterio.DatasetReader:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         return rasterio.open(path)
 
 

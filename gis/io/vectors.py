@@ -119,11 +119,9 @@ def choose_layers(
     return found
 
 
-def read_layer(
-    path: Path, layer: str | None, shape: str, suits: Callable[[Sequence[str]], bool] | None = None
-) -> GeoDataFrame:
+def read_layer(path: Path, layer: str | None, shape: str) -> GeoDataFrame:
     """Read all of what `choose_layers` finds."""
-    return read_layers(choose_layers(path, layer, shape, suits), shape)
+    return read_layers(choose_layers(path, layer, shape), shape)
 
 
 def read_layers(layers: Sequence[StoredLayer], shape: str) -> GeoDataFrame:
@@ -204,10 +202,8 @@ def _datasets(path: Path) -> list[str]:
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore"
-            )  # of M values, open rings and more that is repaired here
+        # The warnings are of M values, open rings and more that is repaired here.
+        with warnings.catch_warnings(action="ignore"):
             yield
     except (DataSourceError, DataLayerError, CRSError, OSError, zipfile.BadZipFile) as error:
         raise GisError(

@@ -82,12 +82,11 @@ def _distinct(terrain: Terrain, along: dict[int, float]) -> set[int]:
 
 def _toe(terrain: Terrain, cell: int) -> int:
     """Find the lowest ground a short way upstream, to keep the outlet off the embankment."""
-    grid, counts = terrain.dem.grid, terrain.counts.ravel()
-    offsets, back = terrain.offsets, (np.arange(8) + 4) % 8
-    path = [cell]
-    for _ in range(max(round(_TOE_M / grid.cell_size_m), 1)):
+    directions, offsets, counts, _, _ = terrain.flow
+    path, back = [cell], np.arange(8) ^ 4
+    for _ in range(max(round(_TOE_M / terrain.dem.grid.cell_size_m), 1)):
         around: Cells = path[-1] + offsets
-        feeds = terrain.directions.ravel()[around] == back
+        feeds = directions[around] == back
         above = around[feeds & (counts[around] >= _TOE_SHARE * counts[cell])]
         if not above.size:
             break

@@ -11,7 +11,7 @@ import numpy as np
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, kernel
+from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Flow, kernel
 from gis.grid.footprints import cells_along
 
 
@@ -35,17 +35,9 @@ def paths_to_main(terrain: Terrain, run: Cells) -> tuple[Cells, ...]:
 def intercepted_m2(terrain: Terrain, paths: Sequence[Cells]) -> float:
     """Return the area that drains to any cell of some paths."""
     cells = np.unique(np.concatenate(paths))
-    directions, counts = terrain.directions.ravel(), terrain.counts.ravel()
-    offsets, most = terrain.offsets, int(counts[cells].max())
-    last = [not _drains_to(directions, counts, offsets, at, cells, most) for at in cells.tolist()]
+    most = int(terrain.flow.counts[cells].max())
+    last = [not _drains_to(terrain.flow, at, cells, most) for at in cells.tolist()]
     return float(terrain.drained_m2(cells[last]).sum())
-
-
-def confluence(terrain: Terrain, one: int, other: int) -> int:
-    """Return the first cell that the flow paths from two cells share, or -1."""
-    return _junction(
-        terrain.directions.ravel(), terrain.counts.ravel(), terrain.offsets, one, other
-    )
 
 
 def diverted(terrain: Terrain, paths: Sequence[Cells]) -> Terrain:
@@ -59,16 +51,15 @@ def diverted(terrain: Terrain, paths: Sequence[Cells]) -> Terrain:
 
 
 @kernel
-def _junction(directions: Directions, counts: Counts, offsets: Cells, one: int, other: int) -> int:
-    """Find the lowest common ancestor in the flow tree, or -1, by advancing the smaller stream.
+def confluence(flow: Flow, one: int, other: int) -> int:
+    """Find the first cell that two flow paths share, or -1, by advancing the smaller stream.
 
     Args:
-        directions: D8 direction codes, flat.
-        counts: Flow accumulation in cells, flat.
-        offsets: What each direction adds to a flat index.
+        flow: The routed grids.
         one: A cell.
         other: Another cell.
     """
+    directions, offsets, counts, _, _ = flow
     while one != other:
         if counts[one] > counts[other]:
             one, other = other, one
@@ -79,19 +70,16 @@ def _junction(directions: Directions, counts: Counts, offsets: Cells, one: int, 
 
 
 @kernel
-def _drains_to(
-    directions: Directions, counts: Counts, offsets: Cells, cell: int, others: Cells, most: int
-) -> bool:
+def _drains_to(flow: Flow, cell: int, others: Cells, most: int) -> bool:
     """Walk downstream to find whether a cell drains to any of some others.
 
     Args:
-        directions: D8 direction codes, flat.
-        counts: Flow accumulation in cells, flat.
-        offsets: What each direction adds to a flat index.
+        flow: The routed grids.
         cell: Where the walk starts.
         others: The cells to look for.
         most: The greatest accumulation among them, at which the walk can stop.
     """
+    directions, offsets, counts, _, _ = flow
     while directions[cell] < OUT and counts[cell] < most:
         cell += offsets[directions[cell]]
         for other in others:

@@ -6,19 +6,29 @@ cannot. A lake that the window cuts can change a basin too, since its real outle
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gis.basins.delineate import Basins
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import NODATA, OUT, Cells, Directions, Elevations, Floats, Marks, kernel
+from gis.grid.d8 import (
+    NODATA,
+    OUT,
+    Cells,
+    Directions,
+    Floats,
+    Flow,
+    Marks,
+    Mask,
+    kernel,
+)
 from gis.grid.geodesy import Grid
 from gis.io.mosaic import Window
+from gis.io.mosaic import joined as joined
 
 _MIN_LEVEL_CELLS = 5  # of level ground, from the divide to the edge
 
 
-def on_cut_edge(grid: Grid, cells: Cells) -> NDArray[np.bool_]:
+def on_cut_edge(grid: Grid, cells: Cells) -> Mask:
     """Return whether each cell lies on an edge of the window beyond which the DEM continues."""
     cut = np.zeros(cells.size, dtype=bool)
     places = np.divmod(cells, grid.shape[1])
@@ -39,11 +49,6 @@ def basin_boxes(basins: Basins) -> list[Window]:
     return basins.gather(parts, joined)
 
 
-def joined(one: Window, other: Window) -> Window:
-    """Return the bounding box of two boxes."""
-    return Window(*map(min, one[:2], other[:2]), *map(max, one[2:], other[2:]))
-
-
 def clearance(box: Window, window: Window, whole: Window) -> float:
     """Count the cells between a box and the nearest edge of the window that cuts the DEM."""
     sides = zip(box, window, whole, strict=True)
@@ -55,13 +60,12 @@ def freeboards_m(basins: Basins) -> Floats:
 
     It is infinite for a basin around which all water ends within the window.
     """
-    terrain = basins.terrain
-    grid, offsets = terrain.dem.grid, terrain.offsets
+    terrain, grid = basins.terrain, basins.terrain.dem.grid
     least = np.full(basins.outlets.size, np.inf)
-    rim, owners = _border_cells(terrain.directions.ravel(), offsets, basins.marks, basins.blocks)
+    rim, owners = _border_cells(terrain.flow, basins.marks, basins.blocks)
     rim, owners = np.append(rim, basins.outlets), np.append(owners, np.arange(least.size))
     known = d8.sparse_zeros((terrain.directions.size,), np.int64)
-    exits = _exits(terrain.directions.ravel(), offsets, rim, known)
+    exits = _exits(terrain.directions.ravel(), terrain.offsets, rim, known)
     rise = terrain.filled_m(rim) - terrain.dem.surface_m.ravel()[exits]
     np.minimum.at(least, owners, np.where(on_cut_edge(grid, exits), rise, np.inf))
     return np.array(basins.gather(least.tolist(), min))
@@ -75,25 +79,21 @@ def pond_depth_m(terrain: Terrain) -> float:
 
 def divide_crosses_cut_lake(basins: Basins) -> list[bool]:
     """Return whether each whole basin's divide crosses level ground that runs to the edge."""
-    terrain = basins.terrain
     parts = np.zeros(basins.outlets.size, np.bool_)
-    grids = terrain.directions.ravel(), terrain.offsets, terrain.dem.surface_m.ravel()
-    _parts_on_level(*grids, basins.marks.ravel(), basins.blocks, parts)
+    _parts_on_level(basins.terrain.flow, basins.marks.ravel(), basins.blocks, parts)
     return basins.gather(parts.tolist(), max)
 
 
 @kernel
-def _border_cells(
-    directions: Directions, offsets: Cells, marks: Marks, blocks: Cells
-) -> tuple[Cells, Cells]:
+def _border_cells(flow: Flow, marks: Marks, blocks: Cells) -> tuple[Cells, Cells]:
     """Scan for the cells just outside each part, and return them with that part.
 
     Args:
-        directions: D8 direction codes, flat.
-        offsets: What each direction adds to a flat index.
+        flow: The routed grids.
         marks: Each cell's part plus one, or 0 outside the basins.
         blocks: The top, left, bottom and right of each block to scan.
     """
+    directions, offsets, _, _, _ = flow
     flat, cells, parts = marks.ravel(), [0], [0]
     for block in blocks:
         for row in range(block[0], block[2]):
@@ -129,24 +129,16 @@ def _exits(directions: Directions, offsets: Cells, cells: Cells, known: Cells) -
 
 
 @kernel
-def _parts_on_level(
-    directions: Directions,
-    offsets: Cells,
-    elevations: Elevations,
-    marks: Marks,
-    blocks: Cells,
-    found: NDArray[np.bool_],
-) -> None:
+def _parts_on_level(flow: Flow, marks: Marks, blocks: Cells, found: Mask) -> None:
     """Scan the divides, and walk down from each across level ground to see if it ends at nodata.
 
     Args:
-        directions: D8 direction codes, flat.
-        offsets: What each direction adds to a flat index.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         marks: Each cell's part plus one, or 0 outside the basins.
         blocks: The top, left, bottom and right of each block to scan.
         found: Receives True for each part where it does.
     """
+    directions, offsets, _, elevations, _ = flow
     for at in range(len(blocks)):
         top, left, bottom, right = blocks[at, 0], blocks[at, 1], blocks[at, 2], blocks[at, 3]
         for row in range(top, bottom):

@@ -8,7 +8,7 @@ from shapely import LineString
 
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import OUT, Cells, Directions, Elevations, Floats, kernel
+from gis.grid.d8 import OUT, Cells, Floats, Flow, kernel
 from gis.grid.footprints import cells_between, xy_of
 
 WIDEST_EMBANKMENT_M = 100.0
@@ -49,9 +49,7 @@ def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> 
 
     Those that drain fewer than `least_cells` are left out.
     """
-    grid, surface = terrain.dem.grid, terrain.dem.surface_m.ravel()
-    directions, offsets = terrain.directions.ravel(), terrain.offsets
-    steps_m = d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
+    grid, flow, surface = terrain.dem.grid, terrain.flow, terrain.flow.surface
     came, tried = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
     queue, cuts = np.empty(2 * _MOST_CELLS + 16, np.int64), np.empty((2 * _MOST_CELLS + 16, 2))
     found: dict[int, Embankment] = {}
@@ -61,21 +59,19 @@ def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> 
         depth_m = level - float(surface[start])
         low = level - (1 - _LOW_SHARE) * depth_m
         # A bed that runs into a deeper one has been searched from already.
-        if not (size := _flood(offsets, surface, came, tried, queue, start, low)):
+        if not (size := _flood(flow, came, tried, queue, start, low)):
             continue
         # Water that an outlet diverts over high ground is not ponded: its bed drains another way.
         if terrain.filled_m(queue[[surface[queue[:size]].argmin()]])[0] < level:
             continue
-        spill = _rise_to(directions, offsets, surface, start, level)
+        spill = _rise_to(flow, start, level)
         if terrain.counts.flat[spill] < max(least_cells, terrain.routing.stream_cells):
             continue
         drained = low + _LOW_SHARE * depth_m
-        near, far = _least_cut(
-            directions, offsets, steps_m, surface, came, queue, cuts, size, low, drained
-        )
+        near, far = _least_cut(flow, came, queue, cuts, size, low, drained)
         if near >= 0 and not _is_walled(terrain, cells_between(grid, near, far)):
-            inlet = _toe(offsets, steps_m, surface, near, -np.inf)
-            outlet = _toe(offsets, steps_m, surface, far, float(surface[inlet]))
+            inlet = _toe(flow, near, -np.inf)
+            outlet = _toe(flow, far, float(surface[inlet]))
             area_m2 = float(terrain.drained_m2(spill))
             line = LineString([xy_of(grid, inlet), xy_of(grid, outlet)])
             found.setdefault(inlet, Embankment(line, inlet, outlet, spill, depth_m, area_m2))
@@ -99,7 +95,7 @@ def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int,
     cells, levels = cells[wet], levels[wet]
     seen, flooded = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
     floors = cells.copy()
-    _move_to_floors(terrain.offsets, surface, seen, flooded, queue, floors, levels)
+    _move_to_floors(terrain.flow, seen, flooded, queue, floors, levels)
     cells, levels = np.concatenate([cells, floors]), np.tile(levels, 2)
     depths = levels - surface[cells]
     deep = np.flatnonzero(depths >= max(_LEAST_DEPTH_M, _LEAST_DEPTH_PER_CELL * grid.cell_size_m))
@@ -108,20 +104,11 @@ def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int,
 
 
 @kernel
-def _flood(
-    offsets: Cells,
-    elevations: Elevations,
-    seen: Flags,
-    tried: Flags,
-    queue: Cells,
-    start: int,
-    level: float,
-) -> int:
+def _flood(flow: Flow, seen: Flags, tried: Flags, queue: Cells, start: int, level: float) -> int:
     """Find the connected cells below an elevation, by breadth-first flood fill.
 
     Args:
-        offsets: What each direction adds to a flat index.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         seen: Scratch flags, all 0 before and after.
         tried: Flags the cells of earlier floods, and receives those of this one.
         queue: Receives the cells.
@@ -131,6 +118,7 @@ def _flood(
     Returns:
         The number of cells, or 0 if they run into an earlier flood.
     """
+    _, offsets, _, elevations, _ = flow
     queue[0], seen[start], done, size, is_new = start, 1, 0, 1, True
     while is_new and done < size < _MOST_CELLS:
         for k in range(8):
@@ -147,19 +135,12 @@ def _flood(
 
 @kernel
 def _move_to_floors(
-    offsets: Cells,
-    elevations: Elevations,
-    seen: Flags,
-    flooded: Flags,
-    queue: Cells,
-    cells: Cells,
-    levels: Floats,
+    flow: Flow, seen: Flags, flooded: Flags, queue: Cells, cells: Cells, levels: Floats
 ) -> None:
     """Replace the first of `cells` in each pond by the pond's lowest cell, by flood fill.
 
     Args:
-        offsets: What each direction adds to a flat index.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         seen: Scratch flags, all 0 before and after.
         flooded: Receives a flag for each cell of those ponds.
         queue: Scratch for `_flood`.
@@ -168,25 +149,22 @@ def _move_to_floors(
     """
     for index in range(cells.size):
         if not flooded[cells[index]]:
-            size = _flood(offsets, elevations, seen, flooded, queue, cells[index], levels[index])
+            size = _flood(flow, seen, flooded, queue, cells[index], levels[index])
             for place in range(size):
-                if elevations[queue[place]] < elevations[cells[index]]:
+                if flow.surface[queue[place]] < flow.surface[cells[index]]:
                     cells[index] = queue[place]
 
 
 @kernel
-def _rise_to(
-    directions: Directions, offsets: Cells, elevations: Elevations, cell: int, level: float
-) -> int:
+def _rise_to(flow: Flow, cell: int, level: float) -> int:
     """Walk downstream to the first cell at or above an elevation, or else to the last.
 
     Args:
-        directions: D8 direction codes, flat.
-        offsets: What each direction adds to a flat index.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         cell: Where the walk starts.
         level: The elevation.
     """
+    directions, offsets, _, elevations, _ = flow
     while elevations[cell] < level and directions[cell] < OUT:
         cell += offsets[directions[cell]]
     return cell
@@ -194,24 +172,12 @@ def _rise_to(
 
 @kernel
 def _least_cut(
-    directions: Directions,
-    offsets: Cells,
-    steps_m: Floats,
-    elevations: Elevations,
-    came: Flags,
-    queue: Cells,
-    cuts: Floats,
-    size: int,
-    low: float,
-    drained: float,
+    flow: Flow, came: Flags, queue: Cells, cuts: Floats, size: int, low: float, drained: float
 ) -> tuple[int, int]:
     """Find the smallest cut from a pond's bed to other low ground, by breadth-first search.
 
     Args:
-        directions: D8 direction codes, flat.
-        offsets: What each direction adds to a flat index.
-        steps_m: The length of a step in each direction.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         came: Scratch flags, all 0 before and after.
         queue: Starts with the cells of the bed, and is used up by the search.
         cuts: Scratch: for each place in the queue, the cut's section area and length.
@@ -222,6 +188,7 @@ def _least_cut(
     Returns:
         The cells at the cut's upstream and downstream ends, or -1 for both.
     """
+    _, offsets, _, elevations, steps_m = flow
     for index in range(size):
         came[queue[index]], cuts[index, 0], cuts[index, 1] = _BED, 0.0, 0.0
     index, far, least = -1, -1, np.inf
@@ -231,7 +198,7 @@ def _least_cut(
         if section >= least:
             continue
         if width > 0 and elevations[cell] < low:
-            if elevations[_rise_to(directions, offsets, elevations, cell, drained)] < drained:
+            if elevations[_rise_to(flow, cell, drained)] < drained:
                 far, least = cell, section
                 continue
             width = 0.0  # another pool of the same pond, with its own embankment
@@ -253,16 +220,15 @@ def _least_cut(
 
 
 @kernel
-def _toe(offsets: Cells, steps_m: Floats, elevations: Elevations, cell: int, enough: float) -> int:
+def _toe(flow: Flow, cell: int, enough: float) -> int:
     """Find the toe of an embankment, by a short steepest descent.
 
     Args:
-        offsets: What each direction adds to a flat index.
-        steps_m: The length of a step in each direction.
-        elevations: The routed surface, flat.
+        flow: The routed grids.
         cell: Where the descent starts.
         enough: An elevation at which it may stop before it reaches a pit.
     """
+    _, offsets, _, elevations, steps_m = flow
     length = 0.0
     while length < _TOE_M and elevations[cell] > enough:
         best, steepest = -1, 0.0

@@ -223,7 +223,7 @@ def _split_channels(
     for cell in streams:
         if not SAME_AREA - 1 < counts[cell] / counts[taken.cell] < _SPLIT_RATIO:
             continue
-        junction = confluence(terrain, taken.cell, cell)
+        junction = confluence(terrain.flow, taken.cell, cell)
         if junction in (taken.cell, cell):
             continue
         ways = paths_to_main(terrain, cells_between(grid, taken.cell, cell))

@@ -24,7 +24,8 @@ def test_outlines_of_any_cells_are_valid_and_are_those_of_gdal(seed, share):
     marks[1, 1:4] = 1, 2, 3
     terrain = Terrain(dem, NATIVE, np.empty(0), np.empty(0))
     boxes = np.array([[1, 17, 1, 19]] * 3)
-    basins = Basins(terrain, np.arange(3), marks.astype("int32"), below, np.arange(3), boxes)
+    cells = np.arange(3)
+    basins = Basins(terrain, cells, marks.astype("int32"), below, cells, boxes, cells)
     for outline, inside in zip(
         pixel_outlines(basins), (marks == 1, marks == 2, marks > 0), strict=True
     ):
