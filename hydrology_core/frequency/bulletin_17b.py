@@ -10,14 +10,8 @@ from hydrology_core.errors import (
     require_not_negative,
     require_positive,
 )
+from hydrology_core.frequency import pearson
 from hydrology_core.frequency.curve import FittedPeak, FrequencyCurve, Use
-from hydrology_core.frequency.pearson import (
-    Moments,
-    moments,
-    outlier_factor,
-    skew_mse,
-    synthetic_moments,
-)
 
 MAP_SKEW_MSE = 0.302
 """Of the bulletin's national map of skew."""
@@ -62,17 +56,17 @@ class _Sample:
     def years_above(self) -> float:
         return len(self.largest) + self.weight * len(self.ordinary)
 
-    def moments(self) -> Moments:
+    def moments(self) -> pearson.Moments:
         largest, ordinary = self.largest, self.ordinary
         if len(ordinary) < 3:
             raise HydrologyError("fewer than three gaged peaks lie between the two thresholds")
         weights = [1.0] * len(largest) + [self.weight] * len(ordinary)
-        return moments([math.log10(peak) for peak in largest + ordinary], weights)
+        return pearson.moments([math.log10(peak) for peak in largest + ordinary], weights)
 
     def threshold(self, side: int) -> float:
         """The Grubbs-Beck threshold for high outliers (`side` 1) or low ones (`side` -1)."""
         mean, std, _ = self.moments()
-        return 10 ** (mean + side * outlier_factor(round(self.years_above)) * std)
+        return 10 ** (mean + side * pearson.outlier_factor(round(self.years_above)) * std)
 
 
 def fit_bulletin_17b(
@@ -143,8 +137,8 @@ def fit_bulletin_17b(
     share = 1.0
     if any(peak < low or peak <= gage_base_cfs for peak in sample.gaged):
         _require_majority_above_base(share := sample.years_above / sample.years)
-        station = synthetic_moments(station, share)
-    skew, error = station.skew, skew_mse(station.skew, sample.years)
+        station = pearson.synthetic_moments(station, share)
+    skew, error = station.skew, pearson.skew_mse(station.skew, sample.years)
     if regional_skew is not None:
         require_between(-3, 3, regional_skew=regional_skew)
         skew = (regional_skew_mse * skew + error * regional_skew) / (regional_skew_mse + error)

@@ -86,12 +86,9 @@ class SiteRainfall:
         """Give the steps to `intensity_in_hr`, their working, and the name of the source."""
         source = self._read(tc_min, period)[1]
         steps, working = source.explain(tc_min, period)
-        if working.get("longer_min", 0.0) > _WIDEST_GAP * working.get("shorter_min", 0.0):
-            self._basin.warn(
-                Message(
-                    "rainfall_gap", shorter=working["shorter_min"], longer_min=working["longer_min"]
-                )
-            )
+        shorter, longer = working.get("shorter_min", 0.0), working.get("longer_min", 0.0)
+        if longer > _WIDEST_GAP * shorter:
+            self._basin.warn(Message("rainfall_gap", shorter=shorter, longer_min=longer))
         return steps, working, source.title
 
     def bounds_in(self, duration_min: float, period: float, source: str) -> list[float]:

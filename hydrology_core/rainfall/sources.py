@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal, Protocol, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
@@ -15,34 +15,19 @@ from hydrology_core.rainfall.ddf import RainfallTable, interpolate_depth_in
 
 _INTENSITY = "intensity_in_hr = 60 * rain_in / tc_min"
 _ON_A_ROW = ("rain_in  # from the rainfall table, at a duration of Tc", _INTENSITY)
-_BETWEEN_ROWS = {
-    False: (
-        "rain_in = shorter_in * (longer_in / shorter_in)^(ln(tc_min / shorter_min) / "
-        "ln(longer_min / shorter_min))  # between two rows of the rainfall table",
-        _INTENSITY,
-    ),
-    True: (
-        "rain_in = shorter_in + (longer_in - shorter_in) * (tc_min - shorter_min) / "
-        "(longer_min - shorter_min)  # between two rows of the rainfall table",
-        _INTENSITY,
-    ),
-}
+_IN_LOGS = (
+    "rain_in = shorter_in * (longer_in / shorter_in)^(ln(tc_min / shorter_min) / "
+    "ln(longer_min / shorter_min))  # between two rows of the rainfall table"
+)
+_LINEAR = (
+    "rain_in = shorter_in + (longer_in - shorter_in) * (tc_min - shorter_min) / "
+    "(longer_min - shorter_min)  # between two rows of the rainfall table"
+)
+_BETWEEN_ROWS = {False: (_IN_LOGS, _INTENSITY), True: (_LINEAR, _INTENSITY)}
 _ON_A_CURVE = (
     "intensity_in_hr = curve_a + curve_b * ln(tc_min) + curve_c * ln(tc_min)^2 + "
     "curve_d * ln(tc_min)^3  # the rainfall zone's curve",
 )
-
-
-class Source(Protocol):
-    """Rainfall depths by duration and return period, with the working behind an intensity."""
-
-    @property
-    def title(self) -> str: ...
-
-    def depth_in(self, duration_min: float, period: float) -> float: ...
-
-    def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
-        """The steps from `tc_min` to `intensity_in_hr`, and their working."""
 
 
 @dataclass(frozen=True)
@@ -87,11 +72,9 @@ class ManualTable(Model):
 
     @cached_property
     def table(self) -> RainfallTable:
+        rows = self.depths_in.items()
         return RainfallTable(
-            {
-                period: dict(zip(self.durations_min, depths, strict=True))
-                for period, depths in self.depths_in.items()
-            }
+            {p: dict(zip(self.durations_min, row, strict=True)) for p, row in rows}
         )
 
 
@@ -128,19 +111,20 @@ class ZoneSource:
         return _ON_A_CURVE, working | {"intensity_in_hr": intensity}
 
     def _intensity_in_hr(self, tc_min: float, period: float) -> float:
-        zones, curves = self.zones, self.zones.curves[self.zone]
+        curves = self.zones.curves[self.zone]
+        least, most = self.zones.shortest_min, self.zones.longest_min
         if period not in curves:
             raise MissingInputError(Message("needs_zone_period", periods=tuple(curves)))
-        if not zones.shortest_min <= tc_min <= zones.longest_min:
+        if not least <= tc_min <= most:
             raise MissingInputError(
-                Message(
-                    "needs_zone_duration",
-                    shortest=zones.shortest_min,
-                    longest_min=zones.longest_min,
-                )
+                Message("needs_zone_duration", shortest=least, longest_min=most)
             )
         (a, b, c, d), x = curves[period], math.log(tc_min)
         return a + b * x + c * x**2 + d * x**3
+
+
+Source = TableSource | ZoneSource
+"""Depths by duration and return period. `explain` gives the steps from Tc to an intensity."""
 
 
 class RainfallRules(Model):

@@ -97,8 +97,8 @@ def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:
         The composite value, not rounded.
 
     Raises:
-        HydrologyError: The series differ in length, an area is negative, or the total is not above
-            0.
+        HydrologyError: The series differ in length, a value is not finite, an area is negative, or
+            the total area is not above 0.
 
     Examples:
         >>> area_weighted([70, 80, 74], [75, 100, 75])  # TR-55 example 2-2
@@ -106,6 +106,10 @@ def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:
     """
     if len(values) != len(areas):
         raise HydrologyError(f"there are {len(values)} values but {len(areas)} areas")
+    if not all(map(math.isfinite, values)):
+        raise HydrologyError(
+            "each value must be a finite number; leave out a subarea that has none"
+        )
     total = sum(areas)
     require_positive(total_area=total)
     require_not_negative(area=min(areas))

@@ -64,12 +64,8 @@ class CoverClass(Model):
 
     def filled_from(self, other: "CoverClass") -> "CoverClass":
         """Copy this class, taking the values that it lacks from another."""
-        taken = {
-            key: value
-            for key, value in other
-            if getattr(self, key) is None and not (key in C_KEYS and self.has_c)
-        }
-        return self.model_copy(update=taken)
+        lacking = {key for key, value in self if value is None} - set(C_KEYS if self.has_c else ())
+        return self.model_copy(update={key: getattr(other, key) for key in lacking})
 
     def coefficient(self, soil_group: str | None, slope_pct: float | None) -> float | None:
         """Look up C for a soil group and a slope.
@@ -99,15 +95,6 @@ class CoverClass(Model):
         if soil_group is None:
             return self.cn_a if len(set(by_group.values())) == 1 else None
         return by_group[soil_group]
-
-
-def resolved_soil_group(soil_group: str | None, drained: bool) -> str | None:
-    """Resolve a dual soil group: to its first letter when drained, and to D when not.
-
-    >>> resolved_soil_group("B/D", drained=True), resolved_soil_group("B/D", drained=False)
-    ('B', 'D')
-    """
-    return soil_group[0 if drained else -1] if soil_group else None
 
 
 @dataclass(frozen=True)
@@ -144,26 +131,22 @@ def look_up(
     slope_pct: float | None = None,
     unconnected_pct: float | None = None,
 ) -> Patch:
-    """Look up the runoff values of an area that has one land cover and one soil."""
+    """Look up the runoff values of an area that has one land cover and one soil.
+
+    A dual soil group acts as its first letter when drained, and as D when not.
+
+    >>> [look_up({}, None, "B/D", 1.0, drained).soil_group for drained in (True, False)]
+    ['B', 'D']
+    """
     found = classes.get(cover) if cover else None
     row = found or CoverClass()
-    group = resolved_soil_group(soil, drained)
+    group = soil[0 if drained else -1] if soil else None
     number = row.curve_number(group)
     if number and unconnected_pct and row.impervious_pct:
         number = with_unconnected(number, row.impervious_pct, unconnected_pct)
-    return Patch(
-        cover=cover,
-        cover_name=(row.name or cover) if found else None,
-        soil=soil,
-        soil_group=group,
-        area_ac=area_ac,
-        curve_number=number,
-        runoff_c=row.coefficient(group, slope_pct),
-        impervious_pct=row.impervious_pct,
-        storage_pct=row.storage_pct,
-        lake_pct=row.lake_pct,
-        urban_pct=row.urban_pct,
-    )
+    name, c = (row.name or cover) if found else None, row.coefficient(group, slope_pct)
+    percents = row.impervious_pct, row.storage_pct, row.lake_pct, row.urban_pct
+    return Patch(cover, name, soil, group, area_ac, number, c, *percents)
 
 
 def composite(patches: Sequence[Patch], name: str) -> tuple[float | None, float]:

@@ -57,6 +57,7 @@ class FlowPathTimer:
         self._surveyed = surveyed
         self._method = str(basin.values.get("tc_method", ""))
         self._warnings: list[Message] = []
+        self._warn = self._warnings.append
 
     @property
     def has_segments(self) -> bool:
@@ -118,24 +119,20 @@ class FlowPathTimer:
             raise MissingInputError(Message("needs_tc", other="the flow path's segments"))
         reaches = self._surveyed or self._measured()
         sheet_ft = sum(reach.length_ft for reach in reaches if reach.kind == "sheet")
-        if sheet_ft > self._rules.sheet_length_max_ft:
-            self._warnings.append(
-                Message(
-                    "long_sheet_flow", length_ft=sheet_ft, most_ft=self._rules.sheet_length_max_ft
-                )
-            )
+        if sheet_ft > (most_ft := self._rules.sheet_length_max_ft):
+            self._warn(Message("long_sheet_flow", length_ft=sheet_ft, most_ft=most_ft))
         for reach in reaches:
             if reach.kind in _RANGES:
                 values = {**self._basin.values, **reach.values, "length_ft": reach.length_ft}
                 for clause in breaches(_RANGES[reach.kind], values):
-                    self._warnings.append(
+                    self._warn(
                         Message("tc_out_of_range", formula=_TITLES[reach.kind], breach=clause)
                     )
         timed_ft = sum(reach.length_ft for reach in reaches)
         whole_ft = self._basin.optional("flow_length_ft")
         if whole_ft and abs(timed_ft / whole_ft - 1) > (0.25 if self._surveyed else 0.01):
             fix = "the whole flow path" if self._surveyed else Message("segment_lengths")
-            self._warnings.append(
+            self._warn(
                 Message("segments_miss_length", timed_ft=timed_ft, whole_ft=whole_ft, fix=fix)
             )
         return reaches
@@ -182,7 +179,7 @@ class FlowPathTimer:
             elif reach.kind == "channel" and basin.origins["channel_n"] is Origin.ASSUMED:
                 assumed.append("a natural channel")
         if assumed:
-            self._warnings.append(
+            self._warn(
                 Message("rural_tc_assumed", impervious_pct=impervious, assumed=tuple(assumed))
             )
 
@@ -194,22 +191,20 @@ class FlowPathTimer:
         name, least = f"{kind}_slope_ft_ft", self._rules.slope_min_ft_ft
         slope = self._basin.number(name)
         if slope >= 1 and self._basin.is_given(name):
-            self._warnings.append(Message("slope_may_be_percent", name=name, slope=slope))
+            self._warn(Message("slope_may_be_percent", name=name, slope=slope))
         if slope >= least or (slope > 0 and self._basin.is_given(name)):
             return slope
         whole = self._basin.optional("flow_path_slope_ft_ft") or 0.0
         stand_in = "the whole flow path's slope" if whole > least else "the least slope allowed"
         part = f"{kind} segment" if kind in KINDS else "flow path"
         used = {"stand_in": stand_in, "used": max(whole, least)}
-        self._warnings.append(
-            Message("level_segment", part=part, slope_ft_ft=slope, name=name, **used)
-        )
+        self._warn(Message("level_segment", part=part, slope_ft_ft=slope, name=name, **used))
         return max(whole, least)
 
     def _sheet_n(self) -> float:
         n = self._basin.assume("sheet_n", self._rules.sheet_n)
         if self._basin.origins["sheet_n"] is Origin.ASSUMED:
-            self._warnings.append(Message("sheet_n_assumed", n=n))
+            self._warn(Message("sheet_n_assumed", n=n))
         return n
 
     def _channel(self, length: float) -> Reach:

@@ -230,13 +230,10 @@ def _kirpich(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         surroundings = basin.values.get("surroundings")
         if surroundings != "urban":
             divisor = 0.6 if surroundings == "rural" and reach.slope < _FLAT else 0.8
-    return reach.segment(
-        "kirpich",
-        "Kirpich's equation",
-        travel_time.kirpich_time_min(reach.length_ft, reach.slope) * factor / divisor,
-        {"surface_factor": factor, "flat_divisor": divisor},
-        "time_min = 0.0078 * length_ft^0.77 / slope_ft_ft^0.385 * surface_factor / flat_divisor",
-    )
+    time = travel_time.kirpich_time_min(reach.length_ft, reach.slope) * factor / divisor
+    step = "time_min = 0.0078 * length_ft^0.77 / slope_ft_ft^0.385 * surface_factor / flat_divisor"
+    working = {"surface_factor": factor, "flat_divisor": divisor}
+    return reach.segment("kirpich", "Kirpich's equation", time, working, step)
 
 
 def _lag(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
