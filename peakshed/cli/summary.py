@@ -28,6 +28,7 @@ _BASIN_COLUMNS = {
     "impervious_pct": "Imperv.",
     "tc_min": "Tc",
 }
+_DECIMALS = {"runoff_c": 2, "impervious_pct": 1, "peak_stage_ft": 2, "freeboard_ft": 2}
 _CHANGES = ("curve_number_change", "tc_change_min", "peak_change_pct")
 _OF_PONDS = {
     "inflow_peak_cfs": "Inflow",
@@ -87,11 +88,8 @@ def _basins_table(outlets: list[Outlet], units: Units) -> Table:
         heading = f"{_BASIN_COLUMNS[name]}\n{unit_symbol(name, units)}".strip()
         table.add_column(heading, justify="right", no_wrap=True)
     for outlet in outlets:
-        cells = [
-            _figure(outlet.basin.optional(name), name, units)
-            + "*" * (name in outlet.basin.replaced)
-            for name in names
-        ]
+        basin = outlet.basin
+        cells = [_figure(basin.optional(n), n, units) + "*" * (n in basin.replaced) for n in names]
         table.add_row(_label(outlet), *cells)
     if any(name in outlet.basin.replaced for outlet in outlets for name in names):
         table.caption = "* overridden"
@@ -117,9 +115,12 @@ def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> T
 
 
 def _figure(value: float | None, name: str, units: Units) -> str:
-    if value is not None and name in ("runoff_c", "impervious_pct"):
-        return f"{value:.{2 if name == 'runoff_c' else 1}f}"
-    return figures(value and value * in_units(name, units)[1])
+    value = value and value * in_units(name, units)[1]
+    return (
+        figures(value)
+        if value is None or name not in _DECIMALS
+        else f"{value:,.{_DECIMALS[name]}f}"
+    )
 
 
 def _label(outlet: Outlet) -> Text:
@@ -160,9 +161,8 @@ def _changes(run: Run) -> Table:
         }
         for row in change_rows(outlet) if table.row_count < _MOST_ROWS else ():
             if "method" in row:
-                groups[row["scenario"], titles[row["method"], row["equation"]]][
-                    row["return_period_yr"]
-                ] = row
+                method = titles[row["method"], row["equation"]]
+                groups[row["scenario"], method][row["return_period_yr"]] = row
         for (scenario, method), rows in groups.items():
             if not any(row.get(name) for row in rows.values() for name in _CHANGES):
                 continue
@@ -173,7 +173,9 @@ def _changes(run: Run) -> Table:
             for index, (label, prefix, peak) in enumerate(lines):
                 basin = [figures(first[prefix + name]) for name in ("curve_number", "tc_min")]
                 cells = ["", ""] if index == 2 else basin
-                cells += [_cell(rows.get(period, {}), peak, units) for period in periods]
+                cells += [
+                    _figure(rows.get(period, {}).get(peak), peak, units) for period in periods
+                ]
                 names = ("", "") if index else (outlet.id, method)
                 table.add_row(*map(plain, (*names, label)), *cells)
     table.caption = "These show the change. They need not be the recommended flows."
@@ -186,14 +188,7 @@ def _ponds(run: Run) -> Table:
     table = new_table("Outlet", "Scenario", numbers=("Storm", *headings))
     cases = (case for outlet in run.outlets for case in (outlet, *outlet.scenarios.values()))
     for row in [case.routing[-1] for case in cases if case.pond and case.routing][:_MOST_ROWS]:
-        cells = [_cell(row, name, units) for name in _OF_PONDS]
+        cells = [_figure(row.get(name), name, units) for name in _OF_PONDS]
         storm = f"{row['return_period_yr']:g}-yr"
         table.add_row(plain(row["outlet_id"]), plain(row["scenario"]), storm, *cells)
     return table
-
-
-def _cell(row: Mapping[str, float], name: str, units: Units) -> str:
-    if name not in row:
-        return "-"
-    value = row[name] * in_units(name, units)[1]
-    return f"{value:,.2f}" if name in ("peak_stage_ft", "freeboard_ft") else figures(value)

@@ -16,7 +16,7 @@ HALF_WIDTH = 246.0
 TEXT_SIZE = 7.5
 INK, QUIET, RULE, WHITE, ACCENT = "#1b1f24", "#59616b", "#d3d7dc", "#ffffff", "#173f6b"
 
-_KEY_LINE, _KEY_ROW = 20.0, 12.0
+_KEY_LINE, _KEY_ROW, _GAP = 20.0, 12.0, 5.0
 _CORNERS = {"circle": (16, 0.0), "square": (4, 45.0), "diamond": (4, 0.0), "triangle": (3, 0.0)}
 _CORNERS |= {"wedge": (3, 180.0), "pentagon": (5, 0.0)}
 
@@ -73,8 +73,11 @@ class Key(NamedTuple):
 
 @dataclass
 class Drawing:
+    """`frame` is the left, top, right and bottom of the map or the plot, where labels may go."""
+
     width: float
     height: float
+    frame: tuple[float, float, float, float]
     items: list[Lines | Label | Picture] = field(default_factory=list)
     _taken: list[tuple[float, float, float, float]] = field(default_factory=list)
     _inked: list[Points] = field(default_factory=list)
@@ -111,26 +114,30 @@ class Drawing:
                 along = distances_along(line)
                 self._inked.append(points_at(np.arange(0, along[-1], 2.0), along, line))
 
-    def label_near(self, label: Label, within: Sequence[float], gap: float = 5.0) -> None:
+    def label_near(self, label: Label) -> None:
         """Put a label on the clearest free side of its point. With none, it is left out."""
         half = np.array([text_width(label.text, label.size), label.size]) / 2
         sides = np.array([(1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1)])
-        middles = sides * half + sides / np.hypot(*sides.T)[:, None] * gap + (label.x, label.y)
+        middles = sides * half + sides / np.hypot(*sides.T)[:, None] * _GAP + (label.x, label.y)
         inked = np.vstack([np.empty((0, 2)), *self._inked])
-        inked = inked[(np.abs(inked - (label.x, label.y)) < 2 * half + gap + 1).all(axis=1)]
+        inked = inked[(np.abs(inked - (label.x, label.y)) < 2 * half + _GAP + 1).all(axis=1)]
         crossings = (np.abs(inked - middles[:, None]) < half + 1).all(axis=2).sum(axis=1)
         # In line with its point, a label is least likely to be taken for a neighbour's.
         costs = crossings + 7 * np.abs(sides.prod(axis=1))
         for middle in middles[np.argsort(costs, kind="stable")]:
             low, high = middle - half, middle + half
-            if all(low > within[:2]) and all(high < within[2:]) and self.reserve(*low, *high):
+            if (
+                all(low > self.frame[:2])
+                and all(high < self.frame[2:])
+                and self.reserve(*low, *high)
+            ):
                 x, y = middle.tolist()
                 self.items.append(label._replace(x=x, y=y + 0.35 * label.size, anchor="middle"))
                 return
 
-    def legend(self, keys: Sequence[Key], left: float = 0.0, right: float | None = None) -> None:
+    def legend(self, keys: Sequence[Key]) -> None:
         """Add rows of keys below all else, which makes the drawing taller."""
-        x, right = math.inf, right or self.width
+        x, left, right = math.inf, self.frame[0], self.width
         for key in keys:
             sample = _KEY_LINE if key.pen else 8.0
             text = shortened(key.text, right - left - sample - 4)
@@ -171,16 +178,16 @@ def _share(letter: str) -> float:
     return 0.58 if letter.isascii() and not letter.isupper() else 0.73
 
 
-def shortened(text: str, room: float, size: float = TEXT_SIZE) -> str:
+def shortened(text: str, room: float) -> str:
     """Text cut to fit, with an ellipsis.
 
     >>> shortened("Developed, medium intensity", 60)
     'Developed, m…'
     """
-    if text_width(text, size) <= room:
+    if text_width(text) <= room:
         return text
-    text = text[: int(room / size / 0.33)]
-    while text and text_width(text + "…", size) > room:
+    text = text[: int(room / TEXT_SIZE / 0.33)]
+    while text and text_width(text + "…") > room:
         text = text[:-1]
     return text.rstrip() + "…"
 

@@ -1,6 +1,7 @@
 """How a named value is labelled, rounded and converted."""
 
 import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,6 +12,11 @@ from peakshed.model.columns.units import printed_unit, without_unit
 from peakshed.report.blocks import Number, Span
 
 NONE = "\N{EN DASH}"
+_MOST_ACROSS = 8
+# The values that are one of a few ids, and the ids that do not read as words.
+_CHOSEN = ("reach_method", "tc_method", "kirpich_surface", "facility", "road_class")
+_CHOICES = {"tr55": "TR-55", "faa": "FAA", "nrcs_lag": "NRCS lag", "kerby": "Kerby"}
+_CHOICES |= {"kirpich": "Kirpich", "muskingum": "Muskingum", "muskingum_cunge": "Muskingum-Cunge"}
 _FLOWS = ("_cfs", "_ac_ft")
 
 
@@ -64,6 +70,22 @@ def years(period: float) -> str:
     return f"{period:g}-yr"
 
 
+def grouped(periods: Sequence[float]) -> list[Sequence[float]]:
+    """Return periods, in as many tables as it takes to fit the page."""
+    size = math.ceil(len(periods) / math.ceil(len(periods) / _MOST_ACROSS)) if periods else 1
+    return [periods[start : start + size] for start in range(0, len(periods), size)]
+
+
+def storms(periods: Collection[float]) -> str:
+    """Name the storms of some return periods.
+
+    >>> storms([2]), storms([10, 2, 5])
+    ('the 2-year storm', 'the 2, 5 and 10-year storms')
+    """
+    *some, last = (f"{period:g}" for period in sorted(periods))
+    return f"the {', '.join(some)} and {last}-year storms" if some else f"the {last}-year storm"
+
+
 @dataclass(frozen=True)
 class ReportUnits:
     """Writes values, which are stored in US units, in the report's units."""
@@ -79,8 +101,10 @@ class ReportUnits:
     def number(self, name: str, value: Any, digits: int = 3) -> str:
         if value is None:
             return NONE
-        if isinstance(value, bool | str):
-            return value if isinstance(value, str) else "yes" if value else "no"
+        if isinstance(value, str):
+            return _CHOICES.get(value, value.replace("_", " ")) if name in _CHOSEN else value
+        if isinstance(value, bool):
+            return "yes" if value else "no"
         value *= self.factor(name)
         if name.endswith(("_lon", "_lat", "_x", "_y")) and name != "reach_x":
             return fixed(value, 5 if abs(value) <= 360 else 1, grouped=False)

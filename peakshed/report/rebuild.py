@@ -35,7 +35,7 @@ def write_report(
         out: Another folder for the report. Without it, the one in `results_dir` is replaced.
         progress: Called with the fraction done and a message. It may raise to cancel.
         **settings: `title`, `project`, `location`, `designer`, `checker`, `date` and `units`, in
-            outlet of the run's.
+            place of the run's.
 
     Raises:
         InputError: The results cannot be read, or have no such outlet.

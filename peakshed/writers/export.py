@@ -21,9 +21,8 @@ def exportable(networks: Sequence[Network], notices: list[Message]) -> list[Netw
     for network in networks:
         nodes = [part.node for part in network.parts]
         gaps = {node.id: lack for node in nodes if (lack := node.needs or node.reach_needs)}
-        if gaps:
-            left_out |= gaps
-        else:
+        left_out |= gaps
+        if not gaps:
             kept.append(network)
     if left_out:
         name, lack = next(iter(left_out.items()))
@@ -77,6 +76,11 @@ class Model:
         """How far apart to draw the elements of one outlet, in the map's unit."""
         spans = [max(axis) - min(axis) for axis in zip(*self.places.values(), strict=True)]
         return max(spans) / 10 / len(self.places) or _SPACING / 10
+
+    def place(self, outlet_id: str, apart: int) -> tuple[str, str]:
+        """Where to draw an element that is some steps `apart` from its outlet."""
+        x, y = self.places[outlet_id]
+        return f"{x + apart * self.nudge:.10g}", f"{y:.10g}"
 
     def number(self, value: float, suffix: str = "") -> str:
         """A value in US units, which `suffix` names as a column's would, in the model's units."""

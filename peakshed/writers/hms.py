@@ -154,8 +154,7 @@ def _route(model: Model, part: Subbasin, reach: Reach) -> Keys:
 
 
 def _canvas(model: Model, outlet_id: str, apart: int) -> dict[str, str]:
-    x, y = model.places[outlet_id]
-    return {"Canvas X": f"{x + apart * model.nudge:.10g}", "Canvas Y": f"{y:.10g}"}
+    return dict(zip(("Canvas X", "Canvas Y"), model.place(outlet_id, apart), strict=True))
 
 
 def _block(kind: str, name: str, *groups: Keys) -> str:

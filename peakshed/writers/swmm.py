@@ -205,8 +205,7 @@ class _InputFile:
             self._row("CURVES", name, *[kind] * (index == 0), *point)
 
     def _place(self, name: str, node: Node, apart: int) -> None:
-        x, y = self._model.places[node.id]
-        self._row("COORDINATES", name, f"{x + apart * self._model.nudge:.10g}", f"{y:.10g}")
+        self._row("COORDINATES", name, *self._model.place(node.id, apart))
 
     def _row(self, section: str, *cells: str) -> None:
         self.sections[section].append(" ".join(cells))

@@ -34,6 +34,7 @@ _LEFT, _TOP, _BELOW = 46.0, 6.0, 28.0
 _GRID = Pen("#e1e4e8", 0.4)
 _COLORS = (ACCENT, "#b3541e", "#2d7a4d", "#7a4a9c", "#8a6d00", "#1f7f95", "#a23a5b")
 _DASHES: tuple[tuple[float, ...], ...] = ((), (5, 2), (1.5, 1.5), (6, 2, 1.5, 2), (3, 3))
+_FLOWS = {"": "Longest flow path", "shallow": "Shallow concentrated flow", "basin": "Whole basin"}
 _SHAPES = ("circle", "square", "triangle", "diamond", "wedge", "pentagon")
 
 
@@ -49,8 +50,8 @@ class Axes:
     """A framed grid. The first and last tick of each axis are its ends."""
 
     def __init__(self, height: float, x: Ticks, y: Ticks, x_title: str, y_title: str) -> None:
-        self.drawing = drawing = Drawing(WIDTH, height)
         self.box = left, top, right, bottom = _LEFT, _TOP, WIDTH - 12, height - _BELOW
+        self.drawing = drawing = Drawing(WIDTH, height, self.box)
         self._low, high = np.array([x[0][0], y[0][0]]), np.array([x[-1][0], y[-1][0]])
         self._scale = np.array([right - left, top - bottom]) / (high - self._low)
         across = self.place([tick for tick, _ in x], self._low[1])[:, 0].tolist()
@@ -78,12 +79,13 @@ def segment_pen(kind: str) -> Pen:
     return Pen("#d0342c", 1.9, dashes.get(kind, (6, 1.5, 1.5, 1.5)), cased=True)
 
 
+def flow_name(kind: str) -> str:
+    return _FLOWS.get(kind, f"{kind.replace('_', ' ').capitalize()} flow")
+
+
 def segment_keys(stretches: Sequence[Stretch]) -> list[Key]:
-    names = {"": "Longest flow path", "shallow": "Shallow concentrated flow"}
-    return [
-        Key(names.get(kind, f"{kind.replace('_', ' ').capitalize()} flow"), segment_pen(kind))
-        for kind in dict.fromkeys(stretch.kind for stretch in stretches)
-    ]
+    kinds = dict.fromkeys(stretch.kind for stretch in stretches)
+    return [Key(flow_name(kind), segment_pen(kind)) for kind in kinds]
 
 
 def letter(index: int) -> str:
@@ -92,11 +94,7 @@ def letter(index: int) -> str:
 
 
 def draw_segments(
-    drawing: Drawing,
-    points: Points,
-    shares: Points,
-    stretches: Sequence[Stretch],
-    within: Sequence[float],
+    drawing: Drawing, points: Points, shares: Points, stretches: Sequence[Stretch]
 ) -> None:
     """Draw a flow path by segments. `shares` is each point's share of it, from the divide."""
     for kind, start, end in stretches:
@@ -108,7 +106,7 @@ def draw_segments(
     drawing.avoid([breaks], 2)
     if stretches[0].kind:
         for index, (x, y) in enumerate(breaks.tolist()):
-            drawing.label_near(Label(x, y, letter(index), size=8, bold=True, halo=True), within)
+            drawing.label_near(Label(x, y, letter(index), size=8, bold=True, halo=True))
 
 
 def profile_chart(profile: Points, stretches: Sequence[Stretch], units: ReportUnits) -> Drawing:
@@ -135,10 +133,10 @@ def profile_chart(profile: Points, stretches: Sequence[Stretch], units: ReportUn
         drawing.items.append(Label(middle, top, text, "middle", halo=True))
     drawing.avoid([marks])
     drawing.avoid([marks], 3.5)
-    draw_segments(drawing, ground[::-1], 1 - distances[::-1] / length, stretches, axes.box)
+    draw_segments(drawing, ground[::-1], 1 - distances[::-1] / length, stretches)
     drawing.lines([marks], chord)
     drawing.markers(marks, "diamond", mark, 2.6)
-    drawing.legend([*segment_keys(stretches), Key("10-85 slope", chord, ("diamond", mark))], _LEFT)
+    drawing.legend([*segment_keys(stretches), Key("10-85 slope", chord, ("diamond", mark))])
     return drawing
 
 
@@ -179,7 +177,7 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
             drawing.markers(place(own), shape, marker, 2.4)
         marker = Pen(color, 0.7, fill=color if series.in_range else WHITE)
         keys.append(Key(series.title, pen, (shape, marker)))
-    drawing.legend([*keys[::-1], *([Key("Error band", lead)] if lead else [])], _LEFT)
+    drawing.legend([*keys[::-1], *([Key("Error band", lead)] if lead else [])])
     return drawing
 
 
@@ -201,7 +199,7 @@ def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], units: Report
         pen = Pen(_COLORS[index % len(_COLORS)], 1.2, _DASHES[index % len(_DASHES)])
         axes.drawing.lines([axes.place(seen, np.interp(seen, times, flows))], pen)
         keys.append(Key(name, pen))
-    axes.drawing.legend(keys, _LEFT)
+    axes.drawing.legend(keys)
     return axes.drawing
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -38,7 +38,8 @@ class Pages:
             lstrip_blocks=True,
             undefined=jinja2.StrictUndefined,
         )
-        self._templates.filters |= {"text": self._text, "cells": self._cells, "svg": _svg}
+        self._templates.filters |= {"cells": self._cells, "svg": _svg}
+        self._templates.filters["text"] = lambda text: _as_markup(self._inline(text))
 
     def section(self, section: Section) -> Markup:
         return _as_markup(self._templates.get_template("section.html").render(section=section))
@@ -48,16 +49,11 @@ class Pages:
         page = self._templates.get_template("page.html")
         path.write_bytes(page.render(margins=self._margins, body=body, menu=menu).encode())
 
-    def _text(self, text: Text) -> Markup:
-        return _as_markup(self._inline(text))
-
     def _cells(self, cells: Sequence[Text], aligns: str, tag: str = "td") -> Markup:
         """A row's cells. There are too many for a loop in the template, which is far slower."""
         pairs = zip(aligns, map(self._inline, cells), strict=True)
-        return _as_markup(
-            "".join([f'<{tag} class="{align}">{cell}</{tag}>' for align, cell in pairs])
-        )
-
+        marked = [f'<{tag} class="{align}">{cell}</{tag}>' for align, cell in pairs]
+        return _as_markup("".join(marked))
     def _inline(self, text: Text) -> str:
         if isinstance(text, str):
             return _styled(text, "")
@@ -81,15 +77,9 @@ def _styled(words: str, style: str) -> str:
 
 def _svg(drawing: Drawing, description: str) -> Markup:
     size, name = f"0 0 {drawing.width:g} {drawing.height:g}", escape(printable(description))
-    items = "".join(map(_element, drawing.items))
+    items = "".join([_ELEMENTS[type(item)](item) for item in drawing.items])
     half = ' class="half"' * (drawing.width < WIDTH)
     return _as_markup(f'<svg{half} viewBox="{size}" role="img" aria-label="{name}">{items}</svg>')
-
-
-def _element(item: Lines | Label | Picture) -> str:
-    if isinstance(item, Lines):
-        return _lines(item)
-    return _label(item) if isinstance(item, Label) else _picture(item)
 
 
 def _lines(lines: Lines) -> str:
@@ -124,3 +114,6 @@ def _picture(picture: Picture) -> str:
     box = 'x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"'.format(*picture[:4])
     source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
     return f'<image {box} preserveAspectRatio="none" href="{source}"/>'
+
+
+_ELEMENTS: dict[type, Callable[..., str]] = {Lines: _lines, Label: _label, Picture: _picture}

@@ -38,7 +38,7 @@ class Pdf:
         self._canvas.setSubject("Hydrologic calculations")
         self._starts: dict[str, int] = {}
         self._cited: dict[str, Face] = {}
-        self._faces: dict[Face, str] = {}
+        self._choose = cache(self._face_operators)
         self._pages = 0
 
     def add(self, section: Section) -> None:
@@ -106,14 +106,12 @@ class Pdf:
                 x += run.width
         self._canvas.addLiteral("\n".join(["BT", *operators, "ET"]))
 
-    def _choose(self, face: Face) -> str:
+    def _face_operators(self, face: Face) -> str:
         """The operators that set a font and a colour."""
-        if face not in self._faces:
-            text = self._canvas.beginText()
-            text.setFont(face.font, face.size)
-            [font] = re.findall(r"/\w+ [\d.]+ Tf", text.getCode())
-            self._faces[face] = f"{font} {_rgb(face.color)} rg"
-        return self._faces[face]
+        text = self._canvas.beginText()
+        text.setFont(face.font, face.size)
+        [font] = re.findall(r"/\w+ [\d.]+ Tf", text.getCode())
+        return f"{font} {_rgb(face.color)} rg"
 
     def _form(self, name: str, x: float, y: float) -> None:
         self._canvas.addLiteral(f"q 1 0 0 1 {x:.2f} {_PAGE[1] - y:.2f} cm")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ class Workbook:
         title = plain(margins.title)[:255]
         self._book.set_properties({"title": title, "comments": margins.software})
         self._sheets: dict[str, _Sheet] = {}
-        self._formats: dict[tuple[str, str], Any] = {}
+        self._format = cache(self._new_format)
 
     def add(self, section: Section) -> None:
         for heading, table in section.tables():
@@ -88,10 +89,8 @@ class Workbook:
             sheet.widths[column] = max(width, sheet.widths.get(column, 0))
         sheet.row += 1
 
-    def _format(self, kind: str, shown: str) -> Any:
-        if (kind, shown) not in self._formats:
-            style = {"num_format": shown, "valign": "top", "text_wrap": kind != "band"}
-            style |= {"bold": kind in ("heading", "band", "total")}
-            style |= {"bg_color": "#EEF1F5", "bottom": 1} if kind == "heading" else {}
-            self._formats[kind, shown] = self._book.add_format(style)
-        return self._formats[kind, shown]
+    def _new_format(self, kind: str, shown: str) -> Any:
+        style = {"num_format": shown, "valign": "top", "text_wrap": kind != "band"}
+        style |= {"bold": kind in ("heading", "band", "total")}
+        style |= {"bg_color": "#EEF1F5", "bottom": 1} if kind == "heading" else {}
+        return self._book.add_format(style)

@@ -1,7 +1,7 @@
 """An outlet's recommended flows, why they are, and the other methods beside them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from hydrology_core.model.basin import EXISTING
 from peakshed.model.document import Peak
@@ -18,9 +18,8 @@ from peakshed.report.blocks import (
     with_lead,
 )
 from peakshed.report.figures.charts import frequency_chart
-from peakshed.report.quantities import NONE, bracketed, flow, years
+from peakshed.report.quantities import NONE, bracketed, flow, grouped, storms, years
 from peakshed.report.results import OutletResults, Series
-from peakshed.report.sections.periods import grouped, storms
 
 
 def recommendation(outlet: OutletResults) -> Iterator[Block]:
@@ -80,6 +79,26 @@ def comparison(outlet: OutletResults) -> Iterator[Block]:
         if banded:
             bands = "Bars are the published error bands, set a little apart."
         yield Figure(chart, f"Flood frequency. Hollow marks are outside a method's limits. {bands}")
+
+
+def quantity_tables(
+    outlet: OutletResults,
+    sheet: str,
+    lines: Sequence[tuple[Text, str, Mapping[float, object]]],
+    is_working: bool = False,
+) -> Iterator[Table]:
+    """Tables with a row for each of `lines`: its label, its name and its value in each storm.
+
+    A method's working has a digit more, and its peak in bold.
+    """
+    units, first = outlet.units, "In each storm" if is_working else "Quantity"
+    for periods in grouped(outlet.periods) if lines else []:
+        table = Table(sheet, [first, "Unit", *map(years, periods)], "wl")
+        for words, name, values in lines:
+            cells = [units.number(name, values.get(period), 3 + is_working) for period in periods]
+            is_total = is_working and name == "peak_cfs"
+            table.rows.append(Row([words, units.unit(name), *cells], "total" if is_total else ""))
+        yield table
 
 
 def standing(series: Series) -> str:

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from peakshed.model.document import Peak, Procedure, SegmentEntry
 from peakshed.model.messages import Message
 from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, with_lead
-from peakshed.report.quantities import label, shares_a_line, years
+from peakshed.report.quantities import label, shares_a_line, storms, years
 from peakshed.report.results import OutletResults, Series
 from peakshed.report.sections import worksheets
-from peakshed.report.sections.comparison import standing
-from peakshed.report.sections.periods import quantity_tables, storms
+from peakshed.report.sections.comparison import quantity_tables, standing
 from peakshed.report.working import US, Step, Worksheet, quantity, solve, usable
 
 _REASONS = ("recommended", "not_recommended", "design_flow")
@@ -69,13 +68,10 @@ def _notes(
 
 
 def _without_numbers(note: Message) -> object:
-    return tuple(
-        (
-            part.code,
-            *(v for k, v in part.values.items() if isinstance(v, str) and k not in _FIGURES),
-        )
-        for part in note.parts()
-    )
+    def words(part: Message) -> list[str]:
+        return [v for k, v in part.values.items() if isinstance(v, str) and k not in _FIGURES]
+
+    return tuple((part.code, *words(part)) for part in note.parts())
 
 
 def _limit(outlet: OutletResults, peak: Peak, procedure: Procedure, name: str) -> Span:
@@ -86,11 +82,8 @@ def _limit(outlet: OutletResults, peak: Peak, procedure: Procedure, name: str) -
         sides = ((words, bounds[side]) for side, words in _BOUNDS.items() if side in bounds)
         limit = " and ".join(f"{words} {units.amount(name, bound, 4)}" for words, bound in sides)
     here = "not given" if value is None else units.amount(name, value, 4)
-    if any(
-        n.values["breach"].values["name"] == name
-        for n in outlet.notes(peak)
-        if n.code == "out_of_range"
-    ):
+    breaches = (note.values["breach"] for note in outlet.notes(peak) if note.code == "out_of_range")
+    if any(breach.values["name"] == name for breach in breaches):
         return Span(f"{label(name)} {limit}: here {here}, which is outside it. ", "bold")
     return Span(f"{label(name)} {limit}: here {here}. ")
 

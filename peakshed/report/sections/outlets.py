@@ -9,8 +9,7 @@ from peakshed.report.quantities import years
 from peakshed.report.results import OutletResults
 from peakshed.report.sections.comparison import comparison, recommendation, warnings
 from peakshed.report.sections.methods import method_sheet, own_segments
-from peakshed.report.sections.routing import hydrograph_figure, routing
-from peakshed.report.sections.scenarios import scenario
+from peakshed.report.sections.scenarios import hydrograph_figure, routing, scenario
 from peakshed.report.sections.worksheets import composites, concentration, origins_table, stretches
 
 if TYPE_CHECKING:
@@ -35,8 +34,7 @@ def outlet_section(outlet: OutletResults, geography: "Geography | None") -> Sect
     blocks, land = _headline(outlet), dict[str, list[Block]]()
     if geography and geography.shape("basins", outlet.id):
         # These need GIS libraries, which a study of typed basins never imports.
-        from peakshed.report.figures.class_maps import class_map
-        from peakshed.report.figures.maps import drainage_map
+        from peakshed.report.figures.maps import class_map, drainage_map
 
         blocks.append(drainage_map(outlet, geography, stretches(outlet)))
         cover = class_map(outlet, geography, "cover")

@@ -16,10 +16,9 @@ from peakshed.report.blocks import (
     Table,
     Text,
 )
-from peakshed.report.quantities import NONE, years
+from peakshed.report.quantities import NONE, grouped, years
 from peakshed.report.results import OutletResults, StudyResults
 from peakshed.report.sections.comparison import warnings
-from peakshed.report.sections.periods import grouped
 from peakshed.report.sections.scenarios import scenario_summaries
 
 _READING = (

@@ -7,7 +7,7 @@ from typing import Literal
 from hydrology_core.runoff.curve_number import area_weighted
 from peakshed.model.document import SegmentEntry
 from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table
-from peakshed.report.figures.charts import Stretch, letter
+from peakshed.report.figures.charts import Stretch, flow_name, letter
 from peakshed.report.quantities import NONE, as_printed, exact, fixed, label, significant, symbol
 from peakshed.report.results import OutletResults
 from peakshed.report.working import Worksheet, parse, solve, usable
@@ -15,19 +15,18 @@ from peakshed.report.working import Worksheet, parse, solve, usable
 _DOUBTFUL = ("overridden", "assumed")
 _ORDER = (*_DOUBTFUL, "given", "from an earlier run", "looked up", "computed", "measured")
 _SAME_LENGTH = 0.02
-_KINDS = {"shallow": "Shallow concentrated flow", "basin": "Whole basin"}
 _Weighted = Literal["curve_number", "runoff_c"]
 _TITLES: dict[_Weighted, str] = {
     "curve_number": "Runoff curve number (TR-55 worksheet 2)",
     "runoff_c": "Runoff coefficient",
 }
-# The columns of other names that may lie behind a working's values.
+# The column of another name that may lie behind a working's value.
 _COLUMNS = {
-    "manning_n": ("{}_n",),
-    "length_ft": ("flow_length_ft",),
-    "slope_ft_ft": ("flow_path_slope_ft_ft",),
-    "rain_24h_in": ("rain_{}_24h_in",),
-    "intensity_in_hr": ("intensity_{}_in_hr",),
+    "manning_n": "{}_n",
+    "length_ft": "flow_length_ft",
+    "slope_ft_ft": "flow_path_slope_ft_ft",
+    "rain_24h_in": "rain_{}_24h_in",
+    "intensity_in_hr": "intensity_{}_in_hr",
 }
 
 
@@ -141,8 +140,7 @@ def add_segment(
     """Add the working of one segment's travel time."""
     procedure = outlet.results.procedures[segment["procedure"]]
     kind, values = segment["kind"], segment_values(segment)
-    words = _KINDS.get(kind, f"{kind.replace('_', ' ').capitalize()} flow")
-    sheet.band(f"{segment_name(index)}: {procedure['title'] or words}{when}")
+    sheet.band(f"{segment_name(index)}: {procedure['title'] or flow_name(kind)}{when}")
     steps = usable(procedure["steps"], values) or [parse(f"time_min # by {segment['formula']}")]
     sheet.add(steps, values, origins_of(outlet, values, kind))
 
@@ -168,7 +166,7 @@ def origins_of(
     """
     found, own = {}, outlet.values
     for name, value in values.items():
-        for column in (name, f"{kind}_{name}", *(c.format(kind) for c in _COLUMNS.get(name, ()))):
+        for column in (name, f"{kind}_{name}", _COLUMNS.get(name, "").format(kind)):
             if own.get(column) == value:
                 found[name] = outlet.origins[column]
     moisture = own.get("antecedent_moisture", "average")

@@ -86,6 +86,16 @@ def check_working(page):
     return peaks
 
 
+def test_choices_are_given_in_words_and_the_engineers_text_as_it_is(tmp_path, page):
+    def values(page):
+        return {row[1] for table in page.of("Values") for row in table["rows"]}
+
+    assert "Muskingum-Cunge" in values(page)
+    own = {"tc_method": "nrcs_lag", "facility": "storm_drain", "road": "old_mill"}
+    shown = values(typed(tmp_path, [{"outlet_id": "A", **BASIN, **own}], profile="tdot"))
+    assert {"NRCS lag", "storm drain", "old_mill"} <= shown
+
+
 def test_the_printed_numbers_give_the_printed_peaks(folder, page):
     worked = check_working(page)
     rows = [row for row in read_csv(folder / "peaks.csv") if row["recommended"] == "true"]
