@@ -7,7 +7,8 @@ then send a whole stream to one side or the other, however far that is from the 
 import numpy as np
 
 from gis.basins.delineate import Basins, basins_containing, streams_near
-from gis.grid.d8 import OUT, Flow, kernel
+from gis.grid import d8
+from gis.grid.d8 import OUT, Cells, Directions, Floats, kernel
 from gis.grid.footprints import distance_m
 from gis.outlets.snapping import VERY_DIFFERENT, Choice, same_area
 
@@ -19,7 +20,8 @@ _LIKELY_SHARE = 2 / 3  # of the slope of the path that the stream takes
 def low_divides(basins: Basins) -> list[list[Choice]]:
     """List, for each outlet, the basins that it would have if one stream crossed a low divide."""
     terrain, grid = basins.terrain, basins.terrain.dem.grid
-    directions, offsets, _, surface, steps_m = flow = terrain.flow
+    surface, directions = terrain.dem.surface_m.ravel(), terrain.directions.ravel()
+    offsets, steps_m = terrain.offsets, d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
     streams = streams_near(basins, 0, terrain.routing.stream_cells)
     streams = streams[directions[streams] < OUT]
     around = streams[:, None] + offsets
@@ -29,7 +31,7 @@ def low_divides(basins: Basins) -> list[list[Choice]]:
     cells, others = streams[places], around[places, codes]
     follow_m = max(_FOLLOW_M, _FOLLOW_MIN_CELLS * grid.cell_size_m)
     pairs = zip(cells.tolist(), others.tolist(), strict=True)
-    real = np.array([_diverges(flow, *p, follow_m) for p in pairs], bool)
+    real = np.array([_diverges(directions, offsets, steps_m, *p, follow_m) for p in pairs], bool)
     real[real] = terrain.filled_m(cells[real]) == surface[cells[real]]
     shares = slopes[places, codes] / np.nanmax(slopes[places], axis=1)
 
@@ -52,16 +54,19 @@ def low_divides(basins: Basins) -> list[list[Choice]]:
 
 
 @kernel
-def _diverges(flow: Flow, cell: int, other: int, follow_m: float) -> bool:
+def _diverges(
+    directions: Directions, offsets: Cells, steps_m: Floats, cell: int, other: int, follow_m: float
+) -> bool:
     """Walk down two flow paths, and return whether the second ends far from all of the first.
 
     Args:
-        flow: The routed grids.
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        steps_m: The length of a step in each direction.
         cell: The start of the first path, which is followed for twice `follow_m`.
         other: The start of the second.
         follow_m: How far the second is followed. Half of this counts as far.
     """
-    directions, offsets, _, _, steps_m = flow
     columns, length = offsets[4], 0.0
     while length < follow_m and directions[other] < OUT:
         length += steps_m[directions[other]]

@@ -54,6 +54,7 @@ class Pages:
         pairs = zip(aligns, map(self._inline, cells), strict=True)
         marked = [f'<{tag} class="{align}">{cell}</{tag}>' for align, cell in pairs]
         return _as_markup("".join(marked))
+
     def _inline(self, text: Text) -> str:
         if isinstance(text, str):
             return _styled(text, "")
