@@ -30,9 +30,12 @@ def plain_name(text: Value) -> str:
 
     >>> plain_name("Van Buren County"), plain_name("Hydrologic Area 2"), plain_name("2.0")
     ('vanburen', '2', '2')
+    >>> plain_name("Region-1"), plain_name("-1")  # a hyphen joins, but a minus sign counts
+    ('1', '-1')
     """
     words = re.sub(r"\b(county|co|hydrologic|area|region|zone)\b|\.0+$", "", str(text).casefold())
-    return re.sub(r"[^\w.]|_|\.$", "", words)
+    sign = "-" if re.search(r"(?<!\w)[-\u2212\u2013]\d", str(text)) else ""
+    return sign + re.sub(r"[^\w.]|_|\.$", "", words)
 
 
 @lru_cache(maxsize=4096)

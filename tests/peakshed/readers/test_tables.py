@@ -186,3 +186,12 @@ def test_a_flag_is_understood_or_fails_its_row(word, value):
         assert row.status == "failed" and "must be true or false" in row.warnings
     else:
         assert row.areal_reduction == value
+
+
+@pytest.mark.parametrize("region", ["-1", "-1.0", "\u22121", "Region -1"])
+def test_a_negative_region_is_not_the_positive_one(region):
+    basins = pd.DataFrame({"id": ["minus", "hyphen"], "region": [region, "Region-1"]})
+    results = peakshed.peaks(basins.assign(area_mi2=5), profile="tdot")
+    assert set(results.peaks.outlet_id) == {"hyphen"}
+    assert results.failed == ["minus"]
+    assert region in results.basins.warnings[0]
