@@ -1,22 +1,21 @@
 """Flood frequency at a gage, as tables and files, for the API, the CLI and QGIS alike."""
 
-import hashlib
 import os
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, Field
 
-from peakshed.errors import InputError, explain
 from peakshed.model.columns import Units, in_units
 from peakshed.model.messages import Message, Wording
 from peakshed.model.settings.flows import ReturnPeriods
 from peakshed.model.settings.gages import GageSettings
 from peakshed.model.settings.kinds import Source
-from peakshed.readers.files import existing
+from peakshed.readers.files import existing, input_files
 from peakshed.readers.gage_fit import GageFit, fit_gage
+from peakshed.readers.study import validated
 from peakshed.version import __version__
 from peakshed.writers.atomic import drafting
 from peakshed.writers.folder import checksums, listed_files, refuse_edited
@@ -54,11 +53,7 @@ class Frequency:
         }
         self.tables = {name: table.in_units(self.units) for name, table in self._tables.items()}
         self.files = [*(f"{name}.csv" for name in self.tables), _INDEX]
-        path = request.peaks.resolve() if isinstance(request.peaks, Path) else None
-        content = path.read_bytes() if path else request.peaks.to_csv().encode()
-        self._inputs = [path] if path else []
-        digest = hashlib.sha256(content).hexdigest()
-        self._source = {"role": "peaks", "path": path and str(path), "sha256": digest}
+        self._inputs = input_files("peaks", request.peaks)
 
     @cached_property
     def frequency(self) -> "DataFrame":
@@ -92,7 +87,7 @@ class Frequency:
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "files": self.files,
             "settings": self._request.model_dump(exclude={"peaks"}),
-            "inputs": [self._source],
+            "inputs": self._inputs,
             "warnings": self.warnings,
             "statistics": self._statistics(),
             **{name: table.rows for name, table in self._tables.items()},
@@ -103,7 +98,7 @@ class Frequency:
             write_json(content | {"file_sha256": checksums(draft.folder)}, draft.folder / _INDEX)
             refuse_edited(draft.out / _INDEX, _FORMAT)
             earlier = listed_files(draft.out / _INDEX, _FORMAT)
-            draft.publish(_INDEX, earlier, self._inputs)
+            draft.publish(_INDEX, earlier, [Path(i["path"]) for i in self._inputs if i["path"]])
 
     def _statistics(self) -> dict[str, Any]:
         fit, curve = self.fit, self.fit.curve
@@ -143,13 +138,8 @@ def frequency(
         InputError: The record cannot be read or fitted.
         OutputError: `out` cannot be written.
     """
-    given = {
-        key: value for key, value in (settings | {"peaks": peaks}).items() if value is not None
-    }
-    try:
-        request = _Request.model_validate(given)
-    except ValidationError as error:
-        raise InputError(explain(error, _Request.model_fields)) from None
+    given = {**settings, "peaks": peaks}
+    request = validated(_Request, {key: value for key, value in given.items() if value is not None})
     if isinstance(request.peaks, Path):
         existing(request.peaks, "peaks")
     results = Frequency(fit_gage(request.peaks, request), request)
@@ -159,13 +149,12 @@ def frequency(
 
 
 def _flows_table(fit: GageFit, periods: list[float]) -> ResultTable:
-    names = ("return_period_yr", "peak_cfs", "lower_cfs", "upper_cfs", "frequency_factor")
     curve = fit.curve
     rows = [
         (t, curve.peak_cfs(t), *curve.limits_cfs(t), curve.frequency_factor(t)) for t in periods
     ]
-    return ResultTable(
-        dict.fromkeys(names, "number"), [dict(zip(names, row, strict=True)) for row in rows]
+    return _table(
+        rows, "return_period_yr", "peak_cfs", "lower_cfs", "upper_cfs", "frequency_factor"
     )
 
 
@@ -173,14 +162,12 @@ def _peaks_table(fit: GageFit) -> ResultTable:
     rows = []
     for peak in fit.peaks:
         fitted = fit.curve.peaks.get(peak.water_year)
-        rows.append(
-            {
-                "water_year": peak.water_year,
-                "peak_cfs": peak.peak_cfs,
-                "codes": " ".join(peak.codes),
-                "use": str(fitted.use) if fitted else f"left out: {fit.left_out[peak.water_year]}",
-                "return_period_yr": 1 / fitted.exceedance if fitted else None,
-            }
-        )
-    kinds = {name: "text" if name in ("codes", "use") else "number" for name in rows[0]}
-    return ResultTable(kinds, rows)
+        use = str(fitted.use) if fitted else f"left out: {fit.left_out[peak.water_year]}"
+        period = 1 / fitted.exceedance if fitted else None
+        rows.append((peak.water_year, peak.peak_cfs, " ".join(peak.codes), use, period))
+    return _table(rows, "water_year", "peak_cfs", "codes", "use", "return_period_yr")
+
+
+def _table(rows: list[Any], *names: str) -> ResultTable:
+    kinds = {name: "text" if name in ("codes", "use") else "number" for name in names}
+    return ResultTable(kinds, [dict(zip(names, row, strict=True)) for row in rows])

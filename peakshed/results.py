@@ -13,6 +13,17 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+class _Table(cached_property["DataFrame"]):
+    """The result table of the attribute's own name, which is made when it is first read."""
+
+    def __init__(self, doc: str) -> None:
+        super().__init__(self._frame)
+        self.__doc__ = doc
+
+    def _frame(self, results: "Results") -> "DataFrame":
+        return result_table(results._run, str(self.attrname)).frame(results._run.crs)
+
+
 class Results:
     """What `run`, `delineate` and `peaks` return. docs/columns.md lists the columns.
 
@@ -20,78 +31,23 @@ class Results:
     DEM's CRS; after `peaks`, which reads no DEM, they are plain DataFrames.
     """
 
+    basins = _Table("A row for each outlet, failed ones included, with its basin's polygon.")
+    peaks = _Table("A row for each estimate.")
+    outlets = _Table("The outlets where they were snapped to, or as given if they failed.")
+    flow_paths = _Table("Each basin's longest flow path, drawn from the divide down.")
+    streams = _Table("A line for each stream link in the basins, or after `streams`, in the DEM.")
+    overlay = _Table("The table of cover × soil × area behind each basin's composite values.")
+    hydrographs = _Table("The flow at each time, for each estimate that has a hydrograph.")
+    changes = _Table("Each scenario against existing conditions, by outlet and return period.")
+    routing = _Table("The flows into and out of each pond, diversion and reach.")
+    stage_storage = _Table("Each pond's storage and outflow by stage.")
+    alternatives = _Table("The other basins that each outlet may mean, with their place and area.")
+    missing_culverts = _Table("Lines across embankments that pond deep water, for `culverts`.")
+    noncontributing = _Table("The ground within each basin that drains to kept sinks.")
+    messages = _Table("Every error, warning and note on the study and its outlets, with its code.")
+
     def __init__(self, run: Run) -> None:
         self._run = run
-
-    @cached_property
-    def basins(self) -> "DataFrame":
-        """A row for each outlet, failed ones included, with its basin's polygon."""
-        return self._frame("basins")
-
-    @cached_property
-    def peaks(self) -> "DataFrame":
-        """A row for each estimate."""
-        return self._frame("peaks")
-
-    @cached_property
-    def outlets(self) -> "DataFrame":
-        """The outlets where they were snapped to, or where they were given if they failed."""
-        return self._frame("outlets")
-
-    @cached_property
-    def flow_paths(self) -> "DataFrame":
-        """Each basin's longest flow path, drawn from the divide down."""
-        return self._frame("flow_paths")
-
-    @cached_property
-    def streams(self) -> "DataFrame":
-        """A line for each link of the streams in the basins, or after `streams`, of all of them."""
-        return self._frame("streams")
-
-    @cached_property
-    def overlay(self) -> "DataFrame":
-        """The table of cover × soil × area behind each basin's composite values."""
-        return self._frame("overlay")
-
-    @cached_property
-    def hydrographs(self) -> "DataFrame":
-        """The flow at each time, for each estimate that has a hydrograph."""
-        return self._frame("hydrographs")
-
-    @cached_property
-    def changes(self) -> "DataFrame":
-        """Each scenario against existing conditions, by outlet and return period."""
-        return self._frame("changes")
-
-    @cached_property
-    def routing(self) -> "DataFrame":
-        """The flows into and out of each pond, diversion and reach."""
-        return self._frame("routing")
-
-    @cached_property
-    def stage_storage(self) -> "DataFrame":
-        """Each pond's storage and outflow by stage."""
-        return self._frame("stage_storage")
-
-    @cached_property
-    def alternatives(self) -> "DataFrame":
-        """The other basins that each outlet may mean: where to put it, and the area there."""
-        return self._frame("alternatives")
-
-    @cached_property
-    def missing_culverts(self) -> "DataFrame":
-        """Lines across banks that pond deep water. The layer can be given as `culverts`."""
-        return self._frame("missing_culverts")
-
-    @cached_property
-    def noncontributing(self) -> "DataFrame":
-        """The ground within each basin that drains to kept sinks."""
-        return self._frame("noncontributing")
-
-    @cached_property
-    def messages(self) -> "DataFrame":
-        """Every error, warning and note on the study and its outlets, each with its code."""
-        return self._frame("messages")
 
     @property
     def notices(self) -> list[str]:
@@ -109,6 +65,3 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results of {len(self._run.outlets)} outlets, {len(self.failed)} failed>"
-
-    def _frame(self, name: str) -> "DataFrame":
-        return result_table(self._run, name).frame(self._run.crs)

@@ -15,7 +15,7 @@ from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import ID_KEYS, Vocabulary, outlet_ids, row_values
 
 _AREAS = ("area_ac", "area_mi2", "local_area_ac", "local_area_mi2")
-_LINKS = ("downstream_id", "diversion_to_id")  # a failed row keeps them, to tell those below it
+_LINKS = ("downstream_id", "diversion_to_id")  # a failed row keeps them, to warn those below it
 _LARGEST_RESULTS_BYTES = 100_000_000
 
 
@@ -24,13 +24,10 @@ def read_basins(
 ) -> list[Outlet]:
     def is_header(cells: Sequence[str]) -> bool:
         names = (cell for cell in cells if len(cell) < 80 and not cell[:1].isdigit())
-        return any(
-            meaning.name in _AREAS for meaning in filter(None, map(vocabulary.meaning, names))
-        )
+        return any(found and found.name in _AREAS for found in map(vocabulary.meaning, names))
 
     hint = "an area with its unit (area_ac, area_mi2, area_ha or area_km2)"
-    table = read_table(source, "basins", is_header, hint)
-    table.require_rows()
+    table = read_table(source, "basins", is_header, hint, notices)
     id_index, links = table.find(ID_KEYS), {name: table.find([name]) for name in _LINKS}
     meanings = vocabulary.meanings(table, {id_index}, notices, settable_only=False)
     is_ours = "overridden" in table.keys

@@ -12,7 +12,7 @@ from hydrology_core.frequency.curve import Use
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.model.settings.gages import GageSettings
-from peakshed.readers.gages import AnnualPeak, read_gage
+from peakshed.readers.gages import AnnualPeak, Gage, read_gage
 
 _LESS_THAN, _HISTORIC, _GREATER_THAN = "4", "7", "8"
 _EXCLUDED = {"3": "came from a dam failure", "O": "was not measured systematically"}
@@ -30,15 +30,11 @@ _MOST_HISTORIC = 0.10
 _MOST_SKEW_GAP = 0.5
 
 
-@dataclass(frozen=True)
-class GageFit:
-    """`peaks` is the whole record. `left_out` says why any year of it is not in the curve."""
+@dataclass(frozen=True, kw_only=True)
+class GageFit(Gage):
+    """A gage with its curve. `left_out` says why any year of the record is not in the curve."""
 
-    site: str
-    title: str
-    area_mi2: float | None
     curve: FrequencyCurve
-    peaks: list[AnnualPeak]
     left_out: dict[int, str]
     historic_start: int | None
     warnings: list[Message]
@@ -54,6 +50,7 @@ def fit_gage(source: Any, settings: GageSettings) -> GageFit:
     historic = {p.water_year: flows[p.water_year] for p in used if _HISTORIC in p.codes}
     start = settings.historic_start or _historic_start(used)
     mse = settings.regional_skew_mse
+    base = max((flows[peak.water_year] for peak in used if _LESS_THAN in peak.codes), default=0)
     try:
         curve = fit_bulletin_17b(
             {year: flow for year, flow in flows.items() if year not in historic},
@@ -62,20 +59,17 @@ def fit_gage(source: Any, settings: GageSettings) -> GageFit:
             historic_peaks_cfs=historic,
             historic_start=start,
             low_outlier_threshold_cfs=settings.low_outlier_threshold_cfs,
-            gage_base_cfs=max(
-                (flows[p.water_year] for p in used if _LESS_THAN in p.codes), default=0
-            ),
+            gage_base_cfs=base,
         )
     except HydrologyError as error:
         why = f" {_why_left_out(left_out)}" if left_out else ""
         raise InputError(f"{gage.name}: {error}.{why}") from None
-    asked = settings.water_years
     warnings = [*gage.notes, *_code_doubts(used), *_fit_doubts(curve, settings, start)]
-    if unasked := {year: why for year, why in left_out.items() if year in asked}:
-        warnings.insert(0, _why_left_out(unasked))
+    if dropped := {year: why for year, why in left_out.items() if year in settings.water_years}:
+        warnings.insert(0, _why_left_out(dropped))
     start = start if curve.historic_years else None
     return GageFit(
-        gage.site, gage.title, gage.area_mi2, curve, gage.peaks, left_out, start, warnings
+        **vars(gage), curve=curve, left_out=left_out, historic_start=start, warnings=warnings
     )
 
 
@@ -98,7 +92,7 @@ def _left_out(peaks: Sequence[AnnualPeak], settings: GageSettings) -> dict[int, 
 
 
 def _historic_start(used: Sequence[AnnualPeak]) -> int | None:
-    """As far back as the file itself vouches for its historic peaks, or for its largest."""
+    """Find the start of the period that the file gives for its historic or largest peaks."""
     known = [peak for peak in used if _HISTORIC in peak.codes]
     largest = sorted(used, key=lambda peak: peak.peak_cfs or 0.0)[-1:]
     since = [peak.highest_since for peak in known + largest if peak.highest_since]
@@ -118,24 +112,22 @@ def _fit_doubts(
         return [year for year, peak in curve.peaks.items() if peak.use in uses]
 
     if settings.regional_skew is None:
-        yield (Message("station_skew_alone", skew=curve.skew))
+        yield Message("station_skew_alone", skew=curve.skew)
     elif abs(curve.station_skew - settings.regional_skew) > _MOST_SKEW_GAP:
-        yield (
-            Message("skews_disagree", station=curve.station_skew, regional=settings.regional_skew)
-        )
+        yield Message("skews_disagree", station=curve.station_skew, regional=settings.regional_skew)
     largest = years(Use.HISTORIC, Use.HIGH_OUTLIER)
     if curve.historic_years:
         if not settings.historic_start:
-            yield (Message("historic_start_assumed", start=start, years=_listed(largest)))
+            yield Message("historic_start_assumed", start=start, years=_listed(largest))
         if len(largest) > max(1, _MOST_HISTORIC * curve.record_years):
-            yield (Message("many_historic_peaks", count=len(largest)))
+            yield Message("many_historic_peaks", count=len(largest))
     elif largest:
-        yield (Message("high_outliers_kept", years=_listed(largest)))
+        yield Message("high_outliers_kept", years=_listed(largest))
     elif settings.historic_start:
         yield Message("historic_start_unused")
     if truncated := years(Use.ZERO, Use.BELOW_BASE, Use.LOW_OUTLIER):
         if len(truncated) > _MOST_TRUNCATED * curve.record_years:
-            yield (Message("many_truncated_years", count=len(truncated), total=curve.record_years))
+            yield Message("many_truncated_years", count=len(truncated), total=curve.record_years)
         if not -2 <= curve.station_skew <= 2.5:
             yield Message("skew_beyond_adjustment")
 
@@ -148,7 +140,8 @@ def _why_left_out(left_out: dict[int, str]) -> Message:
 
 
 def _listed(years: Iterable[int]) -> str:
-    """
+    """List some years, with a range for each unbroken run of them.
+
     >>> _listed([1950, 1951, 1952, 1960])
     '1950-1952, 1960'
     """

@@ -9,9 +9,9 @@ from typing import Any
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.model.settings.gages import FLOW_CFS
-from peakshed.readers.files import read_text
+from peakshed.readers.files import read_decoded
 from peakshed.readers.tables.cells import split_unit
-from peakshed.readers.tables.tables import Row, Table, is_blank, key_of, read_table
+from peakshed.readers.tables.tables import Row, Table, find_table, is_blank, key_of
 from peakshed.readers.tables.workbooks import is_workbook
 
 _YEAR_KEYS = ("water_year", "wateryear", "water_yr", "wy", "year", "yr")
@@ -39,7 +39,7 @@ class AnnualPeak:
 
 @dataclass(frozen=True)
 class Gage:
-    """`name` is the file's, for messages."""
+    """A gage's whole record. `name` is the file's, for messages."""
 
     name: str
     peaks: list[AnnualPeak]
@@ -50,10 +50,10 @@ class Gage:
 
 
 def read_gage(source: Any) -> Gage:
-    text = read_text(source) if isinstance(source, Path) and not is_workbook(source) else ""
+    text = read_decoded(source).text if isinstance(source, Path) and not is_workbook(source) else ""
     if _WATSTORE_PEAK.search(text):
         return _from_watstore(str(source), text.split("\n"))
-    gage = _from_table(read_table(source, "peaks", _is_header, _HINT))
+    gage = _from_table(find_table(source, "peaks", _is_header, _HINT))
     title = re.search(rf"^#\s+\w+ {re.escape(gage.site)} (.+?)[\s\",;]*$", text, re.MULTILINE)
     return replace(gage, title=title[1]) if gage.site and title else gage
 
@@ -101,10 +101,10 @@ def _from_table(table: Table) -> Gage:
     factor = _cfs_per_unit(table, flows[0], notes)
 
     def column(keys: Sequence[str], read: Callable[[str], Any]) -> list[Any]:
-        index, values = table.find(keys), []
-        for row in table.rows:
+        values = []
+        for row, cell in zip(table.rows, table.column(table.find(keys)), strict=True):
             with table.reading(row):
-                values.append(read("" if index is None else row.cells[index]))
+                values.append(read(cell))
         return values
 
     def flow(cell: str) -> float | None:

@@ -1,13 +1,30 @@
 """The inputs that each profile needs from the engineer, for `peakshed profiles` and for forms."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, TypedDict
 
 from hydrology_core.methods.registry import WORKING_NUMBERS
 from hydrology_core.profiles.profile import Profile, built_in_profile, profile_names
 from peakshed.model.columns import column, label, unit_symbol
 
 _FOR_ALL = ("tc_method", "antecedent_moisture")
+
+
+class ProfileInput(TypedDict):
+    """A value that a profile uses.
+
+    A `required` one is one that the recommended flow of some basins cannot do without.
+    A `measured` one comes from the maps or the rainfall in a run, so a form can leave it out.
+    """
+
+    name: str
+    label: str
+    kind: str
+    choices: list[str]
+    unit: str
+    used_by: list[str]
+    required: bool
+    measured: bool
 
 
 def describe_profiles() -> list[dict[str, Any]]:
@@ -27,32 +44,27 @@ def describe(profile: Profile) -> dict[str, Any]:
     }
 
 
-def profile_inputs(profile: Profile) -> list[dict[str, Any]]:
-    """The inputs that a profile uses, with those that the engineer must give first.
-
-    A `required` input is one that the recommended flow of some basins cannot do without.
-    A `measured` one comes from the maps or the rainfall in a run, so a form can leave it out.
-    """
+def profile_inputs(profile: Profile) -> list[ProfileInput]:
+    """List the inputs that a profile uses, with those that the engineer must give first."""
     used_by, required = _uses(profile)
     choices = profile.closed_choices | profile.region_columns
     if profile.county_rainfall:
         choices["county"] = list(profile.county_rainfall.depths_24h_in)
     choices["tc_method"] = [name for name in choices["tc_method"] if name != "surveyed"]
-    is_text, found = profile.variables(), []
-    for name, users in used_by.items():
-        known = column(name)
-        found.append(
-            {
-                "name": name,
-                "label": label(name),
-                "kind": known.kind if known else "text" if is_text.get(name) else "number",
-                "choices": choices.get(name, []),
-                "unit": unit_symbol(name, "us"),
-                "used_by": list(dict.fromkeys(users)),
-                "required": name in required and name not in profile.assumed,
-                "measured": known is not None and known.source != "engineer",
-            }
+    is_text = profile.variables()
+    found = [
+        ProfileInput(
+            name=name,
+            label=label(name),
+            kind=known.kind if known else "text" if is_text.get(name) else "number",
+            choices=choices.get(name, []),
+            unit=unit_symbol(name, "us"),
+            used_by=list(dict.fromkeys(users)),
+            required=name in required and name not in profile.assumed,
+            measured=known is not None and known.source != "engineer",
         )
+        for (name, users), known in zip(used_by.items(), map(column, used_by), strict=True)
+    ]
     return sorted(found, key=lambda item: (item["measured"], not item["required"]))
 
 
@@ -80,7 +92,8 @@ def _uses(profile: Profile) -> tuple[dict[str, list[str]], set[str]]:
         for variable in (*needs, *rules.when):
             used_by[variable].append(name)
         steps = [step for step in profile.choice if step.equation == name]
-        if not all(_needs_edition(step.when) for step in steps):
+        editions = (step.when.get("edition") for step in steps)
+        if any(edition is None or edition.holds("manual") for edition in editions):
             required.update(set(needs) - {key for key, one in rules.when.items() if one.on_text})
     for step in profile.choice:
         for variable in step.when:
@@ -91,8 +104,3 @@ def _uses(profile: Profile) -> tuple[dict[str, list[str]], set[str]]:
     for name in ("area_ac", "runoff_c", "curve_number", "tc_min", *_FOR_ALL):
         used_by[name].append("the rainfall-based methods")
     return {name: users for name, users in used_by.items() if name not in WORKING_NUMBERS}, required
-
-
-def _needs_edition(when: dict[str, Any]) -> bool:
-    """Whether a step applies only when an edition other than the manual's is chosen."""
-    return "edition" in when and not when["edition"].holds("manual")

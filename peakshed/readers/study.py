@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from peakshed.errors import InputError, explain
 from peakshed.model.settings.kinds import is_path
@@ -12,6 +12,7 @@ from peakshed.model.study import SOURCES, Study
 from peakshed.readers.files import existing, read_toml
 
 _NAMES_OR_PATHS = ("profile", "storm")
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 def build_study(file: Path | None, settings: Mapping[str, Any]) -> Study:
@@ -25,14 +26,15 @@ def build_study(file: Path | None, settings: Mapping[str, Any]) -> Study:
                 key in SOURCES or (key in _NAMES_OR_PATHS and is_path(value))
             ):
                 stored[key] = file.parent / Path(value.replace("\\", "/")).expanduser()
-        _checked(stored, f"{file}: ")
+        validated(Study, stored, f"{file}: ")
         if isinstance(given.get("set"), Mapping):
             given["set"] = {**stored.get("set", {}), **given["set"]}
-    return _checked(stored | given, "")
+    return validated(Study, stored | given)
 
 
-def _checked(data: Mapping[str, Any], where: str) -> Study:
+def validated(model: type[_Model], data: Mapping[str, Any], where: str = "") -> _Model:
+    """Check some values against a model, and refuse them in sentences that name each key."""
     try:
-        return Study.model_validate(data)
+        return model.model_validate(data)
     except ValidationError as error:
-        raise InputError(where + explain(error, Study.model_fields)) from None
+        raise InputError(where + explain(error, model.model_fields)) from None

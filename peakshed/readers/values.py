@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from hydrology_core.methods.registry import WORKING_NUMBERS
@@ -93,13 +93,9 @@ class Vocabulary:
         return None
 
     def meanings(
-        self,
-        table: Table,
-        taken: Collection[int | None],
-        notices: list[Message],
-        settable_only: bool,
+        self, table: Table, taken: set[int | None], notices: list[Message], settable_only: bool
     ) -> dict[int, Meaning]:
-        """The columns that hold values. The others are named, lest a misspelt one go unseen."""
+        """Find the columns that hold values. The others are named, in case one is misspelt."""
         read = (self.meaning(heading, on_a_map=settable_only) for heading in table.headings)
         found = {
             index: meaning
@@ -157,8 +153,7 @@ def named_column(table: Table, field: str | None, keys: Sequence[str]) -> int | 
     """The column that the user names, or else the first of `keys` with anything in it."""
     if not field:
         found = (table.find([key]) for key in keys)
-        filled = (i for i in found if i is not None and any(row.cells[i] for row in table.rows))
-        return next(filled, None)
+        return next((index for index in found if any(table.column(index))), None)
     if (index := table.find([key_of(field)])) is None:
         raise InputError(
             f"{table.name}: has no column {field!r}. Name one of: {', '.join(table.headings)}."
@@ -169,7 +164,6 @@ def named_column(table: Table, field: str | None, keys: Sequence[str]) -> int | 
 def outlet_ids(table: Table, index: int | None, notices: list[Message]) -> list[str]:
     """Each row's id, as text. A row with none is named by its place, and a repeat is numbered."""
     require_outlet_count(table.name, len(table.rows))
-    notices += table.notes
     if index is None:
         notices.append(Message("no_ids", file=table.name))
         return [str(number) for number in range(1, len(table.rows) + 1)]
@@ -186,7 +180,8 @@ def outlet_ids(table: Table, index: int | None, notices: list[Message]) -> list[
 
 
 def soil_group(text: str) -> str | None:
-    """
+    """Read a hydrologic soil group, or give None for any other text.
+
     >>> soil_group("b / d"), soil_group("Water")
     ('B/D', None)
     """
@@ -194,18 +189,13 @@ def soil_group(text: str) -> str | None:
     return group if group in SOIL_GROUPS else None
 
 
-def has_any(cells: Sequence[str], keys: Collection[str]) -> bool:
-    return any(key_of(cell) in keys for cell in cells)
-
-
 def _parsed(table: Table, cell: str, heading: str, meaning: Meaning) -> Value | None:
     rule = meaning.column
     if is_blank(cell):
         return None
     if meaning.name == "soil_group":
-        if not (
-            group := soil_group(cell) or (meaning.profile and meaning.profile.soil_group(cell))
-        ):
+        group = soil_group(cell) or (meaning.profile and meaning.profile.soil_group(cell))
+        if not group:
             raise ValueError(f"must be one of {', '.join(SOIL_GROUPS)}, not {cell!r}")
         return group
     if choices := _CHOICES.get(meaning.name):

@@ -12,12 +12,8 @@ from peakshed.cli.terminal import plain, working
 if TYPE_CHECKING:
     from peakshed.flood_frequency import Frequency
 
-PeaksFile = Annotated[
-    str,
-    typer.Argument(
-        metavar="PEAKS_FILE", help="USGS RDB or WATSTORE, or a table of water_year and peak_cfs."
-    ),
-]
+_FORMS = "USGS RDB or WATSTORE, or a table of water_year and peak_cfs."
+PeaksFile = Annotated[str, typer.Argument(metavar="PEAKS_FILE", help=_FORMS)]
 
 
 @with_settings("frequency")
@@ -48,9 +44,7 @@ def _print(results: "Frequency", console: Console) -> None:
         f"log10 of cfs: mean {curve.mean_log:.4f}, standard deviation {curve.std_log:.4f}, "
         f"skew {curve.skew:.3f}"
     )
-    table = new_table("Return period")
-    for heading in ("Peak", "Lower", "Upper"):
-        table.add_column(heading, justify="right")
+    table = new_table("Return period", numbers=("Peak", "Lower", "Upper"))
     for row in results.tables["frequency"].rows:
         period, *flows, _ = row.values()
         table.add_row(f"{period:g}-yr", *map(figures, flows))

@@ -8,21 +8,15 @@ from rich.console import Console
 from peakshed.cli.options import with_settings
 from peakshed.cli.terminal import plain, working
 
+Folder = Annotated[str, typer.Argument(metavar="RESULTS_DIR", help="The folder that a run wrote.")]
+Outlets = Annotated[
+    list[str] | None, typer.Option(metavar="ID,ID", help="Only these outlets (all). Repeatable.")
+]
+Out = Annotated[str | None, typer.Option(metavar="DIR", help="Another folder for the report.")]
+
 
 @with_settings("report")
-def report(
-    results_dir: Annotated[
-        str, typer.Argument(metavar="RESULTS_DIR", help="The folder that a run wrote.")
-    ],
-    outlets: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ID,ID", help="Only these outlets (all). Repeatable."),
-    ] = None,
-    out: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Another folder for the report.")
-    ] = None,
-    **settings: Any,
-) -> None:
+def report(results_dir: Folder, outlets: Outlets = None, out: Out = None, **settings: Any) -> None:
     """Write the report again from stored results, for all outlets or some."""
     from peakshed.report.rebuild import write_report
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -28,14 +27,6 @@ _ANGLE = re.compile(
 _DEGREES = CRS("EPSG:4326")
 
 
-@dataclass(frozen=True)
-class Placed:
-    """A shape in the DEM's CRS, and any slip that was mended to put it there."""
-
-    shape: Any
-    mended: str = ""
-
-
 def axis_columns(headings: Sequence[str]) -> dict[str, int]:
     """Which of x, y, lon and lat a table has, and where."""
     found: dict[str, int] = {}
@@ -48,19 +39,19 @@ def axis_columns(headings: Sequence[str]) -> dict[str, int]:
     return found
 
 
-def has_coordinates(headings: Sequence[str]) -> bool:
+def has_xy(headings: Sequence[str]) -> bool:
     axes = axis_columns(headings).keys()
     return axes >= {"x", "y"} or axes >= {"lon", "lat"}
 
 
-def table_points(table: Table, told: CRS | None, crs: CRS) -> tuple[list[Any], CRS]:
+def table_points(table: Table, named: CRS | None, crs: CRS) -> tuple[list[Any], CRS]:
     """Each row's point, or why it has none, and the CRS that they are in."""
     columns = axis_columns(table.headings)
     table.find(table.keys[index] for index in columns.values())  # refuses a repeated heading
     # Degrees come first, since x and y could be in any CRS.
-    axes, own = ("lon", "lat"), told if told and told.is_geographic else _DEGREES
-    if not columns.keys() >= {*axes} or (told and columns.keys() >= {"x", "y"}):
-        axes, own = ("x", "y"), told or crs
+    axes, own = ("lon", "lat"), named if named and named.is_geographic else _DEGREES
+    if not columns.keys() >= {*axes} or (named and columns.keys() >= {"x", "y"}):
+        axes, own = ("x", "y"), named or crs
 
     def number(cell: str) -> float | None:
         try:
@@ -81,7 +72,8 @@ def table_points(table: Table, told: CRS | None, crs: CRS) -> tuple[list[Any], C
 
 
 def parse_angle(text: str) -> float | None:
-    """
+    """Read degrees, minutes and seconds as decimal degrees.
+
     >>> parse_angle("84°12'36\\" W"), parse_angle("N 36 30.0"), parse_angle("36.5°")
     (-84.21, 36.5, 36.5)
     """
@@ -93,17 +85,17 @@ def parse_angle(text: str) -> float | None:
     return round(-size if negative else size, 10)
 
 
-def placed(shapes: Sequence[Any], own: CRS, crs: CRS, bounds: Bounds | None) -> list[Placed]:
-    """A shape that is off the DEM is mended if a common slip explains it."""
+def placed(shapes: Sequence[Any], own: CRS, crs: CRS, bounds: Bounds | None) -> Iterator[Any]:
+    """Give each shape in the DEM's CRS, with any slip that was mended to put it on the DEM."""
     given = np.array(shapes, dtype=object)
     moved = _moved(given, own, crs, lambda x, y: (x, y))
     notes = [""] * len(given)
-    off = ~_is_within(moved, bounds) if bounds else np.zeros(len(given), bool)
-    for slip, source, change in _slips(own, bool(off.all())) if off.any() else ():
-        tried = _moved(given, source, crs, change)
-        for index in np.flatnonzero(off & _is_within(tried, bounds)):
-            moved[index], notes[index], off[index] = tried[index], slip, False
-    return list(map(Placed, moved, notes))
+    if bounds and (off := ~_is_within(moved, bounds)).any():
+        for slip, source, change in _slips(own, bool(off.all())):
+            tried = _moved(given, source, crs, change)
+            for index in np.flatnonzero(off & _is_within(tried, bounds)):
+                moved[index], notes[index], off[index] = tried[index], slip, False
+    return zip(moved, notes, strict=True)
 
 
 def _slips(own: CRS, all_off: bool) -> Iterator[tuple[str, CRS, Callable[[Any, Any], Any]]]:
@@ -132,7 +124,6 @@ def _moved(shapes: Any, own: CRS, crs: CRS, change: Callable[[Any, Any], Any]) -
     return shapely.transform(shapes, move)
 
 
-def _is_within(shapes: Any, bounds: Bounds | None) -> Any:
-    assert bounds
+def _is_within(shapes: Any, bounds: Bounds) -> Any:
     west, south, east, north = shapely.bounds(shapes).T
     return (east >= bounds[0]) & (north >= bounds[1]) & (west <= bounds[2]) & (south <= bounds[3])

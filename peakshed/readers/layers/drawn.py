@@ -13,8 +13,9 @@ from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet, note_kept_values
 from peakshed.model.study import Study
 from peakshed.readers.layers.coordinates import Bounds
-from peakshed.readers.layers.features import Features, read_features
+from peakshed.readers.layers.features import read_features
 from peakshed.readers.layers.outlets import read_outlets
+from peakshed.readers.tables.tables import Table
 from peakshed.readers.values import ID_KEYS, Vocabulary, named_column, outlet_ids, row_values
 
 
@@ -33,8 +34,7 @@ def study_outlets(
     if study.basin_polygons is not None:
         outlets += _add_polygons(study, crs, outlets, vocabulary, for_all, notices)
     if study.flow_paths is not None:
-        layer = study.flow_paths_layer
-        _add_paths(read_features(study.flow_paths, "flow_paths", "LineString", crs, layer), outlets)
+        _add_paths(*read_features(study, "flow_paths", "LineString", crs), outlets)
     return outlets
 
 
@@ -47,9 +47,7 @@ def _add_polygons(
     notices: list[Message],
 ) -> list[Outlet]:
     """Give the outlets their polygons. Gives the new outlets that the other polygons make."""
-    layer = study.basin_polygons_layer
-    features = read_features(study.basin_polygons, "basin_polygons", "Polygon", crs, layer)
-    table = features.table
+    table, shapes = read_features(study, "basin_polygons", "Polygon", crs)
     index = named_column(table, study.basin_polygons_id_field, ID_KEYS)
     if index is None and outlets:
         raise InputError(Message("no_polygon_ids", file=table.name))
@@ -61,7 +59,7 @@ def _add_polygons(
         meanings = vocabulary.meanings(table, {index}, notices, settable_only=True)
     by_id, added = {outlet.id: outlet for outlet in outlets}, []
     names = outlet_ids(table, index, notices)
-    for name, row, shape in zip(names, table.rows, features.shapes, strict=True):
+    for name, row, shape in zip(names, table.rows, shapes, strict=True):
         if (outlet := by_id.get(name)) is None:
             added.append(outlet := Outlet(name))
             outlet.give(for_all)
@@ -81,16 +79,14 @@ def _add_polygons(
     return added
 
 
-def _add_paths(features: Features, outlets: list[Outlet]) -> None:
-    """By id where the layer has any of the outlets' ids, and otherwise by place."""
-    table, by_id = features.table, {outlet.id: outlet for outlet in outlets}
-    index = table.find(ID_KEYS)
-    names = [None if index is None else row.cells[index] for row in table.rows]
+def _add_paths(table: Table, shapes: Any, outlets: list[Outlet]) -> None:
+    """Give the outlets their flow paths: by id if the layer has any of theirs, or else by place."""
+    by_id, names = {outlet.id: outlet for outlet in outlets}, table.column(table.find(ID_KEYS))
     is_named = any(name in by_id for name in names)
-    for name, row, line in zip(names, table.rows, features.shapes, strict=True):
+    for name, row, line in zip(names, table.rows, shapes, strict=True):
         if not isinstance(line, shapely.LineString):
             raise InputError(f"{table.where(row)}: is not one unbroken line. Join its parts.")
-        outlet = by_id.get(name or "") if is_named else _nearest(line, outlets)
+        outlet = by_id.get(name) if is_named else _nearest(line, outlets)
         if outlet is None:
             lack = f"the id {name!r}" if is_named else "a place to match it by"
             raise InputError(

@@ -34,27 +34,20 @@ def read_edits(study: Study, crs: CRS, notices: list[Message]) -> Edits:
 
 
 def _shapes(study: Study, role: str, crs: CRS, notices: list[Message]) -> list[Any]:
-    source, layer = getattr(study, role), getattr(study, f"{role}_layer")
-    if source is None:
+    if (source := getattr(study, role)) is None:
         return []
     words = role.removeprefix("burn_")
     try:
-        features = read_features(source, role, SHAPES[role], crs, layer)
+        table, shapes = read_features(study, role, SHAPES[role], crs)
     except InputError:
-        frame, name = read_frame(source, role, SHAPES[role], layer)
+        frame, name = read_frame(source, role, SHAPES[role], getattr(study, f"{role}_layer"))
         if len(frame):
             raise
         notices.append(Message("empty_layer", file=name, role=words))
         return []
-    if lacking := sum(shape is None for shape in features.shapes):
+    if count := sum(shape is None for shape in shapes):
         kind = "point" if SHAPES[role] == "Point" else "line"
         notices.append(
-            Message(
-                "features_without_shape",
-                file=features.table.name,
-                count=lacking,
-                role=words,
-                shape=kind,
-            )
+            Message("features_without_shape", file=table.name, count=count, role=words, shape=kind)
         )
-    return shapely.get_parts(features.shapes).tolist()
+    return shapely.get_parts(shapes).tolist()

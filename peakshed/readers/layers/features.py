@@ -1,6 +1,5 @@
 """A layer of points, lines or polygons, from a file or a GeoDataFrame."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +10,16 @@ from pyproj import CRS
 from gis.errors import GisError
 from gis.io.vectors import NOUNS, in_crs, read_layer, repair_shapes
 from peakshed.errors import InputError
+from peakshed.model.study import Study
 from peakshed.readers.tables.tables import Table, frame_table
 
 
-@dataclass(frozen=True)
-class Features:
-    """`shapes` has a geometry for each row of `table`, or None where it has none of the kind."""
+def read_features(study: Study, role: str, shape: str, crs: CRS) -> tuple[Table, Any]:
+    """Read the layer in the setting `role`, as a table and a shape or None for each row.
 
-    table: Table
-    shapes: Any
-
-
-def read_features(
-    source: Any, role: str, shape: str, crs: CRS, layer: str | None = None
-) -> Features:
-    """`shape` is Point, LineString or Polygon. The shapes come flat, valid and in `crs`."""
+    `shape` is Point, LineString or Polygon. The shapes come flat, valid and in `crs`.
+    """
+    source, layer = getattr(study, role), getattr(study, f"{role}_layer")
     try:
         frame, name = read_frame(source, role, shape, layer)
         shapes = repair_shapes(in_crs(frame, crs, name).geometry, shape)
@@ -33,7 +27,7 @@ def read_features(
         raise InputError(str(error)) from error
     if shapely.is_missing(shapes).all():
         raise InputError(f"{name}: holds no {NOUNS[shape]}s. Give a {NOUNS[shape]} layer.")
-    return Features(frame_table(frame, name), shapes)
+    return frame_table(frame, name), shapes
 
 
 def read_frame(source: Any, role: str, shape: str, layer: str | None) -> tuple[GeoDataFrame, str]:

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
-
 from hydrology_core.runoff.land_cover import SOIL_GROUPS, CoverClass
-from peakshed.errors import InputError, explain
+from peakshed.errors import InputError
 from peakshed.model.messages import Message
-from peakshed.readers.tables.tables import Row, Table, is_blank, read_table
-from peakshed.readers.values import has_any, soil_group
+from peakshed.readers.study import validated
+from peakshed.readers.tables.tables import Row, Table, has_any, headed_by, is_blank, read_table
+from peakshed.readers.values import soil_group
 
 CLASS_KEYS = (
     *("class", "code", "land_cover", "landcover", "land_use", "landuse"),
@@ -54,9 +53,8 @@ def read_cover_classes(source: Any, notices: list[Message]) -> dict[str, CoverCl
     def is_header(cells: Sequence[str]) -> bool:
         return has_any(cells, CLASS_KEYS) and len(cells) > 1
 
-    table = read_table(source, "land cover lookup", is_header, "class, and values for each class")
-    table.require_rows()
-    notices += table.notes
+    hint = "class, and values for each class"
+    table = read_table(source, "land cover lookup", is_header, hint, notices)
     single = table.find(("curve_number", "cn"))
     lettered = all(letter in table.keys for letter in "abcd")
     columns = {
@@ -72,31 +70,22 @@ def read_cover_classes(source: Any, notices: list[Message]) -> dict[str, CoverCl
     table.note_unused({key, title, *numbers.values()}, notices)
     classes: dict[str, CoverClass] = {}
     for row in table.rows:
-        try:
+        with table.reading(row):
             values = {
                 name: table.number(row.cells[index].rstrip("% " if "_pct" in name else ""))
                 for name, index in numbers.items()
             }
-            found = CoverClass.model_validate(
-                {"name": row.cells[key if title is None else title], **values}
-            )
-        except ValidationError as error:
-            raise InputError(f"{table.where(row)}: {explain(error)}") from None
-        except ValueError as error:
-            raise InputError(f"{table.where(row)}: {error}.") from None
-        _add(classes, table, row, key, found)
+        given = {"name": row.cells[key if title is None else title], **values}
+        _add(classes, table, row, key, validated(CoverClass, given, f"{table.where(row)}: "))
     return classes
 
 
 def read_soil_codes(source: Any, notices: list[Message]) -> tuple[str, SoilGroups]:
-    """The name of the column of codes, and each code's group."""
-
-    def is_header(cells: Sequence[str]) -> bool:
-        return has_any(cells, SOIL_CODE_KEYS) and has_any(cells, GROUP_KEYS)
-
-    table = read_table(source, "soils lookup", is_header, "code and soil_group")
-    notices += table.notes
-    return soil_groups(table)
+    """Read a soils lookup: the name of its column of codes, and each code's group."""
+    is_header = headed_by(SOIL_CODE_KEYS, GROUP_KEYS)
+    return soil_groups(
+        read_table(source, "soils lookup", is_header, "code and soil_group", notices)
+    )
 
 
 def soil_groups(table: Table) -> tuple[str, SoilGroups]:

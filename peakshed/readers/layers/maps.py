@@ -3,7 +3,6 @@
 import glob
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +18,11 @@ from peakshed.errors import InputError
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.study import Study
-from peakshed.readers.layers import ssurgo
+from peakshed.readers.layers import lookups, ssurgo
 from peakshed.readers.layers.features import read_frame
-from peakshed.readers.layers.lookups import (
-    CLASS_KEYS,
-    GROUP_KEYS,
-    SOIL_CODE_KEYS,
-    SOIL_NAME_KEYS,
-    SoilGroups,
-    class_key,
-    read_cover_classes,
-    read_soil_codes,
-)
-from peakshed.readers.tables.tables import cell_text, key_of
-from peakshed.readers.values import has_any, soil_group
+from peakshed.readers.layers.lookups import GROUP_KEYS, SOIL_CODE_KEYS, SoilGroups, class_key
+from peakshed.readers.tables.tables import cell_text, has_any, key_of
+from peakshed.readers.values import soil_group
 
 _NO_GROUP = "none"
 _PLAIN_SOIL_CODES = {"0": None, "1": "A", "2": "B", "3": "C", "4": "D"}
@@ -59,11 +49,10 @@ def read_maps(
 ) -> Maps:
     classes = {class_key(key): row for key, row in profile.land_cover.items()}
     if study.land_cover_table is not None:
-        classes = read_cover_classes(study.land_cover_table, notices)
-    cover, soils = None, None
-    group_of: GroupOf = soil_group
+        classes = lookups.read_cover_classes(study.land_cover_table, notices)
+    cover, soils, group_of = None, None, NO_MAPS.group_of
     if study.land_cover is not None:
-        cover = class_layer(study, "land_cover", CLASS_KEYS, crs, cache)
+        cover = _class_layer(study, "land_cover", lookups.CLASS_KEYS, crs, cache, [])
     if study.soils is not None:
         soils, group_of = _read_soils(study, profile, crs, cache, notices)
     impervious = PercentLayer(study.impervious, crs) if study.impervious else None
@@ -72,15 +61,10 @@ def read_maps(
     return Maps(cover, classes, soils, group_of, impervious)
 
 
-def class_layer(
-    study: Study,
-    role: str,
-    keys: Sequence[str],
-    crs: CRS,
-    cache: Cache,
-    stored: Sequence[StoredLayer] = (),
+def _class_layer(
+    study: Study, role: str, keys: Sequence[str], crs: CRS, cache: Cache, stored: list[StoredLayer]
 ) -> ClassLayer:
-    """The map in the setting `role`. Its polygons' classes are in `<role>_field`, or in `keys`."""
+    """Open the map in the setting `role`. Its classes are in `<role>_field`, or in `keys`."""
     source: Any = getattr(study, role)
     layer, field = getattr(study, f"{role}_layer"), getattr(study, f"{role}_field")
     keys = [key_of(field)] if field else keys
@@ -89,7 +73,22 @@ def class_layer(
             return RasterLayer(source, crs)
         stored = choose_layers(source, layer, "Polygon", lambda fields: has_any(fields, keys))
     blank = _NO_GROUP if role == "soils" and study.default_soil_group else ""
-    read = partial(_polygons, source, role, layer, keys, crs, stored, blank)
+
+    def label_of(cell: Any) -> str:
+        return class_key(cell_text(cell)) or blank
+
+    def read() -> Polygons:
+        name = str(source)
+        if stored and all(item.reads_by_bbox for item in stored):
+            fields = [(item, _field(item.fields, keys, role, name)) for item in stored]
+            return StoredPolygons(fields, label_of, crs, name)
+        if stored:
+            frame = read_layers(stored, "Polygon")
+        else:
+            frame, name = read_frame(source, role, "Polygon", layer)
+        found = _field([column for column in frame if column != "geometry"], keys, role, name)
+        return PolygonLayer(frame, list(map(label_of, frame[found])), crs, name)
+
     if not stored:
         return read()
     # Each click in QGIS runs the study again, and reading the polygons would be most of its cost.
@@ -106,35 +105,11 @@ def stamps_of(paths: Iterable[Path]) -> list[Any]:
     return [(file, file_stamp(file)) for file in sorted(files) if not file.name.endswith("-shm")]
 
 
-def _polygons(
-    source: Any,
-    role: str,
-    layer: str | None,
-    keys: Sequence[str],
-    crs: CRS,
-    stored: Sequence[StoredLayer],
-    blank: str,
-) -> Polygons:
-    def label_of(cell: Any) -> str:
-        return class_key(cell_text(cell)) or blank
-
-    if stored and all(item.reads_by_bbox for item in stored):
-        fields = [_field(item.fields, keys, role, str(source)) for item in stored]
-        return StoredPolygons(list(zip(stored, fields, strict=True)), label_of, crs, str(source))
-    if stored:
-        frame, name = read_layers(stored, "Polygon"), str(source)
-    else:
-        frame, name = read_frame(source, role, "Polygon", layer)
-    found = _field([column for column in frame.columns if column != "geometry"], keys, role, name)
-    return PolygonLayer(frame, list(map(label_of, frame[found])), crs, name)
-
-
 def _field(fields: Sequence[Any], keys: Sequence[str], role: str, name: str) -> Any:
     by_key = {key_of(str(heading)): heading for heading in fields}
     if (found := next((by_key[key] for key in keys if key in by_key), None)) is None:
-        raise no_class_field(
-            name, role, keys, fields, Message("needs_soils_table") if "mukey" in by_key else None
-        )
+        more = Message("needs_soils_table") if "mukey" in by_key else None
+        raise no_class_field(name, role, keys, fields, more)
     return found
 
 
@@ -152,17 +127,19 @@ def _read_soils(
 ) -> tuple[ClassLayer, GroupOf]:
     source, table, default = study.soils, study.soils_table, study.default_soil_group
     stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
-    keys: Sequence[str] = GROUP_KEYS + (SOIL_NAME_KEYS if profile.soil_names else ())
+    keys: Sequence[str] = GROUP_KEYS + (lookups.SOIL_NAME_KEYS if profile.soil_names else ())
+    # A field that the user names holds the groups, unless it is the key to the survey's tables.
+    own = {key_of(study.soils_field or "")} - {"", "mukey"}
     groups: SoilGroups | None = None
     if isinstance(table, Path) and ssurgo.is_survey_table(table):
         keys, groups = ("mukey", *SOIL_CODE_KEYS), ssurgo.read_groups(table, required=True)
     elif table is not None:
-        key, groups = read_soil_codes(table, notices)
+        key, groups = lookups.read_soil_codes(table, notices)
         keys = (key, *SOIL_CODE_KEYS)
-    elif stored and not has_any(stored[0].fields, [*GROUP_KEYS, *_other(study.soils_field)]):
+    elif stored and not has_any(stored[0].fields, {*GROUP_KEYS, *own}):
         groups = ssurgo.read_groups(ssurgo.survey_root(source), required=False) or None
         keys = ("mukey",) if groups else keys
-    layer = class_layer(study, "soils", keys, crs, cache, stored)
+    layer = _class_layer(study, "soils", keys, crs, cache, stored)
     if default:
         notices.append(Message("default_soil_group", group=default))
     if groups is not None:
@@ -170,11 +147,6 @@ def _read_soils(
     if isinstance(layer, RasterLayer):
         return layer, _plain_soil_codes(layer, notices)
     return layer, lambda label: soil_group(label) or profile.soil_group(label) or default
-
-
-def _other(field: str | None) -> list[str]:
-    """A field that the user names holds the groups, unless it is the key to the survey's tables."""
-    return [key_of(field)] if field and key_of(field) != "mukey" else []
 
 
 def _plain_soil_codes(layer: RasterLayer, notices: list[Message]) -> GroupOf:

@@ -20,7 +20,6 @@ from peakshed.readers.layers.maps import Maps, no_class_field
 from peakshed.readers.tables.tables import key_of
 from peakshed.readers.values import Meaning, row_values
 
-_DEFAULT_SCENARIO = "proposed"
 # With the names that a shapefile cuts them down to.
 _OWN_VALUES = {
     "curve_number": ("curve_number", "cn", "curve_numb"),
@@ -63,15 +62,13 @@ class Proposal:
 
 
 def read_proposed_cover(study: Study, crs: CRS) -> dict[str, Proposal]:
-    """By the polygons' `scenario` field, where they have one."""
-    found = read_features(
-        study.proposed_cover, "proposed_cover", "Polygon", crs, study.proposed_cover_layer
-    )
-    table, field = found.table, study.proposed_cover_field
+    """Read each scenario's polygons, by their `scenario` field where they have one."""
+    table, shapes = read_features(study, "proposed_cover", "Polygon", crs)
+    field = study.proposed_cover_field
     if study.land_cover is None:
         raise InputError(Message("no_existing_cover", file=table.name))
     keys = [key_of(field)] if field else CLASS_KEYS
-    of_class, of_scenario = table.find(keys), table.find(["scenario"])
+    of_class, names = table.find(keys), table.scenarios("proposed")
     meanings = {
         index: Meaning(name, COLUMNS[name])
         for name, headings in _OWN_VALUES.items()
@@ -79,18 +76,11 @@ def read_proposed_cover(study: Study, crs: CRS) -> dict[str, Proposal]:
     }
     if of_class is None and (field or not meanings):
         raise no_class_field(table.name, "proposed_cover", keys, table.headings)
-    parcels, spellings = (
-        defaultdict(list),
-        dict.fromkeys(("", _DEFAULT_SCENARIO), _DEFAULT_SCENARIO),
-    )
-    for row, shape in zip(table.rows, found.shapes, strict=True):
+    parcels, covers = defaultdict(list), table.column(of_class)
+    for row, name, cover, shape in zip(table.rows, names, covers, shapes, strict=True):
         with table.reading(row):
             values = {key: float(value) for key, value in row_values(table, row, meanings).items()}
-        name, cover = (
-            "" if index is None else row.cells[index] for index in (of_scenario, of_class)
-        )
         if shape is not None:
-            name = spellings.setdefault(name.casefold(), name)
             parcels[name].append(Parcel(table.where(row), cover, values, shape))
     return {name: Proposal(table.name, group, crs) for name, group in parcels.items()}
 
@@ -111,5 +101,5 @@ def _class_of(parcel: Parcel, classes: Mapping[str, CoverClass]) -> tuple[str, C
     if number := own.pop("curve_number", None):
         own |= dict.fromkeys(("cn_a", "cn_b", "cn_c", "cn_d"), number)
     row = classes.get(code) or CoverClass(name=parcel.cover or "Proposed")
-    told = ", ".join(f"{name} {value:g}" for name, value in parcel.values.items())
-    return f"{code or 'proposed'} ({told})", row.model_copy(update=own)
+    listed = ", ".join(f"{name} {value:g}" for name, value in parcel.values.items())
+    return f"{code or 'proposed'} ({listed})", row.model_copy(update=own)

@@ -22,25 +22,24 @@ _MOST_UNCOVERED_PCT = 50.0
 
 class Regions:
     def __init__(self, study: Study, profile: Profile, crs: CRS) -> None:
-        found = read_features(study.regions, "regions", "Polygon", crs, study.regions_layer)
-        self._table, self._shapes = found.table, found.shapes
-        self._tree = shapely.STRtree(found.shapes)
+        table, self._shapes = read_features(study, "regions", "Polygon", crs)
+        self._tree = shapely.STRtree(self._shapes)
         wanted, vocabulary = [*profile.region_columns, *_BY_MAJORITY], Vocabulary(profile)
-        meanings = enumerate(map(vocabulary.meaning, found.table.headings))
-        self._fields = {m.name: index for index, m in meanings if m and m.name in wanted}
+        meanings = enumerate(map(vocabulary.meaning, table.headings))
+        self._fields = {m.name: table.column(i) for i, m in meanings if m and m.name in wanted}
         if not self._fields:
             raise InputError(
-                f"{found.table.name}: has no field named {', '.join(wanted)}. Rename the one that "
-                f"holds the region: it has {', '.join(found.table.headings) or 'none'}."
+                f"{table.name}: has no field named {', '.join(wanted)}. Rename the one that "
+                f"holds the region: it has {', '.join(table.headings) or 'none'}."
             )
 
     def apply(self, basin: Basin, polygon: Any) -> None:
         near = self._tree.query(polygon, predicate="intersects").tolist()
-        for name, index in self._fields.items():
+        for name, cells in self._fields.items():
             pieces: dict[str, list[Any]] = defaultdict(list)
             labels: dict[str, str] = {}
             for row in sorted(near):
-                if label := self._table.rows[row].cells[index]:
+                if label := cells[row]:
                     first = labels.setdefault(plain_name(label), label)
                     pieces[first].append(shapely.intersection(self._shapes[row], polygon))
             shares = {
@@ -66,6 +65,5 @@ def _described(basin: Basin, name: str, shares: dict[str, float]) -> str | None:
     ranked = sorted(kept, key=lambda label: -kept[label])
     if len(kept) == 1 or name in _BY_MAJORITY:
         return ranked[0]
-    return ", ".join(
-        f"{label} ({100 * kept[label] / sum(kept.values()):.1f} %)" for label in ranked
-    )
+    total = sum(kept.values())
+    return ", ".join(f"{label} ({100 * kept[label] / total:.1f} %)" for label in ranked)

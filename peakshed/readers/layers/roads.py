@@ -18,23 +18,17 @@ def read_roads(study: Study, crs: CRS, notices: list[Message]) -> list[tuple[str
     """Each road's name, which a lone road may lack, and its line in the DEM's CRS."""
     if study.road is None:
         return []
-    features = read_features(study.road, "road", "LineString", crs, study.road_layer)
-    index = named_column(features.table, study.road_name_field, _NAME_KEYS)
+    table, shapes = read_features(study, "road", "LineString", crs)
+    names = table.column(named_column(table, study.road_name_field, _NAME_KEYS))
     pieces: dict[str, list[Any]] = defaultdict(list)
-    for row, shape in zip(features.table.rows, features.shapes, strict=True):
-        pieces["" if index is None else row.cells[index]] += shapely.get_parts([shape]).tolist()
+    for name, shape in zip(names, shapes, strict=True):
+        pieces[name] += shapely.get_parts([shape]).tolist()
     joined = {name: _joined(lines) for name, lines in pieces.items() if lines}
     roads = []
     for name, lines in joined.items():
         if len(lines) > 1:
-            notices.append(
-                Message(
-                    "road_in_pieces",
-                    file=features.table.name,
-                    road=name or "the road",
-                    count=len(lines),
-                )
-            )
+            road = name or "the road"
+            notices.append(Message("road_in_pieces", file=table.name, road=road, count=len(lines)))
         if len(lines) > 1 or (not name and len(joined) > 1):
             roads += [(f"{name or 'Road'} ({n})", line) for n, line in enumerate(lines, 1)]
         else:

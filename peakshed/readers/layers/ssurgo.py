@@ -6,15 +6,14 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from gis.errors import GisError
 from gis.io.vectors import StoredLayer, stored_layers
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.readers.layers.lookups import SoilGroups, soil_groups
-from peakshed.readers.tables.tables import Row, Table, frame_table
-from peakshed.readers.values import has_any
+from peakshed.readers.tables.tables import Row, Table, frame_table, has_any
 
 _MAP_UNITS = re.compile(r"(gsm)?soilmu_a_.*|mupolygon", re.IGNORECASE)
 _DATABASES = (".gdb", ".gpkg", ".sqlite")
@@ -28,12 +27,7 @@ _TEXTS = {
 
 def map_units(path: Path, layer: str | None) -> list[StoredLayer]:
     """The polygons of every survey area under `path`. There are none if it is not SSURGO."""
-    if not (_is_container(path) or path.suffix.lower() == ".shp"):
-        return []
-    try:
-        listed = stored_layers(path)
-    except GisError:  # it may be a raster
-        return []
+    listed = _layers(path)
     if layer:
         listed = [item for item in listed if item.name.casefold() == layer.casefold()]
     found = [item for item in listed if _MAP_UNITS.fullmatch(item.name)]
@@ -43,8 +37,7 @@ def map_units(path: Path, layer: str | None) -> list[StoredLayer]:
 
 def survey_root(path: Path) -> Path:
     """What holds the tables of these polygons."""
-    spatial = path.parent if path.suffix.lower() == ".shp" else path
-    spatial = spatial.resolve()
+    spatial = (path.parent if path.suffix.lower() == ".shp" else path).resolve()
     return spatial.parent if spatial.name.lower() == "spatial" else path
 
 
@@ -78,27 +71,28 @@ def _is_container(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() in (".zip", *_DATABASES)
 
 
-def _best(files: list[PurePosixPath]) -> list[PurePosixPath]:
-    """One table from each survey's folder."""
-    best: dict[PurePosixPath, PurePosixPath] = {}
-    for name in _TEXTS:
-        for file in files:
-            if file.name.lower() == name:
-                best.setdefault(file.parent, file)
-    return sorted(best.values())
+def _layers(path: Path) -> list[StoredLayer]:
+    with suppress(GisError):  # it may be a raster
+        return stored_layers(path) if _is_container(path) or path.suffix.lower() == ".shp" else []
+    return []
+
+
+def _best(files: list[Path]) -> list[Path]:
+    """Choose one table from each survey's folder."""
+    best_last = (file for name in reversed(_TEXTS) for file in files if file.name.lower() == name)
+    return sorted({file.parent: file for file in best_last}.values())
 
 
 def _text_files(path: Path) -> list[Path]:
-    files = path.rglob("*.txt") if path.is_dir() else [path]
-    return [Path(file) for file in _best([PurePosixPath(file.as_posix()) for file in files])]
+    return _best(list(path.rglob("*.txt")) if path.is_dir() else [path])
 
 
 def _text_tables(path: Path) -> Iterator[Table]:
     try:
         if path.suffix.lower() == ".zip" and path.is_file():
             with zipfile.ZipFile(path) as archive:
-                for member in _best(list(map(PurePosixPath, archive.namelist()))):
-                    yield _text_table(path / member, archive.read(str(member)))
+                for member in _best(list(map(Path, archive.namelist()))):
+                    yield _text_table(path / member, archive.read(member.as_posix()))
         else:
             yield from (_text_table(file, file.read_bytes()) for file in _text_files(path))
     except (OSError, zipfile.BadZipFile, csv.Error) as error:
@@ -118,9 +112,7 @@ def _text_table(path: Path, data: bytes) -> Table:
 
 
 def _database_tables(path: Path) -> list[Table]:
-    listed: list[StoredLayer] = []
-    with suppress(GisError):
-        listed = stored_layers(path) if _is_container(path) else []
+    listed = _layers(path) if _is_container(path) else []
     for name, wanted in _TABLES.items():
         tables = []
         for layer in (item for item in listed if item.name.lower() == name):

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple
 
+from hydrology_core.model.basin import Basin
 from hydrology_core.rainfall.ddf import RainfallTable
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.readers.rainfall.layouts import MINUTES
-from peakshed.readers.rainfall.tables import most_depth_in
+from peakshed.readers.rainfall.tables import PointRainfall, most_depth_in
 
 if TYPE_CHECKING:
     from gis.io.rasters import PointGrid
@@ -33,11 +34,20 @@ class _Key(NamedTuple):
 class RainfallGrids:
     """Where two volumes of the atlas meet, a key has two datasets, and one covers the point."""
 
-    name: str
     datasets: dict[_Key, list[str]]
     _opened: dict[str, "PointGrid"] = field(default_factory=dict)
 
-    def table_at(self, bound: str, lon: float, lat: float) -> RainfallTable | None:
+    def at(self, basin: Basin, place: tuple[float, float] | None) -> PointRainfall:
+        """Read the tables at a basin's longitude and latitude, or warn that there are none."""
+        if place is None:
+            basin.warn(Message("grids_need_position"))
+            return PointRainfall()
+        if (table := self._table("table", *place)) is None:
+            basin.warn(Message("off_rainfall_grids", lon=place[0], lat=place[1]))
+            return PointRainfall()
+        return PointRainfall(table, self._table("lower", *place), self._table("upper", *place))
+
+    def _table(self, bound: str, lon: float, lat: float) -> RainfallTable | None:
         """`bound` is table, lower or upper."""
         depths: dict[float, dict[float, float]] = defaultdict(dict)
         for key, datasets in self.datasets.items():
@@ -79,11 +89,8 @@ def grid_files(path: Path) -> list[Path]:
         files = list(path.parent.iterdir())
     else:
         return [path]
-    return sorted(
-        file
-        for file in files
-        if file.is_file() and is_grids(file) and _NAME.search(file.name.lower())
-    )
+    named = (file for file in files if _NAME.search(file.name.lower()))
+    return sorted(file for file in named if file.is_file() and is_grids(file))
 
 
 def read_grids(path: Path, notices: list[Message]) -> RainfallGrids:
@@ -105,7 +112,7 @@ def read_grids(path: Path, notices: list[Message]) -> RainfallGrids:
     notices.append(Message("rainfall_grids", file=str(path), periods=periods, minutes=minutes))
     if not series[False]:
         notices.append(Message("annual_series", file=str(path)))
-    return RainfallGrids(str(path), dict(datasets))
+    return RainfallGrids(dict(datasets))
 
 
 def _datasets(file: Path) -> list[str]:

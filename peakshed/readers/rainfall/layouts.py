@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 from hydrology_core.units import MIN_PER_DAY
 from peakshed.errors import InputError
-from peakshed.readers.tables.tables import Row, Table, key_of
-from peakshed.readers.values import has_any
+from peakshed.readers.tables.tables import Row, Table, has_any, key_of
 
 MINUTES = {"m": 1.0, "h": 60.0, "d": MIN_PER_DAY}
 _TIME_UNIT = r"(m|mins?|minutes?|h|hrs?|hours?|d|days?)"
@@ -57,11 +56,10 @@ def sections(table: Table) -> dict[str, Table]:
 def entries(table: Table) -> list[Entry]:
     table.require_rows()
     layout = _long_cells if _is_long(table.headings) else _wide_cells
+    cells = (_turned_cells if _is_turned(table.headings) else layout)(table)
     return [
         Entry(row, period, duration, value)
-        for row, period, duration, cell in (
-            _turned_cells if _is_turned(table.headings) else layout
-        )(table)
+        for row, period, duration, cell in cells
         # The intensity of a storm that lasts for days can be rounded down to nothing.
         if (value := _value(table, row, cell, may_be_zero=duration > MIN_PER_DAY)) and duration
     ]

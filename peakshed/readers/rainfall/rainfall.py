@@ -24,7 +24,7 @@ class Rainfall(PointRainfall):
         """The rainfall for one basin, on which anything doubtful is noted."""
         place = _place_of(basin)
         if self.grids:
-            return _from_grids(self.grids, basin, place)
+            return self.grids.at(basin, place)
         for doubt in self.doubts:
             basin.warn(doubt)
         if self.place and place and (miles := _miles_between(self.place, place)) > _FAR_MI:
@@ -48,18 +48,6 @@ def _place_of(basin: Basin) -> tuple[float, float] | None:
         if lon is not None and lat is not None:
             return lon, lat
     return None
-
-
-def _from_grids(
-    grids: RainfallGrids, basin: Basin, place: tuple[float, float] | None
-) -> PointRainfall:
-    if place is None:
-        basin.warn(Message("grids_need_position"))
-        return PointRainfall()
-    if (table := grids.table_at("table", *place)) is None:
-        basin.warn(Message("off_rainfall_grids", lon=place[0], lat=place[1]))
-        return PointRainfall()
-    return PointRainfall(table, grids.table_at("lower", *place), grids.table_at("upper", *place))
 
 
 def _miles_between(one: tuple[float, float], other: tuple[float, float]) -> float:

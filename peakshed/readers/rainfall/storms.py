@@ -1,6 +1,5 @@
 """The engineer's own storm: a table of time against depth."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +8,7 @@ from hydrology_core.rainfall.storms import MassCurve, Storm, duration_text
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.model.settings.hydrographs import DURATION_RANGE_MIN
-from peakshed.readers.tables.measures import Measure
-from peakshed.readers.tables.tables import read_table
-from peakshed.readers.values import has_any
+from peakshed.readers.tables.tables import Measure, headed_by, read_table
 
 _SHARES = {"time_fraction": 1.0, "time_pct": 0.01}
 _TIMES = dict.fromkeys(("time_min", "time_minutes", "minutes"), 1.0)
@@ -25,14 +22,8 @@ _HINT = (
 
 
 def read_storm(path: Path, notices: list[Message]) -> Storm:
-    """Only its shape counts. With times as shares, it is stretched to any duration."""
-
-    def is_header(cells: Sequence[str]) -> bool:
-        return has_any(cells, _TIMES) and has_any(cells, _DEPTHS)
-
-    table = read_table(path, "storm", is_header, _HINT)
-    table.require_rows()
-    notices += table.notes
+    """Read a storm's shape. With times as shares, it is stretched to any duration."""
+    table = read_table(path, "storm", headed_by(_TIMES, _DEPTHS), _HINT, notices)
     time, depth = Measure(table, _TIMES), Measure(table, _DEPTHS)
     times, depths = [0.0], [0.0]
     for index, row in enumerate(table.rows):

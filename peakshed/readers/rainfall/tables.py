@@ -13,7 +13,7 @@ from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.readers.rainfall import layouts
 from peakshed.readers.rainfall.layouts import Entry, is_rainfall_header, sections
-from peakshed.readers.tables.tables import Table, read_table
+from peakshed.readers.tables.tables import Table, find_table
 
 _HINT = "a column of durations, then a column for each return period in years"
 _COARSE_ROUNDING = 0.05
@@ -34,7 +34,7 @@ class PointRainfall:
 
 
 def read_point_rainfall(source: Any, notices: list[Message]) -> PointRainfall:
-    table = read_table(source, "rainfall", is_rainfall_header, _HINT)
+    table = find_table(source, "rainfall", is_rainfall_header, _HINT)
     described = f"{table.preamble}\n{' '.join(table.headings)}".casefold().replace("_", " ")
     if re.search("(upper|lower) bound", described):
         raise InputError(
@@ -59,7 +59,11 @@ def read_point_rainfall(source: Any, notices: list[Message]) -> PointRainfall:
     ]
     _check_order(table, entries, is_intensity, half_digit)
     for entry in entries:
-        _check_size(table, entry, inches(entry))
+        if (depth := inches(entry)) > most_depth_in(entry.period, entry.duration_min):
+            raise InputError(
+                f"{table.where(entry.row)}: {depth:.3g} in of rain in {entry.duration_min:g} min "
+                "is beyond belief. If the table is in millimetres, put (mm) in its title or header."
+            )
     tables = {}
     for name, found in ({"table": entries} | _bounds(parts, entries, notices)).items():
         depths: dict[float, dict[float, float]] = {}
@@ -123,7 +127,7 @@ def _neighbours(entries: list[Entry], same: str, rising: str) -> Iterator[tuple[
 
 
 def _is_intensity(table: Table, entries: list[Entry], described: str) -> bool:
-    """Depths rise with duration and intensities fall, so the numbers themselves tell."""
+    """Whether a table holds intensities, which fall with duration while depths rise."""
     trend = sum(
         math.log(longer.value / shorter.value)
         for shorter, longer in _neighbours(entries, "period", "duration_min")
@@ -158,16 +162,6 @@ def _check_order(table: Table, entries: list[Entry], is_intensity: bool, slack: 
             raise refuse(rare, common)
 
 
-def _check_size(table: Table, entry: Entry, depth_in: float) -> None:
-    if depth_in > most_depth_in(entry.period, entry.duration_min):
-        raise InputError(
-            f"{table.where(entry.row)}: {depth_in:.3g} in of rain in {entry.duration_min:g} min is "
-            "beyond belief. If the table is in millimetres, put (mm) in its title or header."
-        )
-
-
 def _place(described: str) -> tuple[float, float] | None:
-    lon, lat = (
-        re.search(rf"{word}: *(-?\d+\.\d+)", described) for word in ("longitude", "latitude")
-    )
+    lon, lat = (re.search(rf"{axis}itude: *(-?\d+\.\d+)", described) for axis in ("long", "lat"))
     return (float(lon[1]), float(lat[1])) if lon and lat else None

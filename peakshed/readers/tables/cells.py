@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -75,8 +75,21 @@ def key_of(heading: str) -> str:
     return f"{stem}_{unit}" if unit else key
 
 
+def has_any(cells: Iterable[str], keys: Container[str]) -> bool:
+    """Whether any of these headings is one of the `keys`."""
+    return any(key_of(cell) in keys for cell in cells)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Remove the empty cells at the end of a row."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
 def split_unit(key: str) -> tuple[str, str]:
-    """
+    """Split a heading's key into its stem and its unit.
+
     >>> split_unit("slope_10_85_ft_mi"), split_unit("county")
     (('slope_10_85', 'ft_mi'), ('county', ''))
     """

@@ -13,6 +13,7 @@ IsHeader = Callable[[Sequence[str]], bool]
 
 HEADER_DEPTH = 1000
 """How many rows may stand above the header."""
+_MOST_CLOSING_ROWS = 20
 # What else a row of units holds. The last two are a Markdown rule and a field width of USGS RDB.
 _NO_UNIT = re.compile(
     r"|\(.*\)|\[.*\]|units?:?|text|id|name|no\.?|#|°|deg(rees)?\.?|dd|decimal degrees|y(ea)?rs?"
@@ -45,13 +46,22 @@ def find_header(name: str, rows: Sequence[Row], is_header: IsHeader) -> Header |
             if is_header(headings):
                 _check_units(name, below, pairs)
                 return Header(headings, index, index + 2)
-        for headings in (row.cells, cells):
+        for headings in (cells, row.cells):
             if is_header(headings):
-                return Header(cells if is_header(cells) else headings, index, index + 1)
+                return Header(headings, index, index + 1)
     return None
 
 
-def is_summary(row: Row, above: Sequence[Row], number: Callable[[str], float | None]) -> bool:
+def closing_rows(rows: list[Row], number: Callable[[str], float | None]) -> list[Row]:
+    """Find the totals and footnotes at the end of a table."""
+    for index in range(max(1, len(rows) - _MOST_CLOSING_ROWS), len(rows)):
+        above, closing = rows[:index], rows[index:]
+        if all(_is_footnote(row, above) or _is_summary(row, above, number) for row in closing):
+            return closing
+    return []
+
+
+def _is_summary(row: Row, above: Sequence[Row], number: Callable[[str], float | None]) -> bool:
     """Whether a row sums up those above it. A basin that is only named Total does not."""
     label = next(cell for cell in row.cells if cell)
     labelled = bool(_TOTAL.fullmatch(label))
@@ -77,7 +87,7 @@ def is_summary(row: Row, above: Sequence[Row], number: Callable[[str], float | N
     return (adds_up or sparse) if labelled else (adds_up and sparse)
 
 
-def is_footnote(row: Row, above: Sequence[Row]) -> bool:
+def _is_footnote(row: Row, above: Sequence[Row]) -> bool:
     """A line of text alone, under a table of several columns."""
     if _count(row) > 1 or not above or _count(above[0]) < 2:
         return False
@@ -109,9 +119,8 @@ def _own_unit(heading: str) -> str:
 
 
 def _with_unit(heading: str, cell: str) -> str:
-    return (
-        f"{heading} ({cell.strip('()[]')})" if _unit(cell) and not _own_unit(heading) else heading
-    )
+    adds_unit = _unit(cell) and not _own_unit(heading)
+    return f"{heading} ({cell.strip('()[]')})" if adds_unit else heading
 
 
 def _check_units(name: str, row: Row, pairs: list[tuple[str, str]]) -> None:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,31 +12,25 @@ from typing import Any
 
 from peakshed.errors import InputError, suggestion
 from peakshed.model.messages import Message
-from peakshed.readers.encodings import is_western, looks_garbled
-from peakshed.readers.files import read_decoded
+from peakshed.readers.files import CODE_PAGES, looks_garbled, read_decoded
+from peakshed.readers.tables import layout
 from peakshed.readers.tables.cells import (
     Row,
     cell_text,
     decimal_marks,
+    has_any,
     is_blank,
     key_of,
     parse_number,
+    trimmed,
 )
-from peakshed.readers.tables.layout import (
-    HEADER_DEPTH,
-    Header,
-    IsHeader,
-    find_header,
-    is_footnote,
-    is_summary,
-)
+from peakshed.readers.tables.layout import Header, IsHeader, find_header
 from peakshed.readers.tables.workbooks import is_workbook, read_sheets
 
-__all__ = ["Row", "Table", "cell_text", "frame_table", "is_blank", "key_of", "read_table"]
+__all__ = ["Row", "Table", "cell_text", "has_any", "is_blank", "key_of"]
 
 _DELIMITERS = ",;\t|"
 _NOT_DATA = ("#", "```")
-_MOST_CLOSING_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -72,10 +66,19 @@ class Table:
             raise InputError(f"{self.name}: has no column named {names[0]}. Add it.")
         return index
 
+    def column(self, index: int | None) -> list[str]:
+        """Give a column's cells, which are all empty if the table lacks it."""
+        return ["" if index is None else row.cells[index] for row in self.rows]
+
+    def scenarios(self, usual: str) -> list[str]:
+        """Give each row's scenario, as it was first spelt. An empty cell is the `usual` one."""
+        spellings, names = {"": usual, usual: usual}, self.column(self.find(["scenario"]))
+        return [spellings.setdefault(name.casefold(), name) for name in names]
+
     def note_unused(
         self, used: Container[int | None], notices: list[Message], known: Collection[str] = ()
     ) -> list[str]:
-        """Name the other columns that hold anything, lest a misspelt one go unseen."""
+        """Name the other columns that hold anything, so that a misspelt one is seen."""
         unused = []
         for index, (heading, key) in enumerate(zip(self.headings, self.keys, strict=True)):
             if index not in used and any(row.cells[index] for row in self.rows):
@@ -131,10 +134,51 @@ class Table:
         return decimal_marks(cell for row in self.rows for cell in row.cells)
 
 
+class Measure:
+    """A column of one quantity. `factors` maps each heading for it to the factor for our unit."""
+
+    def __init__(self, table: Table, factors: Mapping[str, float]) -> None:
+        self._table = table
+        present = [key for key in factors if table.find([key]) is not None]
+        if len(present) > 1:
+            raise InputError(f"{table.name}: has both {present[0]} and {present[1]}. Keep one.")
+        self.index = table.find(present)
+        self.key = present[0] if present else ""
+        self.factor = factors.get(self.key, 1.0)
+
+    def of(self, row: Row, signed: bool = False) -> float | None:
+        if self.index is None:
+            return None
+        table, cell = self._table, row.cells[self.index]
+        try:
+            number = table.number(cell.rstrip("% "))
+            if number is not None and (abs(number) > 1e12 or (number < 0 and not signed)):
+                raise ValueError(f"cannot be {cell}")
+        except ValueError as error:
+            heading = table.headings[self.index]
+            raise InputError(f"{table.where(row)}: {heading} {error}. Correct it.") from None
+        return None if number is None else number * self.factor
+
+
+def headed_by(*columns: Collection[str]) -> IsHeader:
+    """Make the test for a header that has each of these columns, under any of its names."""
+    return lambda cells: all(has_any(cells, names) for names in columns)
+
+
 def read_table(
+    source: Any, role: str, is_header: IsHeader, header_hint: str, notices: list[Message]
+) -> Table:
+    """Read a table that must have rows, and add its notes to the run's notices."""
+    table = find_table(source, role, is_header, header_hint)
+    table.require_rows()
+    notices += table.notes
+    return table
+
+
+def find_table(
     source: Any, role: str, is_header: IsHeader, header_hint: str, sheet: str | None = None
 ) -> Table:
-    """A text file, a workbook or a DataFrame. The first row that `is_header` accepts starts it."""
+    """Read a text file, a workbook or a DataFrame, from the first row that `is_header` accepts."""
     if not isinstance(source, Path):
         named = any(name is not None for name in source.index.names)
         table = frame_table(source.reset_index() if named else source, f"the {role} DataFrame")
@@ -190,7 +234,7 @@ def _from_text(path: Path, is_header: IsHeader) -> Table | None:
     for delimiter in _DELIMITERS + " ":
         start: list[Row] = []
         with suppress(InputError):
-            start.extend(islice(_split(name, text, delimiter), HEADER_DEPTH))
+            start.extend(islice(_split(name, text, delimiter), layout.HEADER_DEPTH))
         header = find_header(name, start, is_header)
         if header and (delimiter != " " or _is_aligned(start[header.start :], headers)):
             headers[delimiter] = header
@@ -200,7 +244,7 @@ def _from_text(path: Path, is_header: IsHeader) -> Table | None:
     table = _assembled(name, list(_split(name, text, delimiter)), headers[delimiter], delimiter)
     if '"' in text:
         _check_quotes(table)
-    if is_western(guess):
+    if guess in CODE_PAGES.values():
         _check_code_page(table, guess)
     return table
 
@@ -215,10 +259,7 @@ def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for raw in reader:
-            cells = list(map(cell_text, raw))
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
+            if cells := trimmed(list(map(cell_text, raw))):
                 yield Row(reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}. Check its quotes.") from None
@@ -239,34 +280,23 @@ def _assembled(name: str, rows: Sequence[Row], header: Header, delimiter: str) -
     body = [Row(row.line, (row.cells + pad[len(row.cells) :])[margin:]) for row in body]
     preamble = "\n".join(" ".join(row.cells) for row in rows[: header.start])
     table = Table(name, headings[margin:], body, preamble, delimiter)
-    _drop_closing_rows(table)
+    closing = layout.closing_rows(body, table.number)
+    del table.rows[len(body) - len(closing) :]
+    for row in closing:
+        label = " ".join(filter(None, row.cells))[:40]
+        table.notes.append(Message("closing_row", where=table.where(row), start=label))
     return table
 
 
-def _drop_closing_rows(table: Table) -> None:
-    rows = table.rows
-    for index in range(max(1, len(rows) - _MOST_CLOSING_ROWS), len(rows)):
-        above, closing = rows[:index], rows[index:]
-        if all(is_footnote(row, above) or is_summary(row, above, table.number) for row in closing):
-            for row in closing:
-                label = " ".join(filter(None, row.cells))[:40]
-                table.notes.append(Message("closing_row", where=table.where(row), start=label))
-            del rows[index:]
-            return
-
-
 def _check_quotes(table: Table) -> None:
-    """A quote that is never closed would swallow the rows below it."""
+    """Refuse a quote that is never closed, which would swallow the rows below it."""
     least = max(len(table.headings) - 1, 1)
     for row in table.rows:
-        for cell in row.cells:
-            if "\n" in cell and any(
-                x.count(table.delimiter) >= least for x in cell.split("\n")[1:]
-            ):
-                raise InputError(
-                    f"{table.name}: a quote opens before line {row.line} and is not closed. "
-                    "Close it."
-                )
+        further = (line for cell in row.cells if "\n" in cell for line in cell.split("\n")[1:])
+        if any(line.count(table.delimiter) >= least for line in further):
+            raise InputError(
+                f"{table.name}: a quote opens before line {row.line} and is not closed. Close it."
+            )
 
 
 def _check_code_page(table: Table, guess: str) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 
 from peakshed.errors import InputError, PeakshedError
 from peakshed.readers.size_limits import require_table_size
-from peakshed.readers.tables.cells import Row, cell_text
+from peakshed.readers.tables.cells import Row, cell_text, trimmed
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XML_BYTES_PER_TEXT_BYTE = 4
@@ -47,9 +47,7 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
         written = _rows(path, data_only=False) if formulas else ()
         for (title, line, cells), twin in zip_longest(_rows(path, data_only=True), written):
             texts = [_shown(*pair) for pair in zip_longest(cells, twin[2] if twin else ())]
-            while texts and not texts[-1]:
-                texts.pop()
-            if texts:
+            if trimmed(texts):
                 rows.setdefault(title, []).append(Row(line, texts))
     except (PeakshedError, MemoryError):
         raise

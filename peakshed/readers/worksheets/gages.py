@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.basin import Origin
 from peakshed.errors import InputError
 from peakshed.model.columns import Column, column
 from peakshed.model.messages import Message
@@ -49,7 +49,9 @@ class Gages:
                 basin.put(name, values[name])
         for period in sorted(periods):
             if period > 1:
-                _put_flows(basin, fit, period)
+                flows = (fit.curve.peak_cfs(period), *fit.curve.limits_cfs(period))
+                for side, flow in zip(("", "lower_", "upper_"), flows, strict=True):
+                    basin.supersede(f"gage_{side}{period:g}yr_cfs", flow or None, Origin.COMPUTED)
         for warning in fit.warnings:
             basin.warn(Message("at_gage", site=fit.site, message=warning))
 
@@ -63,17 +65,10 @@ class Gages:
         own: dict[str, float] = {n: v for n, v in line.numbers().items() if n in _OF_THE_FIT}
         if "historic_start" in own:
             own["historic_start"] = round(own["historic_start"])
-        key = (path, *own.items())
-        if key not in self._fits:
+        if (key := (path, *own.items())) not in self._fits:
             try:
                 self._fits[key] = fit_gage(existing(path, "gage"), study.model_copy(update=own))
             except InputError as error:
                 raise line.error(str(error).rstrip(".")) from None
             self.files.append(path)
         return self._fits[key]
-
-
-def _put_flows(basin: Basin, fit: GageFit, period: float) -> None:
-    flows = (fit.curve.peak_cfs(period), *fit.curve.limits_cfs(period))
-    for side, flow in zip(("", "lower_", "upper_"), flows, strict=True):
-        basin.supersede(f"gage_{side}{period:g}yr_cfs", flow or None, Origin.COMPUTED)

@@ -1,28 +1,20 @@
 """The ponds table: a row for each stage of each pond."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hydrology_core.errors import HydrologyError
-from hydrology_core.model.basin import EXISTING
+from hydrology_core.routing import ratings
 from hydrology_core.routing.ponds import Pond, require_rising
-from hydrology_core.routing.ratings import (
-    ORIFICE_C,
-    WEIR_C,
-    Orifice,
-    Weir,
-    rated_pond,
-    storage_of_areas,
-)
+from hydrology_core.routing.ratings import ORIFICE_C, WEIR_C, Orifice, Weir, rated_pond
 from hydrology_core.units import FT2_PER_AC, M_PER_FT
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
 from peakshed.model.messages import Message
-from peakshed.readers.tables.measures import Measure
-from peakshed.readers.tables.tables import Row, Table, key_of, read_table
-from peakshed.readers.values import ID_KEYS, has_any
+from peakshed.readers.tables.tables import Measure, Row, Table, headed_by, key_of, read_table
+from peakshed.readers.values import ID_KEYS
+from peakshed.readers.worksheets.worksheet import outlet_rows
 
 
 def _headings(*names: str, **others: float) -> dict[str, float]:
@@ -51,7 +43,7 @@ _HINT = "outlet_id, and a stage with its unit (stage_ft, stage_m, elevation_ft o
 class PondPlan:
     """A pond as the table gives it. With no `storage_ac_ft`, that is to come from the DEM.
 
-    Its stages are then heights over the ground at the outlet, unless they are `elevations`.
+    Its stages are then measured up from the ground at the outlet, unless they are `elevations`.
     """
 
     where: str
@@ -74,27 +66,16 @@ class PondPlan:
 
 
 def read_ponds(source: Any, notices: list[Message]) -> dict[tuple[str, str], PondPlan]:
-    """By scenario and outlet."""
-
-    def is_header(cells: Sequence[str]) -> bool:
-        return has_any(cells, _IDS) and has_any(cells, _HEADINGS["stage"])
-
-    table = read_table(source, "ponds", is_header, _HINT)
-    table.require_rows()
-    notices += table.notes
+    """Read each pond, by scenario and outlet."""
+    table = read_table(source, "ponds", headed_by(_IDS, _HEADINGS["stage"]), _HINT, notices)
     measures = {name: Measure(table, factors) for name, factors in _HEADINGS.items()}
     of_id, of_scenario = table.require(_IDS), table.find(["scenario"])
     used = {of_id, of_scenario, *(measure.index for measure in measures.values())}
     unused = table.note_unused(used, notices)
-    ponds: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    spellings = {"": EXISTING, EXISTING: EXISTING}
-    for row in table.rows:
-        if not row.cells[of_id]:
-            raise InputError(f"{table.where(row)}: has no outlet_id. Give it on every row.")
-        scenario = "" if of_scenario is None else row.cells[of_scenario]
-        scenario = spellings.setdefault(scenario.casefold(), scenario)
-        ponds[scenario, " ".join(row.cells[of_id].split())].append(row)
-    return {key: _plan(table, key[1], rows, measures, unused) for key, rows in ponds.items()}
+    ponds = outlet_rows(table, of_id).items()
+    return {
+        (case, name): _plan(table, name, rows, measures, unused) for (name, case), rows in ponds
+    }
 
 
 def _plan(
@@ -124,7 +105,7 @@ def _plan(
 
     storage, rating = by_stage("storage", False), by_stage("outflow", True)
     if not storage and (areas := by_stage("area", True)):
-        storage = storage_of_areas(areas)
+        storage = ratings.storage_of_areas(areas)
     if rating and rating[min(rating)]:
         raise InputError(f"{where}: its outflow starts above 0. Add the stage at which it is 0.")
     openings, notes = _openings(table, rows, stages, measures)
@@ -165,7 +146,6 @@ def _openings(
             found.append(Weir(stage, length, weir_c * weir_unit if weir_c else WEIR_C))
             assumed |= {} if weir_c else {"weir_c": WEIR_C / weir_unit}
     said = tuple(Message(name, value=value) for name, value in assumed.items())
-    outfall = (
-        Message("free_outfall_assumed", coefficients=said) if said else Message("free_outfall")
-    )
-    return found, (outfall,) if found else ()
+    if said:
+        return found, (Message("free_outfall_assumed", coefficients=said),)
+    return found, (Message("free_outfall"),) if found else ()

@@ -9,8 +9,8 @@ from hydrology_core.model.limits import Value
 from peakshed.errors import InputError, suggestion
 from peakshed.model.messages import Message
 from peakshed.model.study import Study
-from peakshed.readers.tables.tables import read_table
-from peakshed.readers.values import ID_KEYS, Vocabulary, has_any, row_values
+from peakshed.readers.tables.tables import headed_by, read_table
+from peakshed.readers.values import ID_KEYS, Vocabulary, row_values
 from peakshed.readers.worksheets.ponds import PondPlan, read_ponds
 from peakshed.readers.worksheets.worksheet import Worksheet
 
@@ -81,11 +81,9 @@ def read_plans(
 def read_scenarios(
     source: Any, vocabulary: Vocabulary, notices: list[Message]
 ) -> dict[tuple[str, str], dict[str, Value]]:
-    """By scenario and outlet. A row with no outlet is for `EVERY_OUTLET`."""
+    """Read the values by scenario and outlet. A row with no outlet is for `EVERY_OUTLET`."""
     hint = "a column named scenario"
-    table = read_table(source, "scenarios", lambda cells: has_any(cells, ["scenario"]), hint)
-    table.require_rows()
-    notices += table.notes
+    table = read_table(source, "scenarios", headed_by(["scenario"]), hint, notices)
     of_scenario, of_id = table.require(["scenario"]), table.find(ID_KEYS)
     meanings = vocabulary.meanings(table, {of_scenario, of_id}, notices, settable_only=False)
     for index, meaning in meanings.items():
@@ -99,16 +97,15 @@ def read_scenarios(
             "curve_number or tc_min."
         )
     found: dict[tuple[str, str], dict[str, Value]] = {}
-    spellings: dict[str, str] = {}
-    for row in table.rows:
-        name, where = row.cells[of_scenario], table.where(row)
-        name = spellings.setdefault(name.casefold(), name)
-        if name.casefold() in ("", EXISTING):
+    rows = zip(table.rows, table.scenarios(EXISTING), table.column(of_id), strict=True)
+    for row, name, outlet_id in rows:
+        where = table.where(row)
+        if name == EXISTING:
             raise InputError(
                 f"{where}: needs a scenario name other than {EXISTING}. The existing values are "
                 "those of the outlets or basins."
             )
-        key = name, EVERY_OUTLET if of_id is None else " ".join(row.cells[of_id].split())
+        key = name, " ".join(outlet_id.split())
         if key in found:
             raise InputError(f"{where}: repeats {key[1] or 'a row'} in {name}. Join the two rows.")
         with table.reading(row):

@@ -36,8 +36,7 @@ _SYNONYMS = {"n": "manning_n", "type": "kind", "flow_type": "kind"}
 
 
 def read_segments(study: Study, notices: list[Message]) -> Worksheet:
-    source = study.segments
-    return read_worksheet(source, "segments", _COLUMNS, ["length_ft"], notices, _SYNONYMS)
+    return read_worksheet(study.segments, "segments", _COLUMNS, ["length_ft"], notices, _SYNONYMS)
 
 
 def reach_of(line: Line) -> Reach:

@@ -11,8 +11,8 @@ from peakshed.errors import InputError
 from peakshed.model.columns import Column, from_si
 from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet
-from peakshed.readers.tables.tables import key_of, read_table
-from peakshed.readers.values import ID_KEYS, Meaning, has_any, row_values
+from peakshed.readers.tables.tables import Row, Table, has_any, key_of, read_table
+from peakshed.readers.values import ID_KEYS, Meaning, row_values
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,12 @@ class Worksheet:
     name: str = ""
     lines: dict[tuple[str, str], list[Line]] = field(default_factory=dict)
     one_row_each: bool = False
-    _asked: set[tuple[str, str]] = field(default_factory=set)
+    _used: set[tuple[str, str]] = field(default_factory=set)
 
     def of(self, outlet_id: str, scenario: str = EXISTING) -> list[Line]:
         """A scenario that has no rows of its own keeps the existing ones."""
         key = (outlet_id, scenario.casefold())
-        self._asked.add(key)
+        self._used.add(key)
         found = self.lines.get(key) or self.lines.get((outlet_id, EXISTING), [])
         for line in found:
             if line.fault:
@@ -56,17 +56,15 @@ class Worksheet:
         """Name the rows that no outlet used. A lone one beside an outlet's may be its own."""
         keys, unused = list(self.lines), []
         for index, (name, scenario) in enumerate(keys):
-            if (name, scenario) in self._asked or (name in outlets and outlets[name].failed):
+            if (name, scenario) in self._used or (name in outlets and outlets[name].failed):
                 continue
             unused.append(name if scenario == EXISTING else f"{name} ({scenario})")
             first, *others = self.lines[name, scenario]
-            for near, _ in (
-                () if others or self.one_row_each else keys[max(index - 1, 0) : index + 2]
-            ):
-                if near in outlets:
-                    outlets[near].basin.warn(
-                        Message("stray_row", where=first.where, name=unused[-1])
-                    )
+            is_stray = not others and not self.one_row_each
+            for near, _ in keys[max(index - 1, 0) : index + 2]:
+                if is_stray and near in outlets:
+                    stray = Message("stray_row", where=first.where, name=unused[-1])
+                    outlets[near].basin.warn(stray)
         if unused:
             notices.append(Message("unused_rows", file=self.name, names=some_of(unused)))
 
@@ -79,7 +77,7 @@ def read_worksheet(
     notices: list[Message],
     synonyms: Mapping[str, str] | None = None,
 ) -> Worksheet:
-    """The header must have the outlet's id, and one of the `required` columns."""
+    """Read a worksheet, whose header has the outlet's id, and one of the `required` columns."""
     if source is None:
         return Worksheet()
     known = {"scenario": Column("Scenario", "text"), **columns}
@@ -95,20 +93,27 @@ def read_worksheet(
         names = [found.name for found in map(meaning, cells) if found]
         return has_any(cells, ID_KEYS) and any(name in required for name in names)
 
-    table = read_table(source, role, is_header, f"outlet_id and {required[0]}")
-    table.require_rows()
-    notices += table.notes
+    table = read_table(source, role, is_header, f"outlet_id and {required[0]}", notices)
     id_index = table.require(ID_KEYS)
     meanings = {index: found for index, found in enumerate(map(meaning, table.headings)) if found}
     table.note_unused({id_index, *meanings}, notices, known)
-    sheet, at_scenario = Worksheet(table.name), table.find(["scenario"])
-    for row in table.rows:
-        if not (name := " ".join(row.cells[id_index].split())):
-            raise InputError(f"{table.where(row)}: has no outlet id. Give it on every row.")
-        scenario = "" if at_scenario is None else row.cells[at_scenario].casefold()
+
+    def line(row: Row) -> Line:
         try:
-            line = Line(table.where(row), row_values(table, row, meanings))
+            return Line(table.where(row), row_values(table, row, meanings))
         except ValueError as error:
-            line = Line(table.where(row), {}, str(error))
-        sheet.lines.setdefault((name, scenario or EXISTING), []).append(line)
-    return sheet
+            return Line(table.where(row), {}, str(error))
+
+    groups = outlet_rows(table, id_index).items()
+    lines = {(name, case.casefold()): list(map(line, rows)) for (name, case), rows in groups}
+    return Worksheet(table.name, lines)
+
+
+def outlet_rows(table: Table, id_index: int) -> dict[tuple[str, str], list[Row]]:
+    """Group a table's rows by outlet and scenario."""
+    groups: dict[tuple[str, str], list[Row]] = {}
+    for row, scenario in zip(table.rows, table.scenarios(EXISTING), strict=True):
+        if not (name := " ".join(row.cells[id_index].split())):
+            raise InputError(f"{table.where(row)}: has no outlet_id. Give it on every row.")
+        groups.setdefault((name, scenario), []).append(row)
+    return groups

@@ -15,6 +15,7 @@ from pytest import approx
 
 import peakshed
 from gis.io.vectors import StoredLayer
+from peakshed.model.study import Study
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.layers.lookups import read_soil_codes
 from tests.peakshed.delineation.test_overlay import COVER, banded, bands
@@ -92,16 +93,16 @@ def test_reading_and_writing_in_a_folder_with_an_odd_name(basin, tmp_path):
     bands("hsg", ("B", -100, 1300)).to_file(folder / "soils.shp")
     folder = folder.rename(tmp_path / "! Rivière #2 [50%]")
     assert basin(soils=folder / "soils.shp", out=folder / "out").curve_number == approx(60)
-    assert (
-        len(read_features(folder / "out/results.gpkg", "basins", "Polygon", CRS(4326)).shapes) == 1
-    )
+    study = Study(basin_polygons=folder / "out/results.gpkg")
+    _, shapes = read_features(study, "basin_polygons", "Polygon", CRS(4326))
+    assert len(shapes) == 1
 
 
 def test_two_point_layers_need_a_name(tmp_path):
     for layer in ("old", "new"):
         POINTS.assign(Name=[f"{layer} 1", f"{layer} 2"]).to_file(tmp_path / "o.gpkg", layer=layer)
     with pytest.raises(peakshed.InputError, match="Name one of its layers: old, new"):
-        read_features(tmp_path / "o.gpkg", "outlets", "Point", CRS(4326))
+        read_features(Study(outlets=tmp_path / "o.gpkg"), "outlets", "Point", CRS(4326))
     assert outlets(tmp_path / "o.gpkg", outlets_layer="new")[0].id == "new 1"
 
 
