@@ -22,15 +22,11 @@ def catalogue() -> dict[str, Setting]:
 
 def form_settings(command: str) -> list[Setting]:
     """The settings that a form shows. A picked layer already says which layer of its file it is."""
-    return [
-        setting
-        for setting in catalogue().values()
-        if command in setting.commands and not setting.layer_of
-    ]
+    taken = (setting for setting in catalogue().values() if command in setting.commands)
+    return [setting for setting in taken if not setting.layer_of]
 
 
-# The names that the dock imports.
-Ask = Setting
+# The name that the settings dialog imports.
 asks_of = form_settings
 
 
@@ -41,6 +37,11 @@ def in_panel(setting: Setting) -> bool:
     """
     own = setting.name.startswith("outlets") or setting.name in ("report", "scheduler", "workers")
     return "run" in setting.commands and not own
+
+
+def panel_names() -> list[str]:
+    """List the settings that the panel's study can hold."""
+    return [name for name, setting in catalogue().items() if in_panel(setting)]
 
 
 def profile_names() -> list[str]:

@@ -25,26 +25,11 @@ _STUDY_FILES = "Study files (*.toml)"
 
 
 class Commands:
+    """The action named `run` calls `do_run`, and so on."""
+
     def __init__(self, iface: Any, session: Session, panel: Panel, drawing: Drawing) -> None:
         self._iface, self._session, self._panel, self._drawing = iface, session, panel, drawing
         self.dialog: Any = None
-        self.by_name: dict[str, Callable[[], Any]] = {
-            "prepare": self._prepare,
-            "run": self._run,
-            "report": self._report,
-            "settings": lambda: self._show(
-                SettingsDialog(panel, session, panel.show_installer, self._doctor)
-            ),
-            "doctor": self._doctor,
-            "help": self._help,
-            "sample": self._sample,
-            "open": self._open,
-            "import": self._import,
-            "export": self._export,
-            "zoom": drawing.zoom,
-            "rename": self._rename,
-            "remove": self._remove,
-        }
 
     def close(self) -> None:
         if self.dialog is not None:
@@ -70,30 +55,36 @@ class Commands:
     def _show(self, dialog: Any, modal: bool = True) -> None:
         self.close()
         self.dialog = dialog
-        dialog.setWindowModality(
-            Qt.WindowModality.WindowModal if modal else Qt.WindowModality.NonModal
-        )
+        if modal:
+            dialog.setWindowModality(Qt.WindowModality.WindowModal)
         dialog.show()
 
-    def _doctor(self) -> None:
+    def do_settings(self) -> None:
+        panel = self._panel
+        self._show(SettingsDialog(panel, self._session, panel.show_installer, self.do_doctor))
+
+    def do_zoom(self) -> None:
+        self._drawing.zoom()
+
+    def do_doctor(self) -> None:
         self._show(DoctorDialog(self._panel), modal=False)
 
-    def _help(self) -> None:
+    def do_help(self) -> None:
         if not open_site():
             self._show(HelpDialog(self._panel), modal=False)
 
-    def _prepare(self) -> None:
+    def do_prepare(self) -> None:
         self._session.require_dem()
         self._session.said.emit("", False)
         self._session.prepare()
 
-    def _run(self, then: Callable[[], None] | None = None) -> None:
+    def do_run(self, then: Callable[[], None] | None = None) -> None:
         self._session.require_dem()
         if not self._session.has_outlets:
             raise PluginError("There are no outlets yet. Click a stream with the outlet tool.")
         files.run_all(self._session, then)
 
-    def _report(self) -> None:
+    def do_report(self) -> None:
         def show() -> None:
             report = self._session.report
             if not (report and QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))):
@@ -102,19 +93,19 @@ class Commands:
         if self._session.report and self._session.report.is_file():
             show()
         else:
-            self._run(show)
+            self.do_run(show)
 
-    def _sample(self) -> None:
+    def do_sample(self) -> None:
         if self._iface.newProject(True):
             self.open_study(files.copy_of_sample())
 
-    def _open(self) -> None:
+    def do_open(self) -> None:
         path, _ = QFileDialog.getOpenFileName(self._panel, "Open a study", _home(), _STUDY_FILES)
         question = "Replace this project's study, with its outlets and your values?"
         if path and (not self._session.study.outlets or self._agreed(question)):
             self.open_study(Path(path))
 
-    def _import(self) -> None:
+    def do_import(self) -> None:
         self._session.require_dem()
         kinds = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.NullGeometry)
         layers = [
@@ -133,14 +124,14 @@ class Commands:
             files.import_outlets(self._session, layers[names.index(name)])
             self._panel.show_results()
 
-    def _export(self) -> None:
+    def do_export(self) -> None:
         self._session.require_dem()
         usual = str(Path(_home(), "study.toml"))
         path, _ = QFileDialog.getSaveFileName(self._panel, "Export the study", usual, _STUDY_FILES)
         if path:
             files.export_study(self._session, Path(path))
 
-    def _rename(self) -> None:
+    def do_rename(self) -> None:
         outlet = self._selected()
         name, agreed = QInputDialog.getText(
             self._panel, "Rename the outlet", "Name", text=outlet.id
@@ -148,11 +139,10 @@ class Commands:
         if agreed:
             edits.rename_outlet(self._session, outlet, name)
 
-    def _remove(self) -> None:
+    def do_remove(self) -> None:
         outlet = self._selected()
-        if not outlet.values or self._agreed(
-            "Remove this outlet, and the values that you gave it?"
-        ):
+        question = "Remove this outlet, and the values that you gave it?"
+        if not outlet.values or self._agreed(question):
             edits.remove_outlet(self._session, outlet)
 
     def _selected(self) -> Outlet:

@@ -1,11 +1,40 @@
-"""What QGIS loads and unloads."""
+"""What QGIS loads and unloads: the plugin, and its Processing provider."""
 
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingProvider
 
-from .algorithms.provider import PeakshedProvider
+from .algorithms.flows import Corridor, Export, Frequency, Hydrographs, Peaks, Report, Run
+from .algorithms.terrain import Characteristics, Delineate, Overlay, Prepare, Streams, Trace
+from .paths import LOGO, icon
 from .runtime.child import Engine
+
+_ALGORITHMS = (
+    *(Prepare, Streams, Trace, Delineate, Characteristics, Overlay),
+    *(Peaks, Frequency, Run, Corridor, Hydrographs, Export, Report),
+)
+
+
+class PeakshedProvider(QgsProcessingProvider):
+    def __init__(self, engine: Engine) -> None:
+        super().__init__()
+        self._engine = engine
+
+    def id(self) -> str:
+        return "peakshed"
+
+    def name(self) -> str:
+        return "Peakshed"
+
+    def icon(self) -> Any:
+        return icon()
+
+    def svgIconPath(self) -> str:
+        return str(LOGO)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in _ALGORITHMS:
+            self.addAlgorithm(algorithm(self._engine))
 
 
 class PeakshedPlugin:

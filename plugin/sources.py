@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateTransformContext,
+    QgsFeature,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
     QgsProcessingUtils,
@@ -28,11 +29,8 @@ class Copy:
     """Features that are taken on the main thread, and written to a file later, off it."""
 
     def __init__(self, source: Any, key: str, as_table: bool = False) -> None:
-        self._name, self._fields, self._crs = (
-            source.sourceName(),
-            source.fields(),
-            source.sourceCrs(),
-        )
+        self._name, self._fields = source.sourceName(), source.fields()
+        self._crs = source.sourceCrs()
         self._shape = QgsWkbTypes.Type.NoGeometry if as_table else source.wkbType()
         self._is_table = self._shape == QgsWkbTypes.Type.NoGeometry
         self._arguments = [QgsFeatureRequest()]
@@ -66,8 +64,15 @@ class Copy:
             raise PluginError(f"{self._name} cannot be copied: {problem}")
 
 
+def new_feature(geometry: Any, values: list[Any]) -> Any:
+    feature = QgsFeature()
+    feature.setGeometry(geometry)
+    feature.setAttributes(values)
+    return feature
+
+
 def temporary_file(name: str) -> str:
-    """QGIS removes it when it closes."""
+    """Name a temporary file. QGIS removes it when it closes."""
     return QgsProcessingUtils.generateTempFilename(name)
 
 
@@ -98,10 +103,9 @@ def layer_settings(layer: Any, key: str, as_table: bool = False) -> dict[str, An
         return {key: str(path.absolute())}
     if as_stored and layer.isSpatial() and not as_table:
         name = parts.get("layerName") or Path(parts.get("vsiSuffix") or "").stem
-        if not name:
-            if len(layer.dataProvider().subLayers()) <= 1:
-                return {key: str(path.absolute())}
-        elif f"{key}_layer" in catalogue():
+        if not name and len(layer.dataProvider().subLayers()) <= 1:
+            return {key: str(path.absolute())}
+        if name and f"{key}_layer" in catalogue():
             return {key: str(path.absolute()), f"{key}_layer": name}
     return {key: Copy(layer, key, as_table)}
 
@@ -127,6 +131,6 @@ def _raster_settings(layer: Any, key: str, path: Path) -> dict[str, Any]:
 
 
 def crs_text(crs: Any) -> str:
-    """A code that only this QGIS profile knows would mean nothing elsewhere."""
+    """Give a CRS as its EPSG code, or WKT, since QGIS's own codes mean nothing elsewhere."""
     code = crs.authid()
     return code if code.startswith("EPSG:") else crs.toWkt(crs.WktVariant.WKT_PREFERRED)

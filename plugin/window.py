@@ -70,8 +70,7 @@ class Window(QObject):
         self.tools["outlet"].menu_wanted.connect(self._outlet_menu)
         self.tools["outlet"].used.connect(self.panel.show_results)
         self._add_to_window()
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self._layers_changed)
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._layers_changed)
         self.panel.visibilityChanged.connect(self._look_at_layers)
         session.said.connect(self._report_failure)
         self._connections = [
@@ -103,9 +102,7 @@ class Window(QObject):
     def _new_action(self, name: str) -> Any:
         text, picture = _ACTIONS[name]
         image = QgsApplication.getThemeIcon(picture) if picture.startswith("/") else icon(picture)
-        action = QAction(image, text, self)
-        action.triggered.connect(partial(self._act, name))
-        return action
+        return QAction(image, text, self, triggered=partial(self._act, name))
 
     def _add_to_window(self) -> None:
         iface = self._iface
@@ -117,7 +114,7 @@ class Window(QObject):
         self._menu = iface.pluginMenu().addMenu(icon(), "&Peakshed")
         self._menu.addActions([self.actions[name] for name in _IN_MENU])
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        width = min(self.panel.good_width, iface.mainWindow().width() // 2)
+        width = min(35 * self.panel.fontMetrics().height(), iface.mainWindow().width() // 2)
         iface.mainWindow().resizeDocks([self.panel], [width], Qt.Orientation.Horizontal)
         self.panel.setVisible(not QgsSettings().value(_SEEN, False, type=bool))
         self.panel.setToggleVisibilityAction(self.actions["panel"])
@@ -136,9 +133,9 @@ class Window(QObject):
             elif name in self.tools:
                 self._take_tool(name)
             else:
-                self.commands.by_name[name]()
+                getattr(self.commands, f"do_{name}")()
         except PluginError as error:
-            self.session.tell(error)
+            self.session.show_error(error)
 
     def _take_tool(self, name: str) -> None:
         canvas, tool = self._iface.mapCanvas(), self.tools[name]
@@ -161,7 +158,7 @@ class Window(QObject):
             self.session.replace(Study.load(QgsProject.instance()))
         except PluginError as error:
             self.session.replace(Study())
-            self.session.tell(error)
+            self.session.show_error(error)
         if self.session.has_outlets:
             self.panel.setUserVisible(True)
             self.panel.show_results()

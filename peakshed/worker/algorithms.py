@@ -1,13 +1,13 @@
 """The requests of the Processing algorithms. Their layers go back in a GeoPackage."""
 
 from pathlib import Path
-from typing import Any
 
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Wording
 from peakshed.model.run import Command
 from peakshed.pipeline import execute
 from peakshed.progress import Progress
+from peakshed.worker.details import Reply, Settings
 from peakshed.writers.formats import write_layer
 from peakshed.writers.tables import result_table
 
@@ -15,35 +15,22 @@ CACHE = Cache(resident=True)
 
 
 def run_command(
-    command: Command,
-    settings: dict[str, Any],
-    layers: list[str],
-    geopackage: str,
-    progress: Progress,
-) -> dict[str, Any]:
+    command: Command, settings: Settings, layers: list[str], geopackage: str, progress: Progress
+) -> Reply:
     if not settings.get("out"):
         settings = settings | {"report": False}
     run = execute(command, settings, progress, CACHE)
     for name in layers:
         write_layer(result_table(run, name), run.crs, Path(geopackage), name)
     texts = Wording(run.study.units, in_form=True).texts
-    return {
-        "notices": texts(run.notices),
-        "files": run.files,
-        "outlets": [
-            {
-                "outlet_id": outlet.id,
-                "failed": outlet.failed,
-                "warnings": texts(outlet.basin.warnings),
-            }
-            for outlet in run.outlets
-        ],
-    }
+    outlets = [
+        {"outlet_id": outlet.id, "failed": outlet.failed, "warnings": texts(outlet.basin.warnings)}
+        for outlet in run.outlets
+    ]
+    return {"notices": texts(run.notices), "outlets": outlets}
 
 
-def frequency(
-    settings: dict[str, Any], layers: list[str], geopackage: str, progress: Progress
-) -> dict[str, Any]:
+def frequency(settings: Settings, layers: list[str], geopackage: str, progress: Progress) -> Reply:
     from peakshed.flood_frequency import frequency as fit
 
     progress(0.1, "Fitting the annual peaks")
@@ -58,7 +45,7 @@ def frequency(
     return {"notices": statistics, "warnings": found.warnings}
 
 
-def report(settings: dict[str, Any], progress: Progress) -> dict[str, Any]:
+def report(settings: Settings, progress: Progress) -> Reply:
     from peakshed.report.rebuild import write_report
 
     results, ids = Path(settings.pop("results")), settings.pop("outlet_ids", "")

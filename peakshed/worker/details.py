@@ -1,6 +1,7 @@
 """One outlet as the dock shows it: in the study's units, and with its numbers as text too."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,11 @@ from peakshed.report.results import OutletResults, Series, StudyResults
 from peakshed.writers.document import build_document
 
 Reply = dict[str, object]
+"""What a request is answered with, or a part of that. It goes to the plugin as JSON."""
+Settings = dict[str, Any]
+"""A study's settings as the plugin sends them, not yet checked."""
+OutletRows = list[dict[str, Any]]
+"""Each outlet's `id`, `x`, `y` and own values."""
 
 _FIRST = (
     *("area_ac", "curve_number", "runoff_c", "tc_min", "impervious_pct", "flow_length_ft"),
@@ -91,15 +97,15 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
 
 
 def _columns(known: list[str], run: Run) -> dict[str, Reply]:
-    """What is the same in every scenario, about each column that the dock may list."""
+    """Describe each column that the dock may list, in all that the scenarios share."""
     units, vocabulary, found = run.study.units, Vocabulary(run.profile), {}
-    unasked = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
+    unused = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
     for name in dict.fromkeys([*_FIRST, *COLUMNS, *known, *run.profile.variables()]):
         if name not in _LEFT_OUT and (meaning := vocabulary.meaning(name)):
             found[name] = vars(meaning.column) | {
                 "name": name,
                 "settable": meaning.column.settable and name != "area_mi2",  # area_ac gives it
-                "usual": name in _FIRST and name not in unasked,
+                "usual": name in _FIRST and name not in unused,
                 "unit": unit_symbol(name, units),
                 "factor": in_units(name, units)[1],
             }

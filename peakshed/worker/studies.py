@@ -12,28 +12,23 @@ from peakshed.model.messages import Message, Wording
 from peakshed.model.study import Study
 from peakshed.progress import Progress
 from peakshed.readers.files import read_toml
+from peakshed.readers.profile_inputs import describe
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
+from peakshed.worker.details import OutletRows, Reply, Settings
 from peakshed.writers.formats import write_table
 from peakshed.writers.table import ResultTable
 
 _MARK = "# Exported from QGIS by Peakshed."
 
 
-def describe_profile(settings: dict[str, Any], progress: Progress) -> dict[str, Any]:
-    from peakshed.readers.profile_inputs import profile_inputs
-
-    profile = read_profile(build_study(None, settings).profile)
-    return {
-        "title": profile.title,
-        "return_periods": profile.return_periods,
-        "inputs": profile_inputs(profile),
-    }
+def describe_profile(settings: Settings, progress: Progress) -> Reply:
+    return describe(read_profile(build_study(None, settings).profile))
 
 
-def open_study(file: str | None, settings: dict[str, Any], progress: Progress) -> dict[str, Any]:
-    """Its settings as a form holds them, and its outlets in the DEM's CRS."""
+def open_study(file: str | None, settings: Settings, progress: Progress) -> Reply:
+    """Read a study: its settings as a form holds them, and its outlets in the DEM's CRS."""
     progress(0.0, "Reading the outlets")
     study = build_study(Path(file) if file else None, settings)
     if study.dem is None:
@@ -56,7 +51,7 @@ def _as_typed(value: Any) -> str | bool:
     return value if isinstance(value, bool) else str(value)
 
 
-def _outlets(study: Study, notices: list[Message]) -> list[dict[str, Any]]:
+def _outlets(study: Study, notices: list[Message]) -> OutletRows:
     from peakshed.readers.layers.outlets import read_outlets
     from peakshed.readers.map_inputs import dem_bounds, open_dem, refusing_bad_maps
 
@@ -77,13 +72,13 @@ def _outlets(study: Study, notices: list[Message]) -> list[dict[str, Any]]:
 
 def export_study(
     file: str,
-    settings: dict[str, Any],
-    outlets: list[dict[str, Any]],
+    settings: Settings,
+    outlets: OutletRows,
     copies: list[str],
     may_replace: bool,
     progress: Progress,
-) -> dict[str, Any]:
-    """The outlets, and the `copies` that QGIS made of layers with no file, go beside the study."""
+) -> Reply:
+    """Write a study file, and beside it the outlets and QGIS's `copies` of layers with no file."""
     path = Path(file)
     study = build_study(None, settings)
     beside = {
@@ -122,7 +117,7 @@ def _check_free(path: Path, files: list[Path]) -> None:
             )
 
 
-def _with_paths(settings: dict[str, Any], study: Study) -> dict[str, Any]:
+def _with_paths(settings: Settings, study: Study) -> Settings:
     """The settings as they were written, but with each file's whole path."""
     return {
         name: path.absolute() if isinstance(path := getattr(study, name), Path) else value

@@ -14,53 +14,46 @@ from peakshed.model.settings.catalogue import settings_of
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
 from peakshed.worker.algorithms import CACHE
-from peakshed.worker.details import amount, map_label, outlet_details
+from peakshed.worker.details import OutletRows, Reply, Settings, amount, map_label, outlet_details
 from peakshed.writers.formats import write_layer
 from peakshed.writers.table import ResultTable
 from peakshed.writers.tables import result_table
 
 _LAYERS = ("basins", "flow_paths", "noncontributing", "missing_culverts")
-_REHEARSALS = 16
+_WARM_UP_OUTLETS = 16
 _counter = itertools.count()
 _last: dict[str, Run] = {}
 
 
-def view(
-    settings: dict[str, Any],
-    outlets: list[dict[str, Any]],
-    selected: str,
-    progress: Progress,
-) -> dict[str, Any]:
-    """The layers, and the details of one outlet. The others' are kept, under the `token`."""
+def view(settings: Settings, outlets: OutletRows, selected: str, progress: Progress) -> Reply:
+    """Run the study, and give its layers and one outlet's details. It is kept under `run_id`."""
     from gis.io.block_cache import samples_kept
 
     given = {"outlets": _frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}
     with samples_kept():
         run = execute("run", settings | given | quick, progress, CACHE)
-    token = f"{os.getpid()}-{next(_counter)}"
+    run_id = f"{os.getpid()}-{next(_counter)}"
     _last.clear()
-    _last[token] = run
+    _last[run_id] = run
     return {
-        "token": token,
+        "run_id": run_id,
         "notices": Wording(run.study.units, in_form=True).texts(run.notices),
         "layers": {name: _plain(result_table(run, name)) for name in _LAYERS},
         "outlets": [_summary(outlet, run) for outlet in run.outlets],
-        **details(token, selected, progress),
+        **details(run_id, selected, progress),
     }
 
 
-def details(token: str, selected: str, progress: Progress) -> dict[str, Any]:
-    """None if this process did not make that view."""
-    run = _last.get(token)
+def details(run_id: str, selected: str, progress: Progress) -> Reply:
+    """Give an outlet's details, or None if this process did not make that run."""
+    run = _last.get(run_id)
     found = [outlet for outlet in run.outlets if outlet.id == selected] if run else []
     return {"details": outlet_details(found[0], run) if run and found else None}
 
 
-def outline(
-    settings: dict[str, Any], outlets: list[dict[str, Any]], progress: Progress
-) -> dict[str, Any]:
-    """One outlet's basin, whose shape is all that does not depend on the others."""
+def outline(settings: Settings, outlets: OutletRows, progress: Progress) -> Reply:
+    """Delineate one outlet alone. Only its basin's shape does not depend on the others."""
     taken = _taken_by("streams", settings) | {"snap_radius": settings.get("snap_radius")}
     place = [{key: row.get(key) for key in ("id", "x", "y", "known_area_ac")} for row in outlets]
     alone = taken | {"outlets": _frame(place), "report": False}
@@ -68,32 +61,31 @@ def outline(
     return {"shape": outlet.polygon.wkb_hex if outlet.polygon else ""}
 
 
-def streams(
-    settings: dict[str, Any], geopackage: str, rehearse: bool, progress: Progress
-) -> dict[str, Any]:
-    """To `rehearse` loads the compiled code and the maps, so that the first click is quick."""
+def streams(settings: Settings, geopackage: str, warm_up: bool, progress: Progress) -> Reply:
+    """Write the streams. To `warm_up` loads the code and the maps, for a quick first click."""
     run = execute("streams", _taken_by("streams", settings), stage(progress, 0, 0.8), CACHE)
     progress(0.8, "Drawing the streams")
     table = result_table(run, "streams")
     write_layer(table, run.crs, Path(geopackage), "streams")
-    if rehearse and table.rows:
+    if warm_up and table.rows:
         progress(0.9, "Getting ready for the first outlet")
         with suppress(PeakshedError):
-            view(settings, _here_and_there(table), "0", silent)
+            view(settings, _scattered_outlets(table), "0", silent)
     return {"notices": Wording(run.study.units, in_form=True).texts(run.notices)}
 
 
-def _here_and_there(links: ResultTable) -> list[dict[str, Any]]:
+def _scattered_outlets(links: ResultTable) -> OutletRows:
     """Outlets at the heads of some small streams, spread over the DEM."""
-    assert links.shapes is not None
     areas = [next(iter(row.values())) for row in links.rows]
     least = min(areas)
-    small = [line for line, area in zip(links.shapes, areas, strict=True) if area <= 2 * least]
-    heads = [line.coords[0] for line in small[:: len(small) // _REHEARSALS + 1]]
+    small = [
+        line for line, area in zip(links.shapes or [], areas, strict=True) if area <= 2 * least
+    ]
+    heads = [line.coords[0] for line in small[:: len(small) // _WARM_UP_OUTLETS + 1]]
     return [{"id": str(index), "x": x, "y": y} for index, (x, y) in enumerate(heads)]
 
 
-def trace(settings: dict[str, Any], x: float, y: float, progress: Progress) -> dict[str, Any]:
+def trace(settings: Settings, x: float, y: float, progress: Progress) -> Reply:
     starts = {"starts": _frame([{"id": "Raindrop", "x": x, "y": y}])}
     run = execute("trace", _taken_by("trace", settings) | starts, progress, CACHE)
     [drop], units = run.outlets, run.study.units
@@ -107,34 +99,32 @@ def trace(settings: dict[str, Any], x: float, y: float, progress: Progress) -> d
     }
 
 
-def _taken_by(command: str, settings: dict[str, Any]) -> dict[str, Any]:
-    return {ask.name: settings[ask.name] for ask in settings_of(command) if ask.name in settings}
+def _taken_by(command: str, settings: Settings) -> Settings:
+    return {one.name: settings[one.name] for one in settings_of(command) if one.name in settings}
 
 
-def _frame(rows: list[dict[str, Any]]) -> Any:
+def _frame(rows: OutletRows) -> Any:
     import pandas
 
     return pandas.DataFrame(rows, dtype=object)
 
 
-def _plain(table: ResultTable) -> dict[str, Any]:
-    shapes = table.shapes or []
+def _plain(table: ResultTable) -> Reply:
     return {
         "kinds": dict(table.kinds),
         "rows": [[row.get(name) for name in table.kinds] for row in table.rows],
-        "shapes": [shape.wkb_hex if shape else "" for shape in shapes],
+        "shapes": [shape.wkb_hex if shape else "" for shape in table.shapes or []],
     }
 
 
-def _summary(outlet: Outlet, run: Run) -> dict[str, Any]:
+def _summary(outlet: Outlet, run: Run) -> Reply:
     place, values = outlet.snapped or outlet.point, outlet.basin.values
+    centroid = [values[name] for name in ("centroid_x", "centroid_y") if name in values]
     return {
         "id": outlet.id,
         "status": outlet.status,
         "warned": bool(outlet.basin.warnings),
         "label": map_label(outlet, run.study.units),
         "place": [place.x, place.y] if place else None,
-        "centroid": [values["centroid_x"], values["centroid_y"]]
-        if "centroid_x" in values
-        else None,
+        "centroid": centroid or None,
     }

@@ -1,1 +1,1 @@
-"""The Processing provider."""
+"""The Processing algorithms."""

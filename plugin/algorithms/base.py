@@ -5,12 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingException,
-    QgsProcessingOutputNumber,
-    QgsProcessingParameterFolderDestination,
-)
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 
 from ..catalogue import form_settings
 from ..errors import CancelledError, PluginError
@@ -19,7 +14,7 @@ from ..runtime.child import Engine
 from ..runtime.interpreter import engine_python
 from ..sources import temporary_file, written
 from . import outputs, parameters
-from .settings import is_given, study_settings
+from .parameters import is_given, study_settings
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -27,6 +22,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     The `required` ones and those in `first` are on the first page, and so are the usual ones,
     unless they are `folded`. The `sinks` are made by default, and `more_sinks` on request.
+    `output` names the one result that is not a layer, if there is one.
     """
 
     key: str
@@ -39,6 +35,7 @@ class Algorithm(QgsProcessingAlgorithm):
     folded: tuple[str, ...] = ()
     sinks: tuple[str, ...] = ()
     more_sinks: tuple[str, ...] = ()
+    output = "FAILED"
     needs_folder = False
 
     def __init__(self, engine: Engine) -> None:
@@ -48,14 +45,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def own_inputs(self) -> list[Any]:
         return []
 
-    def own_outputs(self) -> list[Any]:
-        return [QgsProcessingOutputNumber("FAILED", "Number of outlets that failed")]
-
     def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:
         return {"ask": "execute", "command": self.command, "settings": settings, **layers}
-
-    def own_results(self, answer: dict[str, Any]) -> dict[str, Any]:
-        return {"FAILED": sum(outlet["failed"] for outlet in answer["outlets"])}
 
     def createInstance(self) -> Algorithm:
         return type(self)(self._engine)
@@ -84,22 +75,16 @@ class Algorithm(QgsProcessingAlgorithm):
         settings = form_settings(self.command)
         settings.sort(key=lambda setting: [*leading, setting.name].index(setting.name))
         for setting in settings:
-            advanced = setting.name not in leading and (
-                setting.advanced or setting.name in self.folded
-            )
+            is_rare = setting.advanced or setting.name in self.folded
+            advanced = is_rare and setting.name not in leading
             made += parameters.of_setting(setting, setting.name in self.required, advanced)
         made += [parameters.sink(name, name in self.sinks) for name in self._all_sinks()]
-        made.append(
-            QgsProcessingParameterFolderDestination(
-                "OUT", "Folder for the result files", None, not self.needs_folder, self.needs_folder
-            )
-        )
-        for parameter in made:
+        for parameter in (*made, parameters.folder(self.needs_folder)):
             if parameter.name() == "REPORT" and self.command == "delineate":
                 parameter.setDefaultValue(False)  # as it is for that command
             self.addParameter(parameter)
-        for output in self.own_outputs():
-            self.addOutput(output)
+        if self.output:
+            self.addOutput(outputs.definition(self.output))
 
     def prepareAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> bool:
         # Project layers may be read only here, on the main thread.
@@ -135,7 +120,7 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
         outputs.report(answer, feedback)
         made = {name: outputs.fill_sink(self, values, name, context, geopackage) for name in wanted}
-        results = {**made, "OUT": folder, **self.own_results(answer)}
+        results = {**made, "OUT": folder, self.output: outputs.value(self.output, answer, settings)}
         return {name: value for name, value in results.items() if value is not None}
 
     def _all_sinks(self) -> tuple[str, ...]:

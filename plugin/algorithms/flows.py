@@ -6,7 +6,6 @@ from html import escape
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingOutputHtml,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
@@ -14,8 +13,8 @@ from qgis.core import (
 )
 
 from ..paths import ENGINE_FOLDER
-from . import parameters
 from .base import Algorithm
+from .parameters import TABLE, file
 from .terrain import MAP_SINKS, MORE_MAP_SINKS, OVERRIDES
 
 _NETWORK_SINKS = ("HYDROGRAPHS", "ROUTING", "CHANGES", "STAGE_STORAGE")
@@ -38,7 +37,7 @@ class Run(Algorithm):
     more_sinks: tuple[str, ...] = (*MORE_MAP_SINKS, *_NETWORK_SINKS, "MESSAGES")
 
     def own_inputs(self) -> list[Any]:
-        return [parameters.file("STUDY", "Study file (what you fill in below wins)", ["toml"])]
+        return [file("STUDY", "Study file (what you fill in below wins)", ["toml"])]
 
 
 class Corridor(Run):
@@ -107,9 +106,7 @@ class Peaks(Algorithm):
     more_sinks = (*_NETWORK_SINKS, "MESSAGES")
 
     def own_inputs(self) -> list[Any]:
-        return [
-            QgsProcessingParameterFeatureSource("BASINS", "Table of basins", [parameters.TABLE])
-        ]
+        return [QgsProcessingParameterFeatureSource("BASINS", "Table of basins", [TABLE])]
 
 
 class Frequency(Algorithm):
@@ -124,20 +121,15 @@ class Frequency(Algorithm):
     first = ("regional_skew", "regional_skew_mse")
     sinks = ("FREQUENCY",)
     more_sinks = ("ANNUAL_PEAKS",)
+    output = ""
 
     def own_inputs(self) -> list[Any]:
         suffixes = ["rdb", "txt", "csv", "xlsx", "pkf", "inp"]
-        return [parameters.file("PEAKS_FILE", "Annual peaks", suffixes, required=True)]
-
-    def own_outputs(self) -> list[Any]:
-        return []
+        return [file("PEAKS_FILE", "Annual peaks", suffixes, required=True)]
 
     def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:
         settings["peaks"] = settings.pop("peaks_file")
         return {"ask": "frequency", "settings": settings, **layers}
-
-    def own_results(self, answer: dict[str, Any]) -> dict[str, Any]:
-        return {}
 
 
 class Report(Algorithm):
@@ -149,6 +141,7 @@ class Report(Algorithm):
         "workbook. Nothing is computed anew. With no other folder given, it replaces the report "
         "among the results.</p>"
     )
+    output = "REPORT"
 
     def own_inputs(self) -> list[Any]:
         folder = QgsProcessingParameterFile.Behavior.Folder
@@ -158,11 +151,5 @@ class Report(Algorithm):
             QgsProcessingParameterString("OUTLET_IDS", label, optional=True),
         ]
 
-    def own_outputs(self) -> list[Any]:
-        return [QgsProcessingOutputHtml("REPORT", "Report")]
-
     def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:
         return {"ask": "report", "settings": settings}
-
-    def own_results(self, answer: dict[str, Any]) -> dict[str, Any]:
-        return {"REPORT": answer["report"]}

@@ -6,16 +6,23 @@ from collections import deque
 from typing import Any
 
 from qgis.core import (
-    QgsFeature,
-    QgsFields,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputRasterLayer,
     QgsVectorLayer,
 )
 
+from ..sources import new_feature
 from ..styles import apply_style
 
 _MOST_WARNINGS = 200
+_OUTPUTS = {
+    "FAILED": (QgsProcessingOutputNumber, "Number of outlets that failed"),
+    "PREPARED_DEM": (QgsProcessingOutputRasterLayer, "Prepared DEM"),
+    "REPORT": (QgsProcessingOutputHtml, "Report"),
+}
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -29,6 +36,18 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 # QGIS keeps only the C++ half of a post-processor alive.
 _stylers: deque[_Styler] = deque(maxlen=1000)
+
+
+def definition(name: str) -> Any:
+    kind, label = _OUTPUTS[name]
+    return kind(name, label)
+
+
+def value(name: str, answer: dict[str, Any], settings: dict[str, Any]) -> Any:
+    """Give the value of an output that is not a layer, or None if `name` is empty."""
+    failed = sum(outlet["failed"] for outlet in answer.get("outlets", []))
+    found = {"FAILED": failed, "PREPARED_DEM": settings.get("dem"), "REPORT": answer.get("report")}
+    return found.get(name)
 
 
 def layer_name(sink: str) -> str:
@@ -58,9 +77,8 @@ def fill_sink(
     layer = QgsVectorLayer(f"{geopackage}|layername={layer_name(name)}", name, "ogr")
     if not layer.isValid():
         raise QgsProcessingException(f"{geopackage}: its layer for {name} cannot be opened.")
-    fields = QgsFields()
-    for field in list(layer.fields())[1:]:  # the first is the GeoPackage's own row number
-        fields.append(field)
+    fields = layer.fields()
+    fields.remove(0)  # the GeoPackage's own row number
     sink, sink_id = algorithm.parameterAsSink(
         values, name, context, fields, layer.wkbType(), layer.crs()
     )
@@ -70,10 +88,7 @@ def fill_sink(
     if name == "BASINS":  # drawn in this order, a large basin does not hide those within it
         features.sort(key=lambda stored: -stored.geometry().area())
     for stored in features:
-        feature = QgsFeature(fields)
-        feature.setGeometry(stored.geometry())
-        feature.setAttributes(stored.attributes()[1:])
-        if not sink.addFeature(feature):
+        if not sink.addFeature(new_feature(stored.geometry(), stored.attributes()[1:])):
             raise QgsProcessingException(f"{sink_id}: cannot be written ({sink.lastError()}).")
     if context.willLoadLayerOnCompletion(sink_id):
         _stylers.append(_Styler(layer_name(name)))

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from qgis.core import QgsProcessingOutputRasterLayer
-
 from .base import Algorithm
 
 OVERRIDES = (
@@ -27,12 +23,7 @@ class Streams(Algorithm):
     required = ("dem",)
     first = ("stream_area",)
     sinks: tuple[str, ...] = ("STREAMS",)
-
-    def own_outputs(self) -> list[Any]:
-        return []
-
-    def own_results(self, answer: dict[str, Any]) -> dict[str, Any]:
-        return {}
+    output = ""
 
 
 class Prepare(Streams):
@@ -46,12 +37,7 @@ class Prepare(Streams):
     )
     sinks = ()
     more_sinks = ("STREAMS",)
-
-    def own_outputs(self) -> list[Any]:
-        return [QgsProcessingOutputRasterLayer("PREPARED_DEM", "Prepared DEM")]
-
-    def own_results(self, answer: dict[str, Any]) -> dict[str, Any]:
-        return {"PREPARED_DEM": self._settings["dem"]}
+    output = "PREPARED_DEM"
 
 
 class Trace(Algorithm):

@@ -8,14 +8,14 @@ from typing import Any
 from qgis.core import Qgis, QgsNetworkAccessManager
 from qgis.PyQt.QtCore import QT_VERSION_STR, pyqtSignal
 from qgis.PyQt.QtGui import QFontDatabase
-from qgis.PyQt.QtWidgets import QApplication, QDialog, QHBoxLayout, QPlainTextEdit, QVBoxLayout
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QPlainTextEdit
 
 from ..errors import PluginError
 from ..paths import ENGINE_FOLDER
 from ..runtime import processes
 from ..runtime.interpreter import engine_python
 from ..runtime.jobs import Job, Jobs
-from .widgets import push_button, set_tint, text_label
+from .widgets import across, down, push_button, set_tint, text_label
 
 _FAILED = (
     "Something does not work. If no line above gives a fix, install the engine again, under "
@@ -24,26 +24,22 @@ _FAILED = (
 
 
 class DoctorDialog(QDialog):
-    _heard = pyqtSignal(str)
+    _printed = pyqtSignal(str)
 
     def __init__(self, parent: Any) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Check this computer")
+        super().__init__(parent, windowTitle="Check this computer")
         self.resize(900, 520)
-        self.text, self.verdict = QPlainTextEdit(), text_label("Checking…", "info")
-        self.text.setReadOnly(True)
+        self.text, self.verdict = QPlainTextEdit(readOnly=True), text_label("Checking…", "info")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.copy = push_button("Copy for a bug report", self._copy)
-        page, row = QVBoxLayout(self), QHBoxLayout()
-        row.addWidget(self.verdict, 1)
-        row.addWidget(self.copy)
-        row.addWidget(push_button("Close", self.reject))
-        page.addWidget(self.text)
-        page.addLayout(row)
-        self._heard.connect(self._add)
+        buttons = across((self.verdict, 1), self.copy, push_button("Close", self.reject))
+        self.setLayout(down(self.text, buttons))
+        self._printed.connect(self.text.appendPlainText)
         proxy = QgsNetworkAccessManager.instance().fallbackProxy().hostName() or "none"
-        self._add(f"QGIS {Qgis.version()}, Qt {QT_VERSION_STR}, Python {platform.python_version()}")
-        self._add(f"QGIS's proxy: {proxy}")
+        self._printed.emit(
+            f"QGIS {Qgis.version()}, Qt {QT_VERSION_STR}, Python {platform.python_version()}"
+        )
+        self._printed.emit(f"QGIS's proxy: {proxy}")
         self.jobs = Jobs(self)
         self.finished.connect(self.jobs.close)
         try:
@@ -53,18 +49,15 @@ class DoctorDialog(QDialog):
             return
 
         def work(job: Job) -> bool:
-            return processes.run(command, self._heard.emit, job.is_cancelled)
+            return processes.run(command, self._printed.emit, job.is_cancelled)
 
         self.jobs.submit(Job("doctor", work, self._conclude, self._failed))
-
-    def _add(self, line: str) -> None:
-        self.text.appendPlainText(line)
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self.text.toPlainText())
 
     def _failed(self, error: PluginError) -> None:
-        self._add(str(error))
+        self._printed.emit(str(error))
         self._conclude(False)
 
     def _conclude(self, works: bool) -> None:

@@ -7,21 +7,13 @@ from typing import Any
 from qgis.core import QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QFileDialog,
-    QHBoxLayout,
-    QLineEdit,
-    QSizePolicy,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QSizePolicy, QWidget
 
-from ..catalogue import LAYER_KINDS, Ask, file_filter, profile_names
+from ..catalogue import LAYER_KINDS, Setting, file_filter, profile_names
 from ..project.files import open_layer
 from ..project.inputs import layer_of
 from ..project.layers import role_of
-from .widgets import tip, tool_button
+from .widgets import FLUSH, across, tip, tool_button
 
 
 class Field(QWidget):
@@ -30,10 +22,7 @@ class Field(QWidget):
     def __init__(self, editor: Any) -> None:
         super().__init__()
         self.editor = editor
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
-        self._row.setSpacing(2)
-        self._row.addWidget(editor)
+        self.setLayout(across(editor, margins=FLUSH, spacing=2))
         editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         editor.setMinimumWidth(110)
         if isinstance(editor, QComboBox):
@@ -54,7 +43,7 @@ class Field(QWidget):
                 self.show_value(self._of_file(path))
                 self.edited.emit()
 
-        self._row.addWidget(tool_button("mActionFileOpen", "Choose a file…", browse))
+        self.layout().addWidget(tool_button("mActionFileOpen", "Choose a file…", browse))
 
     def _of_file(self, path: str) -> Any:
         return path
@@ -62,8 +51,7 @@ class Field(QWidget):
 
 class TextField(Field):
     def __init__(self, hint: str = "", suffixes: list[str] | None = None) -> None:
-        super().__init__(QLineEdit())
-        self.editor.setPlaceholderText(hint)
+        super().__init__(QLineEdit(placeholderText=hint))
         self.editor.editingFinished.connect(self.edited)
         if suffixes is not None:
             self._add_browsing("Choose a file", suffixes)
@@ -116,7 +104,7 @@ class LayerField(Field):
     """A layer of the project, or the path of what only the engine can read."""
 
     def __init__(self, kind: str, label: str) -> None:
-        super().__init__(QgsMapLayerComboBox())
+        super().__init__(QgsMapLayerComboBox(allowEmptyLayer=True))
         filters = QgsMapLayerProxyModel.Filter
         shown = {
             "raster": filters.RasterLayer,
@@ -127,7 +115,6 @@ class LayerField(Field):
         }
         self._kind = kind
         self.editor.setFilters(shown[kind])
-        self.editor.setAllowEmptyLayer(True)
         self.editor.activated.connect(self.edited)
         self._add_browsing(label, [])
 
@@ -152,26 +139,28 @@ class LayerField(Field):
         return path if layer is None else {"layer": layer.id()}
 
 
-def _default_of(ask: Ask) -> str:
-    named = [choice for choice in ask.choices if f"({choice})" in ask.help]
+def _default_of(setting: Setting) -> str:
+    named = [choice for choice in setting.choices if f"({choice})" in setting.help]
     return f"default ({named[0]})" if named else "default"
 
 
-def field_for(ask: Ask) -> tuple[str, Field]:
+def field_for(setting: Setting) -> tuple[str, Field]:
     """A setting's label and field. An example that ends the label goes inside the field."""
-    label, _, example = ask.label.partition(", such as ")
+    label, _, example = setting.label.partition(", such as ")
     field: Field
-    if ask.name == "profile":
+    if setting.name == "profile":
         others = [name for name in profile_names() if name != "generic"]
         field = ChoiceField(others, "generic", ["toml"])
-    elif ask.kind in LAYER_KINDS:
-        field = LayerField(ask.kind, label)
-    elif ask.kind == "choice":
-        field = ChoiceField(ask.choices, _default_of(ask))
-    elif ask.kind == "flag":
-        field = FlagField(ask.default)
+    elif setting.kind in LAYER_KINDS:
+        field = LayerField(setting.kind, label)
+    elif setting.kind == "choice":
+        field = ChoiceField(setting.choices, _default_of(setting))
+    elif setting.kind == "flag":
+        field = FlagField(setting.default)
     else:
-        takes_file = ask.kind == "file" or "FILE" in ask.metavar
-        field = TextField(example and f"such as {example}", ask.suffixes if takes_file else None)
-    field.setToolTip(tip(ask.help))
+        takes_file = setting.kind == "file" or "FILE" in setting.metavar
+        field = TextField(
+            example and f"such as {example}", setting.suffixes if takes_file else None
+        )
+    field.setToolTip(tip(setting.help))
     return label, field

@@ -6,15 +6,20 @@ from functools import partial
 from typing import Any
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtWidgets import QFormLayout, QGroupBox, QHBoxLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QGroupBox, QVBoxLayout, QWidget
 
 from ..catalogue import catalogue
 from ..project.session import Session
 from .fields import ChoiceField, Field, TextField, field_for
-from .widgets import aside, push_button, text_label, tip
+from .widgets import across, aside, push_button, text_label, tip
 
 _GROUPS = {
-    "Maps": {"dem": "DEM", "z_units": "Heights in", "land_cover": "Land cover", "soils": "Soils"},
+    "Maps": {
+        "dem": "DEM",
+        "z_units": "Elevations in",
+        "land_cover": "Land cover",
+        "soils": "Soils",
+    },
     "Design": {
         "profile": "Manual",
         "rainfall": "Rainfall",
@@ -32,9 +37,8 @@ class InputsTab(QWidget):
         self.fields: dict[str, Field] = {}
         self.extras: dict[str, Field] = {}
         page = QVBoxLayout(self)
-        self._advice = text_label(tint="info")
+        self._advice, self._manual, self._others = text_label(tint="info"), aside(), text_label()
         page.addWidget(self._advice)
-        self._manual = aside()
         for title, labels in _GROUPS.items():
             box = QGroupBox(title)
             form = new_form(box)
@@ -54,13 +58,10 @@ class InputsTab(QWidget):
             new_form(box)
             page.addWidget(box)
         rare.setCollapsed(True)
-        self._others = text_label()
         page.addWidget(self._others)
         for names in (("prepare", "settings"), ("sample", "open"), ("import", "export")):
-            row = QHBoxLayout()
-            for action in (actions[name] for name in names):
-                row.addWidget(push_button(action.text(), action.trigger, action.icon()))
-            page.addLayout(row)
+            pair = (actions[name] for name in names)
+            page.addLayout(across(*(push_button(a.text(), a.trigger, a.icon()) for a in pair)))
         page.addStretch(1)
         session.inputs_changed.connect(self.show_study)
         session.results_changed.connect(self._advise)

@@ -7,15 +7,7 @@ from typing import Any
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import (
-    QHBoxLayout,
-    QProgressBar,
-    QStackedWidget,
-    QTabWidget,
-    QTextBrowser,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QTabWidget, QTextBrowser, QWidget
 
 from ..project.session import Session
 from ..runtime.interpreter import find_python
@@ -23,7 +15,7 @@ from .charts import EXISTING
 from .inputs_tab import InputsTab
 from .install_page import InstallPage
 from .results_tab import ResultsTab
-from .widgets import push_button, scrolled, set_tint, text_label, tip
+from .widgets import FLUSH, across, down, push_button, scrolled, set_tint, text_label, tip
 
 _PATIENCE_MS = 500
 _LONGEST_MESSAGE = 700
@@ -31,32 +23,27 @@ _LONGEST_MESSAGE = 700
 
 class Panel(QgsDockWidget):
     def __init__(self, parent: Any, session: Session, actions: dict[str, Any]) -> None:
-        super().__init__("Peakshed", parent)
-        self.setObjectName("PeakshedDock")
+        super().__init__("Peakshed", parent, objectName="PeakshedDock")
         self._session = session
         self.inputs, self.results = InputsTab(session, actions), ResultsTab(session, actions)
         self.installer, self.tabs = InstallPage(), QTabWidget()
         self._notes, self.message, self._bar = QTextBrowser(), text_label(), QProgressBar()
         self._notes.setPlaceholderText("What is assumed about the inputs, and each method's notes.")
-        for title, tab in (("Inputs", self.inputs), ("Results", self.results)):
-            self.tabs.addTab(scrolled(tab), title)
+        self.tabs.addTab(scrolled(self.inputs), "Inputs")
+        self.tabs.addTab(scrolled(self.results), "Results")
         self.tabs.addTab(self._notes, "Notes")
         self.cancel = push_button("Cancel", session.jobs.cancel)
         self._running, self._study, self._pages = QWidget(), QWidget(), QStackedWidget()
-        running, study = QHBoxLayout(self._running), QVBoxLayout(self._study)
-        running.addWidget(self._bar)
-        running.addWidget(self.cancel)
-        running.setContentsMargins(4, 0, 4, 4)
-        study.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.tabs, self.message, self._running):
-            study.addWidget(widget, widget is self.tabs)
+        self._running.setLayout(across(self._bar, self.cancel, margins=(4, 0, 4, 4)))
+        self._study.setLayout(down((self.tabs, 1), self.message, self._running, margins=FLUSH))
         self._pages.addWidget(self._study)
         self._pages.addWidget(self.installer)
         self._pages.setMinimumWidth(28 * self.fontMetrics().height())
         self.setWidget(self._pages)
         # A bar that came and went with each click would only make the page jump.
-        self._slow = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._slow.timeout.connect(self._running.show)
+        self._slow = QTimer(
+            self, singleShot=True, interval=_PATIENCE_MS, timeout=self._running.show
+        )
         session.said.connect(self.say)
         session.jobs.progressed.connect(self._progress)
         session.jobs.busy_changed.connect(self._show_busy)
@@ -68,10 +55,6 @@ class Panel(QgsDockWidget):
         self._show_busy(False)
         self._show_notes()
         self._choose_page()
-
-    @property
-    def good_width(self) -> int:
-        return 35 * self.fontMetrics().height()
 
     def show_results(self) -> None:
         self.tabs.setCurrentIndex(1)

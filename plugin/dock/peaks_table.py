@@ -16,8 +16,7 @@ _RECOMMENDED = QColor(67, 160, 71, 70)
 
 class PeaksTable(Table):
     def __init__(self) -> None:
-        super().__init__()
-        self.setWordWrap(True)
+        super().__init__(wraps=True)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def blank(self) -> None:

@@ -78,8 +78,7 @@ class Plot(QWidget):
         self.update()
 
     def paintEvent(self, event: Any) -> None:
-        painter = QPainter(self)
-        try:
+        with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().base())
             painter.setPen(self.palette().text().color())
             if self._axes is None:
@@ -89,8 +88,6 @@ class Plot(QWidget):
                 font.setPointSizeF(max(font.pointSizeF() * 0.9, 7))
                 painter.setFont(font)
                 self._paint(painter, *self._axes)
-        finally:
-            painter.end()
 
     def _paint(self, painter: Any, x: Axis, y: Axis) -> None:
         metrics = painter.fontMetrics()

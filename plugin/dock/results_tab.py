@@ -8,26 +8,18 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QHBoxLayout,
-    QMenu,
-    QSizePolicy,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QMenu, QSizePolicy, QToolButton, QWidget
 
 from ..errors import PluginError
 from ..paths import icon
 from ..project import edits
 from ..project.model import Outlet
-from ..project.session import Session
+from ..project.session import Reply, Session
+from . import widgets
 from .charts import EXISTING, Charts
 from .peaks_table import PeaksTable
 from .values_table import ValuesTable
-from .widgets import PENDING, aside, clear_layout, heading, push_button, text_label, tool_button
+from .widgets import FLUSH, PENDING, across, down, heading, push_button, text_label, tool_button
 
 _QUEUED = Qt.ConnectionType.QueuedConnection  # a table is not refilled from within its own signal
 _BLANK = {"text": PENDING, "value": None, "origin": "", "ours": ""}
@@ -39,25 +31,21 @@ class ResultsTab(QWidget):
         self._session = session
         self._known_rows: list[dict[str, Any]] = []
         self._values_of = ""
-        self.outlets, self.scenarios = QComboBox(), QComboBox()
+        self.outlets, self.scenarios = QComboBox(), QComboBox(toolTip="Scenario")
         self.outlets.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.scenarios.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.scenarios.setToolTip("Scenario")
         self.peaks, self.charts, self.values = PeaksTable(), Charts(), ValuesTable()
-        self.reason, self._title = text_label(), heading("")
-        self.values_title = heading("")
+        self.reason, self._title, self.values_title = text_label(), heading(""), heading("")
         self.everything = QCheckBox("Empty ones too")
         self.everything.setToolTip("Also show the values that are not known, so as to give one")
-        self.others = QToolButton(autoRaise=True, icon=icon("outlet"))
-        self.others.setToolTip("Other basins nearby")
+        self.others = QToolButton(
+            autoRaise=True, icon=icon("outlet"), toolTip="Other basins nearby"
+        )
         self.others.setMenu(QMenu(self.others))
         self.others.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.warnings = QVBoxLayout()
-        self.warnings.setSpacing(3)
-        self._empty = text_label(
-            "Click a stream with the outlet tool, to see its basin and flows.", "info"
-        )
-        self._body = QWidget()
+        self.warnings, self._body = down(spacing=3), QWidget()
+        advice = "Click a stream with the outlet tool, to see its basin and flows."
+        self._empty = text_label(advice, "info")
         self._lay_out(actions)
         self.outlets.activated.connect(lambda: session.select(self.outlets.currentText()))
         self.scenarios.activated.connect(self.show_outlet)
@@ -68,39 +56,26 @@ class ResultsTab(QWidget):
         self.show_outlet()
 
     def _lay_out(self, actions: dict[str, Any]) -> None:
-        top = QHBoxLayout()
-        top.setSpacing(2)
-        top.addWidget(self.outlets, 1)
-        top.addWidget(self.scenarios)
-        top.addWidget(self.others)
+        top = across((self.outlets, 1), self.scenarios, self.others, spacing=2)
         for name in ("zoom", "rename", "remove"):
             button = QToolButton(autoRaise=True)
             button.setDefaultAction(actions[name])
             top.addWidget(button)
         copy = partial(tool_button, "mActionEditCopy", "Copy the table, for a spreadsheet")
-        key = aside("Grey italics are out of range")
-        body = QVBoxLayout(self._body)
-        body.setContentsMargins(0, 0, 0, 0)
-        body.setSpacing(4)
-        body.addLayout(top)
-        body.addLayout(self.warnings)
-        body.addLayout(_title_row(self._title, key, copy(self.peaks.copy)))
-        body.addWidget(self.peaks)
-        body.addWidget(self.reason)
-        body.addWidget(self.charts, 4)
-        body.addLayout(_title_row(self.values_title, self.everything, copy(self.values.copy)))
-        body.addWidget(self.values, 5)
-        page = QVBoxLayout(self)
-        page.setContentsMargins(6, 6, 6, 4)
-        page.addWidget(self._empty, 0, Qt.AlignmentFlag.AlignTop)
-        page.addWidget(self._body, 1)
+        key = widgets.aside("Grey italics are out of range")
+        peaks = across(self._title, None, key, copy(self.peaks.copy)), self.peaks, self.reason
+        values = across(self.values_title, None, self.everything, copy(self.values.copy))
+        parts = top, self.warnings, *peaks, (self.charts, 4), values, (self.values, 5)
+        self._body.setLayout(down(*parts, margins=FLUSH, spacing=4))
+        self.setLayout(down(self._empty, (self._body, 1), margins=(6, 6, 6, 4)))
+        self.layout().setAlignment(self._empty, Qt.AlignmentFlag.AlignTop)
 
     def show_outlet(self) -> None:
         session, details = self._session, self._session.details
         self._list_outlets()
         self._empty.setVisible(not self.outlets.count())
         self._body.setVisible(bool(self.outlets.count()))
-        clear_layout(self.warnings)
+        widgets.clear_layout(self.warnings)
         self.others.setEnabled(False)
         for action in self.others.menu().actions():
             self.others.menu().removeAction(action)
@@ -132,8 +107,7 @@ class ResultsTab(QWidget):
         self._show_values(self._known_rows)
 
     def _list_outlets(self) -> None:
-        session = self._session
-        found = {item["id"]: item for item in session.results["outlets"]} if session.results else {}
+        session, found = self._session, self._session.summaries
         self.outlets.clear()
         for name in dict.fromkeys([*(outlet.id for outlet in session.study.outlets), *found]):
             state = found.get(name, {})
@@ -152,7 +126,7 @@ class ResultsTab(QWidget):
         self.scenarios.setVisible(len(names) > 1)
         return self.scenarios.currentText()
 
-    def _show_warnings(self, details: dict[str, Any], case: dict[str, Any]) -> None:
+    def _show_warnings(self, details: Reply, case: Reply) -> None:
         session, outlet = self._session, self._session.study.outlet(details["id"])
         has_rainfall = bool(session.study.settings.get("rainfall"))
         for text, tint in _banners(case, bool(details["path"]), has_rainfall):
@@ -166,7 +140,7 @@ class ResultsTab(QWidget):
             text = f"Add the {what} (pink on the map)"
             self.warnings.addWidget(push_button(text, add, icon("culvert")))
 
-    def _offer_other_basins(self, details: dict[str, Any], outlet: Outlet) -> None:
+    def _offer_other_basins(self, details: Reply, outlet: Outlet) -> None:
         for other in details["alternatives"]:
             switch = partial(edits.switch_basin, self._session, outlet, other["area_ac"])
             text = f"Switch to {other['area']} {other['what']}"
@@ -199,22 +173,13 @@ class ResultsTab(QWidget):
 
     def _refuse(self, error: PluginError) -> None:
         self.show_outlet()
-        self._session.tell(error)
-
-
-def _title_row(title: Any, *widgets: Any) -> Any:
-    row = QHBoxLayout()
-    row.addWidget(title)
-    row.addStretch()
-    for widget in widgets:
-        row.addWidget(widget)
-    return row
+        self._session.show_error(error)
 
 
 _NEEDS_RAINFALL = {"needs_rainfall", "needs_zone_or_rainfall", "needs_24h_rainfall"}
 
 
-def _banners(case: dict[str, Any], has_basin: bool, has_rainfall: bool) -> list[tuple[str, str]]:
+def _banners(case: Reply, has_basin: bool, has_rainfall: bool) -> list[tuple[str, str]]:
     """Each banner's text and tint."""
     texts, codes, errors = list(case["warnings"]), case["codes"], []
     if case["failed"] and texts:  # the last says why
@@ -227,7 +192,7 @@ def _banners(case: dict[str, Any], has_basin: bool, has_rainfall: bool) -> list[
     return errors + [(text, "warning") for text in texts if text]
 
 
-def _reason(case: dict[str, Any], design_period: float | None) -> str:
+def _reason(case: Reply, design_period: float | None) -> str:
     """Why the manual recommends its method, at the design frequency or else the rarest."""
     peaks = [peak for method in case["methods"] for peak in method["peaks"] if peak["recommended"]]
     peaks.sort(key=lambda peak: (peak["period"] == design_period, peak["period"]))

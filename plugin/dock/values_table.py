@@ -25,9 +25,8 @@ class ValuesTable(Table):
     refused = pyqtSignal(object)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(wraps=False)
         self.rows: list[dict[str, Any]] = []
-        self._filling = False
         self.setColumnCount(5)
         self.setHorizontalHeaderLabels(["Characteristic", "Value", "Unit", "Source", ""])
         header, line = self.horizontalHeader(), self.fontMetrics().height()
@@ -45,7 +44,7 @@ class ValuesTable(Table):
         """`own` holds the outlet's overrides. A row with a `text` of PENDING has no value yet."""
         editing = self.state() == QAbstractItemView.State.EditingState
         is_same = [row["name"] for row in rows] == [row["name"] for row in self.rows]
-        self._filling = True
+        self.blockSignals(True)  # only what the user types is a change
         if not is_same:
             self.setRowCount(0)
             self.setRowCount(len(rows))
@@ -53,7 +52,7 @@ class ValuesTable(Table):
         for index, row in enumerate(rows):
             if not (is_same and editing and index == self.currentRow()):
                 self._fill(index, row, own, editable)
-        self._filling = False
+        self.blockSignals(False)
 
     def _fill(self, index: int, row: dict[str, Any], own: dict[str, Any], editable: bool) -> None:
         name, text, value, source = row["name"], row["text"], row["value"], row["origin"]
@@ -84,15 +83,13 @@ class ValuesTable(Table):
             items[SOURCE].setForeground(FAINT)
 
     def _changed(self, item: Any) -> None:
-        if self._filling or item.column() != VALUE or item.text() == PENDING:
+        if item.column() != VALUE or item.text() == PENDING:
             return
         row = self.rows[item.row()]
         try:
-            value = _parsed(item.text().strip(), row)
+            self.typed.emit(row["name"], _parsed(item.text().strip(), row))
         except PluginError as error:
             self.refused.emit(error)
-        else:
-            self.typed.emit(row["name"], value)
 
 
 def _word(value: Any) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from functools import partial
 from html import escape
 from typing import Any, Callable
 
@@ -14,6 +15,7 @@ from qgis.PyQt.QtGui import QColor, QKeySequence
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QFrame,
+    QHBoxLayout,
     QLabel,
     QMenu,
     QPushButton,
@@ -21,20 +23,37 @@ from qgis.PyQt.QtWidgets import (
     QTableWidget,
     QTableWidgetItem,
     QToolButton,
+    QVBoxLayout,
 )
 
 EXACT = Qt.ItemDataRole.UserRole
 """A cell's value for a spreadsheet, where that is not its text."""
 PENDING = "…"
+FLUSH = (0, 0, 0, 0)
 FAINT = QColor(128, 128, 128)
 _TINTS = {"warning": "255,179,0", "error": "229,57,53", "info": "33,150,243"}
 
 
+def _box(kind: Any, *parts: Any, margins: tuple[int, ...] = (), spacing: int = -1) -> Any:
+    """Lay out widgets, layouts and None for a gap. Each may be paired with its stretch."""
+    layout = kind(spacing=spacing)
+    if margins:
+        layout.setContentsMargins(*margins)
+    for part, stretch in (part if isinstance(part, tuple) else (part, 0) for part in parts):
+        if part is None:
+            layout.addStretch(stretch)
+        else:
+            (layout.addWidget if part.isWidgetType() else layout.addLayout)(part, stretch)
+    return layout
+
+
+across, down = partial(_box, QHBoxLayout), partial(_box, QVBoxLayout)
+
+
 def text_label(text: str = "", tint: str = "") -> Any:
-    label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     label.setMinimumWidth(40)  # a long path must not widen the dock
-    label.setText(text)
     if tint:
         set_tint(label, tint)
     return label
@@ -74,18 +93,16 @@ def tip(*paragraphs: str) -> str:
 
 
 def push_button(text: str, act: Callable[[], Any], icon: Any = None) -> Any:
-    button = QPushButton(text.replace("&", "&&"))
+    button = QPushButton(text.replace("&", "&&"), clicked=lambda: act())
     button.setMinimumWidth(min(button.sizeHint().width() + 24, 160))  # or it would widen the dock
     if icon is not None:
         button.setIcon(icon)
-    button.clicked.connect(lambda: act())
     return button
 
 
 def tool_button(theme_icon: str, text: str, act: Callable[[], Any]) -> Any:
-    button = QToolButton(autoRaise=True, toolTip=text, accessibleName=text)
+    button = QToolButton(autoRaise=True, toolTip=text, accessibleName=text, clicked=lambda: act())
     button.setIcon(QgsApplication.getThemeIcon(f"/{theme_icon}.svg"))
-    button.clicked.connect(lambda: act())
     return button
 
 
@@ -105,14 +122,13 @@ def clear_layout(layout: Any) -> None:
 class Table(QTableWidget):
     """A table that copies into a spreadsheet: the selection, or with its headings the whole."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, wraps: bool) -> None:
+        super().__init__(wordWrap=wraps)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setMinimumSectionSize(16)
-        self.setWordWrap(False)
 
     def put(self, row: int, column: int, text: str, exact: Any = None, tooltip: str = "") -> Any:
         item = QTableWidgetItem(text)

@@ -11,8 +11,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..styles import SELECTED
 from . import layers
-from .inputs import line_geometry
-from .session import Session
+from .session import Reply, Session
 
 _OF_RESULTS = ("basins", "flow_paths", "centroids", "noncontributing", "missing_culverts")
 
@@ -21,7 +20,7 @@ def outlet_places(session: Session) -> dict[str, list[float]]:
     """Where each outlet's marker is: on its stream, once that is known."""
     outlets = session.study.outlets
     given = {o.id: session.snapped.get((o.x, o.y)) or [o.x, o.y] for o in outlets}
-    found = session.results["outlets"] if session.results else []
+    found = session.summaries.values()
     return {**given, **{outlet["id"]: outlet["place"] for outlet in found if outlet["place"]}}
 
 
@@ -35,8 +34,7 @@ class Drawing(QObject):
         self.highlight.setFillColor(QColor(255, 193, 7, 28))
         self.highlight.setWidth(2)
         # Not at once: the change may be that QGIS is in the midst of closing the project.
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self.draw)
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self.draw)
         session.results_changed.connect(self._soon.start)
         session.outlined.connect(self._outline)
         canvas.destinationCrsChanged.connect(self._highlight_selected)
@@ -61,14 +59,14 @@ class Drawing(QObject):
 
     def draw(self) -> None:
         session, crs = self._session, self._session.crs
-        state = (session.revision, session.updating, session.results and session.results["token"])
+        state = (session.revision, session.updating, session.results and session.results["run_id"])
         if state != self._drawn:
             self._drawn = state
             self._draw_outlets()
-            lines = map(line_geometry, session.study.culverts)
+            lines = map(layers.line_geometry, session.study.culverts)
             layers.show("culverts", {}, [(line, []) for line in lines], crs)
             if session.results:
-                self._draw_basins(session.results)
+                self._draw_basins(session.results, crs)
             elif not session.updating:
                 layers.empty(*_OF_RESULTS)
         details = session.details
@@ -78,17 +76,14 @@ class Drawing(QObject):
         self._highlight_selected()
 
     def _draw_outlets(self) -> None:
-        session = self._session
-        known = {item["id"]: item for item in session.results["outlets"]} if session.results else {}
-        rows = []
+        session, known, rows = self._session, self._session.summaries, []
         for name, place in outlet_places(session).items():
             found = known.get(name, {"status": "", "label": name})
             rows.append((layers.point_geometry(place), [name, found["status"], found["label"]]))
         kinds = dict.fromkeys(("outlet_id", "status", "label"), "text")
         layers.show("outlets", kinds, rows, session.crs)
 
-    def _draw_basins(self, results: dict[str, Any]) -> None:
-        crs = self._session.crs
+    def _draw_basins(self, results: Reply, crs: Any) -> None:
         for role, table in results["layers"].items():
             layers.show_table(role, table, crs)
         found = [outlet for outlet in results["outlets"] if outlet["centroid"]]
@@ -96,10 +91,9 @@ class Drawing(QObject):
         layers.show("centroids", {"outlet_id": "text"}, rows, crs)
 
     def _highlight_selected(self) -> None:
-        results, selected = self._session.results, self._session.study.selected
-        names = [outlet["id"] for outlet in results["outlets"]] if results else []
-        shapes = dict(zip(names, results["layers"]["basins"]["shapes"])) if results else {}
-        self._outline(shapes.get(selected, ""))
+        session = self._session
+        shapes = session.results["layers"]["basins"]["shapes"] if session.results else []
+        self._outline(dict(zip(session.summaries, shapes)).get(session.study.selected, ""))
 
     def _outline(self, shape: str) -> None:
         geometry = layers.wkb_geometry(shape)

@@ -54,7 +54,7 @@ def remove_outlet(session: Session, outlet: Outlet) -> None:
 
 
 def override(session: Session, outlet: Outlet, name: str, value: Any) -> None:
-    """None resets it."""
+    """Give an outlet its own value, or with None remove it."""
     if value is None:
         outlet.values.pop(name, None)
     else:

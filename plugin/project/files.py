@@ -8,22 +8,19 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
-from ..catalogue import LAYER_KINDS, catalogue, in_panel
+from ..catalogue import LAYER_KINDS, catalogue, panel_names
 from ..errors import PluginError
 from ..paths import ENGINE_FOLDER, private_folder
-from ..runtime.jobs import Job
 from ..sources import Copy, crs_text, layer_settings, temporary_file
+from ..styles import style_input
 from . import edits
-from .backdrop import as_backdrop
-from .client import Call
-from .inputs import layer_of
 from .model import Outlet, Study
 from .places import dem_crs
-from .session import Session
+from .session import Call, Reply, Session
 
 
 def copy_of_sample() -> Path:
-    """In the profile, since an open file would keep the plugin from being upgraded."""
+    """Copy the sample to the QGIS profile: an open file would keep the plugin from an upgrade."""
     folder = private_folder() / "sample"
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -35,9 +32,9 @@ def copy_of_sample() -> Path:
 
 
 def open_study(session: Session, file: Path, then: Callable[[], None]) -> None:
-    def done(answer: dict[str, Any]) -> None:
-        names = [ask.name for ask in catalogue().values() if in_panel(ask)]
-        settings = {name: answer["settings"][name] for name in names if name in answer["settings"]}
+    def done(answer: Reply) -> None:
+        stored = answer["settings"]
+        settings = {name: stored[name] for name in panel_names() if name in stored}
         earlier = set(QgsProject.instance().mapLayers())
         for name in list(settings):
             kind = catalogue()[name].kind
@@ -47,17 +44,17 @@ def open_study(session: Session, file: Path, then: Callable[[], None]) -> None:
                     settings[name] = {"layer": layer.id()}
                     settings.pop(f"{name}_layer", None)
                     if layer.id() not in earlier:
-                        as_backdrop(layer, name)
+                        style_input(layer, name)
         outlets = [Outlet(**row) for row in answer["outlets"]]
         study = Study(settings, answer["values"], outlets, prepared=True)
-        crs = dem_crs(layer_of(settings["dem"]), settings)
+        crs = dem_crs(settings)
         study.crs = crs_text(crs) if crs else ""
         session.replace(study)
         session.save()
         session.said.emit(" ".join(answer["notices"]), False)
         then()
 
-    session.submit("open", lambda call, job: call("open", file=str(file)), done, settings={})
+    session.submit("open", lambda call: call("open", file=str(file)), done, settings={})
 
 
 def open_layer(path: str, kind: str, name: str | None = None) -> Any:
@@ -83,14 +80,14 @@ def open_layer(path: str, kind: str, name: str | None = None) -> Any:
 
 
 def import_outlets(session: Session, layer: Any) -> None:
-    """The engine reads them, so that their fields mean what they would to the CLI."""
+    """Add a layer's points. The engine reads them, so their fields mean what they do to the CLI."""
 
-    def done(answer: dict[str, Any]) -> None:
+    def done(answer: Reply) -> None:
         edits.add_outlets(session, answer["outlets"])
         session.said.emit(" ".join(answer["notices"]), False)
 
     settings = {**session.inputs.settings(session.study), **layer_settings(layer, "outlets")}
-    session.submit("open", lambda call, job: call("open", file=None), done, settings=settings)
+    session.submit("open", lambda call: call("open", file=None), done, settings=settings)
 
 
 def export_study(session: Session, file: Path) -> None:
@@ -98,7 +95,7 @@ def export_study(session: Session, file: Path) -> None:
         session.said.emit(f'Exported. To run it: peakshed run "{file}" --out results', False)
 
     export = _exporter(session, file, may_replace=True)  # the file dialog has asked
-    session.submit("export", lambda call, job: export(call), done)
+    session.submit("export", export, done)
 
 
 def _exporter(session: Session, file: Path, may_replace: bool) -> Callable[[Call], Any]:
@@ -121,12 +118,12 @@ def run_all(session: Session, then: Callable[[], None] | None = None) -> None:
     file, revision = folder / "study" / "study.toml", session.revision
     export, selected = _exporter(session, file, may_replace=False), session.study.selected
 
-    def work(call: Call, job: Job) -> Any:
+    def work(call: Call) -> Any:
         export(call)
         settings = {"study": str(file), "out": str(folder)}
         return call("view", settings=settings, outlets=[], selected=selected)
 
-    def done(answer: dict[str, Any]) -> None:
+    def done(answer: Reply) -> None:
         if revision != session.revision:
             session.said.emit(f"The study changed during the run, so {folder} is behind.", True)
             return

@@ -20,7 +20,7 @@ _DERIVED = r"hillshade|slope|aspect|imperv|propos|future"
 
 
 def guess_inputs(session: Session) -> None:
-    """Only before the first outlet, so that adding a layer never changes a study's numbers."""
+    """Fill in empty inputs, but only before the first outlet, so that no number changes."""
     project, study = QgsProject.instance(), session.study
     is_being_read = study == Study() and stored_text(project)
     if not (session.has_outlets or is_being_read):

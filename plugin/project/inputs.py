@@ -7,20 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsGeometry,
-    QgsPointXY,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, pyqtSignal
 
-from ..catalogue import catalogue, in_panel
+from ..catalogue import catalogue, panel_names
 from ..errors import PluginError
-from ..sources import Copy, layer_settings
+from ..sources import Copy, layer_settings, new_feature
+from .layers import line_geometry
 from .model import Study
 
 _SIGNALS = (
@@ -43,19 +36,18 @@ class Inputs(QObject):
         self._known: dict[str, dict[str, Any]] = {}
         self._connections: dict[str, list[Any]] = {}
         self._files: dict[str, tuple[str, tuple[int, int] | None]] = {}
-        self._watcher = QFileSystemWatcher(self)
-        self._watcher.fileChanged.connect(self._file_changed)
+        self._watcher = QFileSystemWatcher(self, fileChanged=self._file_changed)
 
     def settings(self, study: Study) -> dict[str, Any]:
         found: dict[str, Any] = {}
-        for name in (ask.name for ask in catalogue().values() if in_panel(ask)):
+        for name in panel_names():
             if name not in self._known:
                 self._known[name] = self._resolve(name, study)
             found.update(self._known[name])
         return {**found, "set": dict(study.values)}
 
     def forget(self, *names: str) -> None:
-        """With no names, all of them."""
+        """Stop watching these inputs, or with no names all of them."""
         for name in names or [*self._known, *self._connections]:
             self._known.pop(name, None)
             for connection in self._connections.pop(name, []):
@@ -104,10 +96,6 @@ def _stamp(path: str) -> tuple[int, int] | None:
     return None
 
 
-def line_geometry(points: list[list[float]]) -> Any:
-    return QgsGeometry.fromPolylineXY([QgsPointXY(*point[:2]) for point in points])
-
-
 def _all_culverts(study: Study, layer: Any, found: dict[str, Any]) -> Copy:
     """The drawn culverts, with those of the chosen layer."""
     if found and layer is None:
@@ -121,8 +109,6 @@ def _all_culverts(study: Study, layer: Any, found: dict[str, Any]) -> Copy:
     together = QgsVectorLayer("MultiLineString?crs=EPSG:4326", "The culverts", "memory")
     together.setCrs(crs)
     for shape in shapes:
-        feature = QgsFeature()
         shape.convertToMultiType()
-        feature.setGeometry(shape)
-        together.dataProvider().addFeature(feature)
+        together.dataProvider().addFeature(new_feature(shape, []))
     return Copy(together, "culverts")

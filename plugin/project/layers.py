@@ -4,17 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import (
-    Qgis,
-    QgsFeature,
-    QgsField,
-    QgsFields,
-    QgsGeometry,
-    QgsPointXY,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import Qgis, QgsField, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 
+from ..sources import new_feature
 from ..styles import apply_style
 
 _ROLE = "peakshed/role"
@@ -59,6 +51,10 @@ def point_geometry(place: list[float]) -> Any:
     return QgsGeometry.fromPointXY(QgsPointXY(*place))
 
 
+def line_geometry(points: list[list[float]]) -> Any:
+    return QgsGeometry.fromPolylineXY([QgsPointXY(*point[:2]) for point in points])
+
+
 def wkb_geometry(text: str) -> Any:
     geometry = QgsGeometry()
     if text:
@@ -71,35 +67,29 @@ def show_table(role: str, table: dict[str, Any], crs: Any) -> None:
 
 
 def show(role: str, kinds: dict[str, str], rows: list[tuple[Any, list[Any]]], crs: Any) -> None:
-    fields = QgsFields()
-    for name, kind in kinds.items():
-        fields.append(field(name, kind))
     features = []
     # Drawn in this order, a large basin does not hide those within it.
     for geometry, values in sorted(rows, key=lambda row: -row[0].area()):
-        feature = QgsFeature(fields)
         if _LAYERS[role][1].startswith("Multi") and not geometry.isNull():
             geometry.convertToMultiType()
-        feature.setGeometry(geometry)
-        feature.setAttributes(values)
-        features.append(feature)
-    show_features(role, fields, features, crs)
+        features.append(new_feature(geometry, values))
+    show_features(role, [field(*item) for item in kinds.items()], features, crs)
 
 
-def read_features(geopackage: str) -> tuple[Any, list[Any]]:
+def read_features(geopackage: str) -> tuple[list[Any], list[Any]]:
     """The fields and features of a file's one layer. It is safe off the main thread."""
     options = QgsVectorLayer.LayerOptions(False)
     layer = QgsVectorLayer(geopackage, "", "ogr", options)
-    return layer.fields(), list(layer.getFeatures())
+    return list(layer.fields()), list(layer.getFeatures())
 
 
-def show_features(role: str, fields: Any, features: list[Any], crs: Any) -> None:
-    """A layer that is there already keeps the style and the place that the user gave it."""
+def show_features(role: str, fields: list[Any], features: list[Any], crs: Any) -> None:
+    """Fill a layer. One that is there already keeps the style and place that the user gave it."""
     layer = find_layer(role)
     is_new = layer is None
-    if is_new and not features:
-        return
     if is_new:
+        if not features:
+            return
         title, shape = _LAYERS[role]
         layer = QgsVectorLayer(f"{shape}?crs=EPSG:4326&index=yes", title, "memory")
         layer.setCustomProperty(_ROLE, role)
@@ -109,10 +99,10 @@ def show_features(role: str, fields: Any, features: list[Any], crs: Any) -> None
         layer.setCrs(crs)
     provider = layer.dataProvider()
     provider.truncate()
-    has_new_fields = provider.fields().names() != fields.names()
+    has_new_fields = provider.fields().names() != [item.name() for item in fields]
     if has_new_fields:
         provider.deleteAttributes(provider.attributeIndexes())
-        provider.addAttributes(list(fields))
+        provider.addAttributes(fields)
         layer.updateFields()
     provider.addFeatures(features)
     if is_new or (has_new_fields and role == "streams"):

@@ -12,6 +12,7 @@ from ..errors import PluginError
 
 _ENTRY = ("peakshed", "study")
 _FORMAT_VERSION = 1
+_DAMAGED = "This project's Peakshed study is damaged, and was not read."
 
 
 def stored_text(project: Any) -> str:
@@ -67,7 +68,7 @@ class Study:
         self.crs = crs
 
     def save(self, project: Any) -> None:
-        """Paths are stored as the project stores its layers', so that they move with it."""
+        """Store the study in the project, with paths that move with it as its layers' do."""
 
         def stored(value: Any) -> Any:
             is_path = isinstance(value, str) and Path(value).is_absolute()
@@ -94,6 +95,4 @@ class Study:
             data["outlets"] = [Outlet(**outlet) for outlet in data["outlets"]]
             return cls(**{**data, "out": used(data["out"])})
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise PluginError(
-                "This project's Peakshed study is damaged, and was not read."
-            ) from None
+            raise PluginError(_DAMAGED) from None

@@ -14,18 +14,19 @@ from qgis.core import (
 )
 
 from ..errors import PluginError
+from .inputs import layer_of
 
 _TILES = (".tif", ".tiff", ".img", ".asc")
 
 
-def dem_crs(layer: Any, settings: dict[str, Any]) -> Any:
-    """None while it is not known. With no `layer`, the DEM is a folder of tiles."""
-    crs = QgsCoordinateReferenceSystem(settings.get("dem_crs") or "")
-    if not crs.isValid() and layer is None and isinstance(settings.get("dem"), str):
-        tiles = (path for path in Path(settings["dem"]).glob("*") if path.suffix.lower() in _TILES)
-        layer = QgsRasterLayer(str(next(tiles, "")))
-    if not crs.isValid() and layer is not None:
-        crs = layer.crs()
+def dem_crs(settings: dict[str, Any]) -> Any:
+    """Give the DEM's CRS, or None while it is not known. A path is a folder of tiles."""
+    crs, dem = QgsCoordinateReferenceSystem(settings.get("dem_crs") or ""), settings.get("dem")
+    if not crs.isValid() and isinstance(dem, str):
+        tiles = (path for path in Path(dem).glob("*") if path.suffix.lower() in _TILES)
+        crs = QgsRasterLayer(str(next(tiles, ""))).crs()
+    elif not crs.isValid() and layer_of(dem) is not None:
+        crs = layer_of(dem).crs()
     return crs if crs.isValid() else None
 
 

@@ -4,22 +4,27 @@ so that what is shown is always what the study gives."""
 from __future__ import annotations
 
 import time
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, Dict
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
-from qgis.PyQt.QtCore import QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..catalogue import catalogue
-from ..errors import PluginError
-from ..runtime.interpreter import find_python
-from ..runtime.jobs import Job
-from ..sources import crs_text, temporary_file
+from ..errors import CancelledError, PluginError
+from ..runtime.child import Engine
+from ..runtime.interpreter import engine_python, find_python
+from ..runtime.jobs import Job, Jobs
+from ..sources import crs_text, temporary_file, written
 from . import layers
-from .client import Call, Link
-from .inputs import layer_of
+from .inputs import Inputs
 from .model import Study
 from .places import dem_crs, mover
+
+Reply = Dict[str, Any]
+"""The engine's answer to a request, or a part of one. peakshed/worker makes them."""
+Call = Callable[..., Reply]
 
 _SETTLE_MS = 400
 _SLOW_S = 1.0
@@ -27,11 +32,14 @@ _SLOW_S = 1.0
 _LOCAL = ("region", "county", "zone", "road_class", "facility", "edition")
 
 
-class Session(Link):
+class Session(QObject):
     """`results` is the engine's view of all outlets, and `details` that of the selected one.
 
     `outlined` gives a new outlet's basin ahead of the results, when those are slow.
+    `said` carries a message for the user, and whether it is a failure.
     """
+
+    said = pyqtSignal(str, bool)
 
     inputs_changed = pyqtSignal()
     results_changed = pyqtSignal()
@@ -40,17 +48,18 @@ class Session(Link):
 
     def __init__(self) -> None:
         super().__init__()
-        self.results: dict[str, Any] | None = None
-        self.details: dict[str, Any] | None = None
-        self.profile: dict[str, Any] | None = None
+        self.study = Study()
+        self.engine, self.jobs, self.inputs = Engine(), Jobs(self), Inputs(self)
+        self.results: Reply | None = None
+        self.details: Reply | None = None
+        self.profile: Reply | None = None
         self.report: Path | None = None
         self.snapped: dict[tuple[float, float], Any] = {}  # so that markers stay put during a run
         self.updating = False
         self.revision = 0
         self._seconds = 0.0
         self._needs_streams = False
-        self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._settle.timeout.connect(self.refresh)
+        self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS, timeout=self.refresh)
         self.inputs.changed.connect(self._input_changed)
 
     @property
@@ -61,6 +70,39 @@ class Session(Link):
     def has_outlets(self) -> bool:
         makers = ("road", "basin_polygons")
         return bool(self.study.outlets or any(map(self.study.settings.get, makers)))
+
+    @property
+    def summaries(self) -> dict[str, Reply]:
+        """What the results say of each outlet, by its id. It is empty while there are none."""
+        return {outlet["id"]: outlet for outlet in self.results["outlets"]} if self.results else {}
+
+    def submit(
+        self,
+        key: str,
+        work: Callable[[Call], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[PluginError], None] | None = None,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        """Run `work` in the background, with a function that sends the engine a request."""
+        failed = failed or self.show_error
+        try:
+            python = engine_python()
+            given = self.inputs.settings(self.study) if settings is None else settings
+        except PluginError as error:
+            failed(error)
+            return
+
+        def call(job: Job, name: str, **request: Any) -> Reply:
+            if name != "details" and "settings" not in request:
+                request["settings"] = written(given)
+            message = {"ask": name, **request}
+            return self.engine.request(python, message, job.progress, job.is_cancelled)
+
+        self.jobs.submit(Job(key, lambda job: work(partial(call, job)), done, failed))
+
+    def show_error(self, error: PluginError) -> None:
+        self.said.emit(str(error), not isinstance(error, CancelledError))
 
     def require_dem(self) -> None:
         if not self.study.settings.get("dem"):
@@ -96,9 +138,8 @@ class Session(Link):
         if "profile" in new or self.profile is None:
             self.describe_profile()
         if dropped:
-            self.said.emit(
-                f"Cleared, as they were for the last manual: {', '.join(dropped)}.", False
-            )
+            names = ", ".join(dropped)
+            self.said.emit(f"Cleared, as they were for the last manual: {names}.", False)
 
     def touch(self, name: str) -> None:
         self.inputs.forget(name)
@@ -133,23 +174,21 @@ class Session(Link):
             request = {"outlets": self.rows(), "selected": self.study.selected}
             began = time.monotonic()
 
-            def done(answer: dict[str, Any]) -> None:
+            def done(answer: Reply) -> None:
                 self._seconds = time.monotonic() - began
                 self.show(answer)
 
-            self.submit("view", lambda call, job: call("view", **request), done, self._view_failed)
+            self.submit("view", lambda call: call("view", **request), done, self._view_failed)
         elif self.results is None:
             self.updating = False
             self.results_changed.emit()
         if self._needs_streams and has_dem:
             self.prepare()
 
-    def show(self, answer: dict[str, Any]) -> None:
+    def show(self, answer: Reply) -> None:
         self.results, self.details, self.updating = answer, answer["details"], False
-        places = {outlet["id"]: outlet["place"] for outlet in answer["outlets"]}
-        self.snapped = {
-            (outlet.x, outlet.y): places.get(outlet.id) for outlet in self.study.outlets
-        }
+        places = {name: outlet["place"] for name, outlet in self.summaries.items()}
+        self.snapped = {(given.x, given.y): places.get(given.id) for given in self.study.outlets}
         if self.study.selected not in places:
             self.study.selected = next(iter(places), "")
         if not self.details or self.details["id"] != self.study.selected:
@@ -159,10 +198,10 @@ class Session(Link):
 
     def prepare(self) -> None:
         self._needs_streams, geopackage = False, temporary_file("streams.gpkg")
-        rehearse = not self.has_outlets
+        warm_up = not self.has_outlets
 
-        def work(call: Call, job: Job) -> Any:
-            answer = call("streams", geopackage=geopackage, rehearse=rehearse)
+        def work(call: Call) -> Any:
+            answer = call("streams", geopackage=geopackage, warm_up=warm_up)
             return answer, layers.read_features(geopackage)
 
         def done(found: Any) -> None:
@@ -178,24 +217,26 @@ class Session(Link):
         self.submit("streams", work, done)
 
     def describe_profile(self) -> None:
-        def done(answer: dict[str, Any]) -> None:
+        def done(answer: Reply) -> None:
             self.profile = answer
             self.profile_changed.emit()
 
         name = self.study.settings.get("profile")
         if find_python():
             settings = {"profile": name} if name else {}
-            self.submit("profile", lambda call, job: call("profile"), done, settings=settings)
+            self.submit("profile", lambda call: call("profile"), done, settings=settings)
 
     def rows(self) -> list[dict[str, Any]]:
         return [outlet.row() for outlet in self.study.outlets]
 
     def close(self) -> None:
         self._settle.stop()
-        super().close()
+        self.jobs.close()
+        self.inputs.forget()
+        self.engine.stop()
 
     def _drop_local_values(self) -> list[str]:
-        """Region 1 of one state is not region 1 of the next. Gives the labels of those dropped."""
+        """Drop the values that are one manual's own, such as its regions, and give their labels."""
         holders = [self.study.values, *(outlet.values for outlet in self.study.outlets)]
         return [
             item["label"].lower()
@@ -222,38 +263,38 @@ class Session(Link):
     def _view_failed(self, error: PluginError) -> None:
         self.updating = False
         self.results_changed.emit()
-        self.tell(error)
+        self.show_error(error)
 
     def _follow_dem(self) -> None:
         """Keep what was drawn in the DEM's CRS."""
-        crs = dem_crs(layer_of(self.study.settings.get("dem")), self.study.settings)
+        crs = dem_crs(self.study.settings)
         if crs is not None and crs != self.crs:
             try:
                 self.study.reproject(crs_text(crs), mover(self.crs, crs))
             except PluginError as error:
-                self.tell(error)
+                self.show_error(error)
             self.inputs.forget("culverts")
             self.save()
 
     def _fetch_details(self) -> None:
         if self.results is None or not self.study.selected:
             return
-        request = {"token": self.results["token"], "selected": self.study.selected}
+        request = {"run_id": self.results["run_id"], "selected": self.study.selected}
 
-        def done(answer: dict[str, Any]) -> None:
+        def done(answer: Reply) -> None:
             self.details = answer["details"]
             if self.details is None:  # the engine was started again since
                 self._outdate()
                 self.refresh()
             self.results_changed.emit()
 
-        self.submit("details", lambda call, job: call("details", **request), done, settings={})
+        self.submit("details", lambda call: call("details", **request), done, settings={})
 
     def _outline(self, name: str) -> None:
         rows = [row for row in self.rows() if row["id"] == name]
         self.submit(
             "outline",
-            lambda call, job: call("outline", outlets=rows),
+            lambda call: call("outline", outlets=rows),
             lambda answer: self.outlined.emit(answer["shape"]),
             lambda error: None,  # the run that follows says why
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsRectangle, QgsWkbTypes
@@ -14,7 +15,7 @@ from ..errors import PluginError
 from . import edits, layers
 from .drawing import outlet_places
 from .places import mover
-from .session import Session
+from .session import Reply, Session
 
 _REACH_PX = 9
 _DRAG_PX = 6
@@ -22,9 +23,10 @@ _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 
 class _Tool(QgsMapTool):
-    """`hint` says how to use it."""
+    """A map tool. `hint` says how to use it, and `_preview` is what it draws under the pointer."""
 
     hint: str
+    _preview: Any = None
 
     def __init__(self, canvas: Any, session: Session) -> None:
         super().__init__(canvas)
@@ -39,10 +41,12 @@ class _Tool(QgsMapTool):
             self._session.require_dem()
             self.clicked(event)
         except PluginError as error:
-            self._session.tell(error)
+            self._session.show_error(error)
 
     def close(self) -> None:
         self.canvas().unsetMapTool(self)
+        if self._preview is not None:
+            self.canvas().scene().removeItem(self._preview)
         self.deleteLater()
 
     def _place(self, point: Any) -> list[float]:
@@ -68,12 +72,12 @@ class OutletTool(_Tool):
         super().__init__(canvas, session)
         self._held = ""
         self._pressed: Any = None
-        self._marker = QgsVertexMarker(canvas)
-        self._marker.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
-        self._marker.setColor(QColor("#ff6f00"))
-        self._marker.setIconSize(14)
-        self._marker.setPenWidth(2)
-        self._marker.hide()
+        self._preview = QgsVertexMarker(canvas)
+        self._preview.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
+        self._preview.setColor(QColor("#ff6f00"))
+        self._preview.setIconSize(14)
+        self._preview.setPenWidth(2)
+        self._preview.hide()
 
     def canvasPressEvent(self, event: Any) -> None:
         self._pressed = event.pixelPoint()
@@ -83,15 +87,15 @@ class OutletTool(_Tool):
         over = not self._held and self._outlet_at(event.mapPoint())
         self.setCursor(Qt.CursorShape.OpenHandCursor if over else Qt.CursorShape.CrossCursor)
         stream = None if over else self._stream_at(event.mapPoint())
-        self._marker.setCenter(self._on_map(stream) if stream else event.mapPoint())
-        self._marker.setVisible(bool(stream or self._held))
+        self._preview.setCenter(self._on_map(stream) if stream else event.mapPoint())
+        self._preview.setVisible(bool(stream or self._held))
 
     def clicked(self, event: Any) -> None:
         session, held, pressed = self._session, self._held, self._pressed
         self._held, self._pressed = "", None
         if pressed is None:  # the end of a double click
             return
-        self._marker.hide()
+        self._preview.hide()
         self.used.emit()
         outlet, point = session.study.outlet(held), event.mapPoint()
         dragged = (event.pixelPoint() - pressed).manhattanLength() > _DRAG_PX
@@ -105,44 +109,38 @@ class OutletTool(_Tool):
                 self.menu_wanted.emit(self.canvas().mapToGlobal(event.pixelPoint()))
 
     def deactivate(self) -> None:
-        self._marker.hide()
+        self._preview.hide()
         super().deactivate()
 
-    def close(self) -> None:
-        super().close()
-        self.canvas().scene().removeItem(self._marker)
-
     def _outlet_at(self, point: Any) -> str:
-        try:
-            (x, y), reach = self._near(point)
-        except PluginError:
+        if not (near := self._near(point)):
             return ""
+        (x, y), reach = near
         places = outlet_places(self._session).items()
         distance, name = min(((math.dist(p, (x, y)), n) for n, p in places), default=(reach, ""))
         return name if distance < reach else ""
 
     def _stream_at(self, point: Any) -> list[float] | None:
         """The nearest cell of a drawn stream that the pointer is on."""
-        streams = layers.find_layer("streams")
-        try:
-            (x, y), reach = self._near(point)
-        except PluginError:
+        streams, near = layers.find_layer("streams"), self._near(point)
+        if streams is None or near is None:
             return None
-        if streams is None:
-            return None
+        (x, y), reach = near
         around = QgsFeatureRequest(QgsRectangle(x - reach, y - reach, x + reach, y + reach))
         lines = (feature.geometry() for feature in streams.getFeatures(around.setNoAttributes()))
-        here = QgsGeometry.fromPointXY(QgsPointXY(x, y))
+        here = layers.point_geometry([x, y])
         # A link's last point is the junction, and the first of the next link.
         touched = (line.asPolyline()[:-1] for line in lines if here.distance(line) <= reach)
         cells = [[cell.x(), cell.y()] for line in touched for cell in line]
         return min(cells, key=lambda cell: math.dist(cell, (x, y)), default=None)
 
-    def _near(self, point: Any) -> tuple[list[float], float]:
-        """The place, and the pointer's reach there, in the DEM's CRS."""
-        place = self._place(point)
-        beside = self._place(QgsPointXY(point.x(), point.y() + self._reach()))
-        return place, math.dist(place, beside)
+    def _near(self, point: Any) -> tuple[list[float], float] | None:
+        """Give the place and the pointer's reach in the DEM's CRS, or None if it lies outside."""
+        with suppress(PluginError):
+            place = self._place(point)
+            beside = self._place(QgsPointXY(point.x(), point.y() + self._reach()))
+            return place, math.dist(place, beside)
+        return None
 
 
 class RaindropTool(_Tool):
@@ -155,11 +153,11 @@ class RaindropTool(_Tool):
             return
         x, y = self._place(event.mapPoint())
 
-        def done(answer: dict[str, Any]) -> None:
+        def done(answer: Reply) -> None:
             layers.show_table("raindrop", answer["layer"], session.crs)
             session.said.emit(answer["text"], False)
 
-        session.submit("trace", lambda call, job: call("trace", x=x, y=y), done)
+        session.submit("trace", lambda call: call("trace", x=x, y=y), done)
 
 
 class CulvertTool(_Tool):
@@ -168,14 +166,14 @@ class CulvertTool(_Tool):
     def __init__(self, canvas: Any, session: Session) -> None:
         super().__init__(canvas, session)
         self._start: list[float] | None = None
-        self._band = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
-        self._band.setColor(QColor("#4e342e"))
-        self._band.setWidth(4)
+        self._preview = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
+        self._preview.setColor(QColor("#4e342e"))
+        self._preview.setWidth(4)
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._start:
             line = QgsGeometry.fromPolylineXY([self._on_map(self._start), event.mapPoint()])
-            self._band.setToGeometry(line, None)
+            self._preview.setToGeometry(line, None)
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -199,13 +197,9 @@ class CulvertTool(_Tool):
         self._begin_again()
         super().deactivate()
 
-    def close(self) -> None:
-        super().close()
-        self.canvas().scene().removeItem(self._band)
-
     def _drawn(self, line: list[list[float]]) -> Any:
         return QgsGeometry.fromPolylineXY([self._on_map(place) for place in line])
 
     def _begin_again(self) -> None:
         self._start = None
-        self._band.reset(QgsWkbTypes.GeometryType.LineGeometry)
+        self._preview.reset(QgsWkbTypes.GeometryType.LineGeometry)

@@ -67,16 +67,16 @@ def test_a_click_sees_soils_that_changed_since_the_last(settings, tmp_path, suff
             {"hsg": [group] * 2001}, geometry=[shape, *far], crs=FLAT_CRS
         ).to_file(soils)
         for _ in range(2):
-            token = views.view(settings | {"soils": str(soils)}, OUTLETS, "007", silent)["token"]
-            [patch] = views._last[token].outlets[0].patches
+            run_id = views.view(settings | {"soils": str(soils)}, OUTLETS, "007", silent)["run_id"]
+            [patch] = views._last[run_id].outlets[0].patches
             assert (patch.soil_group, patch.area_ac) == (group, approx(BOOK_AC))
 
 
-def test_an_outline_is_the_basin_and_an_old_token_gives_nothing(settings):
+def test_an_outline_is_the_basin_and_an_old_run_id_gives_nothing(settings):
     old = views.view(settings, OUTLETS, "007", silent)
     assert views.outline(settings, OUTLETS, silent)["shape"] == old["layers"]["basins"]["shapes"][0]
     views.view(settings, OUTLETS, "007", silent)
-    assert views.details(old["token"], "007", silent) == {"details": None}
+    assert views.details(old["run_id"], "007", silent) == {"details": None}
 
 
 def test_a_click_sees_land_cover_that_changed_under_a_vrt_of_vrts(settings, tmp_path):
@@ -158,8 +158,8 @@ def test_a_day_of_edits_measures_only_what_changed_and_gives_the_clis_numbers(
 
 
 def _viewed(settings, outlets):
-    token = views.view(settings, outlets, "", silent)["token"]
-    return views._last[token]
+    run_id = views.view(settings, outlets, "", silent)["run_id"]
+    return views._last[run_id]
 
 
 def _nearly(row):
