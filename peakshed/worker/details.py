@@ -11,6 +11,7 @@ from hydrology_core.model.limits import Value
 from hydrology_core.units import M_PER_FT
 from peakshed.model.columns import COLUMNS, Units, in_units, unit_symbol
 from peakshed.model.columns.units import figures
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.readers.profile_inputs import profile_inputs
@@ -86,7 +87,7 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
             name: {
                 "failed": case.failed,
                 "warnings": entry.wording.texts(case.warnings),
-                "codes": _codes(case),
+                "codes": {entry.wording.text(said): _codes(said) for said in case.warnings},
                 "values": _values(case, columns, units),
                 "methods": [_method(series, outlet, case) for series in case.methods],
                 "changes": _changes(case),
@@ -127,9 +128,10 @@ def _values(outlet: OutletResults, columns: dict[str, Reply], units: Units) -> l
     ]
 
 
-def _codes(outlet: OutletResults) -> dict[str, list[str]]:
-    """The code of each warning and of the clauses within it, by its text."""
-    return {outlet.wording.text(said): [p.code for p in said.parts()] for said in outlet.warnings}
+def _codes(warning: Message) -> list[str]:
+    """List the codes of a warning and of its clauses, and then the columns that they need."""
+    needed = (part.values["names"] for part in warning.parts() if part.code == "needs")
+    return [part.code for part in warning.parts()] + [name for names in needed for name in names]
 
 
 def _text(value: Value | None, name: str, units: Units) -> str:

@@ -67,20 +67,18 @@ def streams(settings: Settings, geopackage: str, warm_up: bool, progress: Progre
     progress(0.8, "Drawing the streams")
     table = result_table(run, "streams")
     write_layer(table, run.crs, Path(geopackage), "streams")
-    if warm_up and table.rows:
+    if warm_up and table.rows and table.shapes is not None:
         progress(0.9, "Getting ready for the first outlet")
         with suppress(PeakshedError):
-            view(settings, _scattered_outlets(table), "0", silent)
+            view(settings, _scattered_outlets(table, table.shapes), "0", silent)
     return {"notices": Wording(run.study.units, in_form=True).texts(run.notices)}
 
 
-def _scattered_outlets(links: ResultTable) -> OutletRows:
+def _scattered_outlets(links: ResultTable, lines: Any) -> OutletRows:
     """Outlets at the heads of some small streams, spread over the DEM."""
     areas = [next(iter(row.values())) for row in links.rows]
     least = min(areas)
-    small = [
-        line for line, area in zip(links.shapes or [], areas, strict=True) if area <= 2 * least
-    ]
+    small = [line for line, area in zip(lines, areas, strict=True) if area <= 2 * least]
     heads = [line.coords[0] for line in small[:: len(small) // _WARM_UP_OUTLETS + 1]]
     return [{"id": str(index), "x": x, "y": y} for index, (x, y) in enumerate(heads)]
 

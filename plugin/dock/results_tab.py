@@ -176,7 +176,11 @@ class ResultsTab(QWidget):
         self._session.show_error(error)
 
 
-_NEEDS_RAINFALL = {"needs_rainfall", "needs_zone_or_rainfall", "needs_24h_rainfall"}
+# The codes, and the one column, by which a warning says that a rainfall table would help.
+_NEEDS_RAINFALL = {
+    *("needs_rainfall", "needs_24h_rainfall", "rain_2yr_24h_in"),
+    *("needs_zone_or_rainfall", "needs_zone_period", "needs_zone_duration"),
+}
 
 
 def _banners(case: Reply, has_basin: bool, has_rainfall: bool) -> list[tuple[str, str]]:

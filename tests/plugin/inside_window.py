@@ -175,6 +175,20 @@ def imported_outlet(robot, seen):
 
 
 @scene
+def missing_inputs(robot, seen):
+    do.open_sample(robot)
+    session = robot.window.session
+    session.change({"land_cover": None, "soils": None, "proposed_cover": None, "ponds": None})
+    robot.settle()
+    robot.panel.results.values.typed.emit("runoff_c", 0.3)
+    robot.settle()
+    seen["no curve number"] = dock(robot)["warnings"]
+    session.change({"profile": "generic", "rainfall": None})
+    robot.settle()
+    seen["no rainfall"] = dock(robot)["warnings"]
+
+
+@scene
 def sample(robot, seen):
     do.open_sample(robot)
     results, seen["docks"] = robot.panel.results, {}

@@ -79,3 +79,15 @@ def test_an_embankment_that_cuts_a_basin_short_is_drawn(seen):
 def test_one_click_adds_the_missing_culvert(seen):
     assert value(seen["mended"], "area_ac") == approx(BASIN_HA, rel=0.03)
     assert seen["mended"]["layers"]["Drawn culverts"] >= 1
+
+
+@pytest.mark.window("missing_inputs")
+def test_skipped_methods_share_one_banner(seen):
+    [banner] = [text for text in seen["no curve number"] if "Skipped" in text]
+    assert "Skipped TR-55 graphical method" in banner
+    assert "Skipped NRCS unit hydrograph" in banner
+
+
+@pytest.mark.window("missing_inputs")
+def test_a_failure_for_lack_of_rainfall_says_that_none_is_chosen(seen):
+    assert "No rainfall file is chosen." in seen["no rainfall"][0]
