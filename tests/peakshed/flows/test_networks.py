@@ -312,7 +312,7 @@ def test_a_bad_pond_table_is_refused(write, old, new, message):
 
 def test_a_pond_at_no_outlet_is_named(write):
     results = typed_peaks(STORM | {"ponds": write("ponds.csv", POND)}, **BASIN)
-    assert any("no outlet is named Up" in notice for notice in results.notices)
+    assert any("No outlet is named Up" in notice for notice in results.notices)
 
 
 def test_a_diversion_moves_water_to_another_outlet():
