@@ -37,7 +37,7 @@ def child_variables() -> dict[str, str]:
         for name, value in os.environ.items()
         if _NEEDED.fullmatch(name) and (name == "PATH" or not _is_in_qgis(value))
     }
-    return {**kept, "PYTHONIOENCODING": "utf-8"}
+    return {**kept, "PYTHONIOENCODING": "utf-8", "PYTHONUTF8": "1"}
 
 
 def _is_in_qgis(path: str) -> bool:
