@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from functools import partial, wraps
+from functools import wraps
 
 import inside_actions as do
 from inside_actions import BRANCH, CREEK, GAP, HOLLOW, dock, items, layers, type_over
@@ -257,10 +257,11 @@ def batch(robot, seen):
                 cell.setParameterValue(value, context)
         column = table.parameter_to_column["STREAMS"]
         table.tblParameters.cellWidget(row + 1, column).setValue(files[row])
+    # Newer releases of QGIS run the rows in the background, and then delete a hidden dialog.
+    dialog.show()
     dialog.runAlgorithm()
-    # Newer releases of QGIS run the rows in the background. Deleting the dialog crashes 3.40.
-    logs = partial(dialog.findChildren, QTextEdit)  # some of them are replaced meanwhile
-    robot.wait(lambda: any("Batch execution completed" in log.toPlainText() for log in logs()))
+    logs = dialog.findChildren(QTextEdit)
+    robot.wait(lambda: any("Batch execution completed" in log.toPlainText() for log in logs))
     dialog.hide()
     made = map(core.QgsVectorLayer, files)
     seen["least areas"] = [min(link["area_ac"] for link in layer.getFeatures()) for layer in made]

@@ -182,9 +182,9 @@ def test_qgis_s_proxy_and_its_login_are_used(office, closed_port, kind):
 def test_a_certificate_is_accepted_only_if_qgis_trusts_it(office, is_trusted):
     files = office.folder / "office.pem", office.folder / "office.key"
     command = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=Office -addext"
-    names = ["subjectAltName=IP:127.0.0.1", "-out", files[0], "-keyout", files[1]]
+    names = ["subjectAltName=DNS:localhost", "-out", files[0], "-keyout", files[1]]
     subprocess.run([*command.split(), *names], check=True, capture_output=True)
-    office.variables["PIP_INDEX_URL"] = f"https://127.0.0.1:{office.serve(certificate=files)}"
+    office.variables["PIP_INDEX_URL"] = f"https://localhost:{office.serve(certificate=files)}"
     seen = office.install(**{"authority": files[0].read_text()} if is_trusted else {})
     if is_trusted:
         assert_installed(office, seen)
