@@ -21,10 +21,12 @@ import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from string import Formatter
-from typing import Any, NamedTuple, Self
+from threading import Lock
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 from hydrology_core.units import Units, in_units, unit_symbol
 
@@ -37,6 +39,8 @@ _JOINS = {
     ";or": ("; or ", "; or "),
     "spaces": (" ", " "),
 }
+_LIVE: "WeakValueDictionary[object, Message]" = WeakValueDictionary()
+_MAKING = Lock()
 _NAMES = ("label", "give", "setting")
 _IN_PROSE = re.compile(r"\{(?:(\d+\.?\d*) (ac|mi2|ft|in|cfs)|(\w+):(label|give|setting))\}")
 
@@ -49,27 +53,32 @@ class Declaration(NamedTuple):
     template: str
 
 
-class Message(tuple[str, tuple[tuple[str, Any], ...]]):
+class Message:
     """A code and its values: numbers in US units, users' text, messages, or tuples of those.
 
-    It is a tuple so that the million notes of a large study are quick to compare.
+    Equal messages are one object, so the million notes of a large study are compared by identity,
+    and each is stored and worded once. A note on every estimate rounds its numbers to that end.
     """
 
-    __slots__ = ()
+    __slots__ = ("__weakref__", "code", "values")
+    code: str
+    values: Mapping[str, Any]
 
-    def __new__(cls, code: str, /, **values: Any) -> Self:
-        return tuple.__new__(cls, (code, tuple(values.items())))
+    def __new__(cls, code: str, /, **values: Any) -> "Message":
+        if (found := _LIVE.get(key := (code, *values.items()))) is None:
+            made = object.__new__(cls)
+            made.code, made.values = code, values
+            with _MAKING:
+                found = _LIVE.setdefault(key, made)
+        return found
 
-    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
-        return (self.code,), self.values
+    __new__ = lru_cache(maxsize=4096)(__new__)  # type: ignore[assignment]  # for speed alone
 
-    @property
-    def code(self) -> str:
-        return self[0]
+    def __reduce__(self) -> tuple[object, ...]:
+        return partial(Message, self.code, **self.values), ()
 
-    @property
-    def values(self) -> dict[str, Any]:
-        return dict(self[1])
+    def __repr__(self) -> str:
+        return f"Message({self.code!r}, **{self.values})"
 
     def __str__(self) -> str:
         return Wording().text(self)
@@ -111,16 +120,12 @@ class Wording:
 
     def __init__(self, units: Units = "us") -> None:
         self.units = units
-        self._texts: dict[Message, str] = {}
+        self.text = cache(self._text)
 
-    def text(self, message: Message) -> str:
+    def _text(self, message: Message) -> str:
         """Give a message in words, after its topic if it has one."""
-        if (text := self._texts.get(message)) is None:
-            _, topic, template = message.declaration
-            text = self._texts[message] = (topic and f"{topic}: ") + self.fill(
-                template, message.values
-            )
-        return text
+        _, topic, template = message.declaration
+        return (topic and f"{topic}: ") + self.fill(template, message.values)
 
     def fill(self, template: str, values: Mapping[str, Any]) -> str:
         """Fill in a template. A KeyError names a value that it needs and lacks."""
@@ -152,6 +157,12 @@ class Wording:
         return format(value, spec) + symbol
 
     def _field(self, name: str, value: Any, spec: str, values: Mapping[str, Any]) -> str:
+        if type(value) is float and spec[:1] not in ("@", "s"):
+            return self.amount(name, value, spec)
+        if isinstance(value, str):
+            if spec in _NAMES:
+                return getattr(self, spec)(value)
+            return _IN_PROSE.sub(self._in_prose, value) if spec == "prose" else value
         if isinstance(value, Message):
             return self.text(value)
         if isinstance(value, tuple):
@@ -161,10 +172,6 @@ class Wording:
             return last.join([comma.join(texts[:-1]), texts[-1]] if texts[1:] else texts)
         if value is None or isinstance(value, bool):
             return "" if value is None else str(value).lower()
-        if spec in _NAMES:
-            return getattr(self, spec)(value)
-        if isinstance(value, str):
-            return _IN_PROSE.sub(self._in_prose, value) if spec == "prose" else value
         if spec == "s":
             return "s" * (value != 1)
         return (

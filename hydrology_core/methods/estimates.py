@@ -39,7 +39,8 @@ def estimate_each(
     """Estimate the peak for each return period, from the shortest up, and check its range."""
     estimates, checked = [], None
     last_period = last_cfs = 0.0
-    names = (*method.fitted_limits, *method.rules.limited_names)
+    bounds = [(name, *limit.bounds, True) for name, limit in method.fitted_limits.items()]
+    bounds += method.rules.bounds
     for period in periods:
         try:
             done = method.calculate(period)
@@ -49,16 +50,21 @@ def estimate_each(
                 Estimate(method, period, None, error.message, known, scenario=scenario)
             )
             continue
-        values = basin.values | done.working
-        # The check is a tenth of the work, and its numbers are mostly the same in every storm.
-        if (numbers := list(map(values.get, names))) != checked:
-            checked, (out, unfitted, remarks) = numbers, _check_range(method, values)
+        # Checking takes a tenth of a run, so it is repeated only if its outcome can have changed.
+        working = done.working
+        sides = [
+            low <= (number := working[name]) <= high or (quoted and number,)
+            for name, low, high, quoted in bounds
+            if name in working
+        ]
+        if (sides, working.keys()) != checked:
+            checked, values = (sides, working.keys()), basin.values | working
+            out, unfitted, remarks = _check_range(method, values)
+            told = [note.text for note in method.rules.notes if all_hold(note.when, values)]
+            advice = [Message("manual_note", text=text) for text in told]
         if (out or unfitted) and method.spec.band_needs_range:
             done.band = None
-        notes = remarks + done.notes
-        for note in method.rules.notes:
-            if all_hold(note.when, values):
-                notes.append(Message("manual_note", text=note.text))
+        notes = [*remarks, *done.notes, *advice]
         if done.peak_cfs < last_cfs:
             notes.append(Message("below_shorter_period", period=last_period))
         last_period, last_cfs = period, done.peak_cfs

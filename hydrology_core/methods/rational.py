@@ -143,7 +143,7 @@ def _tc(
     if own_tc or not (_is_kinematic(site, rules) and site.timer.has_sheet_flow):
         return site.tc_min(notes), site.segments
     timed = site.timer.kinematic_wave(period)
-    notes.append(Message("kinematic_tc", tc_min=timed.tc_min))
+    notes.append(Message("kinematic_tc", tc_min=round(timed.tc_min, 1)))
     for warning in timed.warnings:
         site.basin.warn(warning)
     return timed.tc_min, timed.segments

@@ -83,7 +83,7 @@ def _design_note(site: Site, period: float) -> Message:
 def _disagreements(chosen_cfs: float, estimates: Sequence[Estimate]) -> list[Message]:
     """Name the methods that are also in range, and give over twice or under half the flow."""
     return [
-        Message("method_differs", method=item.method.title, ratio=ratio)
+        Message("method_differs", method=item.method.title, ratio=float(f"{ratio:.2g}"))
         for item in estimates
         if item.calculation and item.in_range and chosen_cfs and not item.method.spec.inflow_only
         if not 0.5 <= (ratio := item.calculation.peak_cfs / chosen_cfs) <= 2

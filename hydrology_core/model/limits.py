@@ -55,6 +55,7 @@ def shares(text: Value) -> dict[str, float]:
     return found
 
 
+@lru_cache(maxsize=256, typed=True)
 def main_name(text: Value) -> str:
     """Find the `plain_name` of the region that holds most of a basin."""
     found = shares(text)

@@ -45,9 +45,11 @@ class MethodRules(Model):
         return [self.limits, *(part for case in self.cases for part in (case.when, case.limits))]
 
     @cached_property
-    def limited_names(self) -> list[str]:
-        """The values that decide whether the method is in range."""
-        return [name for part in self.range_conditions for name in part]
+    def bounds(self) -> list[tuple[str, float, float, bool]]:
+        """Each bounded name, its bounds, and whether a number beyond them is quoted in a note."""
+        parts = [(part, True) for part in self.range_conditions]
+        parts += [(note.when, False) for note in self.notes]
+        return [(n, *limit.bounds, quoted) for part, quoted in parts for n, limit in part.items()]
 
 
 class GageRules(MethodRules):

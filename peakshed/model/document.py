@@ -8,6 +8,7 @@ from typing import NotRequired, Required, TypedDict
 
 from hydrology_core.model.limits import Value
 from peakshed.model.columns import Units
+from peakshed.model.messages import Message
 
 FORMAT = "peakshed-results"
 FORMAT_VERSION = 1
@@ -201,4 +202,4 @@ class Document(TypedDict):
     notice_ids: list[int]
     outlets: list[OutletEntry]
     procedures: list[Procedure]
-    messages: list[MessageEntry]
+    messages: list[MessageEntry | Message]  # the run that writes them has them as they are

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -28,7 +29,6 @@ from peakshed.writers.tables import (
 )
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
-_SHARED = {"procedures", "messages"}  # they grow as the outlets are written
 _BOUNDS = {"min", "above", "max", "below"}
 
 Keep = Callable[[OutletEntry], OutletEntry | None]
@@ -74,13 +74,16 @@ def start_document(run: Run, path: Path, keep: Keep) -> Document:
     builder = _EntryBuilder(run.wording)
     document = _document(run, (), builder)
     with path.open("wb") as file:
-        file.write(b"{" + _members(document, ("outlets", *_SHARED)) + b',"outlets":[')
+        file.write(
+            b"{" + _members(document, ("outlets", "procedures", "messages")) + b',"outlets":['
+        )
         for index, entry in enumerate(map(builder.outlet, run.outlets)):
             empty = [name for name in stored.OMITTED_IF_EMPTY if not entry.get(name)]
             file.write(b"," * bool(index) + b"{" + _members(entry, empty) + b"}")
             if kept := keep(entry):
                 document["outlets"].append(kept)
-        file.write(b"]," + _members(document, document.keys() - _SHARED))
+        said = b",".join([to_json(_plain(message)) for message in builder.messages])
+        file.write(b'],"procedures":%b,"messages":[%b]' % (to_json(builder.procedures), said))
     return document
 
 
@@ -92,8 +95,7 @@ def finish_document(path: Path, files: list[str], checksums: dict[str, str]) -> 
 
 def _members(content: Mapping[str, object], omitted: Container[str] = ()) -> bytes:
     """The members of a JSON object, without its braces."""
-    names = (name for name in content if name not in omitted)
-    return b",".join(to_json(name) + b":" + to_json(content[name]) for name in names)
+    return to_json({name: item for name, item in content.items() if name not in omitted})[1:-1]
 
 
 def _setting(value: object) -> object:
@@ -105,7 +107,7 @@ def _setting(value: object) -> object:
 def _plain(value: Any) -> Any:
     """Give a message, or one of its values, as JSON holds it."""
     if isinstance(value, Message):
-        return {"code": value.code, "values": {name: _plain(item) for name, item in value[1]}}
+        return {"code": value.code, "values": {n: _plain(v) for n, v in value.values.items()}}
     return list(map(_plain, value)) if isinstance(value, tuple) else value
 
 
@@ -122,21 +124,20 @@ class _EntryBuilder:
     """Builds outlets' entries, and lists once each procedure and message that they share."""
 
     def __init__(self, wording: Wording) -> None:
-        self.messages: list[stored.MessageEntry] = []
+        self.messages: list[stored.MessageEntry | Message] = []
         self._wording = wording
-        self._said: dict[Message, tuple[str, int]] = {}
+        self._said = cache(self._add)
         self.procedures: list[stored.Procedure] = []
         self._indexes: dict[tuple[object, ...], int] = {}
 
     def said(self, messages: Iterable[Message]) -> tuple[list[str], list[int]]:
         """Give some messages' texts, each once, and their indexes."""
-        found = dict([self._said.get(message) or self._add(message) for message in messages])
+        found = dict(map(self._said, messages))
         return list(found), list(found.values())
 
     def _add(self, message: Message) -> tuple[str, int]:
-        self._said[message] = found = self._wording.text(message), len(self.messages)
-        self.messages.append(_plain(message))
-        return found
+        self.messages.append(message)
+        return self._wording.text(message), len(self.messages) - 1
 
     def _skip(self, estimate: Estimate, needs: Message) -> stored.Skip:
         [reason], [index] = self.said([needs])

@@ -1,8 +1,6 @@
 """A study's results folder. Its results.json lists our files, and no other is ever replaced."""
 
-import csv
 import hashlib
-import io
 import json
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -200,11 +198,9 @@ def _write_hydrographs(run: Run, path: Path) -> None:
         return
     flow_name, factor = in_units("flow_cfs", run.study.units)
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerow([*tables.HYDROGRAPH_KEYS, "time_min", flow_name])
+        file.write(",".join([*tables.HYDROGRAPH_KEYS, "time_min", flow_name]) + "\r\n")
         for key, times, flows in chain([first], found):
-            line = io.StringIO()
-            csv.writer(line).writerow(formats.csv_cell(*item) for item in key.items())
-            start = line.getvalue().removesuffix("\r\n")
+            start = ",".join(formats.csv_cell(*item) for item in key.items())
             points = zip(times.tolist(), (flows * factor).tolist(), strict=True)
             file.write("".join([f"{start},{time:.7g},{flow:.7g}\r\n" for time, flow in points]))
 

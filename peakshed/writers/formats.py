@@ -4,7 +4,9 @@ import csv
 import json
 import re
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pydantic_core
@@ -14,6 +16,7 @@ from peakshed.writers.table import ResultTable
 
 _COORDINATES = ("_x", "_y", "_lon", "_lat")
 _DTYPES = {"number": "float64", "text": "object", "flag": "bool"}
+_csv_line = csv.writer(SimpleNamespace(write=str)).writerow  # gives the line that it would write
 _NEGATIVE = re.compile(r"-(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
@@ -25,28 +28,35 @@ def write_table(table: ResultTable, path: Path) -> None:
 def write_parts(parts: Iterable[ResultTable], path: Path) -> None:
     """Write tables that have the same columns as one CSV file."""
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-        writer = csv.writer(file)
         for index, table in enumerate(parts):
-            if not index:
-                writer.writerow(csv_cell("", name) for name in table.kinds)
-            writer.writerows(zip(*(_cells(table, name) for name in table.kinds), strict=True))
+            heading = [] if index else [[csv_cell("", name) for name in table.kinds]]
+            rows = zip(*(_cells(table, name) for name in table.kinds), strict=True)
+            file.write("\r\n".join([*map(",".join, chain(heading, rows)), ""]))
 
 
 def _cells(table: ResultTable, name: str) -> Iterable[str]:
-    """A column as text. Most columns repeat a few values, so each is formatted only once."""
-    values = table.column(name)
-    return map({value: csv_cell(name, value) for value in set(values)}.__getitem__, values)
+    """A column as text. Most columns repeat a few values, so each is formatted only once.
+
+    Passing whole rows to the `csv` module instead makes a large study a tenth slower.
+    """
+    values, style = table.column(name), _style(name)
+    texts = {v: format(v, style) if type(v) is float else csv_cell(name, v) for v in set(values)}
+    return map(texts.__getitem__, values)
+
+
+def _style(name: str) -> str:
+    return ".11g" if name.endswith(_COORDINATES) else ".7g"
 
 
 def csv_cell(name: str, value: object) -> str:
-    """A value of the named column as text, which a spreadsheet will not run."""
-    if isinstance(value, str):
+    """A value of the named column as a quoted cell, which a spreadsheet will not run."""
+    if value and isinstance(value, str):
         # A spreadsheet would run such text as a formula. Our readers take the mark off again.
         risky = value.startswith(FORMULA_STARTS) and not _NEGATIVE.fullmatch(value)
-        return f"'{value}" if risky else value
+        return _csv_line([f"'{value}" if risky else value]).removesuffix("\r\n")
     if isinstance(value, bool):
         return str(value).lower()
-    return "" if value is None else format(value, ".11g" if name.endswith(_COORDINATES) else ".7g")
+    return "" if value in (None, "") else format(value, _style(name))
 
 
 def write_json(content: Mapping[str, object], path: Path) -> None:

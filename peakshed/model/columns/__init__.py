@@ -66,6 +66,7 @@ def describe(name: str) -> Column:
     return Column(words[:1].upper() + words[1:])
 
 
+@lru_cache(maxsize=4096)
 def label(name: str) -> str:
     """The plain label of a column, a working number, a regression's term or a user's variable.
 
