@@ -1,4 +1,4 @@
-"""The Python way in. Each keyword is a setting of docs/settings.md, named as in a study file."""
+"""The Python way in. Each keyword is a setting, named as in a study file."""
 
 import os
 from typing import Any

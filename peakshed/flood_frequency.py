@@ -43,7 +43,7 @@ class _Request(GageSettings):
 
 
 class Frequency:
-    """What `frequency` returns. docs/gages.md lists the columns and the statistics."""
+    """What `frequency` returns. docs/formats/gages.md lists the columns and the statistics."""
 
     def __init__(self, fit: GageFit, request: _Request) -> None:
         self.fit, self.units, self._request = fit, request.units, request

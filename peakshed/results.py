@@ -25,7 +25,7 @@ class _Table(cached_property["DataFrame"]):
 
 
 class Results:
-    """What `run`, `delineate` and `peaks` return. docs/columns.md lists the columns.
+    """What `run`, `delineate` and `peaks` return. The manual's reference lists the columns.
 
     A table that the command did not make is empty. Tables with geometry are GeoDataFrames in the
     DEM's CRS; after `peaks`, which reads no DEM, they are plain DataFrames.

@@ -26,10 +26,6 @@ def form_settings(command: str) -> list[Setting]:
     return [setting for setting in taken if not setting.layer_of]
 
 
-# The name that the settings dialog imports.
-asks_of = form_settings
-
-
 def in_panel(setting: Setting) -> bool:
     """Whether the panel shows a setting.
 

@@ -18,7 +18,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..catalogue import asks_of, in_panel, pairs
+from ..catalogue import form_settings, in_panel, pairs
 from ..errors import PluginError
 from ..project.files import default_folder
 from ..project.session import Session
@@ -85,15 +85,17 @@ class SettingsDialog(QDialog):
     def _add_study_pages(self) -> None:
         study, forms = self._session.study, {}
         self._edited: set[str] = set()
-        for ask in filter(in_panel, asks_of("run")):
-            if ask.topic not in forms:
-                forms[ask.topic] = self._add_page(ask.topic)
-            label, field = field_for(ask)
+        for setting in filter(in_panel, form_settings("run")):
+            if setting.topic not in forms:
+                forms[setting.topic] = self._add_page(setting.topic)
+            label, field = field_for(setting)
             pairs_text = "; ".join(f"{name}={value}" for name, value in study.values.items())
-            field.show_value(pairs_text if ask.name == "set" else study.settings.get(ask.name))
-            field.edited.connect(lambda name=ask.name: self._edited.add(name))
-            self.fields[ask.name] = field
-            forms[ask.topic].addRow(label, field)
+            field.show_value(
+                pairs_text if setting.name == "set" else study.settings.get(setting.name)
+            )
+            field.edited.connect(lambda name=setting.name: self._edited.add(name))
+            self.fields[setting.name] = field
+            forms[setting.topic].addRow(label, field)
         self._out = QgsFileWidget()
         self._out.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self._out.setFilePath(study.out)

@@ -37,7 +37,8 @@ def test_a_profile_can_be_read_before_any_method_is_imported():
 
 
 def test_short_titles_are_distinct_and_never_ids():
-    sets = [published.short_title(f"regressions/{name}") for name in published.names("regressions")]
+    files = [published.load(f"regressions/{name}") for name in published.names("regressions")]
+    sets = [file["short_title"] for file in files]
     short = [spec.short_title for spec in METHODS.values()] + sets
     assert len(set(short)) == len(short)
     assert all(title[:1].isupper() and "_" not in title and len(title) <= 20 for title in short)
