@@ -24,9 +24,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache, partial
 from pathlib import Path
 from string import Formatter
-from threading import Lock
 from typing import Any, NamedTuple
-from weakref import WeakValueDictionary
 
 from hydrology_core.units import Units, in_units, unit_symbol
 
@@ -39,8 +37,6 @@ _JOINS = {
     ";or": ("; or ", "; or "),
     "spaces": (" ", " "),
 }
-_LIVE: "WeakValueDictionary[object, Message]" = WeakValueDictionary()
-_MAKING = Lock()
 _NAMES = ("label", "give", "setting")
 _IN_PROSE = re.compile(r"\{(?:(\d+\.?\d*) (ac|mi2|ft|in|cfs)|(\w+):(label|give|setting))\}")
 
@@ -53,26 +49,23 @@ class Declaration(NamedTuple):
     template: str
 
 
-class Message:
+class Message(frozenset[object]):
     """A code and its values: numbers in US units, users' text, messages, or tuples of those.
 
-    Equal messages are one object, so the million notes of a large study are compared by identity,
-    and each is stored and worded once. A note on every estimate rounds its numbers to that end.
+    It is a frozen set because that keeps its hash, and a large study compares a million notes.
+    Equal messages are worded and stored once, so a note on every estimate rounds what it can.
     """
 
-    __slots__ = ("__weakref__", "code", "values")
+    __slots__ = ("code", "values")
     code: str
     values: Mapping[str, Any]
 
     def __new__(cls, code: str, /, **values: Any) -> "Message":
-        if (found := _LIVE.get(key := (code, *values.items()))) is None:
-            made = object.__new__(cls)
-            made.code, made.values = code, values
-            with _MAKING:
-                found = _LIVE.setdefault(key, made)
-        return found
+        made = frozenset.__new__(cls, (code, *values.items()))
+        made.code, made.values = code, values
+        return made
 
-    __new__ = lru_cache(maxsize=4096)(__new__)  # type: ignore[assignment]  # for speed alone
+    __new__ = lru_cache(maxsize=4096)(__new__)  # to share equal ones
 
     def __reduce__(self) -> tuple[object, ...]:
         return partial(Message, self.code, **self.values), ()
@@ -129,12 +122,11 @@ class Wording:
 
     def fill(self, template: str, values: Mapping[str, Any]) -> str:
         """Fill in a template. A KeyError names a value that it needs and lacks."""
-        texts = []
+        texts: list[str] = []
         for words, name, spec in _parsed(template):
-            texts.append(words)
-            if name:
-                value = values.get(name, name) if spec in _NAMES else values[name]
-                texts.append(self._field(name, value, spec, values))
+            value = name and (values.get(name, name) if spec in _NAMES else values[name])
+            as_is = not spec and type(value) is str
+            texts += words, value if as_is else self._field(name, value, spec, values)
         return "".join(texts).rstrip()
 
     def label(self, column: str) -> str:

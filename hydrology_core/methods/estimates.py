@@ -53,12 +53,11 @@ def estimate_each(
         # Checking takes a tenth of a run, so it is repeated only if its outcome can have changed.
         working = done.working
         sides = [
-            low <= (number := working[name]) <= high or (quoted and number,)
+            name in working and (low <= working[name] <= high or [quoted and working[name]])
             for name, low, high, quoted in bounds
-            if name in working
         ]
-        if (sides, working.keys()) != checked:
-            checked, values = (sides, working.keys()), basin.values | working
+        if sides != checked:
+            checked, values = sides, basin.values | working
             out, unfitted, remarks = _check_range(method, values)
             told = [note.text for note in method.rules.notes if all_hold(note.when, values)]
             advice = [Message("manual_note", text=text) for text in told]

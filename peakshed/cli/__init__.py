@@ -53,7 +53,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an outlet's name may not fit the console
-    gc.set_threshold(5_000, 2_000, 50)  # a study makes many objects, and next to no cycles
+    # A study makes many objects and next to no cycles. With no maps, none is worth collecting.
+    gc.set_threshold(0 if sys.argv[1:2] == ["peaks"] else 200_000, 50, 50)
     try:
         app(prog_name="peakshed")
     except Exception:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -29,6 +29,7 @@ from peakshed.writers.tables import (
 )
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
+_NESTED = (Message, tuple)
 _BOUNDS = {"min", "above", "max", "below"}
 
 Keep = Callable[[OutletEntry], OutletEntry | None]
@@ -107,7 +108,8 @@ def _setting(value: object) -> object:
 def _plain(value: Any) -> Any:
     """Give a message, or one of its values, as JSON holds it."""
     if isinstance(value, Message):
-        return {"code": value.code, "values": {n: _plain(v) for n, v in value.values.items()}}
+        values = {n: _plain(v) if type(v) in _NESTED else v for n, v in value.values.items()}
+        return {"code": value.code, "values": values}
     return list(map(_plain, value)) if isinstance(value, tuple) else value
 
 
@@ -126,7 +128,7 @@ class _EntryBuilder:
     def __init__(self, wording: Wording) -> None:
         self.messages: list[stored.MessageEntry | Message] = []
         self._wording = wording
-        self._said = cache(self._add)
+        self._said, self._notes = cache(self._add), lru_cache(maxsize=4096)(self.said)
         self.procedures: list[stored.Procedure] = []
         self._indexes: dict[tuple[object, ...], int] = {}
 
@@ -186,20 +188,14 @@ class _EntryBuilder:
 
     def _peak(self, estimate: Estimate, done: Calculation, case: Outlet) -> stored.Peak:
         method, shared = estimate.method, done.segments and done.segments == case.segments
-        notes, note_ids = self.said(estimate.notes)
-        peak: stored.Peak = {
-            **peak_flow(estimate, done),
-            "notes": notes,
-            "note_ids": note_ids,
-            "source": method.rules.source,
-            "band": done.band.meaning if done.band else "",
-            "formula": done.formula,
-            "working": done.working,
-            "tc_segments": None if shared else list(map(self._segment, done.segments)),
-            "procedure": self._index(method.title, done.steps, method),
-        }
-        if not done.band:
-            del peak["band"]
+        peak = cast(stored.Peak, peak_flow(estimate, done))
+        peak["notes"], peak["note_ids"] = self._notes(tuple(estimate.notes))
+        peak["source"], peak["formula"] = method.rules.source, done.formula
+        peak["working"] = done.working
+        peak["tc_segments"] = None if shared else list(map(self._segment, done.segments))
+        peak["procedure"] = self._index(method.title, done.steps, method)
+        if done.band:
+            peak["band"] = done.band.meaning
         return peak
 
     def _segment(self, segment: Segment) -> stored.SegmentEntry:
@@ -215,7 +211,7 @@ class _EntryBuilder:
 
     def _index(self, title: str, steps: Steps, method: Method | None = None) -> int:
         """The index of a procedure, which is added if it is new."""
-        rules = (id(method.rules), *map(id, method.fitted_limits.values())) if method else ()
+        rules = method and (id(method.rules), *map(id, method.fitted_limits.values()))
         index = self._indexes.setdefault((title, steps, rules), len(self.procedures))
         if index == len(self.procedures):
             limits = method.limits if method else {}

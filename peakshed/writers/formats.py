@@ -53,7 +53,10 @@ def csv_cell(name: str, value: object) -> str:
     if value and isinstance(value, str):
         # A spreadsheet would run such text as a formula. Our readers take the mark off again.
         risky = value.startswith(FORMULA_STARTS) and not _NEGATIVE.fullmatch(value)
-        return _csv_line([f"'{value}" if risky else value]).removesuffix("\r\n")
+        text = f"'{value}" if risky else value
+        if "," in text and '"' not in text:  # as most notes are, which `csv` is slow to scan
+            return f'"{text}"'
+        return _csv_line([text]).removesuffix("\r\n")
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value in (None, "") else format(value, _style(name))

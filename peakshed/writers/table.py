@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 from peakshed.model.columns import Units, in_units
@@ -14,13 +15,13 @@ class ResultTable:
     """`kinds` gives the columns in order. A row may leave any of them out."""
 
     kinds: Mapping[str, str]
-    rows: Sequence[Mapping[str, Any]]
+    rows: Sequence[dict[str, Any]]
     shapes: Sequence[Any] | None = None
     shape_type: str | None = None
 
     def column(self, name: str) -> list[Any]:
         """A column's values, with None where a row has none."""
-        return [row.get(name) for row in self.rows]
+        return list(map(dict.get, self.rows, repeat(name)))
 
     def in_units(self, units: Units) -> "ResultTable":
         """The table, which is in US units, with its names and numbers converted."""

@@ -1,8 +1,8 @@
 """The result tables. CSV, GeoPackage and DataFrames are all made from these."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING, Origin
@@ -19,7 +19,7 @@ from peakshed.model.outlet import WARNING_SEPARATOR, Outlet
 from peakshed.model.run import Run
 from peakshed.writers.table import ResultTable
 
-Row = Mapping[str, object]
+Row = dict[str, Any]
 
 HYDROGRAPH_KEYS = ("outlet_id", "scenario", "method", "equation", "return_period_yr")
 _OUTLETS_AT_ONCE = 25
@@ -108,8 +108,10 @@ def _peak_rows(outlet: Outlet, wording: Wording) -> Iterator[Row]:
     pointer = [Message("see_warnings")] if outlet.basin.warnings else []
     for item in outlet.estimates:
         if done := item.calculation:
-            notes = " ".join(wording.texts(item.notes + pointer))
-            yield {**peak_flow(item, done), "outlet_id": outlet.id, "notes": notes}
+            row = cast(dict[str, object], peak_flow(item, done))
+            row["outlet_id"] = outlet.id
+            row["notes"] = wording.paragraph(*item.notes, *pointer)
+            yield row
 
 
 def _messages(run: Run) -> ResultTable:

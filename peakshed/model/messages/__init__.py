@@ -1,6 +1,7 @@
 """A study's messages, declared in the TOML files here, and the words in which people read them."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from hydrology_core import messages
@@ -28,6 +29,7 @@ class Wording(messages.Wording):
     def __init__(self, units: Units = "us", in_form: bool = False) -> None:
         super().__init__(units)
         self._in_form = in_form
+        self.paragraph = lru_cache(maxsize=4096)(lambda *said: " ".join(self.texts(said)))
 
     def label(self, column: str) -> str:
         return lowered(label(column))
