@@ -1,5 +1,7 @@
 """Real DEMs and maps, against surveys and other programs."""
 
+import re
+
 import geopandas
 import numpy as np
 import pandas as pd
@@ -10,7 +12,6 @@ from pytest import approx
 import peakshed
 from gis.flow.terrain import Routing, route
 from gis.io.dem import read_dem
-from peakshed.delineation.checks.alternatives import acres_text
 from peakshed.progress import silent
 from tests.support import AC, FT, cli, read_csv
 
@@ -108,7 +109,8 @@ def test_each_weir_is_right_or_is_offered_the_right_basin(data, dem):
     wrong = basins.index[(basins.area_ha / weirs.surveyed_ha - 1).abs() > 0.15]
     assert len(wrong) <= 2
     for name in wrong:
-        assert f"{acres_text(offers.area_ha[name] * 1e4 / AC)} ac" in basins.warnings[name]
+        said = map(float, re.findall(r"(\d[\d.]*) ha\b", basins.warnings[name]))
+        assert approx(offers.area_ha[name], rel=0.005) in list(said)
 
     for known in (offers.area_ha[wrong], weirs.surveyed_ha):
         outlets = weirs.assign(known_area_ha=known).reset_index()
