@@ -44,11 +44,12 @@ class Options:
 
 @dataclass(slots=True)
 class Depth:
-    """One storm's depth. `notes` are the site's own on how it was found."""
+    """One storm's depth, over the basin and at a point. `notes` are on how it was found."""
 
     duration_min: float
     period: float
     rain_in: float
+    point_in: float
     source: str
     notes: list[Message]
 
@@ -115,7 +116,7 @@ class DesignRain:
         storm, wanted = options.storm, options.durations_min
         span = "" if wanted == (1440,) else f" over {duration_text(duration)}"
         said = storm_note(
-            storm.title, options.storm_assumed, critical.rain_in, critical.source, span
+            storm.title, options.storm_assumed, critical.point_in, critical.source, span
         )
         notes = [said, *critical.notes]
         searched, lacking = _search_notes(tuple(tried_min), wanted)

@@ -127,7 +127,7 @@ def _balanced(rain: DesignRain, rules: RationalHydrographRules, period: float) -
     depth, intensity = rain.depth(count * tc, period), rain.depth(tc, period).rain_in * 60 / tc
     duration = duration_text(depth.duration_min)
     notes = [
-        Message("balanced_storm", duration=duration, rain_in=depth.rain_in, source=depth.source),
+        Message("balanced_storm", duration=duration, rain_in=depth.point_in, source=depth.source),
         *depth.notes,
     ]
     working = {"design_c": c, "area_ac": area, "tc_min": tc}

@@ -18,7 +18,7 @@ from hydrology_core.runoff.curve_number import antecedent_curve_number
 from hydrology_core.tc.flow_path import FlowPathTimer
 from hydrology_core.tc.segments import Reach
 
-_NOTED_AREAL_FACTOR = 0.995
+_NOTED_AREAL_FACTOR = 0.9995
 
 
 class Site:
@@ -92,10 +92,10 @@ class Site:
 
     def depth_in(
         self, duration_min: float, period: float, notes: list[Message]
-    ) -> tuple[float, str]:
-        """Find the design rainfall over the basin, and the name of its source."""
+    ) -> tuple[float, float, str]:
+        """Find the design rainfall over the basin, that at a point, and the name of its source."""
         depth, source = self.rainfall.depth_in(duration_min, period)
         factor = self.rainfall.areal_factor(duration_min)
         if factor < _NOTED_AREAL_FACTOR:
-            notes.append(Message("areal_reduction", factor=factor))
-        return depth * factor, source
+            notes.append(Message("areal_reduction", factor=round(factor, 3)))
+        return depth * factor, depth, source

@@ -45,8 +45,8 @@ def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculat
         raise MissingInputError(Message("needs_nrcs_storm"))
     notes: list[Message] = []
     area, cn = site.basin.number("area_mi2"), site.curve_number(notes)
-    rain, source = site.depth_in(MIN_PER_DAY, period, notes)
-    notes.insert(0, storm_note(f"NRCS Type {storm[5:].upper()}", assumed, rain, source))
+    rain, point, source = site.depth_in(MIN_PER_DAY, period, notes)
+    notes.insert(0, storm_note(f"NRCS Type {storm[5:].upper()}", assumed, point, source))
     tc = site.tc_min(notes)
     if tc < tr55.TC_RANGE_MIN[0]:
         tc = tr55.TC_RANGE_MIN[0]

@@ -132,7 +132,7 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
     else:
         listed = (f"{n + 1} is {part.name} ({read[n]})" for n, part in enumerate(subareas))
         layout = Message("subareas", rows=tuple(listed))
-    storm = storm_note("NRCS Type II", own.options.storm_assumed, depth.rain_in, depth.source)
+    storm = storm_note("NRCS Type II", own.options.storm_assumed, depth.point_in, depth.source)
     notes = [storm, *depth.notes, layout, Message("tabular_span")]
     if "initial_abstraction_in" in own.site.basin.values:
         notes.append(Message("abstraction_unused"))

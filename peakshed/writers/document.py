@@ -131,6 +131,7 @@ class _EntryBuilder:
         self._said, self._notes = cache(self._add), lru_cache(maxsize=4096)(self.said)
         self.procedures: list[stored.Procedure] = []
         self._indexes: dict[tuple[object, ...], int] = {}
+        self._segment_index = cache(self._index)
 
     def said(self, messages: Iterable[Message]) -> tuple[list[str], list[int]]:
         """Give some messages' texts, each once, and their indexes."""
@@ -206,7 +207,7 @@ class _EntryBuilder:
             "slope_ft_ft": segment.slope_ft_ft,
             "time_min": segment.time_min,
             "working": segment.working,
-            "procedure": self._index(segment.title, segment.steps),
+            "procedure": self._segment_index(segment.title, segment.steps),
         }
 
     def _index(self, title: str, steps: Steps, method: Method | None = None) -> int:
