@@ -83,7 +83,7 @@ class HydrographSettings(Settings):
     NRCS unit hydrograph."""
 
     export: Annotated[
-        _Models | None, Form("Models to export: swmm, hms or both", metavar="LIST")
+        _Models | None, Form("Models to export, such as swmm,hms", metavar="LIST")
     ] = None
     """Write the network for EPA SWMM or HEC-HMS, in the folder models: swmm, hms or swmm,hms."""
 

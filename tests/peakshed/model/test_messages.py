@@ -167,3 +167,15 @@ def test_a_stored_message_that_this_release_lacks_keeps_its_words(tmp_path):
     document["messages"][outlet["warning_ids"][0]]["code"] = "retired"
     (tmp_path / "results.json").write_text(json.dumps(document))
     assert "Words of another release." in peakshed.write_report(tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize(("area_mi2", "factor"), [(10, "0.992"), (2, "0.998"), (0.1, None)])
+def test_a_storms_note_gives_the_point_rainfall_and_any_reduction(area_mi2, factor):
+    """The factors are 1 - exp(-1.1 t^0.25) (1 - exp(-0.01 A)), for 24 hours."""
+    basin = {"area_mi2": area_mi2, "tc_min": 90, "curve_number": 75, "rain_10yr_24h_in": 5}
+    peaks = typed_peaks({"return_periods": 10}, **basin, areal_reduction="yes").peaks
+    notes = peaks.notes[peaks.method.isin(["tr55_graphical", "nrcs_uh"])]
+    assert len(notes) == 2
+    for text in notes:
+        assert "5.00 in from the outlet's own value" in text
+        assert re.findall(r"multiplied by (\S+)", text) == [factor] * bool(factor)
