@@ -20,7 +20,7 @@ from rasterio.enums import Resampling
 from scipy import ndimage
 
 from gis.flow.terrain import Routing, route
-from gis.io.dem import read_dem
+from gis.io.dem import DemSource
 from peakshed.progress import silent
 from peakshed.readers.sample import sample_study
 
@@ -46,7 +46,7 @@ def write_dem(kind: str, side: int, path: Path) -> None:
 
 def write_study(dem: Path, folder: Path) -> None:
     """Outlets all over a DEM's streams, with land cover and soils to overlay."""
-    elevations, random = read_dem(dem), np.random.default_rng(8)
+    elevations, random = DemSource(dem).read(), np.random.default_rng(8)
     grid = elevations.grid
     links = route(elevations, Routing.of(elevations, "native"), silent).links[0]
     x, y = grid.xy(*grid.pixels(random.choice(np.unique(links), 1000, replace=False)))

@@ -61,9 +61,9 @@ def pysheds(dem: Path) -> None:
 
 def routing(dem: Path) -> None:
     from gis.flow.terrain import Routing, route
-    from gis.io.dem import read_dem
+    from gis.io.dem import DemSource
 
-    elevations = read_dem(dem)
+    elevations = DemSource(dem).read()
     route(elevations, Routing.of(elevations, "native"), lambda fraction, message: None)
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from peakshed.api import Results, delineate, peaks, profiles, run, streams, trace
     from peakshed.checkup import Checkup, doctor
     from peakshed.flood_frequency import Frequency, frequency
-    from peakshed.report.rebuild import write_report
+    from peakshed.report.files import write_report
 
 __all__ = [
     "Checkup",
@@ -38,7 +38,7 @@ _HOMES = {
     "doctor": "checkup",
     "Frequency": "flood_frequency",
     "frequency": "flood_frequency",
-    "write_report": "report.rebuild",
+    "write_report": "report.files",
 }
 
 

@@ -156,7 +156,7 @@ def _geopackage(scratch: Path) -> str:
 
 
 def _report(scratch: Path) -> str:
-    from peakshed.report.rebuild import write_report
+    from peakshed.report.files import write_report
 
     page = write_report(scratch)
     pdf = page.with_suffix(".pdf").read_bytes()

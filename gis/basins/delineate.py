@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gis.flow.native_engine import find_stream_cells, stream_links
-from gis.flow.terrain import Streams, Terrain
-from gis.flow.trace import follow
+from gis.flow.terrain import Streams, Terrain, follow
 from gis.grid import d8
 from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Directions, Floats, Marks, kernel
 from gis.grid.kernel import in_threads

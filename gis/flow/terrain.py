@@ -14,7 +14,7 @@ from gis.conditioning.fill import filled_surface
 from gis.conditioning.flats import direct_flats
 from gis.flow import native_engine, pysheds_engine
 from gis.grid import d8
-from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
+from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
 from gis.io.dem import Dem, DemSource
 
 BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, elevations included
@@ -163,3 +163,28 @@ def _highest_below(flow: Flow, cells: Cells, bits: int, out: Elevations) -> bool
             level = known[path[at]] = max(level, elevations[keys[path[at]]])
         out[index] = level
     return True
+
+
+def trace_downstream(terrain: Terrain, x: float, y: float) -> Cells:
+    """Trace the cells from a map point to where its water leaves the DEM. Empty off the DEM."""
+    grid = terrain.dem.grid
+    cell = grid.cell_at(*grid.pixel_at(x, y))
+    if cell < 0 or terrain.directions.flat[cell] == NODATA:
+        return np.empty(0, np.int64)
+    return follow(terrain.directions.ravel(), terrain.offsets, cell, -1)
+
+
+@kernel
+def follow(directions: Directions, offsets: Cells, start: int, end: int) -> Cells:
+    """Walk down the D8 directions, and return the cells visited.
+
+    Args:
+        directions: D8 direction codes, flat.
+        offsets: What each direction adds to a flat index.
+        start: The first cell.
+        end: The last cell. The walk also stops where water leaves the DEM.
+    """
+    cells = [start]
+    while cells[-1] != end and directions[cells[-1]] < OUT:
+        cells.append(cells[-1] + offsets[directions[cells[-1]]])
+    return np.array(cells)

@@ -56,7 +56,8 @@ class DemSource:
     """A DEM that is opened but not read. It holds no file open, and can pass between processes.
 
     `grid` is the whole DEM's, with no ring, so its rows and columns are those of a `Window`.
-    `is_local` is whether all that it draws on is among its `files`.
+    `is_local` is whether all that it draws on is among its `files`. `z_units` and `crs` override
+    what the file states.
     """
 
     def __init__(self, path: Path, z_units: str | None = None, crs: str | None = None) -> None:
@@ -135,11 +136,6 @@ class DemSource:
         elif stated and units != stated:
             self.notices.append(("z_units_replaced", {"file": name, "own": stated, "used": word}))
         return units
-
-
-def read_dem(path: Path, z_units: str | None = None, crs: str | None = None) -> Dem:
-    """Read a whole DEM. `z_units` and `crs` override what the file states."""
-    return DemSource(path, z_units, crs).read()
 
 
 def _word(units: str) -> str:

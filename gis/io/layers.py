@@ -1,23 +1,32 @@
-"""Land cover, soils and imperviousness, resampled onto any block of the DEM's grid."""
+"""Land cover, soils and imperviousness, resampled onto any block of the DEM's grid.
 
-from collections.abc import Hashable
+A process that runs nearly the same study many times can keep the blocks, with `samples_kept`.
+"""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import rasterio
 from affine import Affine
+from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio import warp
 
 from gis.errors import GisError
 from gis.grid.d8 import Floats
-from gis.io.block_cache import sampled
 from gis.io.rasters import file_stamp, open_raster, raster_errors, raster_files
 
 _PREVIEW_SIDE = 512
 _SAMPLE_SPACING_M = 4.0
+_FIRST_PROPOSED = 2.0**40  # past any class code
+_T = TypeVar("_T")
+_MOST_KEPT_BYTES = 256 * 2**20
 
 
 def samples_per_side(cell_size_m: float, most: int) -> int:
@@ -104,3 +113,85 @@ class PercentLayer(RasterLayer):
         values = super().sample(shape, transform)
         values[(values < 0) | (values > 100)] = np.nan
         return values
+
+
+class ProposedCover:
+    """Land cover in which proposed polygons replace the existing classes."""
+
+    def __init__(self, existing: ClassLayer | None, polygons: ClassLayer) -> None:
+        self._existing = existing
+        self._polygons = polygons
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values = self._polygons.sample(shape, transform) + _FIRST_PROPOSED
+        if self._existing:
+            return np.where(np.isnan(values), self._existing.sample(shape, transform), values)
+        return values
+
+    def label(self, value: float) -> str:
+        if value >= _FIRST_PROPOSED or not self._existing:
+            return self._polygons.label(value - _FIRST_PROPOSED)
+        return self._existing.label(value)
+
+
+class ProposedImpervious(PercentLayer):
+    """Percent impervious in which each proposed polygon takes the percent of its class."""
+
+    def __init__(
+        self,
+        existing: PercentLayer,
+        polygons: ClassLayer,
+        percent_of: Callable[[str], float | None],
+    ) -> None:
+        vars(self).update(vars(existing))
+        self._polygons = polygons
+        self._percent_of = percent_of
+
+    def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
+        values, codes = super().sample(shape, transform), self._polygons.sample(shape, transform)
+        for code in np.unique(codes[~np.isnan(codes)]).tolist():
+            percent = self._percent_of(self._polygons.label(code))
+            values[codes == code] = np.nan if percent is None else percent
+        return values
+
+
+class _Store(threading.local):
+    def __init__(self) -> None:
+        self.is_on, self.size = False, 0
+        self.blocks: OrderedDict[Hashable, tuple[NDArray[Any], Any]] = OrderedDict()
+
+
+_store = _Store()
+
+
+@contextmanager
+def samples_kept() -> Iterator[None]:
+    """Within this, and on this thread, a block is sampled only if it has not been before."""
+    _store.is_on = True
+    try:
+        yield
+    finally:
+        _store.is_on = False
+
+
+def sampled(
+    key: Callable[[], Hashable], sample: Callable[[], tuple[Floats, _T]]
+) -> tuple[Floats, _T]:
+    """A block's values, which the caller may change, and whatever else was found with them.
+
+    `key` gives all that decides them.
+    """
+    if not _store.is_on:
+        return sample()
+    blocks, name = _store.blocks, key()
+    if name not in blocks:
+        values, beside = sample()
+        with np.errstate(over="ignore"):
+            small = values.astype(np.float32)
+        blocks[name] = small if np.array_equal(small, values, equal_nan=True) else values, beside
+        _store.size += blocks[name][0].nbytes
+    blocks.move_to_end(name)
+    kept, beside = blocks[name]
+    while _store.size > _MOST_KEPT_BYTES:
+        _store.size -= blocks.popitem(last=False)[1][0].nbytes
+    return kept.astype(np.float64), beside

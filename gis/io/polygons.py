@@ -15,7 +15,7 @@ from pyproj import CRS, Transformer
 
 from gis.errors import GisError
 from gis.grid.d8 import Cells, Floats, Mask, kernel
-from gis.io.block_cache import sampled
+from gis.io.layers import sampled
 from gis.io.vectors import StoredLayer, in_crs, repair_shapes, require_crs
 
 _MOST_REGIONS = 128

@@ -10,20 +10,9 @@ import numpy as np
 from gis.basins.delineate import Basins
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import (
-    NODATA,
-    OUT,
-    Cells,
-    Directions,
-    Floats,
-    Flow,
-    Marks,
-    Mask,
-    kernel,
-)
+from gis.grid.d8 import NODATA, OUT, Cells, Directions, Floats, Flow, Marks, Mask, kernel
 from gis.grid.geodesy import Grid
-from gis.io.mosaic import Window
-from gis.io.mosaic import joined as joined
+from gis.io.mosaic import Window, joined
 
 _MIN_LEVEL_CELLS = 5  # of level ground, from the divide to the edge
 

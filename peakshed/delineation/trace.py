@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from gis.basins.flow_path import FlowPath
-from gis.flow.terrain import Terrain
-from gis.flow.trace import trace_downstream
+from gis.flow.terrain import Terrain, trace_downstream
 from gis.outlets.edge_effects import on_cut_edge
 from hydrology_core.model.basin import Origin
 from hydrology_core.units import FT_PER_MI, M_PER_FT

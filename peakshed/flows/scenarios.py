@@ -6,8 +6,7 @@ from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.runoff.land_cover import COMPOSITES
 from peakshed.model.messages import Message
 from peakshed.model.network import Tree
-from peakshed.model.outlet import Outlet
-from peakshed.model.scenario import SUMMED, copy_of, override
+from peakshed.model.outlet import SUMMED, Outlet, copy_of, override
 from peakshed.readers.worksheets.scenarios import Plans
 
 

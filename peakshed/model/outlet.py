@@ -1,12 +1,12 @@
-"""Everything known about one outlet, filled in as the study runs."""
+"""Everything known about one outlet, filled in as the study runs, and its copies for scenarios."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from hydrology_core.methods.estimates import Estimate
-from hydrology_core.model.basin import Basin
+from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
@@ -15,6 +15,11 @@ from peakshed.model.messages import Message
 
 _T = TypeVar("_T")
 WARNING_SEPARATOR = " | "
+SUMMED = ("curve_number", "runoff_c", "impervious_pct")
+CARRIED_DOWN = frozenset(
+    f"{part}{name}" for part in ("", "local_") for name in ("area_ac", *SUMMED)
+)
+"""A change in one of these changes every basin below, so it is made once all are measured."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Outlet:
 
     An outlet drawn across a channel has that `line`. `own_polygon` and `own_path` are the
     engineer's, in place of ours. `noncontributing` drains to kept sinks within the basin, and
-    `plates` holds what the report draws its maps from.
+    `map_clips` holds what the report draws its maps from.
 
     `scenarios` holds the same outlet in each other scenario, with no geometry.
     """
@@ -105,3 +110,20 @@ def _with_own_containers(original: _T) -> _T:
     twin = copy.copy(original)
     vars(twin).update({k: v.copy() for k, v in vars(twin).items() if isinstance(v, list | dict)})
     return twin
+
+
+def copy_of(outlet: Outlet, keep: Callable[[str], bool] = lambda name: True) -> Outlet:
+    """The engineer's values are always kept, and ours if `keep` says so."""
+    basin = outlet.basin
+    origins = {key: at for key, at in basin.origins.items() if at is Origin.GIVEN or keep(key)}
+    values = {key: basin.values[key] for key in origins}
+    replaced = {key: value if keep(key) else None for key, value in basin.replaced.items()}
+    copy = Basin(values, origins, replaced, list(basin.warnings))
+    return Outlet(outlet.id, copy, outlet.failed, outlet.patches, own_polygon=outlet.own_polygon)
+
+
+def override(basin: Basin, values: Mapping[str, Value]) -> None:
+    for name, value in values.items():
+        if basin.values.get(name) != value:
+            basin.replaced[name] = basin.values.get(name)
+        basin.put(name, value)

@@ -1,21 +1,31 @@
-"""Writing the report's files. The sections and formats are imported only when one is written."""
+"""Writing the report's files, in a run or again from stored results.
 
+The sections and formats are imported only when one is written.
+"""
+
+import os
 import re
 from collections.abc import Sequence
 from operator import itemgetter
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
-from peakshed.model.document import Document, OutletEntry
+from peakshed.errors import InputError, suggestion
+from peakshed.model import document as stored
+from peakshed.model.document import Document, OutletEntry, Peak, ReportSettings
 from peakshed.model.extents import RUN_MOST
 from peakshed.model.run import Run
 from peakshed.progress import Progress, silent
-from peakshed.report.results import LAYERS, MAP_CLIPS, OutletResults, StudyResults
+from peakshed.readers.study import build_study
+from peakshed.report.results import FILES, LAYERS, MAP_CLIPS, OutletResults, StudyResults, reading
+from peakshed.writers.folder import amend_folder, read_index
 
 COMMANDS = ("run", "delineate", "peaks")
 HTML, PDF, WORKBOOK, PAGES = "report.html", "report.pdf", "report.xlsx", "report_pages"
 _ONE_FILE_MOST = 50
+_CHANGEABLE = tuple(ReportSettings.__annotations__)
 
 
 def report_files(run: Run) -> list[str]:
@@ -113,3 +123,111 @@ def _page_name(outlet: OutletResults) -> str:
     """The file of an outlet's own page. Its number separates ids that a file system would not."""
     stem = f"{outlet.index + 1}-{re.sub('[^A-Za-z0-9]+', '-', outlet.id)[:40]}"
     return stem.strip("-") + ".html"
+
+
+def write_report(
+    results_dir: str | os.PathLike[str],
+    outlets: Sequence[str] | str | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Path:
+    """Write the report of stored results again, and give the path of report.html.
+
+    Nothing is computed, and none of the run's inputs is needed.
+
+    Args:
+        results_dir: The folder that a run wrote.
+        outlets: The ids of the outlets to report. Without them, all are.
+        out: Another folder for the report. Without it, the one in `results_dir` is replaced.
+        progress: Called with the fraction done and a message. It may raise to cancel.
+        **settings: `title`, `project`, `location`, `designer`, `checker`, `date` and `units`, in
+            place of the run's.
+
+    Raises:
+        InputError: The results cannot be read, or have no such outlet.
+        OutputError: The report cannot be written.
+    """
+    folder = Path(results_dir)
+    folder = folder.parent if folder.name == "results.json" else folder
+    given = {name: value for name, value in settings.items() if value is not None}
+    if fixed := sorted(given.keys() - _CHANGEABLE):
+        raise InputError(
+            f"{fixed[0]}: a report cannot change it. It takes {', '.join(_CHANGEABLE)}. "
+            "For any other setting, run the study again."
+        )
+    checked = build_study(None, given)
+    if not (path := folder / "results.json").is_file():
+        raise InputError(
+            f"{folder}: has no results.json. Give the folder that a run wrote (--out)."
+        )
+
+    def write(draft: Path) -> None:
+        with reading(path, LookupError, TypeError, AttributeError):
+            document = _read_document(path)
+            changed = {**document["settings"], **checked.model_dump(include=set(given))}
+            results = StudyResults(document, folder, cast(ReportSettings, changed))
+        write_sections(results, _chosen(results, outlets), draft, progress or silent)
+
+    target = Path(out) if out is not None else folder
+    amend_folder(target, write, (HTML, PDF, WORKBOOK, PAGES))
+    return target / HTML
+
+
+def _read_document(path: Path) -> Document:
+    document = read_index(path, stored.FORMAT)
+    if document["format_version"] > stored.FORMAT_VERSION:
+        raise InputError(f"{path}: was written by a newer Peakshed. Upgrade to read it.")
+    if document["command"] not in COMMANDS:
+        raise InputError(
+            f"{path}: holds no basins to report. Give the results of run, delineate or peaks."
+        )
+    for name in FILES:
+        if name in document["files"] and not (file := path.with_name(name)).is_file():
+            raise InputError(f"{file}: is missing. Put it back, or run the study again.")
+    return _upgraded(document)
+
+
+def _upgraded(document: dict[str, Any]) -> Document:
+    """Fill in the keys that a file omits when they are empty, or that an earlier release lacked."""
+    document["settings"] = dict.fromkeys(_CHANGEABLE) | document["settings"]
+    procedures = document.setdefault("procedures", [])
+    for outlet in document["outlets"]:
+        for name in stored.OMITTED_IF_EMPTY:
+            outlet.setdefault(name, {} if name == "scenarios" else [])
+        outlet["skipped"] = [{"title": "", "reason_id": None} | skip for skip in outlet["skipped"]]
+        for case in (outlet, *outlet["scenarios"].values()):
+            case.setdefault("warning_ids", [])
+        for peak in outlet["peaks"]:
+            peak.setdefault("note_ids", [])
+        segments = (s for item in (outlet, *outlet["peaks"]) for s in item["tc_segments"] or [])
+        for item in (*outlet["peaks"], *segments):
+            if "procedure" not in item:
+                item["procedure"] = len(procedures)
+                procedures.append(_first_procedure(item) if "method" in item else {})
+    blank = {"title": "", "limits": {}, "bounds": {}, "steps": []}
+    document["procedures"] = [blank | procedure for procedure in procedures]
+    return cast(Document, {"software": {}, "notice_ids": [], "messages": []} | document)
+
+
+def _first_procedure(peak: Peak) -> dict[str, object]:
+    """The title and steps of an estimate that was stored with only its formula."""
+    sign = "=" if "×" in peak["formula"] else "#"
+    step = f"peak_cfs {sign} {peak['formula'].replace('×', '*')}"
+    return {"title": f"{peak['method']} ({peak['equation']})", "steps": [step]}
+
+
+def _chosen(results: StudyResults, outlets: Sequence[str] | str | None) -> list[OutletResults]:
+    """The outlets with these ids. A text that is not itself an id may be several, with commas."""
+    if outlets is None:
+        return results.outlets
+    known = {outlet.id for outlet in results.outlets}
+    entries = map(str, [outlets] if isinstance(outlets, str) else outlets)
+    wanted = {name.strip() for e in entries for name in ([e] if e in known else e.split(","))}
+    if unknown := sorted(wanted - known):
+        hint = suggestion(unknown[0], known) or " Its basins.csv lists the ids."
+        raise InputError(f"{results.folder}: has no outlet {unknown[0]!r}.{hint}")
+    if not wanted:
+        raise InputError("outlets is empty. Give some ids, or leave it out for all of them.")
+    return [outlet for outlet in results.outlets if outlet.id in wanted]

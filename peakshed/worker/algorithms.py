@@ -46,7 +46,7 @@ def frequency(settings: Settings, layers: list[str], geopackage: str, progress: 
 
 
 def report(settings: Settings, progress: Progress) -> Reply:
-    from peakshed.report.rebuild import write_report
+    from peakshed.report.files import write_report
 
     results, ids = Path(settings.pop("results")), settings.pop("outlet_ids", "")
     outlets = [name.strip() for name in ids.split(";") if name.strip()] or None

@@ -27,7 +27,7 @@ _last: dict[str, Run] = {}
 
 def view(settings: Settings, outlets: OutletRows, selected: str, progress: Progress) -> Reply:
     """Run the study, and give its layers and one outlet's details. It is kept under `run_id`."""
-    from gis.io.block_cache import samples_kept
+    from gis.io.layers import samples_kept
 
     given = {"outlets": _frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}

@@ -18,7 +18,7 @@ Out = Annotated[str | None, typer.Option(metavar="DIR", help="Another folder for
 @with_settings("report")
 def report(results_dir: Folder, outlets: Outlets = None, out: Out = None, **settings: Any) -> None:
     """Write the report again from stored results, for all outlets or some."""
-    from peakshed.report.rebuild import write_report
+    from peakshed.report.files import write_report
 
     with working() as progress:
         path = write_report(results_dir, outlets, out=out, progress=progress, **settings)

@@ -18,8 +18,7 @@ from peakshed.errors import InputError
 from peakshed.model.columns import describe
 from peakshed.model.columns.hydrographs import LOCAL
 from peakshed.model.messages import Message
-from peakshed.model.outlet import Outlet
-from peakshed.model.scenario import CARRIED_DOWN, copy_of, override
+from peakshed.model.outlet import CARRIED_DOWN, Outlet, copy_of, override
 from peakshed.readers.worksheets.ponds import PondPlan
 from peakshed.readers.worksheets.scenarios import Plans
 

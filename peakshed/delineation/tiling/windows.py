@@ -14,8 +14,8 @@ from gis.basins.delineate import delineate
 from gis.basins.sinks import sinks_above
 from gis.flow.terrain import Terrain
 from gis.io.dem import DemSource
-from gis.io.mosaic import Window
-from gis.outlets.edge_effects import basin_boxes, clearance, freeboards_m, joined, pond_depth_m
+from gis.io.mosaic import Window, joined
+from gis.outlets.edge_effects import basin_boxes, clearance, freeboards_m, pond_depth_m
 from gis.outlets.snapping import Snap
 from hydrology_core.units import M_PER_FT
 from peakshed.delineation.snap import Placing, locate_outlets

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
+from gis.io.layers import ProposedCover, ProposedImpervious
 from gis.io.polygons import PolygonLayer
-from gis.io.proposed import ProposedCover, ProposedImpervious
 from hydrology_core.runoff.land_cover import CoverClass
 from peakshed.errors import InputError, suggestion
 from peakshed.model.columns import COLUMNS

@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydrology_core.errors import HydrologyError
-from hydrology_core.routing import ratings
-from hydrology_core.routing.ponds import Pond, require_rising
-from hydrology_core.routing.ratings import ORIFICE_C, WEIR_C, Orifice, Weir, rated_pond
+from hydrology_core.routing.ponds import (
+    ORIFICE_C,
+    WEIR_C,
+    Orifice,
+    Pond,
+    Weir,
+    rated_pond,
+    require_rising,
+    storage_of_areas,
+)
 from hydrology_core.units import FT2_PER_AC, M_PER_FT
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
@@ -105,7 +112,7 @@ def _plan(
 
     storage, rating = by_stage("storage", False), by_stage("outflow", True)
     if not storage and (areas := by_stage("area", True)):
-        storage = ratings.storage_of_areas(areas)
+        storage = storage_of_areas(areas)
     if rating and rating[min(rating)]:
         raise InputError(f"{where}: its outflow starts above 0. Add the stage at which it is 0.")
     openings, notes = _openings(table, rows, stages, measures)

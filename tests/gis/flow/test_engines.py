@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gis.conditioning.fill import filled_surface
 from gis.flow.terrain import Routing, route
 from gis.grid import d8
-from gis.io.dem import read_dem
+from gis.io.dem import DemSource
 from peakshed.progress import silent
 from tests.gis.terrains import REAL_DEMS, dems_with_sinks, independent_fill
 
@@ -28,6 +28,6 @@ def test_the_engines_agree_cell_for_cell(dem, threshold):
 
 @pytest.mark.parametrize("name", REAL_DEMS)
 def test_real_dems_fill_exactly_and_route_alike_in_both_engines(data, name):
-    dem = read_dem(data / name, crs=REAL_DEMS[name])
+    dem = DemSource(data / name, crs=REAL_DEMS[name]).read()
     assert np.array_equal(filled_surface(dem), independent_fill(dem), equal_nan=True)
     assert_engines_agree(dem, 200)

@@ -11,7 +11,7 @@ from pytest import approx
 
 import peakshed
 from gis.flow.terrain import Routing, route
-from gis.io.dem import read_dem
+from gis.io.dem import DemSource
 from peakshed.progress import silent
 from tests.support import AC, FT, cli, read_csv
 
@@ -84,7 +84,7 @@ def test_shoal_creek(data):
     ],
 )
 def test_real_dems_drain_wholly_and_alike_in_both_engines(data, name, unit):
-    dem = read_dem(data / "dems" / f"{name}.tif")
+    dem = DemSource(data / "dems" / f"{name}.tif").read()
     one, other = (route(dem, Routing.of(dem, engine), silent) for engine in ("pysheds", "native"))
     assert dem.z_units == unit
     assert np.array_equal(one.directions, other.directions)

@@ -13,7 +13,7 @@ from pytest import approx
 
 import peakshed
 from gis.errors import GisError
-from gis.io.dem import DemSource, read_dem
+from gis.io.dem import DemSource
 from gis.io.mosaic import Window
 from peakshed.readers.map_inputs import from_gis, refusing_bad_maps
 from tests.support import FLAT_CRS, cli, write_raster
@@ -40,7 +40,7 @@ def said(dem):
 
 
 def assert_reads_as(path, expected=CLIPPED, **options):
-    dem = read_dem(path, **options)
+    dem = DemSource(path, **options).read()
     assert dem.elevations_m[1:-1, 1:-1] == approx(expected, nan_ok=True, rel=3e-6)
     assert dem.grid.transform.almost_equals(PLACE @ Affine.translation(-1, -1))
     return said(dem)
@@ -138,7 +138,7 @@ class TestHeightUnit:
         assert assert_reads_as(make(CLIPPED / 0.3048, crs="EPSG:26916+6360")) == ""
 
     def test_metres_by_the_vertical_crs_over_a_grid_in_feet(self, make):
-        dem = read_dem(make(crs="EPSG:2274+5703"))
+        dem = DemSource(make(crs="EPSG:2274+5703")).read()
         assert (dem.z_units, dem.grid.crs.to_epsg()) == ("m", 2274)
 
     def test_feet_by_the_band(self, make):
@@ -158,11 +158,11 @@ class TestHeightUnit:
 
     def test_real_mountains_pass_and_the_same_in_feet_look_absurd(self, data, make):
         path = data / "coweeta" / "dem_10m_utm17.tif"
-        dem = read_dem(path)
+        dem = DemSource(path).read()
         assert "steeper" not in said(dem)
         feet = make(dem.elevations_m / np.float32(0.3048))
-        assert "may be in feet" in said(read_dem(feet))
-        assert not read_dem(feet, "ft").notices
+        assert "may be in feet" in said(DemSource(feet).read())
+        assert not DemSource(feet, "ft").read().notices
 
     def test_centimetres_are_refused(self, make):
         with (
@@ -171,7 +171,7 @@ class TestHeightUnit:
             ),
             refusing_bad_maps(),
         ):
-            read_dem(make(np.minimum(CLIPPED * 100, 32_000)))
+            DemSource(make(np.minimum(CLIPPED * 100, 32_000))).read()
 
 
 class TestCrs:
@@ -192,7 +192,7 @@ class TestCrs:
             pytest.raises(peakshed.InputError, match=r"do not fit its CRS, WGS 84.*--dem-crs"),
             refusing_bad_maps(),
         ):
-            read_dem(path)
+            DemSource(path).read()
         assert "says its CRS is WGS 84; NAD83 / UTM zone 16N" in assert_reads_as(path, crs=UTM)
 
     @pytest.mark.parametrize("text", ["Tennessee", "EPSG:5703", "EPSG:999999"])
@@ -201,13 +201,13 @@ class TestCrs:
             pytest.raises(peakshed.InputError, match=r"dem_crs .* is not a map's CRS"),
             refusing_bad_maps(),
         ):
-            read_dem(make(), crs=text)
+            DemSource(make(), crs=text).read()
 
     def test_virginia_with_its_broken_crs_feet_and_collar(self, data):
         path = data / "dems" / "virginia_degrees_feet_badcrs.tif"
         with rasterio.open(path) as file:
             feet = file.read(1, masked=True).filled(0)
-        dem = read_dem(path, "ft", "EPSG:4269")
+        dem = DemSource(path, "ft", "EPSG:4269").read()
         elevations = dem.elevations_m[1:-1, 1:-1]
         kept = ~np.isnan(elevations)
         assert np.allclose(elevations[kept], feet[kept] * 0.3048)
@@ -229,7 +229,7 @@ def test_a_cut_file_is_named(make):
     path = make(np.tile(VALLEY, (9, 9)))
     path.write_bytes(path.read_bytes()[:99_000])
     with pytest.raises(GisError, match=r"dem é\.tif: cannot be read.*is whole"):
-        read_dem(path)
+        DemSource(path).read()
 
 
 class TestVrt:
@@ -250,7 +250,7 @@ class TestVrt:
         make(name="here.tif")
         path = vrt(tmp_path / "a.vrt", (40, 62), [("here.tif", 0, 0), ("gone.tif", 0, 31)])
         with pytest.raises(GisError, match=r"a\.vrt: cannot be read.*gone\.tif"):
-            read_dem(path)
+            DemSource(path).read()
 
 
 class TestFolderOfTiles:
@@ -283,15 +283,15 @@ class TestFolderOfTiles:
     def test_a_stranger_is_named(self, folder, make, odd, cause):
         make(name="tiles/hillshade.tif", **odd)
         with pytest.raises(GisError, match=rf"hillshade\.tif: has another {cause} than a\.tif"):
-            read_dem(folder)
+            DemSource(folder).read()
 
     def test_a_hillshade_among_them_is_not_taken_for_ground(self, folder, make):
         make(np.full((40, 31), 180, "uint8"), "tiles/shade.tif")
         with pytest.raises(GisError, match=r"shade\.tif: differs from a\.tif where they overlap"):
-            read_dem(folder)
+            DemSource(folder).read()
 
     def test_an_empty_one_is_refused(self, folder):
         shutil.rmtree(folder)
         folder.mkdir()
         with pytest.raises(GisError, match="tiles: holds no DEM tiles"):
-            read_dem(folder)
+            DemSource(folder).read()
