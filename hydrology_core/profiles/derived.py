@@ -52,10 +52,9 @@ def _normalize_choices(basin: Basin, profile: Profile) -> None:
 
 def _check_special_regions(basin: Basin, profile: Profile) -> None:
     """Warn of an unknown region where a set would be passed over in silence because of it."""
+    sets = profile.methods.regression.values()
     for name, known in profile.region_columns.items():
-        if name in basin.values and any(
-            name in r.when for r in profile.methods.regression.values()
-        ):
+        if name in basin.values and any(name in rules.when for rules in sets):
             for given in shares(basin.values[name]):
                 if plain_name(given) not in map(plain_name, known):
                     basin.warn(

@@ -1,11 +1,16 @@
-"""Measuring one group of outlets, apart from all the others.
+"""Measuring each group of outlets apart from all the others, here or in other processes.
 
 In a tiled run, a group also measures, as guests, the other groups' outlets that lie in its basins.
 Each outlet is then taken from the group that saw farthest downstream of it, so nesting stays whole.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+import os
+import threading
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,11 +19,15 @@ from gis.io.mosaic import Window
 from gis.outlets.snapping import Miss, Snap
 from peakshed.delineation.measure import measure_points, measure_polygon
 from peakshed.delineation.snap import Placing, locate_outlets
+from peakshed.delineation.tiling.dask import on_dask
 from peakshed.delineation.tiling.windows import Windows, warn_of_window
+from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
 from peakshed.progress import Progress, silent
+from peakshed.readers.layers.maps import NO_MAPS, Maps, read_maps
+from peakshed.readers.map_inputs import MapInputs, open_dem
 
 
 @dataclass(frozen=True)
@@ -119,3 +128,38 @@ def _record_reach(group: Group, hosts: Basins, cells: Mapping[str, int]) -> None
         if cell == hosts.outlets[part] and part not in traced:
             traced.add(part)
             group.streams[name] = lines[owners == part], areas[owners == part]
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    inputs: MapInputs
+    layout: Layout
+
+
+_opened: WeakKeyDictionary[_Job, dict[int, Maps]] = WeakKeyDictionary()  # by thread
+
+
+def measure_groups(
+    windows: Windows, layout: Layout, groups: Mapping[str, list[str]], on_wait: Callable[[], None]
+) -> Iterator[tuple[str, Group]]:
+    """Give each group as it is measured, here or by workers that open the inputs for themselves."""
+    inputs = windows.inputs
+    if not (groups and (inputs.study.workers or inputs.study.scheduler)):
+        fresh = partial(Windows, inputs, windows.cache, windows.is_tiled)
+        return ((key, measure_group(fresh(), layout, names)[0]) for key, names in groups.items())
+    # Paths go whole, since a worker has its own folder.
+    paths = {name: value.resolve() for name, value in inputs.study if isinstance(value, Path)}
+    study = inputs.study.model_copy(update=paths)
+    job = _Job(replace(inputs, study=study, dem=open_dem(study, Cache()), maps=NO_MAPS), layout)
+    return on_dask(_on_worker, job, groups, study.workers, study.scheduler, on_wait)
+
+
+def _on_worker(job: _Job, names: list[str]) -> Group:
+    os.environ.setdefault("PEAKSHED_THREADS", "1")  # the other workers have the other cores
+    inputs, study, cache = job.inputs, job.inputs.study, Cache()
+    maps, thread = _opened.setdefault(job, {}), threading.get_ident()
+    if thread not in maps:
+        maps[thread] = read_maps(study, inputs.profile, inputs.dem.grid.crs, cache, [])
+    sharers = 1 if study.scheduler else study.workers or 1
+    windows = Windows(replace(inputs, maps=maps[thread]), cache, True, sharers)
+    return measure_group(windows, job.layout, names)[0]

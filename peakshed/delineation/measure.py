@@ -32,12 +32,11 @@ from peakshed.delineation.edits import keeps_sinks
 from peakshed.delineation.measures.characteristics import (
     record_basin,
     record_flow_path,
-    record_segments,
+    record_noncontributing,
 )
-from peakshed.delineation.measures.composites import record_overlay
+from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.map_clips import store_map_clips
-from peakshed.delineation.measures.noncontributing import record_noncontributing
-from peakshed.delineation.measures.partial_areas import measure_travel_times
+from peakshed.delineation.measures.partial_areas import record_travel_times
 from peakshed.delineation.measures.subbasins import measure_subbasins
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
 from peakshed.model.messages import Message
@@ -59,27 +58,22 @@ def measure_points(
     progress(0.0, "Delineating the basins")
     basins = delineate(terrain, placed)
     with ThreadPoolExecutor(1) as beside:  # these are mostly kernels, which use another core
-        embankments, divides = (
-            beside.submit(embankments_near, basins),
-            beside.submit(low_divides, basins),
-        )
-        measured = [
-            replace(found, touches_edge=True) if is_cut else found
-            for found, is_cut in zip(
-                characterize(basins), divide_crosses_cut_lake(basins), strict=True
-            )
-        ]
+        embankments = beside.submit(embankments_near, basins)
+        divides = beside.submit(low_divides, basins)
+        measured = characterize(basins)
+        for part in np.flatnonzero(divide_crosses_cut_lake(basins)).tolist():
+            measured[part] = replace(measured[part], touches_edge=True)
         shapes = outlines.pixel_outlines(basins)
         basin_set = _measured(basins, placed, measured, shapes, inputs, stage(progress, 0.0, 0.8))
     others = divides.result()
     for part, outlet in basin_set.outlets():
-        _record_neighbours(outlet, basins, part, placed)
+        _record_neighbours(outlet, basin_set, part)
         if outlet.line is None:
             cell = int(basins.outlets[part])
             offer_alternatives(outlet, terrain.dem.grid, cell, measured[part].area_m2, others[part])
     warn_of_embankments(basins, embankments.result(), placed)
     if keeps_sinks(inputs.study):
-        record_noncontributing(basins, [found.area_m2 for found in measured], placed)
+        record_noncontributing(basin_set, measured)
     _finish(basin_set, count)
     return basins
 
@@ -97,8 +91,9 @@ def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: 
 
 
 def _finish(basin_set: BasinSet, count: int) -> None:
-    warn_of_overlaps(basin_set)
-    measure_travel_times(basin_set)
+    _warn_of_overlaps(basin_set)
+    for part, outlet in basin_set.outlets():
+        record_travel_times(outlet.basin, basin_set, part)
     measure_subbasins(basin_set)
     if basin_set.inputs.study.report:
         store_map_clips(basin_set, count)
@@ -117,27 +112,20 @@ def _measured(
     paths = [flow_path_of(basins, i, polygons[i], placed[cell]) for i, cell in enumerate(cells)]
     progress(0.3, "Overlaying land cover and soils")
     overlays = _overlays(basins, paths, maps)
-    for part, cell in enumerate(cells):
+    basin_set = BasinSet(inputs, maps, basins, placed, paths, overlays)
+    for part, outlet in basin_set.outlets():
         progress(0.7 + 0.3 * part / len(cells), "Measuring the basins")
         path, found = paths[part], measured[part]
-        covers = overlays[part].path_covers if overlays else [None] * path.cells.size
-        classes = [maps.classes.get(cover) if cover else None for cover in covers]
-        lon, lat = grid.lon_lat(np.array(found.centroid_column), np.array(found.centroid_row))
-        for outlet in placed[cell]:
-            outlet.polygon, outlet.flow_path = outlet.own_polygon or polygons[part], path.line()
-            outlet.snapped = shapely.Point(xy_of(grid, cell))
-            outlet.map_clips["path_profile"] = (path.distances_m, path.elevations_m)
-            record_basin(outlet.basin, found, outlines.perimeter_m(shapes[part], grid))
-            record_flow_path(outlet.basin, found, path)
-            outlet.basin.offer("centroid_lon", float(lon), Origin.MEASURED)
-            outlet.basin.offer("centroid_lat", float(lat), Origin.MEASURED)
-            record_segments(outlet.basin, path, classes, inputs.profile.tc)
-            check_outlet_elevation(outlet, path)
-            if overlays:
-                if outlet.own_polygon is not None:
-                    overlays[part] = _scaled(overlays[part], found.area_m2)
-                record_overlay(outlet, overlays[part], maps, inputs.study.drained)
-    return BasinSet(inputs, maps, basins, placed, paths, overlays)
+        outlet.polygon, outlet.flow_path = outlet.own_polygon or polygons[part], path.line()
+        outlet.snapped = shapely.Point(xy_of(grid, cells[part]))
+        outlet.map_clips["path_profile"] = (path.distances_m, path.elevations_m)
+        record_basin(outlet.basin, found, outlines.perimeter_m(shapes[part], grid))
+        record_flow_path(outlet.basin, found, path)
+        check_outlet_elevation(outlet, path)
+        if overlays and outlet.own_polygon is not None:
+            overlays[part] = _scaled(overlays[part], found.area_m2)
+        record_cover(outlet, path, overlays[part] if overlays else None, basin_set)
+    return basin_set
 
 
 def _overlays(basins: Basins, paths: Sequence[FlowPath], maps: Maps) -> list[Overlay] | None:
@@ -162,16 +150,15 @@ def _scaled(found: Overlay, area_m2: float) -> Overlay:
     return replace(found, areas_m2=areas, impervious_known_m2=factor * found.impervious_known_m2)
 
 
-def _record_neighbours(
-    outlet: Outlet, basins: Basins, part: int, placed: Mapping[int, list[Outlet]]
-) -> None:
+def _record_neighbours(outlet: Outlet, basin_set: BasinSet, part: int) -> None:
+    basins, placed = basin_set.basins, basin_set.placed
     if (below := basins.below[part]) >= 0:
         outlet.basin.offer("downstream_id", placed[basins.outlets[below]][0].id, Origin.MEASURED)
     if twins := [other.id for other in placed[basins.outlets[part]] if other is not outlet]:
         outlet.basin.warn(Message("same_cell", other=twins[0]))
 
 
-def warn_of_overlaps(basin_set: BasinSet) -> None:
+def _warn_of_overlaps(basin_set: BasinSet) -> None:
     for what, layer in (("land cover", basin_set.maps.cover), ("soil", basin_set.maps.soils)):
         if not isinstance(layer, Polygons) or not layer.overlaps:
             continue

@@ -8,6 +8,7 @@ import numpy as np
 
 from gis.basins.delineate import delineate
 from gis.flow.terrain import Terrain
+from gis.grid.geodesy import Grid
 from gis.outlets.diversions import diverted
 from gis.outlets.divides import low_divides
 from gis.outlets.snapping import Miss, Snap, default_radius_of, snap, snap_line
@@ -24,6 +25,8 @@ from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 
+Located = tuple[Outlet, Snap | Miss]
+
 _WARN_FROM = 0.01
 _DIVIDES_WITHIN = 20  # times the known area; a larger stream is not searched for ways to match it
 
@@ -35,20 +38,22 @@ class Placing:
     study: Study
     natural: Terrain
     terrain: Terrain
-    found: Sequence[tuple[Outlet, Snap | Miss]]
+    found: Sequence[Located]
+
+
+def study_radius_m(study: Study, grid: Grid) -> float:
+    return default_radius_of(grid) if study.snap_radius_m is None else study.snap_radius_m
 
 
 def snap_radius_m(study: Study, terrain: Terrain, outlet: Outlet) -> float:
     if (own_ft := outlet.basin.optional("snap_radius_ft")) is not None:
         return own_ft * M_PER_FT
-    return (
-        default_radius_of(terrain.dem.grid) if study.snap_radius_m is None else study.snap_radius_m
-    )
+    return study_radius_m(study, terrain.dem.grid)
 
 
 def locate_outlets(study: Study, terrain: Terrain, outlets: Sequence[Outlet]) -> Placing:
     """Where each outlet would go. Nothing is changed, so it can be tried on several windows."""
-    found: list[tuple[Outlet, Snap | Miss]] = []
+    found: list[Located] = []
     for outlet in outlets:
         if outlet.failed or outlet.own_polygon is not None:
             continue
@@ -90,9 +95,7 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
     return placed
 
 
-def _with_low_divides(
-    terrain: Terrain, found: list[tuple[Outlet, Snap | Miss]]
-) -> list[tuple[Outlet, Snap | Miss]]:
+def _with_low_divides(terrain: Terrain, found: list[Located]) -> list[Located]:
     """An outlet with a known area also chooses among the basins that low divides give."""
     snaps = {index: item for index, (_, item) in enumerate(found) if isinstance(item, Snap)}
     tried = {

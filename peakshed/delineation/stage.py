@@ -5,7 +5,7 @@ is routed and the group is snapped and measured on it. A whole DEM is one window
 way to map over the groups, and a click in QGIS and a resumed batch are both cache hits.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,17 +13,19 @@ from pathlib import Path
 import numpy as np
 
 from gis.basins.delineate import Basins, delineate
-from gis.outlets.snapping import Snap, default_radius_of
-from hydrology_core.units import M2_PER_AC, M_PER_FT
+from gis.basins.flow_path import FlowPath
+from gis.flow.terrain import Terrain, trace_downstream
+from gis.outlets.edge_effects import on_cut_edge
+from gis.outlets.snapping import Snap
+from hydrology_core.model.basin import Origin
+from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
 from peakshed.delineation.corridor import road_crossings
 from peakshed.delineation.edits import check_edits, edit_sizes_ft
-from peakshed.delineation.grouping import Groups, group_outlets, lay_out
-from peakshed.delineation.groups import Group, Layout, measure_group
-from peakshed.delineation.snap import Placing
+from peakshed.delineation.grouping import group_outlets, lay_out
+from peakshed.delineation.groups import Group, Layout, measure_group, measure_groups
+from peakshed.delineation.snap import Placing, study_radius_m
 from peakshed.delineation.terrain import room_cells, routing_of
 from peakshed.delineation.tiling.windows import Windows
-from peakshed.delineation.trace import trace_raindrops
-from peakshed.delineation.workers import measure_on_dask
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
@@ -54,14 +56,13 @@ def run_on_terrain(run: Run, inputs: MapInputs, cache: Cache, progress: Progress
         raise InputError(Message("out_of_memory", dem=str(study.dem))) from None
     read = {file for window in set(windows.read) for file in dem.files(window)}
     files = input_files("dem", dem.path, lambda _: [file for file in dem.files() if file in read])
-    routing, radius_m = routing_of(dem, study), study.snap_radius_m
+    routing = routing_of(dem, study)
     resolved = {
         **edit_sizes_ft(inputs),
         "z_units": dem.z_units,
         "engine": routing.engine,
         "windows": "always" if windows.is_tiled else "never",
-        "snap_radius_ft": (default_radius_of(dem.grid) if radius_m is None else radius_m)
-        / M_PER_FT,
+        "snap_radius_ft": study_radius_m(study, dem.grid) / M_PER_FT,
         "stream_area_ac": routing.stream_cells * dem.grid.cell_area_m2 / M2_PER_AC,
     }
     notices = list(dict.fromkeys(run.notices + notices + windows.notices))
@@ -82,11 +83,6 @@ def _is_tiled(inputs: MapInputs, cache: Cache) -> bool:
 def _streams(run: Run, windows: Windows, progress: Progress) -> Run:
     terrain = windows.terrain()
     return replace(run, streams=lambda: terrain.streams)
-
-
-def _raindrops(run: Run, windows: Windows, progress: Progress) -> Run:
-    trace_raindrops(windows, run.outlets, progress)
-    return run
 
 
 def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
@@ -111,20 +107,10 @@ def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
             basins = None if done else basins
             for key in points:
                 done[key] = store[key] = group.only(left.pop(key))
-    for key, group in _each_group(windows, layout, left, report):
+    for key, group in measure_groups(windows, layout, left, report):
         done[key] = store[key] = group
         report()
     return _joined(run, windows, layout, [done[key] for key in groups], basins)
-
-
-def _each_group(
-    windows: Windows, layout: Layout, groups: Groups, on_wait: Callable[[], None]
-) -> Iterator[tuple[str, Group]]:
-    study = windows.inputs.study
-    if groups and (study.workers or study.scheduler):
-        return measure_on_dask(windows.inputs, layout, groups, on_wait)
-    fresh = partial(Windows, windows.inputs, windows.cache, windows.is_tiled)
-    return ((key, measure_group(fresh(), layout, names)[0]) for key, names in groups.items())
 
 
 def _joined(
@@ -164,3 +150,31 @@ def _streams_above(placing: Placing, measured: dict[str, Outlet]) -> Streams:
 def _concatenated(pieces: Iterable[Streams]) -> Streams:
     lines, areas = [np.concatenate(part) for part in zip(*pieces, strict=True)] or ((), ())
     return lines, areas
+
+
+def _raindrops(run: Run, windows: Windows, progress: Progress) -> Run:
+    """Give each start its flow path. One could run to the sea, so its window is not widened."""
+    for index, start in enumerate(run.outlets):
+        progress(index / len(run.outlets), "Following the raindrops")
+        if not start.failed:
+            _trace(windows.terrain(windows.widest_around(start.point)), start)
+    return run
+
+
+def _trace(terrain: Terrain, start: Outlet) -> None:
+    cells = trace_downstream(terrain, start.point.x, start.point.y)
+    if cells.size == 0:
+        start.fail(Message("raindrop_off_dem"))
+    elif cells.size == 1:
+        start.fail(Message("raindrop_at_end"))
+    else:
+        path = FlowPath.along(terrain, cells)
+        start.flow_path = path.line()
+        for name, value in {
+            "flow_length_ft": path.length_m / M_PER_FT,
+            "slope_10_85_ft_mi": path.slope_10_85 * FT_PER_MI,
+            "flow_path_slope_ft_ft": path.slope(0, path.length_m),
+        }.items():
+            start.basin.put(name, value, Origin.MEASURED)
+    if on_cut_edge(terrain.dem.grid, cells[-1:]).any():
+        start.basin.warn(Message("raindrop_cut"))

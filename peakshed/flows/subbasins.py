@@ -134,9 +134,8 @@ def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[Message]) -
     method = cast(ReachMethod, basin.values["reach_method"])
     if time is not None and (method == "lag" or x is not None):
         return Reach(method, None, time, x)
-    if not (
-        length := basin.number("reach_length_ft", Message("or_columns", names=("reach_time_min",)))
-    ):
+    length = basin.number("reach_length_ft", Message("or_columns", names=("reach_time_min",)))
+    if not length:
         return Reach("lag", None, 0.0)
     slope, least = basin.number("reach_slope_ft_ft"), profile.tc.slope_min_ft_ft
     if slope <= 0 or (slope < least and not basin.is_given("reach_slope_ft_ft")):

@@ -40,9 +40,8 @@ class Cache:
     def peek(self, slot: str) -> Any:
         return self._slots.get(slot, (None, None))[1]
 
-    def drop(self, *slots: str) -> None:
-        for slot in slots:
-            self._slots.pop(slot, None)
+    def drop(self, slot: str) -> None:
+        self._slots.pop(slot, None)
 
     def batch_folder(self, name: str) -> Path:
         """Give a folder on disk that outlasts an interrupted run, but not a finished one."""

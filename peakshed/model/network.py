@@ -107,15 +107,14 @@ def _is_summed(outlet: Outlet) -> bool:
 def sum_subareas(tree: Tree) -> None:
     """Where a table gives only a subarea's own values, work out those of its whole basin."""
     for outlet in tree.order:
-        basin, above = outlet.basin, [item.basin for item in tree.above.get(outlet.id, ())]
+        basin, upstream = outlet.basin, tree.above.get(outlet.id, ())
         if outlet.failed or not basin.is_given("local_area_ac"):
             continue
-        if lacking := [
-            o.id for o in tree.above.get(outlet.id, ()) if "area_ac" not in o.basin.values
-        ]:
+        if lacking := [item.id for item in upstream if "area_ac" not in item.basin.values]:
             if "area_ac" not in basin.values:
                 outlet.fail(Message("area_needs_upstream", above=lacking[0]))
             continue
+        above = [item.basin for item in upstream]
         areas = [basin.number("local_area_ac"), *(item.number("area_ac") for item in above)]
         if areas[0] < 0 or sum(areas) <= 0:
             outlet.fail(Message("no_local_area", area_ac=areas[0]))

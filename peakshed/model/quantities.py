@@ -2,11 +2,10 @@
 
 import re
 
-from hydrology_core import units
-from hydrology_core.units import M_PER_FT
+from hydrology_core.units import FT_PER_MI, KM2_PER_MI2, M2_PER_AC, M_PER_FT
 
-LENGTH_M = {"ft": units.M_PER_FT, "m": 1.0, "mi": units.M_PER_FT * units.FT_PER_MI, "km": 1e3}
-AREA_M2 = {"ac": units.M2_PER_AC, "ha": 1e4, "mi2": units.KM2_PER_MI2 * 1e6, "km2": 1e6, "m2": 1.0}
+LENGTH_M = {"ft": M_PER_FT, "m": 1.0, "mi": M_PER_FT * FT_PER_MI, "km": 1e3}
+AREA_M2 = {"ac": M2_PER_AC, "ha": 1e4, "mi2": KM2_PER_MI2 * 1e6, "km2": 1e6, "m2": 1.0}
 TIME_MIN = {"min": 1.0, "h": 60.0, "hr": 60.0, "s": 1 / 60}
 
 

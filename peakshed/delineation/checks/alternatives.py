@@ -88,18 +88,16 @@ def warn_of_known_area(outlet: Outlet, grid: Grid, taken: Choice) -> None:
             )
         )
     elif taken.kind not in ("stream", "line"):
-        outlet.basin.warn(
-            Message("flow_changed_to_match", which=_in_words(grid, taken.cell, taken))
-        )
+        which = _in_words(grid, taken.cell, taken)
+        outlet.basin.warn(Message("flow_changed_to_match", which=which))
 
 
 def bearing(grid: Grid, start: tuple[float, float], end: tuple[float, float]) -> Message:
     """Give the distance and the compass point from one pixel position to another."""
     east, north = (end[0] - start[0]) * grid.cell_width_m, (start[1] - end[1]) * grid.cell_height_m
     point = _COMPASS[round(math.atan2(east, north) / (math.pi / 4)) % 8]
-    return Message(
-        "bearing", distance_ft=round(math.hypot(east, north) / M_PER_FT, -1) or 5, point=point
-    )
+    distance_ft = round(math.hypot(east, north) / M_PER_FT, -1) or 5
+    return Message("bearing", distance_ft=distance_ft, point=point)
 
 
 def _in_words(grid: Grid, cell: int, choice: Choice) -> Message:

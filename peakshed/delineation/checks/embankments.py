@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import shapely
@@ -29,9 +30,8 @@ def embankments_near(basins: Basins) -> list[Embankment]:
     terrain = basins.terrain
     # Less than a stream will do, since that may leave its pond by the far end.
     streams = streams_near(basins, WIDEST_EMBANKMENT_M, math.ceil(terrain.routing.stream_cells / 5))
-    return find_embankments(
-        terrain, streams, _WARN_FROM * terrain.counts.flat[basins.outlets].min()
-    )
+    least_cells = _WARN_FROM * terrain.counts.flat[basins.outlets].min()
+    return find_embankments(terrain, streams, least_cells)
 
 
 def warn_of_embankments(
@@ -41,20 +41,16 @@ def warn_of_embankments(
     grid, areas_m2 = basins.terrain.dem.grid, basins.terrain.drained_m2(basins.outlets)
     columns, rows = grid.pixels(basins.outlets)
     found: list[list[tuple[str, Embankment]]] = [[] for _ in basins.outlets]
+    containing = partial(basins_containing, basins)
     for embankment in about:
-        now, then = (
-            basins_containing(basins, embankment.spill),
-            basins_containing(basins, embankment.exit),
-        )
+        now, then = containing(embankment.spill), containing(embankment.exit)
         column, row = centre_of(grid, embankment.inlet)
         spans = np.hypot((columns - column) * grid.cell_width_m, (rows - row) * grid.cell_height_m)
         # An outlet at its foot stands for this very culvert, and should have all its water.
         for part in np.flatnonzero(spans <= max(_AT_OUTLET_M, 2 * grid.cell_size_m)).tolist():
             if same_area(embankment.area_m2, areas_m2[part]):
                 now, then = now - {part}, then - {part}
-            elif embankment.area_m2 > areas_m2[part] and basins_containing(
-                basins, embankment.inlet
-            ) >= {part}:
+            elif embankment.area_m2 > areas_m2[part] and part in containing(embankment.inlet):
                 then.add(part)
         for part in now | then:
             if embankment.area_m2 >= _WARN_FROM * areas_m2[part]:
@@ -95,10 +91,8 @@ def check_outlet_elevation(outlet: Outlet, path: FlowPath) -> None:
 
 def _keep(outlet: Outlet, embankments: Sequence[Embankment]) -> None:
     outlet.missing_culverts = [
-        MissingCulvert(
-            embankment.line, embankment.depth_m / M_PER_FT, embankment.area_m2 / M2_PER_AC
-        )
-        for embankment in embankments
+        MissingCulvert(item.line, item.depth_m / M_PER_FT, item.area_m2 / M2_PER_AC)
+        for item in embankments
     ]
 
 

@@ -1,41 +1,45 @@
 """Putting a basin's measurements under their column names, in US units."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
-from gis.basins.characteristics import Characteristics
+from gis.basins import outlines
+from gis.basins.characteristics import Characteristics, characterize
+from gis.basins.delineate import delineate
 from gis.basins.flow_path import FlowPath
+from gis.basins.sinks import sinks_above
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import Value
 from hydrology_core.model.rules import TcRules
 from hydrology_core.runoff.land_cover import CoverClass
 from hydrology_core.tc.flow_path import KINDS
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
+from peakshed.delineation.basin_set import BasinSet
 from peakshed.model.messages import Message
 
 _FEW_CELLS = 25
 _ABSURD_SLOPE = 1.0
 _AREA_AGREEMENT = 0.10
 PAVED_FROM_PCT = 50
+_MUCH_SUNK = 0.10  # of the total area
 
 
 def record_basin(basin: Basin, found: Characteristics, perimeter_m: float) -> None:
     area_ac = found.area_m2 / M2_PER_AC
     _measured(
         basin,
-        {
-            "area_ac": area_ac,
-            "local_area_ac": found.local_area_m2 / M2_PER_AC,
-            "perimeter_ft": perimeter_m / M_PER_FT,
-            "basin_slope_pct": 100 * found.mean_slope,
-            "relief_ft": (found.max_elevation_m - found.min_elevation_m) / M_PER_FT,
-            "min_elevation_ft": found.min_elevation_m / M_PER_FT,
-            "mean_elevation_ft": found.mean_elevation_m / M_PER_FT,
-            "max_elevation_ft": found.max_elevation_m / M_PER_FT,
-            "touches_edge": found.touches_edge,
-        },
+        area_ac=area_ac,
+        local_area_ac=found.local_area_m2 / M2_PER_AC,
+        perimeter_ft=perimeter_m / M_PER_FT,
+        basin_slope_pct=100 * found.mean_slope,
+        relief_ft=(found.max_elevation_m - found.min_elevation_m) / M_PER_FT,
+        min_elevation_ft=found.min_elevation_m / M_PER_FT,
+        mean_elevation_ft=found.mean_elevation_m / M_PER_FT,
+        max_elevation_ft=found.max_elevation_m / M_PER_FT,
+        touches_edge=found.touches_edge,
     )
     if found.touches_edge:
         basin.warn(Message("touches_edge"))
@@ -54,18 +58,19 @@ def record_flow_path(basin: Basin, found: Characteristics, path: FlowPath) -> No
     to_centroid_m = path.length_to_m(found.centroid_column, found.centroid_row)
     places = (*grid.xy(*outlet), *grid.lon_lat(*outlet), *grid.xy(*centroid))
     names = ("outlet_x", "outlet_y", "outlet_lon", "outlet_lat", "centroid_x", "centroid_y")
-    _measured(basin, {name: float(at[0]) for name, at in zip(names, places, strict=True)})
+    _measured(basin, **{name: float(at[0]) for name, at in zip(names, places, strict=True)})
+    lon, lat = grid.lon_lat(*centroid)
     _measured(
         basin,
-        {
-            "flow_length_ft": length / M_PER_FT,
-            "centroid_length_ft": to_centroid_m / M_PER_FT,
-            "slope_10_85_ft_mi": path.slope_10_85 * FT_PER_MI,
-            "flow_path_slope_ft_ft": path.slope(0, length),
-            "outlet_elevation_ft": float(path.elevations_m[-1]) / M_PER_FT,
-            "shape_factor": length**2 / found.area_m2,
-            "elongation_ratio": 2 * math.sqrt(found.area_m2 / math.pi) / length,
-        },
+        flow_length_ft=length / M_PER_FT,
+        centroid_length_ft=to_centroid_m / M_PER_FT,
+        slope_10_85_ft_mi=path.slope_10_85 * FT_PER_MI,
+        flow_path_slope_ft_ft=path.slope(0, length),
+        outlet_elevation_ft=float(path.elevations_m[-1]) / M_PER_FT,
+        shape_factor=length**2 / found.area_m2,
+        elongation_ratio=2 * math.sqrt(found.area_m2 / math.pi) / length,
+        centroid_lon=float(lon[0]),
+        centroid_lat=float(lat[0]),
     )
 
 
@@ -82,32 +87,53 @@ def record_segments(
         feet = basin.optional(f"{kind}_length_ft")
         return None if feet is None else min(feet * M_PER_FT, length)
 
-    def breaks(
-        sheet: float | None, shallow: float | None, channel: float | None
-    ) -> tuple[float, float]:
+    def breaks(sheet: float | None, shallow: float | None, channel: float | None) -> list[float]:
         start = path.channel_start_m if channel is None else length - channel
         if sheet is None:
             sheet = min(rules.sheet_length_ft * M_PER_FT, start)
         if shallow is not None and channel is None:
             start = min(sheet + shallow, length)
-        return sheet, max(start, sheet)
+        return [0, sheet, max(start, sheet), length]
 
-    ours, used = (0, *breaks(None, None, None), length), (0, *breaks(*map(given_m, KINDS)), length)
+    ours, used = breaks(None, None, None), breaks(*map(given_m, KINDS))
     for index, kind in enumerate(KINDS):
         name, (start, end) = f"{kind}_length_ft", used[index : index + 2]
         own_m = ours[index + 1] - ours[index] if basin.is_given(name) else end - start
-        _measured(basin, {name: own_m / M_PER_FT})
+        basin.offer(name, own_m / M_PER_FT, Origin.MEASURED)
         if end > start:
-            _measured(basin, {f"{kind}_slope_ft_ft": path.slope(start, end)})
+            basin.offer(f"{kind}_slope_ft_ft", path.slope(start, end), Origin.MEASURED)
 
     roughness = np.array([cover and cover.sheet_n for cover in covers], dtype=np.float64)
     basin.offer("sheet_n", path.mean(roughness, *used[0:2]), Origin.LOOKED_UP)
     impervious = np.array([cover and cover.impervious_pct for cover in covers], dtype=np.float64)
     paved = np.where(np.isnan(impervious), np.nan, 100.0 * (impervious >= PAVED_FROM_PCT))
     basin.offer("shallow_paved_pct", path.mean(paved, *used[1:3]), Origin.LOOKED_UP)
-    _measured(basin, {"channel_drainage_ac": path.mean(path.drained_m2 / M2_PER_AC, *used[2:4])})
+    _measured(basin, channel_drainage_ac=path.mean(path.drained_m2 / M2_PER_AC, *used[2:4]))
 
 
-def _measured(basin: Basin, values: Mapping[str, Value | None]) -> None:
+def record_noncontributing(basin_set: BasinSet, measured: Sequence[Characteristics]) -> None:
+    """Record the area that drains to kept sinks, and would reach the basin if they overflowed."""
+    terrain, above = basin_set.basins.terrain, sinks_above(basin_set.basins)
+    held = {}
+    if any(above):
+        catchments = delineate(terrain, (sink for sinks in above for sink in sinks))
+        pairs = zip(characterize(catchments), outlines.pixel_outlines(catchments), strict=True)
+        held = dict(zip(catchments.outlets.tolist(), pairs, strict=True))
+    for part, outlet in basin_set.outlets():
+        basin, whole = outlet.basin, [held[sink] for sink in above[part]]
+        sunk_m2 = sum(found.area_m2 for found, _ in whole)
+        total_m2 = measured[part].area_m2 + sunk_m2
+        basin.offer("noncontributing_area_ac", sunk_m2 / M2_PER_AC, Origin.MEASURED)
+        basin.offer("total_area_ac", total_m2 / M2_PER_AC, Origin.MEASURED)
+        if whole:
+            merged = shapely.get_parts(shapely.union_all([shape for _, shape in whole]))
+            outline = shapely.MultiPolygon(list(merged))
+            outlet.noncontributing = outlines.on_map(outline, terrain.dem.grid)
+        more = "at least " * any(found.touches_edge for found, _ in whole)
+        if more or sunk_m2 >= _MUCH_SUNK * total_m2:
+            basin.warn(Message("drains_to_sinks", at_least=more, area_ac=sunk_m2 / M2_PER_AC))
+
+
+def _measured(basin: Basin, **values: Value | None) -> None:
     for name, value in values.items():
         basin.offer(name, value, Origin.MEASURED)

@@ -1,19 +1,14 @@
 """From a basin's overlay to its composite CN, C, impervious and storage values."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
+from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay, Pair
 from hydrology_core.model.basin import Basin, Origin
-from hydrology_core.runoff.land_cover import (
-    COMPOSITES,
-    MINOR_COMPOSITES,
-    CoverClass,
-    Patch,
-    composite,
-    look_up,
-)
+from hydrology_core.runoff.land_cover import COMPOSITES, MINOR_COMPOSITES, Patch, composite, look_up
 from hydrology_core.units import M2_PER_AC
+from peakshed.delineation.basin_set import BasinSet
+from peakshed.delineation.measures.characteristics import record_segments
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.readers.layers.maps import Maps
@@ -22,14 +17,25 @@ _WARN_FROM_PCT = 0.05
 _MOST_UNKNOWN_PCT = 50.0
 
 
-def record_overlay(outlet: Outlet, found: Overlay, maps: Maps, drained: bool) -> None:
+def record_cover(
+    outlet: Outlet, path: FlowPath, found: Overlay | None, basin_set: BasinSet
+) -> None:
+    """Record all that depends on the land cover: the flow path's segments, and the composites."""
+    covers = found.path_covers if found else [None] * path.cells.size
+    classes = [basin_set.maps.classes.get(cover) if cover else None for cover in covers]
+    record_segments(outlet.basin, path, classes, basin_set.inputs.profile.tc)
+    if found:
+        _record_overlay(outlet, found, basin_set)
+
+
+def _record_overlay(outlet: Outlet, found: Overlay, basin_set: BasinSet) -> None:
     """Record the composites. Gaps are left out of each mean and reported, never counted as zero."""
-    basin = outlet.basin
+    basin, maps = outlet.basin, basin_set.maps
     own_soil = str(basin.values.get("soil_group", ""))
     areas: dict[Pair, float] = defaultdict(float)
     for (cover, soil), area in found.areas_m2.items():
         areas[cover, soil_of(basin, maps, soil)] += area / M2_PER_AC
-    patches = [patch_of(basin, maps.classes, *pair, area, drained) for pair, area in areas.items()]
+    patches = [patch_of(basin, pair, area, basin_set) for pair, area in areas.items()]
     patches.sort(key=lambda patch: (-round(patch.area_ac, 6), str(patch.cover), str(patch.soil)))
     if own_soil and maps.soils:
         basin.replaced["soil_group"] = None
@@ -66,16 +72,10 @@ def soil_of(basin: Basin, maps: Maps, label: str | None) -> str | None:
     return str(basin.values.get("soil_group", "")) or (maps.group_of(label) if label else None)
 
 
-def patch_of(
-    basin: Basin,
-    classes: Mapping[str, CoverClass],
-    cover: str | None,
-    soil: str | None,
-    area_ac: float,
-    drained: bool,
-) -> Patch:
+def patch_of(basin: Basin, pair: Pair, area_ac: float, basin_set: BasinSet) -> Patch:
+    classes, drained = basin_set.maps.classes, basin_set.inputs.study.drained
     slope, unconnected = basin.optional("basin_slope_pct"), basin.optional("unconnected_pct")
-    return look_up(classes, cover, soil, area_ac, drained, slope, unconnected)
+    return look_up(classes, *pair, area_ac, drained, slope, unconnected)
 
 
 def _record_minor(basin: Basin, patches: list[Patch], found: Overlay, maps: Maps) -> None:

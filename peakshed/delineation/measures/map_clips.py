@@ -64,10 +64,8 @@ def _elevations(name: str, dem: Dem, bounds: Bounds, detail: float) -> dict[str,
     low, high = float(np.nanmin(elevations)), float(np.nanmax(elevations))
     levels = np.nan_to_num(np.rint((elevations - low) * ((_LEVELS - 1) / (high - low or 1))) + 1)
     corner = cell @ Affine.translation(left + 0.5 - step / 2, top + 0.5 - step / 2)
-    (west, north), (east, south) = (
-        corner @ (0, 0),
-        corner @ np.multiply(elevations.shape[::-1], step),
-    )
+    west, north = corner @ (0, 0)
+    east, south = corner @ np.multiply(elevations.shape[::-1], step)
     return {
         name: levels.astype(np.uint16),
         f"{name}_range": np.array([low, high]),

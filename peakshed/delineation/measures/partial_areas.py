@@ -17,22 +17,16 @@ from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.measures.characteristics import PAVED_FROM_PCT
 from peakshed.delineation.measures.composites import patch_of, soil_of
-from peakshed.readers.layers.maps import Maps
 
 _MOST_STARTS = 3000  # on the paved land, and as many again on the rest
 _MOST_AREA_AC = 1000
 _GOLDEN = 0.6180339887498949
 
 
-def measure_travel_times(basin_set: BasinSet) -> None:
-    for part, outlet in basin_set.outlets():
-        record_travel_times(outlet.basin, basin_set, part, basin_set.maps)
-
-
-def record_travel_times(basin: Basin, basin_set: BasinSet, part: int, maps: Maps) -> None:
+def record_travel_times(basin: Basin, basin_set: BasinSet, part: int) -> None:
     """Only where the Rational method is in range, and C comes from the land cover."""
     inputs, rules = basin_set.inputs, basin_set.inputs.profile.methods.rational
-    if not (inputs.plans and rules and rules.partial_areas and maps.cover):
+    if not (inputs.plans and rules and rules.partial_areas and basin_set.maps.cover):
         return
     whole_c, terrain = basin.optional("runoff_c"), basin_set.basins.terrain
     measured_ac = terrain.drained_m2(basin_set.basins.outlets[[part]])[0] / M2_PER_AC
@@ -41,7 +35,7 @@ def record_travel_times(basin: Basin, basin_set: BasinSet, part: int, maps: Maps
     if any_breach(rules.limits, basin.values):
         return
     footprint = Footprint.of(basin_set.basins, part)
-    c, n, paved = _surfaces(basin, footprint, maps, basin_set)
+    c, n, paved = _surfaces(basin, footprint, basin_set)
     if c.max() < MORE_PAVED * whole_c:
         basin.travel_times = NO_PAVED_PART
         return
@@ -65,23 +59,20 @@ def record_travel_times(basin: Basin, basin_set: BasinSet, part: int, maps: Maps
     )
 
 
-def _surfaces(basin: Basin, footprint: Footprint, maps: Maps, basin_set: BasinSet) -> Floats:
+def _surfaces(basin: Basin, footprint: Footprint, basin_set: BasinSet) -> Floats:
     """For each cell: C, the sheet flow n, and the share that is paved. Gaps take the defaults."""
+    maps = basin_set.maps
     covers, cover_of = _labels(footprint, maps.cover)
     soils, soil_at = _labels(footprint, maps.soils)
     pairs, pair_of = np.unique(cover_of * len(soils) + soil_at, return_inverse=True)
     rows = []
     for pair in pairs.tolist():
         cover, soil = covers[pair // len(soils)], soil_of(basin, maps, soils[pair % len(soils)])
-        patch = patch_of(basin, maps.classes, cover, soil, 0.0, basin_set.inputs.study.drained)
+        patch = patch_of(basin, (cover, soil), 0.0, basin_set)
         row = maps.classes.get(cover or "")
-        rows.append(
-            (
-                basin.number("runoff_c") if patch.runoff_c is None else patch.runoff_c,
-                (row and row.sheet_n) or basin_set.inputs.profile.tc.sheet_n,
-                (patch.impervious_pct or 0.0) >= PAVED_FROM_PCT,
-            )
-        )
+        c = basin.number("runoff_c") if patch.runoff_c is None else patch.runoff_c
+        n = (row and row.sheet_n) or basin_set.inputs.profile.tc.sheet_n
+        rows.append((c, n, (patch.impervious_pct or 0.0) >= PAVED_FROM_PCT))
     by_sample = pair_of.reshape(cover_of.shape)
     return np.stack([values[by_sample].mean(axis=1) for values in np.array(rows, dtype=float).T])
 

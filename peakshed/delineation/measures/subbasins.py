@@ -11,8 +11,7 @@ from gis.basins.stage_storage import pool
 from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.measures.characteristics import record_segments
-from peakshed.delineation.measures.composites import record_overlay
+from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.partial_areas import record_travel_times
 from peakshed.errors import InputError
 from peakshed.model.columns import describe
@@ -59,20 +58,9 @@ def _scenario(basin_set: BasinSet, name: str, plans: Plans) -> BasinSet:
         basin, given = outlet.basin, plans.values(name, outlet.id)
         basin.warnings[:] = [item for item in basin.warnings if item.declaration.topic != "Overlay"]
         override(basin, {key: value for key, value in given.items() if key not in CARRIED_DOWN})
-        _record_cover(outlet, basin_set.paths[part], overlays[part] if overlays else None, changed)
-        record_travel_times(basin, changed, part, maps)
+        record_cover(outlet, basin_set.paths[part], overlays[part] if overlays else None, changed)
+        record_travel_times(basin, changed, part)
     return changed
-
-
-def _record_cover(
-    outlet: Outlet, path: FlowPath, found: Overlay | None, basin_set: BasinSet
-) -> None:
-    maps, inputs = basin_set.maps, basin_set.inputs
-    covers = found.path_covers if found else [None] * path.cells.size
-    classes = [maps.classes.get(cover) if cover else None for cover in covers]
-    record_segments(outlet.basin, path, classes, inputs.profile.tc)
-    if found:
-        record_overlay(outlet, found, maps, inputs.study.drained)
 
 
 def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> None:
@@ -93,7 +81,7 @@ def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> N
             parts = np.flatnonzero(basin_set.basins.below == part).tolist()
             above = [basin_set.overlays[other] for other in parts]
             found = _less(basin_set.overlays[part], above)
-        _record_cover(Outlet(outlet.id, local), path, found, basin_set)
+        record_cover(Outlet(outlet.id, local), path, found, basin_set)
         for name in LOCAL:
             ours = local.replaced.get(name) if local.is_given(name) else local.values.get(name)
             how = None if local.is_given(name) else local.origins.get(name)
@@ -102,10 +90,8 @@ def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> N
 
 def _less(whole: Overlay, above: Sequence[Overlay]) -> Overlay:
     areas = dict(whole.areas_m2)
-    known, paved = (
-        whole.impervious_known_m2,
-        (whole.impervious_pct or 0) * whole.impervious_known_m2,
-    )
+    known = whole.impervious_known_m2
+    paved = (whole.impervious_pct or 0) * known
     for other in above:
         for pair, area in other.areas_m2.items():
             areas[pair] -= area

@@ -16,7 +16,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pydantic import BaseModel
 
 from peakshed.model.messages import Message
 
@@ -73,12 +72,9 @@ def _plain(value: Any) -> Any:
         content = list(value.flat) if value.dtype == object else value.tobytes()
         return ["array", value.dtype.str, value.shape, _plain(content)]
     if isinstance(value, dict):
-        pairs = [[_plain(key), _plain(item)] for key, item in value.items()]
-        return ["dict", pairs]
+        return ["dict", [[_plain(key), _plain(item)] for key, item in value.items()]]
     if kind.__name__ in _CONTAINERS:
         return [kind.__name__, list(map(_plain, value))]
-    if isinstance(value, BaseModel):
-        return ["model", _name(kind), _plain(value.model_dump())]
     if isinstance(value, Message):
         return ["message", value.code, _plain(value.values)]
     if isinstance(value, tuple):
@@ -103,8 +99,6 @@ def _built(value: Any) -> Any:
             return Message(code, **_built(values))
         case ["enum", name, member]:
             return _class(name, Enum)(member)
-        case ["model", name, fields]:
-            return _class(name, BaseModel).model_validate(_built(fields))
         case ["named", name, items]:
             return _class(name, tuple)(*_built(items))
         case ["data", name, fields]:
