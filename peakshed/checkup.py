@@ -19,8 +19,10 @@ _PACKAGES += " matplotlib reportlab jinja2 xlsxwriter openpyxl"
 _VARIABLES = ("PEAKSHED_", "NUMBA_", "PROJ_", "GDAL_", "PYTHON")
 _REINSTALL = (
     "Install the packages again: in QGIS, under Settings > Engine; elsewhere, in a new virtual "
-    "environment. If a DLL does not load, install the Microsoft Visual C++ Redistributable (x64), "
-    "and ask for the folder to be allowed by the virus scanner."
+    "environment."
+) + (sys.platform == "win32") * (
+    " If a DLL does not load, install the Microsoft Visual C++ Redistributable (x64), and ask for "
+    "the folder to be allowed by the virus scanner."
 )
 _UNSET = f"Unset PROJ_LIB, PROJ_DATA and GDAL_DATA, which other programs set. Or else: {_REINSTALL}"
 _TEMPORARY = f"Free some space in the temporary folder. Or else: {_REINSTALL}"
@@ -69,10 +71,11 @@ def _lines(failed: list[str]) -> Iterator[str]:
                 found = trial(Path(scratch))
             except Exception as error:
                 is_vital = trial not in (_cache, _secure_connections)
+                kind = "" if type(error) is RuntimeError else f"{type(error).__name__}: "
+                yield f"{'FAILED' if is_vital else 'warning':8}{part}: {kind}{error}"
+                if not failed:  # or else the earlier failure is the likely cause
+                    yield f"{'':8}Fix: {fix}"
                 failed += [part] * is_vital
-                mark = "FAILED" if is_vital else "warning"
-                yield f"{mark:8}{part}: {type(error).__name__}: {error}"
-                yield f"{'':8}Fix: {fix}"
             else:
                 yield f"{'ok':8}{part}: {found} ({time.perf_counter() - began:.1f} s)"
     yield ""
@@ -134,7 +137,7 @@ def _cache(_: Path) -> str:
     folder = cache_folder()
     before = stamps()
     _expect(_areas() == _areas(), f"{folder} gives other basins than the DEM does. Delete it.")
-    _expect(stamps() != before, f"nothing is kept in {folder}, so each run routes its DEM again")
+    _expect(stamps() != before, f"{folder} took no file, so each run routes its DEM again")
     return str(folder)
 
 
@@ -175,7 +178,7 @@ _TRIALS: dict[str, tuple[Callable[[Path], str], str]] = {
     "Packages": (_packages, _REINSTALL),
     "Projections": (_projections, _UNSET),
     "Routing": (_routing, _REINSTALL),
-    "Cache": (_cache, "Free 2 GB there, or set PEAKSHED_CACHE_DIR to a folder of your own."),
+    "Cache": (_cache, "Make it writable with 2 GB free, or set PEAKSHED_CACHE_DIR to another."),
     "Study": (_study, _TEMPORARY),
     "GeoPackage": (_geopackage, _TEMPORARY),
     "Report": (_report, _TEMPORARY),

@@ -9,6 +9,8 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+REINSTALL = "Install the engine again, under Settings > Engine."
+
 
 def is_installed(requirement: str) -> bool:
     name, relation, wanted = re.split("(==|>=)", requirement)
@@ -31,11 +33,14 @@ def main() -> None:
     missing = [line for line in requirements.read_text().split() if not is_installed(line)]
     if missing:
         sys.exit(
-            f"This Python lacks {', '.join(missing)}. Unless it is QGIS's own, install them:\n"
+            f"This Python lacks {', '.join(missing)}. {REINSTALL} Or, if it is an environment "
+            "of your own and not QGIS's:\n"
             f'"{sys.executable}" -m pip install -r "{requirements}"'
         )
-    from peakshed.worker import main as serve
-
+    try:
+        from peakshed.worker import main as serve
+    except ImportError as error:
+        sys.exit(f"A package does not load ({error}). {REINSTALL}")
     serve()
 
 

@@ -32,7 +32,7 @@ one outlet does not stop the others.
 | 0 | Done. Outlets may still carry warnings. |
 | 1 | Some outlets failed, and the rest are written. One that gets no flow at all has failed. |
 | 2 | An input or the output folder cannot be used. Nothing is written. |
-| 3 | A fault in Peakshed |
+| 3 | A fault in Peakshed, or in its install |
 """
 _SETTINGS = """\
 # Settings

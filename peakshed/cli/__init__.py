@@ -57,6 +57,9 @@ def main() -> None:
     gc.set_threshold(0 if sys.argv[1:2] == ["peaks"] else 200_000, 50, 50)
     try:
         app(prog_name="peakshed")
+    except ImportError as error:
+        print(f"Error: a package does not load ({error}). Run: peakshed doctor", file=sys.stderr)
+        sys.exit(OUR_FAULT)
     except Exception:
         # Python's own status for a crash is 1, which here promises that results were written.
         traceback.print_exc()

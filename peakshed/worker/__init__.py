@@ -29,6 +29,7 @@ _REQUESTS: dict[str, Callable[..., Reply]] = {
     "open": studies.open_study,
     "export": studies.export_study,
 }
+_REINSTALL = "Install the engine again, under Settings > Engine."
 
 
 def main() -> None:
@@ -54,5 +55,7 @@ def main() -> None:
             send("done", **work(progress=progress, **request))
         except PeakshedError as error:
             send("error", message=Wording(in_form=True).error(error))
+        except ImportError as error:
+            send("error", message=f"A package of the engine does not load ({error}). {_REINSTALL}")
         except Exception:
             send("error", message=f"A fault in Peakshed:\n{traceback.format_exc()}")

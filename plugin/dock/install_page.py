@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsSettings
@@ -16,6 +17,8 @@ from ..runtime.interpreter import SETTING, find_python, installed
 from ..runtime.jobs import Job, Jobs
 from .settings_dialog import python_picker
 from .widgets import heading, push_button, set_tint, text_label
+
+_BUNDLE = "peakshed/bundle"
 
 
 class InstallPage(QWidget):
@@ -34,6 +37,8 @@ class InstallPage(QWidget):
         self.bundle = QgsFileWidget()
         self.bundle.setFilter("Bundles of packages (*.zip)")
         self.bundle.lineEdit().setPlaceholderText("Leave it empty to download the packages")
+        if Path(earlier := QgsSettings().value(_BUNDLE, "")).is_file():
+            self.bundle.setFilePath(earlier)
         self.why = text_label(tint="warning")
         self.message, self._bar, self.log = text_label(), QProgressBar(), QPlainTextEdit()
         self.log.setReadOnly(True)
@@ -94,6 +99,7 @@ class InstallPage(QWidget):
 
     def _done(self, _: None) -> None:
         QgsSettings().remove(SETTING)
+        QgsSettings().setValue(_BUNDLE, self.bundle.filePath())
         self.message.hide()
         self.left.emit(True)
 

@@ -73,6 +73,12 @@ class Installer:
                 self._runner.step(2, f"{base} {error}".rstrip("."))
         if self._named:
             raise PluginError(f"{reasons[0]} Choose another Python, or leave the box empty.")
+        if self._bundle:
+            raise PluginError(
+                f"{self._bundle}: no Python here could install it.\n" + "\n".join(reasons) + "\n"
+                "Get a bundle that is made for this computer and one of its Pythons, or install "
+                "a Python that this bundle is for."
+            )
         raise PluginError(
             "No Python here could run the engine, and no other could be downloaded. Install Python "
             "3.12 from python.org (on Debian or Ubuntu: sudo apt install python3-venv), and try "

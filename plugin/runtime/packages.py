@@ -27,7 +27,7 @@ def _pythons_in(pins: str) -> list[str]:
 
 def unpack_bundle(bundle: Path, folder: Path) -> dict[str, list[str]]:
     """Put the wheels in the folder. Gives their platform, with the Pythons that they serve."""
-    fix = "Ask for one made by this release's scripts/make_bundle.py."
+    fix = "Choose a peakshed-wheels zip, as this release's scripts/make_bundle.py makes."
     try:
         archive = zipfile.ZipFile(bundle)
     except (OSError, zipfile.BadZipFile) as error:
@@ -37,7 +37,7 @@ def unpack_bundle(bundle: Path, folder: Path) -> dict[str, list[str]]:
         names = set(archive.namelist())
         platform = next((name for name in served() if f"{name}.txt" in names), "")
         if not platform:
-            raise PluginError(f"{bundle}: is not a whole bundle of Peakshed's packages. {fix}")
+            raise PluginError(f"{bundle}: is not a bundle of Peakshed's packages. {fix}")
         try:
             pins = archive.read(f"{platform}.txt").decode(errors="replace")
             if pins.splitlines()[1:] != pins_of(platform).splitlines()[1:]:

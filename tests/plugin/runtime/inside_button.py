@@ -39,6 +39,9 @@ def drive(robot):
     page.bundle.setFilePath(str(robot.folder / "no such.zip"))
     robot.click(page.install)
     seen["no bundle"] = outcome()
+    page.bundle.setFilePath(__file__)
+    page._done(None)
+    seen["bundle is remembered"] = type(page)().bundle.filePath() == __file__
     robot.window.actions["doctor"].trigger()
     seen["doctor with no engine"] = robot.window.commands.dialog.text.toPlainText()
     robot.window.commands.dialog.close()

@@ -37,6 +37,7 @@ def test_an_install_with_no_network_says_so_and_leaves_nothing(tmp_path, monkeyp
     assert seen["left in the profile"] == []
     assert not seen["offered once a Python is named"]
     assert "no such.zip: cannot be opened" in seen["no bundle"]
+    assert seen["bundle is remembered"]
     assert "as happens when QGIS is upgraded" in seen["stranded"]
     assert "press Install" in seen["doctor with no engine"]
     assert seen["verdict"] == "Peakshed works on this computer."

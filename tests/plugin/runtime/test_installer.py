@@ -245,7 +245,7 @@ def test_a_bundle_installs_with_no_network(office, closed_port):
         ({"name": "windows-x64.txt"}, "the bundle is for windows-x64"),
         ({"pins": "# Python 3.9\nmarker==1"}, "the bundle is for 3.9"),
         ({"pins": PINS.replace("==1", "==0")}, "wheels.zip: is for another release"),
-        ({"name": "metadata.txt"}, "wheels.zip: is not a whole bundle"),
+        ({"name": "metadata.txt"}, "wheels.zip: is not a bundle of Peakshed's packages. Choose"),
         (None, "wheels.zip: cannot be opened"),
     ],
 )
@@ -253,5 +253,6 @@ def test_a_wrong_bundle_is_refused_and_nothing_is_downloaded(office, contents, m
     bundle = bundle_of(office, **contents or {})
     if contents is None:
         bundle.write_bytes(bundle.read_bytes()[:30])
-    assert message in office.install(bundle=bundle).error
+    error = office.install(bundle=bundle).error
+    assert error.startswith(f"{bundle}: ") and message in error and "python.org" not in error
     assert office.environments() == [] and not (office.folder / "uv.log").exists()
