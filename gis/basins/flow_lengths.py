@@ -7,7 +7,7 @@ from affine import Affine
 from numpy.typing import NDArray
 
 from gis.basins.delineate import Basins
-from gis.grid.d8 import OUT, Cells, Counts, Directions, Elevations, Floats, kernel
+from gis.grid.d8 import OUT, Cells, Elevations, Floats, Flow, kernel
 from gis.io.layers import ClassLayer, samples_per_side
 
 _MAX_SAMPLES_PER_SIDE = 3
@@ -78,11 +78,9 @@ class Footprint:
         boxed = np.zeros((3, *self.inside.shape), dtype=np.float32)
         boxed[:2, rows, columns] = values
         legs = _descend(
-            terrain.directions.ravel(),
+            terrain.flow,
             terrain.dem.elevations_m.ravel(),
-            terrain.counts.ravel(),
             terrain.routing.stream_cells,
-            terrain.offsets,
             terrain.dem.grid.row_steps_m(),
             (rows[starts] + self.top) * width + columns[starts] + self.left,
             int(self.basins.outlets[self.part]),
@@ -96,11 +94,9 @@ class Footprint:
 
 @kernel
 def _descend(
-    directions: Directions,
+    flow: Flow,
     elevations: Elevations,
-    counts: Counts,
     stream_cells: int,
-    offsets: Cells,
     row_steps_m: Floats,
     starts: Cells,
     outlet: int,
@@ -112,11 +108,9 @@ def _descend(
     """Walk down the D8 directions from each start, summing by leg.
 
     Args:
-        directions: D8 direction codes, flat.
+        flow: The routed grids.
         elevations: The unedited DEM, flat.
-        counts: Flow accumulation in cells, flat.
         stream_cells: The least accumulation of a stream, where the third leg starts.
-        offsets: What each direction adds to a flat index.
         row_steps_m: For each row, the length of a step in each direction.
         starts: The first cell of each path.
         outlet: The last cell of all paths.
@@ -128,6 +122,7 @@ def _descend(
     Returns:
         The length, drop and integral, each by leg and by path.
     """
+    directions, offsets, counts, _, _ = flow
     legs = np.zeros((3, 3, starts.size))
     for index in range(starts.size):
         cell = starts[index]

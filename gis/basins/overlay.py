@@ -1,6 +1,5 @@
 """The area of each land cover and soil pair in each basin."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from gis.basins.delineate import BLOCK, Basins
 from gis.grid.d8 import Cells, Floats, Marks, kernel
-from gis.io.layers import ClassLayer, PercentLayer, samples_per_side
+from gis.io.layers import ClassLayer, PercentLayer, classes_of, samples_per_side
 
 _MAX_SAMPLES_PER_SIDE = 5
 _RECENT = 2**12  # rows of a tally that are remembered, so that few are listed twice
@@ -102,9 +101,8 @@ def overlay(
 
 def _labels(layer: ClassLayer | None, values: Floats) -> NDArray[np.object_]:
     """Look up the class of each sampled value, with None for a gap."""
-    distinct = np.unique(values)
-    names = [layer.label(v) if layer and not math.isnan(v) else None for v in distinct.tolist()]
-    return np.array(names, dtype=object)[np.searchsorted(distinct, values)]
+    names, places = classes_of(layer, values)
+    return np.array(names, dtype=object)[places]
 
 
 @kernel

@@ -19,7 +19,7 @@ from pyproj import CRS
 from rasterio import warp
 
 from gis.errors import GisError
-from gis.grid.d8 import Floats
+from gis.grid.d8 import Cells, Floats
 from gis.io.rasters import file_stamp, open_raster, raster_errors, raster_files
 
 _PREVIEW_SIDE = 512
@@ -40,6 +40,13 @@ class ClassLayer(Protocol):
 
     def label(self, value: float) -> str:
         """Return the class that a sampled value stands for."""
+
+
+def classes_of(layer: ClassLayer | None, values: Floats) -> tuple[list[str | None], Cells]:
+    """List the classes among sampled values, with None for a gap, and each value's place there."""
+    distinct = np.unique(values)
+    names = [layer.label(v) if layer and not np.isnan(v) else None for v in distinct.tolist()]
+    return names, np.searchsorted(distinct, values)
 
 
 class RasterLayer:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gis.basins.flow_lengths import Footprint
 from gis.grid.d8 import Cells, Floats
-from gis.io.layers import ClassLayer
+from gis.io.layers import classes_of
 from hydrology_core.model.basin import Basin, TravelTimes
 from hydrology_core.model.limits import any_breach
 from hydrology_core.runoff.partial_areas import (
@@ -62,8 +62,8 @@ def record_travel_times(basin: Basin, basin_set: BasinSet, part: int) -> None:
 def _surfaces(basin: Basin, footprint: Footprint, basin_set: BasinSet) -> Floats:
     """For each cell: C, the sheet flow n, and the share that is paved. Gaps take the defaults."""
     maps = basin_set.maps
-    covers, cover_of = _labels(footprint, maps.cover)
-    soils, soil_at = _labels(footprint, maps.soils)
+    covers, cover_of = classes_of(maps.cover, footprint.sample(maps.cover))
+    soils, soil_at = classes_of(maps.soils, footprint.sample(maps.soils))
     pairs, pair_of = np.unique(cover_of * len(soils) + soil_at, return_inverse=True)
     rows = []
     for pair in pairs.tolist():
@@ -75,13 +75,6 @@ def _surfaces(basin: Basin, footprint: Footprint, basin_set: BasinSet) -> Floats
         rows.append((c, n, (patch.impervious_pct or 0.0) >= PAVED_FROM_PCT))
     by_sample = pair_of.reshape(cover_of.shape)
     return np.stack([values[by_sample].mean(axis=1) for values in np.array(rows, dtype=float).T])
-
-
-def _labels(footprint: Footprint, layer: ClassLayer | None) -> tuple[list[str | None], Cells]:
-    values = footprint.sample(layer)
-    distinct = np.unique(values)
-    names = [layer.label(one) if layer and not np.isnan(one) else None for one in distinct.tolist()]
-    return names, np.searchsorted(distinct, values)
 
 
 def _thinned(is_paved: np.ndarray, areas_m2: Floats) -> tuple[Cells, Floats]:
