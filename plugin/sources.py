@@ -91,7 +91,7 @@ def layer_settings(layer: Any, key: str, as_table: bool = False) -> dict[str, An
 
     as_stored = (
         layer.providerType() == "ogr"
-        and path.is_absolute()
+        and path.name
         and path.exists()
         and not (layer.subsetString() or layer.isModified() or parts.get("layerId"))
         and layer.crs() == layer.dataProvider().crs()

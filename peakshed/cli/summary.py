@@ -19,6 +19,7 @@ from peakshed.model.run import Run
 _MOST_ROWS = 40
 _MOST_WARNINGS = 25
 _MOST_IDS = 6
+_WIDEST, _LONGEST_WORD = 200, 24
 _BASIN_COLUMNS = {
     "area_ac": "Area",
     "flow_length_ft": "Flow length",
@@ -137,7 +138,14 @@ def _some(ids: list[str]) -> str:
 def print_table(console: Console, title: str, table: Table) -> None:
     console.print()
     console.print(plain(title, "bold"))
-    console.print(table)
+    # A narrow terminal would otherwise split words, and numbers too.
+    roomy = console.options.update_width(_WIDEST)
+    if table.show_header and console.measure(table, options=roomy).maximum > console.width:
+        for column in table.columns:
+            words = " ".join(map(str, [column.header, *column.cells])).split()
+            column.width, column.no_wrap = min(_LONGEST_WORD, max(map(len, words))), False
+        table.width = console.measure(table, options=roomy).maximum
+    console.print(table, crop=False)
 
 
 def print_list(console: Console, title: str, lines: list[str], style: str) -> None:

@@ -1,6 +1,6 @@
 """The flows stage: each outlet's peaks in every scenario, then the routing of the networks."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
 from hydrology_core.errors import HydrologyError
@@ -13,7 +13,7 @@ from peakshed.flows.changes import warn_of_new_method
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
-from peakshed.model.messages import Message
+from peakshed.model.messages import Message, some_of
 from peakshed.model.network import Tree, sum_subareas
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
@@ -165,14 +165,16 @@ def _add_storage(outlet: Outlet) -> None:
 
 
 def _report_optional_methods(outlets: list[Outlet], notices: list[Message]) -> None:
-    """Report each one's missing input once, counting the outlets where it might be in range."""
-    skips: Counter[tuple[str, Message | None]] = Counter()
+    """Report each one's missing input once, naming the outlets where it might be in range."""
+    skips: dict[tuple[str, Message | None], list[str]] = defaultdict(list)
     for outlet in outlets:
         own = [item for item in outlet.estimates if item.method.rules.optional]
         if all(item.calculation for item in own):
             continue
         done = {item.method.short_title for item in own if item.calculation or not item.in_range}
         first = {item.method.short_title: item.needs for item in reversed(own)}
-        skips.update((title, lack) for title, lack in reversed(first.items()) if title not in done)
-    for (title, lack), count in skips.items():
-        notices.append(Message("comparison_needs", count=count, method=title, needs=lack))
+        for title, lack in reversed(first.items()):
+            if title not in done:
+                skips[title, lack].append(outlet.id)
+    for (title, lack), ids in skips.items():
+        notices.append(Message("comparison_needs", outlets=some_of(ids), method=title, needs=lack))

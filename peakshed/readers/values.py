@@ -11,12 +11,19 @@ from hydrology_core.model.limits import Value
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.runoff.land_cover import SOIL_GROUPS
 from hydrology_core.units import AC_PER_MI2, FT2_PER_AC, M2_PER_AC
-from peakshed.errors import InputError, suggestion
+from peakshed.errors import InputError
 from peakshed.model.columns import COLUMNS, Column, column, from_si
 from peakshed.model.messages import Message, some_of
 from peakshed.readers.size_limits import require_outlet_count
 from peakshed.readers.tables.cells import split_unit, without_unit
-from peakshed.readers.tables.tables import Row, Table, cell_text, is_blank, key_of
+from peakshed.readers.tables.tables import (
+    Row,
+    Table,
+    cell_text,
+    column_suggestion,
+    is_blank,
+    key_of,
+)
 
 ID_KEYS = (
     *("outlet_id", "id", "basin_id", "outlet", "basin", "name", "site", "station", "label"),
@@ -112,10 +119,8 @@ class Vocabulary:
             meaning = self.meaning(name)
             if not meaning or not meaning.column.settable:
                 known = [key for key, item in (COLUMNS | self._extra).items() if item.settable]
-                raise InputError(
-                    f"set: {name} is not a value that can be given."
-                    f"{suggestion(key_of(name), known) or ' The manual lists the columns.'}"
-                )
+                hint = column_suggestion(key_of(name), known) or " The manual lists the columns."
+                raise InputError(f"set: {name} is not a value that can be given.{hint}")
             meanings[index] = meaning
         row = Row(1, [cell_text(value) for value in given.values()])
         try:

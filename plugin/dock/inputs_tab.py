@@ -16,7 +16,7 @@ from .widgets import across, aside, push_button, text_label, tip
 _GROUPS = {
     "Maps": {
         "dem": "DEM",
-        "z_units": "Elevations in",
+        "z_units": "Elevation unit",
         "land_cover": "Land cover",
         "soils": "Soils",
     },

@@ -11,7 +11,6 @@ from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QTabWidget, QTextB
 
 from ..project.session import Session
 from ..runtime.interpreter import find_python
-from .charts import EXISTING
 from .inputs_tab import InputsTab
 from .install_page import InstallPage
 from .results_tab import ResultsTab
@@ -48,6 +47,7 @@ class Panel(QgsDockWidget):
         session.jobs.progressed.connect(self._progress)
         session.jobs.busy_changed.connect(self._show_busy)
         session.results_changed.connect(self._show_notes)
+        self.results.scenarios.activated.connect(self._show_notes)
         session.inputs_changed.connect(self._choose_page)
         # Queued, so that the install no longer counts as busy.
         self.installer.left.connect(self._leave_installer, Qt.ConnectionType.QueuedConnection)
@@ -99,11 +99,23 @@ class Panel(QgsDockWidget):
         results, details = self._session.results, self._session.details
         notices = results["notices"] if results else []
         sections = {"About the inputs": notices}
-        for method in details["scenarios"][EXISTING]["methods"] if details else []:
-            notes = (note for peak in method["peaks"] for note in peak["notes"])
-            sections[method["title"]] = [method["source"], *dict.fromkeys(notes)]
+        if details:
+            cases, scenario = details["scenarios"], self.results.scenarios.currentText()
+            case = details["id"] + f", {scenario}" * (len(cases) > 1)
+            for method in cases[scenario]["methods"]:
+                sections[f"{case}: {method['title']}"] = _notes_of(method)
         html = (
             f"<h4>{escape(title)}</h4>{tip(*texts)}" for title, texts in sections.items() if texts
         )
         self._notes.setHtml("".join(html))
         self.tabs.setTabText(2, f"Notes ({len(notices)})" if notices else "Notes")
+
+
+def _notes_of(method: dict[str, Any]) -> list[str]:
+    """A method's source and its notes, each after its storms unless it holds in all."""
+    storms: dict[str, list[str]] = {method["source"]: []}
+    for peak in method["peaks"]:
+        for note in peak["notes"]:
+            storms.setdefault(note, []).append(f"{peak['period']:g}")
+    some = range(1, len(method["peaks"]))
+    return [f"{', '.join(at)}-yr: " * (len(at) in some) + note for note, at in storms.items()]

@@ -201,7 +201,8 @@ def sample(robot, seen):
             for plot in plots:
                 plot.grab()
             curves = [[list(map(list, line.points)) for line in plot.series] for plot in plots]
-            seen["docks"][f"{name}/{scenario}"] = dock(robot) | {"curves": curves}
+            notes = robot.panel.tabs.widget(2).toPlainText()
+            seen["docks"][f"{name}/{scenario}"] = dock(robot) | {"curves": curves, "notes": notes}
 
 
 @scene

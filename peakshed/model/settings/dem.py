@@ -3,9 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
+from pydantic import BeforeValidator
+
 from peakshed.model.quantities import AREA_M2, parse_quantity
 from peakshed.model.settings.catalogue import Form
 from peakshed.model.settings.kinds import Area, Crs, Settings
+
+_SPELT_OUT = {"metres": "m", "meters": "m", "feet": "ft"}
 
 
 class DemSettings(Settings):
@@ -20,7 +24,9 @@ class DemSettings(Settings):
     """The DEM's CRS, such as EPSG:26916, if the file's is missing or wrong."""
 
     z_units: Annotated[
-        Literal["m", "ft"] | None, Form("The DEM's elevation unit", advanced=False)
+        Literal["m", "ft"] | None,
+        BeforeValidator(lambda unit: _SPELT_OUT.get(str(unit).lower(), unit)),
+        Form("The DEM's elevation unit", advanced=False),
     ] = None
     """The DEM's elevation unit. By default it is the one that the file states, or else feet on a
     grid in feet and metres on any other."""

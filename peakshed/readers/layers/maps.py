@@ -47,6 +47,11 @@ NO_MAPS = Maps(None, {}, None, soil_group, None)
 def read_maps(
     study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[Message]
 ) -> Maps:
+    for other in ("land_cover", "soils", "impervious"):
+        path = getattr(study, other)
+        # Only a GeoPackage can hold both.
+        if isinstance(path, Path) and path.suffix != ".gpkg" and path == study.dem:
+            raise InputError(Message("dem_is_other_map", file=str(path), other=other))
     classes = {class_key(key): row for key, row in profile.land_cover.items()}
     if study.land_cover_table is not None:
         classes = lookups.read_cover_classes(study.land_cover_table, notices)

@@ -108,8 +108,8 @@ def _duration_min(table: Table, row: Row, cell: str) -> float:
     unit = (match and match[2]) or (named and named[1])
     if not match or not unit:
         raise InputError(
-            f"{table.where(row)}: {cell!r} is not a duration with a unit. Write it "
-            "like 15-min or 24-hr, or name the column duration_min."
+            f"{table.where(row)}: {cell!r} is not a duration with a unit. If this is a table of "
+            "rainfall, write it like 15-min or 24-hr, or name the column duration_min."
         )
     return (_value(table, row, match[1]) or 0.0) * MINUTES[unit[0]]
 

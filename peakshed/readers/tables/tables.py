@@ -5,11 +5,13 @@ import io
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from hydrology_core.units import in_units, unit_symbol
 from peakshed.errors import InputError, suggestion
 from peakshed.model.messages import Message
 from peakshed.readers.files import CODE_PAGES, looks_garbled, read_decoded
@@ -82,7 +84,7 @@ class Table:
         unused = []
         for index, (heading, key) in enumerate(zip(self.headings, self.keys, strict=True)):
             if index not in used and any(row.cells[index] for row in self.rows):
-                close = "" if key in known else suggestion(key, known).strip()
+                close = "" if key in known else column_suggestion(key, known).strip()
                 unused.append(f"{heading or '(no name)'}{close and f' ({close})'}")
         if unused:
             notices.append(Message("unused_columns", file=self.name, headings=tuple(unused)))
@@ -311,3 +313,12 @@ def _check_code_page(table: Table, guess: str) -> None:
         table.notes.append(
             Message("encoding_assumed", file=table.name, encoding=guess, example=names[0], fix=fix)
         )
+
+
+def column_suggestion(key: str, known: Collection[str]) -> str:
+    """Suggest the closest column in each of its units, lest hectares be renamed as acres."""
+    for name in get_close_matches(key, known, n=1):
+        if unit_symbol(name, "us"):
+            both = {in_units(name, units)[0]: unit_symbol(name, units) for units in ("us", "si")}
+            return f" Did you mean {', or '.join(f'{n} in {unit}' for n, unit in both.items())}?"
+    return suggestion(key, known)

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -106,6 +107,10 @@ def test_status_1_when_some_outlets_fail(write, tmp_path):
     [
         ("--dem nowhere.tif", "nowhere.tif: No such file"),
         (f"--dem {SAMPLE / 'README.md'}", "cannot be read as a raster"),
+        (
+            f"--dem {SAMPLE / 'land_cover_illustrative.tif'}",
+            "is given as both dem (--dem) and land_cover",
+        ),
         ("--profile ohio", "use one of fdot, generic, indot, nashville, tdot"),
         ("--snap-radius 100", "give a number with a unit"),
         ("--set curve_numbr=70", "Did you mean curve_number?"),
@@ -210,3 +215,12 @@ def test_peaks_loads_no_gis(sample, sample_out, tmp_path):
     )
     command = [sys.executable, "-c", program, sample_out / "basins.csv", tmp_path]
     assert subprocess.check_output(command, text=True).strip() == "set()"
+
+
+def test_a_narrow_terminal_splits_no_word_of_a_table(tmp_path):
+    flags = ("--units", "si", "--z-units", "metres", "--no-report", "--out", tmp_path)
+    done = cli("run", STUDY, *flags, env=os.environ | {"COLUMNS": "50"})
+    assert done.returncode == 0, done.stderr
+    assert {"Scenario", "existing", "proposed", "100-yr", "Driveway"} <= set(done.stdout.split())
+    assert not {"Scenari", "existin", "propose", "100-y", "Drivewa"} & set(done.stdout.split())
+    assert "…" not in done.stdout

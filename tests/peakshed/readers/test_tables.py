@@ -83,6 +83,20 @@ def test_a_misspelt_column_is_named():
     assert "not used: curve_numer (Did you mean curve_number?)" in notices[0]
 
 
+@pytest.mark.parametrize(
+    ("typed", "hint"),
+    [
+        ("known_area_hec", "known_area_ac in ac, or known_area_ha in ha?"),
+        ("flow_lenght_m", "flow_length_ft in ft, or flow_length_m in m?"),
+        ("tc_mn", "tc_min in min?"),
+    ],
+)
+def test_a_spelling_hint_never_changes_the_unit_unsaid(typed, hint):
+    assert f"Did you mean {hint}" in typed_peaks(area_ac=5, **{typed: 7}).notices[0]
+    with pytest.raises(peakshed.InputError, match=f"Did you mean {hint}"):
+        typed_peaks({"set": {typed: 7}}, area_ac=5)
+
+
 def test_si_in_and_out():
     results = typed_peaks({"units": "si"}, area_ha=10, runoff_c=0.5, intensity_10yr_mm_hr=72)
     assert results.basins.area_km2[0] == approx(0.1)

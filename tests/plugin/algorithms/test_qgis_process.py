@@ -1,5 +1,7 @@
 """The algorithms from the command line, by qgis_process."""
 
+import json
+import shutil
 import subprocess
 import sys
 
@@ -11,10 +13,12 @@ from tests.plugin.sharing import QGIS_PROCESS, QGIS_PYTHON
 from tests.support import SAMPLE
 
 
-def process(environment, algorithm, **parameters):
+def process(environment, algorithm, cwd=None, **parameters):
     values = [f"{name}={value}" for name, value in parameters.items()]
     command = [QGIS_PROCESS, "run", f"peakshed:{algorithm}", "--", *values]
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+    return subprocess.run(
+        command, env=environment, cwd=cwd, capture_output=True, text=True, timeout=300
+    )
 
 
 def test_qgis_process_gives_the_same_files(environment, plugins, sample, sample_out, tmp_path):
@@ -28,6 +32,16 @@ def test_qgis_process_gives_the_same_files(environment, plugins, sample, sample_
     largest_first = sample.basins.sort_values("area_ac", ascending=False, ignore_index=True)
     assert geopandas.read_file(files["BASINS"]).geom_equals(largest_first).all()
     assert "Hydraulic Design Section" in done.stdout
+
+
+def test_a_file_given_by_a_relative_path_is_cited_as_itself(environment, tmp_path):
+    for name in ("dem.tif", "outlets.csv"):
+        shutil.copy(SAMPLE / name, tmp_path)
+    files = {"DEM": "dem.tif", "OUTLETS": "outlets.csv", "OUT": tmp_path / "out"}
+    done = process(environment, "delineate", tmp_path, REPORT="false", **files)
+    assert done.returncode == 0, done.stderr
+    inputs = json.loads((tmp_path / "out/results.json").read_bytes())["inputs"]
+    assert str(tmp_path / "outlets.csv") in [item["path"] for item in inputs]
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,19 @@ def test_the_table_has_the_librarys_peaks(cases):
 
 
 @pytest.mark.window("sample")
+def test_the_notes_are_those_of_the_scenario_shown_and_name_their_storms(cases):
+    checked = 0
+    for dock, peaks, basin in cases:
+        assert f"{basin.name}, {peaks.scenario.iloc[0]}: Rational method" in dock["notes"]
+        listed = re.findall(r"([\d, ]+)-yr: (Tc is \S+ min)", dock["notes"])
+        shown = {(float(period), text) for at, text in listed for period in at.split(",")}
+        for peak in peaks[peaks.method == "rational"].itertuples() if listed else ():
+            assert (peak.return_period_yr, re.search(r"Tc is \S+ min", peak.notes)[0]) in shown
+            checked += 1
+    assert checked
+
+
+@pytest.mark.window("sample")
 def test_a_scenario_shows_its_change_from_the_existing_flow(seen):
     assert any(row[0].startswith("Change") for row in seen["docks"]["Hollow/proposed"]["peaks"])
 
