@@ -1,6 +1,8 @@
 """The one function behind the API, the CLI and QGIS, so that they cannot disagree."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,6 +19,22 @@ from peakshed.writers.folder import Stamp, check_folder, results_folder, write_r
 from peakshed.writers.swmm import stand_in_notices
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Pause the garbage collector. One full search adds half to a run from the cache."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            if not gc.get_freeze_count():  # what the caller has frozen stays so
+                gc.freeze()
+                gc.unfreeze()  # the run's objects now count as old, and are seldom searched
+            gc.enable()
+
+
+@_collector_paused()
 def execute(
     command: Command,
     settings: Mapping[str, Any],

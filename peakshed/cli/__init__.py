@@ -53,8 +53,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an outlet's name may not fit the console
-    # A study makes many objects and next to no cycles. With no maps, none is worth collecting.
-    gc.set_threshold(0 if sys.argv[1:2] == ["peaks"] else 200_000, 50, 50)
+    gc.set_threshold(200_000, 50, 50)  # a study makes many objects, and next to no cycles
     try:
         app(prog_name="peakshed")
     except ImportError as error:
