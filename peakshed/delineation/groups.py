@@ -159,7 +159,7 @@ def _on_worker(job: _Job, names: list[str]) -> Group:
     inputs, study, cache = job.inputs, job.inputs.study, Cache()
     maps, thread = _opened.setdefault(job, {}), threading.get_ident()
     if thread not in maps:
-        maps[thread] = read_maps(study, inputs.profile, inputs.dem.grid.crs, cache, [])
+        maps[thread] = read_maps(study, inputs.profile, inputs.dem.grid.crs, [])
     sharers = 1 if study.scheduler else study.workers or 1
     windows = Windows(replace(inputs, maps=maps[thread]), cache, True, sharers)
     return measure_group(windows, job.layout, names)[0]

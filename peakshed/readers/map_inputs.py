@@ -82,7 +82,7 @@ def read_map_inputs(
         outlets = read_outlets(as_outlets, crs, vocabulary, {}, notices, bounds)
     elif "outlets" in taken:
         outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)
-        maps = read_maps(study, profile, crs, cache, notices)
+        maps = read_maps(study, profile, crs, notices)
     edits, roads = read_edits(study, crs, notices), read_roads(study, crs, notices)
     return MapInputs(study, profile, for_all, dem, maps, edits, roads), outlets
 

@@ -1,6 +1,7 @@
 """Opening a study's land cover, soils and impervious layers."""
 
 import glob
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,9 +45,14 @@ class Maps:
 NO_MAPS = Maps(None, {}, None, soil_group, None)
 
 
-def read_maps(
-    study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[Message]
-) -> Maps:
+class _LastRead(Cache, threading.local):
+    """A click in QGIS or a script's loop runs a study again, and polygons are slow to read."""
+
+
+_last_read = _LastRead()
+
+
+def read_maps(study: Study, profile: Profile, crs: CRS, notices: list[Message]) -> Maps:
     for other in ("land_cover", "soils", "impervious"):
         path = getattr(study, other)
         # Only a GeoPackage can hold both.
@@ -57,9 +63,9 @@ def read_maps(
         classes = lookups.read_cover_classes(study.land_cover_table, notices)
     cover, soils, group_of = None, None, NO_MAPS.group_of
     if study.land_cover is not None:
-        cover = _class_layer(study, "land_cover", lookups.CLASS_KEYS, crs, cache, [])
+        cover = _class_layer(study, "land_cover", lookups.CLASS_KEYS, crs, [])
     if study.soils is not None:
-        soils, group_of = _read_soils(study, profile, crs, cache, notices)
+        soils, group_of = _read_soils(study, profile, crs, notices)
     impervious = PercentLayer(study.impervious, crs) if study.impervious else None
     if impervious and impervious.zero_was_nodata:
         notices.append(Message("zero_is_pervious", file=impervious.path.name))
@@ -67,7 +73,7 @@ def read_maps(
 
 
 def _class_layer(
-    study: Study, role: str, keys: Sequence[str], crs: CRS, cache: Cache, stored: list[StoredLayer]
+    study: Study, role: str, keys: Sequence[str], crs: CRS, stored: list[StoredLayer]
 ) -> ClassLayer:
     """Open the map in the setting `role`. Its classes are in `<role>_field`, or in `keys`."""
     source: Any = getattr(study, role)
@@ -96,9 +102,8 @@ def _class_layer(
 
     if not stored:
         return read()
-    # Each click in QGIS runs the study again, and reading the polygons would be most of its cost.
     stamp = (list(stored), stamps_of(item.path for item in stored), list(keys), blank, crs)
-    return cache.get(role, stamp, read).afresh()
+    return _last_read.get(role, stamp, read).afresh()
 
 
 def stamps_of(paths: Iterable[Path]) -> list[Any]:
@@ -128,7 +133,7 @@ def no_class_field(
 
 
 def _read_soils(
-    study: Study, profile: Profile, crs: CRS, cache: Cache, notices: list[Message]
+    study: Study, profile: Profile, crs: CRS, notices: list[Message]
 ) -> tuple[ClassLayer, GroupOf]:
     source, table, default = study.soils, study.soils_table, study.default_soil_group
     stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
@@ -144,7 +149,7 @@ def _read_soils(
     elif stored and not has_any(stored[0].fields, {*GROUP_KEYS, *own}):
         groups = ssurgo.read_groups(ssurgo.survey_root(source), required=False) or None
         keys = ("mukey",) if groups else keys
-    layer = _class_layer(study, "soils", keys, crs, cache, stored)
+    layer = _class_layer(study, "soils", keys, crs, stored)
     if default:
         notices.append(Message("default_soil_group", group=default))
     if groups is not None:
