@@ -113,11 +113,11 @@ class Wording:
 
     def __init__(self, units: Units = "us") -> None:
         self.units = units
-        self.text = cache(self._text)
+        self.text, self._declared = cache(self._text), declarations(*FOLDERS)
 
     def _text(self, message: Message) -> str:
         """Give a message in words, after its topic if it has one."""
-        _, topic, template = message.declaration
+        _, topic, template = self._declared[message.code]
         return (topic and f"{topic}: ") + self.fill(template, message.values)
 
     def fill(self, template: str, values: Mapping[str, Any]) -> str:

@@ -108,7 +108,9 @@ class _Calculator:
 
     def _critical(self, depths: Sequence[Depth]) -> tuple[Depth, Hydrograph, float]:
         """Find the storm with the highest peak. An upper bound on each rules most of them out."""
-        bounded = len(depths) > 1 and self._rain.options.storm.curves
+        if len(depths) == 1:
+            return self._storm(depths[0])
+        bounded = self._rain.options.storm.curves
         bounds = list(map(self._upper_bound_cfs, depths)) if bounded else [math.inf] * len(depths)
         first, *others = sorted(range(len(depths)), key=bounds.__getitem__, reverse=True)
         best = self._storm(depths[first])

@@ -13,7 +13,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Calculation, Method, MethodSpec
 from hydrology_core.model.hydrograph import AC_FT_PER_CFS_MIN, Floats, Hydrograph
 from hydrology_core.model.rules import MethodRules
-from hydrology_core.rainfall.storms import BALANCED, MassCurve, duration_text
+from hydrology_core.rainfall.storms import BALANCED, MassCurve
 
 _CFS_PER_AC_IN_HR = 1 / (12 * 60 * AC_FT_PER_CFS_MIN)  # 1.008
 _FORMULA = "runoff_c × intensity_in_hr × area_ac, at each step of the storm"
@@ -125,11 +125,7 @@ def _balanced(rain: DesignRain, rules: RationalHydrographRules, period: float) -
     wanted = max(rain.options.chosen_durations_min, default=rules.duration_min)
     count = max(round(wanted / tc), 1)
     depth, intensity = rain.depth(count * tc, period), rain.depth(tc, period).rain_in * 60 / tc
-    duration = duration_text(depth.duration_min)
-    notes = [
-        Message("balanced_storm", duration=duration, rain_in=depth.point_in, source=depth.source),
-        *depth.notes,
-    ]
+    notes = [Message("balanced_storm", source=depth.source), *depth.notes]
     working = {"design_c": c, "area_ac": area, "tc_min": tc}
     working |= _working(depth, tc, intensity, (count // 2 + 1) * tc, c * area)
     peak, keep = c * intensity * area, rain.options.keep

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
+from functools import lru_cache
 
 from hydrology_core.errors import MissingInputError
 from hydrology_core.messages import Message
@@ -19,6 +20,7 @@ _TABLE = "the rainfall table"
 _AGREEMENT = 0.10
 _WIDEST_GAP = 4  # as a ratio of durations
 _WIDEST_REDUCED_MI2 = 400
+_areal_factor = lru_cache(maxsize=64)(areal_reduction_factor)
 
 
 class SiteRainfall:
@@ -105,7 +107,7 @@ class SiteRainfall:
         area = self._basin.number("area_mi2")
         if area > _WIDEST_REDUCED_MI2:
             self._basin.warn(Message("beyond_areal_curves", area_mi2=_WIDEST_REDUCED_MI2))
-        return areal_reduction_factor(min(area, _WIDEST_REDUCED_MI2), duration_min)
+        return _areal_factor(min(area, _WIDEST_REDUCED_MI2), duration_min)
 
     def _read(self, duration_min: float, period: float) -> tuple[float, Source]:
         needs = self._needs

@@ -34,6 +34,7 @@ class RainfallTable:
             for duration, depth in curve.items():
                 require_positive(return_period_yr=period, duration_min=duration, depth_in=depth)
         self._curves = {period: sorted(curve.items()) for period, curve in depths_in.items()}
+        self._durations = {period: sorted(curve) for period, curve in depths_in.items()}
 
     def bracket(self, duration_min: float, return_period_yr: float) -> list[tuple[float, float]]:
         """Find the row for one duration, or the two rows around it.
@@ -57,7 +58,7 @@ class RainfallTable:
             raise MissingInputError(
                 Message("needs_rainfall_duration", side=side, end_min=curve[end][0])
             )
-        index = bisect_left(curve, (duration_min, 0.0))
+        index = bisect_left(self._durations[return_period_yr], duration_min)
         return curve[index - (curve[index][0] != duration_min) : index + 1]
 
     @elementwise

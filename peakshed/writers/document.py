@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Final, cast
 
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING
@@ -29,7 +29,7 @@ from peakshed.writers.tables import (
 )
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
-_NESTED = (Message, tuple)
+_SHARED: Final = ("procedures", "messages")
 _BOUNDS = {"min", "above", "max", "below"}
 
 Keep = Callable[[OutletEntry], OutletEntry | None]
@@ -42,7 +42,7 @@ def build_document(run: Run, outlets: Iterable[Outlet] = ()) -> Document:
 
 
 def _document(run: Run, outlets: Iterable[Outlet], builder: "_EntryBuilder") -> Document:
-    notices, notice_ids = builder.said(run.notices)
+    notices, notice_ids = builder.said(*run.notices)
     settings = {name: _setting(value) for name, value in run.study}
     versions = {name: getattr(sys.modules.get(name), "__version__", "") for name in _LIBRARIES}
     used = {name: version for name, version in versions.items() if version}
@@ -75,16 +75,13 @@ def start_document(run: Run, path: Path, keep: Keep) -> Document:
     builder = _EntryBuilder(run.wording)
     document = _document(run, (), builder)
     with path.open("wb") as file:
-        file.write(
-            b"{" + _members(document, ("outlets", "procedures", "messages")) + b',"outlets":['
-        )
+        file.write(b"{" + _members(document, ("outlets", *_SHARED)) + b',"outlets":[')
         for index, entry in enumerate(map(builder.outlet, run.outlets)):
             empty = [name for name in stored.OMITTED_IF_EMPTY if not entry.get(name)]
-            file.write(b"," * bool(index) + b"{" + _members(entry, empty) + b"}")
+            file.writelines([b",{" if index else b"{", _members(entry, empty), b"}"])
             if kept := keep(entry):
                 document["outlets"].append(kept)
-        said = b",".join([to_json(_plain(message)) for message in builder.messages])
-        file.write(b'],"procedures":%b,"messages":[%b]' % (to_json(builder.procedures), said))
+        file.write(b"]," + _members({name: document[name] for name in _SHARED}))
     return document
 
 
@@ -105,14 +102,6 @@ def _setting(value: object) -> object:
     return f"<{type(value).__name__}>" if hasattr(value, "columns") else value
 
 
-def _plain(value: Any) -> Any:
-    """Give a message, or one of its values, as JSON holds it."""
-    if isinstance(value, Message):
-        values = {n: _plain(v) if type(v) in _NESTED else v for n, v in value.values.items()}
-        return {"code": value.code, "values": values}
-    return list(map(_plain, value)) if isinstance(value, tuple) else value
-
-
 def _dated(item: stored.InputFile) -> stored.InputFile:
     """An input with its file's date, which reviewers ask for."""
     if item["path"]:
@@ -128,12 +117,12 @@ class _EntryBuilder:
     def __init__(self, wording: Wording) -> None:
         self.messages: list[stored.MessageEntry | Message] = []
         self._wording = wording
-        self._said, self._notes = cache(self._add), lru_cache(maxsize=4096)(self.said)
+        self._said, self._notes = cache(self._add), lru_cache(maxsize=256)(self.said)
         self.procedures: list[stored.Procedure] = []
         self._indexes: dict[tuple[object, ...], int] = {}
         self._segment_index = cache(self._index)
 
-    def said(self, messages: Iterable[Message]) -> tuple[list[str], list[int]]:
+    def said(self, *messages: Message) -> tuple[list[str], list[int]]:
         """Give some messages' texts, each once, and their indexes."""
         found = dict(map(self._said, messages))
         return list(found), list(found.values())
@@ -143,7 +132,7 @@ class _EntryBuilder:
         return self._wording.text(message), len(self.messages) - 1
 
     def _skip(self, estimate: Estimate, needs: Message) -> stored.Skip:
-        [reason], [index] = self.said([needs])
+        [reason], [index] = self.said(needs)
         return {
             **estimate_key(estimate),
             "reason": reason,
@@ -171,7 +160,7 @@ class _EntryBuilder:
 
     def _case(self, outlet: Outlet) -> stored.Case:
         basin = outlet.basin
-        warnings, warning_ids = self.said(basin.warnings)
+        warnings, warning_ids = self.said(*basin.warnings)
         case: stored.Case = {
             "outlet_id": outlet.id,
             "status": outlet.status,
@@ -189,8 +178,8 @@ class _EntryBuilder:
 
     def _peak(self, estimate: Estimate, done: Calculation, case: Outlet) -> stored.Peak:
         method, shared = estimate.method, done.segments and done.segments == case.segments
-        peak = cast(stored.Peak, peak_flow(estimate, done))
-        peak["notes"], peak["note_ids"] = self._notes(tuple(estimate.notes))
+        peak: Any = peak_flow(estimate, done)
+        peak["notes"], peak["note_ids"] = self._notes(*estimate.notes)
         peak["source"], peak["formula"] = method.rules.source, done.formula
         peak["working"] = done.working
         peak["tc_segments"] = None if shared else list(map(self._segment, done.segments))

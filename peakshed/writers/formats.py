@@ -9,8 +9,10 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import orjson
 import pydantic_core
 
+from peakshed.model.messages import Message
 from peakshed.readers.tables.cells import FORMULA_STARTS
 from peakshed.writers.table import ResultTable
 
@@ -27,21 +29,25 @@ def write_table(table: ResultTable, path: Path) -> None:
 
 def write_parts(parts: Iterable[ResultTable], path: Path) -> None:
     """Write tables that have the same columns as one CSV file."""
-    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+    with path.open("wb") as file:
         for index, table in enumerate(parts):
-            heading = [] if index else [[csv_cell("", name) for name in table.kinds]]
+            heading = [] if index else [[_encoded("", name) for name in table.kinds]]
             rows = zip(*(_cells(table, name) for name in table.kinds), strict=True)
-            file.write("\r\n".join([*map(",".join, chain(heading, rows)), ""]))
+            file.write(b"\r\n".join([*map(b",".join, chain(heading, rows)), b""]))
 
 
-def _cells(table: ResultTable, name: str) -> Iterable[str]:
+def _cells(table: ResultTable, name: str) -> Iterable[bytes]:
     """A column as text. Most columns repeat a few values, so each is formatted only once.
 
     Passing whole rows to the `csv` module instead makes a large study a tenth slower.
     """
-    values, style = table.column(name), _style(name)
-    texts = {v: format(v, style) if type(v) is float else csv_cell(name, v) for v in set(values)}
+    values, style = table.column(name), f"%{_style(name)}".encode()
+    texts = {v: style % v if type(v) is float else _encoded(name, v) for v in set(values)}
     return map(texts.__getitem__, values)
+
+
+def _encoded(name: str, value: object) -> bytes:
+    return csv_cell(name, value).encode(errors="backslashreplace")
 
 
 def _style(name: str) -> str:
@@ -87,7 +93,13 @@ def write_layer(table: ResultTable, crs: Any, path: Path, name: str) -> None:
 def to_json(content: object) -> bytes:
     """Compact JSON, in UTF-8."""
     try:
-        return pydantic_core.to_json(content, inf_nan_mode="null")
-    except ValueError:  # a path that is not Unicode, or a kind of number that only Python knows
-        text = json.dumps(content, ensure_ascii=False, allow_nan=False)
+        return orjson.dumps(content, _plain, orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY)
+    except TypeError:  # a path that is not Unicode, or a kind of number that only Python knows
+        text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=_plain)
         return text.encode(errors="backslashreplace")
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Message):
+        return {"code": value.code, "values": value.values}
+    return pydantic_core.to_jsonable_python(value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING, Origin
@@ -108,7 +108,7 @@ def _peak_rows(outlet: Outlet, wording: Wording) -> Iterator[Row]:
     pointer = [Message("see_warnings")] if outlet.basin.warnings else []
     for item in outlet.estimates:
         if done := item.calculation:
-            row = cast(dict[str, object], peak_flow(item, done))
+            row: Any = peak_flow(item, done)
             row["outlet_id"] = outlet.id
             row["notes"] = wording.paragraph(*item.notes, *pointer)
             yield row

@@ -77,6 +77,8 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any]) -> None:
             if setting.kind == "pairs" and settings.get(name)
         }
         done = execute(command, {**settings, **pairs}, progress)
+    kept: list[object] = [done]
+    kept.append(kept)  # a cycle outlasts the exit, which is quicker than freeing every estimate
     console = Console(highlight=False)
     print_summary(done, console)
     console.print()

@@ -124,9 +124,9 @@ def parse_number(cell: str, settle: Callable[[str], str]) -> float | None:
         elif _DOT_GROUPED.fullmatch(text):
             text = text.replace(".", "")
     text = text.replace(",", ".")
-    if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
+    if not _PLAIN.fullmatch(text) or not math.isfinite(number := float(text)):
         raise ValueError(f"{cell!r} is not a number")
-    return float(text)
+    return number
 
 
 def without_unit(cell: str, heading: str) -> str:
