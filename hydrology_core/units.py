@@ -5,6 +5,8 @@ The foot is the international foot. A value's name ends in its unit.
 
 from typing import Literal
 
+from hydrology_core import published
+
 M_PER_FT = 0.3048
 MM_PER_IN = 25.4
 FT_PER_MI = 5280.0
@@ -59,6 +61,10 @@ def unit_symbol(name: str, system: Units) -> str:
 
     >>> unit_symbol("area_mi2", "si"), unit_symbol("curve_number", "us")
     ('km²', '')
+    >>> unit_symbol("DRNAREA", "si")  # one of USGS's codes keeps the unit of its equations
+    'mi²'
     """
+    if name[:1].isupper() and (coded := published.load("tables/nss_variables").get(name)):
+        return coded.get("unit", "")
     found = (symbols[system == "si"] for us, _, _, *symbols in _SUFFIXES if name.endswith(us))
     return next(found, "")

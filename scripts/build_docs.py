@@ -45,9 +45,10 @@ def main() -> None:
     out = parser.parse_args().out
     sys.path.insert(0, str(ROOT))  # this checkout, and not a Peakshed that is installed
     from reference_pages import pages
+    from state_pages import states_page
 
     changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8").replace("](docs/", "](../")
-    if build(ROOT / "docs", pages() | {"changelog": changelog}, out):
+    if build(ROOT / "docs", pages() | {"changelog": changelog, "states": states_page()}, out):
         sys.exit("The manual has faults: see above.")
     print(out / "index.html")
 

@@ -1,7 +1,7 @@
 """A method's result for one return period, judged against the manual's limits."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hydrology_core.errors import MissingInputError
 from hydrology_core.messages import Message
@@ -37,6 +37,10 @@ def estimate_each(
     method: Method, basin: Basin, periods: Sequence[float], scenario: str = EXISTING
 ) -> list[Estimate]:
     """Estimate the peak for each return period, from the shortest up, and check its range."""
+    if own := method.period_limits:
+        ranges = ((period, method.fitted_limits | own.get(period, {})) for period in periods)
+        each = ((p, replace(method, fitted_limits=it, period_limits=None)) for p, it in ranges)
+        return [estimate_each(one, basin, [period], scenario)[0] for period, one in each]
     estimates, checked = [], None
     last_period = last_cfs = 0.0
     bounds = [(name, *limit.bounds, True) for name, limit in method.fitted_limits.items()]

@@ -10,11 +10,20 @@ from functools import lru_cache
 from hydrology_core.errors import MissingInputError
 from hydrology_core.messages import Message
 from hydrology_core.methods.site import Site
+from hydrology_core.methods.state_sets import state_selection
+from hydrology_core.methods.state_variables import with_area
 from hydrology_core.model.basin import Origin
 from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec, Steps
-from hydrology_core.model.limits import Limit, Limits, Value
+from hydrology_core.model.limits import Limits, Value, intersected
 from hydrology_core.model.rules import MethodRules
-from hydrology_core.regression.equations import RURAL_PEAK, Part, Row, require_variables
+from hydrology_core.regression.equations import (
+    RURAL_PEAK,
+    Formula,
+    Part,
+    Row,
+    Selection,
+    require_variables,
+)
 
 _STATISTICS = ("standard_error_pct", "equivalent_years")
 
@@ -23,7 +32,7 @@ _STATISTICS = ("standard_error_pct", "equivalent_years")
 class _Plan:
     """The equations and text for one return period, shared by the basins of a region."""
 
-    rows: list[Row]
+    rows: list[Row | Formula]
     variables: tuple[str, ...]
     formula: str
     steps: Steps
@@ -38,43 +47,37 @@ class Regression:
 
     def __init__(self, site: Site, name: str) -> None:
         self._basin = site.basin
-        self._set = chosen = site.profile.regression_set(name)
-        self._rural = Regression(site, chosen.rural) if chosen.rural else None
-        self._needs: Message | None = None
-        self.parts: list[Part] = []
-        if "rain_2yr_2h_in" in chosen.names:
-            with suppress(MissingInputError):
-                depth = site.rainfall.depth_in(120, 2)[0]
-                site.basin.offer("rain_2yr_2h_in", depth, Origin.LOOKED_UP)
-        try:
-            self.parts = chosen.parts(site.basin.values)
-        except MissingInputError as error:
-            self._needs = error.message
-        regions = " and ".join(filter(None, (part.equations.region for part in self.parts)))
-        word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
-        title = chosen.title.strip() or f"{name.replace('_', ' ').capitalize()} regression"
-        self.short_title = chosen.short_title or title
-        self.title = f"{title}{regions and f', {word}{regions}'}"
+        self._rural: Regression | None = None
+        if name in site.profile.state_sets:
+            found = state_selection(site, name)
+        else:
+            rural = site.profile.regression_set(name).rural
+            self._rural = Regression(site, rural) if rural else None
+            found = _own_selection(site, name)
+        self.applies = found is not None
+        self._chosen = found or Selection(name, name, needs=Message("needs_equation"))
+        self.parts, self.period_limits = self._chosen.parts, self._chosen.period_limits
+        self.title, self.short_title = self._chosen.title, self._chosen.short_title
         # The basins that lie in one region share their plans.
         self._plans: dict[float, _Plan] = self.parts[0].memo if len(self.parts) == 1 else {}
 
     @property
     def fitted_limits(self) -> Limits:
         """The range that all of the basin's regions share, and the rural set's if it needs one."""
-        found = self._rural.fitted_limits if self._rural else {}
+        found = self._rural.fitted_limits if self._rural else self._chosen.limits
         for part in self.parts:
-            own = part.equations.limits
-            common = {n: _common(found[n], own[n]) for n in found.keys() & own.keys()}
-            found = found | own | common if found else own
+            found = intersected(found, part.equations.limits) if found else part.equations.limits
         return found
 
     def calculate(self, period: float, values: Mapping[str, Value] | None = None) -> Calculation:
         """Compute the peak. `values` take the place of the basin's, as for a gage nearby."""
-        if self._needs:
-            raise MissingInputError(self._needs)
-        values = self._basin.values if values is None else values
+        chosen = self._chosen
+        if chosen.needs:
+            raise MissingInputError(chosen.needs)
+        values = self._basin.values if values is None else with_area(values, self._basin.values)
         plan = self._plans.get(period) or self._plans.setdefault(period, self._plan(period))
-        notes, steps, working = list(plan.notes), plan.steps, {}
+        notes, steps = [*plan.notes, *chosen.notes], chosen.steps + plan.steps
+        working = dict(chosen.working)
         if self._rural:
             rural = self._rural.calculate(period, values)
             notes += [Message("rural_peak_source", source=rural.notes[0]), *rural.notes[1:]]
@@ -98,7 +101,7 @@ class Regression:
 
     def _plan(self, period: float) -> _Plan:
         parts, rows = self.parts, [part.row(period) for part in self.parts]
-        notes = [Message("regression_source", title=self.title, citation=self._set.citation)]
+        notes = [Message("regression_source", title=self.title, citation=self._chosen.citation)]
         doubts = (part.equations.doubts.get(period) for part in parts)
         notes += [Message("possible_misprint", text=text) for text in doubts if text]
         working, formula = {}, rows[0].formula
@@ -114,20 +117,38 @@ class Regression:
         # The errors are lognormal, so the band is wider above the estimate than below.
         error_pct = working.get("standard_error_pct", 0.0)
         spread = math.exp(math.sqrt(math.log(1 + (error_pct / 100) ** 2)))
-        error = f"one {self._set.error}, {error_pct:.3g} %" if error_pct else ""
+        error = f"one {self._chosen.error}, {error_pct:.3g} %" if error_pct else ""
         variables = tuple(dict.fromkeys(name for row in rows for name in row.variables))
-        steps = _steps(parts, rows, self._set.citation)
+        steps = _steps(parts, rows, self._chosen.citation)
         return _Plan(rows, variables, formula, steps, notes, working, spread, error)
+
+
+def _own_selection(site: Site, name: str) -> Selection:
+    """Select the basin's equations from a set that a manual prints, or that a profile holds."""
+    chosen, needs = site.profile.regression_set(name), None
+    parts: list[Part] = []
+    if "rain_2yr_2h_in" in chosen.names:
+        with suppress(MissingInputError):
+            depth = site.rainfall.depth_in(120, 2)[0]
+            site.basin.offer("rain_2yr_2h_in", depth, Origin.LOOKED_UP)
+    try:
+        parts = chosen.parts(site.basin.values)
+    except MissingInputError as error:
+        needs = error.message
+    regions = " and ".join(filter(None, (part.equations.region for part in parts)))
+    word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
+    title = chosen.title.strip() or f"{name.replace('_', ' ').capitalize()} regression"
+    titles = f"{title}{regions and f', {word}{regions}'}", chosen.short_title or title
+    return Selection(*titles, chosen.citation, chosen.error, parts, needs)
 
 
 def regression_methods(site: Site) -> list[Method]:
     """Set up each of the profile's sets whose conditions the basin meets."""
     found = []
     for name, rules in site.profile.methods.regression.items():
-        if site.applies(rules):
-            one = Regression(site, name)
-            titles = one.title, one.short_title
-            found.append(Method(REGRESSION, name, rules, one.calculate, one.fitted_limits, *titles))
+        if site.applies(rules) and (one := Regression(site, name)).applies:
+            facts = one.fitted_limits, one.title, one.short_title, one.period_limits
+            found.append(Method(REGRESSION, name, rules, one.calculate, *facts))
     return found
 
 
@@ -151,7 +172,7 @@ def renamed(steps: Steps, name: str) -> Steps:
     return tuple(re.sub("^peak_cfs", name, step) for step in steps)
 
 
-def _steps(parts: Sequence[Part], rows: Sequence[Row], citation: str) -> Steps:
+def _steps(parts: Sequence[Part], rows: Sequence[Row | Formula], citation: str) -> Steps:
     products = [row.formula.replace("×", "*") for row in rows]
     regions = [part.equations.region for part in parts]
     if len(products) == 1:
@@ -162,14 +183,3 @@ def _steps(parts: Sequence[Part], rows: Sequence[Row], citation: str) -> Steps:
         *(f"region_{n}_cfs = {text}  # {citation}, region {name}" for n, (text, name) in numbered),
         f"peak_cfs = ({total}) / 100  # weighted by area",
     )
-
-
-def _common(one: Limit, other: Limit) -> Limit:
-    """Intersect two ranges. The result may be empty, so it is not validated."""
-    if one.on_text or other.on_text:
-        return other
-    bounds = {}
-    for side, pick in (("min", max), ("above", max), ("max", min), ("below", min)):
-        given = [getattr(item, side) for item in (one, other) if getattr(item, side) is not None]
-        bounds[side] = pick(given, default=None)
-    return Limit.model_construct(**bounds)

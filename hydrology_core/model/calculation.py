@@ -4,7 +4,7 @@ A step is ``name = expression  # remark``, in the syntax of `expressions`, or ``
 a value that is looked up or iterated. Its names are keys of the `working` beside it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -105,7 +105,8 @@ class Method:
     """A method set up for one basin.
 
     `calculate` takes the return period. `fitted_limits` is the range of a regression's data.
-    The titles are those of the `spec`, unless it is given its own.
+    The titles are those of the `spec`, unless it is given its own. `period_limits` adds to the
+    fitted range, for variables that only one return period's equation has.
     """
 
     spec: MethodSpec[Any]
@@ -115,6 +116,7 @@ class Method:
     fitted_limits: Limits = field(default_factory=dict)
     title: str = ""
     short_title: str = ""
+    period_limits: Mapping[float, Limits] | None = None
     name: str = field(init=False)
 
     def __post_init__(self) -> None:

@@ -166,3 +166,19 @@ def all_hold(limits: Limits, values: Mapping[str, Value]) -> bool:
         if (name not in values and not limit.on_text) or not limit.holds(values.get(name, "")):
             return False
     return True
+
+
+def intersected(one: Limits, other: Limits) -> Limits:
+    """Give the range that two share. It may be empty, so it is not validated."""
+    both = {name: _common(one[name], other[name]) for name in one.keys() & other.keys()}
+    return one | other | both
+
+
+def _common(one: Limit, other: Limit) -> Limit:
+    if one.on_text or other.on_text:
+        return other
+    bounds = {}
+    for side, pick in (("min", max), ("above", max), ("max", min), ("below", min)):
+        given = [getattr(item, side) for item in (one, other) if getattr(item, side) is not None]
+        bounds[side] = pick(given, default=None)
+    return Limit.model_construct(**bounds)

@@ -23,6 +23,7 @@ from hydrology_core.model.rules import (
 from hydrology_core.rainfall.sources import CountyRainfall, RainfallRules
 from hydrology_core.rainfall.storms import design_storm
 from hydrology_core.regression.equations import RegressionSet, built_in_set
+from hydrology_core.regression.states import STATE_SETS
 from hydrology_core.runoff.curve_number import MOISTURES
 from hydrology_core.runoff.land_cover import C_KEYS, SOIL_GROUPS, CoverClass, Percent
 
@@ -149,7 +150,7 @@ class Profile(Model):
     @model_validator(mode="after")
     def _check_references(self) -> Self:
         sets = ", ".join(self.methods.regression) or "those under [methods.regression]"
-        for name in self.methods.regression:
+        for name in self._fixed_sets:
             rural = self.regression_set(name).rural
             if rural and self.regression_set(rural).rural:
                 raise ValueError(f"{name} takes its rural peak from {rural}, which is not rural")
@@ -195,7 +196,7 @@ class Profile(Model):
     @cached_property
     def region_columns(self) -> dict[str, list[str]]:
         """The values that name a regression's region, and the regions that each may name."""
-        found: dict[str, list[str]] = {}
+        found: dict[str, list[str]] = {"usgs_region": []} if self.state_sets else {}
         for chosen in self.sets_in_use.values():
             if chosen.regions:
                 names = [*found.get(chosen.region_column, []), *chosen.regions]
@@ -203,8 +204,23 @@ class Profile(Model):
         return found
 
     @cached_property
+    def state_sets(self) -> list[str]:
+        """Those of its sets that stand for USGS's equations in whichever state a basin lies."""
+        names = (name for name in self.methods.regression if name not in self.regression_sets)
+        return [name for name in names if name in STATE_SETS]
+
+    @property
+    def uses_state_sets(self) -> bool:
+        return bool(self.state_sets)
+
+    @property
+    def _fixed_sets(self) -> list[str]:
+        return [name for name in self.methods.regression if name not in self.state_sets]
+
+    @cached_property
     def sets_in_use(self) -> dict[str, RegressionSet]:
-        listed = {name: self.regression_set(name) for name in self.methods.regression}
+        """The sets that are the same for every basin, by name."""
+        listed = {name: self.regression_set(name) for name in self._fixed_sets}
         rural = {one.rural: self.regression_set(one.rural) for one in listed.values() if one.rural}
         return listed | rural
 

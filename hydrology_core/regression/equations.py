@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Annotated, Any, Self
 
@@ -14,6 +15,7 @@ from hydrology_core.messages import Message
 from hydrology_core.model.arrays import elementwise
 from hydrology_core.model.expressions import evaluate, names_in
 from hydrology_core.model.limits import Limits, Model, Value, all_hold, plain_name, shares
+from hydrology_core.regression.variables import definitions
 
 RURAL_PEAK = "rural_peak_cfs"
 _SHARES_AGREE_PCT = 1.5
@@ -59,17 +61,44 @@ class Row:
         return peak
 
 
-class Equations(Model):
-    """One region's equations. Each row of `coefficients` is the constant, then the exponents."""
+@dataclass(frozen=True)
+class Formula:
+    """One return period's equation in any form, as plain arithmetic."""
+
+    expression: str
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return names_in(self.expression)
+
+    @cached_property
+    def formula(self) -> str:
+        return self.expression.replace("*", "×")
+
+    def peak_cfs(self, values: Mapping[str, Value]) -> float:
+        with suppress(HydrologyError):
+            peak = evaluate(self.expression, values)
+            if 0 < peak < math.inf or not self.variables:
+                return peak
+        raise MissingInputError(Message("needs_values_in_range", names=self.variables))
+
+
+class Fit(Model):
+    """Where some equations apply, the range that they were fitted to, and their errors."""
 
     region: str | None = None
     when: Limits = Field(default_factory=dict)
     limits: Limits = Field(default_factory=dict)
-    variables: Terms | None = None
-    coefficients: dict[PositiveFloat, list[float]] = Field(min_length=1)
     standard_error_pct: dict[PositiveFloat, PositiveFloat] = Field(default_factory=dict)
     equivalent_years: dict[PositiveFloat, PositiveFloat] = Field(default_factory=dict)
     doubts: dict[PositiveFloat, str] = Field(default_factory=dict)
+
+
+class Equations(Fit):
+    """One region's equations. Each row of `coefficients` is the constant, then the exponents."""
+
+    variables: Terms | None = None
+    coefficients: dict[PositiveFloat, list[float]] = Field(min_length=1)
 
 
 @dataclass(slots=True)
@@ -79,15 +108,36 @@ class Part:
     `memo` is a cache, shared by all basins, for what a caller derives from these equations alone.
     """
 
-    equations: Equations
-    rows: Mapping[float, Row]
+    equations: Fit
+    rows: Mapping[float, Row | Formula]
     share: float
     memo: dict[Any, Any]
 
-    def row(self, period: float) -> Row:
+    def row(self, period: float) -> Row | Formula:
         if period not in self.rows:
             raise MissingInputError(Message("needs_equation_period", periods=tuple(self.rows)))
         return self.rows[period]
+
+
+@dataclass(slots=True)
+class Selection:
+    """The equations that a set has for one basin. With no `parts`, `needs` says why.
+
+    `steps` and `working` show how variables follow from the basin's other values, and `limits`
+    hold beside those of the parts. `period_limits` hold for one return period alone.
+    """
+
+    title: str
+    short_title: str
+    citation: str = ""
+    error: str = "standard error"
+    parts: Sequence[Part] = ()
+    needs: Message | None = None
+    limits: Limits = field(default_factory=dict)
+    period_limits: Mapping[float, Limits] | None = None
+    notes: Sequence[Message] = ()
+    steps: tuple[str, ...] = ()
+    working: Mapping[str, float] = field(default_factory=dict)
 
 
 class RegressionSet(Model):
@@ -157,8 +207,7 @@ class RegressionSet(Model):
                 Message("needs_region", name=column, regions=tuple(self.regions), wrong=wrong)
             )
         total = sum(found.values())
-        if abs(total - 100) > _SHARES_AGREE_PCT:
-            raise MissingInputError(Message("needs_shares", name=column, total=total))
+        require_whole(column, total)
         return [self._part(name, pct / total, values) for name, pct in found.items()]
 
     def _part(self, region: str, share: float, values: Mapping[str, Value]) -> Part:
@@ -173,7 +222,14 @@ def require_variables(parts: Sequence[Part], period: float, values: Mapping[str,
     """Raise MissingInputError, naming every variable that the equations need and lack."""
     missing = [name for part in parts for name in part.row(period).variables if name not in values]
     if missing:
-        raise lacking(*dict.fromkeys(missing))
+        names = tuple(dict.fromkeys(missing))
+        raise lacking(*names, other=definitions(names))
+
+
+def require_whole(column: str, total_pct: float) -> None:
+    """Raise MissingInputError unless the shares of a basin's regions make up all of it."""
+    if abs(total_pct - 100) > _SHARES_AGREE_PCT:
+        raise MissingInputError(Message("needs_shares", name=column, total=total_pct))
 
 
 @cache

@@ -8,6 +8,7 @@ from hydrology_core.methods.estimates import estimate_each
 from hydrology_core.methods.registry import site_methods
 from hydrology_core.methods.selection import design_flows, design_periods, warn_of_skips
 from hydrology_core.methods.site import Site
+from hydrology_core.methods.usual_periods import usual_periods
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.tc.segments import Reach
 from peakshed.model.messages import Message
@@ -45,7 +46,10 @@ class Flows:
             site = self.sites[id(outlet)] = self._outlet_site(outlet, scenario)
             outlet.segments = site.segments
             methods = site_methods(site, self.options)
-            outlet.estimates = design_flows(site, methods, self.periods, self.wanted)
+            periods = self.periods
+            if self.profile.uses_state_sets and not self.study.return_periods:
+                periods = usual_periods(site, methods, periods)
+            outlet.estimates = design_flows(site, methods, periods, self.wanted)
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))
 

@@ -11,6 +11,7 @@ from peakshed.model.settings.general import GeneralSettings
 from peakshed.model.settings.hydrographs import HydrographSettings
 from peakshed.model.settings.outlets import CorridorSettings, OutletSettings, TraceSettings
 from peakshed.model.settings.report import ReportSettings
+from peakshed.model.settings.states import StateSettings
 
 SOURCES = tuple(name for name, setting in catalogue().items() if setting.kind in SOURCE_KINDS)
 
@@ -20,6 +21,7 @@ class Study(
     ReportSettings,
     HydrographSettings,
     GageSettings,
+    StateSettings,
     FlowSettings,
     CoverSettings,
     TraceSettings,

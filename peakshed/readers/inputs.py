@@ -20,6 +20,7 @@ from peakshed.readers.profiles import read_profile
 from peakshed.readers.rainfall.rainfall import Rainfall, rainfall_files, read_rainfall
 from peakshed.readers.rainfall.storms import read_storm
 from peakshed.readers.size_limits import require_room_for_outlets
+from peakshed.readers.streamstats import apply_downloads
 from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
 from peakshed.readers.worksheets.development import read_development
@@ -66,6 +67,8 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
     study = build_study(file, settings)
     if command == "delineate" and "report" not in study.model_fields_set:
         study = study.model_copy(update={"report": False})
+    if placed := study.model_dump(include={"state", "usgs_region"}, exclude_none=True):
+        study = study.model_copy(update={"set": study.set | placed})
     _check_sources(command, study)
     profile = read_profile(study.profile)
     if lacking := [name for name in study.methods or [] if name not in profile.method_names]:
@@ -89,6 +92,8 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
         maps, outlets = read_map_inputs(command, study, vocabulary, profile, cache, notices)
         run = replace(run, outlets=outlets, inputs=run.inputs + layer_files(command, study))
         run = replace(run, crs=maps.dem.grid.crs, culverts=maps.edits.culverts, roads=maps.roads)
+    if study.streamstats is not None and command in catalogue()["streamstats"].commands:
+        apply_downloads(study.streamstats, outlets, vocabulary, notices)
     require_room_for_outlets(study, len(outlets), run.has_flows)
     if not run.has_flows:
         return Inputs(run, maps, None)

@@ -5,7 +5,10 @@ from typing import Any, TypedDict
 
 from hydrology_core.methods.registry import WORKING_NUMBERS
 from hydrology_core.profiles.profile import Profile, built_in_profile, profile_names
+from hydrology_core.regression.states import find_state, states_with_sets
+from hydrology_core.regression.variables import variables
 from peakshed.model.columns import column, label, unit_symbol
+from peakshed.readers.state_inputs import set_needs
 
 _FOR_ALL = ("tc_method", "antecedent_moisture")
 
@@ -32,7 +35,7 @@ def describe_profiles() -> list[dict[str, Any]]:
     return [describe(built_in_profile(name)) for name in names]
 
 
-def describe(profile: Profile) -> dict[str, Any]:
+def describe(profile: Profile, state: str = "") -> dict[str, Any]:
     return {
         "name": profile.name,
         "title": profile.title,
@@ -40,14 +43,19 @@ def describe(profile: Profile) -> dict[str, Any]:
         "regressions": list(profile.methods.regression),
         "return_periods": profile.return_periods,
         "rainfall": _rainfall(profile),
-        "inputs": profile_inputs(profile),
+        "inputs": profile_inputs(profile, state),
     }
 
 
-def profile_inputs(profile: Profile) -> list[ProfileInput]:
-    """List the inputs that a profile uses, with those that the engineer must give first."""
+def profile_inputs(profile: Profile, state: str = "") -> list[ProfileInput]:
+    """List the inputs that a profile uses, with those that the engineer must give first.
+
+    With a `state`, they include its regions and what its equations need.
+    """
     used_by, required = _uses(profile)
     choices = profile.closed_choices | profile.region_columns
+    if profile.uses_state_sets:
+        _add_state(state or str(profile.assumed.get("state", "")), used_by, required, choices)
     if profile.county_rainfall:
         choices["county"] = list(profile.county_rainfall.depths_24h_in)
     choices["tc_method"] = [name for name in choices["tc_method"] if name != "surveyed"]
@@ -66,6 +74,25 @@ def profile_inputs(profile: Profile) -> list[ProfileInput]:
         for (name, users), known in zip(used_by.items(), map(column, used_by), strict=True)
     ]
     return sorted(found, key=lambda item: (item["measured"], not item["required"]))
+
+
+def _add_state(
+    name: str, used_by: dict[str, list[str]], required: set[str], choices: dict[str, list[str]]
+) -> None:
+    """Add the inputs of a state's equations. Those that Peakshed measures are left out."""
+    state = find_state(name)
+    choices["state"] = list(states_with_sets())
+    if state:
+        others = (f"{item.code} {item.name}" for item in state.sets if item.kind != "rural")
+        choices["usgs_region"] = [*state.region_choices, *others]
+    for column_name in ("state", "usgs_region", "surroundings"):
+        used_by[column_name] = [*used_by.get(column_name, ()), "USGS's equations"]
+    required |= {"state", "usgs_region"} if not state or state.regions else {"state"}
+    for item in state.sets if state else ():
+        for code in set_needs(item, state.code if state else "").given:
+            key = variables()[code].column or code
+            used_by.setdefault(key, []).append(item.code)
+            required |= {key} if item.kind == "rural" else set()
 
 
 def _rainfall(profile: Profile) -> str:
@@ -87,6 +114,8 @@ def _uses(profile: Profile) -> tuple[dict[str, list[str]], set[str]]:
         used_by[name].append("design frequency")
     used_by["design_return_period_yr"].append("design flow")
     for name, rules in profile.methods.regression.items():
+        if name in profile.state_sets:
+            continue
         chosen = profile.regression_set(name)
         needs = [*([chosen.region_column] if chosen.regions else []), *chosen.names]
         for variable in (*needs, *rules.when):

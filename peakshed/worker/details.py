@@ -14,6 +14,7 @@ from peakshed.model.columns.units import figures
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
+from peakshed.readers.coded import own_code
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
 from peakshed.report.results import OutletResults, Series, StudyResults
@@ -65,7 +66,8 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     [entry] = StudyResults(build_document(run, [outlet]), Path()).outlets
     units = run.study.units
     cases = {EXISTING: entry, **entry.scenarios}
-    columns = _columns([name for case in cases.values() for name in case.values], run)
+    held = [name for case in cases.values() for name in case.values]
+    columns = _columns([*held, *_lacking(outlet)], run)
     return {
         "id": entry.id,
         "flow_unit": unit_symbol("peak_cfs", units),
@@ -97,12 +99,20 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     }
 
 
+def _lacking(outlet: Outlet) -> list[str]:
+    """List the values that an outlet's warnings ask for, so that they can be typed."""
+    parts = (part for warning in outlet.basin.warnings for part in warning.parts())
+    asked = (part for part in parts if part.code in ("needs", "area_only_used"))
+    return [name for part in asked for name in part.values["names"]]
+
+
 def _columns(known: list[str], run: Run) -> dict[str, Reply]:
     """Describe each column that the dock may list, in all that the scenarios share."""
     units, vocabulary, found = run.study.units, Vocabulary(run.profile), {}
     unused = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
     for name in dict.fromkeys([*_FIRST, *COLUMNS, *known, *run.profile.variables()]):
-        if name not in _LEFT_OUT and (meaning := vocabulary.meaning(name)):
+        is_read = not name.isupper() or own_code(name, on_a_map=True)  # from the dock's outlets
+        if name not in _LEFT_OUT and is_read and (meaning := vocabulary.meaning(name)):
             found[name] = vars(meaning.column) | {
                 "name": name,
                 "settable": meaning.column.settable and name != "area_mi2",  # area_ac gives it

@@ -24,7 +24,8 @@ _MARK = "# Exported from QGIS by Peakshed."
 
 
 def describe_profile(settings: Settings, progress: Progress) -> Reply:
-    return describe(read_profile(build_study(None, settings).profile))
+    study = build_study(None, settings)
+    return describe(read_profile(study.profile), study.state or str(study.set.get("state", "")))
 
 
 def open_study(file: str | None, settings: Settings, progress: Progress) -> Reply:

@@ -127,6 +127,7 @@ class Session(QObject):
         if not new and values in (None, self.study.values):
             return
         dropped = self._drop_local_values() if "profile" in new and values is None else []
+        state = self._state()
         self.study.settings.update(new)
         self.study.values = self.study.values if values is None else values
         for name in new:
@@ -135,7 +136,7 @@ class Session(QObject):
                 self.touch(f"{name}_layer")
         self.inputs_changed.emit()
         self.edited()
-        if "profile" in new or self.profile is None:
+        if "profile" in new or self.profile is None or self._state() != state:
             self.describe_profile()
         if dropped:
             names = ", ".join(dropped)
@@ -224,7 +225,12 @@ class Session(QObject):
         name = self.study.settings.get("profile")
         if find_python():
             settings = {"profile": name} if name else {}
+            if state := self._state():  # its regions and variables are then among the inputs
+                settings["set"] = {"state": state}
             self.submit("profile", lambda call: call("profile"), done, settings=settings)
+
+    def _state(self) -> str:
+        return str(self.study.settings.get("state") or self.study.values.get("state") or "")
 
     def rows(self) -> list[dict[str, Any]]:
         return [outlet.row() for outlet in self.study.outlets]

@@ -17,25 +17,57 @@ Name = Annotated[
     str | None,
     typer.Argument(metavar="[NAME|FILE]", help="One profile to check and show, with its tables."),
 ]
+StateName = Annotated[
+    str | None,
+    typer.Option(
+        "--state", metavar="STATE", help="List one state's USGS sets and their variables."
+    ),
+]
 
 
-def profiles(name: Name = None) -> None:
+def profiles(name: Name = None, state: StateName = None) -> None:
     """List the profiles and the inputs that each needs."""
     from peakshed.readers.profile_inputs import describe, describe_profiles
     from peakshed.readers.profiles import read_profile
     from peakshed.readers.study import build_study
 
     console = Console(highlight=False)
-    if name is None:
+    if name is None and state is None:
         for described in describe_profiles():
             _print_profile(console, described)
         console.print("Give an input as a column, or with --set NAME=VALUE. * marks those that a")
-        console.print("recommended flow can depend on. peakshed profiles NAME adds its tables.")
+        console.print("recommended flow can depend on. peakshed profiles NAME adds its tables,")
+        console.print("and peakshed profiles usgs what each state's equations need.")
         return
     with working():
-        profile = read_profile(build_study(None, {"profile": name}).profile)
+        study = build_study(None, {"profile": name or "usgs", "state": state})
+        profile = read_profile(study.profile)
+    if study.state:
+        _print_states(console, study.state)
+        return
     _print_profile(console, describe(profile))
     _print_tables(console, profile)
+    if profile.uses_state_sets:
+        console.print()
+        _print_states(console, str(profile.assumed.get("state", "")))
+
+
+def _print_states(console: Console, code: str) -> None:
+    """Print what USGS's equations need in one state, or with no `code` in each."""
+    from hydrology_core.regression.states import find_state
+    from peakshed.cli.commands.state_tables import all_states, one_state
+
+    if code and not find_state(code):
+        console.print(plain(f"Peakshed has no USGS equations for {code}."))
+        return
+    for block in one_state(state) if (state := find_state(code)) else all_states():
+        if isinstance(block, str):
+            console.print(plain(block))
+        else:
+            table = _table(*block[0])
+            for row in block[1:]:
+                table.add_row(*map(plain, row))
+            console.print(table)
 
 
 def _print_profile(console: Console, described: dict[str, Any]) -> None:

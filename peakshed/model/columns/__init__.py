@@ -11,6 +11,7 @@ from functools import lru_cache
 
 from hydrology_core.units import Units, from_si, in_units, unit_symbol
 from peakshed.model.columns import hydrographs, methods, results, terrain, working
+from peakshed.model.columns.coded import coded_column
 from peakshed.model.columns.kinds import Column, lowered
 from peakshed.model.columns.optional import COLUMNS as OPTIONAL
 from peakshed.model.columns.units import without_unit
@@ -43,6 +44,8 @@ def column(name: str) -> Column | None:
     """The column of basins.csv with this US name, if there is one."""
     if name in COLUMNS or "_Tyr_" in name:
         return COLUMNS.get(name)
+    if name[:1].isupper():
+        return coded_column(name)
     period = re.search(r"_([1-9]\d*)yr_", name)
     if period and (known := OPTIONAL.get(name.replace(period[0], "_Tyr_"))):
         return replace(known, label=known.label.replace("T-year", f"{period[1]}-year"))

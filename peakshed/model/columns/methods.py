@@ -55,8 +55,10 @@ county = Column("County", "text")
 """The county, which selects TDOT's 24-hour rainfall."""
 region = Column("Regression region", "text")
 """The regression's region: for TDOT, the hydrologic area and not the administrative region."""
-usgs_region = Column("Region of the current USGS regression", "text")
-"""The region in USGS's later equations, where their regions differ from the manual's."""
+state = Column("State", "text")
+"""The state's postal code or name, which selects its USGS equations."""
+usgs_region = Column("USGS region", "text")
+"""The region in USGS's current equations, by its name in the report or a set's NSS code."""
 urban_region = Column("Local urban regression", "text")
 """Tampa Bay, Leon County or Lake Lafayette, for Florida's local urban equations."""
 edition = Column("Regression edition", "text")

@@ -18,8 +18,8 @@ class GeneralSettings(Settings):
     profile: Annotated[
         str | Path, name_or_path(), Form("Drainage manual", metavar="NAME|FILE", advanced=False)
     ] = "generic"
-    """The drainage manual: generic (default), tdot, nashville, indot, fdot, or your own profile
-    file."""
+    """The drainage manual: generic (default), tdot, nashville, indot, fdot, usgs for any state, or
+    your own profile file."""
 
     set: Annotated[
         dict[str, float | str],

@@ -58,7 +58,8 @@ def test_every_variable_of_the_manuals_has_a_declared_label():
         ("flow_length_ft / 5280", "flow length / 5280"),
         ("min(slope_10_85_ft_mi, 70)", "min(10-85 slope, 70)"),
         ("stream_density_mi", "stream density"),
-        ("DRNAREA", "DRNAREA"),
+        ("DRNAREA", "drainage area"),
+        ("STREAMS", "STREAMS"),
     ],
 )
 def test_a_label_reads_mid_sentence(name, words):
