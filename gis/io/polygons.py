@@ -16,7 +16,7 @@ from pyproj import CRS, Transformer
 from gis.errors import GisError
 from gis.grid.d8 import Cells, Floats, Mask, kernel
 from gis.io.layers import sampled
-from gis.io.vectors import StoredLayer, in_crs, repair_shapes, require_crs
+from gis.io.vectors import StoredLayer, in_crs, repair_shapes, require_crs, require_degrees
 
 _MOST_REGIONS = 128
 _WIDEST_MARGIN = 16  # in blocks
@@ -144,6 +144,7 @@ class StoredPolygons(Polygons):
                 raise _no_polygons(name)
             own = layer.info["crs"] and CRS(layer.info["crs"])
             require_crs(own, name)
+            require_degrees(own, layer.info["total_bounds"] or (), name)
             self._to_stored.append(Transformer.from_crs(crs, own, always_xy=True))
         self._regions: deque[tuple[Any, _Index]] = deque(maxlen=_MOST_REGIONS)
         self._margin = 0.0

@@ -150,7 +150,18 @@ def require_crs(crs: CRS | None, name: str) -> None:
 def in_crs(frame: GeoDataFrame, crs: CRS, name: str) -> GeoDataFrame:
     """Reproject a layer. `name` is what an error calls it."""
     require_crs(frame.crs, name)
+    require_degrees(frame.crs, frame.total_bounds if frame.crs.is_geographic else (), name)
     return frame.to_crs(crs)
+
+
+def require_degrees(crs: CRS, bounds: Sequence[float], name: str) -> None:
+    """Refuse a layer that is said to be in degrees, if its coordinates cannot be."""
+    if crs.is_geographic and (beyond := [value for value in bounds if 400 < abs(value) < np.inf]):
+        raise GisError(
+            f"{name}: is read as degrees, as is any GeoJSON file that names no CRS, but holds the "
+            f"coordinate {beyond[0]:,.0f}. Assign its real CRS (in QGIS: Assign Projection), and "
+            "save it as a GeoPackage."
+        )
 
 
 def repair_shapes(shapes: Any, shape: str) -> Any:

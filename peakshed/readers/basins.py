@@ -11,8 +11,9 @@ from hydrology_core.model.limits import Value
 from peakshed.model.columns import column, from_si
 from peakshed.model.messages import MAP_TOPICS, Message
 from peakshed.model.outlet import WARNING_SEPARATOR, Outlet, note_kept_values
+from peakshed.readers.ids import id_column
 from peakshed.readers.tables.tables import read_table
-from peakshed.readers.values import ID_KEYS, Vocabulary, outlet_ids, row_values
+from peakshed.readers.values import Vocabulary, outlet_ids, row_values
 
 _AREAS = ("area_ac", "area_mi2", "local_area_ac", "local_area_mi2")
 _LINKS = ("downstream_id", "diversion_to_id")  # a failed row keeps them, to warn those below it
@@ -28,7 +29,8 @@ def read_basins(
 
     hint = "an area with its unit (area_ac, area_mi2, area_ha or area_km2)"
     table = read_table(source, "basins", is_header, hint, notices)
-    id_index, links = table.find(ID_KEYS), {name: table.find([name]) for name in _LINKS}
+    id_index = id_column(table, None, notices)
+    links = {name: table.find([name]) for name in _LINKS}
     meanings = vocabulary.meanings(table, {id_index}, notices, settable_only=False)
     is_ours = "overridden" in table.keys
     written = _as_written(source) if is_ours else {}

@@ -78,7 +78,8 @@ def read_map_inputs(
     outlets, maps = [], NO_MAPS
     if "starts" in taken:
         names = {f"outlets{end}": getattr(study, f"starts{end}") for end in ("", "_layer", "_crs")}
-        as_outlets = study.model_copy(update=names | {"outlets_id_field": None})
+        fields = ("outlets_id_field", "outlets_x_field", "outlets_y_field")
+        as_outlets = study.model_copy(update=names | dict.fromkeys(fields))
         outlets = read_outlets(as_outlets, crs, vocabulary, {}, notices, bounds)
     elif "outlets" in taken:
         outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)

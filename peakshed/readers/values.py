@@ -12,15 +12,15 @@ from hydrology_core.profiles.profile import Profile
 from hydrology_core.runoff.land_cover import SOIL_GROUPS
 from hydrology_core.units import AC_PER_MI2, FT2_PER_AC, M2_PER_AC
 from peakshed.errors import InputError
-from peakshed.model.columns import COLUMNS, Column, column, from_si
+from peakshed.model.columns import COLUMNS, Column, column, from_si, nss
 from peakshed.model.messages import Message, some_of
 from peakshed.readers.size_limits import require_outlet_count
 from peakshed.readers.tables.cells import split_unit, without_unit
+from peakshed.readers.tables.hints import column_suggestion
 from peakshed.readers.tables.tables import (
     Row,
     Table,
     cell_text,
-    column_suggestion,
     is_blank,
     key_of,
 )
@@ -64,13 +64,14 @@ _YES, _NO = ("true", "1", "yes", "y", "on", "t"), ("false", "0", "no", "n", "off
 class Meaning:
     """What a heading stands for: a column, by its US name, and the factor to US units.
 
-    `profile` is for its names of soils.
+    `profile` is for its names of soils. `code` is the NSS code that the heading is, if any.
     """
 
     name: str
     column: Column
     factor: float = 1.0
     profile: Profile | None = None
+    code: str = ""
 
 
 class Vocabulary:
@@ -93,6 +94,11 @@ class Vocabulary:
         for name, factor in ((key, 1.0), (usual, 1.0), from_si(usual), (f"{stem}_{other}", scale)):
             if found := column(name) or self._extra.get(name):
                 return Meaning(name, found, factor, self._profile)
+        if code := nss.code_of(heading):
+            name, factor = nss.CODES[code]
+            name = "known_area_mi2" if on_a_map and name == "area_mi2" else name
+            if found := column(name) or self._extra.get(name):
+                return Meaning(name, found, factor, self._profile, code)
         # A shapefile cuts its names short. One that loses its unit that way is not guessed at.
         cut = [name for name in COLUMNS if name[:_SHAPEFILE_WIDTH] == heading.casefold()]
         if len(cut) == 1 and not re.search("_(ft|in|ac|mi)$", cut[0]):
@@ -109,6 +115,11 @@ class Vocabulary:
             for index, meaning in enumerate(read)
             if meaning and index not in taken and (meaning.column.settable or not settable_only)
         }
+        codes = {meaning.code for meaning in found.values() if meaning.code}
+        if settable_only or codes <= nss.EVERYDAY_WORDS:
+            found = {at: item for at, item in found.items() if item.code not in nss.EVERYDAY_WORDS}
+        found = _codes_in_order(found)
+        _note_codes(table, [meaning for meaning in found.values() if meaning.code], notices)
         table.note_unused({*taken, *found}, notices, COLUMNS)
         return found
 
@@ -122,11 +133,27 @@ class Vocabulary:
                 hint = column_suggestion(key_of(name), known) or " The manual lists the columns."
                 raise InputError(f"set: {name} is not a value that can be given.{hint}")
             meanings[index] = meaning
+        meanings = _codes_in_order(meanings)
         row = Row(1, [cell_text(value) for value in given.values()])
         try:
             return row_values(Table("set", list(given), [row], delimiter=","), row, meanings)
         except ValueError as error:
             raise InputError(f"set: {error}.") from None
+
+
+def _codes_in_order(meanings: Mapping[int, Meaning]) -> dict[int, Meaning]:
+    """Put the NSS codes last, and each before those that it is preferred to."""
+    order = {code: place for place, code in enumerate(nss.CODES)}
+    return dict(sorted(meanings.items(), key=lambda item: order.get(item[1].code, -1)))
+
+
+def _note_codes(table: Table, coded: Sequence[Meaning], notices: list[Message]) -> None:
+    if coded:
+        read = tuple(Message("nss_code", code=item.code, name=item.name) for item in coded)
+        notices.append(Message("nss_codes_read", file=table.name, codes=read))
+    for name in dict.fromkeys(item.name for item in coded):
+        if len(codes := tuple(item.code for item in coded if item.name == name)) > 1:
+            notices.append(Message("nss_codes_overlap", file=table.name, codes=codes, name=name))
 
 
 def row_values(table: Table, row: Row, meanings: Mapping[int, Meaning]) -> dict[str, Value]:
@@ -145,6 +172,9 @@ def row_values(table: Table, row: Row, meanings: Mapping[int, Meaning]) -> dict[
             name, value = "area_ac", float(value) * AC_PER_MI2
         if name not in values:
             values[name], headings[name] = value, heading
+        elif meaning.code and nss.code_of(headings[name]):
+            if name == "area_ac":
+                values["total_area_ac"] = value  # DRNAREA, beside the contributing CONTDA
         elif not _agree(values[name], value):
             raise ValueError(
                 f"{headings[name]} and {heading} disagree; empty the one that is wrong"

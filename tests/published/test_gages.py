@@ -232,7 +232,7 @@ def test_one_record_in_many_forms(write, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("year,stage_ft\n1990,5", "no header row"),
+        ("year,stage_ft\n1990,5", "needs .* Its columns are: year, stage_ft"),
         (PLAIN.split("1999")[0], "at least 10 years"),
         (PLAIN + "1990,5", "line 14: is a second peak for water year 1990"),
         (PLAIN + "2005,-999", "line 14: -999 cannot be a peak"),

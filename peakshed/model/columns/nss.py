@@ -51,3 +51,14 @@ EVERYDAY_WORDS = frozenset({"LENGTH", "ELEV", "RELIEF", "STORAGE", "URBAN"})
 
 They count in `set`, and in a table of basins that has another code. They never count on a map.
 """
+
+_BY_LETTERS = {code.casefold(): code for code in CODES}
+
+
+def code_of(heading: str) -> str:
+    """Give the code that a heading is, in any case, or nothing.
+
+    >>> code_of("drnarea"), code_of("Length (ft)")
+    ('DRNAREA', '')
+    """
+    return _BY_LETTERS.get(heading.strip().casefold(), "")

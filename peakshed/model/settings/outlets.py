@@ -21,6 +21,12 @@ class OutletSettings(Settings):
     outlets_id_field: Annotated[Name | None, Form("Field that names the outlets")] = None
     """The field that names the outlets. By default it is found by its name."""
 
+    outlets_x_field: Annotated[Name | None, Form("Column of the outlets' x or longitude")] = None
+    """The column that holds x or the longitude. By default it is found by its name."""
+
+    outlets_y_field: Annotated[Name | None, Form("Column of the outlets' y or latitude")] = None
+    """The column that holds y or the latitude. By default it is found by its name."""
+
     outlets_crs: Annotated[
         Crs | None, Form("CRS of an outlet table's x and y, such as EPSG:2274")
     ] = None

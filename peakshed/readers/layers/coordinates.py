@@ -8,67 +8,73 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from peakshed.readers.tables.tables import Row, Table, key_of
+from peakshed.model.messages import Message
+from peakshed.readers.layers.position_columns import Position
+from peakshed.readers.tables.tables import Row, Table
 
 Bounds = tuple[float, float, float, float]
 
-_AXES = {
-    "x": r"(point_|utm_|coord_)?(x|easting|east)(_?coord(inate)?)?|utm_e",
-    "y": r"(point_|utm_|coord_)?(y|northing|north)(_?coord(inate)?)?|utm_n",
-    "lon": r"(dec_|decimal_)?(lon|long|longitude|lng)(_va|_w|_e)?",
-    "lat": r"(dec_|decimal_)?(lat|latitude)(_va|_n)?",
-}
-_UNIT = r"(_(ft|m|us_ft|usft|dd|deg|degrees|decimal|decimal_degrees|dms|wgs_?84|nad_?83))*"
 _ANGLE = re.compile(
     r"(?P<before>[nsew]?)\s*(?P<sign>[-−]?)(?P<degrees>\d{1,3}(?:[.,]\d+)?)\s*[°ºd:\s]?\s*"
     r"(?:(?<=\D)(?P<minutes>[0-5]?\d(?:[.,]\d+)?)\s*['\u2032\u2019:\s]?\s*"
     r"(?:(?<=\D)(?P<seconds>[0-5]?\d(?:[.,]\d+)?)\s*(?:[\"\u2033\u201d]|'')?)?)?\s*(?P<after>[nsew]?)"
 )
 _DEGREES = CRS("EPSG:4326")
+_PACKED = {"lat_016": 1.0, "long_017": -1.0}  # the National Bridge Inventory's, and their signs
 
 
-def axis_columns(headings: Sequence[str]) -> dict[str, int]:
-    """Which of x, y, lon and lat a table has, and where."""
-    found: dict[str, int] = {}
-    for index, heading in enumerate(headings):
-        for axis, pattern in _AXES.items():
-            if re.fullmatch(f"(?:{pattern}){_UNIT}", key_of(heading)):
-                found.setdefault(axis, index)
-    if not found and {"e", "n"} <= set(keys := [key_of(heading) for heading in headings]):
-        return {"x": keys.index("e"), "y": keys.index("n")}
-    return found
-
-
-def has_xy(headings: Sequence[str]) -> bool:
-    axes = axis_columns(headings).keys()
-    return axes >= {"x", "y"} or axes >= {"lon", "lat"}
-
-
-def table_points(table: Table, named: CRS | None, crs: CRS) -> tuple[list[Any], CRS]:
+def table_points(
+    table: Table, at: Position, named: CRS | None, crs: CRS, bounds: Bounds | None
+) -> tuple[list[Any], CRS]:
     """Each row's point, or why it has none, and the CRS that they are in."""
-    columns = axis_columns(table.headings)
-    table.find(table.keys[index] for index in columns.values())  # refuses a repeated heading
-    # Degrees come first, since x and y could be in any CRS.
-    axes, own = ("lon", "lat"), named if named and named.is_geographic else _DEGREES
-    if not columns.keys() >= {*axes} or (named and columns.keys() >= {"x", "y"}):
-        axes, own = ("x", "y"), named or crs
+    own = named or crs
+    if at.in_degrees and not (named and named.is_geographic):
+        own = _DEGREES
+    may_be_degrees = not (at.is_plain or named or own.is_geographic)
 
-    def number(cell: str) -> float | None:
+    def number(row: Row, index: int) -> float | None:
         try:
-            return table.number(cell)
+            value = table.number(row.cells[index])
         except ValueError:
-            if not own.is_geographic or (angle := parse_angle(cell)) is None:
+            is_angle = own.is_geographic or may_be_degrees
+            if not is_angle or (angle := parse_angle(row.cells[index])) is None:
                 raise
             return angle
+        sign = _PACKED.get(table.keys[index])
+        return sign * _unpacked(value) if sign and value and value > 360 else value
 
     def point(row: Row) -> Any:
+        if at.x == at.y:
+            return _point_in(row.cells[at.x])
         try:
-            x, y = (number(row.cells[columns[axis]]) for axis in axes)
+            x, y = number(row, at.x), number(row, at.y)
         except ValueError as error:
             return f"the coordinate {error}"
         return "a coordinate is missing" if x is None or y is None else shapely.Point(x, y)
 
-    return list(map(point, table.rows)), own
+    points = list(map(point, table.rows))
+    found = np.array([point for point in points if not isinstance(point, str)], dtype=object)
+    # Inventories head degrees X and Y too, as in GPS_X_Coordinate.
+    if may_be_degrees and bounds and _could_be_degrees(found).all():
+        own = own if _is_within(found, bounds).any() else _DEGREES
+    return points, own
+
+
+def _unpacked(value: float) -> float:
+    """Read an angle that is written DDMMSSss, in hundredths of a second.
+
+    >>> _unpacked(36303600)
+    36.51
+    """
+    return round(value // 1e6 + value // 1e4 % 100 / 60 + value % 1e4 / 360_000, 10)
+
+
+def _point_in(text: str) -> Any:
+    shape = shapely.from_wkt(text.rpartition(";")[2], on_invalid="ignore")
+    parts = [part for part in shapely.get_parts([shape]) if not part.is_empty]
+    if len(parts) == 1 and parts[0].geom_type == "Point":
+        return shapely.force_2d(parts[0])
+    return "its geometry is not a point, written as POINT (x y)"
 
 
 def parse_angle(text: str) -> float | None:
@@ -86,16 +92,31 @@ def parse_angle(text: str) -> float | None:
 
 
 def placed(shapes: Sequence[Any], own: CRS, crs: CRS, bounds: Bounds | None) -> Iterator[Any]:
-    """Give each shape in the DEM's CRS, with any slip that was mended to put it on the DEM."""
+    """Give each shape in the DEM's CRS, with a warning of any slip that was mended to place it.
+
+    The shape is None where it is said to be in degrees, cannot be, and no slip explains it.
+    """
     given = np.array(shapes, dtype=object)
     moved = _moved(given, own, crs, lambda x, y: (x, y))
-    notes = [""] * len(given)
+    notes: list[Message | None] = [None] * len(given)
     if bounds and (off := ~_is_within(moved, bounds)).any():
         for slip, source, change in _slips(own, bool(off.all())):
             tried = _moved(given, source, crs, change)
+            note = Message("coordinates_mended", slip=slip)
             for index in np.flatnonzero(off & _is_within(tried, bounds)):
-                moved[index], notes[index], off[index] = tried[index], slip, False
+                moved[index], notes[index], off[index] = tried[index], note, False
+        if own.is_geographic:
+            is_on_dem = _is_within(given, bounds)
+            for index in np.flatnonzero(off & ~_could_be_degrees(given)):
+                moved[index] = given[index] if is_on_dem[index] else None
+                notes[index] = Message("not_degrees")
     return zip(moved, notes, strict=True)
+
+
+def _could_be_degrees(shapes: Any) -> Any:
+    """Either coordinate may be the longitude, since they may be swapped."""
+    sizes = np.abs(shapely.bounds(shapes))
+    return (sizes.max(axis=1) <= 360) & (sizes.min(axis=1) <= 90)
 
 
 def _slips(own: CRS, all_off: bool) -> Iterator[tuple[str, CRS, Callable[[Any, Any], Any]]]:

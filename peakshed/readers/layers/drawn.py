@@ -12,11 +12,12 @@ from peakshed.errors import InputError
 from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet, note_kept_values
 from peakshed.model.study import Study
+from peakshed.readers.ids import id_column
 from peakshed.readers.layers.coordinates import Bounds
 from peakshed.readers.layers.features import read_features
 from peakshed.readers.layers.outlets import read_outlets
 from peakshed.readers.tables.tables import Table
-from peakshed.readers.values import ID_KEYS, Vocabulary, named_column, outlet_ids, row_values
+from peakshed.readers.values import Vocabulary, outlet_ids, row_values
 
 
 def study_outlets(
@@ -48,7 +49,8 @@ def _add_polygons(
 ) -> list[Outlet]:
     """Give the outlets their polygons. Gives the new outlets that the other polygons make."""
     table, shapes = read_features(study, "basin_polygons", "Polygon", crs)
-    index = named_column(table, study.basin_polygons_id_field, ID_KEYS)
+    by_id = {outlet.id: outlet for outlet in outlets}
+    index = id_column(table, study.basin_polygons_id_field, notices, by_id)
     if index is None and outlets:
         raise InputError(Message("no_polygon_ids", file=table.name))
     if {"status", "overridden"} <= set(table.keys):
@@ -57,7 +59,7 @@ def _add_polygons(
         meanings = {}
     else:
         meanings = vocabulary.meanings(table, {index}, notices, settable_only=True)
-    by_id, added = {outlet.id: outlet for outlet in outlets}, []
+    added = []
     names = outlet_ids(table, index, notices)
     for name, row, shape in zip(names, table.rows, shapes, strict=True):
         if (outlet := by_id.get(name)) is None:
@@ -81,7 +83,8 @@ def _add_polygons(
 
 def _add_paths(table: Table, shapes: Any, outlets: list[Outlet]) -> None:
     """Give the outlets their flow paths: by id if the layer has any of theirs, or else by place."""
-    by_id, names = {outlet.id: outlet for outlet in outlets}, table.column(table.find(ID_KEYS))
+    by_id = {outlet.id: outlet for outlet in outlets}
+    names = table.column(id_column(table, None, [], by_id))
     is_named = any(name in by_id for name in names)
     for name, row, line in zip(names, table.rows, shapes, strict=True):
         if not isinstance(line, shapely.LineString):

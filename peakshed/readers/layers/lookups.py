@@ -10,7 +10,15 @@ from hydrology_core.runoff.land_cover import SOIL_GROUPS, CoverClass
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.readers.study import validated
-from peakshed.readers.tables.tables import Row, Table, has_any, headed_by, is_blank, read_table
+from peakshed.readers.tables.tables import (
+    Row,
+    Table,
+    has_any,
+    headed_by,
+    is_blank,
+    lacking,
+    read_table,
+)
 from peakshed.readers.values import soil_group
 
 CLASS_KEYS = (
@@ -82,10 +90,9 @@ def read_cover_classes(source: Any, notices: list[Message]) -> dict[str, CoverCl
 
 def read_soil_codes(source: Any, notices: list[Message]) -> tuple[str, SoilGroups]:
     """Read a soils lookup: the name of its column of codes, and each code's group."""
-    is_header = headed_by(SOIL_CODE_KEYS, GROUP_KEYS)
-    return soil_groups(
-        read_table(source, "soils lookup", is_header, "code and soil_group", notices)
-    )
+    columns = {"code": SOIL_CODE_KEYS, "soil_group": GROUP_KEYS}
+    is_header = headed_by(*columns.values())
+    return soil_groups(read_table(source, "soils lookup", is_header, lacking(columns), notices))
 
 
 def soil_groups(table: Table) -> tuple[str, SoilGroups]:

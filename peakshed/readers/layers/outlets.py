@@ -15,10 +15,19 @@ from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet, note_kept_values
 from peakshed.model.study import Study
-from peakshed.readers.layers.coordinates import Bounds, axis_columns, has_xy, placed, table_points
+from peakshed.readers.ids import id_column
+from peakshed.readers.layers.coordinates import Bounds, placed, table_points
 from peakshed.readers.layers.features import read_frame
-from peakshed.readers.tables.tables import Table, find_table, frame_table
-from peakshed.readers.values import ID_KEYS, Vocabulary, named_column, outlet_ids, row_values
+from peakshed.readers.layers.position_columns import Position, axis_of, lacking_axis, positions
+from peakshed.readers.tables.tables import (
+    Table,
+    find_table,
+    frame_table,
+    headed_by,
+    key_of,
+    lacking,
+)
+from peakshed.readers.values import Vocabulary, named_column, outlet_ids, row_values
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ""}
 
@@ -32,19 +41,22 @@ def read_outlets(
     bounds: Bounds | None = None,
 ) -> list[Outlet]:
     """Read the outlets. With the DEM's `bounds`, slips such as swapped coordinates are mended."""
-    source = study.outlets
+    source, at = study.outlets, None
     named = parse_crs(study.outlets_crs) if study.outlets_crs else None
+    fields = _coordinate_fields(study)
     if isinstance(source, GeoDataFrame) or (isinstance(source, Path) and not _is_table(source)):
         table, shapes, own = _from_layer(source, study.outlets_layer, named)
     else:
-        hint = "x and y, or lon and lat"
-        table = find_table(source, "outlets", has_xy, hint, study.outlets_layer)
+        table, shapes = _find_table(study, fields), []
         table.require_rows()
         notices += table.notes
-        shapes, own = table_points(table, named, crs)
+    if fields or not shapes:
+        at = _position(table, fields, named, notices)
+        shapes, own = table_points(table, at, named, crs, bounds)
 
-    id_index = named_column(table, study.outlets_id_field, ID_KEYS)
-    taken = {id_index, *axis_columns(table.headings).values()}
+    id_index = id_column(table, study.outlets_id_field, notices)
+    pairs = [pair for pair in positions(table.headings) if pair.is_plain] + ([at] if at else [])
+    taken = {id_index, *(index for pair in pairs for index in (pair.x, pair.y))}
     meanings = vocabulary.meanings(table, taken, notices, settable_only=True)
     outlets = [Outlet(name) for name in outlet_ids(table, id_index, notices)]
     found = placed([shape for shape in shapes if not isinstance(shape, str)], own, crs, bounds)
@@ -52,7 +64,7 @@ def read_outlets(
         try:
             if isinstance(shape, str):
                 raise ValueError(shape)
-            _put(outlet, *next(found))
+            _put(outlet, *next(found), table.where(row))
             outlet.give(dict(for_all) | row_values(table, row, meanings))
         except ValueError as error:
             outlet.fail(Message("bad_outlet_row", where=table.where(row), cause=str(error)))
@@ -60,19 +72,61 @@ def read_outlets(
     return outlets
 
 
+def _coordinate_fields(study: Study) -> list[str]:
+    """The columns of x and y that the engineer has named: both, or none."""
+    x, y = study.outlets_x_field, study.outlets_y_field
+    if bool(x) != bool(y):
+        given, other = ("outlets_x_field", "outlets_y_field")[:: 1 if x else -1]
+        raise InputError(Message("one_coordinate_named", given=given, lacking=other))
+    return [x, y] if x and y else []
+
+
+def _find_table(study: Study, fields: list[str]) -> Table:
+    source, sheet, fix = study.outlets, study.outlets_layer, Message("name_coordinates")
+    if not fields:
+        return find_table(source, "outlets", lambda c: bool(positions(c)), lacking_axis, sheet, fix)
+    columns = {f"a column named {field}": [key_of(field)] for field in fields}
+    return find_table(source, "outlets", headed_by(*columns.values()), lacking(columns), sheet, fix)
+
+
+def _position(
+    table: Table, fields: list[str], named: CRS | None, notices: list[Message]
+) -> Position:
+    """Choose the columns that give the position. A CRS that is named is that of x and y."""
+    if fields:
+        x, y = (named_column(table, field, ()) or 0 for field in fields)
+        axes = [axis_of(table.keys[index]) for index in (x, y)]
+        in_degrees = not named and all(axis and axis[0] in ("lon", "lat") for axis in axes)
+        return Position(x, y, in_degrees)
+
+    def rank(pair: Position) -> tuple[bool, ...]:
+        misfit = named and pair.in_degrees and (pair.is_plain or not named.is_geographic)
+        return not any(table.column(pair.x)), not pair.is_plain, bool(misfit)
+
+    at = min(positions(table.headings), key=rank)
+    for index in (at.x, at.y):
+        table.find([table.keys[index]])  # refuses a repeated heading
+    if not at.is_plain:
+        columns = tuple(dict.fromkeys(table.headings[index] for index in (at.x, at.y)))
+        notices.append(Message("position_columns", file=table.name, columns=columns))
+    return at
+
+
 def _is_table(path: Path) -> bool:
     is_mapinfo = path.suffix.lower() == ".tab" and path.with_suffix(".map").exists()
     return path.suffix.lower() in _TABLE_SUFFIXES and not path.is_dir() and not is_mapinfo
 
 
-def _put(outlet: Outlet, shape: Any, slip: str) -> None:
+def _put(outlet: Outlet, shape: Any, slip: Message | None, where: str) -> None:
+    if shape is None:
+        return outlet.fail(Message("beyond_degrees", where=where))
     outlet.point = shape
     if shape.geom_type == "LineString":
         if not shape.is_valid:
             raise ValueError("its line cannot be placed in the DEM's CRS")
         outlet.line, outlet.point = shape, shape.interpolate(0.5, normalized=True)
     if slip:
-        outlet.basin.warn(Message("coordinates_mended", slip=slip))
+        outlet.basin.warn(slip)
 
 
 def _from_layer(source: Any, layer: str | None, named: CRS | None) -> tuple[Table, list[Any], CRS]:

@@ -8,22 +8,23 @@ from hydrology_core.rainfall.storms import MassCurve, Storm, duration_text
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.model.settings.hydrographs import DURATION_RANGE_MIN
-from peakshed.readers.tables.tables import Measure, headed_by, read_table
+from peakshed.readers.tables.tables import Measure, headed_by, lacking, read_table
 
 _SHARES = {"time_fraction": 1.0, "time_pct": 0.01}
 _TIMES = dict.fromkeys(("time_min", "time_minutes", "minutes"), 1.0)
 _TIMES |= dict.fromkeys(("time_hr", "time_h", "time_hours", "hour", "hours"), 60.0) | _SHARES
 _INCREMENTS = ("increment_in", "increment_mm")
 _DEPTHS = dict.fromkeys(("depth_fraction", "depth_pct", "depth_in", "depth_mm", *_INCREMENTS), 1.0)
-_HINT = (
-    "a time (time_min, time_hr, time_fraction or time_pct) and the depth so far (depth_fraction, "
-    "depth_pct, depth_in or depth_mm) or in each step (increment_in or increment_mm)"
-)
+_NEEDS = {
+    "a time (time_min, time_hr, time_fraction or time_pct)": _TIMES,
+    "the depth so far (depth_fraction, depth_pct, depth_in or depth_mm) or in each step "
+    "(increment_in or increment_mm)": _DEPTHS,
+}
 
 
 def read_storm(path: Path, notices: list[Message]) -> Storm:
     """Read a storm's shape. With times as shares, it is stretched to any duration."""
-    table = read_table(path, "storm", headed_by(_TIMES, _DEPTHS), _HINT, notices)
+    table = read_table(path, "storm", headed_by(_TIMES, _DEPTHS), lacking(_NEEDS), notices)
     time, depth = Measure(table, _TIMES), Measure(table, _DEPTHS)
     times, depths = [0.0], [0.0]
     for index, row in enumerate(table.rows):

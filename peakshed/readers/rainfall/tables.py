@@ -15,7 +15,6 @@ from peakshed.readers.rainfall import layouts
 from peakshed.readers.rainfall.layouts import Entry, is_rainfall_header, sections
 from peakshed.readers.tables.tables import Table, find_table
 
-_HINT = "a column of durations, then a column for each return period in years"
 _COARSE_ROUNDING = 0.05
 
 
@@ -34,7 +33,7 @@ class PointRainfall:
 
 
 def read_point_rainfall(source: Any, notices: list[Message]) -> PointRainfall:
-    table = find_table(source, "rainfall", is_rainfall_header, _HINT)
+    table = find_table(source, "rainfall", is_rainfall_header, layouts.lacking_columns)
     described = f"{table.preamble}\n{' '.join(table.headings)}".casefold().replace("_", " ")
     if re.search("(upper|lower) bound", described):
         raise InputError(
@@ -44,7 +43,9 @@ def read_point_rainfall(source: Any, notices: list[Message]) -> PointRainfall:
     parts = sections(table)
     entries = layouts.entries(parts.pop("table"))
     if not entries:
-        raise InputError(f"{table.name}: holds no rainfall. It needs {_HINT}.")
+        raise InputError(
+            f"{table.name}: holds no rainfall. It needs {layouts.lacking_columns(())}."
+        )
     is_intensity = _is_intensity(table, entries, described)
     per_inch = _units_per_inch(table, described, is_intensity, notices)
 
@@ -73,7 +74,12 @@ def read_point_rainfall(source: Any, notices: list[Message]) -> PointRainfall:
             raise InputError(f"{table.name}: its values are rounded too hard. Give depths.")
         tables[name] = RainfallTable(depths)
 
-    if "annual max" in described or "aep" in described:
+    if periods := tuple(sorted({entry.period for entry in entries if entry.is_chance})):
+        chances = tuple(float(f"{100 / period:.3g}") for period in periods)
+        notices.append(
+            Message("rainfall_by_chance", file=table.name, chances_pct=chances, periods=periods)
+        )
+    if periods or "annual max" in described or "aep" in described:
         notices.append(Message("annual_series", file=table.name))
     doubts = []
     rounding = half_digit / min(entry.value for entry in entries)
@@ -144,11 +150,11 @@ def _is_intensity(table: Table, entries: list[Entry], described: str) -> bool:
 def _check_order(table: Table, entries: list[Entry], is_intensity: bool, slack: float) -> None:
     """A typing slip shows as a depth that falls, or an intensity that rises, with duration."""
 
-    def refuse(entry: Entry, other: Entry) -> InputError:
+    def refuse(entry: Entry, other: Entry, hint: str = "") -> InputError:
         return InputError(
             f"{table.where(entry.row)}: the {entry.period:g}-year value {entry.value:g} is out of "
             f"order with the {other.period:g}-year value {other.value:g} for "
-            f"{other.duration_min:g} min. Check both."
+            f"{other.duration_min:g} min. Check both.{hint}"
         )
 
     for shorter, longer in _neighbours(entries, "period", "duration_min"):
@@ -159,7 +165,7 @@ def _check_order(table: Table, entries: list[Entry], is_intensity: bool, slack: 
             raise refuse(longer, shorter)
     for common, rare in _neighbours(entries, "duration_min", "period"):
         if rare.value < common.value:
-            raise refuse(rare, common)
+            raise refuse(rare, common, " If the headings are annual chances, write them like 1%.")
 
 
 def _place(described: str) -> tuple[float, float] | None:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -23,6 +24,7 @@ _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|average|avg|mean)( area| of all| basins| ?[.:=]| \(.*\))*",
     re.IGNORECASE,
 )
+_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _FOOTNOTE = re.compile(r"[*†]|(notes?|sources?|(prepared|checked) by|end of)\b", re.IGNORECASE)
 
 
@@ -50,6 +52,22 @@ def find_header(name: str, rows: Sequence[Row], is_header: IsHeader) -> Header |
             if is_header(headings):
                 return Header(headings, index, index + 1)
     return None
+
+
+def likely_headings(readings: Iterable[Sequence[Row]]) -> list[str]:
+    """Find what looks like a header, where none has the columns that were looked for.
+
+    It is the first row that is as wide as most, in the widest of several `readings` of a file,
+    unless that row holds numbers. Then there is none.
+    """
+    found: list[str] = []
+    for rows in readings:
+        if widths := Counter(len(row.cells) for row in rows[:HEADER_DEPTH] if len(row.cells) > 1):
+            usual = max(widths, key=lambda width: (widths[width], width))
+            first = next(row for row in rows if len(row.cells) >= usual)
+            found = max(found, [cell for cell in first.cells if cell], key=len)
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in found)
+    return [] if 2 * numbers >= len(found) else [cell[:60] for cell in found]
 
 
 def closing_rows(rows: list[Row], number: Callable[[str], float | None]) -> list[Row]:

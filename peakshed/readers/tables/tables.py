@@ -2,18 +2,16 @@
 
 import csv
 import io
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from hydrology_core.units import in_units, unit_symbol
-from peakshed.errors import InputError, suggestion
-from peakshed.model.messages import Message
+from peakshed.errors import InputError
+from peakshed.model.messages import Message, some_of
 from peakshed.readers.files import CODE_PAGES, looks_garbled, read_decoded
 from peakshed.readers.tables import layout
 from peakshed.readers.tables.cells import (
@@ -26,6 +24,7 @@ from peakshed.readers.tables.cells import (
     parse_number,
     trimmed,
 )
+from peakshed.readers.tables.hints import misspelling_hint
 from peakshed.readers.tables.layout import Header, IsHeader, find_header
 from peakshed.readers.tables.workbooks import is_workbook, read_sheets
 
@@ -33,6 +32,10 @@ __all__ = ["Row", "Table", "cell_text", "has_any", "is_blank", "key_of"]
 
 _DELIMITERS = ",;\t|"
 _NOT_DATA = ("#", "```")
+_MOST_HEADINGS_SHOWN = 40
+
+Needs = str | Callable[[Sequence[str]], str]
+"""The columns that a table must have, in words, or what tells which of them some headings lack."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ class Table:
         unused = []
         for index, (heading, key) in enumerate(zip(self.headings, self.keys, strict=True)):
             if index not in used and any(row.cells[index] for row in self.rows):
-                close = "" if key in known else column_suggestion(key, known).strip()
+                close = misspelling_hint(key, known).strip()
                 unused.append(f"{heading or '(no name)'}{close and f' ({close})'}")
         if unused:
             notices.append(Message("unused_columns", file=self.name, headings=tuple(unused)))
@@ -167,36 +170,59 @@ def headed_by(*columns: Collection[str]) -> IsHeader:
     return lambda cells: all(has_any(cells, names) for names in columns)
 
 
+def lacking(columns: Mapping[str, Collection[str]]) -> Needs:
+    """Make what names the columns that are lacking. Each is given in words, with its names."""
+    return lambda cells: ", and ".join(
+        words for words, names in columns.items() if not has_any(cells, names)
+    )
+
+
 def read_table(
-    source: Any, role: str, is_header: IsHeader, header_hint: str, notices: list[Message]
+    source: Any, role: str, is_header: IsHeader, needs: Needs, notices: list[Message]
 ) -> Table:
     """Read a table that must have rows, and add its notes to the run's notices."""
-    table = find_table(source, role, is_header, header_hint)
+    table = find_table(source, role, is_header, needs)
     table.require_rows()
     notices += table.notes
     return table
 
 
 def find_table(
-    source: Any, role: str, is_header: IsHeader, header_hint: str, sheet: str | None = None
+    source: Any,
+    role: str,
+    is_header: IsHeader,
+    needs: Needs,
+    sheet: str | None = None,
+    fix: Message | None = None,
 ) -> Table:
-    """Read a text file, a workbook or a DataFrame, from the first row that `is_header` accepts."""
+    """Read a text file, a workbook or a DataFrame, from the first row that `is_header` accepts.
+
+    With no such row, the error lists the columns that there are, and gives the `fix`.
+    """
     if not isinstance(source, Path):
         named = any(name is not None for name in source.index.names)
         table = frame_table(source.reset_index() if named else source, f"the {role} DataFrame")
-        if not is_header(table.headings):
-            raise InputError(f"{table.name}: its columns must include {header_hint}.")
-        return table
-    if workbook := is_workbook(source):
-        found = _from_workbook(source, role, is_header, sheet)
+        if is_header(table.headings):
+            return table
+        name, seen, marks = table.name, table.headings, ""
+    elif is_workbook(source):
+        sheets = _sheets(source, sheet)
+        if found := _from_workbook(source, role, is_header, sheets):
+            return found
+        name, seen, marks = str(source), layout.likely_headings(sheets.values()), ""
     else:
-        found = _from_text(source, is_header)
-    if found is None:
-        marks = "" if workbook else ", separated by commas, semicolons or tabs"
-        raise InputError(
-            f"{source}: no header row was found. The {role} table needs {header_hint}{marks}."
-        )
-    return found
+        if found := _from_text(source, is_header):
+            return found
+        name, marks = str(source), ", separated by commas, semicolons or tabs"
+        text = read_decoded(source).text
+        seen = layout.likely_headings(_first_rows(name, text, mark) for mark in _DELIMITERS)
+    words = needs if isinstance(needs, str) else needs(seen)
+    if not seen:
+        raise InputError(Message("no_header", file=name, role=role, needs=words, marks=marks))
+    headings, fix = some_of(seen, _MOST_HEADINGS_SHOWN), fix or Message("rename_or_add")
+    raise InputError(
+        Message("column_lacking", file=name, role=role, needs=words, fix=fix, headings=headings)
+    )
 
 
 def frame_table(frame: Any, name: str) -> Table:
@@ -206,12 +232,17 @@ def frame_table(frame: Any, name: str) -> Table:
     return Table(name, [cell_text(frame.columns[index]) for index in kept], rows)
 
 
-def _from_workbook(path: Path, role: str, is_header: IsHeader, sheet: str | None) -> Table | None:
+def _sheets(path: Path, sheet: str | None) -> dict[str, list[Row]]:
+    """Read the sheet that is named, or else all of them."""
     sheets = read_sheets(path)
-    if sheet is not None:
-        if sheet not in sheets:
-            raise InputError(f"{path}: has no sheet {sheet!r}. Name one of: {', '.join(sheets)}.")
-        sheets = {sheet: sheets[sheet]}
+    if sheet is not None and sheet not in sheets:
+        raise InputError(f"{path}: has no sheet {sheet!r}. Name one of: {', '.join(sheets)}.")
+    return sheets if sheet is None else {sheet: sheets[sheet]}
+
+
+def _from_workbook(
+    path: Path, role: str, is_header: IsHeader, sheets: dict[str, list[Row]]
+) -> Table | None:
     headers = {title: find_header(str(path), rows, is_header) for title, rows in sheets.items()}
     found = {title: header for title, header in headers.items() if header}
     titles = [title for title in found if key_of(title) == key_of(role)] or list(found)
@@ -234,9 +265,7 @@ def _from_text(path: Path, is_header: IsHeader) -> Table | None:
     text, guess = read_decoded(path)
     name, headers = str(path), dict[str, Header]()
     for delimiter in _DELIMITERS + " ":
-        start: list[Row] = []
-        with suppress(InputError):
-            start.extend(islice(_split(name, text, delimiter), layout.HEADER_DEPTH))
+        start = _first_rows(name, text, delimiter)
         header = find_header(name, start, is_header)
         if header and (delimiter != " " or _is_aligned(start[header.start :], headers)):
             headers[delimiter] = header
@@ -249,6 +278,13 @@ def _from_text(path: Path, is_header: IsHeader) -> Table | None:
     if guess in CODE_PAGES.values():
         _check_code_page(table, guess)
     return table
+
+
+def _first_rows(name: str, text: str, delimiter: str) -> list[Row]:
+    start: list[Row] = []
+    with suppress(InputError):
+        start.extend(islice(_split(name, text, delimiter), layout.HEADER_DEPTH))
+    return start
 
 
 def _is_aligned(rows: Sequence[Row], others: dict[str, Header]) -> bool:
@@ -313,12 +349,3 @@ def _check_code_page(table: Table, guess: str) -> None:
         table.notes.append(
             Message("encoding_assumed", file=table.name, encoding=guess, example=names[0], fix=fix)
         )
-
-
-def column_suggestion(key: str, known: Collection[str]) -> str:
-    """Suggest the closest column in each of its units, lest hectares be renamed as acres."""
-    for name in get_close_matches(key, known, n=1):
-        if unit_symbol(name, "us"):
-            both = {in_units(name, units)[0]: unit_symbol(name, units) for units in ("us", "si")}
-            return f" Did you mean {', or '.join(f'{n} in {unit}' for n, unit in both.items())}?"
-    return suggestion(key, known)

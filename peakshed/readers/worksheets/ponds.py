@@ -19,7 +19,15 @@ from hydrology_core.units import FT2_PER_AC, M_PER_FT
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
 from peakshed.model.messages import Message
-from peakshed.readers.tables.tables import Measure, Row, Table, headed_by, key_of, read_table
+from peakshed.readers.tables.tables import (
+    Measure,
+    Row,
+    Table,
+    headed_by,
+    key_of,
+    lacking,
+    read_table,
+)
 from peakshed.readers.values import ID_KEYS
 from peakshed.readers.worksheets.worksheet import outlet_rows
 
@@ -43,7 +51,10 @@ _HEADINGS = {
     "weir_c": {"weir_c": 1.0},
 }
 _IDS = (*ID_KEYS, "pond", "pond_id")
-_HINT = "outlet_id, and a stage with its unit (stage_ft, stage_m, elevation_ft or elevation_m)"
+_NEEDS = {
+    "outlet_id": _IDS,
+    "a stage with its unit (stage_ft, stage_m, elevation_ft or elevation_m)": _HEADINGS["stage"],
+}
 
 
 @dataclass(frozen=True)
@@ -74,7 +85,7 @@ class PondPlan:
 
 def read_ponds(source: Any, notices: list[Message]) -> dict[tuple[str, str], PondPlan]:
     """Read each pond, by scenario and outlet."""
-    table = read_table(source, "ponds", headed_by(_IDS, _HEADINGS["stage"]), _HINT, notices)
+    table = read_table(source, "ponds", headed_by(*_NEEDS.values()), lacking(_NEEDS), notices)
     measures = {name: Measure(table, factors) for name, factors in _HEADINGS.items()}
     of_id, of_scenario = table.require(_IDS), table.find(["scenario"])
     used = {of_id, of_scenario, *(measure.index for measure in measures.values())}

@@ -89,11 +89,12 @@ def read_worksheet(
                 return Meaning(name, known[name], factor)
         return None
 
-    def is_header(cells: Sequence[str]) -> bool:
-        names = [found.name for found in map(meaning, cells) if found]
-        return has_any(cells, ID_KEYS) and any(name in required for name in names)
+    def lacks(cells: Sequence[str]) -> str:
+        has_value = any(found and found.name in required for found in map(meaning, cells))
+        present = {"outlet_id": has_any(cells, ID_KEYS), required[0]: has_value}
+        return " and ".join(name for name, is_there in present.items() if not is_there)
 
-    table = read_table(source, role, is_header, f"outlet_id and {required[0]}", notices)
+    table = read_table(source, role, lambda cells: not lacks(cells), lacks, notices)
     id_index = table.require(ID_KEYS)
     meanings = {index: found for index, found in enumerate(map(meaning, table.headings)) if found}
     table.note_unused({id_index, *meanings}, notices, known)

@@ -380,7 +380,7 @@ def test_a_storm_of_ones_own(write, text):
         ("time_hr,depth_in\n1,1\n2,0.5\n", "line 3: .*name it increment_in"),
         ("time_hr,depth_fraction\n1,0.2\n2,0.5\n", "ends at 0.5"),
         ("time_hr,depth_in\n2,1\n1,2\n", "time_hr must rise"),
-        ("time,depth\n1,1\n", "no header row"),
+        ("time,depth\n1,1\n", "needs a time .*, and the depth so far .*are: time, depth"),
     ],
 )
 def test_a_bad_storm_is_refused(write, text, message):

@@ -76,7 +76,7 @@ def test_plain_tables(write, text):
         ("duration_min,2,10\n15,0.8,1.2\n30,1.1,16\n60,1.5,2.0", "line 3: .*out of order"),
         ("duration_min,2,10\n15,1.2,0.8\n60,2.0,1.5", "out of order"),
         ("duration_min,2,10\n15,0.8,1.2\n15,0.8,1.3\n60,1.5,2", "out of order"),
-        ("duration_min,2,10%\n15,0.8,1.2", "'10%' is not a return period"),
+        ("duration_min,2,10%\n15,0.8,1.2", "'2' is not a return period, or an annual chance"),
         ("Inches at MM 12\nduration_min,2\n15,0.8\n60,1.5", "both inches and mm"),
         ("duration_min,2,10\n15,0.8,x", "'x' is not a number"),
         ("duration_min,2,10\n15,0,8,1,2", "more cells than the header"),
