@@ -1,10 +1,14 @@
-"""Writing the layers of a GeoPackage."""
+"""Writing the layers of a GeoPackage, and telling later whether they have changed."""
 
+import hashlib
+import json
+import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
@@ -13,6 +17,8 @@ from gis.io.gdal_names import gdal_name
 
 # The file is a draft, or scratch. Whoever keeps it flushes it once, when it is whole.
 _UNFLUSHED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
+# The format's own tables, and the styles that QGIS saves.
+_NOT_CONTENT = ("gpkg_", "gpkgext_", "rtree_", "sqlite_", "layer_styles")
 
 
 def add_layer(
@@ -53,6 +59,43 @@ def add_layer(
         pyogrio.set_gdal_config_options(earlier)
     if not {name, f"rtree_{name}_geom_delete" if mapped else name} <= set(found):
         raise OSError(f"the layer {name} was cut short")
+
+
+def table_names(path: Path) -> list[str]:
+    """List the tables that hold anyone's data. Any failure is an OSError."""
+    *_, [names] = _read(path, sql="select name from sqlite_master where type in ('table', 'view')")
+    return sorted(name for name in names if not name.startswith(_NOT_CONTENT))
+
+
+def layer_digest(path: Path, name: str) -> str:
+    """Give the SHA-256 of a table's fields, values and shapes. Any failure is an OSError."""
+    quoted = name.replace('"', '""')
+    about, _, shapes, columns = _read(path, sql=f'select * from "{quoted}"')  # nosec B608
+    digest = hashlib.sha256(json.dumps(list(about["fields"])).encode())
+    for column in columns:
+        if column.dtype.kind in "biuf":  # the type that is read depends on whether there are nulls
+            digest.update(np.nan_to_num(column.astype("<f8"), nan=-np.pi).tobytes())
+        else:
+            digest.update(json.dumps(column.tolist(), default=str).encode())
+    for shape in () if shapes is None else shapes:
+        digest.update(shape or b"none")
+    return digest.hexdigest()
+
+
+def change_times(path: Path) -> dict[str, float]:
+    """Give the time at which each layer last changed, as the file records it."""
+    sql = "select table_name, cast(strftime('%s', last_change) as integer) from gpkg_contents"
+    *_, [names, times] = _read(path, sql=sql)
+    pairs = zip(names, times.tolist(), strict=True)
+    return {name: time for name, time in pairs if not name.startswith(_NOT_CONTENT)}
+
+
+def _read(path: Path, sql: str) -> Any:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of what other programs have added
+            return pyogrio.raw.read(gdal_name(path), sql=sql)
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(str(error).split(";")[0]) from error
 
 
 @lru_cache(maxsize=4)

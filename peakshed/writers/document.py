@@ -85,10 +85,13 @@ def start_document(run: Run, path: Path, keep: Keep) -> Document:
     return document
 
 
-def finish_document(path: Path, files: list[str], checksums: dict[str, str]) -> None:
+def finish_document(
+    path: Path, files: list[str], checksums: dict[str, str], layers: dict[str, str]
+) -> None:
     """Close results.json with the list of files, which is known only after the report."""
+    ending = {"files": files, "file_sha256": checksums, "layer_sha256": layers}
     with path.open("ab") as file:
-        file.write(b"," + _members({"files": files, "file_sha256": checksums}) + b"}\n")
+        file.write(b"," + _members(ending) + b"}\n")
 
 
 def _members(content: Mapping[str, object], omitted: Container[str] = ()) -> bytes:

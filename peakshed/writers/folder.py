@@ -18,6 +18,7 @@ from peakshed.writers.atomic import drafting, is_inside, refuse_losses, settle, 
 from peakshed.writers.document import Keep, build_document, finish_document, start_document
 from peakshed.writers.export import models
 from peakshed.writers.hms import hms_basin, hms_tables
+from peakshed.writers.layer_edits import layer_checksums, refuse_edited_layers
 from peakshed.writers.swmm import swmm_input
 
 _INDEX = "results.json"
@@ -34,7 +35,7 @@ _ALWAYS = {
 _JOURNALS = [f"{_MAPS}-wal", f"{_MAPS}-shm"]
 _EVEN_IF_EMPTY = ("basins", "outlets", "flow_paths", "streams", "overlay")
 _LONGEST_LIST = 2**22
-# What people type into. QGIS changes a GeoPackage by opening it, so it has no checksum.
+# What people type into. A GeoPackage is compared by its layers instead.
 _EDITABLE = (".csv", ".xlsx", ".inp")
 
 Stamp = tuple[int, ...]
@@ -90,7 +91,8 @@ def results_folder(run: Run, out: Path, seen: Stamp | None) -> Iterator[tuple[Pa
         names: list[str] = []
         yield draft.folder, names
         names += draft.names()
-        finish_document(draft.folder / _INDEX, names, checksums(draft.folder))
+        layers = layer_checksums(draft.folder / _MAPS)
+        finish_document(draft.folder / _INDEX, names, checksums(draft.folder), layers)
         refuse_edited(out / _INDEX, FORMAT)
         draft.publish(_INDEX, earlier + _JOURNALS, _inputs(run))
 
@@ -140,7 +142,10 @@ def checksums(folder: Path) -> dict[str, str]:
 
 def refuse_edited(index: Path, kind: str, names: Collection[str] | None = None) -> None:
     """Refuse to replace a result that someone has changed: any that `index` lists, or `names`."""
-    sums = _checksums_in(index, kind)
+    sums, listed = _checksums_in(index, kind), _file_list(index, kind)
+    if names is None and _MAPS in listed.get("files", ()):
+        written = listed.get("layer_sha256")
+        refuse_edited_layers(index.with_name(_MAPS), written, index.stat().st_mtime)
     for name in filter(is_inside, sums):
         file = index.parent / name
         if (names is None or name in names) and file.is_file() and _sha256(file) != sums[name]:

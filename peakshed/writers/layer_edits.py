@@ -1,0 +1,52 @@
+"""Noticing edits inside a GeoPackage of results.
+
+Opening one in QGIS changes its bytes, and may save styles in it. So what is compared is each
+layer's content: its fields, values and shapes.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from peakshed.errors import OutputError
+
+
+def layer_checksums(path: Path) -> dict[str, str]:
+    """Give the hash of each layer of a GeoPackage, if there is one."""
+    if not path.is_file():
+        return {}
+    from gis.io.geopackage import layer_digest, table_names
+
+    return {name: layer_digest(path, name) for name in table_names(path)}
+
+
+def refuse_edited_layers(path: Path, written: object, written_at: float) -> None:
+    """Refuse to replace a GeoPackage in which a layer was changed or added.
+
+    Args:
+        path: The file.
+        written: Its `layer_checksums` when it was written. Results that were stored without them
+            go by the times at which the file says that its layers changed.
+        written_at: When its results.json was written, in seconds since 1970.
+    """
+    if not path.is_file():
+        return
+    from gis.io.geopackage import change_times
+
+    try:
+        if isinstance(written, Mapping):
+            sums = layer_checksums(path).items()
+            edited = [name for name, digest in sums if digest != written.get(name)]
+        else:
+            times = change_times(path)
+            edited = [name for name, time in times.items() if time > written_at + 2]
+            edited = edited if len(edited) < len(times) else []  # or else the clock has moved
+    except OSError as error:
+        raise OutputError(
+            f"{path}: cannot be read ({error}), so it may hold edits that the results would "
+            "replace. Close it, rename or delete it, or write them to another folder."
+        ) from None
+    if edited:
+        raise OutputError(
+            f"{path}: was changed after Peakshed wrote it (in {', '.join(edited)}), and the "
+            "results would replace it. Rename or delete it, or write them to another folder."
+        )
