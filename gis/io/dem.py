@@ -9,6 +9,7 @@ from pyproj import CRS
 from gis.errors import GisError, Notice
 from gis.grid.d8 import Cells, Elevations
 from gis.grid.geodesy import Grid
+from gis.io.lookalikes import lookalike
 from gis.io.mosaic import Mosaic, Window
 from gis.io.nodata import clear_voids
 from gis.io.rasters import earth_crs
@@ -100,15 +101,24 @@ class DemSource:
         if highest * _METRES[self.z_units] > _HIGHEST_M:
             found = {"highest": f"{highest:,.0f}", "unit": _word(self.z_units)}
             raise GisError(("dem_too_high", {"file": str(self.path), **found}))
+        grid = self.grid_of(window)
+        name, notices = self.path.name, [*self.notices, *self._doubts(elevations, highest, grid)]
         if self.z_units != "m":
             elevations *= _METRES[self.z_units]
-        grid = self.grid_of(window)
-        name, notices = self.path.name, list(self.notices)
         notices += [("nodata_assumed", {"file": name, "value": float(mark)}) for mark in marks]
         if not self._units_given and _is_too_steep(elevations, grid):
             cause = "in feet" if self.z_units == "m" else "in a smaller unit, or its CRS wrong"
             notices.append(("dem_too_steep", {"file": name, "cause": cause}))
         return Dem(elevations, grid, self.z_units, tuple(notices))
+
+    def _doubts(self, values: Elevations, highest: float, grid: Grid) -> list[Notice]:
+        """Refuse a raster that is plainly no DEM, unless the engineer has given its unit."""
+        cell_size = grid.cell_height_m / _METRES[self.z_units]
+        if not (found := lookalike(values, highest, cell_size, self._mosaic.band)):
+            return []
+        if found.is_sure and not self._units_given:
+            raise GisError(("not_a_dem", {"file": str(self.path), "what": found.what}))
+        return [("maybe_not_a_dem", {"file": self.path.name, "what": found.what})]
 
     def _crs(self, given: str | None) -> CRS:
         """Choose the given CRS, or else the file's."""
@@ -128,7 +138,7 @@ class DemSource:
     def _elevation_units(self, given: str | None, crs: CRS) -> str:
         """Choose the vertical unit: as given, as the file states, or else the horizontal unit."""
         mosaic = self._mosaic
-        stated = _stated_units(crs, "") or _stated_units(mosaic.crs or crs, mosaic.units)
+        stated = _stated_units(crs, "") or _stated_units(mosaic.crs or crs, mosaic.band.unit)
         units = given or stated or _length_units(crs.axis_info[0].unit_name) or "m"
         name, word = self.path.name, _word(units)
         if not given and not stated:

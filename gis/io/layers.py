@@ -7,7 +7,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -18,11 +18,14 @@ from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio import warp
 
-from gis.errors import GisError
+from gis.errors import GisError, Notice
 from gis.grid.d8 import Cells, Floats
 from gis.io.rasters import file_stamp, open_raster, raster_errors, raster_files
+from gis.io.survey import Bounds, Survey, scaled, survey_raster
 
-_PREVIEW_SIDE = 512
+# What programs leave where a map of classes has no data. So does any negative number.
+_USUAL_VOIDS = (127, 128, 250, 254, 255, 999, 9999, 32767, 65535, 2**31 - 1, 2**32 - 1)
+_NLCD_ONLY = {21, 22, 23, 24, 31, 41, 42, 43, 52, 71, 81, 82, 90, 95}
 _SAMPLE_SPACING_M = 4.0
 _FIRST_PROPOSED = 2.0**40  # past any class code
 _T = TypeVar("_T")
@@ -50,20 +53,32 @@ def classes_of(layer: ClassLayer | None, values: Floats) -> tuple[list[str | Non
 
 
 class RasterLayer:
-    """A raster of classes. Only the window under each block is read, so it may be national."""
+    """A raster of classes. Only the window under each block is read, so it may be national.
 
-    def __init__(self, path: Path, crs: CRS) -> None:
-        self.path = path
+    Its scale and offset are applied. `voids` are values that are taken as nodata, though the file
+    does not say so. `near` is where it will be used, in `crs`. `relabel` gives each code's label.
+    """
+
+    def __init__(self, path: Path, crs: CRS, near: Bounds | None = None) -> None:
+        self.path, self._near = path, near
         self._crs = rasterio.CRS.from_wkt(crs.to_wkt())
+        self.voids: tuple[float, ...] = ()
+        self.relabel: Callable[[str], str] = str
         with open_raster(path) as source:
             self.nodata: float | None = source.nodata
-            self._is_float = np.dtype(source.dtypes[0]).kind == "f"
+            self._scale, self._offset = source.scales[0], source.offsets[0]
+            self._type = np.dtype(source.dtypes[0])
 
     def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
-        return sampled(
+        values = sampled(
             lambda: (self._identity, shape, transform),
             lambda: (self._warped(shape, transform), None),
         )[0]
+        if (self._scale, self._offset) != (1, 0):
+            values = scaled(values, self._scale, self._offset)
+        if self.voids:
+            values[np.isin(values, self.voids)] = np.nan
+        return values
 
     @cached_property
     def _identity(self) -> Hashable:
@@ -88,12 +103,11 @@ class RasterLayer:
         """The dataset, kept open since opening it would take half the time of each block."""
         return rasterio.open(self.path)
 
-    def preview(self) -> list[float]:
-        """List the distinct values in a thinned reading of the whole raster."""
-        with open_raster(self.path) as source:
-            shape = (min(source.height, _PREVIEW_SIDE), min(source.width, _PREVIEW_SIDE))
-            values = source.read(1, out_shape=shape, out_dtype="float64", masked=True).compressed()
-        return np.unique(values[~np.isnan(values)]).tolist()
+    def survey(self) -> Survey:
+        """Find its values and its metadata. A process that keeps blocks keeps this too."""
+        if _store.is_on:
+            return _kept_survey(self._identity, self.path, self._crs, self._near)
+        return survey_raster(self.path, self._crs, self._near)
 
     def label(self, value: float) -> str:
         if not value.is_integer():
@@ -101,20 +115,51 @@ class RasterLayer:
                 f"{self.path}: holds {value:g}, which is not a class code. If it was resampled, "
                 "do that again by nearest neighbour."
             )
-        return str(int(value))
+        return self.relabel(str(int(value)))
+
+
+def is_usual_void(value: float) -> bool:
+    """Return whether a value in a map of classes is a usual mark for no data."""
+    return value < 0 or value in _USUAL_VOIDS or value > 1e30
+
+
+@lru_cache(maxsize=8)
+def _kept_survey(_: Hashable, path: Path, crs: rasterio.CRS, near: Bounds | None) -> Survey:
+    return survey_raster(path, crs, near)
 
 
 class PercentLayer(RasterLayer):
-    """Percent impervious. Such rasters often declare nodata 0, though 0 is a real value."""
+    """Percent impervious. Such rasters often declare nodata 0, though 0 is a real value.
 
-    def __init__(self, path: Path, crs: CRS) -> None:
-        super().__init__(path, crs)
+    `notices` say how it is read.
+    """
+
+    def __init__(self, path: Path, crs: CRS, near: Bounds | None = None) -> None:
+        super().__init__(path, crs, near)
+        self.notices: list[Notice] = []
+        values, file = self.survey().values, {"file": path.name}
         self.zero_was_nodata = self.nodata == 0
-        if self.zero_was_nodata:
-            self.nodata = 127
-        values = [value for value in self.preview() if 0 < value <= 100] if self._is_float else []
-        if values and max(values) <= 1 and min(values) < 1:
-            raise GisError(f"{self.path}: holds fractions of 1. Multiply it by 100, for percent.")
+        if self.zero_was_nodata:  # with None, the warper would take the file's again
+            self.nodata = np.iinfo(self._type).max if self._type.kind in "iu" else -1.0
+            self.notices.append(("zero_is_pervious", file))
+        inside = [value for value in values if 0 < value <= 100]
+        if self._type == np.uint8 and (self._scale, self._offset) == (0.01, 0):
+            self._scale = 1.0
+            self.notices.append(("impervious_as_share", file))
+        elif inside and max(inside) <= 1 and min(inside) < 1:
+            raise GisError(f"{path}: holds fractions of 1. Multiply it by 100, for percent.")
+        elif inside == [1] and (0 in values or self.zero_was_nodata):
+            self.notices.append(("impervious_mask", file))
+        elif len(over := [v for v in values if v > 101 and not is_usual_void(v)]) > 3:
+            raise GisError(
+                f"{path}: reaches {over[-1]:g}, so it is not in percent. Scale it to run from 0 "
+                "to 100."
+            )
+        elif len(inside) > 4 and {*inside} - {11, 12} <= _NLCD_ONLY:
+            raise GisError(
+                f"{path}: holds NLCD's land cover classes, and not percents. Give NLCD's "
+                "impervious raster."
+            )
 
     def sample(self, shape: tuple[int, int], transform: Affine) -> Floats:
         values = super().sample(shape, transform)

@@ -17,12 +17,14 @@ from rasterio.enums import MaskFlags
 from gis.errors import GisError
 from gis.grid.d8 import Elevations
 from gis.grid.kernel import in_threads
+from gis.io.lookalikes import Band
 from gis.io.nodata import REAL_RANGE
 from gis.io.rasters import crs_of, is_raster, open_raster, raster_errors, raster_files
 
 _TILE_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".dem", ".flt", ".bil", ".hgt", ".dt1", ".dt2")
 _INDEX_DRIVERS = ("GTI", "STACIT", "WCS", "WMS", "WMTS")  # they do not list what they draw on
 _DRIFT_CELLS = 0.1
+_PACKED_VOIDS = (-32768, -32767, -9999, 65535)
 _MIN_SHARED_CELLS, _MAX_MISMATCH = 100, 10.0
 # GDAL keeps what it reads until the file is closed, so a large window is read a strip at a time.
 _STRIP_CELLS = 2**20
@@ -79,7 +81,7 @@ class _Header:
     transform: Affine
     south_up: bool
     crs: CRS | None
-    units: str
+    band: Band
     strip_rows: int
     is_local: bool
 
@@ -106,7 +108,7 @@ class Mosaic:
         places = [place for _, place in self._tiles]
         self.whole = Window(0, 0, max(p.bottom for p in places), max(p.right for p in places))
         self.transform = first.transform @ Affine.translation(left, top)
-        self.crs, self.units = first.crs, first.units
+        self.crs, self.band = first.crs, first.band
         self.is_local = all(header.is_local for header in headers)
 
     def files(self, window: Window) -> list[Path]:
@@ -182,7 +184,11 @@ def _read_header(path: Path) -> _Header:
             transform,
             south_up,
             crs_of(source),
-            source.units[0] or "",
+            Band(
+                f"{path.stem} {source.descriptions[0] or ''}".casefold(),
+                source.units[0] or "",
+                source.dtypes[0] == "uint8" and source.scales[0] == 1,
+            ),
             512 if source.driver == "VRT" else rows,
             source.driver not in _INDEX_DRIVERS and all(map(Path.is_file, files)),
         )
@@ -216,7 +222,7 @@ def _corner(tile: _Header, first: _Header) -> tuple[float, float]:
     for differs, what in (
         (tile.crs is not first.crs and tile.crs != first.crs, "CRS"),
         (drift > _DRIFT_CELLS, "cell size"),
-        (tile.units != first.units and tile.units and first.units, "height unit"),
+        (len({tile.band.unit, first.band.unit} - {""}) > 1, "height unit"),
     ):
         if differs:
             raise GisError(
@@ -258,7 +264,9 @@ def _read(tile: _Header, place: Window, part: Window, out: Elevations) -> None:
         elif MaskFlags.all_valid not in flags:
             out[source.read_masks(1, window=window) == 0] = np.nan
         if (source.scales[0], source.offsets[0]) != (1, 0):
-            out *= source.scales[0]
-            out += source.offsets[0]
+            # Scaled, undeclared nodata could pass for ground.
+            is_ground = ~np.isin(out, _PACKED_VOIDS)
+            np.multiply(out, source.scales[0], out=out, where=is_ground)
+            np.add(out, source.offsets[0], out=out, where=is_ground)
     if tile.south_up:
         out[:] = out[::-1].copy()

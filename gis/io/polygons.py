@@ -47,10 +47,13 @@ class Polygons:
     """A layer of classed polygons. The later one wins an overlap, and one with no label is a gap.
 
     `overlaps` collects where polygons of different classes overlap, in the blocks sampled so far.
+    `field` is the one that holds the classes, where that is known. `relabel` gives each class
+    its final label.
     """
 
     def __init__(self, name: str) -> None:
-        self.name = name
+        self.name, self.field = name, ""
+        self.relabel: Callable[[str], str] = str
         self.overlaps: dict[tuple[Any, Any], Any] = {}
         self._identity = object()  # shared with its copies
         self._codes: dict[str, int] = {}
@@ -93,7 +96,11 @@ class Polygons:
         return other
 
     def label(self, value: float) -> str:
-        return list(self._codes)[int(value)]
+        return self.relabel(list(self._codes)[int(value)])
+
+    def labels(self) -> list[str]:
+        """List its classes, or in a large layer those of its first polygons."""
+        return list(self._codes)
 
     def _near(self, block: Any) -> _Found:
         raise NotImplementedError
@@ -148,6 +155,15 @@ class StoredPolygons(Polygons):
             self._to_stored.append(Transformer.from_crs(crs, own, always_xy=True))
         self._regions: deque[tuple[Any, _Index]] = deque(maxlen=_MOST_REGIONS)
         self._margin = 0.0
+        self._first_labels: set[str] = set()
+        self.field = layers[0][1]
+
+    def labels(self) -> list[str]:
+        if not self._first_labels:
+            for layer, field in self._layers:
+                first = layer.read(columns=[field], read_geometry=False, max_features=_FULL_REGION)
+                self._first_labels.update(map(self._label_of, first[field].tolist()))
+        return sorted(self._first_labels)
 
     def _near(self, block: Any) -> _Found:
         for region, index in self._regions:

@@ -93,13 +93,18 @@ def earth_crs(text: str) -> CRS | None:
 
 
 class PointGrid:
-    """A raster that is read at points. `dataset` is a GDAL name, in degrees if it has no CRS."""
+    """A raster that is read at points. `dataset` is a GDAL name, in degrees if it has no CRS.
+
+    Its values are scaled, and `scale` and `unit` are those that it declares.
+    """
 
     def __init__(self, dataset: str) -> None:
         self.dataset = dataset
         self._blocks: dict[tuple[int, int], Floats] = {}
         with raster_errors(dataset, "grid"), _open(dataset) as source:
             self._to_cell, self._shape = ~source.transform, source.shape
+            self.scale, self._offset = source.scales[0], source.offsets[0]
+            self.unit = (source.units[0] or "").strip().casefold()
             self._crs = source.crs if source.crs and source.crs.is_projected else None
 
     def value(self, lon: float, lat: float) -> float | None:
@@ -115,7 +120,7 @@ class PointGrid:
                 block = source.read(1, window=window, out_dtype="float32", masked=True)
             self._blocks[down, across] = block.filled(math.nan)
         value = float(self._blocks[down, across][row, column])
-        return None if math.isnan(value) else value
+        return None if math.isnan(value) else value * self.scale + self._offset
 
 
 def _open(path: Path | str) -> rasterio.DatasetReader:
@@ -127,8 +132,8 @@ def _check(source: rasterio.DatasetReader, path: Path, needs_crs: bool) -> None:
     bands = sum(meaning.name != "alpha" for meaning in source.colorinterp)
     if bands != 1:
         raise GisError(
-            f"{path}: has {bands} bands, so it may be a picture and not data. "
-            "Give a raster with one band of values."
+            f"{path}: has {bands} bands, so it may be a picture and not data, such as a "
+            "photograph or a coloured hillshade. Give a raster with one band of values."
         )
     if needs_crs and crs_of(source) is None:
         raise GisError(

@@ -27,7 +27,7 @@ from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
 from peakshed.progress import Progress, silent
 from peakshed.readers.layers.maps import NO_MAPS, Maps, read_maps
-from peakshed.readers.map_inputs import MapInputs, open_dem
+from peakshed.readers.map_inputs import MapInputs, dem_bounds, open_dem
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,8 @@ def _on_worker(job: _Job, names: list[str]) -> Group:
     inputs, study, cache = job.inputs, job.inputs.study, Cache()
     maps, thread = _opened.setdefault(job, {}), threading.get_ident()
     if thread not in maps:
-        maps[thread] = read_maps(study, inputs.profile, inputs.dem.grid.crs, [])
+        near = dem_bounds(inputs.dem)
+        maps[thread] = read_maps(study, inputs.profile, inputs.dem.grid.crs, [], near)
     sharers = 1 if study.scheduler else study.workers or 1
     windows = Windows(replace(inputs, maps=maps[thread]), cache, True, sharers)
     return measure_group(windows, job.layout, names)[0]

@@ -23,7 +23,7 @@ from peakshed.readers.files import files_in, input_files
 from peakshed.readers.layers.coordinates import Bounds
 from peakshed.readers.layers.drawn import study_outlets
 from peakshed.readers.layers.edits import Edits, read_edits
-from peakshed.readers.layers.maps import NO_MAPS, Maps, read_maps
+from peakshed.readers.layers.maps import NO_MAPS, Maps, read_maps, refuse_dem_as_map
 from peakshed.readers.layers.outlets import read_outlets
 from peakshed.readers.layers.roads import read_roads
 from peakshed.readers.layers.ssurgo import soil_files
@@ -82,8 +82,9 @@ def read_map_inputs(
         as_outlets = study.model_copy(update=names | dict.fromkeys(fields))
         outlets = read_outlets(as_outlets, crs, vocabulary, {}, notices, bounds)
     elif "outlets" in taken:
+        refuse_dem_as_map(study)
         outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)
-        maps = read_maps(study, profile, crs, notices)
+        maps = read_maps(study, profile, crs, notices, bounds)
     edits, roads = read_edits(study, crs, notices), read_roads(study, crs, notices)
     return MapInputs(study, profile, for_all, dem, maps, edits, roads), outlets
 

@@ -94,7 +94,7 @@ class Vocabulary:
         for name, factor in ((key, 1.0), (usual, 1.0), from_si(usual), (f"{stem}_{other}", scale)):
             if found := column(name) or self._extra.get(name):
                 return Meaning(name, found, factor, self._profile)
-        if code := nss.code_of(heading):
+        if code := nss.code_of(*split_unit(key)):
             name, factor = nss.CODES[code]
             name = "known_area_mi2" if on_a_map and name == "area_mi2" else name
             if found := column(name) or self._extra.get(name):
@@ -172,7 +172,7 @@ def row_values(table: Table, row: Row, meanings: Mapping[int, Meaning]) -> dict[
             name, value = "area_ac", float(value) * AC_PER_MI2
         if name not in values:
             values[name], headings[name] = value, heading
-        elif meaning.code and nss.code_of(headings[name]):
+        elif meaning.code and nss.code_of(*split_unit(key_of(headings[name]))):
             if name == "area_ac":
                 values["total_area_ac"] = value  # DRNAREA, beside the contributing CONTDA
         elif not _agree(values[name], value):

@@ -42,6 +42,8 @@ def _record_overlay(outlet: Outlet, found: Overlay, basin_set: BasinSet) -> None
 
     if maps.cover or maps.soils:
         outlet.patches = patches
+    for doubt in maps.doubts:
+        basin.warn(doubt)
     gap_pct = _record_gaps(basin, patches, maps)
     doubts: dict[tuple[str, float], list[str]] = defaultdict(list)
     for name in COMPOSITES:

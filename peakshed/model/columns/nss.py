@@ -52,13 +52,17 @@ EVERYDAY_WORDS = frozenset({"LENGTH", "ELEV", "RELIEF", "STORAGE", "URBAN"})
 They count in `set`, and in a table of basins that has another code. They never count on a map.
 """
 
-_BY_LETTERS = {code.casefold(): code for code in CODES}
+_BY_LETTERS = {code.casefold().replace("_", ""): code for code in CODES}
 
 
-def code_of(heading: str) -> str:
-    """Give the code that a heading is, in any case, or nothing.
+def code_of(stem: str, unit: str = "") -> str:
+    """Give the code that a heading is, or nothing. Any `unit` must be that of the code's column.
 
-    >>> code_of("drnarea"), code_of("Length (ft)")
-    ('DRNAREA', '')
+    >>> code_of("drnarea", "mi2"), code_of("csl_10_85"), code_of("drnarea", "km2")
+    ('DRNAREA', 'CSL10_85', '')
     """
-    return _BY_LETTERS.get(heading.strip().casefold(), "")
+    code = _BY_LETTERS.get(stem.replace("_", ""), "")
+    if code and unit:
+        name, factor = CODES[code]
+        return code if factor == 1 and name.endswith(f"_{unit}") else ""
+    return code

@@ -9,14 +9,22 @@ from peakshed.model.settings.catalogue import Form
 from peakshed.model.settings.kinds import Name, Settings, Source
 
 _ANY_CASE = BeforeValidator(lambda value: str(value).upper())
+_LOWER_CASE = BeforeValidator(lambda value: str(value).lower())
 
 
 class CoverSettings(Settings):
     topic = Form("Land cover and soils", commands=("run", "delineate"))
 
     land_cover: Annotated[Source, Form("Land cover", "map", advanced=False)] = None
-    """Land cover as a raster or polygons. Its classes are NLCD's by default."""
+    """Land cover as a raster or polygons. NLCD, ESA WorldCover, Esri and CORINE are recognised."""
     land_cover_layer: str | None = None
+
+    land_cover_legend: Annotated[
+        Annotated[Literal["nlcd", "worldcover", "esri", "corine"], _LOWER_CASE] | None,
+        Form("Land cover legend"),
+    ] = None
+    """Whose codes the land cover holds. By default that is recognised from its codes, its colour
+    table and its metadata."""
 
     land_cover_field: Annotated[Name | None, Form("Land cover class field")] = None
     """The field that holds the polygons' class. By default it is found by its name."""

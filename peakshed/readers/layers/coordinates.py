@@ -105,7 +105,7 @@ def placed(shapes: Sequence[Any], own: CRS, crs: CRS, bounds: Bounds | None) -> 
             note = Message("coordinates_mended", slip=slip)
             for index in np.flatnonzero(off & _is_within(tried, bounds)):
                 moved[index], notes[index], off[index] = tried[index], note, False
-        if own.is_geographic:
+        if own.is_geographic and own is not crs:  # plain x and y make no claim to be degrees
             is_on_dem = _is_within(given, bounds)
             for index in np.flatnonzero(off & ~_could_be_degrees(given)):
                 moved[index] = given[index] if is_on_dem[index] else None

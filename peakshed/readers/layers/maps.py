@@ -3,29 +3,33 @@
 import glob
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from pyproj import CRS
 
-from gis.io.layers import ClassLayer, PercentLayer, RasterLayer
+from gis.io.layers import ClassLayer, PercentLayer, RasterLayer, is_usual_void
 from gis.io.polygons import PolygonLayer, Polygons, StoredPolygons
 from gis.io.rasters import file_stamp, is_raster
+from gis.io.survey import Bounds, Survey
 from gis.io.vectors import StoredLayer, choose_layers, read_layers
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.runoff.land_cover import CoverClass
+from hydrology_core.runoff.legends import Legend
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.layers import lookups, ssurgo
 from peakshed.readers.layers.features import read_frame
+from peakshed.readers.layers.legends import choose_legend, is_for_nlcd
 from peakshed.readers.layers.lookups import GROUP_KEYS, SOIL_CODE_KEYS, SoilGroups, class_key
 from peakshed.readers.tables.tables import cell_text, has_any, key_of
 from peakshed.readers.values import soil_group
 
 _NO_GROUP = "none"
+_COVER_KEYS = (*lookups.CLASS_KEYS, "code_18", "code_12", "code_06", "code_00", "code_90", "dn")
 _PLAIN_SOIL_CODES = {"0": None, "1": "A", "2": "B", "3": "C", "4": "D"}
 
 GroupOf = Callable[[str], str | None]
@@ -33,13 +37,19 @@ GroupOf = Callable[[str], str | None]
 
 @dataclass(frozen=True)
 class Maps:
-    """`classes` is keyed by the cover layer's labels; `group_of` reads the soil layer's."""
+    """`classes` is keyed by the cover layer's labels; `group_of` reads the soil layer's.
+
+    `legend` is the land cover's, where that is not NLCD's or the engineer's own. `doubts` are
+    for every outlet that is measured on these maps.
+    """
 
     cover: ClassLayer | None
     classes: Mapping[str, CoverClass]
     soils: ClassLayer | None
     group_of: GroupOf
     impervious: PercentLayer | None
+    legend: Legend | None = None
+    doubts: tuple[Message, ...] = ()
 
 
 NO_MAPS = Maps(None, {}, None, soil_group, None)
@@ -52,36 +62,87 @@ class _LastRead(Cache, threading.local):
 _last_read = _LastRead()
 
 
-def read_maps(study: Study, profile: Profile, crs: CRS, notices: list[Message]) -> Maps:
-    for other in ("land_cover", "soils", "impervious"):
-        path = getattr(study, other)
-        # Only a GeoPackage can hold both.
-        if isinstance(path, Path) and path.suffix != ".gpkg" and path == study.dem:
-            raise InputError(Message("dem_is_other_map", file=str(path), other=other))
+def read_maps(
+    study: Study, profile: Profile, crs: CRS, notices: list[Message], near: Bounds | None = None
+) -> Maps:
+    """Open the maps. `near` is the DEM's extent, under which a large raster is looked at."""
     classes = {class_key(key): row for key, row in profile.land_cover.items()}
     if study.land_cover_table is not None:
         classes = lookups.read_cover_classes(study.land_cover_table, notices)
-    cover, soils, group_of = None, None, NO_MAPS.group_of
+    said: list[Message] = []
+    cover, legend, soils, group_of = None, None, None, NO_MAPS.group_of
     if study.land_cover is not None:
-        cover = _class_layer(study, "land_cover", lookups.CLASS_KEYS, crs, [])
+        cover = _class_layer(study, "land_cover", _COVER_KEYS, crs, [], near)
+        if legend := _read_legend(study, cover, classes, said):
+            cover.relabel = legend.label
+            classes |= legend.cover_classes(classes)
     if study.soils is not None:
-        soils, group_of = _read_soils(study, profile, crs, notices)
-    impervious = PercentLayer(study.impervious, crs) if study.impervious else None
-    if impervious and impervious.zero_was_nodata:
-        notices.append(Message("zero_is_pervious", file=impervious.path.name))
-    return Maps(cover, classes, soils, group_of, impervious)
+        soils, group_of = _read_soils(study, profile, crs, notices, near)
+    impervious = PercentLayer(study.impervious, crs, near) if study.impervious else None
+    for code, values in impervious.notices if impervious else ():
+        said.append(Message(code, **values))
+    doubts = tuple(message for message in said if message.declaration.severity == "warning")
+    notices += (message for message in said if message not in doubts)
+    return Maps(cover, classes, soils, group_of, impervious, legend, doubts)
+
+
+def refuse_dem_as_map(study: Study) -> None:
+    """Refuse one file as both the DEM and a map, by whatever path each names it."""
+    for other in ("land_cover", "soils", "impervious"):
+        path = getattr(study, other)
+        may_hold_both = not isinstance(path, Path) or path.suffix.lower() == ".gpkg"
+        if study.dem and not may_hold_both and path.samefile(study.dem):
+            raise InputError(Message("dem_is_other_map", file=str(path), other=other))
+
+
+def _read_legend(
+    study: Study,
+    layer: RasterLayer | Polygons,
+    classes: Mapping[str, CoverClass],
+    notices: list[Message],
+) -> Legend | None:
+    """Find the land cover's legend. None is NLCD's, or that of the engineer's own table."""
+    if isinstance(layer, RasterLayer):
+        found, file = layer.survey(), layer.path.name
+        voids = [
+            v for v in found.values if (not v or is_usual_void(v)) and f"{v:.0f}" not in classes
+        ]
+        codes = _without_voids(layer, found.values, voids, notices)
+    else:
+        labels, file = layer.labels(), Path(layer.name).name
+        found = Survey([], f"{Path(file).stem}\n{layer.field}".casefold(), is_raster=False)
+        codes = [label for label in labels if label.isdecimal() and len(label) < 10 and int(label)]
+        codes = codes if 2 * len(codes) > len(labels) else []
+    if study.land_cover_table is not None and not is_for_nlcd(classes):
+        return None
+    found = replace(found, values=list(map(float, codes)))
+    return choose_legend(file, found, study.land_cover_legend, classes, notices)
+
+
+def _without_voids(
+    layer: RasterLayer, values: list[float], voids: list[float], notices: list[Message]
+) -> list[str]:
+    """Have a raster take `voids` as nodata, and give its other codes."""
+    layer.voids = tuple(voids)
+    notices += (Message("nodata_assumed", file=layer.path.name, value=void) for void in voids)
+    return [layer.label(value) for value in values if value not in voids]
 
 
 def _class_layer(
-    study: Study, role: str, keys: Sequence[str], crs: CRS, stored: list[StoredLayer]
-) -> ClassLayer:
+    study: Study,
+    role: str,
+    keys: Sequence[str],
+    crs: CRS,
+    stored: list[StoredLayer],
+    near: Bounds | None,
+) -> RasterLayer | Polygons:
     """Open the map in the setting `role`. Its classes are in `<role>_field`, or in `keys`."""
     source: Any = getattr(study, role)
     layer, field = getattr(study, f"{role}_layer"), getattr(study, f"{role}_field")
     keys = [key_of(field)] if field else keys
     if isinstance(source, Path) and not stored:
         if not layer and is_raster(source):
-            return RasterLayer(source, crs)
+            return RasterLayer(source, crs, near)
         stored = choose_layers(source, layer, "Polygon", lambda fields: has_any(fields, keys))
     blank = _NO_GROUP if role == "soils" and study.default_soil_group else ""
 
@@ -98,7 +159,9 @@ def _class_layer(
         else:
             frame, name = read_frame(source, role, "Polygon", layer)
         found = _field([column for column in frame if column != "geometry"], keys, role, name)
-        return PolygonLayer(frame, list(map(label_of, frame[found])), crs, name)
+        polygons = PolygonLayer(frame, list(map(label_of, frame[found])), crs, name)
+        polygons.field = str(found)
+        return polygons
 
     if not stored:
         return read()
@@ -133,7 +196,7 @@ def no_class_field(
 
 
 def _read_soils(
-    study: Study, profile: Profile, crs: CRS, notices: list[Message]
+    study: Study, profile: Profile, crs: CRS, notices: list[Message], near: Bounds | None
 ) -> tuple[ClassLayer, GroupOf]:
     source, table, default = study.soils, study.soils_table, study.default_soil_group
     stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
@@ -149,7 +212,7 @@ def _read_soils(
     elif stored and not has_any(stored[0].fields, {*GROUP_KEYS, *own}):
         groups = ssurgo.read_groups(ssurgo.survey_root(source), required=False) or None
         keys = ("mukey",) if groups else keys
-    layer = _class_layer(study, "soils", keys, crs, stored)
+    layer = _class_layer(study, "soils", keys, crs, stored, near)
     if default:
         notices.append(Message("default_soil_group", group=default))
     if groups is not None:
@@ -164,10 +227,13 @@ def _plain_soil_codes(layer: RasterLayer, notices: list[Message]) -> GroupOf:
 
     def group_of(code: str) -> str | None:
         if code not in _PLAIN_SOIL_CODES:
+            if is_usual_void(float(code)):  # in a part of a large raster that was not surveyed
+                return None
             raise InputError(Message("unknown_soil_code", file=str(layer.path), code=code))
         return _PLAIN_SOIL_CODES[code]
 
-    for code in layer.preview():
-        group_of(layer.label(code))
+    values = layer.survey().values
+    for code in _without_voids(layer, values, list(filter(is_usual_void, values)), notices):
+        group_of(code)
     notices.append(Message("soil_codes_assumed", file=layer.path.name))
     return group_of

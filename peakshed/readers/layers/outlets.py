@@ -64,7 +64,7 @@ def read_outlets(
         try:
             if isinstance(shape, str):
                 raise ValueError(shape)
-            _put(outlet, *next(found), table.where(row))
+            _put(outlet, table.where(row), *next(found))
             outlet.give(dict(for_all) | row_values(table, row, meanings))
         except ValueError as error:
             outlet.fail(Message("bad_outlet_row", where=table.where(row), cause=str(error)))
@@ -117,7 +117,7 @@ def _is_table(path: Path) -> bool:
     return path.suffix.lower() in _TABLE_SUFFIXES and not path.is_dir() and not is_mapinfo
 
 
-def _put(outlet: Outlet, shape: Any, slip: Message | None, where: str) -> None:
+def _put(outlet: Outlet, where: str, shape: Any, slip: Message | None) -> None:
     if shape is None:
         return outlet.fail(Message("beyond_degrees", where=where))
     outlet.point = shape

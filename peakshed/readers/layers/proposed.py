@@ -10,6 +10,7 @@ from pyproj import CRS
 from gis.io.layers import ProposedCover, ProposedImpervious
 from gis.io.polygons import PolygonLayer
 from hydrology_core.runoff.land_cover import CoverClass
+from hydrology_core.runoff.legends import Legend
 from peakshed.errors import InputError, suggestion
 from peakshed.model.columns import COLUMNS
 from peakshed.model.messages import Message
@@ -49,7 +50,7 @@ class Proposal:
         """The maps as they would be."""
         classes, labels = dict(maps.classes), []
         for parcel in self.parcels:
-            label, row = _class_of(parcel, maps.classes)
+            label, row = _class_of(parcel, maps.classes, maps.legend)
             labels.append(label)
             classes[label] = row
         frame = GeoDataFrame(geometry=[parcel.shape for parcel in self.parcels], crs=self.crs)
@@ -85,10 +86,24 @@ def read_proposed_cover(study: Study, crs: CRS) -> dict[str, Proposal]:
     return {name: Proposal(table.name, group, crs) for name, group in parcels.items()}
 
 
-def _class_of(parcel: Parcel, classes: Mapping[str, CoverClass]) -> tuple[str, CoverClass]:
+def _in_legend(where: str, code: str, classes: Mapping[str, CoverClass], legend: Legend) -> str:
+    """Over a map in another legend, a code is that legend's or NLCD's, unless both have it."""
+    if (label := legend.label(code)) in classes and code in classes:
+        names = {"nlcd": classes[code].name.lower(), "other": classes[label].name.lower()}
+        raise InputError(
+            Message("proposed_class_unclear", where=where, code=code, label=label, **names)
+        )
+    return label if label in classes else code
+
+
+def _class_of(
+    parcel: Parcel, classes: Mapping[str, CoverClass], legend: Legend | None
+) -> tuple[str, CoverClass]:
     """A class is given by its code or by its name. One with values of its own gets a new label."""
     by_name = {row.name.casefold(): code for code, row in classes.items() if row.name}
     code = by_name.get(parcel.cover.casefold(), class_key(parcel.cover) or "")
+    if legend and code.isdecimal() and parcel.cover.casefold() not in by_name:
+        code = _in_legend(parcel.where, code, classes, legend)
     if code not in classes and not {"curve_number", "runoff_c"} & parcel.values.keys():
         raise InputError(
             f"{parcel.where}: its class {parcel.cover!r} is not in the land cover table. Use one "

@@ -1,5 +1,6 @@
 """NOAA Atlas 14 grids: a file for each return period and duration, in thousandths of an inch."""
 
+import math
 import re
 import zipfile
 from collections import defaultdict
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hydrology_core.model.basin import Basin
 from hydrology_core.rainfall.ddf import RainfallTable
+from hydrology_core.units import MM_PER_IN
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
 from peakshed.readers.rainfall.layouts import MINUTES
@@ -68,12 +70,22 @@ class RainfallGrids:
             raise InputError(str(error)) from error
         if value is None or value <= 0:
             return None
-        if not _LEAST_DEPTH_IN <= value / 1000 <= most_depth_in(key.period, key.duration_min):
+        depth = round(value / _units_per_inch(self._opened[dataset]), 6)
+        if not _LEAST_DEPTH_IN <= depth <= most_depth_in(key.period, key.duration_min):
             raise InputError(
                 f"{dataset}: holds {value:g} here, which cannot be the {key.period:g}-year depth "
                 "in thousandths of an inch. Use the grid as NOAA gives it."
             )
-        return value / 1000
+        return depth
+
+
+def _units_per_inch(grid: "PointGrid") -> float:
+    """NOAA's grids are in thousandths. One that was given a scale is then in inches or in mm."""
+    if math.isclose(grid.scale, MM_PER_IN / 1000, rel_tol=1e-4):
+        return MM_PER_IN
+    if grid.scale >= 1:
+        return 1000.0
+    return MM_PER_IN if grid.unit.startswith(("mm", "millim")) else 1.0
 
 
 def is_grids(source: object) -> bool:

@@ -154,12 +154,16 @@ def _value(table: Table, row: Row, cell: str, may_be_zero: bool = False) -> floa
     return value
 
 
+def _is_remarks(table: Table, index: int) -> bool:
+    return table.keys[index].removesuffix("s") in ("remark", "note", "comment", "source")
+
+
 def _wide_cells(table: Table) -> Iterator[_Cell]:
     durations = _duration_column(table)
     periods = {
         index: heading
         for index, heading in enumerate(table.headings)
-        if index != durations and (heading or table.delimiter)
+        if index != durations and (heading or table.delimiter) and not _is_remarks(table, index)
     }
     for heading in periods.values():
         if not rarity(heading):

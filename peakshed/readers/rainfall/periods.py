@@ -69,7 +69,8 @@ def return_periods(
     """
     open_numbers = [item.number for item in found.values() if item.kind in ("bare", "chance")]
     kinds = {item.kind for item in found.values()}
-    says_chance, says_percent = CHANCE_WORDS.search(described), _SAYS_PERCENT.search(described)
+    says_chance = bool(CHANCE_WORDS.search(described))
+    says_percent = bool(_SAYS_PERCENT.search(described))
     in_percent = says_percent or max(open_numbers, default=0) >= 1
     if trend:
         are_chances = trend < 0 and (says_chance or says_percent or not in_percent)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from hydrology_core.model.basin import EXISTING
+from hydrology_core.runoff.legends import as_nlcd
 from peakshed.report.blocks import Figure
 from peakshed.report.drawing import (
     HALF_WIDTH,
@@ -200,8 +201,10 @@ def class_map(outlet: OutletResults, geography: Geography, kind: str) -> Figure 
         names.setdefault(code, name)
     largest = sorted(areas, key=lambda code: -areas[code])[:_MOST_CLASSES]
     listed = sorted(largest, key=lambda code: (not code, code))
-    spare = iter([style for style in _IN_TURN if style not in map(_STYLES.get, listed)])
-    styles = {c: _STYLES.get(c) or next(spare, _OTHERS) if c else _GAP for c in listed}
+    firsts = {as_nlcd(code): code for code in reversed(largest)}  # the largest of each kind
+    own = {code: _STYLES[nlcd] for nlcd, code in firsts.items() if nlcd in _STYLES}
+    spare = iter([style for style in _IN_TURN if style not in own.values()])
+    styles = {c: own.get(c) or next(spare, _OTHERS) if c else _GAP for c in listed}
 
     basin = geography.shape("basins", outlet.id)
     view = geography.view(basin.bounds, HALF_WIDTH, _CLASS_MAP_HEIGHT)

@@ -183,7 +183,7 @@ def test_streamstats_codes_give_the_flows_of_our_own_headings():
 
 
 def test_codes_are_in_nsss_units():
-    found, _ = basin(drnarea=2, LFPLENGTH=1.5, BSLDEM10ff=0.07, ELEV=900)
+    found, _ = basin(**{"DrnArea (sq mi)": 2}, LFPLENGTH=1.5, BSLDEM10ff=0.07, ELEV=900)
     values = found.area_ac, found.flow_length_ft, found.basin_slope_pct, found.mean_elevation_ft
     assert values == approx((1280, 7920, 7, 900))
 

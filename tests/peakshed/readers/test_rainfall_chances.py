@@ -33,9 +33,7 @@ by duration for ARI (years):, 2,10,100
 24-hr:, 3.60,5.00,7.30
 10-day:, 6.50,8.90,12.8
 """
-LONG = (
-    "duration_min,aep_pct,depth_in\n15,50,0.8\n15,10,1.2\n15,1,1.5\n15,0.2,1.9\n60,1,3.1"
-)
+LONG = "duration_min,aep_pct,depth_in\n15,50,0.8\n15,10,1.2\n15,1,1.5\n15,0.2,1.9\n60,1,3.1"
 TURNED = "Annual chance,15-min,1 hr\n50%,0.8,1.5\n10%,1.2,2.0\n1%,1.5,3.1\n0.2%,1.9,3.9"
 STORM = "time_hr,depth_fraction\n0,0\n11,0.2\n12,0.8\n24,1"
 
