@@ -11,7 +11,9 @@ from hydrology_core.model.limits import Value
 from peakshed.model.columns import column, from_si
 from peakshed.model.messages import MAP_TOPICS, Message
 from peakshed.model.outlet import WARNING_SEPARATOR, Outlet, note_kept_values
+from peakshed.readers.coded import AREA_CODES
 from peakshed.readers.ids import id_column
+from peakshed.readers.streamstats import download_table, is_download
 from peakshed.readers.tables.tables import read_table
 from peakshed.readers.values import Vocabulary, outlet_ids, row_values
 
@@ -25,10 +27,16 @@ def read_basins(
 ) -> list[Outlet]:
     def is_header(cells: Sequence[str]) -> bool:
         names = (cell for cell in cells if len(cell) < 80 and not cell[:1].isdigit())
-        return any(found and found.name in _AREAS for found in map(vocabulary.meaning, names))
+        return any(
+            found and found.name in (*_AREAS, *AREA_CODES)
+            for found in map(vocabulary.meaning, names)
+        )
 
     hint = "an area with its unit (area_ac, area_mi2, area_ha or area_km2)"
-    table = read_table(source, "basins", is_header, hint, notices)
+    if isinstance(source, Path) and is_download(source):
+        table = download_table(source, vocabulary, notices)
+    else:
+        table = read_table(source, "basins", is_header, hint, notices)
     id_index = id_column(table, None, notices)
     links = {name: table.find([name]) for name in _LINKS}
     meanings = vocabulary.meanings(table, {id_index}, notices, settable_only=False)

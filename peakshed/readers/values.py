@@ -14,6 +14,7 @@ from hydrology_core.units import AC_PER_MI2, FT2_PER_AC, M2_PER_AC
 from peakshed.errors import InputError
 from peakshed.model.columns import COLUMNS, Column, column, from_si, nss
 from peakshed.model.messages import Message, some_of
+from peakshed.readers.coded import own_code, settle
 from peakshed.readers.size_limits import require_outlet_count
 from peakshed.readers.tables.cells import split_unit, without_unit
 from peakshed.readers.tables.hints import column_suggestion
@@ -94,6 +95,9 @@ class Vocabulary:
         for name, factor in ((key, 1.0), (usual, 1.0), from_si(usual), (f"{stem}_{other}", scale)):
             if found := column(name) or self._extra.get(name):
                 return Meaning(name, found, factor, self._profile)
+        own = own_code(heading, on_a_map) if self._profile.uses_state_sets else None
+        if own and (found := column(own)):
+            return Meaning(own, found)
         if code := nss.code_of(*split_unit(key)):
             name, factor = nss.CODES[code]
             name = "known_area_mi2" if on_a_map and name == "area_mi2" else name
@@ -118,6 +122,8 @@ class Vocabulary:
         codes = {meaning.code for meaning in found.values() if meaning.code}
         if settable_only or codes <= nss.EVERYDAY_WORDS:
             found = {at: item for at, item in found.items() if item.code not in nss.EVERYDAY_WORDS}
+        if "overridden" in table.keys:  # a run's own table: each code there is beside its column
+            found = {at: item for at, item in found.items() if not item.code}
         found = _codes_in_order(found)
         _note_codes(table, [meaning for meaning in found.values() if meaning.code], notices)
         table.note_unused({*taken, *found}, notices, COLUMNS)
@@ -181,7 +187,7 @@ def row_values(table: Table, row: Row, meanings: Mapping[int, Meaning]) -> dict[
             )
         elif meaning.name == "area_ac":
             values[name] = value  # acres keep more digits than square miles
-    return values
+    return settle(values)
 
 
 def named_column(table: Table, field: str | None, keys: Sequence[str]) -> int | None:
