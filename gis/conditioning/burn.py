@@ -1,4 +1,4 @@
-"""Editing a surface in place along lines: culverts, known streams and walls."""
+"""Editing a surface in place along lines: culverts and walls."""
 
 from collections.abc import Iterable
 
@@ -13,14 +13,6 @@ from gis.grid.geodesy import Grid
 _REACH_M = 5.0
 _REACH_MIN_CELLS = 1.5
 _FACE_SLOPE, _FACE_M = 0.15, 40.0  # an embankment's face: the least slope, and the longest run
-
-
-def burn_streams(
-    surface: Elevations, grid: Grid, lines: Iterable[LineString], depth_m: float
-) -> None:
-    """Cut through every rise along the lines, and lower them by a depth."""
-    runs = [run for line in lines for run in cells_along(line, grid)]
-    _cut(surface, runs, depth_m)
 
 
 def raise_walls(
@@ -44,7 +36,7 @@ def cut_culverts(surface: Elevations, grid: Grid, lines: Iterable[LineString]) -
         first = _toe(surface, grid, points[0], points[-1])
         last = _toe(surface, grid, points[-1], points[0])
         runs += cells_along(LineString([*first[::-1], *points, *last]), grid)
-    _cut(surface, runs, 0.0)
+    _cut(surface, runs)
 
 
 def low_ground(surface: Elevations, grid: Grid, x: float, y: float) -> Cells:
@@ -56,14 +48,14 @@ def low_ground(surface: Elevations, grid: Grid, x: float, y: float) -> Cells:
     return cells[order[~np.isnan(elevations[order])]]
 
 
-def _cut(surface: Elevations, runs: list[Cells], depth_m: float) -> None:
+def _cut(surface: Elevations, runs: list[Cells]) -> None:
     """Lower each run of cells to its bed.
 
     All beds are found first, so that a cell where two lines meet is not lowered twice.
     """
     elevations = surface.ravel()
     runs = [run[~np.isnan(elevations[run])] for run in runs]
-    for run, bed in [(run, _without_humps(elevations[run]) - depth_m) for run in runs]:
+    for run, bed in [(run, without_humps(elevations[run])) for run in runs]:
         np.minimum.at(elevations, run, bed)
 
 
@@ -92,10 +84,10 @@ def _toe(
     return [xy_of(grid, cell) for cell in found]
 
 
-def _without_humps(profile: Elevations) -> Elevations:
+def without_humps(profile: Elevations) -> Elevations:
     """Lower each rise in a profile to the higher of the lowest points on its two sides.
 
-    >>> _without_humps(np.array([5, 4, 9, 9, 2, 3], np.float32)).tolist()
+    >>> without_humps(np.array([5, 4, 9, 9, 2, 3], np.float32)).tolist()
     [5.0, 4.0, 4.0, 4.0, 2.0, 3.0]
     """
     return np.maximum(np.minimum.accumulate(profile), np.minimum.accumulate(profile[::-1])[::-1])

@@ -25,15 +25,16 @@ from gis.grid.geodesy import Grid
 from gis.grid.kernel import in_threads
 from gis.io.dem import Dem
 
-_VERSION = 4  # raise it whenever the same DEM would be read or routed differently
+_VERSION = 5  # raise it whenever the same DEM would be read or routed differently
 MAX_BYTES = 5 * 2**30
 _SPARE_BYTES = 2**30  # left free on the disk, for the results
 _ABANDONED_S = 3600
 _CHUNK_BYTES = 2**22
 # An entry is a digest, the arrays' sizes, and the arrays, widest first to keep them aligned: sinks,
-# edited cells, their new elevations, all elevations, counts, directions, and the unit and notices.
+# the burnt streams' steps, edited cells, their new elevations, all elevations, counts, directions,
+# and the unit and notices.
 _DIGEST_BYTES = 32
-_TYPES = (np.int64, np.int64, np.float32, np.float32, np.uint32, np.uint8, np.uint8)
+_TYPES = (np.int64, np.int64, np.int64, np.float32, np.float32, np.uint32, np.uint8, np.uint8)
 
 Arrays = Sequence[NDArray[Any]]
 
@@ -99,18 +100,21 @@ def _packed(terrain: Terrain) -> Arrays:
         edited = np.flatnonzero(elevations.view(np.uint32) != surface.view(np.uint32))
     words = np.frombuffer(bytearray(json.dumps([dem.z_units, *dem.notices]), "ascii"), np.uint8)
     grids = elevations, terrain.counts.ravel(), terrain.directions.ravel()
-    return dem.sink_cells, edited, surface[edited], *grids, words
+    steps = np.empty(0, np.int64) if dem.stream_steps is None else dem.stream_steps.ravel()
+    return dem.sink_cells, steps, edited, surface[edited], *grids, words
 
 
 def _unpacked(grid: Grid, routing: Routing, arrays: Arrays) -> Terrain:
-    sinks, edited, new_elevations, *grids, words = arrays
+    sinks, steps, edited, new_elevations, *grids, words = arrays
     elevations, counts, directions = (values.reshape(grid.shape) for values in grids)
     surface = None
     if edited.size:
         surface = elevations.copy()
         surface.flat[edited] = new_elevations
     z_units, *notices = json.loads(words.tobytes())
-    dem = Dem(elevations, grid, z_units, tuple(map(tuple, notices)), surface, sinks)
+    dem = Dem(
+        elevations, grid, z_units, tuple(map(tuple, notices)), surface, sinks, steps.reshape(-1, 2)
+    )
     return Terrain(dem, routing, directions, counts)
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gis.conditioning.fill import filled_surface
 from gis.conditioning.flats import direct_flats
+from gis.conditioning.known_streams import hold_to_streams
 from gis.flow import native_engine, pysheds_engine
 from gis.grid import d8
 from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
@@ -118,6 +119,7 @@ def route(dem: Dem, routing: Routing, progress: Progress) -> Terrain:
     directions.flat[dem.sink_cells] = OUT
     direct_flats(directions, filled, dem.surface_m, d8.step_lengths(width, height))
     del filled
+    hold_to_streams(directions, dem)
     progress(0.7, "Accumulating flow")
     return Terrain(dem, routing, directions, engine.accumulate(directions))
 

@@ -90,6 +90,12 @@ def distance_m(grid: Grid, one: int, other: int) -> float:
     return math.hypot((column - other_column) * width, (row - other_row) * height)
 
 
+def distances_m(grid: Grid, cells: Cells, column: float | Floats, row: float | Floats) -> Floats:
+    """Measure from a pixel position to the centres of some cells, by the grid's usual cell size."""
+    columns, rows = grid.pixels(cells)
+    return np.hypot((columns - column) * grid.cell_width_m, (rows - row) * grid.cell_height_m)
+
+
 def _chain(points: Floats, columns: int) -> Cells:
     """Turn closely spaced pixel positions into a chain of cells that share sides."""
     column, row = np.repeat(points.astype(np.int64), 2, axis=0).T

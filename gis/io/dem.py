@@ -32,6 +32,7 @@ class Dem:
         notices: What the user should know about how it was read.
         edited_m: The surface after burning and breaching, if any. Water is routed over this.
         sinks: Cells where water ends, as it does at nodata.
+        stream_steps: A row for each cell of the burnt streams, with the next cell downstream.
     """
 
     elevations_m: Elevations
@@ -40,6 +41,7 @@ class Dem:
     notices: tuple[Notice, ...] = ()
     edited_m: Elevations | None = None
     sinks: Cells | None = None
+    stream_steps: Cells | None = None
 
     @property
     def surface_m(self) -> Elevations:

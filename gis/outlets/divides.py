@@ -24,6 +24,8 @@ def low_divides(basins: Basins) -> list[list[Choice]]:
     offsets, steps_m = terrain.offsets, d8.step_lengths(grid.cell_width_m, grid.cell_height_m)
     streams = streams_near(basins, 0, terrain.routing.stream_cells)
     streams = streams[directions[streams] < OUT]
+    if terrain.dem.stream_steps is not None:  # the map says where those go
+        streams = streams[~np.isin(streams, terrain.dem.stream_steps[:, 0])]
     around = streams[:, None] + offsets
     slopes = (surface[streams, None] - surface[around]) / steps_m
     leaves = (slopes > 0) & (basins.parts_at(around) != basins.parts_at(streams)[:, None])

@@ -9,6 +9,7 @@ import shapely
 
 from gis.basins.sinks import depression_floors
 from gis.conditioning import breach, burn
+from gis.conditioning.known_streams import burn_streams
 from gis.grid.d8 import Cells
 from gis.grid.footprints import in_pixels
 from gis.grid.geodesy import Grid
@@ -22,7 +23,7 @@ from peakshed.readers.map_inputs import MapInputs
 _DEFAULTS = {"burn_depth": "6ft", "wall_height": "30ft", "breach_length": "300ft"}
 # In depths of the pond. A ripple in a canal's bed must be filled, not let out through its levee.
 _DEEPEST_CUT, _DEEPEST_ROAD_CUT = 4, 10
-_VERSION = 4  # raise it whenever the same settings would edit a DEM differently
+_VERSION = 5  # raise it whenever the same settings would edit a DEM differently
 
 
 def keeps_sinks(study: Study) -> bool:
@@ -48,7 +49,9 @@ def edited(dem: Dem, inputs: MapInputs) -> Dem:
         return dem
     study, edits, grid = inputs.study, inputs.edits, dem.grid
     surface = dem.elevations_m.copy()
-    burn.burn_streams(surface, grid, _on(edits.burn_streams, grid), _length_m(study, "burn_depth"))
+    steps = burn_streams(
+        surface, grid, _on(edits.burn_streams, grid), _length_m(study, "burn_depth")
+    )
     walls = burn.raise_walls(surface, grid, _on(edits.walls, grid), _length_m(study, "wall_height"))
     tops = surface.ravel()[walls]
     burn.cut_culverts(surface, grid, _on(edits.culverts, grid))
@@ -56,7 +59,7 @@ def edited(dem: Dem, inputs: MapInputs) -> Dem:
 
     marked = (burn.low_ground(surface, grid, at.x, at.y)[:1] for at in _on(edits.sinks, grid))
     sinks = np.unique(np.concatenate([np.empty(0, np.int64), *marked]))
-    dem = replace(dem, edited_m=surface, sinks=sinks)
+    dem = replace(dem, edited_m=surface, sinks=sinks, stream_steps=steps)
     if study.sink_depth or study.sink_area:
         area_m2 = parse_quantity(study.sink_area or "0", AREA_M2)
         # Once a depression is kept, each hollow inside it has a brim of its own.

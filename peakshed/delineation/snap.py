@@ -20,6 +20,7 @@ from peakshed.delineation.checks.alternatives import (
     offer_alternatives,
     warn_of_known_area,
 )
+from peakshed.delineation.checks.burnt_streams import warn_of_leaks
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -74,6 +75,7 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
     """Record snap distances and failures. Gives the outlets that were placed, by their cell."""
     terrain, grid = placing.terrain, placing.terrain.dem.grid
     placed: dict[int, list[Outlet]] = defaultdict(list)
+    warn_of_leaks(terrain, placing.found)
     for outlet, item in placing.found:
         if isinstance(item, Miss):
             radius_m = snap_radius_m(placing.study, terrain, outlet)

@@ -12,6 +12,7 @@ from skimage.morphology import reconstruction
 
 from gis.basins.sinks import depression_floors
 from gis.conditioning import breach, burn
+from gis.conditioning.known_streams import burn_streams
 from gis.flow.terrain import Routing, route
 from gis.grid import d8
 from gis.grid.geodesy import Grid
@@ -84,12 +85,12 @@ def some_cells(random, dem, most):
 
 def edited(random, dem):
     surface, grid = dem.elevations_m.copy(), dem.grid
-    burn.burn_streams(surface, grid, random_lines(random), 2.0)
+    steps = burn_streams(surface, grid, random_lines(random), 2.0)
     walls = burn.raise_walls(surface, grid, random_lines(random), 9.0)
     burn.cut_culverts(surface, grid, random_lines(random))
     floors = depression_floors(Dem(surface, grid), random.uniform(0, 6), 0)
     sinks = np.union1d(floors, some_cells(random, dem, 3))
-    dem = Dem(dem.elevations_m, grid, edited_m=surface, sinks=sinks)
+    dem = Dem(dem.elevations_m, grid, edited_m=surface, sinks=sinks, stream_steps=steps)
     if random.random() < 0.5:
         breach.breach(dem, *breach.ponded_pits(dem), 40.0, walls)
     return dem

@@ -8,6 +8,7 @@ from gis.grid.geodesy import Grid
 from gis.outlets.snapping import SAME_AREA, Choice, Snap, same_area
 from hydrology_core.model.basin import Basin
 from hydrology_core.units import AC_PER_MI2, M2_PER_AC, M_PER_FT
+from peakshed.delineation.checks.places import bearing
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Alternative, Outlet
 
@@ -20,7 +21,6 @@ _BASINS = {
     "loss": "basin_of_loss",
     "gain": "basin_of_gain",
 }
-_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
 def known_m2(basin: Basin, or_given: bool = True) -> float | None:
@@ -90,14 +90,6 @@ def warn_of_known_area(outlet: Outlet, grid: Grid, taken: Choice) -> None:
     elif taken.kind not in ("stream", "line"):
         which = _in_words(grid, taken.cell, taken)
         outlet.basin.warn(Message("flow_changed_to_match", which=which))
-
-
-def bearing(grid: Grid, start: tuple[float, float], end: tuple[float, float]) -> Message:
-    """Give the distance and the compass point from one pixel position to another."""
-    east, north = (end[0] - start[0]) * grid.cell_width_m, (start[1] - end[1]) * grid.cell_height_m
-    point = _COMPASS[round(math.atan2(east, north) / (math.pi / 4)) % 8]
-    distance_ft = round(math.hypot(east, north) / M_PER_FT, -1) or 5
-    return Message("bearing", distance_ft=distance_ft, point=point)
 
 
 def _in_words(grid: Grid, cell: int, choice: Choice) -> Message:

@@ -10,12 +10,12 @@ import shapely
 from gis.basins.delineate import Basins, basins_containing, streams_near
 from gis.basins.flow_path import FlowPath
 from gis.flow.terrain import Terrain
-from gis.grid.footprints import cells_around, centre_of, in_pixels
+from gis.grid.footprints import cells_around, centre_of, distances_m, in_pixels
 from gis.grid.geodesy import Grid
 from gis.outlets.embankments import WIDEST_EMBANKMENT_M, Embankment, find_embankments
 from gis.outlets.snapping import same_area
 from hydrology_core.units import M2_PER_AC, M_PER_FT
-from peakshed.delineation.checks.alternatives import bearing
+from peakshed.delineation.checks.places import bearing, coordinates
 from peakshed.model.messages import Message
 from peakshed.model.outlet import MissingCulvert, Outlet
 
@@ -39,13 +39,11 @@ def warn_of_embankments(
 ) -> None:
     """Keep the embankments that matter to each basin, and warn of the one that matters most."""
     grid, areas_m2 = basins.terrain.dem.grid, basins.terrain.drained_m2(basins.outlets)
-    columns, rows = grid.pixels(basins.outlets)
     found: list[list[tuple[str, Embankment]]] = [[] for _ in basins.outlets]
     containing = partial(basins_containing, basins)
     for embankment in about:
         now, then = containing(embankment.spill), containing(embankment.exit)
-        column, row = centre_of(grid, embankment.inlet)
-        spans = np.hypot((columns - column) * grid.cell_width_m, (rows - row) * grid.cell_height_m)
+        spans = distances_m(grid, basins.outlets, *centre_of(grid, embankment.inlet))
         # An outlet at its foot stands for this very culvert, and should have all its water.
         for part in np.flatnonzero(spans <= max(_AT_OUTLET_M, 2 * grid.cell_size_m)).tolist():
             if same_area(embankment.area_m2, areas_m2[part]):
@@ -99,12 +97,11 @@ def _keep(outlet: Outlet, embankments: Sequence[Embankment]) -> None:
 def _warn(outlet: Outlet, grid: Grid, at: tuple[float, float], effect: Message) -> None:
     embankments = outlet.missing_culverts
     first, middle = embankments[0], embankments[0].line.centroid
-    digits = 5 if grid.crs.is_geographic else 0
     outlet.basin.warn(
         Message(
             "missing_culvert",
             bearing=bearing(grid, at, grid.pixel_at(middle.x, middle.y)),
-            place=f"{middle.x:.{digits}f}, {middle.y:.{digits}f}",
+            place=coordinates(grid, middle.x, middle.y),
             others=Message("one_of_culverts", count=len(embankments)) if embankments[1:] else None,
             area_ac=first.area_ac,
             depth_ft=first.depth_ft,

@@ -95,7 +95,7 @@ def test_edits_sinks_and_notices_come_back(tmp_path):
     assert [routes(tmp_path, dem) for _ in range(2)] == [True, False]
 
 
-@pytest.mark.parametrize("at", [0, 32, 56, 63, 300, 3000, 4200, -1])
+@pytest.mark.parametrize("at", [0, 32, 64, 71, 300, 3000, 4200, -1])
 @pytest.mark.parametrize("damage", ["cut", "flip"])
 def test_a_damaged_entry_is_made_again(damage, at, tmp_path):
     routes(tmp_path)
