@@ -70,6 +70,26 @@ def confluence(flow: Flow, one: int, other: int) -> int:
 
 
 @kernel
+def up_main_stem(flow: Flow, cell: int, steps: int) -> int:
+    """Walk upstream, always into the largest inflow, and return the cell that is reached.
+
+    Args:
+        flow: The routed grids.
+        cell: Where the walk starts.
+        steps: The most steps to take.
+    """
+    directions, offsets, counts, _, _ = flow
+    for _ in range(steps):
+        above, most = cell, 0
+        for k in range(8):
+            other = cell + offsets[k]
+            if directions[other] == k ^ 4 and counts[other] > most:
+                above, most = other, counts[other]
+        cell = above
+    return cell
+
+
+@kernel
 def _drains_to(flow: Flow, cell: int, others: Cells, most: int) -> bool:
     """Walk downstream to find whether a cell drains to any of some others.
 

@@ -10,11 +10,11 @@ from gis.basins.delineate import Basins, basins_containing, streams_near
 from gis.grid import d8
 from gis.grid.d8 import OUT, Cells, Directions, Floats, kernel
 from gis.grid.footprints import distance_m
-from gis.outlets.snapping import VERY_DIFFERENT, Choice, same_area
+from gis.outlets.likelihood import divide_odds
+from gis.outlets.snapping import Choice, same_area
 
 # The two paths are followed this far, and must by then be half as far apart.
 _FOLLOW_M, _FOLLOW_MIN_CELLS = 150.0, 10
-_LIKELY_SHARE = 2 / 3  # of the slope of the path that the stream takes
 
 
 def low_divides(basins: Basins) -> list[list[Choice]]:
@@ -49,9 +49,8 @@ def low_divides(basins: Basins) -> list[list[Choice]]:
             offered = [areas_m2[part], *(choice.area_m2 for choice in found[part])]
             if area_m2 > 0 and not any(same_area(area_m2, other) for other in offered):
                 kind, apart_m = "gain" if part in then else "loss", distance_m(grid, outlet, cell)
-                ratio = max(area_m2 / areas_m2[part], areas_m2[part] / area_m2)
-                likely = bool(shares[index] >= _LIKELY_SHARE and ratio > VERY_DIFFERENT)
-                found[part].append(Choice(kind, outlet, cell, apart_m, area_m2, likely, (path,)))
+                odds = divide_odds(float(shares[index]))
+                found[part].append(Choice(kind, outlet, cell, apart_m, area_m2, odds, (path,)))
     return found
 
 

@@ -19,12 +19,14 @@ class Leak:
         cell: The last cell on the line.
         area_m2: The area that drains through it.
         below: The rest of the line, down to its mouth.
+        path: The cells that the water takes instead, until it leaves the DEM.
         strays: Whether the water also misses the line's mouth by far.
     """
 
     cell: int
     area_m2: float
     below: Cells
+    path: Cells
     strays: bool
 
 
@@ -48,5 +50,5 @@ def find_leaks(terrain: Terrain) -> list[Leak]:
         path = follow(directions, terrain.offsets, cell, -1)
         miss_m = distances_m(grid, path, *grid.pixels(np.array(below[-1]))).min()
         strays = bool(miss_m > max(_NEAR_M, _NEAR_MIN_CELLS * grid.cell_size_m))
-        leaks.append(Leak(cell, float(terrain.drained_m2(cell)), np.array(below), strays))
+        leaks.append(Leak(cell, float(terrain.drained_m2(cell)), np.array(below), path[1:], strays))
     return leaks

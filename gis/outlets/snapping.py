@@ -8,28 +8,31 @@ import numpy as np
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import NODATA, OUT, Cells
+from gis.grid.d8 import NODATA, OUT, Cells, Floats, Mask
 from gis.grid.footprints import cells_around, cells_between, distance_m
 from gis.grid.geodesy import Grid
-from gis.outlets.diversions import confluence, intercepted_m2, paths_along, paths_to_main
+from gis.outlets import likelihood
+from gis.outlets.diversions import (
+    confluence,
+    intercepted_m2,
+    paths_along,
+    paths_to_main,
+    up_main_stem,
+)
 
 SAME_AREA = 1.15  # two areas within this ratio of each other count as the same basin's
-VERY_DIFFERENT = 1.5
 _DEFAULT_RADIUS_M = 30.48
 _DEFAULT_RADIUS_MIN_CELLS = 1.5
 _NEAR_MISS_RADII = 5
 
-# What makes another stream likely. benchmarks/snapping.py shows what each costs and catches.
-_ERRORS_IN_RADIUS = 6  # a point's usual error is this many times less, or half a cell
-_LIKELY_ODDS = 1 / 2
-_JUNCTION_ODDS = 1 / 3  # one cell across a junction, which a DEM places less well than a stream
-_MUCH_LARGER = 10.0  # anywhere in the radius, since the mistake would cost so much
-# A drainage way that is too small to be a stream must be far nearer than the stream is.
-_MINOR_ODDS, _MINOR_SHARE, _MINOR_MIN_CELLS = 6.0, 0.2, 10
+# A drainage way that is too small to be a stream is weighed if it has this share of a stream's
+# area, and listed if it has this share of the weight.
+_MINOR_SHARE, _MINOR_MIN_CELLS, _MINOR_WEIGHT = 0.2, 10, 0.02
 # A second channel may share the valley if it is within this many default radii, at most so much
 # larger, and the ground between them rises by no more than this share of their distance.
 _SPLIT_RADII, _SPLIT_RATIO, _SPLIT_RISE = 1.5, 2.0, 0.03
 _RIVER_RATIO = 3.0
+_BESIDE_M = 60.0  # upstream, where two tributaries that only meet here are far apart
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,13 @@ class Choice:
     """A basin that an outlet could have.
 
     Attributes:
-        kind: `stream`, `split` (two channels together), `line` (all that crosses a line), or `gain`
-            or `loss` (of a stream at a low divide).
+        kind: `stream`, `local` (an inlet's flow), `split` (two channels together), `line` (all that
+            crosses a line), or `gain` or `loss` (of a stream at a low divide).
         cell: The outlet's cell.
         mark: The cell that shows the engineer where this choice differs.
         distance_m: The snap distance, or for a gain or loss the distance to `mark`.
         area_m2: The drainage area.
-        likely: Whether it is likely enough to deserve a warning.
+        weight: How likely it is, on the scale of `likelihood`.
         ways: The diversion paths that give the outlet this basin.
     """
 
@@ -52,8 +55,34 @@ class Choice:
     mark: int
     distance_m: float
     area_m2: float
-    likely: bool = False
+    weight: float = 1.0
     ways: tuple[Cells, ...] = ()
+
+    @classmethod
+    def at(
+        cls, terrain: Terrain, kind: str, cell: int, distance_m: float, weight: float
+    ) -> "Choice":
+        """Make the choice of the basin that the DEM drains to a cell."""
+        area_m2 = float(terrain.drained_m2(cell))
+        return cls(kind, int(cell), int(cell), float(distance_m), area_m2, float(weight))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What is known beside the DEM.
+
+    Attributes:
+        error_m: The standard error of the point's place, along each axis.
+        known_m2: The drainage area. Below the stream threshold, it lets a drainage way of about
+            that size count as a stream.
+        road: The cells under the roads.
+        mapped: The cells of the streams on the map.
+    """
+
+    error_m: float = likelihood.POINT_ERROR_M
+    known_m2: float | None = None
+    road: frozenset[int] = frozenset()
+    mapped: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -93,17 +122,18 @@ def default_radius_of(grid: Grid) -> float:
 
 
 def snap(
-    terrain: Terrain, x: float, y: float, radius_m: float, known_m2: float | None = None
+    terrain: Terrain, x: float, y: float, radius_m: float, evidence: Evidence | None = None
 ) -> Snap | Miss:
-    """Snap a point to the nearest stream cell, and list the other basins that it may mean.
+    """Snap a point to the nearest stream cell, and weigh the other basins that it may mean.
+
+    A point that is not on a stream takes a farther one, if the road or the map makes that likelier.
 
     Args:
         terrain: The routed DEM.
         x: The point's first coordinate, in the DEM's CRS.
         y: Its second.
         radius_m: How far to search. 0 takes the cell under the point.
-        known_m2: The drainage area, if known. Below the stream threshold, it lets a drainage way of
-            about that size count as a stream.
+        evidence: What else is known.
 
     The 5 drains four cells of 10 m, and its centre is 13 m east of the point:
 
@@ -123,9 +153,10 @@ def snap(
     on_dem = bool(under >= 0 and terrain.directions.flat[under] != NODATA)
     if radius_m == 0:
         _, gaps = cells_around(grid, *at, 0)
-        return Snap(_stream(terrain, under, gaps[0])) if on_dem else Miss(on_dem)
+        return Snap(Choice.at(terrain, "stream", under, gaps[0], 1.0)) if on_dem else Miss(on_dem)
 
-    stream = terrain.routing.stream_cells
+    evidence = evidence or Evidence()
+    stream, known_m2 = terrain.routing.stream_cells, evidence.known_m2
     least = min(stream, max(stream * _MINOR_SHARE, _MINOR_MIN_CELLS))
     small = min(least, max(known_m2 / grid.cell_area_m2 / 2, 2)) if known_m2 else least
     usual_m = min(radius_m, default_radius_of(grid))
@@ -140,28 +171,24 @@ def snap(
         return Miss(on_dem, float(spans[0]) if spans.size else None)
 
     nearest = int(usable.argmax())
-    taken, others = _stream(terrain, cells[nearest], distances[nearest]), []
-    leaders = [index for index in _one_per_basin(terrain, cells, nearest) if index != nearest]
-    # Errors have long tails, and a point that is far from any stream has shown a large one.
-    error_m = max(usual_m / _ERRORS_IN_RADIUS, grid.cell_size_m / 2)
-    odds = (error_m**2 + taken.distance_m**2) / (error_m**2 + distances**2)
-    for index in (index for index in leaders if within[index]):
-        cell = int(cells[index])
-        if counts[cell] < stream:
-            likely = counts[cell] >= least and odds[index] >= _MINOR_ODDS
-        else:
-            joins = _below(terrain, cell) == taken.cell or _below(terrain, taken.cell) == cell
-            likely = odds[index] >= (_JUNCTION_ODDS if joins else _LIKELY_ODDS)
-            likely |= counts[cell] > _MUCH_LARGER * counts[taken.cell]
-        if likely or known_m2 or counts[cell] >= stream:
-            others.append(_stream(terrain, cell, distances[index], likely))
-    streams = [
-        int(cells[index])
-        for index in leaders
-        if counts[cells[index]] >= stream and distances[index] <= split_m
-    ]
-    close = set(cells[distances <= _SPLIT_RADII * _DEFAULT_RADIUS_M].tolist())
-    return Snap(taken, (*others, *_split_channels(terrain, taken, streams, close)))
+    leaders, sizes = one_per_basin(terrain, cells, nearest), counts[cells]
+    priors = np.where(usable, 1.0, likelihood.MINOR_ODDS * sizes / stream) * within
+    weights = priors * likelihood.nearness(distances, evidence.error_m, grid.cell_size_m)
+    support = _support(cells, leaders, within, evidence)
+    weights = np.bincount(leaders, weights, cells.size) * support
+    weights /= weights.sum()
+    if cells[nearest] != under:
+        rivals = usable & (support > support[nearest]) & (weights > weights[nearest])
+        nearest = int((weights * rivals).argmax()) if rivals.any() else nearest
+
+    def choice(index: int) -> Choice:
+        return Choice.at(terrain, "stream", cells[index], distances[index], weights[index])
+
+    rest = [index for index in np.unique(leaders).tolist() if index != nearest]
+    listed = within & ((sizes >= stream) | (weights >= _MINOR_WEIGHT) | bool(known_m2))
+    beside = [int(cells[i]) for i in rest if sizes[i] >= stream and distances[i] <= split_m]
+    taken, others = choice(nearest), (choice(index) for index in rest if listed[index])
+    return Snap(taken, (*others, *_split_channels(terrain, taken, beside)))
 
 
 def snap_line(terrain: Terrain, line: LineString) -> Snap | Miss:
@@ -177,9 +204,15 @@ def same_area(one: float, other: float) -> bool:
     return 1 / SAME_AREA <= one / other <= SAME_AREA
 
 
-def _stream(terrain: Terrain, cell: int, distance: float, likely: bool = False) -> Choice:
-    area_m2 = float(terrain.drained_m2(cell))
-    return Choice("stream", int(cell), int(cell), float(distance), area_m2, bool(likely))
+def _support(cells: Cells, leaders: Cells, within: Mask, evidence: Evidence) -> Floats:
+    """Give the odds that the road and the mapped streams lend to each basin, by its leader."""
+    support = np.ones(cells.size)
+    lent = (evidence.road, likelihood.ROAD_ODDS), (evidence.mapped, likelihood.MAPPED_ODDS)
+    for marked, odds in lent:
+        if marked:
+            on_it = within & np.array([cell in marked for cell in cells.tolist()])
+            support[np.unique(leaders[on_it])] *= odds
+    return support
 
 
 def _below(terrain: Terrain, cell: int) -> int:
@@ -188,8 +221,8 @@ def _below(terrain: Terrain, cell: int) -> int:
     return cell + int(terrain.offsets[code]) if code < OUT else -1
 
 
-def _one_per_basin(terrain: Terrain, cells: Cells, first: int) -> list[int]:
-    """Pick an index into `cells` for each distinct basin: `first`, and then the earliest.
+def one_per_basin(terrain: Terrain, cells: Cells, first: int) -> Cells:
+    """Give each cell the index of the one that leads its basin: `first`, or else the earliest.
 
     Cells along one stream count as one basin while their drainage areas are the same.
     """
@@ -208,17 +241,11 @@ def _one_per_basin(terrain: Terrain, cells: Cells, first: int) -> list[int]:
             if index not in leaders and same_area(counts[index], counts[leader]):
                 leaders[index] = leader
                 stack += joined[index]
-    return sorted(set(leaders.values()))
+    return np.array([leaders[index] for index in range(len(counts))])
 
 
-def _split_channels(
-    terrain: Terrain, taken: Choice, streams: list[int], close: set[int]
-) -> Iterator[Choice]:
-    """Offer the stream together with each that runs beside it, with hardly a ridge between.
-
-    That is likely if the two join a river separately, since no one cell then drains their whole
-    valley. The other must also be `close`: the next cell of a coarse DEM is another valley.
-    """
+def _split_channels(terrain: Terrain, taken: Choice, streams: list[int]) -> Iterator[Choice]:
+    """Offer the stream together with each that runs beside it, with hardly a ridge between."""
     grid, surface, counts = terrain.dem.grid, terrain.dem.surface_m.ravel(), terrain.counts.ravel()
     for cell in streams:
         if not SAME_AREA - 1 < counts[cell] / counts[taken.cell] < _SPLIT_RATIO:
@@ -228,8 +255,13 @@ def _split_channels(
             continue
         ways = paths_to_main(terrain, cells_between(grid, taken.cell, cell))
         rise_m = surface[np.concatenate(ways)].max() - max(surface[taken.cell], surface[cell])
-        if rise_m <= _SPLIT_RISE * distance_m(grid, taken.cell, cell):
-            area_m2 = intercepted_m2(terrain, ways)
-            apart = counts[junction] > _RIVER_RATIO * area_m2 / grid.cell_area_m2 and junction >= 0
-            likely = bool(apart and cell in close and area_m2 > VERY_DIFFERENT * taken.area_m2)
-            yield Choice("split", int(ways[0][-1]), cell, taken.distance_m, area_m2, likely, ways)
+        if rise_m > _SPLIT_RISE * (gap_m := distance_m(grid, taken.cell, cell)):
+            continue
+        area_m2 = intercepted_m2(terrain, ways)
+        apart = junction >= 0 and counts[junction] > _RIVER_RATIO * area_m2 / grid.cell_area_m2
+        if not apart:
+            steps = round(_BESIDE_M / grid.cell_size_m)
+            above = (up_main_stem(terrain.flow, start, steps) for start in (taken.cell, cell))
+            gap_m = max(gap_m, distance_m(grid, *above))
+        odds = likelihood.split_odds(area_m2 / taken.area_m2 - 1, gap_m, bool(apart))
+        yield Choice("split", int(ways[0][-1]), cell, taken.distance_m, area_m2, odds, ways)

@@ -27,7 +27,7 @@ _MOST_KEPT = 500  # outlets
 def lay_out(windows: Windows, outlets: list[Outlet]) -> Layout:
     by_id, inputs = {outlet.id: outlet for outlet in outlets}, windows.inputs
     if not windows.is_tiled:
-        return Layout(by_id, placing=locate_outlets(inputs.study, windows.terrain(), outlets))
+        return Layout(by_id, placing=locate_outlets(inputs, windows.terrain(), outlets))
     live = (outlet for outlet in outlets if not outlet.failed)
     return Layout(by_id, {o.id: box_around(outlet_shapes(o), inputs.dem) for o in live})
 

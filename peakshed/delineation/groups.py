@@ -92,7 +92,7 @@ def _measure_points(
     near = [
         layout.outlets[n] for n, box in layout.boxes.items() if box.within(windows.read[-1]).size
     ]
-    placing = layout.placing or locate_outlets(windows.inputs.study, windows.terrain(), near)
+    placing = layout.placing or locate_outlets(windows.inputs, windows.terrain(), near)
     for name, finding in findings.items():
         if finding.doubt == "cut":
             warn_of_window(own[name], "cut")

@@ -19,14 +19,16 @@ from gis.grid.footprints import xy_of
 from gis.io.polygons import Polygons
 from gis.outlets.divides import low_divides
 from gis.outlets.edge_effects import divide_crosses_cut_lake
+from gis.outlets.snapping import Snap
 from hydrology_core.model.basin import Origin
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.checks.alternatives import offer_alternatives
+from peakshed.delineation.checks.alternatives import weigh_basins
 from peakshed.delineation.checks.embankments import (
     check_outlet_elevation,
     embankments_near,
     warn_of_embankments,
 )
+from peakshed.delineation.checks.inlets import is_too_coarse
 from peakshed.delineation.drawn import check_polygon, flow_path_of
 from peakshed.delineation.edits import keeps_sinks
 from peakshed.delineation.measures.characteristics import (
@@ -65,12 +67,14 @@ def measure_points(
             measured[part] = replace(measured[part], touches_edge=True)
         shapes = outlines.pixel_outlines(basins)
         basin_set = _measured(basins, placed, measured, shapes, inputs, stage(progress, 0.0, 0.8))
-    others = divides.result()
+    snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
     for part, outlet in basin_set.outlets():
         _record_neighbours(outlet, basin_set, part)
-        if outlet.line is None:
-            cell = int(basins.outlets[part])
-            offer_alternatives(outlet, terrain.dem.grid, cell, measured[part].area_m2, others[part])
+        item, at_divides = snaps[outlet.id], divides.result()[part] if outlet.line is None else []
+        others = [c for c in item.others if c.kind not in ("gain", "loss")] + at_divides
+        taken = replace(item.taken, area_m2=measured[part].area_m2)
+        quiet = outlet.is_inlet and is_too_coarse(terrain)  # which has a warning of its own
+        weigh_basins(outlet, terrain.dem.grid, taken, others, quiet)
     warn_of_embankments(basins, embankments.result(), placed)
     if keeps_sinks(inputs.study):
         record_noncontributing(basin_set, measured)

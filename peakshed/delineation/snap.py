@@ -8,23 +8,28 @@ import numpy as np
 
 from gis.basins.delineate import delineate
 from gis.flow.terrain import Terrain
+from gis.grid.footprints import cells_along
 from gis.grid.geodesy import Grid
 from gis.outlets.diversions import diverted
 from gis.outlets.divides import low_divides
-from gis.outlets.snapping import Miss, Snap, default_radius_of, snap, snap_line
+from gis.outlets.inlets import inlet_reach_of, snap_inlet
+from gis.outlets.likelihood import POINT_ERROR_M
+from gis.outlets.snapping import Evidence, Miss, Snap, default_radius_of, snap, snap_line
 from hydrology_core.model.basin import Origin
 from hydrology_core.units import M_PER_FT
 from peakshed.delineation.checks.alternatives import (
     best_match,
     known_m2,
-    offer_alternatives,
     warn_of_known_area,
+    warn_of_long_snap,
 )
 from peakshed.delineation.checks.burnt_streams import warn_of_leaks
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
+from peakshed.delineation.checks.inlets import check_inlet
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
+from peakshed.readers.map_inputs import MapInputs
 
 Located = tuple[Outlet, Snap | Miss]
 
@@ -49,20 +54,30 @@ def study_radius_m(study: Study, grid: Grid) -> float:
 def snap_radius_m(study: Study, terrain: Terrain, outlet: Outlet) -> float:
     if (own_ft := outlet.basin.optional("snap_radius_ft")) is not None:
         return own_ft * M_PER_FT
-    return study_radius_m(study, terrain.dem.grid)
+    radius_m = study_radius_m(study, terrain.dem.grid)
+    return min(radius_m, inlet_reach_of(terrain.dem.grid)) if outlet.is_inlet else radius_m
 
 
-def locate_outlets(study: Study, terrain: Terrain, outlets: Sequence[Outlet]) -> Placing:
+def point_error_m(study: Study) -> float:
+    return study.outlet_error_m or POINT_ERROR_M
+
+
+def locate_outlets(inputs: MapInputs, terrain: Terrain, outlets: Sequence[Outlet]) -> Placing:
     """Where each outlet would go. Nothing is changed, so it can be tried on several windows."""
+    study, evidence = inputs.study, _evidence(inputs, terrain)
     found: list[Located] = []
     for outlet in outlets:
         if outlet.failed or outlet.own_polygon is not None:
             continue
         if outlet.line is not None:
             found.append((outlet, snap_line(terrain, outlet.line)))
+            continue
+        x, y, radius_m = outlet.point.x, outlet.point.y, snap_radius_m(study, terrain, outlet)
+        if outlet.is_inlet and radius_m:
+            found.append((outlet, snap_inlet(terrain, x, y, radius_m, evidence.error_m)))
         else:
-            at, radius_m = outlet.point, snap_radius_m(study, terrain, outlet)
-            found.append((outlet, snap(terrain, at.x, at.y, radius_m, known_m2(outlet.basin))))
+            own = replace(evidence, known_m2=known_m2(outlet.basin))
+            found.append((outlet, snap(terrain, x, y, radius_m, own)))
     found = [
         (outlet, best_match(item, outlet.basin) if isinstance(item, Snap) else item)
         for outlet, item in _with_low_divides(terrain, found)
@@ -79,8 +94,8 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
     for outlet, item in placing.found:
         if isinstance(item, Miss):
             radius_m = snap_radius_m(placing.study, terrain, outlet)
-            outlet.fail(_missed(item, radius_m))
-            if item.on_dem:
+            outlet.fail(_missed(item, radius_m, outlet.is_inlet))
+            if item.on_dem and not outlet.is_inlet:
                 warn_of_embankment_beside(terrain, outlet, radius_m)
             continue
         if terrain.counts.flat[item.cell] == 1:
@@ -89,12 +104,21 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
         placed[item.cell].append(outlet)
         outlet.basin.offer("snap_ft", item.taken.distance_m / M_PER_FT, Origin.MEASURED)
         warn_of_known_area(outlet, grid, item.taken)
-        others = [choice for choice in item.others if choice.kind in ("stream", "split")]
-        offer_alternatives(outlet, grid, item.cell, item.taken.area_m2, others)
+        warn_of_long_snap(outlet, grid, item.taken, point_error_m(placing.study))
+        if outlet.is_inlet:
+            check_inlet(outlet, terrain)
         change = terrain.drained_m2(np.array([item.cell]))[0] / item.taken.area_m2 - 1
         if terrain is not placing.natural and abs(change) > _WARN_FROM:
             outlet.basin.warn(Message("area_changed_by_neighbour", change_pct=100 * float(change)))
     return placed
+
+
+def _evidence(inputs: MapInputs, terrain: Terrain) -> Evidence:
+    """Gather what the study says of every outlet's place."""
+    runs = (run for _, line in inputs.roads for run in cells_along(line, terrain.dem.grid))
+    road, steps = frozenset(cell for run in runs for cell in run.tolist()), terrain.dem.stream_steps
+    mapped = frozenset(() if steps is None else steps[:, 0].tolist())
+    return Evidence(point_error_m(inputs.study), None, road, mapped)
 
 
 def _with_low_divides(terrain: Terrain, found: list[Located]) -> list[Located]:
@@ -121,9 +145,11 @@ def _with_low_divides(terrain: Terrain, found: list[Located]) -> list[Located]:
     return widened
 
 
-def _missed(miss: Miss, radius_m: float) -> Message:
+def _missed(miss: Miss, radius_m: float, is_inlet: bool) -> Message:
     if not miss.on_dem:
         return Message("off_dem")
+    if is_inlet:
+        return Message("no_local_flow", radius_ft=radius_m / M_PER_FT)
     near = (
         Message("nearest_stream", distance_ft=miss.nearest_m / M_PER_FT) if miss.nearest_m else None
     )

@@ -35,6 +35,7 @@ class Alternative:
     area_ac: float
     distance_ft: float
     what: Message
+    likelihood_pct: float
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,10 @@ class Outlet:
     @property
     def status(self) -> str:
         return "failed" if self.failed else "ok"
+
+    @property
+    def is_inlet(self) -> bool:
+        return self.basin.values.get("outlet_kind") == "inlet"
 
     def copy(self) -> "Outlet":
         """Give an outlet that later stages can fill in, without changing this one."""

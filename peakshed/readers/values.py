@@ -56,7 +56,10 @@ _OTHER_UNITS = {
     "mi2": ("ac", AC_PER_MI2),
     "km2": ("ac", 1e6 / M2_PER_AC),
 }
-_CHOICES = {"reach_method": ("lag", "muskingum", "muskingum_cunge")}
+_CHOICES = {
+    "reach_method": ("lag", "muskingum", "muskingum_cunge"),
+    "outlet_kind": ("stream", "inlet"),
+}
 _SHAPEFILE_WIDTH = 10
 _YES, _NO = ("true", "1", "yes", "y", "on", "t"), ("false", "0", "no", "n", "off", "f")
 

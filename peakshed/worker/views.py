@@ -55,7 +55,10 @@ def details(run_id: str, selected: str, progress: Progress) -> Reply:
 def outline(settings: Settings, outlets: OutletRows, progress: Progress) -> Reply:
     """Delineate one outlet alone. Only its basin's shape does not depend on the others."""
     taken = _taken_by("streams", settings) | {"snap_radius": settings.get("snap_radius")}
-    place = [{key: row.get(key) for key in ("id", "x", "y", "known_area_ac")} for row in outlets]
+    place = [
+        {key: row.get(key) for key in ("id", "x", "y", "known_area_ac", "outlet_kind")}
+        for row in outlets
+    ]
     alone = taken | {"outlets": _frame(place), "report": False}
     [outlet] = execute("delineate", alone, progress, CACHE).outlets
     return {"shape": outlet.polygon.wkb_hex if outlet.polygon else ""}

@@ -17,6 +17,7 @@ from ..project.model import Outlet
 from ..project.session import Reply, Session
 from . import widgets
 from .charts import EXISTING, Charts
+from .outlet_kind import OutletKind
 from .peaks_table import PeaksTable
 from .values_table import ValuesTable
 from .widgets import FLUSH, PENDING, across, down, heading, push_button, text_label, tool_button
@@ -34,6 +35,7 @@ class ResultsTab(QWidget):
         self.outlets, self.scenarios = QComboBox(), QComboBox(toolTip="Scenario")
         self.outlets.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.scenarios.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.kind = OutletKind(session)
         self.peaks, self.charts, self.values = PeaksTable(), Charts(), ValuesTable()
         self.reason, self._title, self.values_title = text_label(), heading(""), heading("")
         self.everything = QCheckBox("Empty ones too")
@@ -56,7 +58,7 @@ class ResultsTab(QWidget):
         self.show_outlet()
 
     def _lay_out(self, actions: dict[str, Any]) -> None:
-        top = across((self.outlets, 1), self.scenarios, self.others, spacing=2)
+        top = across((self.outlets, 1), self.kind, self.scenarios, self.others, spacing=2)
         for name in ("zoom", "rename", "remove"):
             button = QToolButton(autoRaise=True)
             button.setDefaultAction(actions[name])

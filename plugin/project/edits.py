@@ -63,6 +63,12 @@ def override(session: Session, outlet: Outlet, name: str, value: Any) -> None:
     session.edited()
 
 
+def set_kind(session: Session, outlet: Outlet, kind: str) -> None:
+    """Make an outlet a `stream` or an `inlet`. A basin that it was switched to no longer holds."""
+    outlet.values["outlet_kind"] = kind
+    move_outlet(session, outlet, [outlet.x, outlet.y])
+
+
 def switch_basin(session: Session, outlet: Outlet, area_ac: float) -> None:
     outlet.values[_KNOWN_AREA], outlet.switched = area_ac, True
     session.edited(placed=outlet.id)

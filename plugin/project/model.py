@@ -32,6 +32,10 @@ class Outlet:
     values: dict[str, Any] = field(default_factory=dict)
     switched: bool = False
 
+    @property
+    def is_inlet(self) -> bool:
+        return self.values.get("outlet_kind") == "inlet"
+
     def row(self) -> dict[str, Any]:
         return {"id": self.id, "x": self.x, "y": self.y, **self.values}
 

@@ -102,7 +102,8 @@ class OutletTool(_Tool):
         if event.button() == _LEFT and not (held or dragged):
             edits.add_outlet(session, self._stream_at(point) or self._place(point))
         elif event.button() == _LEFT and dragged and outlet:
-            edits.move_outlet(session, outlet, self._stream_at(point) or self._place(point))
+            stream = None if outlet.is_inlet else self._stream_at(point)
+            edits.move_outlet(session, outlet, stream or self._place(point))
         elif held:
             session.select(held)
             if event.button() == _RIGHT:

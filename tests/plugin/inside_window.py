@@ -172,6 +172,9 @@ def imported_outlet(robot, seen):
     offer.trigger()
     robot.settle()
     seen["switched"] = dock(robot)
+    robot.choose(results.kind, "Inlet")
+    robot.settle()
+    seen["inlet"] = dock(robot)
 
 
 @scene

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from gis.flow.terrain import Terrain, follow
 from gis.grid.footprints import centre_of, distances_m, xy_of
-from gis.outlets.leaks import find_leaks
+from gis.grid.geodesy import Grid
+from gis.outlets.leaks import Leak, find_leaks
 from gis.outlets.snapping import Miss, Snap, default_radius_of
 from hydrology_core.units import M2_PER_AC
 from peakshed.delineation.checks.places import bearing, coordinates
@@ -16,31 +19,41 @@ _WARN_FROM = 0.10  # of a basin's area
 
 def warn_of_leaks(terrain: Terrain, found: Sequence[tuple[Outlet, Snap | Miss]]) -> None:
     """Tell each outlet of the largest leak that takes water from it, or brings it water."""
-    grid, told = terrain.dem.grid, set[str]()
-    for leak in find_leaks(terrain):
-        path = set(follow(terrain.directions.ravel(), terrain.offsets, leak.cell, -1).tolist())
-        onward = set(
-            follow(terrain.directions.ravel(), terrain.offsets, leak.below[-1], -1).tolist()
+    leaks = find_leaks(terrain)
+    if not (leaks and (found := [pair for pair in found if pair[0].point is not None])):
+        return
+    grid, reach_m = terrain.dem.grid, default_radius_of(terrain.dem.grid)
+    taken = [(at.cell, at.taken.area_m2) if isinstance(at, Snap) else (-1, 0) for _, at in found]
+    cells, areas_m2 = map(np.array, zip(*taken, strict=True))
+    places = np.array([grid.pixel_at(outlet.point.x, outlet.point.y) for outlet, _ in found])
+    reach, untold = reach_m / min(grid.cell_width_m, grid.cell_height_m), np.ones(len(found), bool)
+    for leak in leaks:
+        matters = untold & (leak.area_m2 >= _WARN_FROM * areas_m2)
+        if not matters.any():
+            continue
+        gets = np.isin(cells, leak.path)
+        lacks = np.isin(cells, follow(terrain.flow.directions, terrain.offsets, leak.below[-1], -1))
+        line = np.column_stack(grid.pixels(leak.below))
+        near = ((places > line.min(axis=0) - reach) & (places < line.max(axis=0) + reach)).all(
+            axis=1
         )
-        for outlet, item in found:
-            cell, area_m2 = (item.cell, item.taken.area_m2) if isinstance(item, Snap) else (-1, 0.0)
-            if outlet.id in told or leak.area_m2 < _WARN_FROM * area_m2 or outlet.point is None:
-                continue
-            at = grid.pixel_at(outlet.point.x, outlet.point.y)
-            if cell in path:
-                effect = "leak_adds" if leak.strays else None
-            else:
-                gaps_m = distances_m(grid, leak.below, *at)
-                is_below = gaps_m.min() <= default_radius_of(grid) and gaps_m.argmin() > 0
-                effect = "leak_takes" if is_below or cell in onward else None
-            if effect:
-                told.add(outlet.id)
-                outlet.basin.warn(
-                    Message(
-                        "flow_leaves_burnt_stream",
-                        area_ac=leak.area_m2 / M2_PER_AC,
-                        bearing=bearing(grid, at, centre_of(grid, leak.cell)),
-                        place=coordinates(grid, *xy_of(grid, leak.cell)),
-                        effect=Message(effect),
-                    )
-                )
+        for index in np.flatnonzero(near & matters).tolist():
+            gaps_m = distances_m(grid, leak.below, *places[index])
+            lacks[index] |= gaps_m.min() <= reach_m and gaps_m.argmin() > 0
+        for index in np.flatnonzero(matters & np.where(gets, leak.strays, lacks)).tolist():
+            untold[index] = False
+            effect = "leak_adds" if gets[index] else "leak_takes"
+            _warn(found[index][0], grid, leak, Message(effect))
+
+
+def _warn(outlet: Outlet, grid: Grid, leak: Leak, effect: Message) -> None:
+    at = grid.pixel_at(outlet.point.x, outlet.point.y)
+    outlet.basin.warn(
+        Message(
+            "flow_leaves_burnt_stream",
+            area_ac=leak.area_m2 / M2_PER_AC,
+            bearing=bearing(grid, at, centre_of(grid, leak.cell)),
+            place=coordinates(grid, *xy_of(grid, leak.cell)),
+            effect=effect,
+        )
+    )

@@ -111,7 +111,7 @@ class Windows:
         before: dict[str, Finding] = {}
         while window != self.whole:
             terrain = self.terrain(window)
-            found = self.judge(locate_outlets(self.inputs.study, terrain, outlets_on(terrain)))
+            found = self.judge(locate_outlets(self.inputs, terrain, outlets_on(terrain)))
             del terrain  # so that the next one has its memory
             for name, now in found.items():
                 moved = name not in before or before[name].outcome != now.outcome

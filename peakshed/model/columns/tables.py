@@ -61,8 +61,9 @@ TABLES = {
         storage_pct=_own("Storage", "The share of the cover that is open water or wetland."),
     ),
     "alternatives": _table(
-        "outlet_id area_ac distance_ft what",
+        "outlet_id area_ac distance_ft what likelihood_pct",
         area_ac=_own("Drainage area", "The area of another basin that the outlet may mean."),
+        likelihood_pct=_own("Likelihood", "How likely it is that the outlet means this basin."),
     ),
     "missing_culverts": _table(
         "outlet_id depth_ft area_ac",

@@ -63,6 +63,14 @@ known_area_mi2 = positive("Known drainage area", 1e9 / AC_PER_MI2)
 """The same area as known_area_ac, so give either."""
 snap_radius_ft = Column("Snap radius", low=0, high=10_000)
 """How far this outlet may move, in place of the setting snap_radius."""
+outlet_kind = Column("Outlet kind", "text")
+"""stream, the default, or inlet: a storm drain inlet, which takes the local flow and no stream."""
+area_low_ac = result("Least plausible area")
+"""The low end of the drainage area's plausible range, for the errors of the point and the DEM."""
+area_high_ac = result("Greatest plausible area")
+"""The high end of that range."""
+basin_likelihood_pct = result("Likelihood of this basin")
+"""How likely it is that the outlet means a basin within 15 % of this area, and not another."""
 total_area_ac = result("Total area, with sinks")
 """The contributing and non-contributing areas together, where sinks are kept."""
 noncontributing_area_ac = result("Area that drains to sinks")

@@ -4,7 +4,16 @@ from typing import Annotated
 
 from peakshed.model.quantities import LENGTH_M, parse_quantity, parse_station_m
 from peakshed.model.settings.catalogue import Form
-from peakshed.model.settings.kinds import Area, Crs, Name, Settings, Source, checked, quantity
+from peakshed.model.settings.kinds import (
+    Area,
+    Crs,
+    Length,
+    Name,
+    Settings,
+    Source,
+    checked,
+    quantity,
+)
 
 _Radius = Annotated[str, quantity(LENGTH_M, may_be_zero=True)]
 _Station = Annotated[str, checked(parse_station_m)]
@@ -38,6 +47,12 @@ class OutletSettings(Settings):
     """How far an outlet may move to the nearest stream, in ft or m. The default is 100ft, and at
     least 1.5 cells. 0 takes the cell under the point."""
 
+    outlet_error: Annotated[Length | None, Form("Error in the outlets' places, such as 16ft")] = (
+        None
+    )
+    """How far an outlet usually lies from its stream on the DEM, in ft or m, as a standard error.
+    More of it gives more warnings of other basins. The default is 5m, as for a handheld GPS."""
+
     basin_polygons: Annotated[Source, Form("Your own basin polygons", "polygons")] = None
     """Polygons to use in place of the delineated basins, matched to outlets by id. They may
     overlap, and need no outlets."""
@@ -53,6 +68,10 @@ class OutletSettings(Settings):
     @property
     def snap_radius_m(self) -> float | None:
         return parse_quantity(self.snap_radius, LENGTH_M) if self.snap_radius else None
+
+    @property
+    def outlet_error_m(self) -> float | None:
+        return parse_quantity(self.outlet_error, LENGTH_M) if self.outlet_error else None
 
 
 class CorridorSettings(Settings):

@@ -103,7 +103,7 @@ def test_a_radius_of_zero_takes_the_cell_under_the_point(book):
 
 def test_snapping_takes_the_nearest_stream_and_tells_of_a_larger_one(book):
     # At this threshold each side's row of cells is a stream too, for its last 5 cells.
-    basin = peakshed.delineate(book, points(A=(35, 410)), stream_area="3900m2").basins.iloc[0]
+    basin = peakshed.delineate(book, points(A=(22, 410)), stream_area="3900m2").basins.iloc[0]
     assert basin.area_ac == approx(14 * 400 / AC)
     assert "on the stream 70 ft to the west" in basin.warnings
 

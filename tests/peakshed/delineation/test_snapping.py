@@ -109,4 +109,80 @@ def test_the_next_cell_of_a_coarse_dem_is_not_a_split_channel(data):
     outlets = streams.set_geometry(shapely.get_point(streams.geometry.values, 0))[["geometry"]]
     results = study(dem, outlets[::20])
     assert results.alternatives.what.str.contains("channel beside").any()
-    assert not results.basins.warnings.str.contains("channel beside").any()
+    split = results.alternatives[results.alternatives.what.str.contains("channel beside")]
+    assert split.likelihood_pct.max() < 100 / 6  # too little to warn
+
+
+def codes(results):
+    return list(results.messages.query("severity != 'note' and outlet_id == 'A'").code)
+
+
+def test_the_likelihoods_add_up_and_the_range_holds_each_likely_basin(joined):
+    results = study(joined, at(FLOORS[1] + 12, 315.5))
+    basin, others = results.basins.iloc[0], results.alternatives
+    assert basin.basin_likelihood_pct + others.likelihood_pct.sum() == approx(100)
+    assert basin.area_low_ha == approx(7.35, rel=0.07) and basin.area_high_ha > basin.area_ha
+    plain = study(joined, at(FLOORS[1], 602.5)).basins.iloc[0]
+    assert plain.basin_likelihood_pct == approx(100)
+    assert plain.area_low_ha < above_ha(1, 602.5) < plain.area_high_ha < 1.05 * plain.area_low_ha
+
+
+def test_a_known_area_settles_the_doubt(joined):
+    basin = study(joined, at(FLOORS[1] + 12, 315.5, known_area_ha=7.4)).basins.iloc[0]
+    assert basin.basin_likelihood_pct == approx(100) and basin.area_high_ha < 8
+
+
+def test_a_larger_error_of_the_points_brings_more_doubt(joined):
+    point = at(FLOORS[1] + 1, 322.5)
+    assert codes(study(joined, point)) == []
+    assert codes(study(joined, point, outlet_error="50ft")) == ["other_basin"]
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        {"road": layer(line((FLOORS[1] + 15, 290), (FLOORS[1] + 15, 400))), "depressions": "fill"},
+        {"burn_streams": layer(line((600, 302.5), (FLOORS[1] + 5, 302.5))), "burn_depth": "0.01m"},
+    ],
+    ids=["road", "mapped stream"],
+)
+def test_a_point_between_streams_takes_the_one_that_the_maps_point_to(joined, evidence):
+    basin = study(joined, at(FLOORS[1] + 12, 315.5), **evidence).basins.iloc[0]
+    assert (basin.outlet_y, basin.area_ha) == approx((302.5, 7.35), rel=0.05)
+    on_stream = study(joined, at(FLOORS[1], 307.5), **evidence).basins.iloc[0]
+    assert (on_stream.outlet_x, on_stream.outlet_y) == (FLOORS[1], 307.5)
+
+
+def test_a_long_snap_onto_a_large_stream_is_told_of(joined):
+    far = study(joined, at(FLOORS[1] + 22, 502.5))
+    assert codes(far) == ["long_snap"] and "moved 22 m" in far.basins.warnings[0]
+    assert codes(study(joined, at(FLOORS[1] + 22, 502.5, known_area_ha=20))) == []
+    assert codes(study(joined, at(FLOORS[1] + 10, 502.5))) == []
+    assert codes(study(joined, at(FLOORS[2] + 22, 502.5))) == []  # a stream of 5 ha
+
+
+def test_two_channels_that_rejoin_just_below_may_be_one_stream(tmp_path):
+    elevations = ground()
+    half_gap = np.clip((Y - 440) / 3, 0, 10)
+    bar = np.abs(X - FLOORS[1]) < half_gap
+    elevations[bar] += 0.13 * (half_gap - np.abs(X - FLOORS[1]))[bar]
+    results = study(write_dem(tmp_path, elevations), at(FLOORS[1] - 10, 502.5))
+    basin = results.basins.iloc[0]
+    assert basin.area_ha == approx(above_ha(1, 502.5) / 2, rel=0.05)
+    assert codes(results) == ["other_basin"] and "with the channel beside it" in basin.warnings
+    assert basin.area_high_ha == approx(above_ha(1, 502.5), rel=0.05)
+
+
+@pytest.mark.parametrize(("fall", "warned"), [(0.009, True), (0.0072, False)])
+def test_a_stream_that_could_cross_a_low_divide_counts_by_its_slope_that_way(
+    tmp_path, fall, warned
+):
+    """A cut leaves the west valley for the middle one, at 90 or 72 % of the floor's slope."""
+    elevations = ground()
+    cut = (X - FLOORS[0] == 702.5 - Y) & (Y < 702.5)
+    floor = elevations[(Y == 702.5) & (FLOORS[0] == X)]
+    elevations[cut] = np.minimum(elevations, floor - fall * 2**0.5 * (702.5 - Y))[cut]
+    results = study(write_dem(tmp_path, elevations), at(FLOORS[1], 302.5))
+    [gain] = results.alternatives.query("what.str.contains('may enter')").itertuples()
+    assert gain.area_ha - results.basins.area_ha[0] == approx(above_ha(0, 702.5), rel=0.03)
+    assert codes(results) == ["other_basin"] * warned

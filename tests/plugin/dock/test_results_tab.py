@@ -82,6 +82,13 @@ def test_another_basin_nearby_can_be_switched_to(seen, areas):
     assert value(seen["switched"], "area_ac") == approx(offered_ac, rel=0.01)
 
 
+@pytest.mark.window("imported_outlet")
+def test_an_outlet_can_be_made_an_inlet(seen, areas):
+    assert seen["inlet"]["values"]["outlet_kind"][0] == "inlet"
+    assert value(seen["inlet"], "area_ac") < 0.2 * areas["Branch"]
+    assert any("cannot show curbs" in text for text in seen["inlet"]["warnings"])
+
+
 @pytest.mark.window("embankment")
 def test_an_embankment_that_cuts_a_basin_short_is_drawn(seen):
     assert value(seen["blocked"], "area_ac") < 0.3 * BASIN_HA
