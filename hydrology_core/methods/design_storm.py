@@ -22,7 +22,8 @@ class Options:
 
     `keep` is whether ordinates are kept, besides the peak and volume. `named_methods` were
     requested by name, so they must say why they give no flow. `shared_depths` caches the depths
-    for sites that have the same rainfall.
+    for sites that have the same rainfall. `unit_peak_storm` is a site's own storm where only its
+    unit peak curves are known, so that the other methods have `storm` in its place.
     """
 
     storm: Storm
@@ -33,6 +34,8 @@ class Options:
     keep: bool = True
     named_methods: Collection[str] = ()
     shared_depths: dict[Hashable, dict[float, "Depth | Message"]] = field(default_factory=dict)
+    unit_peak_storm: str | None = None
+    unit_peak_assumed: bool = False
 
     @cached_property
     def durations_min(self) -> tuple[float, ...]:

@@ -10,6 +10,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Band, Calculation, Method, MethodSpec
 from hydrology_core.model.rules import MethodRules
 from hydrology_core.profiles.rainfall import BOUNDS_MEANING
+from hydrology_core.rainfall.storms import nrcs_title
 from hydrology_core.runoff import tr55
 from hydrology_core.units import MIN_PER_DAY
 
@@ -17,15 +18,21 @@ _FORMULA = "unit_peak_csm_in × area_mi2 × runoff_in × pond_factor"
 
 
 class GraphicalRules(MethodRules):
-    """The rules, with a `storm` to use where TR-55 has no curves for the study's."""
+    """The rules, with a `storm` to use where TR-55 has no curves for the study's.
+
+    With `later_curves`, those that NRCS has since fitted to its newer storms are used too.
+    """
 
     storm: Literal["type-i", "type-ia", "type-ii", "type-iii"] | None = None
+    later_curves: bool = False
 
 
 def _build(site: Site, rules: GraphicalRules, options: Options) -> list[Method]:
-    storm = options.storm.name
-    used = storm if tr55.has_curves(storm) else rules.storm or storm
-    calculate = partial(_calculate, site, used, options.storm_assumed and used == storm)
+    storm, assumed = options.storm.name, options.storm_assumed
+    if rules.later_curves and options.unit_peak_storm:
+        storm, assumed = options.unit_peak_storm, options.unit_peak_assumed
+    used = storm if tr55.has_curves(storm, rules.later_curves) else rules.storm or storm
+    calculate = partial(_calculate, site, rules, used, assumed and used == storm)
     return [Method(TR55_GRAPHICAL, used, rules, calculate)]
 
 
@@ -40,13 +47,16 @@ TR55_GRAPHICAL: MethodSpec[GraphicalRules] = MethodSpec(
 )
 
 
-def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculation:
-    if not tr55.has_curves(storm):
-        raise MissingInputError(Message("needs_nrcs_storm"))
+def _calculate(
+    site: Site, rules: GraphicalRules, storm: str, assumed: bool, period: float
+) -> Calculation:
+    if not tr55.has_curves(storm, rules.later_curves):
+        code = "needs_unit_peak_curves" if rules.later_curves else "needs_nrcs_storm"
+        raise MissingInputError(Message(code))
     notes: list[Message] = []
     area, cn = site.basin.number("area_mi2"), site.curve_number(notes)
     rain, point, source = site.depth_in(MIN_PER_DAY, period, notes)
-    notes.insert(0, storm_note(f"NRCS Type {storm[5:].upper()}", assumed, point, source))
+    notes.insert(0, storm_note(nrcs_title(storm), assumed, point, source))
     tc = site.tc_min(notes)
     if tc < tr55.TC_RANGE_MIN[0]:
         tc = tr55.TC_RANGE_MIN[0]
@@ -64,5 +74,5 @@ def _calculate(site: Site, storm: str, assumed: bool, period: float) -> Calculat
             for side in bounds
         )
         band = Band(lower, upper, BOUNDS_MEANING)
-    steps = tr55.GRAPHICAL_STEPS
+    steps = tr55.GRAPHICAL_STEPS if tr55.has_curves(storm) else tr55.LATER_STEPS
     return Calculation(peak, _FORMULA, working, notes, site.segments, steps=steps, band=band)

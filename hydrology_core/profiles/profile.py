@@ -20,6 +20,7 @@ from hydrology_core.model.rules import (
     MethodRules,
     TcRules,
 )
+from hydrology_core.place.basins import PlaceRules
 from hydrology_core.rainfall.sources import CountyRainfall, RainfallRules
 from hydrology_core.rainfall.storms import design_storm
 from hydrology_core.regression.equations import RegressionSet, built_in_set
@@ -107,6 +108,7 @@ class Profile(Model):
     return_periods: list[PositiveFloat] = Field(min_length=1)
     storm: str
     storm_assumed: bool = False
+    place: PlaceRules = PlaceRules()
     urban_above_pct: Percent | None = None
     assumed: dict[str, float | str] = Field(default_factory=dict)
     tc: TcRules

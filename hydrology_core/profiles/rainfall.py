@@ -9,6 +9,7 @@ from hydrology_core.messages import Message
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.calculation import Steps
 from hydrology_core.model.limits import main_name
+from hydrology_core.place.basins import rain_of
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.rainfall.ddf import RainfallTable, areal_reduction_factor
 from hydrology_core.rainfall.sources import Source, TableSource, ZoneSource
@@ -41,6 +42,7 @@ class SiteRainfall:
         self._sources: list[Source] = [self._table] if self._table else []
         self._needs = Message("needs_zone_or_rainfall" if rules.zones else "needs_rainfall")
         self._daily: dict[float, tuple[float, str]] = {}
+        self.county_periods: set[float] = set()  # those for which NRCS's county table was read
         self._reduced = bool(basin.values.get("areal_reduction", rules.areal_reduction))
         if rules.zones and "rainfall_zone" in basin.values:
             self._sources.insert(0, ZoneSource(rules.zones, str(basin.values["rainfall_zone"])))
@@ -51,6 +53,7 @@ class SiteRainfall:
         self.key: Hashable = (table, profile.name, basin.values.get("rainfall_zone"), area)
         if len(self._sources) > 1:
             self._compare_sources()
+        self._fallback = rain_of(basin) if profile.place.county_depths else None
         self._counties = profile.county_rainfall
         self._county: dict[float, float] = {}
         if self._counties and "county" in basin.values:
@@ -121,8 +124,15 @@ class SiteRainfall:
     def _looked_up(self, period: float) -> tuple[float, str]:
         if self._counties and period in self._county:
             return self._county[period], self._counties.source
-        with suppress(MissingInputError):
+        try:
             depth, source = self._read(MIN_PER_DAY, period)
+        except MissingInputError as error:
+            # A table that only lacks this return period is not mixed with the county's depths.
+            nrcs = None if error.message.code == "needs_rainfall_period" else self._fallback
+            if nrcs and period in nrcs.highest_in:
+                self.county_periods.add(period)
+                return nrcs.highest_in[period], nrcs.source
+        else:
             return depth, source.title
         county = "county, or " if self._counties and not self._county else ""
         raise MissingInputError(Message("needs_24h_rainfall", county=county))

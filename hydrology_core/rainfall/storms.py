@@ -100,14 +100,35 @@ def duration_text(duration_min: float) -> str:
 
 def design_storm(name: str) -> Storm:
     """Look up a built-in storm by name."""
-    storms = _built_in()
-    if name not in storms:
-        plain = ", ".join(key for key in storms if not key.startswith("huff"))
-        raise HydrologyError(
-            f"there is no storm {name!r}; use one of {plain}, or a Huff quartile (i to iv) at "
-            "evansville, fort-wayne, indianapolis or south-bend, such as huff-ii-fort-wayne"
-        )
-    return storms[name]
+    if storm := find_storm(name):
+        return storm
+    plain = ", ".join(key for key in _built_in() | _regional() if not key.startswith("huff"))
+    raise HydrologyError(
+        f"there is no storm {name!r}; use one of {plain}, or a Huff quartile (i to iv) at "
+        "evansville, fort-wayne, indianapolis or south-bend, such as huff-ii-fort-wayne"
+    )
+
+
+def find_storm(name: str) -> Storm | None:
+    return _built_in().get(name) or _regional().get(name)
+
+
+def nrcs_title(name: str) -> str:
+    """Give the title of an NRCS distribution, even one whose mass curve Peakshed lacks.
+
+    >>> nrcs_title("type-ia"), nrcs_title("mse-4"), nrcs_title("tx-b")
+    ('NRCS Type IA', 'NRCS MSE 4', 'NRCS TX B')
+    """
+    return "NRCS " + name.upper().replace("-", " ").replace("TYPE", "Type")
+
+
+@cache
+def _regional() -> dict[str, Storm]:
+    """Load NRCS's regional storms, which few studies need."""
+    return {
+        name: Storm(name, nrcs_title(name), {MIN_PER_DAY: MassCurve.even(depths)})
+        for name, depths in published.load("storms/regional").items()
+    }
 
 
 @cache
@@ -144,7 +165,8 @@ def storm_rain_in(
     and the Huff quartiles of four Indiana stations.
 
     Args:
-        storm: A 24-hour storm: `type-i`, `type-ia`, `type-ii`, `type-iii`, `noaa-a` to `noaa-d`, or
+        storm: A 24-hour storm: `type-i`, `type-ia`, `type-ii`, `type-iii`, `noaa-a` to `noaa-d`,
+            `mse-1` to `mse-6`, `nrcc-a` to `nrcc-d`, `ca-1` to `ca-6`, `nv-n`, `nv-s`, `nv-w` or
             `nashville`. Or `fdot`, which lasts 1, 2, 4, 8, 24, 72, 168 or 240 hours. Or a Huff
             quartile of any duration, from `huff-i-` to `huff-iv-` followed by `evansville`,
             `fort-wayne`, `indianapolis` or `south-bend`.

@@ -33,6 +33,10 @@ GRAPHICAL_STEPS = (
     "unit_peak_csm_in = low_csm_in + curve_share * (high_csm_in - low_csm_in)",
     "peak_cfs = unit_peak_csm_in * area_mi2 * runoff_in * pond_factor  # TR-55 equation 4-1",
 )
+LATER_STEPS = tuple(
+    step.replace("TR-55 table F-1", "NRCS's EFH-2 coefficients") for step in GRAPHICAL_STEPS
+)
+_ORIGINAL, _LATER = "tables/tr55_unit_peak", "tables/later_unit_peak"
 _CURVE_NAMES = ("ia_over_p", "c0", "c1", "c2", "csm_in")
 _PAIR_NAMES = ("log_tc", *(f"{side}_{name}" for side in ("low", "high") for name in _CURVE_NAMES))
 
@@ -48,7 +52,8 @@ def unit_peak_csm_in(tc_min: float, ia_over_p: float, *, storm: str = "type-ii")
     Args:
         tc_min: Time of concentration, in minutes, above 0.
         ia_over_p: Initial abstraction over the 24-hour rainfall, at least 0.
-        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`.
+        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`, or
+            a later one with curves in EFH-2, such as `noaa-b` or `mse-4`.
 
     Returns:
         The unit peak, in cfs per mi² per inch of runoff. An array if any argument is one.
@@ -63,9 +68,16 @@ def unit_peak_csm_in(tc_min: float, ia_over_p: float, *, storm: str = "type-ii")
     return unit_peak_working(tc_min, ia_over_p, storm)["unit_peak_csm_in"]
 
 
-def has_curves(storm: str) -> bool:
-    """Whether TR-55 has unit peak curves for a storm."""
-    return storm in published.load("tables/tr55_unit_peak")
+def has_curves(storm: str, later: bool = False) -> bool:
+    """Whether TR-55 has unit peak curves for a storm, or with `later`, whether NRCS has any."""
+    return storm in published.load(_ORIGINAL) or (later and storm in published.load(_LATER))
+
+
+def _curves(storm: str) -> list[list[float]]:
+    if not has_curves(storm, later=True):
+        known = ", ".join(published.load(_ORIGINAL) | published.load(_LATER))
+        raise HydrologyError(f"TR-55 has no curves for {storm!r}; use one of {known}")
+    return published.load(_ORIGINAL if has_curves(storm) else _LATER)[storm]
 
 
 def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, float]:
@@ -81,10 +93,7 @@ def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, 
 
 @cache
 def _ratios(storm: str) -> list[float]:
-    table = published.load("tables/tr55_unit_peak")
-    if storm not in table:
-        raise HydrologyError(f"TR-55 has no curves for {storm!r}; use one of {', '.join(table)}")
-    return [row[0] for row in table[storm]]
+    return [row[0] for row in _curves(storm)]
 
 
 @lru_cache(maxsize=8)
@@ -93,7 +102,7 @@ def _curve_pair(tc_min: float, storm: str, higher: int) -> dict[str, float]:
     log_tc = math.log10(min(max(tc_min, TC_RANGE_MIN[0]), TC_RANGE_MIN[1]) / 60)
     low, high = (
         (*row, 10 ** (row[1] + row[2] * log_tc + row[3] * log_tc**2))
-        for row in published.load("tables/tr55_unit_peak")[storm][higher - 1 : higher + 1]
+        for row in _curves(storm)[higher - 1 : higher + 1]
     )
     return dict(zip(_PAIR_NAMES, (log_tc, *low, *high), strict=True))
 
@@ -138,7 +147,8 @@ def graphical_peak_cfs(
         curve_number: Curve number, from 1 to 100.
         tc_min: Time of concentration, in minutes, above 0.
         rain_24h_in: 24-hour rainfall, in inches, above 0.
-        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`.
+        storm: The NRCS rainfall distribution: `type-i`, `type-ia`, `type-ii` or `type-iii`, or
+            a later one with curves in EFH-2, such as `noaa-b` or `mse-4`.
         pond_factor: Fp, from 0.72 to 1, as `pond_and_swamp_factor` gives it.
 
     Returns:

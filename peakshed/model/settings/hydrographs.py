@@ -47,9 +47,9 @@ class HydrographSettings(Settings):
         _Storm | None,
         Form("Design storm, such as type-ii, or a file of your own", metavar="NAME|FILE"),
     ] = None
-    """The design storm: type-i, type-ia, type-ii, type-iii, noaa-a to noaa-d, nashville, balanced,
-    fdot, a Huff quartile like huff-ii-evansville, or a table of your own. The default is the
-    profile's."""
+    """The design storm: type-i, type-ia, type-ii, type-iii, noaa-a to noaa-d, mse-1 to mse-6,
+    another NRCS storm, nashville, balanced, fdot, a Huff quartile like huff-ii-evansville, or a
+    table of your own. The default is the profile's, which under usgs is the county's."""
 
     storm_durations: Annotated[
         _Times | None, Form("Storm durations to search, such as 1h,2h,6h")

@@ -1,0 +1,97 @@
+"""What the nearest gages say of a place: its regression region, climate factor and rainfall."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hydrology_core.model.hydrograph import Floats
+from hydrology_core.place.counties import MI_PER_DEGREE
+from hydrology_core.place.files import load
+
+REGION_STATES = ("FL", "TN")
+"""The states in which gages that agree give the right region at least 99 times in 100."""
+NEIGHBOURS = 3
+_TO_CONTRADICT = 5
+_FARTHEST_MI = 40.0
+_FARTHEST_STATION_MI = 75.0
+_WESTMOST_STATION_LON = -104.0
+
+
+class Neighbour(NamedTuple):
+    miles: float
+    value: Any
+
+
+@dataclass(frozen=True)
+class Region:
+    """The region that the gages around a point share.
+
+    `name` is its name in the built-in `sets` that have these regions, and `code` is NSS's.
+    `is_firm` is whether so many gages agree that another region must be a mistake.
+    """
+
+    name: str
+    code: str
+    sets: Sequence[str]
+    source: str
+    is_firm: bool
+
+
+@lru_cache(maxsize=4096)
+def region_near(state: str, lon: float, lat: float) -> Region | None:
+    """Find a point's regression region. None unless its nearest gages agree.
+
+    >>> region_near("TN", -89.5, 35.6).name, region_near("IN", -86.1, 39.8)
+    ('4', None)
+    """
+    if state not in REGION_STATES:
+        return None
+    around = nearest(f"regions/{state}", lon, lat, _TO_CONTRADICT)
+    names, file = [gage.value for gage in around], load(f"regions/{state}")
+    if len(set(names[:NEIGHBOURS])) > 1 or around[NEIGHBOURS - 1].miles > _FARTHEST_MI:
+        return None
+    codes: Mapping[str, str] = file["codes"]
+    return Region(names[0], codes[names[0]], file["sets"], file["source"], len(set(names)) == 1)
+
+
+def climate_factor(lon: float, lat: float) -> float | None:
+    """Interpolate the 2-year climate factor of Tennessee's hydrologic area 1 between its gages."""
+    return _interpolated(nearest("climate_factor", lon, lat), _FARTHEST_MI)
+
+
+def station_states() -> Sequence[str]:
+    """List the states that need mean annual precipitation, and whose rain gages give it well."""
+    return load("annual_precipitation")["states"]
+
+
+def annual_precipitation_in(state: str, lon: float, lat: float) -> float | None:
+    """Interpolate mean annual precipitation between rain gages. None in the West and in hills."""
+    if state not in station_states() or lon < _WESTMOST_STATION_LON:
+        return None
+    return _interpolated(nearest("annual_precipitation", lon, lat), _FARTHEST_STATION_MI)
+
+
+def nearest(name: str, lon: float, lat: float, count: int = NEIGHBOURS) -> list[Neighbour]:
+    """List a file's points that are nearest to one, from the nearest on."""
+    lons, lats, values = _points(name)
+    degrees = np.hypot((lons - lon) * math.cos(math.radians(lat)), lats - lat)
+    rows = np.argpartition(degrees, count)[:count].tolist()
+    return sorted(Neighbour(MI_PER_DEGREE * float(degrees[at]), values[at]) for at in rows)
+
+
+def _interpolated(around: list[Neighbour], farthest_mi: float) -> float | None:
+    """Weight the values by the inverse of their distance."""
+    if around[-1].miles > farthest_mi:
+        return None
+    weights = [1 / max(point.miles, 1e-3) for point in around]
+    return sum(w * point.value for w, point in zip(weights, around, strict=True)) / sum(weights)
+
+
+@cache
+def _points(name: str) -> tuple[Floats, Floats, Sequence[Any]]:
+    lons, lats, values = zip(*load(name)["points"].values(), strict=True)
+    return np.array(lons), np.array(lats), values
