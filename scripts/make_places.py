@@ -47,13 +47,11 @@ _STATION_STATES = ["AR", "KS", "LA", "NE", "OH", "OK", "TX"]
 _LEAST_YEARS = 15
 _REGIONS = {
     "TN": {
-        "edition": "SIR 2024-5130",
-        "codes": {"1": "GC2015", "2": "GC2016", "3": "GC2017", "4": "GC2018"},
+        "source": "SIR 2024-5130",
         "sets": ["tn_rural_2003", "tn_rural_2003_multi", "tn_rural_2025", "tn_rural_2025_multi"],
     },
     "FL": {
-        "edition": "SIR 2011-5034",
-        "codes": {"1": "GC1535", "2": "GC1536", "3": "GC1537", "4": "GC1538"},
+        "source": "SIR 2011-5034",
         "sets": ["fl_rural_2011"],
     },
 }
@@ -166,7 +164,7 @@ def write_gages(folder: Path) -> None:
     for state, facts in _REGIONS.items():
         own = (row for row in points if row["state"] == state and row["lat"])
         gages: dict[str, object] = {row["site_no"]: [*_at(row), row["region"]] for row in own}
-        heading: dict[str, object] = {"source": f"USGS {facts['edition']}", **facts}
+        heading: dict[str, object] = dict(facts)
         write(OUT / "regions" / f"{state}.json", heading, "points", gages)
     rows = read(folder / "regression" / "tn_2025_gages.csv")
     gages = {r["site_no"]: [*_at(r), float(r["CLIMFAC2YR"])] for r in rows if r["CLIMFAC2YR"]}
@@ -194,5 +192,11 @@ def _write_text(path: Path, lines: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    for step in (write_storms, write_unit_peaks, write_county_rainfall, write_gages, write_stations):
+    for step in (
+        write_storms,
+        write_unit_peaks,
+        write_county_rainfall,
+        write_gages,
+        write_stations,
+    ):
         step(Path(sys.argv[1]))

@@ -1,7 +1,7 @@
 """What the nearest gages say of a place: its regression region, climate factor and rainfall."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -30,12 +30,11 @@ class Neighbour(NamedTuple):
 class Region:
     """The region that the gages around a point share.
 
-    `name` is its name in the built-in `sets` that have these regions, and `code` is NSS's.
+    `name` is its name in the state's current equations, and in the manuals' `sets` that share them.
     `is_firm` is whether so many gages agree that another region must be a mistake.
     """
 
     name: str
-    code: str
     sets: Sequence[str]
     source: str
     is_firm: bool
@@ -54,8 +53,7 @@ def region_near(state: str, lon: float, lat: float) -> Region | None:
     names, file = [gage.value for gage in around], load(f"regions/{state}")
     if len(set(names[:NEIGHBOURS])) > 1 or around[NEIGHBOURS - 1].miles > _FARTHEST_MI:
         return None
-    codes: Mapping[str, str] = file["codes"]
-    return Region(names[0], codes[names[0]], file["sets"], file["source"], len(set(names)) == 1)
+    return Region(names[0], file["sets"], file["source"], len(set(names)) == 1)
 
 
 def climate_factor(lon: float, lat: float) -> float | None:

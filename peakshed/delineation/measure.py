@@ -21,6 +21,7 @@ from gis.outlets.divides import low_divides
 from gis.outlets.edge_effects import divide_crosses_cut_lake
 from gis.outlets.snapping import Snap
 from hydrology_core.model.basin import Origin
+from hydrology_core.place.basins import record_place
 from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.checks.alternatives import weigh_basins
 from peakshed.delineation.checks.embankments import (
@@ -37,9 +38,11 @@ from peakshed.delineation.measures.characteristics import (
     record_noncontributing,
 )
 from peakshed.delineation.measures.composites import record_cover
+from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.map_clips import store_map_clips
 from peakshed.delineation.measures.partial_areas import record_travel_times
 from peakshed.delineation.measures.subbasins import measure_subbasins
+from peakshed.delineation.measures.terrain_variables import record_terrain_variables
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -129,6 +132,9 @@ def _measured(
         if overlays and outlet.own_polygon is not None:
             overlays[part] = _scaled(overlays[part], found.area_m2)
         record_cover(outlet, path, overlays[part] if overlays else None, basin_set)
+        record_place(outlet.basin)
+        record_cover_variables(outlet, basin_set)
+    record_terrain_variables(basin_set)
     return basin_set
 
 

@@ -23,6 +23,7 @@ from peakshed.delineation.corridor import road_crossings
 from peakshed.delineation.edits import check_edits, edit_sizes_ft
 from peakshed.delineation.grouping import group_outlets, lay_out
 from peakshed.delineation.groups import Group, Layout, measure_group, measure_groups
+from peakshed.delineation.measures.raster_variables import record_raster_variables
 from peakshed.delineation.snap import Placing, study_radius_m
 from peakshed.delineation.terrain import room_cells, routing_of
 from peakshed.delineation.tiling.windows import Windows
@@ -110,7 +111,9 @@ def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
     for key, group in measure_groups(windows, layout, left, report):
         done[key] = store[key] = group
         report()
-    return _joined(run, windows, layout, [done[key] for key in groups], basins)
+    run = _joined(run, windows, layout, [done[key] for key in groups], basins)
+    windows.notices += record_raster_variables(run.outlets, windows.inputs)
+    return run
 
 
 def _joined(

@@ -11,6 +11,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.methods.usual_periods import usual_periods
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.tc.segments import Reach
+from peakshed.flows.place.places import Places
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.readers.inputs import FlowInputs
@@ -26,7 +27,7 @@ class Flows:
 
     def __init__(self, inputs: FlowInputs, outlets: Sequence[Outlet], options: Options) -> None:
         self.inputs, self.study, self.profile = inputs, inputs.study, inputs.profile
-        self.options = options
+        self.options, self.places = options, Places(inputs, options)
         self.periods = self.study.return_periods or sorted(set(self.profile.return_periods))
         self.wanted = self.study.methods or self.profile.method_names
         self.sites: dict[int, Site] = {}
@@ -45,7 +46,7 @@ class Flows:
         try:
             site = self.sites[id(outlet)] = self._outlet_site(outlet, scenario)
             outlet.segments = site.segments
-            methods = site_methods(site, self.options)
+            methods = site_methods(site, self.places.options_of(site.basin))
             periods = self.periods
             if self.profile.uses_state_sets and not self.study.return_periods:
                 periods = usual_periods(site, methods, periods)
@@ -56,7 +57,7 @@ class Flows:
     def estimate_after_choice(self, outlet: Outlet) -> None:
         """Add the estimates of the methods that build on the recommended flow."""
         site = self.sites[id(outlet)]
-        for method in site_methods(site, self.options, after_choice=True):
+        for method in site_methods(site, self.places.options_of(site.basin), after_choice=True):
             if method.name in self.wanted:
                 periods = design_periods([site.basin], self.periods)
                 found = estimate_each(method, site.basin, periods, site.scenario)
@@ -68,6 +69,7 @@ class Flows:
         basin, inputs = outlet.basin, self.inputs
         if inputs.regions and self._polygons[outlet.id] is not None:
             inputs.regions.apply(basin, self._polygons[outlet.id])
+        self.places.apply(outlet)
         inputs.subareas.apply(outlet, scenario)
         record_development(basin, inputs.development.of(outlet.id, scenario))
         surveyed = list(map(reach_of, inputs.segments.of(outlet.id, scenario)))

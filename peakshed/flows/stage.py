@@ -31,7 +31,7 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     outlets, notices = run.outlets, list(run.notices)
     options = _options(inputs, len(outlets), notices)
     cases = _make_cases(outlets, inputs.plans, notices)
-    flows, storm = Flows(inputs, outlets, options), options.storm.name
+    flows = Flows(inputs, outlets, options)
     for name, case in cases.items():
         for index, outlet in enumerate(case):
             if name == EXISTING and index % _PROGRESS_EVERY == 0:
@@ -40,9 +40,10 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
                 flows.estimate(outlet, name)
     networks = add_networks({name: Tree(case) for name, case in cases.items()}, flows, progress)
     for name, case in cases.items():
-        for outlet in case:
+        for outlet, existing in zip(case, outlets, strict=True):
             if not outlet.failed:
                 flows.estimate_after_choice(outlet)
+                flows.places.explain(outlet, flows.sites[id(outlet)], existing)
             _add_storage(outlet)
         if name != EXISTING and list(map(_peaks, case)) == list(map(_peaks, outlets)):
             notices.append(Message("scenario_changes_nothing", name=name))
@@ -52,9 +53,8 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     for sheet in (inputs.subareas.sheet, inputs.segments, inputs.development, inputs.gages.sheet):
         sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, notices)
     _report_optional_methods(outlets, notices)
-    made = (item for outlet in outlets for item in outlet.estimates if item.calculation)
-    if options.storm_assumed and storm in (item.method.equation for item in made):
-        notices.append(Message("storm_assumed", storm_title=options.storm.title))
+    notices += flows.places.notices()
+    storm = flows.places.storm_names
     resolved = {"return_periods": flows.periods, "methods": flows.wanted, "storm": storm}
     gages = [
         item for path in dict.fromkeys(inputs.gages.files) for item in input_files("gage", path)

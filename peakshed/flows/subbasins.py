@@ -73,7 +73,7 @@ def subbasin(outlet: Outlet, tree: Tree, flows: Flows, existing: Tree) -> Subbas
         node.diversion = _diversion(basin, tree.diverted.get(outlet.id))
         if outlet.failed or site is None:
             raise MissingInputError(Message("needs_flow"))
-        found.rain = DesignRain(site, flows.options)
+        found.rain = DesignRain(site, flows.places.options_of(basin))
         if outlet.id in tree.twins:
             raise MissingInputError(Message("needs_own_cell", other=tree.twins[outlet.id]))
         for twin, first in tree.twins.items():

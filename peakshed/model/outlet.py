@@ -53,7 +53,8 @@ class Outlet:
 
     An outlet drawn across a channel has that `line`. `own_polygon` and `own_path` are the
     engineer's, in place of ours. `noncontributing` drains to kept sinks within the basin, and
-    `map_clips` holds what the report draws its maps from.
+    `map_clips` holds what the report draws its maps from. `sources` says how each regression
+    variable of ours was found.
 
     `scenarios` holds the same outlet in each other scenario, with no geometry.
     """
@@ -78,6 +79,7 @@ class Outlet:
     pond: Pond | None = None
     routing: list[dict[str, Any]] = field(default_factory=list)
     map_clips: dict[str, Any] = field(default_factory=dict)
+    sources: dict[str, Message] = field(default_factory=dict)
 
     @property
     def status(self) -> str:

@@ -12,6 +12,7 @@ from peakshed.model.settings.hydrographs import HydrographSettings
 from peakshed.model.settings.outlets import CorridorSettings, OutletSettings, TraceSettings
 from peakshed.model.settings.report import ReportSettings
 from peakshed.model.settings.states import StateSettings
+from peakshed.model.settings.variables import VariableSettings
 
 SOURCES = tuple(name for name, setting in catalogue().items() if setting.kind in SOURCE_KINDS)
 
@@ -23,6 +24,7 @@ class Study(
     GageSettings,
     StateSettings,
     FlowSettings,
+    VariableSettings,
     CoverSettings,
     TraceSettings,
     CorridorSettings,

@@ -87,10 +87,11 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
         outlets = read_basins(basins, vocabulary, vocabulary.settings(study.set), notices)
         run = replace(run, outlets=outlets)
     else:
-        from peakshed.readers.map_inputs import layer_files, read_map_inputs
+        from peakshed.readers.map_inputs import layer_files, read_map_inputs, variable_files
 
         maps, outlets = read_map_inputs(command, study, vocabulary, profile, cache, notices)
-        run = replace(run, outlets=outlets, inputs=run.inputs + layer_files(command, study))
+        layers = layer_files(command, study) + variable_files(maps)
+        run = replace(run, outlets=outlets, inputs=run.inputs + layers)
         run = replace(run, crs=maps.dem.grid.crs, culverts=maps.edits.culverts, roads=maps.roads)
     if study.streamstats is not None and command in catalogue()["streamstats"].commands:
         apply_downloads(study.streamstats, outlets, vocabulary, notices)

@@ -1,6 +1,6 @@
 """What delineation reads beforehand, so that a fault is found before any long work."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +27,7 @@ from peakshed.readers.layers.maps import NO_MAPS, Maps, read_maps, refuse_dem_as
 from peakshed.readers.layers.outlets import read_outlets
 from peakshed.readers.layers.roads import read_roads
 from peakshed.readers.layers.ssurgo import soil_files
+from peakshed.readers.layers.variable_maps import VariableMap, read_variable_maps
 from peakshed.readers.values import Vocabulary
 from peakshed.readers.worksheets.scenarios import Plans
 
@@ -48,6 +49,7 @@ class MapInputs:
     edits: Edits
     roads: list[tuple[str, Any]]
     plans: Plans | None = None
+    variable_maps: Sequence[VariableMap] = ()
 
 
 def from_gis(said: Notice | str) -> Message:
@@ -86,7 +88,8 @@ def read_map_inputs(
         outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)
         maps = read_maps(study, profile, crs, notices, bounds)
     edits, roads = read_edits(study, crs, notices), read_roads(study, crs, notices)
-    return MapInputs(study, profile, for_all, dem, maps, edits, roads), outlets
+    rasters = read_variable_maps(study, notices) if "outlets" in taken else []
+    return MapInputs(study, profile, for_all, dem, maps, edits, roads, None, rasters), outlets
 
 
 def open_dem(study: Study, cache: Cache) -> DemSource:
@@ -125,6 +128,13 @@ def layer_files(command: str, study: Study) -> list[dict[str, Any]]:
             files_of = _soil_files if setting.name == "soils" else files_of
             found += input_files(setting.name, getattr(study, setting.name), files_of)
     return found
+
+
+@refusing_bad_maps()
+def variable_files(inputs: MapInputs) -> list[dict[str, Any]]:
+    """Describe the rasters that the table of variables names."""
+    listed = (item for item in inputs.variable_maps if item.path != inputs.study.precipitation)
+    return [e for item in listed for e in input_files("variable_maps", item.path, _map_files)]
 
 
 def _vector_files(path: Path) -> list[Path]:

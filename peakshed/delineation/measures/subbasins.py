@@ -12,6 +12,7 @@ from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
 from peakshed.delineation.measures.composites import record_cover
+from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.partial_areas import record_travel_times
 from peakshed.errors import InputError
 from peakshed.model.columns import describe
@@ -59,6 +60,7 @@ def _scenario(basin_set: BasinSet, name: str, plans: Plans) -> BasinSet:
         basin.warnings[:] = [item for item in basin.warnings if item.declaration.topic != "Overlay"]
         override(basin, {key: value for key, value in given.items() if key not in CARRIED_DOWN})
         record_cover(outlet, basin_set.paths[part], overlays[part] if overlays else None, changed)
+        record_cover_variables(outlet, changed)
         record_travel_times(basin, changed, part)
     return changed
 

@@ -1,0 +1,186 @@
+"""Applying each outlet's location before its flows are computed, and saying afterwards what it gave.
+
+An assumption is a warning on an outlet whose recommended flow rests on it, and a note if only
+another flow does.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from hydrology_core.methods.design_storm import Options
+from hydrology_core.methods.estimates import Estimate
+from hydrology_core.methods.site import Site
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.place.basins import rain_of, record_place
+from hydrology_core.place.nearby import Region
+from hydrology_core.rainfall.storms import nrcs_title
+from peakshed.flows.place.checks import check_place
+from peakshed.flows.place.regions import assume_region
+from peakshed.flows.place.storms import LocalStorm, LocalStorms
+from peakshed.flows.place.variables import record_located_variables
+from peakshed.model.measurable import PRECIPITATION
+from peakshed.model.messages import Message, some_of
+from peakshed.model.outlet import Outlet
+from peakshed.readers.inputs import FlowInputs
+
+_MUCH_WETTER = 0.10
+_DAILY_VARIABLES = ("I24H", "PII_SD")
+
+
+@dataclass(frozen=True)
+class _Doubt:
+    """An assumption, and the test of whether an estimate rests on it."""
+
+    bears_on: Callable[[Estimate], bool]
+    note: Message
+    warning: Message | None = None
+
+
+class Places:
+    """What the location has given each outlet, by the `id()` of its basin."""
+
+    def __init__(self, inputs: FlowInputs, options: Options) -> None:
+        self._study, self._profile, self._options = inputs.study, inputs.profile, options
+        is_local = self._profile.place.local_storm and self._study.storm is None
+        self._local = LocalStorms(options) if is_local else None
+        self._storms: dict[int, LocalStorm] = {}
+        self._regions: dict[int, dict[str, Region]] = {}
+        self._notes: dict[Message, dict[str, None]] = defaultdict(dict)
+        self._other_storms: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
+        self._notices: dict[Message, None] = {}
+        self._storms_used: dict[str, None] = {}
+
+    def apply(self, outlet: Outlet) -> None:
+        """Check an outlet's place, and give it its state, region, variables and storm."""
+        basin, profile = outlet.basin, self._profile
+        record_place(basin)
+        check_place(basin, profile)
+        if regions := assume_region(basin, profile):
+            self._regions[id(basin)] = regions
+        record_located_variables(outlet, profile, self._study.precipitation is None)
+        if self._local and (storm := self._local.of(basin)):
+            self._storms[id(basin)] = storm
+        elif not self._local and "nrcs_storm" in basin.values:
+            if basin.is_given("nrcs_storm"):
+                self._notices[Message("nrcs_storm_unused")] = None
+            basin.remove("nrcs_storm")
+
+    def options_of(self, basin: Basin) -> Options:
+        """Give the study's options, with the basin's own storm if it has one."""
+        storm = self._storms.get(id(basin))
+        return storm.options if storm else self._options
+
+    def explain(self, outlet: Outlet, site: Site, existing: Outlet) -> None:
+        """Say what an outlet's flows owe to its location. `existing` is it before any scenario."""
+        basin, made = outlet.basin, [item for item in outlet.estimates if item.calculation]
+        for name, said in (outlet.sources | existing.sources).items():
+            for item in made if not basin.is_given(name) else ():
+                if _uses(item, name) and said not in item.notes:
+                    item.notes.append(said)
+        for doubt in self._doubts(outlet, site):
+            resting = list(filter(doubt.bears_on, made))
+            if doubt.warning and any(item.recommended for item in resting):
+                basin.warn(doubt.warning)
+            elif resting:
+                self._notes[doubt.note][outlet.id] = None
+        storm = self.options_of(basin).storm.name
+        if any(item.method.equation == storm for item in made):
+            self._storms_used[storm] = None
+            if id(basin) not in self._storms and self._study.storm is None:
+                self._note_usual_storm(outlet)
+
+    @property
+    def storm_names(self) -> str:
+        """The storms that were used, or the study's if none was."""
+        return ", ".join(self._storms_used) or self._options.storm.name
+
+    def notices(self) -> list[Message]:
+        """Give each note once, with the outlets that it is about."""
+        found = list(self._notices)
+        for storms, ids in self._other_storms.items():
+            facts = {"storms": storms, "used": self._options.storm.title}
+            found.append(Message("local_storm_differs", outlets=some_of(list(ids)), **facts))
+        for note, ids in self._notes.items():
+            found.append(Message("at_outlets", outlets=some_of(list(ids)), message=note))
+        return found
+
+    def _note_usual_storm(self, outlet: Outlet) -> None:
+        """Note that the profile's storm is assumed, and that the county has another."""
+        storm = self._options.storm
+        if self._options.storm_assumed:
+            self._notices[Message("storm_assumed", storm_title=storm.title)] = None
+        if (rain := rain_of(outlet.basin)) and storm.name not in rain.storms:
+            self._other_storms[tuple(map(nrcs_title, rain.storms))][outlet.id] = None
+
+    def _doubts(self, outlet: Outlet, site: Site) -> Iterator[_Doubt]:
+        basin = outlet.basin
+        if storm := self._storms.get(id(basin)):
+            yield from _storm_doubts(storm)
+        if site.rainfall.county_periods:
+            yield from _depth_doubts(basin, outlet.estimates)
+        for name, region in self._regions.get(id(basin), {}).items():
+            facts = {"name": name, "region": region.name, "source": region.source}
+            said = Message("region_of_gages", **facts), Message("region_assumed", **facts)
+            yield _Doubt(self._has_region(name), *said)
+        for code in outlet.sources.keys() & PRECIPITATION if outlet.sources else ():
+            if basin.origins.get(code) is Origin.ASSUMED:
+                yield _precipitation_doubt(code, basin.number(code))
+
+    def _has_region(self, column: str) -> Callable[[Estimate], bool]:
+        """Make the test of whether an estimate is by a set that takes its region from a column."""
+        sets = self._profile.sets_in_use
+
+        def bears_on(item: Estimate) -> bool:
+            if not item.method.spec.has_sets:
+                return False
+            own = sets.get(item.method.equation)
+            if own is None:  # it is one of a state's sets
+                return column == "usgs_region"
+            rural = sets[own.rural] if own.rural else own
+            return bool(rural.regions) and rural.region_column == column
+
+        return bears_on
+
+
+def _uses(item: Estimate, name: str) -> bool:
+    return item.calculation is not None and name in item.calculation.working
+
+
+def _storm_doubts(storm: LocalStorm) -> Iterator[_Doubt]:
+    used = storm.options.storm
+    if storm.note:
+        names = (storm.name, used.name)
+        yield _Doubt(lambda item: item.method.equation in names, storm.note, storm.warning)
+    if storm.lacking:
+        facts = {"storms": storm.lacking, "used": used.title}
+        said = Message("storm_stands_in", **facts), Message("storm_lacking", **facts)
+        yield _Doubt(lambda item: item.method.equation == used.name, *said)
+
+
+def _depth_doubts(basin: Basin, estimates: Sequence[Estimate]) -> Iterator[_Doubt]:
+    """A regression can raise a depth to the fifth power, so there any county's is in doubt."""
+
+    def in_regression(item: Estimate) -> bool:
+        working = item.calculation.working if item.calculation else {}
+        return any(name.startswith(_DAILY_VARIABLES) for name in working)
+
+    def bears_on(item: Estimate) -> bool:
+        depth = f"rain_{item.return_period_yr:g}yr_24h_in"
+        takes_depth = not item.method.spec.blind_to_cover and not _uses(item, "intensity_in_hr")
+        return in_regression(item) or (takes_depth and basin.origins.get(depth) is Origin.LOOKED_UP)
+
+    if rain := rain_of(basin):
+        less_pct = 100 * rain.spread / (1 + rain.spread)
+        spread = Message("parts_differ", less_pct=less_pct) if less_pct >= 1 else None
+        warning = Message("county_depths_doubtful", source=rain.source, spread=spread)
+        magnified = any(item.recommended and in_regression(item) for item in estimates)
+        is_large = magnified or rain.is_rough or rain.spread >= _MUCH_WETTER
+        note = Message("county_depths_used", source=rain.source)
+        yield _Doubt(bears_on, note, warning if is_large else None)
+
+
+def _precipitation_doubt(code: str, depth_in: float) -> _Doubt:
+    note = Message("precipitation_from_gages", code=code)
+    warning = Message("precipitation_assumed", code=code, depth=f"{depth_in:.1f}")
+    return _Doubt(lambda item: _uses(item, code), note, warning)

@@ -1,0 +1,47 @@
+"""Assuming an outlet's regression region from the gages around it, or checking the given one."""
+
+from hydrology_core.regression.states import region_shares
+
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.limits import plain_name, shares
+from hydrology_core.place.basins import point_of, state_of
+from hydrology_core.place.nearby import REGION_STATES, Region, region_near
+from hydrology_core.profiles.profile import Profile
+from peakshed.model.messages import Message
+
+
+def assume_region(basin: Basin, profile: Profile) -> dict[str, Region]:
+    """Fill in each region column that the gages can. Returns those that are assumed."""
+    state, outlet = state_of(basin), point_of(basin)
+    if state not in REGION_STATES or not outlet or not _has_regions(profile):
+        return {}
+    # A basin that reaches into another region is neither assumed nor contradicted.
+    region = region_near(state, *outlet)
+    middle = region_near(state, *(point_of(basin, "centroid") or outlet))
+    if not region or not middle or region.name != middle.name:
+        return {}
+    assumed = {}
+    for name in _columns(profile, region):
+        if name not in profile.assumed:
+            basin.offer(name, region.name, Origin.ASSUMED)
+        given = str(basin.values.get(name, ""))
+        named = region_shares(state, given) or set(map(plain_name, shares(given)))
+        if region.name in named and basin.origins[name] is Origin.ASSUMED:
+            assumed[name] = region
+        elif given and region.name not in named and region.is_firm and middle.is_firm:
+            fact = Message(
+                "gages_in_other_region", source=region.source, region=region.name, given=given
+            )
+            basin.warn(Message("place_mismatch", fix=Message("check_column", name=name), fact=fact))
+    return assumed
+
+
+def _has_regions(profile: Profile) -> bool:
+    return profile.uses_state_sets or bool(profile.region_columns)
+
+
+def _columns(profile: Profile, region: Region) -> list[str]:
+    """List the columns of those of the profile's sets whose regions are the gages'."""
+    sets = profile.sets_in_use.items()
+    names = [one.region_column for name, one in sets if name in region.sets]
+    return list(dict.fromkeys(names + ["usgs_region"] * profile.uses_state_sets))
