@@ -1,4 +1,4 @@
-"""Applying each outlet's location before its flows are computed, and saying afterwards what it gave.
+"""Applying each outlet's location before its flows are computed, and then saying what it gave.
 
 An assumption is a warning on an outlet whose recommended flow rests on it, and a note if only
 another flow does.
