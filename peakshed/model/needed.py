@@ -8,7 +8,7 @@ from hydrology_core.profiles.profile import Profile
 
 
 def needed_by(basin: Basin, profile: Profile, has_regions_layer: bool = False) -> frozenset[str]:
-    """List the codes in the sets of the basin's region, or of its whole state if that may change."""
+    """List the codes in the sets of the basin's region, or of its state if that may change."""
     if not profile.uses_state_sets or not (state := state_of(basin)):
         return frozenset()
     is_open = has_regions_layer and basin.origins.get("usgs_region") is not Origin.GIVEN
