@@ -71,7 +71,7 @@ def main(folder: Path) -> None:
     counties.geometry = shapely.coverage_simplify(counties.geometry.array, TOLERANCE_DEGREES)
     index: dict[str, object] = {}
     for state in states.itertuples():
-        index[state.STUSPS] = {"name": state.NAME, "boxes": boxes_of(state.geometry)}
+        index[state.STUSPS] = boxes_of(state.geometry)
         rows: dict[str, object] = {
             row.GEOID: {
                 "name": row.NAME,

@@ -14,8 +14,9 @@ from pathlib import Path
 
 from make_counties import OUT, write
 
-from hydrology_core.place.counties import County, counties_of, county_named, locate, state_names
+from hydrology_core.place.counties import County, counties_of, county_named, locate
 from hydrology_core.place.files import load
+from hydrology_core.regression.states import state_names
 
 Row = dict[str, str]
 

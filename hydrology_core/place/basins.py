@@ -4,8 +4,9 @@ from pydantic import field_validator
 
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import Model, shares
-from hydrology_core.place.counties import County, Place, county_named, locate, state_code
+from hydrology_core.place.counties import County, Place, county_named, locate
 from hydrology_core.place.rainfall import CountyRain, county_rain
+from hydrology_core.regression.states import postal_code
 
 
 class PlaceRules(Model):
@@ -26,9 +27,10 @@ class PlaceRules(Model):
     @field_validator("state")
     @classmethod
     def _check_state(cls, text: str) -> str:
-        if text and not state_code(text):
+        code = postal_code(text)
+        if text and not code:
             raise ValueError(f"{text!r} is not a state: give its postal code, such as TN")
-        return state_code(text) or "" if text else ""
+        return code or ""
 
 
 def point_of(basin: Basin, *points: str) -> tuple[float, float] | None:
@@ -46,7 +48,7 @@ def place_of(basin: Basin) -> Place | None:
 
 
 def state_of(basin: Basin) -> str | None:
-    return state_code(str(basin.values["state"])) if "state" in basin.values else None
+    return postal_code(basin.values["state"]) if "state" in basin.values else None
 
 
 def typed_county(basin: Basin) -> str:

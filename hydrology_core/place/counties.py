@@ -120,24 +120,6 @@ def locate(lon: float, lat: float) -> Place | None:
 
 
 @cache
-def state_names() -> dict[str, str]:
-    """Give the name of each state and territory, by its postal code."""
-    return {code: row["name"] for code, row in load("states")["states"].items()}
-
-
-@lru_cache(maxsize=256)
-def state_code(text: str) -> str | None:
-    """Read a state's name or postal code. None if it is neither.
-
-    >>> state_code("north carolina"), state_code("tn"), state_code("good")
-    ('NC', 'TN', None)
-    """
-    key = county_key(text)
-    named = (c for c, name in state_names().items() if key in (c.casefold(), county_key(name)))
-    return text.strip().upper() if text.strip().upper() in state_names() else next(named, None)
-
-
-@cache
 def counties_of(state: str) -> dict[str, County]:
     """Give a state's counties, by their FIPS codes."""
     rows = load(f"counties/{state}")["counties"].items()
@@ -181,7 +163,7 @@ class _Boxes:
 @cache
 def _state_boxes() -> _Boxes:
     rows = load("states")["states"].items()
-    return _Boxes([(code, box) for code, row in rows for box in row["boxes"]])
+    return _Boxes([(code, box) for code, boxes in rows for box in boxes])
 
 
 @cache

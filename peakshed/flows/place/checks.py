@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from hydrology_core.model.basin import Basin
 from hydrology_core.place.basins import place_of, point_of, state_of, typed_county
-from hydrology_core.place.counties import County, Place, county_named, locate, state_names
+from hydrology_core.place.counties import County, Place, county_named, locate
 from hydrology_core.profiles.profile import Profile
+from hydrology_core.regression.states import state_names
 from peakshed.model.messages import Message
 
 

@@ -1,12 +1,11 @@
 """Assuming an outlet's regression region from the gages around it, or checking the given one."""
 
-from hydrology_core.regression.states import region_shares
-
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import plain_name, shares
 from hydrology_core.place.basins import point_of, state_of
 from hydrology_core.place.nearby import REGION_STATES, Region, region_near
 from hydrology_core.profiles.profile import Profile
+from hydrology_core.regression.states import region_shares
 from peakshed.model.messages import Message
 
 

@@ -49,9 +49,8 @@ class LocalStorms:
         if rain:
             key = rain.county.fips
             local = self._of_county.get(key) or self._of_county.setdefault(key, self._choose(rain))
-            basin.offer(
-                "nrcs_storm", local.name, Origin.ASSUMED if local.note else Origin.LOOKED_UP
-            )
+            origin = Origin.ASSUMED if local.note else Origin.LOOKED_UP
+            basin.offer("nrcs_storm", local.name, origin)
         if "nrcs_storm" not in basin.values or (local and _is_ours(basin)):
             return local
         name = "-".join(str(basin.values["nrcs_storm"]).lower().replace("_", " ").split())
