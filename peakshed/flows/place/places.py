@@ -14,10 +14,9 @@ from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.place.basins import rain_of, record_place
 from hydrology_core.place.nearby import Region
-from hydrology_core.rainfall.storms import nrcs_title
 from peakshed.flows.place.checks import check_place
 from peakshed.flows.place.regions import assume_region
-from peakshed.flows.place.storms import LocalStorm, LocalStorms
+from peakshed.flows.place.storms import LocalStorm, LocalStorms, short_title
 from peakshed.flows.place.variables import record_located_variables
 from peakshed.model.measurable import PRECIPITATION
 from peakshed.model.messages import Message, some_of
@@ -82,7 +81,7 @@ class Places:
             resting = list(filter(doubt.bears_on, made))
             if doubt.warning and any(item.recommended for item in resting):
                 basin.warn(doubt.warning)
-            elif resting:
+            elif any(item.in_range or item.method.spec.has_sets for item in resting):
                 self._notes[doubt.note][outlet.id] = None
         storm = self.options_of(basin).storm.name
         if any(item.method.equation == storm for item in made):
@@ -111,7 +110,7 @@ class Places:
         if self._options.storm_assumed:
             self._notices[Message("storm_assumed", storm_title=storm.title)] = None
         if (rain := rain_of(outlet.basin)) and storm.name not in rain.storms:
-            self._other_storms[tuple(map(nrcs_title, rain.storms))][outlet.id] = None
+            self._other_storms[tuple(map(short_title, rain.storms))][outlet.id] = None
 
     def _doubts(self, outlet: Outlet, site: Site) -> Iterator[_Doubt]:
         basin = outlet.basin

@@ -63,19 +63,19 @@ class LocalStorms:
         return self._given(name)
 
     def _choose(self, rain: CountyRain) -> LocalStorm:
-        place, titles = rain.county.title, tuple(map(nrcs_title, rain.storms))
+        place, titles = rain.county.title, tuple(map(short_title, rain.storms))
         if not all(map(_is_known, rain.storms)):
             return LocalStorm(None, replace(self._options, storm_assumed=True), lacking=titles)
         ranked = sorted(rain.storms, key=_sharpness)
         name, is_assumed = ranked[-1], len(ranked) > 1 or rain.is_rough
         note = warning = None
         if len(ranked) > 1:
-            facts = {"storms": titles, "place": place, "used": nrcs_title(name)}
+            facts = {"storms": titles, "place": place, "used": short_title(name)}
             note = Message("storm_among_alike", **facts)
             if _sharpness(name) >= _MUCH_SHARPER * _sharpness(ranked[0]):
                 warning = Message("storm_among", **facts)
         elif rain.is_rough:
-            note = Message("storm_roughly_placed", place=place, used=nrcs_title(name))
+            note = Message("storm_roughly_placed", place=place, used=short_title(name))
         return replace(self._named(name, is_assumed), note=note, warning=warning)
 
     def _named(self, name: str, is_assumed: bool = False) -> LocalStorm:
@@ -84,7 +84,11 @@ class LocalStorms:
         options = replace(
             self._options, storm_assumed=True, unit_peak_storm=name, unit_peak_assumed=is_assumed
         )
-        return LocalStorm(name, options, lacking=(nrcs_title(name),))
+        return LocalStorm(name, options, lacking=(short_title(name),))
+
+
+def short_title(name: str) -> str:
+    return nrcs_title(name).removeprefix("NRCS ")
 
 
 def _is_ours(basin: Basin) -> bool:
