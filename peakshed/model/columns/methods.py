@@ -86,6 +86,8 @@ design_peak_cfs = result("Design flow")
 """The recommended flow at the design return period."""
 rainfall_zone = Column("Rainfall zone", "text")
 """The zone of FDOT's rainfall curves, 1 to 11."""
+nrcs_storm = Column("NRCS storm", "text", source="rainfall")
+"""The county's 24-hour distribution, such as noaa-b, where the profile takes the local storm."""
 areal_reduction = Column("Areal reduction", "flag")
 """Whether the curve number methods reduce the rainfall depth for the basin's area."""
 rain_2yr_2h_in = positive("2-year, 2-hour rainfall", 100, symbol="RI2", source="rainfall")

@@ -3,12 +3,8 @@
 In a name and its label, T stands for any whole return period.
 """
 
-from peakshed.model.columns.kinds import Column, declared, positive, result
+from peakshed.model.columns.kinds import declared, positive
 
-located_in = result("Location", "text")
-"""The county that the outlet lies in, and any other within 0.3 mi of it."""
-nrcs_storm = Column("NRCS storm", "text")
-"""The county's 24-hour distribution, such as noaa-b, where the profile takes the local storm."""
 rain_Tyr_24h_in = positive("T-year, 24-hour rainfall", 100)
 """The outlet's own depth for the curve number methods, in place of the rainfall's."""
 intensity_Tyr_in_hr = positive("T-year intensity", 100)

@@ -139,15 +139,15 @@ def test_classes_of_another_legend_are_not_taken_for_nlcds(tmp_path):
 
 
 def test_a_scenario_measures_its_own_cover(tmp_path):
-    """Clearing the forest for crops multiplies Wisconsin's 100-year flow by 10^(0.0074 × 30)."""
+    """Clearing a fifth for crops multiplies Wisconsin's 100-year flow by 10^(0.0074 × 20)."""
     study = book.study(tmp_path, *AT["WI"])
     with rasterio.open(study["dem"]) as dem:
         cleared = geopandas.GeoDataFrame(
-            {"class": [82]}, geometry=[shapely.box(-3000, 850, 3000, 4450)], crs=dem.crs
+            {"class": [82]}, geometry=[shapely.box(-3000, 850, 3000, 3250)], crs=dem.crs
         )
     peaks = peakshed.run(**study, usgs_region="2", proposed_cover=cleared).peaks
     before, after = peaks.query("recommended and return_period_yr == 100").peak_cfs
-    assert after / before == approx(10 ** (0.0074 * 30), rel=1e-3)
+    assert after / before == approx(10 ** (0.0074 * 20), rel=1e-3)
 
 
 def in_degrees(folder, state, values, **options):
