@@ -1,7 +1,6 @@
 """Assuming an outlet's regression region from the gages around it, or checking the given one."""
 
 from hydrology_core.model.basin import Basin, Origin
-from hydrology_core.model.limits import plain_name, shares
 from hydrology_core.place.basins import point_of, state_of
 from hydrology_core.place.nearby import REGION_STATES, Region, region_near
 from hydrology_core.profiles.profile import Profile
@@ -24,10 +23,10 @@ def assume_region(basin: Basin, profile: Profile) -> dict[str, Region]:
         if name not in profile.assumed:
             basin.offer(name, region.name, Origin.ASSUMED)
         given = str(basin.values.get(name, ""))
-        named = region_shares(state, given) or set(map(plain_name, shares(given)))
+        named = region_shares(state, given)  # none for a statewide set, or an unknown name
         if region.name in named and basin.origins[name] is Origin.ASSUMED:
             assumed[name] = region
-        elif given and region.name not in named and region.is_firm and middle.is_firm:
+        elif named and region.name not in named and region.is_firm and middle.is_firm:
             fact = Message(
                 "gages_in_other_region", source=region.source, region=region.name, given=given
             )

@@ -135,7 +135,7 @@ def test_the_users_rainfall_is_not_mixed_with_the_countys():
     found = flows(results, "tr55_graphical")
     assert found[25] == approx(core.graphical_peak_cfs(8 / 640, 80, 60, 6, storm="noaa-b"))
     assert pd.isna(found.get(50))
-    assert not said(results, "at_outlets")
+    assert "NRCS's table" not in " ".join(results.messages.text)
 
 
 def test_a_county_of_several_storms_gets_the_most_intense_unless_one_is_given():
@@ -174,7 +174,7 @@ def test_each_outlet_has_its_own_storm_and_a_table_of_results_runs_again(tmp_pat
 
 def test_eastern_precipitation_is_assumed_with_a_warning():
     """Oklahoma City has about 36 in a year."""
-    site = {**RURAL, "slope_10_85_ft_mi": 15, "usgs_region": "2", "lon": -97.5, "lat": 35.47}
+    site = {**RURAL, "slope_10_85_ft_mi": 15, "usgs_region": "1", "lon": -97.5, "lat": 35.47}
     results = usgs(**site)
     assert results.basins.PRECIP[0] == approx(36, rel=0.1)
     assert said(results, "precipitation_assumed")
