@@ -9,6 +9,7 @@ simplified as one coverage, so that neighbours still share their lines.
 
 import json
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import geopandas
@@ -53,7 +54,7 @@ def boxes_of(shape: shapely.Geometry) -> list[list[float]]:
     ]
 
 
-def write(path: Path, heading: dict[str, object], name: str, rows: dict[str, object]) -> None:
+def write(path: Path, heading: Mapping[str, object], name: str, rows: dict[str, object]) -> None:
     """Write JSON with one line for each of `rows`."""
     lines = (
         f"{json.dumps(key)}:{json.dumps(row, separators=(',', ':'), ensure_ascii=False)}"

@@ -165,8 +165,7 @@ def write_gages(folder: Path) -> None:
     for state, facts in _REGIONS.items():
         own = (row for row in points if row["state"] == state and row["lat"])
         gages: dict[str, object] = {row["site_no"]: [*_at(row), row["region"]] for row in own}
-        heading: dict[str, object] = dict(facts)
-        write(OUT / "regions" / f"{state}.json", heading, "points", gages)
+        write(OUT / "regions" / f"{state}.json", facts, "points", gages)
     rows = read(folder / "regression" / "tn_2025_gages.csv")
     gages = {r["site_no"]: [*_at(r), float(r["CLIMFAC2YR"])] for r in rows if r["CLIMFAC2YR"]}
     write(OUT / "climate_factor.json", {"source": "USGS SIR 2024-5130"}, "points", gages)
@@ -181,7 +180,7 @@ def write_stations(folder: Path) -> None:
             if any(place and place.state in _STATION_STATES for place in around):
                 stations[row["station"]] = [lon, lat, round(depth, 1)]
     heading = {"source": "the rain gages of EPA's Stormwater Calculator", "states": _STATION_STATES}
-    write(OUT / "annual_precipitation.json", dict(heading), "points", stations)
+    write(OUT / "annual_precipitation.json", heading, "points", stations)
 
 
 def _at(row: Row) -> tuple[float, float]:

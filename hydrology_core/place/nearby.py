@@ -13,7 +13,7 @@ from hydrology_core.place.counties import MI_PER_DEGREE
 from hydrology_core.place.files import load
 
 REGION_STATES = ("FL", "TN")
-"""The states in which gages that agree give the right region at least 99 times in 100."""
+"""The states in which gages that agree give the right region about 99 times in 100."""
 NEIGHBOURS = 3
 _TO_CONTRADICT = 5
 _FARTHEST_MI = 40.0
