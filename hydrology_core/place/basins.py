@@ -78,9 +78,9 @@ def record_place(basin: Basin) -> None:
     """Record the county and state that the outlet lies in."""
     if point := point_of(basin):
         place = locate(*point)
-        basin.remove("located_in")  # an earlier run's may be of another point
+        basin.remove("located_county")  # an earlier run's may be of another point
         if place:
-            basin.put("located_in", str(place), Origin.LOOKED_UP)
+            basin.put("located_county", str(place), Origin.LOOKED_UP)
         # An earlier run's state may have been edited, and is then checked like a typed one.
         if place and state_of(basin) == place.state and not basin.is_given("state"):
             basin.origins["state"] = Origin.LOOKED_UP

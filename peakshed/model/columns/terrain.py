@@ -49,7 +49,7 @@ outlet_lon = result("Outlet longitude")
 """The outlet's longitude, in WGS 84."""
 outlet_lat = result("Outlet latitude")
 """The outlet's latitude, in WGS 84."""
-located_in = result("Location", "text")
+located_county = result("County at the outlet", "text")
 """The county that the outlet lies in, and any other within 0.3 mi of it."""
 centroid_x = result("Centroid x")
 """The mean x of the basin's cells, in the DEM's CRS."""

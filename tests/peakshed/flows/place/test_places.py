@@ -33,7 +33,7 @@ def test_a_table_is_placed_without_any_gis_library(tmp_path):
     script = (
         "import sys; from peakshed.pipeline import execute\n"
         "run = execute('peaks', {'basins': sys.argv[1], 'profile': 'usgs'})\n"
-        "print(run.outlets[0].basin.values['located_in'])\n"
+        "print(run.outlets[0].basin.values['located_county'])\n"
         "print(*{'shapely', 'pyproj', 'rasterio', 'numba', 'gis'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, tmp_path / "basins.csv"]
@@ -90,7 +90,7 @@ def test_what_contradicts_the_location_is_warned_of(profile, row, facts):
 def test_near_a_state_line_the_state_is_asked_for():
     site = {**RURAL, "usgs_region": "2", "lon": -83.44, "lat": 34.996}
     results = usgs(**site)
-    assert results.basins.located_in[0] == "Macon County, NC, near Rabun County, GA"
+    assert results.basins.located_county[0] == "Macon County, NC, near Rabun County, GA"
     assert "Georgia" in said(results, "near_state_line")[0]
     assert not {"near_state_line", "place_mismatch"} & set(usgs(**site, state="GA").messages.code)
 

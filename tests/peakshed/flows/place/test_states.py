@@ -94,7 +94,7 @@ def test_coweeta_from_its_dem(data, published, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     basins = pd.read_csv(tmp_path / "out/basins.csv", index_col="outlet_id")
-    assert set(basins.located_in) == {"Macon County, NC"}
+    assert set(basins.located_county) == {"Macon County, NC"}
     assert basins.area_mi2["Creek"] == approx(6.278, rel=0.05)  # the laboratory's outline
     chosen = pd.read_csv(tmp_path / "out/peaks.csv").query("recommended and peak_cfs > 0")
     chosen = chosen[chosen.return_period_yr == 100].set_index("outlet_id")
