@@ -10,7 +10,6 @@ from rasterio.features import geometry_mask
 
 from gis.grid.d8 import Floats
 from gis.io.layers import RasterLayer
-from gis.io.rasters import open_raster
 
 _SIDE = 200  # samples along each side of a basin's extent
 _UNDECLARED_NODATA = -9000
@@ -21,8 +20,6 @@ class QuantityRaster:
 
     def __init__(self, path: Path, crs: CRS) -> None:
         self._layer = RasterLayer(path, crs)
-        with open_raster(path) as source:
-            self._scale, self._offset = source.scales[0], source.offsets[0]
 
     def over(self, polygon: shapely.Geometry) -> Floats:
         """Sample the raster at even steps within a polygon, with NaN where it has no value."""
@@ -40,4 +37,4 @@ class QuantityRaster:
     def _sampled(self, shape: tuple[int, int], transform: Affine) -> Floats:
         values = self._layer.sample(shape, transform)
         usable = np.isfinite(values) & (values > _UNDECLARED_NODATA)
-        return np.where(usable, values * self._scale + self._offset, np.nan)
+        return np.where(usable, values, np.nan)

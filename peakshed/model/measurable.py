@@ -70,9 +70,6 @@ _COVERS = {
     "LU92HRBN": Cover((71,), "NLCD 1992"),
 }
 _STATE_COVERS = {("WETLAND", "IN"): Cover((11, 90, 95)), ("URBAN", "AL"): Cover(_DEVELOPED)}
-NLCD_CLASSES = frozenset(
-    map(str, (11, 12, *_DEVELOPED, 31, *_FOREST, 51, 52, 71, 72, 73, 74, 81, 82, 90, 95))
-)
 SOILS = {
     "SOILA": Soil({"A": 100}, "the soil map that the report used"),
     "SOILD": Soil({"D": 100}, "the soil map that the report used"),

@@ -1,10 +1,9 @@
 """Which of the variables of USGS's state equations a basin needs."""
 
-from hydrology_core.regression.states import needed_variables
-
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.place.basins import state_of
 from hydrology_core.profiles.profile import Profile
+from hydrology_core.regression.states import needed_variables
 
 
 def needed_by(basin: Basin, profile: Profile, has_regions_layer: bool = False) -> frozenset[str]:

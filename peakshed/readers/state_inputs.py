@@ -6,6 +6,7 @@ from typing import NamedTuple
 from hydrology_core.regression.states import State, StateSet
 from hydrology_core.regression.variables import variables
 from peakshed.model.columns import column
+from peakshed.model.measurable import measurable
 
 _SOURCES = {"dem": "DEM", "cover": "land cover", "location": "location"}
 
@@ -53,7 +54,7 @@ def source_of(code: str, state: str) -> str | None:
     own = column(found.column) if found.column else None
     if found.formula or (own and own.source == "maps"):
         return _SOURCES[found.source]
-    return None
+    return measurable(code, state)
 
 
 def set_needs(item: StateSet, state: str) -> Needs:

@@ -17,9 +17,22 @@ KEYS += ["time_min", "stage_ft", "water_year"]
 PROSE = ["warnings", "notes"]
 
 
+def but_for_climate_factor(new, old):
+    """Leave out Tennessee's climate factor where it was blank, and the flows that it now allows."""
+    if "climate_factor" in old and old.climate_factor.isna().all():
+        return new.assign(climate_factor=old.climate_factor)
+    if "equation" in old:
+        multi = new.equation.isin(
+            {"tn_rural_2003_multi", "tn_rural_2025_multi"} - set(old.equation)
+        )
+        return new[~multi | new.get("recommended", False)]
+    return new
+
+
 def assert_same_table(old_file, new_file):
     """Prose may be reworded, and there may be more columns."""
     old, new = (pd.read_csv(file) for file in (old_file, new_file))
+    new = but_for_climate_factor(new, old)
     keys, columns = [key for key in KEYS if key in old], [n for n in old if n not in PROSE]
     old, new = (table[columns].sort_values(keys, ignore_index=True) for table in (old, new))
     pd.testing.assert_frame_equal(new, old, rtol=1e-6, check_dtype=False, obj=old_file.name)
@@ -138,7 +151,7 @@ def from_basins(stored):
 
 def test_peaks_gives_the_stored_flows_from_the_stored_basins(stored, from_basins):
     old = pd.read_csv(stored / "results/peaks.csv")
-    new = from_basins(stored / "results/basins.csv").peaks
+    new = but_for_climate_factor(from_basins(stored / "results/basins.csv").peaks, old)
     old, new = (peaks.query("scenario == 'existing'") for peaks in (old, new))
     old, new = (peaks.set_index(KEYS[:5]).peak_cfs.to_dict() for peaks in (old, new))
     assert new == pytest.approx(old, rel=1e-5)

@@ -48,7 +48,9 @@ def test_it_has_the_settings_that_the_dock_does_not_show(stored, new):
 
 def test_it_gives_the_stored_areas_and_flows(old, new):
     def flows(dock):
-        return sorted(pair for method in shown_flows(dock).values() for pair in method.items())
+        """The multivariable sets have been shown since the location gives their climate factor."""
+        methods = (peaks for title, peaks in shown_flows(dock).items() if "multi" not in title)
+        return sorted(pair for method in methods for pair in method.items())
 
     for name, dock in old["docks"].items():
         assert value(new["docks"][name], "area_ac") == approx(value(dock, "area_ac"))

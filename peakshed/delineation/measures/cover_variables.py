@@ -1,16 +1,18 @@
 """The variables of USGS's state equations that come from land cover and soils."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from hydrology_core.model.basin import Origin
 from hydrology_core.place.basins import state_of
 from hydrology_core.runoff.land_cover import Patch
+from hydrology_core.runoff.legends import NLCD_CODES, as_nlcd
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.model.measurable import NLCD_CLASSES, SOILS, Cover, Soil, cover_of
+from peakshed.model.measurable import SOILS, Cover, Soil, cover_of
 from peakshed.model.messages import Message
 from peakshed.model.needed import needed_by
 from peakshed.model.outlet import Outlet
-from peakshed.readers.layers.maps import Maps
+from peakshed.readers.layers.legends import is_for_nlcd
 
 _MOST_UNKNOWN = 0.5  # of the area, as for the composites, which also warn of the gaps
 _MOST_FOREIGN = 0.01
@@ -22,7 +24,7 @@ def record_cover_variables(outlet: Outlet, basin_set: BasinSet) -> None:
     needed = needed_by(basin, inputs.profile, inputs.study.regions is not None)
     for code in sorted(needed) if patches else ():
         if cover := cover_of(code, state_of(basin) or ""):
-            value = _cover_share(patches, cover) if _is_nlcd(basin_set.maps) else None
+            value = _cover_share(patches, cover) if is_for_nlcd(basin_set.maps.classes) else None
             said = Message("from_cover", code=code, classes=cover.classes, fitted=cover.fitted)
         elif soil := SOILS.get(code):
             value = _soil_mean(patches, soil)
@@ -34,21 +36,20 @@ def record_cover_variables(outlet: Outlet, basin_set: BasinSet) -> None:
             outlet.sources[code] = said
 
 
-def _is_nlcd(maps: Maps) -> bool:
-    """Test whether the numbered classes of the lookup table are NLCD's, and no other legend's."""
-    numbered = {key for key in maps.classes if key.isdigit()}
-    return bool(numbered) and numbered <= NLCD_CLASSES
-
-
 def _cover_share(patches: Sequence[Patch], rule: Cover) -> float | None:
     """A class that has a name but no NLCD number could be any of them, so it is no mere gap."""
-    total = sum(patch.area_ac for patch in patches)
-    known = sum(patch.area_ac for patch in patches if patch.cover in NLCD_CLASSES)
-    foreign = sum(p.area_ac for p in patches if p.cover_name and p.cover not in NLCD_CLASSES)
-    if known < (1 - _MOST_UNKNOWN) * total or foreign > _MOST_FOREIGN * total:
+    areas, foreign_ac = defaultdict[int, float](float), 0.0
+    for patch in patches:
+        # A proposed class with values of its own has them in brackets after its code.
+        code = as_nlcd((patch.cover or "").partition(" (")[0])
+        if code.isdecimal() and int(code) in NLCD_CODES:
+            areas[int(code)] += patch.area_ac
+        elif patch.cover_name:
+            foreign_ac += patch.area_ac
+    total, known = sum(patch.area_ac for patch in patches), sum(areas.values())
+    if known < (1 - _MOST_UNKNOWN) * total or foreign_ac > _MOST_FOREIGN * total:
         return None
-    wanted = set(map(str, rule.classes))
-    return rule.whole * min(sum(p.area_ac for p in patches if p.cover in wanted) / known, 1.0)
+    return rule.whole * min(sum(areas[code] for code in rule.classes) / known, 1.0)
 
 
 def _soil_mean(patches: Sequence[Patch], rule: Soil) -> float | None:

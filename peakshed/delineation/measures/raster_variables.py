@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from hydrology_core.regression.variables import variables
 
 from gis.basins.raster_samples import QuantityRaster
 from hydrology_core.model.basin import Origin
+from hydrology_core.regression.variables import variables
 from peakshed.model.measurable import AT_THE_CENTROID
 from peakshed.model.messages import Message
 from peakshed.model.needed import needed_by

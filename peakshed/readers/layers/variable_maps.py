@@ -6,9 +6,8 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from hydrology_core.regression.variables import Variable, variables
-
 from gis.io.rasters import open_raster
+from hydrology_core.regression.variables import Variable, variables
 from hydrology_core.units import M_PER_FT, MM_PER_IN
 from peakshed.errors import InputError
 from peakshed.model.measurable import PRECIPITATION
