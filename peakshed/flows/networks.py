@@ -70,7 +70,7 @@ def _set_steps(networks: Sequence[Network], options: Options) -> None:
 
 def _add_routed(outlet: Outlet, found: list[Estimate], flows: Flows) -> None:
     """Add an outlet's routed estimates, and check them against the basin taken as a whole."""
-    periods = design_periods([outlet.basin], flows.periods)
+    periods = design_periods([outlet.basin], flows.periods_of(flows.sites.get(id(outlet))))
     found = [item for item in found if item.return_period_yr in periods]
     lumped = {
         item.return_period_yr: item.calculation.peak_cfs

@@ -10,6 +10,7 @@ from hydrology_core.methods.selection import design_flows, design_periods, warn_
 from hydrology_core.methods.site import Site
 from hydrology_core.methods.usual_periods import usual_periods
 from hydrology_core.model.basin import EXISTING, Basin
+from hydrology_core.model.calculation import Method
 from hydrology_core.tc.segments import Reach
 from peakshed.flows.place.places import Places
 from peakshed.model.messages import Message
@@ -41,15 +42,18 @@ class Flows:
         bounds = (rain.lower, rain.upper) if rain and rain.lower and rain.upper else None
         return Site(basin, self.profile, rain.table if rain else None, bounds, surveyed, scenario)
 
+    def periods_of(self, site: Site | None, methods: Sequence[Method] = ()) -> Sequence[float]:
+        """Give the study's return periods, less any of the profile's that a site has no use for."""
+        is_open = self.profile.uses_state_sets and not self.study.return_periods
+        return usual_periods(site, methods, self.periods) if site and is_open else self.periods
+
     def estimate(self, outlet: Outlet, scenario: str) -> None:
         """Give an outlet its estimates. An impossible value fails it, and no other."""
         try:
             site = self.sites[id(outlet)] = self._outlet_site(outlet, scenario)
             outlet.segments = site.segments
             methods = site_methods(site, self.places.options_of(site.basin))
-            periods = self.periods
-            if self.profile.uses_state_sets and not self.study.return_periods:
-                periods = usual_periods(site, methods, periods)
+            periods = self.periods_of(site, methods)
             outlet.estimates = design_flows(site, methods, periods, self.wanted)
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))

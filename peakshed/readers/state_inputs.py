@@ -40,7 +40,7 @@ class Summary(NamedTuple):
         if self.is_automatic:
             return "nothing"
         text = " ".join(self.needs.given)
-        text += f" (not in {', '.join(self.ready)})" if self.ready else ""
+        text += f" (nothing in {', '.join(self.ready)})" if self.ready else ""
         return text + ", or else area alone is used" * self.has_area_only
 
 

@@ -67,7 +67,10 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     units = run.study.units
     cases = {EXISTING: entry, **entry.scenarios}
     held = [name for case in cases.values() for name in case.values]
-    columns = _columns([*held, *_lacking(outlet)], run)
+    lacking = _lacking(outlet)
+    columns = _columns([*held, *lacking], run)
+    for name in columns.keys() & lacking:
+        columns[name]["usual"] = True  # so that it is listed though it is empty
     return {
         "id": entry.id,
         "flow_unit": unit_symbol("peak_cfs", units),

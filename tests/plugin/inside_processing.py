@@ -191,6 +191,13 @@ def export(qgis, seen):
     seen["report"] = qgis.run("report", RESULTS=folder, OUTLET_IDS="Town", DESIGNER="A. N. Other")
 
 
+def states(qgis, seen):
+    table = Path(qgis.folder, "yadkin.csv")
+    table.write_text("id,DRNAREA\nYadkin,1690\n")
+    place = {"PROFILE": "usgs", "STATE": "NC", "USGS_REGION": "1:66 2:34"}
+    seen["out"] = qgis.run("peaks", BASINS=str(table), RETURN_PERIODS="100", PEAKS=KEPT, **place)
+
+
 def frequency(qgis, seen):
     """The logarithms are symmetric about that of 1,000 cfs."""
     rows = (f"{2000 + step},{1000 * 10 ** (step / 20)}" for step in range(-7, 8))
@@ -219,7 +226,7 @@ def unload(qgis, seen):
 
 SCENES = (
     *(memory_layer, kill, cancel, assigned_crs, model, streams, trace, polygon, corridor),
-    *(hydrographs, export, frequency, toolbox, unload),
+    *(hydrographs, export, states, frequency, toolbox, unload),
 )
 
 if __name__ == "__main__":

@@ -233,6 +233,23 @@ def settings(robot, seen):
 
 
 @scene
+def states(robot, seen):
+    do.open_sample(robot)
+    inputs = robot.panel.inputs
+    do.choose_manual(robot, "usgs")
+    robot.choose(robot.panel.results.outlets, "Town")
+    robot.settle()
+    robot.panel.results.values.typed.emit("storage_pct", 5.0)
+    for name, choice in (("state", "NJ"), ("usgs_region", "Valley")):
+        robot.choose(inputs.extras[name].editor, choice)
+        robot.settle()
+    seen["regions"], seen["lacking"] = items(inputs.extras["usgs_region"].editor), dock(robot)
+    robot.type_into(inputs.extras["POPDENS"].editor, "100")
+    robot.settle()
+    seen["given"] = dock(robot)
+
+
+@scene
 def embankment(robot, seen):
     do.new_project(robot)
     warnings = robot.panel.results.warnings

@@ -233,6 +233,14 @@ def test_unless_periods_are_asked_for_a_basin_gets_those_of_its_set(row, periods
     assert "no_recommendation" in codes(usgs({"return_periods": "2,500"}, area_mi2=5, **row))
 
 
+def test_a_routed_network_is_not_asked_for_storms_that_the_rainfall_lacks():
+    basins = pd.DataFrame({"id": ["A", "B"], "area_mi2": [1, 2], "downstream_id": ["B", None]})
+    basins = basins.assign(**SMALL, local_tc_min=20, reach_method="lag", reach_time_min=10)
+    results = peakshed.peaks(basins, profile="usgs", state="NC", usgs_region=2, rainfall=RAIN)
+    assert (max(flows(results, "routed")), max(flows(results, "regression"))) == (100, 500)
+    assert "method_skipped" not in codes(results)
+
+
 def test_the_result_says_how_far_a_set_is_checked_and_what_is_corrected():
     assert "GC1564 is copied from the NSS listing, and checked" in notes(
         usgs(state="IA", usgs_region="GC1564", DRNAREA=9)
