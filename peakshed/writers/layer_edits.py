@@ -5,6 +5,7 @@ layer's content: its fields, values and shapes.
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 
 from peakshed.errors import OutputError
@@ -14,6 +15,14 @@ def layer_checksums(path: Path) -> dict[str, str]:
     """Give the hash of each layer of a GeoPackage, if there is one."""
     if not path.is_file():
         return {}
+    files = (path, path.with_name(f"{path.name}-wal"))  # edits lie in the second while it is open
+    stats = (file.stat() for file in files if file.exists())
+    return dict(_checksums(path, tuple((s.st_ino, s.st_size, s.st_mtime_ns) for s in stats)))
+
+
+@lru_cache(maxsize=1)
+def _checksums(path: Path, stamp: object) -> dict[str, str]:
+    """Read the layers. A run asks before its work and after it, so the last answer is kept."""
     from gis.io.geopackage import layer_digest, table_names
 
     return {name: layer_digest(path, name) for name in table_names(path)}

@@ -12,7 +12,7 @@ from .model import Study, stored_text
 from .session import Session
 
 _NAMES = {
-    "land_cover": r"nlcd|land.?(cover|use)|lulc",
+    "land_cover": r"nlcd|land.?(cover|use)|lulc|world.?cover|corine",
     "soils": r"soil|ssurgo|(^|[^a-z])hsg",
     "dem": r"(^|[^a-z])(dem|dtm|ned)([^a-z]|$)|elev|lidar|3dep|terrain|usgs_1",
 }

@@ -4,13 +4,16 @@ import re
 
 import numpy as np
 import pytest
+import rasterio
+from affine import Affine
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hydrology_core.model.basin import Basin
 from peakshed import InputError
 from peakshed.readers.rainfall.rainfall import read_rainfall
 from peakshed.readers.rainfall.storms import read_storm
-from tests.support import flows, typed_peaks
+from tests.support import flows, typed_peaks, write_raster
 
 ROWS = "\n15-min,0.8,1.2,1.5,1.9\n60-min,1.5,2.0,3.1,3.9"
 ATLAS_14 = """Point precipitation frequency estimates (inches)
@@ -71,6 +74,7 @@ def test_a_chance_of_p_percent_is_the_return_period_100_over_p(write, text):
     [
         "Duration,2-yr (50%),10-yr (10%),100-yr (1%),500-yr (0.2%)",
         "Duration,39% (2-year),10% (10-year),1% (100-year),0.2% (500-year)",
+        "Duration,2,10,100,500,Remarks",
         "Duration,1 in 2,1 in 10,1 in 100,1 in 500",
         "Duration,2-yr,10%,1%,0.2%",
         "by duration for AEP:,2,10,100,500",
@@ -154,3 +158,14 @@ def test_a_damaged_storm_gives_a_rising_curve_or_an_error(tmp_path_factory, data
         return
     [curve] = storm.curves.values()
     assert (np.diff(curve.depth_fraction) >= 0).all() and curve.depth_fraction[-1] == 1
+
+
+@pytest.mark.parametrize(("scale", "unit"), [(1, ""), (0.001, ""), (0.0254, "mm")])
+def test_a_grid_gives_one_depth_whatever_its_scale(tmp_path, scale, unit):
+    cells, place = np.full((2, 2), 6890, "int32"), Affine(1, 0, -87, 0, -1, 37)
+    with rasterio.open(
+        write_raster(tmp_path / "orb100yr24ha.tif", cells, place, 4326), "r+"
+    ) as grid:
+        grid.scales, grid.units = (scale,), (unit,)
+    rain = read_rainfall(tmp_path, []).at(Basin({"outlet_lon": -86.5, "outlet_lat": 36.5}))
+    assert rain.table.depth_in(1440, 100) == pytest.approx(6.89)
