@@ -149,6 +149,17 @@ def string_set(rows: list[dict[str, str]], facts: Table) -> Table:
     }
 
 
+def errors_in(name: str, formula: str) -> Table:
+    """Take the errors of a manual's copy of a set, which is known by its 100-year constant."""
+    [path] = (OUT.parent / "regressions").rglob(f"{name}.toml")
+    [same] = (
+        item
+        for item in tomllib.loads(path.read_text("utf-8"))["equations"]
+        if math.isclose(item["coefficients"]["100"][0], float(formula.split()[0]), rel_tol=1e-4)
+    )
+    return same["standard_error_pct"]
+
+
 def amend(found: Table, changes: Table) -> None:
     """Apply one entry of state_sets.toml to a set."""
     for key, value in changes.items():
@@ -163,6 +174,8 @@ def amend(found: Table, changes: Table) -> None:
         elif key == "drop_errors":
             kept = found["standard_error_pct"].items() if value != "all" else ()
             found["standard_error_pct"] = {p: error for p, error in kept if p not in value}
+        elif key == "errors_from":
+            found["standard_error_pct"] = errors_in(value, found["flows"][100])
         elif key == "limits":
             found["limits"] = found["limits"] | value
         elif key != "sets":

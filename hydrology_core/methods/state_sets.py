@@ -10,6 +10,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.methods.state_variables import Inputs
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import Limit, Limits, Value, all_hold, breaches, intersected
+from hydrology_core.place.basins import county_of
 from hydrology_core.regression import states
 from hydrology_core.regression.equations import Fit, Formula, Part, Selection, require_whole
 from hydrology_core.regression.states import KINDS, REGION, Kind, Share, State, StateSet
@@ -46,11 +47,14 @@ def state_selection(site: Site, name: str) -> Selection | None:
         shares = [part._replace(named=None) for part in shares]  # it then gives only its region
     elif kind != "area_only" and is_named != (kind is None):
         return None
+    values = basin.values
     if kind == "urban":
-        _suggest_local_sets(basin, state)
+        if county := county_of(basin):  # it may be known only from the location
+            values = values | {"county": county.name}
+        _suggest_local_sets(basin, state, values)
     if kind and _lacks_region(state, kind, shares):
         return _undecided(state, kind, state.needs_region())
-    if not (sets := _sets(state, kind or "rural", shares, basin.values)):
+    if not (sets := _sets(state, kind or "rural", shares, values)):
         return None if kind else _undecided(state, "rural", state.needs_region())
     found, warnings = _selection(site, state, sets, shares)
     may_simplify = (
@@ -90,9 +94,9 @@ def _is_urban(basin: Basin, state: State) -> bool:
     return False
 
 
-def _suggest_local_sets(basin: Basin, state: State) -> None:
+def _suggest_local_sets(basin: Basin, state: State, values: Mapping[str, Value]) -> None:
     local = (item for item in state.of_kind("urban") if item.local)
-    if near := [f"{it.code} ({it.name})" for it in local if all_hold(it.when, basin.values)]:
+    if near := [f"{it.code} ({it.name})" for it in local if all_hold(it.when, values)]:
         basin.warn(Message("local_sets", sets=tuple(near)))
 
 

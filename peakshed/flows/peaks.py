@@ -30,6 +30,7 @@ class Flows:
         self.inputs, self.study, self.profile = inputs, inputs.study, inputs.profile
         self.options, self.places = options, Places(inputs, options)
         self.periods = self.study.return_periods or sorted(set(self.profile.return_periods))
+        self._narrows = self.profile.uses_state_sets and not self.study.return_periods
         self.wanted = self.study.methods or self.profile.method_names
         self.sites: dict[int, Site] = {}
         self._polygons = {outlet.id: outlet.polygon for outlet in outlets}
@@ -44,8 +45,16 @@ class Flows:
 
     def periods_of(self, site: Site | None, methods: Sequence[Method] = ()) -> Sequence[float]:
         """Give the study's return periods, less any of the profile's that a site has no use for."""
-        is_open = self.profile.uses_state_sets and not self.study.return_periods
-        return usual_periods(site, methods, self.periods) if site and is_open else self.periods
+        return (
+            usual_periods(site, methods, self.periods) if site and self._narrows else self.periods
+        )
+
+    def periods_used(self, outlets: Sequence[Outlet]) -> list[float]:
+        """Give the study's return periods, less any that no outlet had a use for."""
+        if not self._narrows:
+            return self.periods
+        used = {item.return_period_yr for outlet in outlets for item in outlet.estimates}
+        return [period for period in self.periods if period in used] or self.periods
 
     def estimate(self, outlet: Outlet, scenario: str) -> None:
         """Give an outlet its estimates. An impossible value fails it, and no other."""

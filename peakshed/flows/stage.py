@@ -55,7 +55,11 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     _report_optional_methods(outlets, notices)
     notices += flows.places.notices()
     storm = flows.places.storm_names
-    resolved = {"return_periods": flows.periods, "methods": flows.wanted, "storm": storm}
+    resolved = {
+        "return_periods": flows.periods_used(outlets),
+        "methods": flows.wanted,
+        "storm": storm,
+    }
     gages = [
         item for path in dict.fromkeys(inputs.gages.files) for item in input_files("gage", path)
     ]

@@ -9,6 +9,7 @@ from peakshed.pipeline import execute
 from tests.support import SAMPLE, flows, recommended, typed_peaks
 
 RAIN = SAMPLE / "rainfall_illustrative.csv"
+MEMPHIS = {"lon": -89.93, "lat": 35.12}
 SMALL = {"runoff_c": 0.5, "curve_number": 75, "tc_min": 20}
 
 
@@ -124,6 +125,7 @@ def test_minnesota_counts_it_eastward(place):
         ({"area_mi2": 3, "usgs_region": 3, "LC11IMP": 30}, "usgs_urban", "GC351"),
         ({"area_mi2": 3, "impervious_pct": 30}, "usgs_urban", "GC351"),
         ({"area_mi2": 3, "IMPERV": 30, "county": "Shelby", "CHANCOND": 1}, "usgs_urban", "GC350"),
+        ({"area_mi2": 3, "IMPERV": 30, "CHANCOND": 1, **MEMPHIS}, "usgs_urban", "GC350"),
         ({"area_mi2": 3, "IMPERV": 30, "county": "Davidson"}, "tr55_graphical", ""),
         ({"area_mi2": 3, "usgs_region": "GC343"}, "usgs_named", "GC343"),
     ],
