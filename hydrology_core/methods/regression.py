@@ -58,6 +58,7 @@ class Regression:
         self._chosen = found or Selection(name, name, needs=Message("needs_equation"))
         self.parts, self.period_limits = self._chosen.parts, self._chosen.period_limits
         self.title, self.short_title = self._chosen.title, self._chosen.short_title
+        self._numbers = self._chosen.numbers or range(1, len(self.parts) + 1)
         # The basins that lie in one region share their plans.
         self._plans: dict[float, _Plan] = self.parts[0].memo if len(self.parts) == 1 else {}
 
@@ -93,7 +94,7 @@ class Regression:
             peak = plan.rows[0].peak_cfs(values)
         else:
             peak = 0.0
-            for number, (part, row) in enumerate(zip(self.parts, plan.rows, strict=True), 1):
+            for number, part, row in zip(self._numbers, self.parts, plan.rows, strict=True):
                 flow = working[f"region_{number}_cfs"] = row.peak_cfs(values)
                 peak += part.share * flow
         band = Band(peak / plan.spread, peak * plan.spread, plan.error) if plan.error else None
@@ -113,13 +114,14 @@ class Regression:
             pairs = zip(parts, rows, strict=True)
             formula = " + ".join(f"{part.share:.6g} × {row.formula}" for part, row in pairs)
             working["region_count"] = len(parts)
-            working |= {f"region_{n}_pct": 100 * part.share for n, part in enumerate(parts, 1)}
+            numbered = zip(self._numbers, parts, strict=True)
+            working |= {f"region_{number}_pct": 100 * part.share for number, part in numbered}
         # The errors are lognormal, so the band is wider above the estimate than below.
         error_pct = working.get("standard_error_pct", 0.0)
         spread = math.exp(math.sqrt(math.log(1 + (error_pct / 100) ** 2)))
         error = f"one {self._chosen.error}, {error_pct:.3g} %" if error_pct else ""
         variables = tuple(dict.fromkeys(name for row in rows for name in row.variables))
-        steps = _steps(parts, rows, self._chosen.citation)
+        steps = _steps(parts, rows, self._numbers, self._chosen.citation)
         return _Plan(rows, variables, formula, steps, notes, working, spread, error)
 
 
@@ -172,12 +174,14 @@ def renamed(steps: Steps, name: str) -> Steps:
     return tuple(re.sub("^peak_cfs", name, step) for step in steps)
 
 
-def _steps(parts: Sequence[Part], rows: Sequence[Row | Formula], citation: str) -> Steps:
+def _steps(
+    parts: Sequence[Part], rows: Sequence[Row | Formula], numbers: Sequence[int], citation: str
+) -> Steps:
     products = [row.formula.replace("×", "*") for row in rows]
     regions = [part.equations.region for part in parts]
     if len(products) == 1:
         return (f"peak_cfs = {products[0]}  # {citation}",)
-    numbered = list(enumerate(zip(products, regions, strict=True), 1))
+    numbered = list(zip(numbers, zip(products, regions, strict=True), strict=True))
     total = " + ".join(f"region_{n}_pct * region_{n}_cfs" for n, _ in numbered)
     return (
         *(f"region_{n}_cfs = {text}  # {citation}, region {name}" for n, (text, name) in numbered),

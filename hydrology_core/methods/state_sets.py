@@ -198,6 +198,7 @@ def _selection(
     warnings = [Message("set_doubtful", text=item.warning) for item, _ in sets if item.warning]
     first = sets[0][0]
     is_rural = any(item.kind != "urban" and not item.takes_development for item, _ in sets)
+    numbers = dict.fromkeys(int(it.region) for it, _ in sets if it.region and it.region.isdigit())
     found = Selection(
         _title(state, [item for item, _ in sets]),
         f"{state.code} {KINDS[first.kind]}",
@@ -206,6 +207,7 @@ def _selection(
         parts,
         limits=_NOT_URBAN if is_rural else {},
         period_limits={p: own for item, _ in sets for p, own in item.period_limits.items()},
+        numbers=list(numbers) if len(numbers) == len(sets) else (),
         notes=[*notes, *inputs.notes],
         steps=tuple(inputs.steps.values()),
         working=inputs.working,

@@ -124,7 +124,8 @@ class Selection:
     """The equations that a set has for one basin. With no `parts`, `needs` says why.
 
     `steps` and `working` show how variables follow from the basin's other values, and `limits`
-    hold beside those of the parts. `period_limits` hold for one return period alone.
+    hold beside those of the parts. `period_limits` hold for one return period alone. `numbers`
+    are those of the parts in the working, if they are not counted from 1.
     """
 
     title: str
@@ -135,6 +136,7 @@ class Selection:
     needs: Message | None = None
     limits: Limits = field(default_factory=dict)
     period_limits: Mapping[float, Limits] | None = None
+    numbers: Sequence[int] = ()
     notes: Sequence[Message] = ()
     steps: tuple[str, ...] = ()
     working: Mapping[str, float] = field(default_factory=dict)

@@ -68,8 +68,13 @@ def variable(name: str) -> Variable | None:
 
 def definitions(names: Iterable[str]) -> Message | None:
     """Make the clause that defines those of some names that are NSS's codes."""
+    found = list(filter(None, map(variable, names)))
     said = [
         Message("defined_as", code=it.code, meaning=it.definition, unit=it.unit and f" ({it.unit})")
-        for it in filter(None, map(variable, names))
+        for it in found
     ]
+    if any(it.rain for it in found):
+        said.append(Message("rainfall_gives_depths"))
+    if any(it.source == "precipitation" for it in found):
+        said.append(Message("raster_gives_precipitation"))
     return Message("where_defined", definitions=tuple(said)) if said else None

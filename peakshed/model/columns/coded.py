@@ -21,5 +21,6 @@ def coded_column(code: str) -> Column | None:
         high=found.high,
         above_low=found.positive,
         follows_cover=found.source == "cover",
+        symbol=code,
         meaning=f"{found.definition[0].upper()}{found.definition[1:]}.",
     )

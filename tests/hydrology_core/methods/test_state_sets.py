@@ -93,6 +93,13 @@ def test_an_indicator_that_contradicts_the_region_is_warned_of():
     assert codes(usgs(state="OH", usgs_region="A", **row)) == {"regions_disagree"}
 
 
+def test_the_working_numbers_each_region_as_its_report_does():
+    basins = pd.DataFrame([{"id": "A", "state": "KY", "usgs_region": "7:75 5:25", "DRNAREA": 9}])
+    [outlet] = execute("peaks", {"basins": basins, "profile": "usgs"}).outlets
+    working = next(item.calculation.working for item in outlet.estimates if item.recommended)
+    assert (working["region_7_pct"], working["region_5_pct"]) == (75, 25)
+
+
 def test_indianas_region_number_names_its_set():
     row = {"state": "IN", "CONTDA": 10, "CSL10_85": 20}
     assert flow(usgs(HIGHREG=1007, **row)) == flow(usgs(usgs_region=3, **row))
