@@ -17,7 +17,7 @@ Examples:
 """
 
 from hydrology_core.errors import HydrologyError
-from hydrology_core.frequency import FrequencyCurve, fit_bulletin_17b
+from hydrology_core.frequency import FrequencyCurve, fit_bulletin_17b, fit_bulletin_17c
 from hydrology_core.methods.inman import inman_hydrograph
 from hydrology_core.model.hydrograph import Hydrograph
 from hydrology_core.rainfall.ddf import RainfallTable, areal_reduction_factor
@@ -63,6 +63,7 @@ __all__ = [
     "balanced_rain_in",
     "faa_time_min",
     "fit_bulletin_17b",
+    "fit_bulletin_17c",
     "graphical_peak_cfs",
     "gutter_velocity_ft_s",
     "inman_hydrograph",

@@ -1,6 +1,7 @@
 """Flood frequency at a gage, as tables and files, for the API, the CLI and QGIS alike."""
 
 import os
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -9,13 +10,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import AfterValidator, Field
 
 from peakshed.model.columns import Units, in_units
+from peakshed.model.columns.tables import TABLES
 from peakshed.model.messages import Message, Wording
 from peakshed.model.settings.flows import ReturnPeriods
 from peakshed.model.settings.gages import GageSettings
-from peakshed.model.settings.kinds import Source
+from peakshed.model.settings.kinds import Source, name_or_path
 from peakshed.readers.files import existing, input_files
-from peakshed.readers.gage_fit import GageFit, fit_gage
+from peakshed.readers.gages.entry import gage_entry
+from peakshed.readers.gages.fit import GageFit, fit_gage, usual_bulletin
+from peakshed.readers.profiles import read_profile
 from peakshed.readers.study import validated
+from peakshed.report import gage_files
 from peakshed.version import __version__
 from peakshed.writers.atomic import drafting
 from peakshed.writers.folder import checksums, listed_files, refuse_edited
@@ -36,6 +41,7 @@ def _over_one_year(periods: list[float]) -> list[float]:
 
 class _Request(GageSettings):
     peaks: Source
+    profile: Annotated[str | Path, name_or_path()] | None = None
     units: Units = "us"
     return_periods: Annotated[ReturnPeriods, AfterValidator(_over_one_year)] = Field(
         default=[2.0, 5.0, 10.0, 25.0, 50.0, 100.0, 200.0, 500.0]
@@ -47,13 +53,14 @@ class Frequency:
 
     def __init__(self, fit: GageFit, request: _Request) -> None:
         self.fit, self.units, self._request = fit, request.units, request
+        self._entry = entry = gage_entry(fit, request.return_periods)
         self._tables = {
-            "frequency": _flows_table(fit, request.return_periods),
-            "annual_peaks": _peaks_table(fit),
+            "frequency": _table("frequency", entry["frequency"]),
+            "annual_peaks": _table("annual_peaks", entry["annual_peaks"]),
         }
         self.tables = {name: table.in_units(self.units) for name, table in self._tables.items()}
-        self.files = [*(f"{name}.csv" for name in self.tables), _INDEX]
-        self._inputs = input_files("peaks", request.peaks)
+        self.files = [*(f"{name}.csv" for name in self.tables), *gage_files.FILES, _INDEX]
+        self._inputs = [item for pair in fit.sources.items() for item in input_files(*pair)]
 
     @cached_property
     def frequency(self) -> "DataFrame":
@@ -68,15 +75,22 @@ class Frequency:
     @property
     def statistics(self) -> dict[str, Any]:
         """The steps of the fit. Logarithms are of cfs, whatever the units."""
-        named = ((*in_units(name, self.units), value) for name, value in self._statistics().items())
-        return {name: value if factor == 1 else value * factor for name, factor, value in named}
+        found = self._entry["statistics"].items()
+        named = ((*in_units(name, self.units), value) for name, value in found)
+        return {name: v * factor if isinstance(v, float) else v for name, factor, v in named}
 
     @property
     def warnings(self) -> list[str]:
+        """What is doubtful in the record or the fit."""
         said, share = list(self.fit.warnings), self.fit.curve.share_above_base
         if self._request.return_periods[0] * share < 1:
             said.append(Message("floods_below_fit", period=1 / share))
         return list(map(Wording(self.units).text, said))
+
+    @property
+    def notes(self) -> list[str]:
+        """What else is worth knowing of the fit."""
+        return Wording(self.units).texts(self.fit.remarks)
 
     def write(self, out: str | os.PathLike[str]) -> None:
         """Write the files that the CLI writes, all of them or none."""
@@ -86,52 +100,35 @@ class Frequency:
             "peakshed_version": __version__,
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "files": self.files,
-            "settings": self._request.model_dump(exclude={"peaks"}),
+            "settings": self._request.model_dump(mode="json", exclude={"peaks", "thresholds"}),
             "inputs": self._inputs,
             "warnings": self.warnings,
-            "statistics": self._statistics(),
-            **{name: table.rows for name, table in self._tables.items()},
+            "notes": self.notes,
+            **self._entry,
         }
         with drafting(Path(out)) as draft:
             for name, table in self.tables.items():
                 write_table(table, draft.folder / f"{name}.csv")
+            gage_files.write_gage_report(
+                self._entry, self.units, self.warnings, self.notes, draft.folder
+            )
             write_json(content | {"file_sha256": checksums(draft.folder)}, draft.folder / _INDEX)
             refuse_edited(draft.out / _INDEX, _FORMAT)
             earlier = listed_files(draft.out / _INDEX, _FORMAT)
             draft.publish(_INDEX, earlier, [Path(i["path"]) for i in self._inputs if i["path"]])
 
-    def _statistics(self) -> dict[str, Any]:
-        fit, curve = self.fit, self.fit.curve
-        return {
-            "site": fit.site,
-            "title": fit.title,
-            "record_years": curve.record_years,
-            "systematic_mean_log": curve.systematic.mean,
-            "systematic_std_log": curve.systematic.std,
-            "systematic_skew": curve.systematic.skew,
-            "low_threshold_cfs": curve.low_threshold_cfs,
-            "high_threshold_cfs": curve.high_threshold_cfs,
-            "historic_start": fit.historic_start,
-            "historic_weight": curve.historic_weight,
-            "share_above_base": curve.share_above_base,
-            "mean_log": curve.mean_log,
-            "std_log": curve.std_log,
-            "station_skew": curve.station_skew,
-            "station_skew_mse": curve.station_skew_mse,
-            "regional_skew": self._request.regional_skew,
-            "skew": curve.skew,
-        }
-
 
 def frequency(
     peaks: Any, *, out: str | os.PathLike[str] | None = None, **settings: Any
 ) -> Frequency:
-    """Fit log-Pearson type III to a gage's annual peaks, by Bulletin 17B.
+    """Fit log-Pearson type III to a gage's annual peaks, by Bulletin 17B or 17C.
 
     Args:
-        peaks: A USGS RDB or WATSTORE file, or a table or DataFrame of `water_year` and `peak_cfs`.
+        peaks: A USGS file (Water Data, RDB or WATSTORE), PeakFQ's .psf file, or a table or
+            DataFrame of `water_year` and `peak_cfs`.
         out: A folder to write the results to. Without it, none are written.
-        **settings: `regional_skew`, `regional_skew_mse`, `historic_start`,
+        **settings: `bulletin`, `profile`, `thresholds`, `regional_skew`, `regional_skew_mse`,
+            `regional_skew_from`, `gage_location`, `gage_id`, `historic_start`,
             `low_outlier_threshold`, `gage_years`, `return_periods` and `units`.
 
     Raises:
@@ -142,32 +139,14 @@ def frequency(
     request = validated(_Request, {key: value for key, value in given.items() if value is not None})
     if isinstance(request.peaks, Path):
         existing(request.peaks, "peaks")
-    results = Frequency(fit_gage(request.peaks, request), request)
+    usual = usual_bulletin(read_profile(request.profile)) if request.profile else "17b"
+    results = Frequency(fit_gage(request.peaks, request, usual), request)
     if out is not None:
         results.write(out)
     return results
 
 
-def _flows_table(fit: GageFit, periods: list[float]) -> ResultTable:
-    curve = fit.curve
-    rows = [
-        (t, curve.peak_cfs(t), *curve.limits_cfs(t), curve.frequency_factor(t)) for t in periods
-    ]
-    return _table(
-        rows, "return_period_yr", "peak_cfs", "lower_cfs", "upper_cfs", "frequency_factor"
+def _table(name: str, rows: Sequence[Mapping[str, object]]) -> ResultTable:
+    return ResultTable(
+        {key: item.kind for key, item in TABLES[name].items()}, list(map(dict, rows))
     )
-
-
-def _peaks_table(fit: GageFit) -> ResultTable:
-    rows = []
-    for peak in fit.peaks:
-        fitted = fit.curve.peaks.get(peak.water_year)
-        use = str(fitted.use) if fitted else f"left out: {fit.left_out[peak.water_year]}"
-        period = 1 / fitted.exceedance if fitted else None
-        rows.append((peak.water_year, peak.peak_cfs, " ".join(peak.codes), use, period))
-    return _table(rows, "water_year", "peak_cfs", "codes", "use", "return_period_yr")
-
-
-def _table(rows: list[Any], *names: str) -> ResultTable:
-    kinds = {name: "text" if name in ("codes", "use") else "number" for name in names}
-    return ResultTable(kinds, [dict(zip(names, row, strict=True)) for row in rows])

@@ -15,8 +15,8 @@ from hydrology_core.frequency.curve import FittedPeak, FrequencyCurve, Use
 
 MAP_SKEW_MSE = 0.302
 """Of the bulletin's national map of skew."""
+FEWEST_YEARS = 10
 _Peaks = Mapping[int, float]
-_FEWEST_YEARS = 10
 _MODERATE_SKEW = 0.4
 
 
@@ -160,9 +160,9 @@ def fit_bulletin_17b(
 
 
 def _check_record(gaged: _Peaks, historic: _Peaks, start: int | None) -> None:
-    if len(gaged) < _FEWEST_YEARS:
+    if len(gaged) < FEWEST_YEARS:
         raise HydrologyError(
-            f"Bulletin 17B needs at least {_FEWEST_YEARS} years of gaged peaks, not {len(gaged)}"
+            f"Bulletin 17B needs at least {FEWEST_YEARS} years of gaged peaks, not {len(gaged)}"
         )
     require_not_negative(**{f"the peak of {year}": peak for year, peak in gaged.items()})
     require_positive(**{f"the peak of {year}": peak for year, peak in historic.items()})

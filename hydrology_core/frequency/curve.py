@@ -4,10 +4,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from statistics import NormalDist
+from typing import Literal, NamedTuple
 
 from hydrology_core.errors import HydrologyError, require_between
 from hydrology_core.frequency.pearson import Moments, frequency_factor, limit_factors
 from hydrology_core.model.arrays import elementwise
+
+Bulletin = Literal["17b", "17c"]
+Z_OF_LIMITS = NormalDist().inv_cdf(0.95)
+"""The normal deviate of the 90 % confidence limits."""
 
 
 class Use(StrEnum):
@@ -19,24 +25,33 @@ class Use(StrEnum):
     LOW_OUTLIER = "low outlier"
     BELOW_BASE = "below base"
     ZERO = "zero"
+    INTERVAL = "interval"
 
 
 @dataclass(frozen=True)
 class FittedPeak:
-    """An annual peak. `exceedance` is its Weibull plotting position, adjusted for history."""
+    """An annual peak. `exceedance` is its plotting position, adjusted for history."""
 
     peak_cfs: float
     use: Use
     exceedance: float
 
 
+class CensoredYears(NamedTuple):
+    """Years with no recorded peak, which were below a threshold of some `exceedance`."""
+
+    years: tuple[int, ...]
+    threshold_cfs: float
+    exceedance: float
+
+
 @dataclass(frozen=True)
 class FrequencyCurve:
-    """A log-Pearson type III flood frequency curve, as `fit_bulletin_17b` gives it.
+    """A log-Pearson type III flood frequency curve, from `fit_bulletin_17b` or `fit_bulletin_17c`.
 
     log10(cfs) = `mean_log` + K × `std_log`, where K depends on `skew` and the return period.
 
-    Source: Bulletin 17B (1982).
+    Source: Bulletin 17B (1982), or Bulletin 17C (2018).
 
     Attributes:
         mean_log: Mean of the base-10 logarithms of the peaks in cfs, after all adjustments.
@@ -48,12 +63,16 @@ class FrequencyCurve:
         station_skew: The skew after the adjustments, and before its weighting with the region's.
         station_skew_mse: Mean square error of `station_skew`.
         low_threshold_cfs: Peaks under this flow, in cfs, are low outliers.
-        high_threshold_cfs: Gaged peaks of this flow or more, in cfs, are high outliers.
+        high_threshold_cfs: Gaged peaks of this flow or more, in cfs, are high outliers. Bulletin
+            17C has none, so there it is infinite.
         historic_years: Length of the historic period, in years, or None if none was used.
         historic_weight: Number of years that each ordinary gaged peak stands for.
         share_above_base: Share of the years, up to 1, whose peaks were not truncated.
         peaks: By water year, each peak with its `peak_cfs`, its `use` in the fit, and its plotting
             position, `exceedance`.
+        bulletin: The procedure, `17b` or `17c`.
+        censored: Under Bulletin 17C, the `years` that have no peak and were below each
+            `threshold_cfs`, with its plotting position, `exceedance`.
     """
 
     mean_log: float
@@ -69,6 +88,8 @@ class FrequencyCurve:
     historic_weight: float
     share_above_base: float
     peaks: Mapping[int, FittedPeak]
+    bulletin: Bulletin = "17b"
+    censored: tuple[CensoredYears, ...] = ()
 
     @elementwise
     def frequency_factor(self, return_period_yr: float) -> float:
@@ -83,8 +104,7 @@ class FrequencyCurve:
         Raises:
             HydrologyError: An argument is outside the values given above, or is not finite.
         """
-        if not 1 < return_period_yr < math.inf:
-            raise HydrologyError("annual peaks give a flood only for return periods over 1 year")
+        _require_over_one_year(return_period_yr)
         return frequency_factor(1 / return_period_yr, self.skew)
 
     @elementwise
@@ -100,11 +120,11 @@ class FrequencyCurve:
         Raises:
             HydrologyError: An argument is outside the values given above, or is not finite.
         """
-        return self._flow(self.frequency_factor(return_period_yr))
+        return 10 ** (self.mean_log + self.frequency_factor(return_period_yr) * self.std_log)
 
     @elementwise
     def limits_cfs(self, return_period_yr: float, confidence: float = 0.9) -> tuple[float, float]:
-        """Compute the confidence limits of a flood. They leave out the error of the skew.
+        """Compute the confidence limits of a flood. Bulletin 17B's leave out the skew's error.
 
         Args:
             return_period_yr: Return period, in years, above 1.
@@ -119,9 +139,37 @@ class FrequencyCurve:
             HydrologyError: An argument is outside the values given above, or is not finite.
         """
         require_between(0.5, 0.999, confidence=confidence)
+        _require_over_one_year(return_period_yr)
+        lower, upper = self._log_limits(return_period_yr, confidence)
+        return 10**lower, 10 ** min(upper, 300)
+
+    @elementwise
+    def variance_log(self, return_period_yr: float) -> float:
+        """Compute the variance of the base-10 logarithm of a flood, by which it may be weighted.
+
+        Args:
+            return_period_yr: Return period, in years, above 1.
+
+        Returns:
+            The variance. Bulletin 17B gives none, so there it is the one that its limits imply.
+            An array if any argument is one.
+
+        Raises:
+            HydrologyError: An argument is outside the values given above, or is not finite.
+        """
+        _require_over_one_year(return_period_yr)
+        return self._log_variance(return_period_yr)
+
+    def _log_limits(self, return_period_yr: float, confidence: float) -> tuple[float, float]:
         factor = self.frequency_factor(return_period_yr)
         lower, upper = limit_factors(factor, self.record_years, confidence)
-        return self._flow(lower), self._flow(upper)
+        return self.mean_log + lower * self.std_log, self.mean_log + upper * self.std_log
 
-    def _flow(self, factor: float) -> float:
-        return 10 ** (self.mean_log + factor * self.std_log)
+    def _log_variance(self, return_period_yr: float) -> float:
+        lower, upper = self._log_limits(return_period_yr, 0.9)
+        return ((upper - lower) / (2 * Z_OF_LIMITS)) ** 2
+
+
+def _require_over_one_year(return_period_yr: float) -> None:
+    if not 1 < return_period_yr < math.inf:
+        raise HydrologyError("annual peaks give a flood only for return periods over 1 year")

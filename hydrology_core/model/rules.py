@@ -53,14 +53,18 @@ class MethodRules(Model):
 
 
 class GageRules(MethodRules):
-    """The rules for a gage, which is combined with the first of `regressions` in range."""
+    """The rules for a gage, which is combined with the first of `regressions` in range.
 
-    use: Literal["station", "weighted", "transfer"] = "station"
+    `variance` takes any of the profile's sets if none is listed. `bulletin` is the default one.
+    """
+
+    bulletin: Literal["17b", "17c"] = "17b"
+    use: Literal["station", "weighted", "transfer", "variance"] = "station"
     regressions: list[str] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _check_use(self) -> Self:
-        if self.use != "station" and not self.regressions:
+        if self.use in ("weighted", "transfer") and not self.regressions:
             raise ValueError(f"use = {self.use!r} needs regressions")
         return self
 

@@ -52,6 +52,7 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
         _fail_if_no_flow(outlet)
     for sheet in (inputs.subareas.sheet, inputs.segments, inputs.development, inputs.gages.sheet):
         sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, notices)
+    notices += inputs.gages.notes
     _report_optional_methods(outlets, notices)
     notices += flows.places.notices()
     storm = flows.places.storm_names

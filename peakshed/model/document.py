@@ -8,6 +8,7 @@ from typing import NotRequired, Required, TypedDict
 
 from hydrology_core.model.limits import Value
 from peakshed.model.columns import Units
+from peakshed.model.gages import GageEntry
 from peakshed.model.messages import Message
 
 FORMAT = "peakshed-results"
@@ -142,6 +143,7 @@ class Case(TypedDict):
     overlay: list[PatchEntry]
     tc_segments: list[SegmentEntry]
     derivations: NotRequired[dict[str, Derivation]]
+    gage: NotRequired[GageEntry]
 
 
 class OutletEntry(Case):

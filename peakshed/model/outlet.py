@@ -11,6 +11,7 @@ from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
 from hydrology_core.runoff.land_cover import Patch
+from peakshed.model.gages import GageEntry
 from peakshed.model.messages import Message
 
 _T = TypeVar("_T")
@@ -77,6 +78,7 @@ class Outlet:
     missing_culverts: list[MissingCulvert] = field(default_factory=list)
     scenarios: dict[str, "Outlet"] = field(default_factory=dict)
     pond: Pond | None = None
+    gage: GageEntry | None = None
     routing: list[dict[str, Any]] = field(default_factory=list)
     map_clips: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, Message] = field(default_factory=dict)

@@ -119,7 +119,7 @@ def _read_flow_inputs(
         from peakshed.readers.layers.regions import Regions
 
         regions = Regions(study, profile, crs)
-    subareas, gages = Subareas(study, profile, notices), Gages(study, notices)
+    subareas, gages = Subareas(study, profile, notices), Gages(study, profile, notices)
     sheets = read_segments(study, notices), read_development(study, notices)
     plans = read_plans(study, vocabulary, covers, (subareas.sheet, *sheets), notices)
     return FlowInputs(study, profile, rainfall, storm, plans, subareas, *sheets, gages, regions)

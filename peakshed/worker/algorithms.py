@@ -32,9 +32,12 @@ def run_command(
 
 def frequency(settings: Settings, layers: list[str], geopackage: str, progress: Progress) -> Reply:
     from peakshed.flood_frequency import frequency as fit
+    from peakshed.report.gage_files import HTML
 
     progress(0.1, "Fitting the annual peaks")
-    found = fit(**settings)
+    # The probability plot is wanted even where no folder is.
+    out = Path(settings.pop("out", None) or Path(geopackage).parent / "frequency")
+    found = fit(out=out, **settings)
     for name in layers:
         write_layer(found.tables[name], None, Path(geopackage), name)
     statistics = [
@@ -42,7 +45,11 @@ def frequency(settings: Settings, layers: list[str], geopackage: str, progress: 
         for name, value in found.statistics.items()
         if value is not None
     ]
-    return {"notices": statistics, "warnings": found.warnings}
+    return {
+        "notices": statistics + found.notes,
+        "warnings": found.warnings,
+        "report": str(out / HTML),
+    }
 
 
 def report(settings: Settings, progress: Progress) -> Reply:

@@ -177,6 +177,8 @@ class _EntryBuilder:
         }
         if basin.derivations:
             case["derivations"] = cast(dict[str, stored.Derivation], basin.derivations)
+        if outlet.gage:
+            case["gage"] = outlet.gage
         return case
 
     def _peak(self, estimate: Estimate, done: Calculation, case: Outlet) -> stored.Peak:

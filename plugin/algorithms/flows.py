@@ -111,20 +111,22 @@ class Peaks(Algorithm):
 
 class Frequency(Algorithm):
     key = command = "frequency"
-    title = "Flood frequency at a gage (Bulletin 17B)"
+    title = "Flood frequency at a gage (Bulletin 17B or 17C)"
     heading = "Flows"
     help = (
-        "<p>Fits a log-Pearson type III curve to a gage's annual peaks by Bulletin 17B, with its "
-        "confidence limits. The file may be a USGS RDB or WATSTORE download, or a table of water "
-        "years and peaks.</p><p>The log gives the statistics of the fit.</p>"
+        "<p>Fits a log-Pearson type III curve to a gage's annual peaks by Bulletin 17B or "
+        "17C, with its confidence limits. The file may be a USGS download (Water Data, RDB or "
+        "WATSTORE), PeakFQ's .psf file, or a table of water years and peaks.</p><p>The report, in "
+        "the Results Viewer, has the probability plot and the steps of the fit.</p>"
     )
-    first = ("regional_skew", "regional_skew_mse")
+    first = ("bulletin", "thresholds", "regional_skew", "regional_skew_mse", "regional_skew_from")
+    folded = ("profile",)
     sinks = ("FREQUENCY",)
     more_sinks = ("ANNUAL_PEAKS",)
-    output = ""
+    output = "REPORT"
 
     def own_inputs(self) -> list[Any]:
-        suffixes = ["rdb", "txt", "csv", "xlsx", "pkf", "inp"]
+        suffixes = ["rdb", "txt", "csv", "xlsx", "json", "geojson", "pkf", "inp", "psf"]
         return [file("PEAKS_FILE", "Annual peaks", suffixes, required=True)]
 
     def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:

@@ -12,13 +12,13 @@ from peakshed.cli.terminal import plain, working
 if TYPE_CHECKING:
     from peakshed.flood_frequency import Frequency
 
-_FORMS = "USGS RDB or WATSTORE, or a table of water_year and peak_cfs."
+_FORMS = "A USGS download, PeakFQ's .psf file, or a table of water_year and peak_cfs."
 PeaksFile = Annotated[str, typer.Argument(metavar="PEAKS_FILE", help=_FORMS)]
 
 
 @with_settings("frequency")
 def frequency(peaks: PeaksFile, out: Out, **settings: Any) -> None:
-    """Fit a flood frequency curve to a gage's annual peaks, by Bulletin 17B."""
+    """Fit a flood frequency curve to a gage's annual peaks, by Bulletin 17B or 17C."""
     from peakshed import flood_frequency
 
     with working():
@@ -31,8 +31,9 @@ def frequency(peaks: PeaksFile, out: Out, **settings: Any) -> None:
 
 def _print(results: "Frequency", console: Console) -> None:
     from peakshed.cli.summary import new_table, print_list, print_table
-    from peakshed.model.columns import unit_symbol
+    from peakshed.model.columns import in_units, unit_symbol
     from peakshed.model.columns.units import figures
+    from peakshed.readers.gages.doubts import listed, years_used_as
 
     fit, curve = results.fit, results.fit.curve
     if name := f"{fit.site} {fit.title}".strip():
@@ -46,12 +47,16 @@ def _print(results: "Frequency", console: Console) -> None:
     )
     table = new_table("Return period", numbers=("Peak", "Lower", "Upper"))
     for row in results.tables["frequency"].rows:
-        period, *flows, _ = row.values()
+        period, *flows = list(row.values())[:4]
         table.add_row(f"{period:g}-yr", *map(figures, flows))
     unit = unit_symbol("peak_cfs", results.units)
-    print_table(console, f"Bulletin 17B floods in {unit}, with 90 % confidence limits", table)
-    adjusted = [
-        f"{year}: {peak.use}" for year, peak in curve.peaks.items() if peak.use != "systematic"
-    ]
-    print_list(console, "Treated apart", ["; ".join(adjusted)] if adjusted else [], "")
+    title = f"Bulletin {curve.bulletin.upper()} floods in {unit}, with 90 % confidence limits"
+    print_table(console, title, table)
+    uses = dict.fromkeys(peak.use for peak in curve.peaks.values() if peak.use != "systematic")
+    apart = [f"{use}: {listed(years_used_as(curve, use))}" for use in uses]
+    for group in curve.censored:
+        flow = figures(group.threshold_cfs * in_units("peak_cfs", results.units)[1])
+        apart.append(f"below {flow} {unit}: {listed(group.years)}")
+    print_list(console, "Treated apart", apart, "")
+    print_list(console, "Notes", results.notes, "")
     print_list(console, "Warnings", results.warnings, "yellow")

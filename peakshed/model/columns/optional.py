@@ -17,6 +17,8 @@ gage_lower_Tyr_cfs = positive("Lower limit of the T-year flow at the gage", 1e8)
 """The lower of that flow's 90 % confidence limits."""
 gage_upper_Tyr_cfs = positive("Upper limit of the T-year flow at the gage", 1e8)
 """The upper of that flow's 90 % confidence limits."""
+gage_variance_Tyr_log = positive("Variance of the T-year flow at the gage", 100)
+"""The variance of that flow's base-10 logarithm, as PeakFQ prints it, by which it is weighted."""
 gage_regression_Tyr_cfs = positive("T-year regression flow at the gage", 1e8)
 """The regression's result at the gage, if you have it."""
 gage_area_mi2 = positive("Drainage area at the gage", 1e7, symbol="A_g")

@@ -74,11 +74,14 @@ TABLES = {
     "culverts": _table("number"),
     "roads": _table("road"),
     "frequency": _table(
-        "return_period_yr peak_cfs lower_cfs upper_cfs frequency_factor",
+        "return_period_yr peak_cfs lower_cfs upper_cfs frequency_factor variance_log",
         frequency_factor=_own("Frequency factor", "K, the Pearson type III deviate."),
+        variance_log=_own("Variance", "The variance of the flood's base-10 logarithm."),
     ),
     "annual_peaks": _table(
-        "water_year peak_cfs codes use return_period_yr",
-        return_period_yr=_own("Return period", "The peak's Weibull plotting position."),
+        "water_year peak_cfs codes use return_period_yr low_cfs high_cfs",
+        return_period_yr=_own("Return period", "The peak's plotting position."),
+        low_cfs=_own("Least flow", "The lower end of a peak that is known only by an interval."),
+        high_cfs=_own("Greatest flow", "The upper end of that interval, if it has one."),
     ),
 }

@@ -1,14 +1,14 @@
 """Settings of the flood frequency analysis of a gage's record."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from hydrology_core.units import M_PER_FT
 from peakshed.model.quantities import parse_quantity
 from peakshed.model.settings.catalogue import Form
-from peakshed.model.settings.kinds import Settings, checked, quantity
+from peakshed.model.settings.kinds import Settings, Source, checked, quantity
 
 FLOW_CFS = {"cfs": 1.0, "cms": M_PER_FT**-3}
 
@@ -21,12 +21,32 @@ def _years(text: str) -> range:
     return years
 
 
+def _place(text: str) -> tuple[float, float]:
+    match = re.fullmatch(r"\s*([+-]?\d+\.?\d*)\s*[,; ]\s*([+-]?\d+\.?\d*)\s*", text)
+    if not match or abs(float(match[1])) > 180 or abs(float(match[2])) > 90:
+        raise ValueError(
+            f"give the longitude and then the latitude, such as -86.8,36.1, not {text!r}"
+        )
+    return float(match[1]), float(match[2])
+
+
+def _bulletin(value: object) -> object:
+    return value.strip().lower().removeprefix("b") if isinstance(value, str) else value
+
+
+_Place = Annotated[str, checked(_place)]
 _Flow = Annotated[str, quantity(FLOW_CFS, may_be_zero=True)]
 _Years = Annotated[str, checked(_years)]
 
 
 class GageSettings(Settings):
     topic = Form("Gage records", commands=("run", "peaks", "frequency"))
+
+    bulletin: Annotated[
+        Literal["17b", "17c"] | None, BeforeValidator(_bulletin), Form("Bulletin for gage records")
+    ] = None
+    """The procedure: 17c, the current federal guideline, or 17b. By default it is the manual's,
+    which is 17c for usgs and 17b for the others."""
 
     regional_skew: Annotated[
         float | None, Field(ge=-3, le=3), Form("Regional skew", metavar="G")
@@ -41,6 +61,38 @@ class GageSettings(Settings):
     ] = None
     """The mean square error of the regional skew. The default is 0.302, that of the Bulletin 17B
     map, and 0 uses the regional skew alone."""
+
+    regional_skew_from: Annotated[
+        Literal["location", "map"] | None, Form("Look up the regional skew")
+    ] = None
+    """Where no regional skew is given: location takes that of USGS's study of the gage's region, or
+    else Bulletin 17B's map, and map takes the map's."""
+
+    gage_location: Annotated[
+        _Place | None,
+        Form(
+            "Location of the gage, such as -86.8,36.1", metavar="LON,LAT", commands=("frequency",)
+        ),
+    ] = None
+    """The gage's longitude and latitude, for its regional skew. By default they come from its
+    file."""
+
+    gage_id: Annotated[
+        str | None, Form("Number of the gage", metavar="NUMBER", commands=("frequency",))
+    ] = None
+    """The gage's USGS number, to choose it from a file of several."""
+
+    thresholds: Annotated[
+        Source,
+        Form(
+            "Perception thresholds",
+            "file",
+            suffixes=("csv", "xlsx", "txt", "tsv", "psf"),
+            commands=("frequency",),
+        ),
+    ] = None
+    """Perception thresholds for Bulletin 17C: a table of first_year, last_year and threshold_cfs,
+    or PeakFQ's .psf file."""
 
     historic_start: Annotated[
         int | None, Field(ge=1, le=9999), Form("First year of the historic period", metavar="YEAR")
@@ -63,6 +115,10 @@ class GageSettings(Settings):
     def low_outlier_threshold_cfs(self) -> float | None:
         text = self.low_outlier_threshold
         return parse_quantity(text, FLOW_CFS) if text else None
+
+    @property
+    def gage_place(self) -> tuple[float, float] | None:
+        return _place(self.gage_location) if self.gage_location else None
 
     @property
     def water_years(self) -> range:

@@ -16,7 +16,14 @@ class GeneralSettings(Settings):
     """The version of the study file's format. It has no flag."""
 
     profile: Annotated[
-        str | Path, name_or_path(), Form("Drainage manual", metavar="NAME|FILE", advanced=False)
+        str | Path,
+        name_or_path(),
+        Form(
+            "Drainage manual",
+            metavar="NAME|FILE",
+            advanced=False,
+            commands=("run", "delineate", "peaks", "frequency"),
+        ),
     ] = "generic"
     """The drainage manual: generic (default), tdot, nashville, indot, fdot, usgs for any state, or
     your own profile file."""

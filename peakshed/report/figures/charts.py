@@ -149,7 +149,7 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
         return None
     flows = [q * factor for _, peaks in shown for e in peaks.values() for q in _flows(e) if q]
     x = [(_deviate(p), f"{p:g}") for p in sorted({p for _, peaks in shown for p in peaks})]
-    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], _log_ticks(min(flows), max(flows))
+    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], log_ticks(min(flows), max(flows))
     axes = Axes(215, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
     drawing, keys, lead = axes.drawing, [], None
 
@@ -219,7 +219,7 @@ def _even_ticks(low: float, high: float, most: int) -> Ticks:
     return [(count * step, exact(float(f"{count * step:.9g}"), 7)) for count in counts]
 
 
-def _log_ticks(low: float, high: float) -> Ticks:
+def log_ticks(low: float, high: float) -> Ticks:
     decades = math.log10(high / low)
     leads = (1, 1.5, 2, 3, 4, 5, 7) if decades < 1.2 else (1, 2, 5) if decades < 3.5 else (1,)
     powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)

@@ -8,6 +8,7 @@ from peakshed.report.figures.charts import profile_chart
 from peakshed.report.quantities import years
 from peakshed.report.results import OutletResults
 from peakshed.report.sections.comparison import comparison, recommendation, warnings
+from peakshed.report.sections.gages import gage_blocks
 from peakshed.report.sections.methods import method_sheet, own_segments
 from peakshed.report.sections.scenarios import hydrograph_figure, routing, scenario
 from peakshed.report.sections.worksheets import composites, concentration, origins_table, stretches
@@ -46,6 +47,7 @@ def outlet_section(outlet: OutletResults, geography: "Geography | None") -> Sect
     blocks += _headed("Land cover and soils", land.get(outlet.scenario, []), composites(outlet))
     timing = _profile(outlet), concentration(outlet)
     blocks += _headed("Flow path and time of concentration", *timing)
+    blocks += gage_blocks(outlet.entry.get("gage"), outlet.units)
     blocks += _headed("Working of each method", *(method_sheet(outlet, s) for s in outlet.ranked))
     methods = {series.title: series for series in outlet.ranked}
     blocks += _headed("Hydrographs", hydrograph_figure(outlet, methods), routing(outlet))

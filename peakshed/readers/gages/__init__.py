@@ -1,0 +1,1 @@
+"""A gage's files, and the frequency curve that is fitted to them."""
