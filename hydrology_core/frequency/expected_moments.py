@@ -86,6 +86,6 @@ def _settled(step: Callable[[Floats], Floats], fit: Floats) -> Floats:
                 if np.abs((landed := step(leap)) - leap).max() < change:
                     fit = landed
     raise HydrologyError(
-        "the expected moments do not settle, since too few peaks are known exactly. "
-        "Check the thresholds, or lower the low outlier threshold"
+        "the expected moments do not settle, since too few peaks are known exactly, or the "
+        "thresholds contradict them. Check the thresholds, and that of the low outliers"
     )

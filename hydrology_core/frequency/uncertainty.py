@@ -7,11 +7,11 @@ observed in each year, which its perception thresholds say, and not on what was.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from itertools import product
 
 import numpy as np
 
+from hydrology_core.errors import HydrologyError
 from hydrology_core.frequency import pearson
 from hydrology_core.frequency.censored import expected_powers, partial_moments
 from hydrology_core.frequency.expected_moments import Ranges
@@ -83,6 +83,7 @@ class FloodErrors:
         self._fit, self._perceived = fit, perceived
         self._own_weight, self._regional_mse = own_weight, regional_skew_mse
         self._known: dict[tuple[float, float], tuple[float, float]] = {}
+        self._trials = self._make_trials()
 
     def variance(self, exceedance: float) -> float:
         """Compute the variance of the logarithm of a flood."""
@@ -121,8 +122,9 @@ class FloodErrors:
             limits += share * (flood + math.sqrt(variance) * t / np.maximum(1 - slope * t, 0.5))
         return self._known.setdefault((exceedance, confidence), (limits.item(0), limits.item(1)))
 
-    @cached_property
-    def _trials(self) -> list[tuple[float, Moments, Floats, Floats, list[tuple[Floats, Floats]]]]:
+    def _make_trials(
+        self,
+    ) -> list[tuple[float, Moments, Floats, Floats, list[tuple[Floats, Floats]]]]:
         fit, shares = self._fit, {self._fit.skew: 1.0}
         if abs(fit.skew) <= _SMALL_SKEW:
             share = (fit.skew + _SMALL_SKEW) / (2 * _SMALL_SKEW)
@@ -227,6 +229,11 @@ def _central(of_powers: Floats, skew: float) -> Floats:
     covariances of z and z² then make p² the root of a cubic, and the skew's terms are linear.
     """
     (s11, s12, s13), (_, s22, s23), (_, _, s33) = of_powers.tolist()
+    if not (s11 > 0 and s22 > 0):
+        raise HydrologyError(
+            "the fit has no confidence limits, since it leaves almost no chance of a peak being "
+            "recorded. Check the thresholds"
+        )
     roots = np.roots([4, -4 * s11, s22, -(s12**2)])
     square = min(max(roots.real[np.abs(roots.imag) < 1e-9].min(), 0.0), s11)
     p, q = math.copysign(math.sqrt(square), s12), math.sqrt(s11 - square)

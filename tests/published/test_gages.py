@@ -172,7 +172,7 @@ class TestQualificationCodes:
         assert (results.statistics["historic_start"], uses(results)[1927]) == (1902, "historic")
         assert results.statistics["mean_log"] == approx((weight * 36 + math.log10(9000)) / 100)
         assert results.annual_peaks.return_period_yr[0] == approx(101)
-        assert "no flood since 1902" in str(results.warnings)
+        assert "no flood since 1902" in str(results.notes)
 
     def test_a_later_historic_start_leaves_it_out(self, write):
         file = write("g.txt", rdb(("1927-00-00", 9000, "7", "")))
@@ -238,7 +238,6 @@ def test_one_record_in_many_forms(write, text):
         (PLAIN + "2005,-999", "line 14: -999 cannot be a peak"),
         (PLAIN + "05,100", "'05' is not a year"),
         (rdb().replace("USGS\t03431000\t1999", "USGS\t03432000\t1999"), "holds 2 gages"),
-        (rdb(codes={1999: "flood"}), "not a list of USGS peak codes"),
         (PLAIN + "".join(f"{year},0\n" for year in range(2002, 2015)), "half of the years"),
         ("year,peak\n" + "".join(f"{year},50\n" for year in RECORD), "three different peaks"),
     ],

@@ -1,6 +1,7 @@
 """What is doubtful in a gage's record, and in the curve that is fitted to it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import comb
 from statistics import median
 
 from hydrology_core.frequency import FrequencyCurve
@@ -22,6 +23,7 @@ _KEPT = {
 }
 _MOST_TRUNCATED = 0.25
 _MOST_SKEW_GAP = 0.5
+_UNLIKELY = 0.001
 _TREND_LEVEL = 0.05
 _LEAST_TREND = 0.2  # over the record, so that its end is 10 % from its middle
 
@@ -81,6 +83,26 @@ def doubts_of_17b(
             yield Message("many_truncated_years", count=len(truncated), total=curve.record_years)
         if not -2 <= curve.station_skew <= 2.5:
             yield Message("skew_beyond_adjustment")
+
+
+def threshold_doubts(curve: FrequencyCurve) -> Iterator[Message]:
+    """Name a threshold that the gaged years pass far more often than its own years did."""
+    measured = (Use.SYSTEMATIC, Use.LOW_OUTLIER, Use.ZERO)
+    gaged = [peak.peak_cfs for peak in curve.peaks.values() if peak.use in measured]
+    for years, flow, _ in curve.censored:
+        passed = sum(peak > flow for peak in gaged)
+        every = sum(peak.peak_cfs > flow for peak in curve.peaks.values())
+        others = len(years) + every - passed
+        # Fisher's exact test: the chance that so many of those floods fell in the gaged years.
+        ways = sum(comb(len(gaged), n) * comb(others, every - n) for n in range(passed, every + 1))
+        if ways / comb(len(gaged) + others, every) < _UNLIKELY:
+            yield Message(
+                "threshold_too_low",
+                flow_cfs=flow,
+                years=listed(years),
+                count=passed,
+                total=len(gaged),
+            )
 
 
 def historic_period(used: Sequence[AnnualPeak], start: int, largest: Sequence[int]) -> Message:

@@ -217,6 +217,7 @@ def _by_17c(
         low_outlier_threshold_cfs=known.low_outlier_threshold_cfs if least is None else least,
         skew_weighting=known.skew_weighting,
     )
+    said += doubts.threshold_doubts(curve)
     if low := doubts.years_used_as(curve, Use.LOW_OUTLIER, Use.ZERO):
         said.append(
             Message("low_floods_censored", count=len(low), flow_cfs=curve.low_threshold_cfs)

@@ -204,12 +204,9 @@ def _interval(year: int, low: float, high: float) -> AnnualPeak:
 def _with_options(
     read: Specification, name: str, chosen: dict[str, str], numbers: dict[str, float]
 ) -> Specification:
-    first = min((row.first_year for row in read.thresholds), default=_EARLIEST)
-    last = max((row.last_year for row in read.thresholds), default=_LATEST)
-    first, last = (
-        max(first, int(numbers.get("begyear", first))),
-        min(last, int(numbers.get("endyear", last))),
-    )
+    # The thresholds set the period, whatever BegYear and EndYear say.
+    first = min((t.first_year for t in read.thresholds), default=numbers.get("begyear", _EARLIEST))
+    last = max((t.last_year for t in read.thresholds), default=numbers.get("endyear", _LATEST))
     test, option = chosen.get("lotype"), chosen.get("skewopt", "WEIGHTED")
     if test == "FIXED" and "lothresh" not in numbers:
         raise InputError(f"{name}: has LOType FIXED, but no LoThresh. Add it.")
@@ -219,7 +216,7 @@ def _with_options(
     has_place = {"latitude", "longitude"} <= numbers.keys()
     return replace(
         read,
-        years=range(first, last + 1),
+        years=range(int(first), int(last) + 1),
         regional_skew=skew,
         regional_skew_mse=numbers["skewse"] ** 2
         if skew is not None and "skewse" in numbers
