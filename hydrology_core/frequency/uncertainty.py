@@ -25,6 +25,10 @@ _LONGEST_FITTED_YR = 150
 _FEWEST_DEGREES = 5.0
 _USUAL_CHANCES = (0.95, 0.9, 0.8, 0.5, 0.2, 0.1, 0.04, 0.02, 0.01, 0.005, 0.002)
 _NUDGE = 1e-4
+_NOTHING_SEEN = (
+    "the fit has no confidence limits, since it leaves almost no chance of a peak being recorded. "
+    "Check the thresholds"
+)
 _SIGNS = np.array(list(product((-1.0, 1.0), repeat=3)))
 
 
@@ -168,7 +172,9 @@ def _nodes(variation: float) -> tuple[Floats, Floats]:
 
 
 def _standardized(ranges: Ranges, fit: Moments) -> Ranges:
-    return Ranges(*((end - fit.mean) / fit.std for end in ranges[:2]), ranges.years)
+    return Ranges(
+        (ranges.low - fit.mean) / fit.std, (ranges.high - fit.mean) / fit.std, ranges.years
+    )
 
 
 def _unseen(perceived: Ranges) -> Ranges:
@@ -200,7 +206,10 @@ def _response(perceived: Ranges, skew: float) -> Floats:
         return np.asarray(z + mean * np.array([counts.sum(), 2 * z[0], 3 * z[1]]))
 
     slopes = [(echo(*nudge) - echo(*-nudge)) / (2 * _NUDGE) for nudge in _NUDGE * np.eye(3)]
-    return np.asarray(_to_powers(skew) - np.array(slopes).T)
+    response: Floats = _to_powers(skew) - np.array(slopes).T
+    if not np.linalg.cond(response) < 1e8:
+        raise HydrologyError(_NOTHING_SEEN)
+    return response
 
 
 def _covariance(fit: Moments, perceived: Ranges) -> Floats:
@@ -230,10 +239,7 @@ def _central(of_powers: Floats, skew: float) -> Floats:
     """
     (s11, s12, s13), (_, s22, s23), (_, _, s33) = of_powers.tolist()
     if not (s11 > 0 and s22 > 0):
-        raise HydrologyError(
-            "the fit has no confidence limits, since it leaves almost no chance of a peak being "
-            "recorded. Check the thresholds"
-        )
+        raise HydrologyError(_NOTHING_SEEN)
     roots = np.roots([4, -4 * s11, s22, -(s12**2)])
     square = min(max(roots.real[np.abs(roots.imag) < 1e-9].min(), 0.0), s11)
     p, q = math.copysign(math.sqrt(square), s12), math.sqrt(s11 - square)

@@ -15,12 +15,8 @@ from scipy import stats
 import peakshed
 from hydrology_core import HydrologyError, fit_bulletin_17b
 from hydrology_core.frequency.pearson import Moments, moments, synthetic_moments
+from tests.peakshed.readers.gages.forms import PEAKS, PLAIN, RECORD, rdb, uses, watstore
 from tests.support import cli, read_csv
-
-PEAKS = [1250, 800, 2500, 400, 1000, 2000, 500, 1600, 625, 3200, 312.5, 1000]
-"""Their logarithms are symmetric about 3, so the skew is 0 and the median 1,000 cfs."""
-RECORD = dict(enumerate(PEAKS, 1990))
-PLAIN = "water_year,peak_cfs\n" + "".join(f"{year},{peak}\n" for year, peak in RECORD.items())
 
 
 def example(data, name):
@@ -29,17 +25,6 @@ def example(data, name):
     settings |= {"historic_start": 1892} if name == "floyd" else {}
     floods = {1 / float(key[6:]): float(q) for key, q in answer.items() if key.startswith("Q_")}
     return data / f"gages/b17b_{answer['station']}.csv", settings, answer, floods
-
-
-def rdb(*extra, codes=None):
-    rows = [(f"{y}-03-01", q, (codes or {}).get(y, ""), "") for y, q in RECORD.items()]
-    lines = ["\t".join(map(str, ("USGS", "03431000", *row))) for row in [*extra, *rows]]
-    head = "agency_cd\tsite_no\tpeak_dt\tpeak_va\tpeak_cd\tyear_last_pk\n5s\t15s\t10d\t8s\t33s\t4s"
-    return "\n".join(["#  USGS 03431000 MADE-UP CREEK, TN", "#", head, *lines])
-
-
-def uses(results):
-    return dict(zip(results.annual_peaks.water_year, results.annual_peaks.use, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -201,11 +186,6 @@ class TestQualificationCodes:
         file = write("g.txt", rdb(("2005-03-01", 90, "6", "")))
         results = peakshed.frequency(file, gage_years="-2001", regional_skew=0)
         assert (results.frequency.peak_cfs[0], results.warnings) == (approx(1000), [])
-
-
-def watstore():
-    peaks = [f"3{'03431000':15}{year - 1}11  {peak:7}2" for year, peak in RECORD.items()]
-    return "\r\n".join([f"H{'03431000':47}{'12.5':7}{'11.0':7}", *peaks])
 
 
 @pytest.mark.parametrize(
