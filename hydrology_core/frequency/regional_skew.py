@@ -43,16 +43,15 @@ def map_skew(lon: float, lat: float) -> RegionalSkew:
     return RegionalSkew(round(skew, 3), MAP_SKEW_MSE, plate["source"])
 
 
-def published_skew(lon: float, lat: float, site: str = "") -> RegionalSkew:
+def published_skew(lon: float, lat: float, state: str, site: str = "") -> RegionalSkew:
     """Find the skew of USGS's study of a gage's region. Where we have none, it is the map's.
 
     In a state of several regions, the first digits of the gage's number, `site`, choose one.
+    `state` is a postal code, and is empty outside the United States.
     """
-    from hydrology_core.place.counties import locate
-
-    if (place := locate(lon, lat)) is None:
+    if not state:
         raise HydrologyError(Message("skew_off_the_map", lon=lon, lat=lat))
-    state, listing = place.state, published.load("skew/studies")
+    listing = published.load("skew/studies")
     partial = [study for study in listing["studies"] if state in study.get("parts", ())]
     if partial and not re.fullmatch(r"\d{8,10}", site):
         choices = tuple(f"{s['skew']:g} ({s['source']})" for s in partial)

@@ -13,6 +13,7 @@ from hydrology_core.frequency.bulletin_17c import PerceptionThreshold
 from hydrology_core.frequency.curve import Bulletin, Use
 from hydrology_core.frequency.regional_skew import RegionalSkew, map_skew, published_skew
 from hydrology_core.frequency.trend import Trend, kendall_trend
+from hydrology_core.place.counties import locate
 from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
@@ -163,8 +164,11 @@ def _regional_skew(
     elif settings.regional_skew_from:
         if place is None:
             raise HydrologyError(Message("gage_has_no_place"))
-        by_map = settings.regional_skew_from == "map"
-        skew = map_skew(*place) if by_map else published_skew(*place, site)
+        if settings.regional_skew_from == "map":
+            skew = map_skew(*place)
+        else:
+            found = locate(*place)
+            skew = published_skew(*place, found.state if found else "", site)
     elif known.regional_skew is not None:
         own = MAP_SKEW_MSE if known.regional_skew_mse is None else known.regional_skew_mse
         skew = RegionalSkew(known.regional_skew, own, "the .psf file")

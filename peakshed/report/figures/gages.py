@@ -29,9 +29,9 @@ _INTERVAL, _CENSORED, _LOW = (
 )
 
 
-def probability_plot(gage: GageEntry, units: ReportUnits) -> Drawing:
+def probability_plot(gage: GageEntry, units: ReportUnits, height: float) -> Drawing:
     """Flow on a log scale, against return period on a normal probability scale."""
-    plot = _Plot(gage, units)
+    plot = _Plot(gage, units, height)
     plot.curve()
     plot.censored(gage["censored"])
     plot.peaks([peak for peak in gage["annual_peaks"] if peak["return_period_yr"]])
@@ -40,7 +40,7 @@ def probability_plot(gage: GageEntry, units: ReportUnits) -> Drawing:
 
 
 class _Plot:
-    def __init__(self, gage: GageEntry, units: ReportUnits) -> None:
+    def __init__(self, gage: GageEntry, units: ReportUnits, height: float) -> None:
         self._gage, self._factor = gage, units.factor("peak_cfs")
         used = [peak for peak in gage["annual_peaks"] if peak["return_period_yr"]]
         flows = [q for p in used for q in (p["peak_cfs"], p["low_cfs"], p["high_cfs"]) if q]
@@ -53,7 +53,9 @@ class _Plot:
         first, last = min(places) - 0.1, max(places) + 0.1
         ticks = [(_deviate(p), f"{p:,g}") for p in _PERIODS if first < _deviate(p) < last]
         x = [(first, ""), *ticks, (last, "")]
-        self._axes = Axes(270, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
+        self._axes = Axes(
+            height, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow")
+        )
         self._across, self._up = (first, last), (y[0][0], y[-1][0])
         self.drawing, self.keys = self._axes.drawing, list[Key]()
 
@@ -87,8 +89,8 @@ class _Plot:
             line = self._place((self._across[0], end), [self._log(row["threshold_cfs"])] * 2)
             self.drawing.lines([line], _CENSORED)
             (x, y), count = line[0].tolist(), row["count"]
-            text = row["years"] if len(row["years"]) < 45 else "Other years"
-            text += f": {count:,} years below" if count > 1 else ": below"
+            text = f"{count:,} year{'s' * (count > 1)} below"
+            text = f"{row['years']}: {text}" if len(row["years"]) < 45 else text
             if self.drawing.reserve(x, y + 1, x + 1, y + 9):
                 self.drawing.items.append(Label(x + 4, y + 8, text, color=_HISTORY, halo=True))
         if rows:

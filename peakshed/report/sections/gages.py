@@ -1,8 +1,8 @@
 """A gage's flood frequency analysis, among an outlet's pages or on its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from peakshed.model.gages import GageEntry, GageStatistics, PeakRow
+from peakshed.model.gages import Flood, GageEntry, GageStatistics, PeakRow
 from peakshed.report.blocks import (
     Block,
     Facts,
@@ -12,9 +12,10 @@ from peakshed.report.blocks import (
     Row,
     Section,
     Table,
+    with_lead,
 )
 from peakshed.report.figures.gages import probability_plot
-from peakshed.report.quantities import NONE, ReportUnits, fixed, significant, years
+from peakshed.report.quantities import NONE, ReportUnits, fixed, grouped, significant, years
 
 _POSITIONS = {"17b": "Weibull's, adjusted for any historic period", "17c": "Hirsch and Stedinger's"}
 
@@ -24,55 +25,73 @@ def gage_name(gage: GageEntry) -> str:
 
 
 def gage_blocks(gage: GageEntry | None, units: ReportUnits) -> list[Block]:
-    """The part of an outlet's pages that is about its gage, if it has one."""
+    """The half page of an outlet that is about its gage, if it has one."""
     if gage is None:
         return []
-    heading = Heading("Flood frequency at the gage", aside=gage_name(gage))
-    return [heading, _facts(gage["statistics"]), *_analysis(gage, units)]
+    steps = (*_moments(gage["statistics"]), *_steps(gage, units))
+    return [
+        Heading("Flood frequency at the gage", aside=gage_name(gage)),
+        _figure(gage, units, 180),
+        *_floods_tables(gage["frequency"], units),
+        Paragraph(
+            [span for name, text in steps for span in with_lead(f"{name}:", f"{text}. ")], "note"
+        ),
+    ]
 
 
 def gage_section(
     gage: GageEntry, units: ReportUnits, warnings: Sequence[str], notes: Sequence[str]
 ) -> Section:
     """The report of a gage alone, which also lists its record."""
-    blocks: list[Block] = [_facts(gage["statistics"])]
-    blocks += (Paragraph(text, "warning") for text in warnings)
-    blocks += _analysis(gage, units)
-    blocks += (Paragraph(text, "note") for text in notes)
-    blocks += Heading("Annual peaks"), _peaks_table(gage["annual_peaks"], units).folded()
+    facts, steps = _moments(gage["statistics"]), list(map(Row, _steps(gage, units)))
+    blocks: list[Block] = [
+        Facts(facts, len(facts)),
+        *(Paragraph(text, "warning") for text in warnings),
+        _figure(gage, units, 270),
+        *_floods_tables(gage["frequency"], units),
+        Table("Gage fit", ["Step of the fit", "Result"], "lw", steps),
+        *(Paragraph(text, "note") for text in notes),
+        Heading("Annual peaks"),
+        _peaks_table(gage["annual_peaks"], units).folded(),
+    ]
     return Section("gage", "Flood frequency", gage_name(gage) or "Stream gage", blocks)
 
 
-def _facts(found: GageStatistics) -> Facts:
-    facts = [
+def _moments(found: GageStatistics) -> list[tuple[str, str]]:
+    return [
         ("Procedure", f"Bulletin {found['bulletin'].upper()}"),
         ("Gaged years", str(found["record_years"])),
         ("Mean of log cfs", fixed(found["mean_log"], 4)),
         ("Standard deviation", fixed(found["std_log"], 4)),
         ("Skew", fixed(found["skew"], 3)),
     ]
-    return Facts(facts, len(facts))
 
 
-def _analysis(gage: GageEntry, units: ReportUnits) -> Iterator[Block]:
+def _figure(gage: GageEntry, units: ReportUnits, height: float) -> Figure:
     positions = _POSITIONS[gage["statistics"]["bulletin"]]
     caption = (
         f"The annual peaks and the log-Pearson type III curve. Plotting positions are {positions}."
     )
-    yield Figure(probability_plot(gage, units), caption)
-    flows = (units.heading("peak_cfs", words) for words in ("Peak flow", "5 % limit", "95 % limit"))
-    floods = Table(
-        "Gage floods", ["Return period", "Frequency factor", *flows, "Variance of log"], "w"
-    )
-    for row in gage["frequency"]:
-        ends = row["peak_cfs"], row["lower_cfs"], row["upper_cfs"]
-        cells = years(row["return_period_yr"]), fixed(row["frequency_factor"], 3)
-        numbers = (units.number("peak_cfs", flow) for flow in ends)
-        floods.rows.append(Row([*cells, *numbers, fixed(row["variance_log"], 4)]))
-    yield floods
-    yield Table(
-        "Gage fit", ["Step of the fit", "Result"], "lw", list(map(Row, _steps(gage, units)))
-    )
+    return Figure(probability_plot(gage, units, height), caption)
+
+
+def _floods_tables(floods: Sequence[Flood], units: ReportUnits) -> Iterator[Table]:
+    def flows(words: str, values: Iterable[float]) -> Row:
+        return Row(
+            [units.heading("peak_cfs", words), *(units.number("peak_cfs", v) for v in values)]
+        )
+
+    by_period = {flood["return_period_yr"]: flood for flood in floods}
+    for periods in grouped(list(by_period)):
+        own = [by_period[period] for period in periods]
+        rows = [
+            flows("Peak flow", (flood["peak_cfs"] for flood in own)),
+            flows("5 % limit", (flood["lower_cfs"] for flood in own)),
+            flows("95 % limit", (flood["upper_cfs"] for flood in own)),
+            Row(["Frequency factor", *(fixed(flood["frequency_factor"], 3) for flood in own)]),
+            Row(["Variance of log flow", *(fixed(flood["variance_log"], 4) for flood in own)]),
+        ]
+        yield Table("Gage floods", ["At the gage", *map(years, periods)], "w", rows)
 
 
 def _steps(gage: GageEntry, units: ReportUnits) -> Iterator[tuple[str, str]]:
@@ -92,7 +111,7 @@ def _steps(gage: GageEntry, units: ReportUnits) -> Iterator[tuple[str, str]]:
         yield "High outlier threshold", units.amount("peak_cfs", found["high_threshold_cfs"])
     yield "Station skew", _skew(found["station_skew"], found["station_skew_mse"])
     if found["regional_skew"] is None:
-        yield "Regional skew", "None: the station's is used alone"
+        yield "Regional skew", "None"
     else:
         skew = _skew(found["regional_skew"], found["regional_skew_mse"] or 0.0)
         yield "Regional skew", f"{skew} ({found['regional_skew_source']})"

@@ -100,7 +100,10 @@ def test_water_data_gives_what_the_old_form_does(fit, form, bulletin):
         (as_json(items(item(1999, 20))), "larger_peak_kept"),
         (as_json(items(item(1980, 9, parameter_code="00065"))), "peaks_left_out"),
         (as_json(items(qualifiers={1999: ["PROVISIONAL"]})), "unknown_peak_code"),
-        (as_csv(items(qualifiers={1999: ["REGULATED"]})).replace("qualifier", "flags"), "codes_column_unread"),
+        (
+            as_csv(items(qualifiers={1999: ["REGULATED"]})).replace("qualifier", "flags"),
+            "codes_column_unread",
+        ),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )
