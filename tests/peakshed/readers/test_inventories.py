@@ -60,7 +60,7 @@ def test_a_real_inventory(data):
     found = read_outlets(Study(outlets=path), CRS(4326), words, {}, notices := [])
     first = found[0]
     assert (first.id, first.point.x, first.point.y) == ("xy4228694573891469", -73.891469, 42.286945)
-    assert len(found) == 115 and not any(outlet.basin.values for outlet in found)
+    assert len(found) == 115 and {key for one in found for key in one.basin.values} == {"state"}
     assert "Did you mean" not in " ".join(map(str, notices))
 
 
