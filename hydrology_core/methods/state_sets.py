@@ -7,14 +7,15 @@ from functools import lru_cache
 from hydrology_core.errors import HydrologyError, MissingInputError, lacking
 from hydrology_core.messages import Message
 from hydrology_core.methods.site import Site
+from hydrology_core.methods.state_regions import basin_shares, region_values
 from hydrology_core.methods.state_variables import Inputs
-from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.basin import Basin
 from hydrology_core.model.limits import Limit, Limits, Value, all_hold, breaches, intersected
 from hydrology_core.place.basins import county_of
 from hydrology_core.regression import states
-from hydrology_core.regression.equations import Fit, Formula, Part, Selection, require_whole
-from hydrology_core.regression.states import KINDS, REGION, Kind, Share, State, StateSet
-from hydrology_core.regression.variables import Variable, variables
+from hydrology_core.regression.equations import Fit, Formula, Part, Selection
+from hydrology_core.regression.states import KINDS, Kind, Share, State, StateSet
+from hydrology_core.regression.variables import variables
 
 _KINDS: Mapping[str, Kind] = {
     "usgs_rural": "rural",
@@ -22,7 +23,6 @@ _KINDS: Mapping[str, Kind] = {
     "usgs_area_only": "area_only",
 }
 _NOT_URBAN: Limits = {"surroundings": Limit(none_of=["urban"])}
-_SHARES_AGREE = 0.05
 _Weighted = Sequence[tuple[StateSet, float]]
 
 
@@ -39,7 +39,7 @@ def state_selection(site: Site, name: str) -> Selection | None:
     if not (state := _state_of(basin)) or (kind == "urban" and not _is_urban(basin, state)):
         return None
     try:
-        shares = _shares(basin, state)
+        shares = basin_shares(basin, state)
     except MissingInputError as error:
         return _undecided(state, kind, error.message) if kind else None
     is_named = any(part.named and part.named.kind != "rural" for part in shares)
@@ -100,47 +100,6 @@ def _suggest_local_sets(basin: Basin, state: State, values: Mapping[str, Value])
         basin.warn(Message("local_sets", sets=tuple(near)))
 
 
-@lru_cache(maxsize=64)
-def _region_variables(code: str) -> list[Variable]:
-    """List the variables that are the share of a basin in one of a state's regions."""
-    named = {name for item in states.state(code).sets for name in item.terms}
-    found = [one for one in variables().values() if one.region]
-    stems = {one.code[:-1] for one in found if one.code in named}
-    return [one for one in found if one.code[:-1] in stems]
-
-
-def _shares(basin: Basin, state: State) -> list[Share]:
-    """Find a basin's regions, from `usgs_region` or from the variables that NSS has for them."""
-    text = basin.values.get(REGION)
-    if text is None and "HIGHREG" in basin.values:
-        text = f"GC{basin.number('HIGHREG'):.0f}"
-    named = [Share(1.0, "")] if text is None else state.shares(text)
-    own = _region_variables(state.code)
-    typed = {
-        one.region: basin.number(one.code) / one.high
-        for one in own
-        if basin.origins.get(one.code) not in (None, Origin.LOOKED_UP)
-    }
-    if not typed:
-        return named
-    rest = state.regions.keys() - {one.region for one in own}
-    if rest and len(typed) == len(own):  # the one region that has no variable of its own
-        typed[min(rest)] = max(1 - sum(typed.values()), 0.0)
-    if all(part.region for part in named):
-        for region, share in typed.items():
-            said = sum(part.share for part in named if part.region == region)
-            if abs(said - share) > _SHARES_AGREE:
-                codes = tuple(one.code for one in own if one.region in typed)
-                basin.warn(Message("regions_disagree", names=codes, given=str(text)))
-        if rest or any(part.named and part.named.region for part in named):
-            return named
-    total = sum(typed.values())
-    require_whole(next(one.code for one in own if one.region in typed), 100 * total)
-    return [
-        Share(share / total, region, named[0].named) for region, share in typed.items() if share
-    ]
-
-
 def _lacks_region(state: State, kind: Kind, shares: Sequence[Share]) -> bool:
     if not state.regions or all(part.region for part in shares):
         return False
@@ -191,7 +150,7 @@ def _selection(
         inputs.gather(item, state.reports[item.report])
     for item, share in sets:
         names = {code: column for code, column in inputs.columns.items() if code in item.variables}
-        names |= _region_values(basin, state, item, shares)
+        names |= region_values(basin, state, item, shares)
         whole, said = _whole_part(state.code, item.code, tuple(names.items()))
         parts.append(Part(whole.equations, whole.rows, share, whole.memo))
         notes += [note for note in said if note not in notes]
@@ -213,22 +172,6 @@ def _selection(
         working=inputs.working,
     )
     return found, warnings + inputs.warnings
-
-
-def _region_values(
-    basin: Basin, state: State, item: StateSet, shares: Sequence[Share]
-) -> dict[str, str]:
-    """Give the regions' variables: to the basin for a statewide set, or else as constants."""
-    constants = {}
-    for one in _region_variables(state.code):
-        if one.code not in item.terms or one.code in basin.values:
-            continue
-        if item.region:
-            constants[one.code] = f"{one.high * (one.region == item.region):g}"
-        elif all(part.region for part in shares):
-            share = sum(part.share for part in shares if part.region == one.region)
-            basin.offer(one.code, one.high * share, Origin.LOOKED_UP)
-    return constants
 
 
 @lru_cache(maxsize=1024)
