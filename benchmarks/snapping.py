@@ -8,8 +8,9 @@ Coweeta DEM and snapped on the other, so the streams themselves are misplaced. A
 of the true one is right. An outlet that fails counts as warned.
 
 The constants of `gis/outlets/likelihood.py` were set on the rows marked "tuned", and on copies of
-those two DEMs in coarser cells. The threshold of the warning was then raised from 15 % to 1 in 6,
-after one run on the other rows. The second table shows what other thresholds would give.
+those two DEMs in coarser cells, and checked on the Virginia DEM. The threshold of the warning was
+raised from 15 % to 1 in 6 after one run on the other rows.
+The second table shows what other thresholds would give.
 """
 
 import argparse

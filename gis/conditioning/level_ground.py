@@ -34,7 +34,7 @@ def distances_from_rise(
     distances = np.empty(codes.size, np.float32)
     distances[: columns + 1] = distances[-columns - 1 :] = 0
     # A bit for each cell, since on a terraced DEM a list of them would be as large as the DEM.
-    words = np.zeros((directions.shape[0], columns // 64 + 1), np.uint64)
+    words = d8.sparse_zeros((directions.shape[0], columns // 64 + 1), np.uint64)
 
     def mark(band: tuple[int, int]) -> None:
         found = _open_ground(codes, ground, columns, *band, distances)

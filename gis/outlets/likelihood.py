@@ -21,6 +21,7 @@ ROAD_ODDS, MAPPED_ODDS = 10.0, 4.0  # of a stream that crosses the road, and of 
 # them, and more slowly if no cell of their valley drains both.
 _SPLIT_ODDS, _SPLIT_GAP_M, _SPLIT_GAP_APART_M = 0.4, 40.0, 60.0
 _DIVIDE_POWER = 6
+_OUTLINE_ERROR = 2.0  # of a basin of n cells, in √n cells
 _TAIL_SHARE, _TAIL_DEVIATE = 0.05, 1.645  # left out at each end of a range
 
 
@@ -58,16 +59,18 @@ def plausible_range(
     """Give the range that leaves out the smallest and the largest 5 % of the weight.
 
     Each end is widened for the error of the divide itself, which in a basin of n cells has a
-    standard deviation of about 1 / √n of the area.
+    standard deviation of about 2 / √n of the area.
 
     >>> [round(end) for end in plausible_range([10_000, 40_000, 900], [0.8, 0.19, 0.01], 1.0)]
-    [9837, 40330]
+    [9676, 40663]
     """
 
     def end(side: int) -> float:
         left = _TAIL_SHARE * sum(weights)
         ordered = sorted(zip(areas_m2, weights, strict=True), reverse=side > 0)
         area_m2 = next(area for area, weight in ordered if (left := left - weight) <= 0)
-        return area_m2 * math.exp(side * _TAIL_DEVIATE * math.sqrt(cell_m2 / area_m2))
+        return area_m2 * math.exp(
+            side * _TAIL_DEVIATE * _OUTLINE_ERROR * math.sqrt(cell_m2 / area_m2)
+        )
 
     return end(-1), end(1)

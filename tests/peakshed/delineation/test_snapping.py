@@ -121,10 +121,10 @@ def test_the_likelihoods_add_up_and_the_range_holds_each_likely_basin(joined):
     results = study(joined, at(FLOORS[1] + 12, 315.5))
     basin, others = results.basins.iloc[0], results.alternatives
     assert basin.basin_likelihood_pct + others.likelihood_pct.sum() == approx(100)
-    assert basin.area_low_ha == approx(7.35, rel=0.07) and basin.area_high_ha > basin.area_ha
+    assert basin.area_low_ha == approx(7.35, rel=0.1) and basin.area_high_ha > basin.area_ha
     plain = study(joined, at(FLOORS[1], 602.5)).basins.iloc[0]
     assert plain.basin_likelihood_pct == approx(100)
-    assert plain.area_low_ha < above_ha(1, 602.5) < plain.area_high_ha < 1.05 * plain.area_low_ha
+    assert plain.area_low_ha < above_ha(1, 602.5) < plain.area_high_ha < 1.1 * plain.area_low_ha
 
 
 def test_a_known_area_settles_the_doubt(joined):
@@ -170,7 +170,7 @@ def test_two_channels_that_rejoin_just_below_may_be_one_stream(tmp_path):
     basin = results.basins.iloc[0]
     assert basin.area_ha == approx(above_ha(1, 502.5) / 2, rel=0.05)
     assert codes(results) == ["other_basin"] and "with the channel beside it" in basin.warnings
-    assert basin.area_high_ha == approx(above_ha(1, 502.5), rel=0.05)
+    assert basin.area_high_ha == approx(above_ha(1, 502.5), rel=0.07)
 
 
 @pytest.mark.parametrize(("fall", "warned"), [(0.009, True), (0.0072, False)])
