@@ -16,7 +16,7 @@ class VariableSettings(Settings):
     """A raster of mean annual precipitation, whose basin mean serves a state's equations."""
 
     precipitation_units: Annotated[
-        Literal["mm", "in"] | None, Form("Units of the precipitation raster")
+        Literal["mm", "in"] | None, Form("Units of the precipitation raster (no default)")
     ] = None
     """The units of that raster, which must be given with it. PRISM's are mm."""
 
