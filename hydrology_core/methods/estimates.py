@@ -16,6 +16,7 @@ class Estimate:
 
     With no `calculation`, `needs` names the missing input. `breaches` are the limits that it
     breaks, and `unfitted` those that the manual allows but that lie outside a regression's data.
+    `cautions` are limits of Peakshed's own that it passes, which leave it in range.
     """
 
     method: Method
@@ -27,6 +28,7 @@ class Estimate:
     unfitted: Sequence[Message] = ()
     recommended: bool = False
     scenario: str = EXISTING
+    cautions: Sequence[Message] = ()
 
     @property
     def in_range(self) -> bool:
@@ -62,7 +64,7 @@ def estimate_each(
         ]
         if sides != checked:
             checked, values = sides, basin.values | working
-            out, unfitted, remarks = _check_range(method, values)
+            out, unfitted, cautions, remarks = _check_range(method, values)
             told = [note.text for note in method.rules.notes if all_hold(note.when, values)]
             advice = [Message("manual_note", text=text) for text in told]
         if (out or unfitted) and method.spec.band_needs_range:
@@ -72,20 +74,25 @@ def estimate_each(
             notes.append(Message("below_shorter_period", period=last_period))
         last_period, last_cfs = period, done.peak_cfs
         estimates.append(
-            Estimate(method, period, done, None, out, notes, unfitted, False, scenario)
+            Estimate(method, period, done, None, out, notes, unfitted, False, scenario, cautions)
         )
     return estimates
 
 
 def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[Message], ...]:
-    """List the limits that are broken, the fitted ones that are, and the notes on both."""
+    """List the limits that are broken, the fitted ones, our own cautions, and the notes."""
     limits = method.limits
     for case in method.rules.cases:
         if all_hold(case.when, values):
             limits |= case.limits
-    out = breaches(limits, values)
+    out, cautions = breaches(limits, values), []
+    if out:
+        soft = {name: limit for name, limit in limits.items() if limit.ours == "caution"}
+        cautions = breaches(soft, values)
+        out = [clause for clause in out if clause not in cautions]
     unfitted = [] if out else breaches(method.fitted_limits, values)
     notes = [Message("out_of_range", breach=clause) for clause in out]
     notes += [Message("unfitted", breach=clause) for clause in unfitted]
+    notes += [Message("caution", breach=clause) for clause in cautions]
     notes += [Message("limit_unchecked", name=name) for name in unknowns(limits, values)]
-    return out, unfitted, notes
+    return out, unfitted, cautions, notes

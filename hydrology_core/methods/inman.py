@@ -91,6 +91,7 @@ INMAN: MethodSpec[InmanRules] = MethodSpec(
     rules=InmanRules,
     build=_build,
     after_choice=True,
+    shapes_only=True,
     blind_to_cover=True,
 )
 

@@ -1,93 +1,60 @@
-"""All of a basin's estimates, with one recommended for each return period."""
+"""All of a basin's estimates, and the manual's choice among them for each return period.
+
+The choice is that for the basin alone. Its ponds and diversions, and the engineer, may overrule it.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Sequence
-from itertools import pairwise
 
 from hydrology_core.messages import Message
 from hydrology_core.methods.estimates import Estimate, estimate_each
 from hydrology_core.methods.site import Site
-from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.basin import Basin
 from hydrology_core.model.calculation import Method
-from hydrology_core.model.limits import any_breach, unknowns
-from hydrology_core.profiles.profile import Choice
+from hydrology_core.model.limits import all_hold, any_breach, unknowns
+from hydrology_core.profiles.profile import Choice, Profile
 
 
-def design_flows(
+def estimate_and_choose(
     site: Site, methods: Sequence[Method], periods: Sequence[float], wanted: Collection[str]
 ) -> list[Estimate]:
     """Estimate by each method, and mark the manual's choice for each return period.
 
-    Returns the estimates of the `wanted` methods, failed ones included. Warnings go on the basin.
+    Returns the estimates of the `wanted` methods, failed ones included. The site keeps the others,
+    the choices and their reasons.
     """
-    basin, profile = site.basin, site.profile
-    results: list[Estimate] = []
-    chosen_cfs: dict[float, float] = {}
-    refusals: dict[Message, list[float]] = defaultdict(list)
-    steps = [step for step in profile.choice if not any_breach(step.when, basin.values)]
-    design, periods = basin.optional("design_return_period_yr"), design_periods([basin], periods)
+    basin, results = site.basin, list[Estimate]()
+    steps, site.periods = steps_for(basin, site.profile), design_periods([basin], periods)
     # The manual's flags are checked even when their return period was not asked for.
-    tried = sorted({*periods, *(flag.return_period_yr for flag in profile.flags)})
+    tried = sorted({*site.periods, *(flag.return_period_yr for flag in site.profile.flags)})
     by_method = [estimate_each(method, basin, tried, site.scenario) for method in methods]
     for index, period in enumerate(tried):
-        estimates = [own[index] for own in by_method]
-        chosen, reason = _choose(steps, basin, estimates, wanted)
-        if chosen and chosen.calculation:
+        estimates, is_listed = [own[index] for own in by_method], period in site.periods
+        chosen, site.reasons[period] = choose(steps, basin, estimates, wanted)
+        if chosen:
             chosen.recommended, site.recommended[period] = True, chosen
-            chosen.notes.insert(0, Message("recommended", reason=reason))
-            chosen_cfs[period] = chosen.calculation.peak_cfs
-            if period == design:
-                chosen.notes.insert(1, _design_note(site, period))
-            chosen.notes += _disagreements(chosen_cfs[period], estimates)
-            for clause in chosen.unfitted if period in periods else ():
-                basin.warn(
-                    Message("outside_fitted_data", method=chosen.method.title, breach=clause)
-                )
-        elif period in periods:
-            refusals[reason].append(period)
-            for item in estimates:
-                item.notes.append(Message("not_recommended", reason=reason))
-        if period in periods:
-            results += [item for item in estimates if item.method.name in wanted]
-
-    basin.supersede("design_peak_cfs", chosen_cfs.get(design or 0.0), Origin.COMPUTED)
-    for reason, refused in refusals.items():
-        basin.warn(Message("no_recommendation", years=_for_years(refused, periods), reason=reason))
-    warn_of_skips(basin, results, periods, {part for said in refusals for part in said.parts()})
-    for flag in profile.flags:
-        if chosen_cfs.get(flag.return_period_yr, 0.0) > flag.above_cfs:
-            basin.warn(Message("manual_flag", text=flag.text))
-    shown = [(period, cfs) for period, cfs in chosen_cfs.items() if period in periods]
-    for (earlier, higher), (later, lower) in pairwise(shown):
-        if lower < higher:
-            basin.warn(Message("flow_falls_with_period", later=later, earlier=earlier))
+        for item in estimates:
+            (results if is_listed and item.method.name in wanted else site.unlisted).append(item)
     return results
+
+
+def steps_for(basin: Basin, profile: Profile) -> list[Choice]:
+    """List those steps of the manual's choice that may hold for a basin."""
+    if is_detention(basin, profile):
+        return [Choice(method=profile.detention.method, reason=profile.detention.reason)]
+    return [step for step in profile.choice if not any_breach(step.when, basin.values)]
+
+
+def is_detention(basin: Basin, profile: Profile) -> bool:
+    """Test whether an outlet is a detention facility, under a manual that has a method for one."""
+    rules = profile.detention
+    return all_hold(rules.when, basin.values) and rules.method in profile.methods.offered
 
 
 def design_periods(basins: Iterable[Basin], periods: Sequence[float]) -> list[float]:
     """List the study's return periods, and those that the basins are designed for."""
     designs = (basin.optional("design_return_period_yr") for basin in basins)
     return sorted({*periods, *filter(None, designs)})
-
-
-def _design_note(site: Site, period: float) -> Message:
-    table = site.profile.design_frequency
-    if table is None or site.basin.is_given("design_return_period_yr"):
-        return Message("design_flow", period=period, basis="", remark="")
-    more = table.notes.get(str(site.basin.values.get("facility")), "")
-    return Message(
-        "design_flow", period=period, basis=f" ({table.source})", remark=more and f" {more}"
-    )
-
-
-def _disagreements(chosen_cfs: float, estimates: Sequence[Estimate]) -> list[Message]:
-    """Name the methods that are also in range, and give over twice or under half the flow."""
-    return [
-        Message("method_differs", method=item.method.title, ratio=float(f"{ratio:.2g}"))
-        for item in estimates
-        if item.calculation and item.in_range and chosen_cfs and not item.method.spec.inflow_only
-        if not 0.5 <= (ratio := item.calculation.peak_cfs / chosen_cfs) <= 2
-    ]
 
 
 def warn_of_skips(
@@ -103,15 +70,15 @@ def warn_of_skips(
             skips[item.method.title, item.needs].append(item.return_period_yr)
     for (title, needs), skipped in skips.items():
         if Message("method_needs", method=title, needs=needs) not in already_said:
-            years = _for_years(skipped, periods)
+            years = for_years(skipped, periods)
             basin.warn(Message("method_skipped", method=title, years=years, needs=needs))
 
 
-def _for_years(some: Sequence[float], periods: Sequence[float]) -> Message | None:
+def for_years(some: Sequence[float], periods: Sequence[float]) -> Message | None:
     return None if len(some) == len(periods) else Message("for_years", periods=tuple(some))
 
 
-def _choose(
+def choose(
     steps: Sequence[Choice], basin: Basin, estimates: Sequence[Estimate], wanted: Collection[str]
 ) -> tuple[Estimate | None, Message]:
     """Follow the manual's steps to an estimate and the reason for it, or to why there is none.

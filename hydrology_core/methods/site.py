@@ -24,8 +24,9 @@ _NOTED_AREAL_FACTOR = 0.9995
 class Site:
     """A basin with its rainfall and Tc, which are filled in when the site is made.
 
-    A method that asks for a missing input gets MissingInputError. `recommended` holds the manual's
-    choice for each return period, once it is made.
+    A method that asks for a missing input gets MissingInputError. Once its flows are estimated,
+    `recommended` and `reasons` hold the manual's choice for the basin alone, by return period.
+    `periods` are those that are reported, and `unlisted` the estimates that are not.
     """
 
     def __init__(
@@ -44,6 +45,9 @@ class Site:
         self.profile = profile
         self.scenario = scenario
         self.recommended: dict[float, Estimate] = {}
+        self.reasons: dict[float, Message] = {}
+        self.periods: list[float] = []
+        self.unlisted: list[Estimate] = []
         self.segments: list[Segment] = []
         self.rainfall = SiteRainfall(basin, profile, rainfall, bounds)
         self.timer = FlowPathTimer(basin, profile.tc, self.rainfall, surveyed)

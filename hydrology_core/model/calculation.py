@@ -72,6 +72,7 @@ class MethodSpec(Generic[Rules]):
         existing_only: It describes the basin as it has been, so scenarios leave it out.
         blind_to_cover: It takes no curve number or C, so it cannot show what development does.
         inflow_only: It gives an inflow to route, and not a design peak.
+        shapes_only: It gives a shape to another method's peak, so it cannot be adopted.
         sizes_storage: It has a volume that a storage estimate can use.
         band_needs_range: Its error band holds only within its range.
     """
@@ -88,6 +89,7 @@ class MethodSpec(Generic[Rules]):
     existing_only: bool = False
     blind_to_cover: bool = False
     inflow_only: bool = False
+    shapes_only: bool = False
     sizes_storage: bool = False
     band_needs_range: bool = False
 

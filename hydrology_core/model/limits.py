@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -63,7 +63,11 @@ def main_name(text: Value) -> str:
 
 
 class Limit(Model):
-    """Bounds on a number (`min` and `max` are inclusive), or a list of names."""
+    """Bounds on a number (`min` and `max` are inclusive), or a list of names.
+
+    A limit that is `ours`, and not the manual's, says so when it is broken. Past a `firm` one the
+    method is out of range. Past a `caution` it stays in range, with a warning.
+    """
 
     min: float | None = None
     max: float | None = None
@@ -71,6 +75,7 @@ class Limit(Model):
     below: float | None = None
     one_of: list[str] | None = None
     none_of: list[str] | None = None
+    ours: Literal["caution", "firm"] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -108,6 +113,10 @@ class Limit(Model):
 
     def breach(self, name: str, value: Value) -> Message:
         """Say how a value that does not hold breaks the limit."""
+        said = self._breach(name, value)
+        return Message("own_limit", name=name, breach=said) if self.ours else said
+
+    def _breach(self, name: str, value: Value) -> Message:
         if self.on_text or isinstance(value, str):
             return Message("not_listed", name=name, value=value, limit=str(self))
         if value < self.bounds[0]:

@@ -11,8 +11,14 @@ from pydantic import AfterValidator, Field, PositiveFloat, field_validator, mode
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
 from hydrology_core.model.calculation import METHODS, MethodSpec, Rules
+from hydrology_core.model.design_rules import (
+    DetentionRules,
+    FlatLandRules,
+    ShortTcRules,
+    StorageRules,
+)
 from hydrology_core.model.expressions import names_in
-from hydrology_core.model.limits import Limits, Model
+from hydrology_core.model.limits import Limit, Limits, Model
 from hydrology_core.model.rules import (
     CurveNumberEquation,
     DesignFrequency,
@@ -115,6 +121,10 @@ class Profile(Model):
     rainfall: RainfallRules = RainfallRules()
     methods: Methods
     choice: list[Choice]
+    storage: StorageRules = StorageRules()
+    detention: DetentionRules = DetentionRules()
+    flat_land: FlatLandRules = FlatLandRules()
+    short_tc: ShortTcRules = ShortTcRules()
     flags: list[Flag] = Field(default_factory=list)
     design_frequency: DesignFrequency | None = None
     land_cover: dict[str, CoverClass] = Field(default_factory=dict)
@@ -160,6 +170,8 @@ class Profile(Model):
             for name in rules.regressions if isinstance(rules, GageRules) else ():
                 if name not in self.methods.regression:
                     raise ValueError(f"the gage method names {name}, which is not one of {sets}")
+        for name in (*self.storage.rules_out, self.detention.method):
+            _check_method_name(name)
         for step in self.choice:
             spec = METHODS.get(step.method or "")
             if spec and spec.name not in self.methods.offered:
@@ -191,7 +203,8 @@ class Profile(Model):
         if self.rainfall.zones:
             found["rainfall_zone"] = list(self.rainfall.zones.curves)
         if self.design_frequency:
-            found["facility"] = list(self.design_frequency.years)
+            detention = self.detention.when.get("facility", Limit()).one_of or []
+            found["facility"] = list(dict.fromkeys([*self.design_frequency.years, *detention[:1]]))
             found["road_class"] = self.design_frequency.road_classes
         return found
 
@@ -242,7 +255,7 @@ class Profile(Model):
     def variables(self) -> dict[str, bool]:
         """List every value that the rules test, and whether it is text."""
         found = {name: isinstance(value, str) for name, value in self.assumed.items()}
-        conditions = [step.when for step in self.choice]
+        conditions = [self.detention.when, self.flat_land.when, *(s.when for s in self.choice)]
         for chosen in self.sets_in_use.values():
             found |= dict.fromkeys(chosen.names, False)
             conditions += [part for item in chosen.equations for part in (item.when, item.limits)]

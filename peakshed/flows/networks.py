@@ -8,13 +8,14 @@ from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import Estimate, estimate_each
 from hydrology_core.methods.nrcs_uh import NRCS_UH
 from hydrology_core.methods.routed import ROUTED
-from hydrology_core.methods.selection import design_periods, warn_of_skips
+from hydrology_core.methods.selection import design_periods
 from hydrology_core.methods.tr55_tabular import TR55_TABULAR, Subarea, tabular
-from hydrology_core.model.basin import EXISTING, Origin
+from hydrology_core.model.basin import EXISTING
 from hydrology_core.runoff.unit_hydrograph import Catchment, default_step_min
 from peakshed.flows.peaks import Flows
 from peakshed.flows.routing import Network, route_storms
 from peakshed.flows.subbasins import Subbasin, has_works, subbasin
+from peakshed.flows.works import record_works, route_aside, route_without_works
 from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
@@ -22,9 +23,7 @@ from peakshed.progress import Progress
 
 _ROUND_STEPS_MIN = (1.0, 2.0, 3.0, 5.0, 6.0)
 _MOST_SUBAREAS = 20
-_MOST_NAMED = 3
 _WELL_OVER = 1.3
-_WORTH_A_WARNING_PCT = 10
 
 
 def add_networks(trees: Mapping[str, Tree], flows: Flows, progress: Progress) -> list[Network]:
@@ -44,7 +43,7 @@ def add_networks(trees: Mapping[str, Tree], flows: Flows, progress: Progress) ->
     for index, network in enumerate(networks):
         progress(index / len(networks), "Routing the network")
         parts = {part.node.id: part for part in network.parts}
-        _warn_of_works(parts, trees[network.scenario])
+        record_works(parts, trees[network.scenario])
         if TR55_TABULAR.name in flows.wanted:
             _tabulate(parts, trees[network.scenario])
         if rules and (exported or ROUTED.name in flows.wanted):
@@ -52,6 +51,13 @@ def add_networks(trees: Mapping[str, Tree], flows: Flows, progress: Progress) ->
             periods = design_periods([part.outlet.basin for part in network.parts], flows.periods)
             for name, found in route_storms(network, periods, wanted, rules).items():
                 _add_routed(parts[name].outlet, found, flows)
+            # The manual's flags are checked even when their return period was not asked for.
+            if flagged := sorted(
+                {flag.return_period_yr for flag in flows.profile.flags} - {*periods}
+            ):
+                for name, found in route_aside(network, flagged, wanted, rules).items():
+                    flows.sites[id(parts[name].outlet)].unlisted += found
+            route_without_works(network, [*periods, *flagged] if wanted else (), rules)
     return networks
 
 
@@ -70,49 +76,21 @@ def _set_steps(networks: Sequence[Network], options: Options) -> None:
 
 def _add_routed(outlet: Outlet, found: list[Estimate], flows: Flows) -> None:
     """Add an outlet's routed estimates, and check them against the basin taken as a whole."""
-    periods = design_periods([outlet.basin], flows.periods_of(flows.sites.get(id(outlet))))
+    site = flows.sites[id(outlet)]
+    periods = design_periods([outlet.basin], flows.periods_of(site))
+    site.unlisted += [item for item in found if item.return_period_yr not in periods]
     found = [item for item in found if item.return_period_yr in periods]
     lumped = {
         item.return_period_yr: item.calculation.peak_cfs
         for item in outlet.estimates
         if item.calculation and item.method.spec == NRCS_UH
     }
-    requested = ROUTED.name in flows.options.named_methods
-    # A study with no curve numbers at all already has that warning.
-    if lumped or requested or "controlled_pct" in outlet.basin.values:
-        warn_of_skips(outlet.basin, found, periods)
     for item in found:
         whole = lumped.get(item.return_period_yr)
         if whole and item.calculation and item.calculation.peak_cfs > _WELL_OVER * whole:
             item.notes.append(Message("routed_ratio", ratio=item.calculation.peak_cfs / whole))
             outlet.basin.warn(Message("routed_well_over", ratio=_WELL_OVER))
     outlet.estimates += found
-
-
-def _warn_of_works(parts: Mapping[str, Subbasin], tree: Tree) -> None:
-    """Warn that only the routed flow allows for the ponds and diversions upstream."""
-    works: dict[str, list[str]] = {}
-    behind_ac: dict[str, float] = {}
-    fed = {part.node.diversion.to_id for part in parts.values() if part.node.diversion}
-    for name, part in parts.items():
-        node, basin, above = part.node, part.outlet.basin, tree.above.get(name, ())
-        own = [f"the pond at {name}"] * bool(node.pond)
-        own += [f"the diversion at {name}"] * bool(node.diversion)
-        inherited = [text for source in tree.sources.get(name, ()) for text in works[source]]
-        found = works[name] = list(dict.fromkeys(own + inherited))[: _MOST_NAMED + 1]
-        area = basin.optional("area_ac") or 0.0
-        behind_ac[name] = area if own else sum(behind_ac[item.id] for item in above)
-        if any(item.id in fed for item in above):
-            fed.add(name)
-        if not found or part.outlet.failed:
-            continue
-        percent = min(100 * behind_ac[name] / area, 100.0)
-        basin.put("controlled_pct", percent, Origin.COMPUTED)
-        listed = " and ".join(found) if len(found) <= _MOST_NAMED else "the ponds and diversions"
-        if percent >= _WORTH_A_WARNING_PCT or name in fed:
-            basin.warn(Message("storage_not_allowed_for", works=listed))
-        for item in part.outlet.estimates:
-            item.notes.append(Message("ignores_storage", works=listed))
 
 
 def _tabulate(parts: Mapping[str, Subbasin], tree: Tree) -> None:

@@ -6,7 +6,7 @@ from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import estimate_each
 from hydrology_core.methods.registry import site_methods
-from hydrology_core.methods.selection import design_flows, design_periods, warn_of_skips
+from hydrology_core.methods.selection import design_periods, estimate_and_choose, warn_of_skips
 from hydrology_core.methods.site import Site
 from hydrology_core.methods.usual_periods import usual_periods
 from hydrology_core.model.basin import EXISTING, Basin
@@ -63,7 +63,7 @@ class Flows:
             outlet.segments = site.segments
             methods = site_methods(site, self.places.options_of(site.basin))
             periods = self.periods_of(site, methods)
-            outlet.estimates = design_flows(site, methods, periods, self.wanted)
+            outlet.estimates = estimate_and_choose(site, methods, periods, self.wanted)
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))
 

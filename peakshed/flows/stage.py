@@ -10,6 +10,7 @@ from hydrology_core.model.basin import EXISTING
 from hydrology_core.routing.storage import add_storage_estimate
 from peakshed.errors import InputError
 from peakshed.flows.changes import warn_of_new_method
+from peakshed.flows.design import decide_design
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
@@ -41,6 +42,8 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     networks = add_networks({name: Tree(case) for name, case in cases.items()}, flows, progress)
     for name, case in cases.items():
         for outlet, existing in zip(case, outlets, strict=True):
+            if not outlet.failed:
+                decide_design(outlet, flows.sites[id(outlet)], options)
             if not outlet.failed:
                 flows.estimate_after_choice(outlet)
                 flows.places.explain(outlet, flows.sites[id(outlet)], existing)
@@ -146,7 +149,7 @@ def _merge_scenarios(outlet: Outlet) -> None:
 
 
 def _fail_if_no_flow(outlet: Outlet) -> None:
-    if not outlet.failed and not any(item.calculation for item in outlet.estimates):
+    if not (outlet.failed or outlet.design or any(item.calculation for item in outlet.estimates)):
         needs = {item.method.title: item.needs for item in outlet.estimates}
         said = {part for warning in outlet.basin.warnings for part in warning.parts()}
         gaps = (

@@ -4,7 +4,7 @@ Notices, warnings, notes and reasons are in words, in the study's units. The `_i
 indexes into the document's `messages`, from which a report words them again in its own units.
 """
 
-from typing import NotRequired, Required, TypedDict
+from typing import Literal, NotRequired, Required, TypedDict
 
 from hydrology_core.model.limits import Value
 from peakshed.model.columns import Units
@@ -15,6 +15,8 @@ FORMAT = "peakshed-results"
 FORMAT_VERSION = 1
 OMITTED_IF_EMPTY = ("scenarios", "changes", "routing", "stage_storage")
 """Keys of an outlet that the file holds only where they have content."""
+Basis = Literal["manual", "storage", "detention", "adopted", "published"]
+"""What decided the method of a design flow."""
 
 
 class MessageEntry(TypedDict):
@@ -28,12 +30,13 @@ class Procedure(TypedDict):
     """What the estimates of one method, or the segments of one formula, have in common.
 
     `limits` words each limit. For a limit on a number, `bounds` holds those of `min`, `above`,
-    `max` and `below` that it has.
+    `max` and `below` that it has. `own_limits` names those that are Peakshed's own.
     """
 
     title: str
     limits: dict[str, str]
     bounds: dict[str, dict[str, float]]
+    own_limits: NotRequired[list[str]]
     steps: list[str]
 
 
@@ -130,6 +133,27 @@ class RoutingRow(TypedDict, total=False):
     reach_method: str
 
 
+class FlowRef(TypedDict):
+    """A flow. With a scenario and a return period, it names one of an outlet's `peaks`."""
+
+    peak_cfs: float
+    method: str
+    equation: str
+    title: str
+
+
+class DesignEntry(FlowRef):
+    """A `DesignFlow`, as it is stored. `model.design.stored_design` reads it."""
+
+    return_period_yr: float | None
+    basis: Basis
+    reason: str
+    reason_id: int | None
+    inputs: dict[str, float]
+    without_storage: FlowRef | None
+    manual_choice: FlowRef | None
+
+
 class Case(TypedDict):
     """An outlet in one scenario. `overridden` holds our own value of each overridden column."""
 
@@ -142,6 +166,7 @@ class Case(TypedDict):
     overridden: dict[str, Value | None]
     overlay: list[PatchEntry]
     tc_segments: list[SegmentEntry]
+    design: NotRequired[DesignEntry | None]
     derivations: NotRequired[dict[str, Derivation]]
     gage: NotRequired[GageEntry]
 

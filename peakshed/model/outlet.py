@@ -11,6 +11,7 @@ from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
 from hydrology_core.runoff.land_cover import Patch
+from peakshed.model.design import DesignFlow, Works
 from peakshed.model.gages import GageEntry
 from peakshed.model.messages import Message
 
@@ -57,7 +58,8 @@ class Outlet:
     `map_clips` holds what the report draws its maps from. `sources` says how each regression
     variable of ours was found.
 
-    `scenarios` holds the same outlet in each other scenario, with no geometry.
+    `scenarios` holds the same outlet in each other scenario, with no geometry. `featured` is the
+    recommended estimate in the design storm, or with no such storm in the rarest.
     """
 
     id: str
@@ -79,6 +81,9 @@ class Outlet:
     scenarios: dict[str, "Outlet"] = field(default_factory=dict)
     pond: Pond | None = None
     gage: GageEntry | None = None
+    works: Works | None = None
+    design: DesignFlow | None = None
+    featured: Estimate | None = None
     routing: list[dict[str, Any]] = field(default_factory=list)
     map_clips: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, Message] = field(default_factory=dict)

@@ -9,8 +9,10 @@ from typing import Any
 from hydrology_core.model.basin import Origin, agree
 from hydrology_core.model.limits import Value
 from peakshed.model.columns import column, from_si
+from peakshed.model.columns.design import COLUMNS as DESIGN_COLUMNS
 from peakshed.model.messages import MAP_TOPICS, Message
 from peakshed.model.outlet import WARNING_SEPARATOR, Outlet, note_kept_values
+from peakshed.readers.adoption import keep_own_design
 from peakshed.readers.coded import AREA_CODES
 from peakshed.readers.ids import id_column
 from peakshed.readers.streamstats import download_table, is_download
@@ -42,6 +44,7 @@ def read_basins(
     meanings = vocabulary.meanings(table, {id_index}, notices, settable_only=False)
     is_ours = "overridden" in table.keys
     written = _as_written(source) if is_ours else {}
+    has_design = any(meaning.name in DESIGN_COLUMNS for meaning in meanings.values())
     outlets = []
     for name, row in zip(outlet_ids(table, id_index, notices), table.rows, strict=True):
         outlet = Outlet(name)
@@ -71,6 +74,10 @@ def read_basins(
             outlet.give({key: values[key] for key in given if key in values} | dict(for_all))
         else:
             outlet.give(dict(for_all) | values)
+        if has_design:
+            keep_own_design(
+                outlet.basin, "manual_method" in table.keys, "design_method" in overridden
+            )
         if not outlet.basin.values.keys() & set(_AREAS):
             outlet.fail(Message("no_area", where=table.where(row)))
     note_kept_values(outlets, for_all, notices)

@@ -13,6 +13,7 @@ from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.calculation import Calculation, Method, Segment, Steps
 from peakshed.model import document as stored
+from peakshed.model.design import DesignFlow, Flow
 from peakshed.model.document import Document, OutletEntry
 from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
@@ -114,6 +115,15 @@ def _dated(item: stored.InputFile) -> stored.InputFile:
     return item
 
 
+def _flow(flow: Flow) -> stored.FlowRef:
+    return {
+        "peak_cfs": flow.peak_cfs,
+        "method": flow.method,
+        "equation": flow.equation,
+        "title": flow.title,
+    }
+
+
 class _EntryBuilder:
     """Builds outlets' entries, and lists once each procedure and message that they share."""
 
@@ -174,12 +184,27 @@ class _EntryBuilder:
             "overridden": {name: basin.replaced[name] for name in overridden(outlet)},
             "overlay": [cast(stored.PatchEntry, vars(patch)) for patch in outlet.patches],
             "tc_segments": list(map(self._segment, outlet.segments)),
+            "design": self._design(outlet.design) if outlet.design else None,
         }
         if basin.derivations:
             case["derivations"] = cast(dict[str, stored.Derivation], basin.derivations)
         if outlet.gage:
             case["gage"] = outlet.gage
         return case
+
+    def _design(self, design: DesignFlow) -> stored.DesignEntry:
+        reason, index = self._said(design.reason)
+        without, usual = design.without_storage, design.manual_choice
+        return {
+            **_flow(design.flow),
+            "return_period_yr": design.return_period_yr,
+            "basis": design.basis,
+            "reason": reason,
+            "reason_id": index,
+            "inputs": design.inputs,
+            "without_storage": _flow(without) if without else None,
+            "manual_choice": _flow(usual) if usual else None,
+        }
 
     def _peak(self, estimate: Estimate, done: Calculation, case: Outlet) -> stored.Peak:
         method, shared = estimate.method, done.segments and done.segments == case.segments
@@ -219,4 +244,6 @@ class _EntryBuilder:
             self.procedures.append(
                 {"title": title, "limits": words, "bounds": bounds, "steps": list(steps)}
             )
+            if own := [name for name, limit in limits.items() if limit.ours]:
+                self.procedures[-1]["own_limits"] = own
         return index

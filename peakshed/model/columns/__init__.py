@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from hydrology_core.units import Units, from_si, in_units, unit_symbol
-from peakshed.model.columns import hydrographs, methods, results, terrain, working
+from peakshed.model.columns import design, hydrographs, methods, results, terrain, working
 from peakshed.model.columns.coded import coded_column
 from peakshed.model.columns.kinds import Column, lowered
 from peakshed.model.columns.optional import COLUMNS as OPTIONAL
@@ -30,7 +30,7 @@ __all__ = [
     "unit_symbol",
 ]
 
-_ALL = methods.COLUMNS | terrain.COLUMNS | hydrographs.COLUMNS
+_ALL = methods.COLUMNS | design.COLUMNS | terrain.COLUMNS | hydrographs.COLUMNS
 _FIRST = (
     *("outlet_id", "status", "area_ac", "area_mi2", "flow_length_ft", "centroid_length_ft"),
     *("slope_10_85_ft_mi", "basin_slope_pct", "curve_number", "runoff_c", "impervious_pct"),

@@ -79,11 +79,9 @@ tp40_rain_in = positive("2-year, 24-hour rainfall of TP-40", 100, symbol="I_24,2
 road_class = Column("Road class", "text")
 """The class of road, which with facility selects the design return period."""
 facility = Column("Facility", "text")
-"""What is being designed, such as inlet or storm_drain."""
+"""What is being designed, such as inlet, storm_drain or detention_basin."""
 design_return_period_yr = Column("Design return period", low=1, high=10_000)
 """The return period to design for, looked up from road_class and facility unless it is given."""
-design_peak_cfs = result("Design flow")
-"""The recommended flow at the design return period."""
 rainfall_zone = Column("Rainfall zone", "text")
 """The zone of FDOT's rainfall curves, 1 to 11."""
 nrcs_storm = Column("NRCS storm", "text", source="rainfall")

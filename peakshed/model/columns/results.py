@@ -15,7 +15,7 @@ peak_cfs = result("Peak flow", symbol="q_p")
 in_range = result("Within the method's limits", "flag")
 """Whether the basin is within those of the method's limits whose values are known."""
 recommended = result("Recommended", "flag")
-"""True for at most one estimate in each scenario and return period, and only for one in range."""
+"""True for at most one estimate in each scenario and return period: in range, or else adopted."""
 notes = result("Notes", "text")
 """Why the method was chosen or none was, the limits broken, the sources and the doubts."""
 lower_cfs = result("Lower limit")
