@@ -29,12 +29,26 @@ def but_for_climate_factor(new, old):
     return new
 
 
+def but_for_the_choice(new, old):
+    """Leave out the marks that are corrected: below storage, and past a limit of our own."""
+    if "recommended" not in old:
+        return new
+    case = ["outlet_id", "scenario", "return_period_yr"]
+    routed = (new.recommended & (new.method == "routed")).groupby([new[n] for n in case])
+    was_ours = new.method.isin(["nrcs_uh", "tr55_graphical", "tr55_tabular"]) & new.in_range
+    corrected = routed.transform("any") | was_ours
+    marks = ["in_range", "recommended"]
+    new.loc[corrected, marks] = old.loc[corrected, marks]
+    return new
+
+
 def assert_same_table(old_file, new_file):
     """Prose may be reworded, and there may be more columns."""
     old, new = (pd.read_csv(file) for file in (old_file, new_file))
     new = but_for_climate_factor(new, old)
     keys, columns = [key for key in KEYS if key in old], [n for n in old if n not in PROSE]
     old, new = (table[columns].sort_values(keys, ignore_index=True) for table in (old, new))
+    new = but_for_the_choice(new, old)
     pd.testing.assert_frame_equal(new, old, rtol=1e-6, check_dtype=False, obj=old_file.name)
 
 

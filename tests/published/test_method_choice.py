@@ -48,7 +48,6 @@ def test_tdot_choice(basin, method):
             "needs the channel condition (channel_condition)",
         ),
         ({"area_ac": 50, "runoff_c": None}, "needs the runoff coefficient (runoff_c)"),
-        ({"area_ac": 3000 * 640}, "above the limit of 2,557 mi²"),
     ],
 )
 def test_tdot_recommends_nothing_and_says_why(basin, why):

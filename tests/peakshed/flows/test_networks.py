@@ -266,7 +266,7 @@ def test_a_pond_is_routed_and_the_other_methods_say_that_they_ignore_it(write):
     assert pond.outflow_peak_cfs == pytest.approx(np.interp(pond.peak_stage_ft, [4, 8], [40, 110]))
     assert row_of(results.peaks, method="routed_inflow").peak_cfs == pond.inflow_peak_cfs
     assert results.basins.controlled_pct.tolist() == [100, 40]
-    assert "Only the routed flow allows for the pond at Up" in warnings_of(results, "Down")
+    assert "The design depends on the pond at Up" in warnings_of(results, "Down")
 
 
 def test_an_orifice_and_a_weir_follow_their_equations(write):
@@ -437,7 +437,7 @@ def test_the_demo_shows_before_and_after(tmp_path):
     [hollow] = (
         row for row in read_csv(tmp_path / "out/basins.csv") if row["outlet_id"] == "Hollow"
     )
-    assert "method changes from TR-55 graphical method to Tennessee urban" in hollow["warnings"]
+    assert "In proposed: The design depends on the pond at Hollow" in hollow["warnings"]
     rows = [row for row in read_csv(tmp_path / "out/changes.csv") if row["outlet_id"] == "Hollow"]
     assert len(rows) == 6
     for row in rows:

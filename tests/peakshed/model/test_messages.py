@@ -112,7 +112,7 @@ def test_the_table_holds_every_notice_and_warning(sample, sample_out):
         own = table[table.outlet_id == name]
         prefixes = ["" if case == "existing" else f"In {case}: " for case in own.scenario]
         assert " | ".join(map(str.__add__, prefixes, own.text)) == warnings
-    [changed] = table[table.code == "new_method_gives_less"].itertuples()
+    [changed] = table[table.code == "design_relies_on_storage"].itertuples()
     assert (changed.outlet_id, changed.scenario) == ("Hollow", "proposed")
 
 
