@@ -3,7 +3,7 @@
 Usage: python benchmarks/bulletin_17c.py [FOLDER]
 
 FOLDER has the bulletin's seven examples, and is ../shared/data/national/b17c by default. This needs
-`pip install flowfreq`. Each example is fitted with a regional skew of -0.1 (mean square error
+`pip install .[peers]`. Each example is fitted with a regional skew of -0.1 (mean square error
 0.302), and gives eight floods with their limits. Times are of the CPU, after both have warmed up.
 
 The two differ where the period is over 150 years. PeakFQ then scales the error of a 150-year skew

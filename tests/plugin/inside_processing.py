@@ -204,6 +204,12 @@ def frequency(qgis, seen):
     gage = Path(qgis.folder, "gage.csv")
     gage.write_text("water_year,peak_cfs\n" + "\n".join(rows))
     seen["out"] = qgis.run("frequency", PEAKS_FILE=str(gage), RETURN_PERIODS="2", FREQUENCY=KEPT)
+    thresholds = gage.with_name("thresholds.csv")
+    thresholds.write_text("first_year,last_year,threshold_cfs\n1900,1992,9000")
+    files = {"PEAKS_FILE": str(gage), "THRESHOLDS": str(thresholds)}
+    skew = {"REGIONAL_SKEW_FROM": "location", "GAGE_LOCATION": "-86.8,36.1"}
+    found = qgis.run("frequency", **files, **skew, BULLETIN="17c")
+    seen["page"] = Path(found["REPORT"]).read_text(encoding="utf-8")
 
 
 def toolbox(qgis, seen):

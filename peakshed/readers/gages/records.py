@@ -13,7 +13,7 @@ from peakshed.model.settings.gages import FLOW_CFS
 from peakshed.readers.files import read_decoded
 from peakshed.readers.gages import water_data
 from peakshed.readers.gages.codes import HISTORIC, read_codes
-from peakshed.readers.tables.cells import is_blank, split_unit
+from peakshed.readers.tables.cells import is_blank, parse_number, split_unit
 from peakshed.readers.tables.tables import Measure, Row, Table, find_table, key_of
 from peakshed.readers.tables.workbooks import is_workbook
 
@@ -191,6 +191,8 @@ def _from_table(table: Table, wanted: str | None) -> Gage:
     for index, key in enumerate(table.keys):
         if key not in _CODE_KEYS and _LIKE_CODES.fullmatch(key) and any(table.column(index)):
             notes.append(Message("codes_column_unread", heading=table.headings[index]))
+    if from_service and not {*table.keys} & {*_CODE_KEYS}:
+        notes.append(Message("qualifiers_missing"))
     keep_larger = from_service and "water_year" in table.keys
     peaks = _one_each_year(table, list(map(_peak, *fields)), keep_larger, notes)
     return Gage(table.name, peaks, site, notes=notes, place=_place(table))
@@ -296,10 +298,14 @@ def _intervals(table: Table) -> list[tuple[float, float] | None]:
 def _place(table: Table) -> tuple[float, float] | None:
     columns = (table.column(table.find(keys)) for keys in (_LONGITUDE_KEYS, _LATITUDE_KEYS))
     try:
-        lon, lat = (float(next(filter(None, cells), "").replace(",", ".")) for cells in columns)
+        lon, lat = (parse_number(next(filter(None, cells), ""), _as_decimal) for cells in columns)
     except ValueError:
         return None
-    return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else None
+    return (lon, lat) if lon and lat and abs(lon) <= 180 and abs(lat) <= 90 else None
+
+
+def _as_decimal(text: str) -> str:
+    return text.replace(",", ".")
 
 
 def _years(table: Table, from_service: bool, notes: list[Message]) -> list[int]:

@@ -34,3 +34,9 @@ def test_a_report_is_written_again_for_one_outlet(seen):
 @pytest.mark.processing("frequency")
 def test_the_2_year_flood_of_a_symmetric_record_is_its_middle(seen):
     assert seen["out"]["FREQUENCY"][0]["peak_cfs"] == approx(1000)
+
+
+@pytest.mark.processing("frequency")
+def test_a_fit_by_17c_gives_its_report_with_no_folder(seen):
+    for words in ("Bulletin 17C", "1900-1992: 93 years below", "SIR 2025-5110"):
+        assert words in seen["page"]

@@ -97,11 +97,12 @@ def test_water_data_gives_what_the_old_form_does(fit, form, bulletin):
     ("text", "code"),
     [
         (as_json(items(), links=[{"rel": "next", "href": "page 2"}]), "peaks_in_pages"),
+        (as_csv(items()).replace("qualifier", "other"), "qualifiers_missing"),
         (as_json(items(item(1999, 20))), "larger_peak_kept"),
         (as_json(items(item(1980, 9, parameter_code="00065"))), "peaks_left_out"),
         (as_json(items(qualifiers={1999: ["PROVISIONAL"]})), "unknown_peak_code"),
         (
-            as_csv(items(qualifiers={1999: ["REGULATED"]})).replace("qualifier", "flags"),
+            PLAIN.replace("cfs", "cfs,flags").replace("3200", "3200,REGULATED"),
             "codes_column_unread",
         ),
     ],
