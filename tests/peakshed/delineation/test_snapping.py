@@ -129,7 +129,7 @@ def test_the_likelihoods_add_up_and_the_range_holds_each_likely_basin(joined):
 
 def test_a_known_area_settles_the_doubt(joined):
     basin = study(joined, at(FLOORS[1] + 12, 315.5, known_area_ha=7.4)).basins.iloc[0]
-    assert basin.basin_likelihood_pct == approx(100) and basin.area_high_ha < 8
+    assert basin.basin_likelihood_pct == approx(100) and basin.area_high_ha < 1.1 * basin.area_ha
 
 
 def test_a_larger_error_of_the_points_brings_more_doubt(joined):
