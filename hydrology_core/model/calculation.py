@@ -19,7 +19,10 @@ Rules = TypeVar("Rules")
 
 @dataclass(slots=True)
 class Segment:
-    """A part of the flow path. `formula` names its method, and the last step gives `time_min`."""
+    """A part of the flow path. `formula` names its method, and the last step gives `time_min`.
+
+    A channel's `section` is `dem` if it was cut from the DEM, or `assumed` from the drainage area.
+    """
 
     kind: str
     formula: str
@@ -29,6 +32,7 @@ class Segment:
     working: dict[str, float]
     steps: Steps = ()
     title: str = ""
+    section: str = ""
 
 
 @dataclass(slots=True)

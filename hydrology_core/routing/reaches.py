@@ -1,7 +1,7 @@
 """Routing along a reach: by a lag, by Muskingum, or by Muskingum-Cunge."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from hydrology_core.errors import MissingInputError, require_between, require_no
 from hydrology_core.model.hydrograph import Floats, Hydrograph, checked, trimmed
 from hydrology_core.model.rules import ReachMethod
 from hydrology_core.tc.travel_time import manning_velocity_ft_s, travel_time_min
+from hydrology_core.units import FT2_PER_AC
 
 # The share of the inflow's peak at which K and X are worked out. Muskingum's is Nashville's.
 _REFERENCE_SHARE = {"muskingum": 0.75, "muskingum_cunge": 0.5}
@@ -16,8 +17,30 @@ _MOST_SUBSTEPS = 32
 
 
 @dataclass(frozen=True)
+class Floodplain:
+    """The ground beside the banks: level for `width_ft` on both sides together, and then rising."""
+
+    width_ft: float
+    side_slope: float
+    manning_n: float
+
+
+@dataclass(frozen=True)
+class Overbank:
+    """The water above a channel's banks: its depth, its flow area, and the floodplain's share."""
+
+    depth_ft: float
+    area_ft2: float
+    floodplain_ft2: float
+
+
+@dataclass(frozen=True)
 class Channel:
-    """A trapezoidal channel, bankfull at `depth_ft`. If it `holds_floods`, its sides go on up."""
+    """A trapezoidal channel, bankfull at `depth_ft`.
+
+    If it `holds_floods`, its sides go on up. Otherwise a flood spreads over its `floodplain`, if
+    that is known.
+    """
 
     length_ft: float
     slope_ft_ft: float
@@ -26,6 +49,7 @@ class Channel:
     side_slope: float
     depth_ft: float
     holds_floods: bool = False
+    floodplain: Floodplain | None = None
 
     def velocity_ft_s(self, depth_ft: float) -> float:
         wetted = self.width_ft + 2 * depth_ft * math.hypot(1, self.side_slope)
@@ -56,6 +80,28 @@ class Channel:
         velocity = self._exponent(depth) * flow_cfs / depth / top_width
         return velocity, flow_cfs / (top_width * self.slope_ft_ft * velocity)
 
+    def overbank(self, flow_cfs: float) -> Overbank | None:
+        """Solve for the water above the banks. None if it stays within them, or has no floodplain.
+
+        The channel and the floodplain each carry their own flow, by Manning's equation.
+        """
+        plain, capacity = self.floodplain, self.capacity_cfs
+        if plain is None or flow_cfs <= capacity * (1 + 1e-6):
+            return None
+        full = self._area_ft2(self.depth_ft)
+        top = self.width_ft + 2 * self.side_slope * self.depth_ft
+        conveyance = manning_velocity_ft_s(1.0, self.slope_ft_ft, plain.manning_n)
+        depth = self.depth_ft / 2
+        for _ in range(50):
+            beside = (plain.width_ft + plain.side_slope * depth) * depth
+            radius = beside / (plain.width_ft + 2 * plain.side_slope * depth)
+            over = capacity * ((1 + top * depth / full) ** (5 / 3) - 1)
+            ratio = (flow_cfs - capacity) / (over + conveyance * beside * radius ** (2 / 3))
+            if abs(ratio - 1) < 1e-5:
+                break
+            depth *= ratio**0.5  # the flow goes as the depth to a power of 1 to 8/3
+        return Overbank(depth, top * depth + beside, beside)
+
     def _area_ft2(self, depth_ft: float) -> float:
         return (self.width_ft + self.side_slope * depth_ft) * depth_ft
 
@@ -74,6 +120,7 @@ class ReachRouting:
     time_min: float
     x: float | None = None
     subreaches: int | None = None
+    floodplain_ac_ft: float | None = None
 
 
 @dataclass(frozen=True)
@@ -98,19 +145,24 @@ class Reach:
 
         By Nashville's rule, a flood over the banks spreads out, so its wave is no faster than at
         bankfull. In a section that held it all, the wave would be several times faster than the
-        flow that sets Tc, and the peak would grow with each outlet added.
+        flow that sets Tc, and the peak would grow with each outlet added. Where the
+        floodplain is known, the water that it stores slows and lowers the flood further.
         """
         peak, time, x = inflow.peak_cfs, self.time_min, self.x
         if self.method == "lag" or peak == 0:
             return _routed(inflow, self.travel_time_min, None)
-        if time is None or x is None:
-            channel, flow = self._required_channel(), self.reference_cfs(peak)
-            velocity, least_ft = channel.wave(min(flow, channel.capacity_cfs))
-            if time is None:
-                time = travel_time_min(channel.length_ft, velocity)
-            if x is None:  # Nashville equation 2-25, and 0 on a reach under the least length
-                x = 0.5 * (1 - least_ft / max(channel.length_ft, least_ft))
-        return _routed(inflow, time, x)
+        if time is not None and x is not None:
+            return _routed(inflow, time, x)
+        channel, flow = self._required_channel(), self.reference_cfs(peak)
+        velocity, least_ft = channel.wave(min(flow, channel.capacity_cfs))
+        ours, stored = travel_time_min(channel.length_ft, velocity), None
+        if over := channel.overbank(peak):
+            ours, least_ft = _with_floodplain(channel, over, peak, ours, least_ft)
+            stored = over.floodplain_ft2 * channel.length_ft / FT2_PER_AC
+        if x is None:  # Nashville equation 2-25, and 0 on a reach under the least length
+            x = 0.5 * (1 - least_ft / max(channel.length_ft, least_ft))
+        routed = _routed(inflow, ours if time is None else time, x)
+        return replace(routed, floodplain_ac_ft=stored) if stored and time is None else routed
 
     def reference_cfs(self, peak_cfs: float) -> float:
         """The flow at which K and X are computed."""
@@ -119,6 +171,8 @@ class Reach:
     def follows_its_section(self, peak_cfs: float) -> bool:
         """Whether routing this flood in the trapezoid alone gives our timing."""
         if self.method == "lag" or self.time_min is not None or self.channel is None:
+            return False
+        if self.channel.overbank(peak_cfs):
             return False
         return self.reference_cfs(peak_cfs) <= self.channel.capacity_cfs
 
@@ -153,6 +207,23 @@ def route_muskingum(inflow: Hydrograph, k_min: float, x: float) -> Hydrograph:
     require_not_negative(k_min=k_min)
     require_between(0, 0.5, x=x)
     return _routed(checked(inflow), k_min, x).outflow
+
+
+def _with_floodplain(
+    channel: Channel, over: Overbank, peak_cfs: float, time_min: float, least_ft: float
+) -> tuple[float, float]:
+    """Give the K and the least length of a flood over the banks, from those of the channel alone.
+
+    The flow above the channel's capacity has its own K: the storage that it adds, over that flow.
+    The two K are averaged by their shares of the peak, as is the spreading, K² (1 − 2X).
+    """
+    capacity, length = channel.capacity_cfs, channel.length_ft
+    share, velocity = 1 - capacity / peak_cfs, (peak_cfs - capacity) / over.area_ft2
+    over_min, width = travel_time_min(length, velocity), over.area_ft2 / over.depth_ft
+    over_least_ft = (peak_cfs + capacity) / 2 / (width * channel.slope_ft_ft * velocity)
+    mean_min = (1 - share) * time_min + share * over_min
+    spread = (1 - share) * time_min**2 * least_ft + share * over_min**2 * over_least_ft
+    return mean_min, spread / mean_min**2
 
 
 def _routed(inflow: Hydrograph, k_min: float, x: float | None) -> ReachRouting:

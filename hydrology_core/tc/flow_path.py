@@ -11,17 +11,13 @@ from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Limit, breaches
 from hydrology_core.model.rules import TcRules
 from hydrology_core.profiles.rainfall import SiteRainfall
+from hydrology_core.tc.channel import BUILT_UP_PCT, channel_reaches
 from hydrology_core.tc.segments import SHEET_KINDS, Reach, at_intensity, kinematic_wave, timed
-from hydrology_core.tc.travel_time import bankfull_section_ft, settled_min
-from hydrology_core.units import AC_PER_MI2
+from hydrology_core.tc.travel_time import settled_min
 
 KINDS = ("sheet", "shallow", "channel")
-# Our own thresholds for a built-up basin, and for long, rough sheet flow in one.
-_BUILT_UP_PCT, _LONG_SHEET_FT, _ROUGH_SHEET_N = 25, 100.5, 0.1
-_BANKFULL = (
-    "width_ft  # assumed: 2.70 A^0.352 m, with A in km² (Bieger and others, 2015)",
-    "depth_ft  # assumed: 0.30 A^0.213 m",
-)
+# Our own thresholds for long, rough sheet flow in a built-up basin.
+_LONG_SHEET_FT, _ROUGH_SHEET_N = 100.5, 0.1
 _TITLES = {"kirpich": "Kirpich", "kerby": "Kerby", "nrcs_lag": "the NRCS lag method"}
 # Where INDOT section 29-7 says that each formula holds.
 _RANGES = {
@@ -86,9 +82,7 @@ class FlowPathTimer:
     def channel_velocity_ft_s(self) -> float | None:
         """Compute the mean velocity in the channels, gutters and pipes."""
         basin, overland = self._basin, (*SHEET_KINDS, "shallow", "kirpich", "nrcs_lag")
-        reaches = [reach for reach in self._surveyed if reach.kind not in overland]
-        if not reaches and (length := self._length_ft("channel")):
-            reaches = [self._channel(length)]
+        reaches = [reach for reach in self._surveyed if reach.kind not in overland] or self._channel
         time = sum(timed(reach, self._rules, basin).time_min for reach in reaches)
         return sum(reach.length_ft for reach in reaches) / time / 60 if time else None
 
@@ -146,7 +140,7 @@ class FlowPathTimer:
             slope = {"slope_ft_ft": self._slope("flow_path")}
             surface = str(basin.values["kirpich_surface"])
             return [Reach(method, basin.number("flow_length_ft"), slope, surface)]
-        sheet, shallow, channel = map(self._length_ft, KINDS)
+        sheet, shallow = self._length_ft("sheet"), self._length_ft("shallow")
         reaches = []
         if method in ("kerby", "faa"):
             if length := sheet + shallow:
@@ -163,21 +157,20 @@ class FlowPathTimer:
                 paved = basin.assume("shallow_paved_pct", 0.0)
                 values = {"slope_ft_ft": self._slope("shallow"), "paved_pct": paved}
                 reaches.append(Reach("shallow", shallow, values))
-        if channel:
-            reaches.append(self._channel(channel))
+        reaches += self._channel
         self._warn_of_rural_assumptions(reaches)
         return reaches
 
     def _warn_of_rural_assumptions(self, reaches: Sequence[Reach]) -> None:
         basin, assumed = self._basin, list[Message | str]()
-        if (impervious := basin.optional("impervious_pct") or 0.0) < _BUILT_UP_PCT:
+        if (impervious := basin.optional("impervious_pct") or 0.0) < BUILT_UP_PCT:
             return
-        for reach in reaches:
-            if reach.kind == "sheet" and not basin.is_given("sheet_length_ft"):
-                if reach.length_ft > _LONG_SHEET_FT and reach.values["manning_n"] >= _ROUGH_SHEET_N:
-                    assumed.append(Message("sheet_flow_of", length_ft=reach.length_ft))
-            elif reach.kind == "channel" and basin.origins["channel_n"] is Origin.ASSUMED:
-                assumed.append("a natural channel")
+        for reach in () if basin.is_given("sheet_length_ft") else reaches:
+            is_long = reach.kind == "sheet" and reach.length_ft > _LONG_SHEET_FT
+            if is_long and reach.values["manning_n"] >= _ROUGH_SHEET_N:
+                assumed.append(Message("sheet_flow_of", length_ft=reach.length_ft))
+        if self._channel and basin.origins["channel_n"] is Origin.ASSUMED:
+            assumed.append("a natural channel")
         if assumed:
             self._warn(
                 Message("rural_tc_assumed", impervious_pct=impervious, assumed=tuple(assumed))
@@ -207,17 +200,8 @@ class FlowPathTimer:
             self._warn(Message("sheet_n_assumed", n=n))
         return n
 
-    def _channel(self, length: float) -> Reach:
-        basin = self._basin
-        n = basin.assume("channel_n", self._rules.channel_n)
-        values = {"slope_ft_ft": self._slope("channel"), "manning_n": n}
-        if radius := basin.optional("channel_hydraulic_radius_ft"):
-            return Reach("channel", length, values | {"hydraulic_radius_ft": radius})
-        drained = basin.optional("channel_drainage_ac") or basin.number("area_ac")
-        steps = []
-        section = bankfull_section_ft(drained / AC_PER_MI2)
-        for name, bankfull, step in zip(("width_ft", "depth_ft"), section, _BANKFULL, strict=True):
-            values[name] = basin.assume(f"channel_{name}", bankfull)
-            if basin.origins[f"channel_{name}"] is Origin.ASSUMED:
-                steps.append(step)
-        return Reach("channel", length, values, steps=tuple(steps))
+    @cached_property
+    def _channel(self) -> list[Reach]:
+        if not (length := self._length_ft("channel")):
+            return []
+        return channel_reaches(self._basin, self._rules, length, self._slope("channel"))

@@ -24,13 +24,18 @@ _STEEP, _FLAT = 0.007, 0.006  # INDOT section 29-7.13
 
 @dataclass(slots=True)
 class Reach:
-    """A part of the flow path, surveyed or measured. `steps` explain any assumed `values`."""
+    """A part of the flow path, surveyed or measured. `steps` explain any assumed `values`.
+
+    A channel's `roughness_step` follows its hydraulic radius. `section` is as in `Segment`.
+    """
 
     kind: str
     length_ft: float
     values: Mapping[str, float] = field(default_factory=dict)
     surface: str = ""
     steps: Steps = ()
+    roughness_step: str = ""
+    section: str = ""
 
     def number(self, name: str, *instead: str) -> float:
         if name not in self.values:
@@ -60,7 +65,8 @@ class Reach:
         working = {**self.values, **working}
         slope = working.pop("slope_ft_ft", 0.0)
         kind, steps = "sheet" if self.kind in SHEET_KINDS else self.kind, self.steps + steps
-        return Segment(kind, formula, self.length_ft, slope, time_min, working, steps, title)
+        length, section = self.length_ft, self.section
+        return Segment(kind, formula, length, slope, time_min, working, steps, title, section)
 
     def at_velocity(
         self, formula: str, title: str, velocity: float, working: dict[str, float], *steps: str
@@ -194,6 +200,8 @@ def _channel(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
         )
     velocity = travel_time.manning_velocity_ft_s(radius, reach.slope, n, coefficient=k)
     working["hydraulic_radius_ft"] = radius
+    if reach.roughness_step:
+        steps.append(reach.roughness_step)
     return reach.at_velocity("manning", "Channel flow", velocity, working, *steps, _MANNING)
 
 

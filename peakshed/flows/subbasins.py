@@ -4,8 +4,7 @@ The subbasin is the local part of the basin, which lies below the outlets above 
 """
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import cast, get_args
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,23 +12,18 @@ from hydrology_core.errors import HydrologyError, MissingInputError, lacking
 from hydrology_core.methods.design_storm import DesignRain
 from hydrology_core.methods.nrcs_uh import NRCS_UH, catchment_of
 from hydrology_core.methods.rational_hydrograph import MODIFIED_RATIONAL, RationalCatchment
-from hydrology_core.methods.routed import ROUTED
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.hydrograph import Hydrograph, at_step
 from hydrology_core.model.limits import breaches
-from hydrology_core.model.rules import ReachMethod
-from hydrology_core.profiles.profile import Profile
 from hydrology_core.routing.network import Diversion, Node
-from hydrology_core.routing.reaches import Channel, Reach
 from hydrology_core.runoff.unit_hydrograph import Catchment
-from hydrology_core.tc.travel_time import bankfull_section_ft
 from peakshed.flows.peaks import Flows
+from peakshed.flows.reaches import reach_below
 from peakshed.model.columns.hydrographs import LOCAL
 from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 
-_SIDE_SLOPE = 2.0
 _DIVERSION = ("diversion_above_cfs", "diversion_pct", "diversion_max_cfs")
 _NO_AREA = 1e-6  # of the whole basin
 _AGREEMENT = 0.01
@@ -82,7 +76,7 @@ def subbasin(outlet: Outlet, tree: Tree, flows: Flows, existing: Tree) -> Subbas
         if node.downstream_id:
             try:
                 below = tree.by_id[node.downstream_id].basin
-                node.reach = _reach(basin, below, site.profile, found.notes)
+                node.reach = reach_below(basin, below, site.profile, found.notes)
             except MissingInputError as error:
                 node.reach_needs = error.message
         found.catchment = _catchment(found, tree, flows, existing.by_id[outlet.id].basin)
@@ -120,42 +114,6 @@ def _catchment(
             basin.warn(Message("routed_runoff_out_of_range", breach=clause))
         return RationalCatchment(area, c, tc)
     return catchment_of(site, flows.options.triangular, [])
-
-
-def _reach(basin: Basin, below: Basin, profile: Profile, notes: list[Message]) -> Reach:
-    time, x = basin.optional("reach_time_min"), basin.optional("reach_x")
-    usual = rules.reach_method if (rules := profile.methods.rules_of(ROUTED)) else "lag"
-    if time is not None:
-        usual = "lag" if x is None else "muskingum"
-    if basin.origins.get("reach_method") is Origin.ASSUMED or "reach_method" not in basin.values:
-        basin.put("reach_method", usual, Origin.ASSUMED)
-    if basin.values["reach_method"] not in get_args(ReachMethod):
-        raise MissingInputError(Message("needs_reach_method", choices=get_args(ReachMethod)))
-    method = cast(ReachMethod, basin.values["reach_method"])
-    if time is not None and (method == "lag" or x is not None):
-        return Reach(method, None, time, x)
-    length = basin.number("reach_length_ft", Message("or_columns", names=("reach_time_min",)))
-    if not length:
-        return Reach("lag", None, 0.0)
-    slope, least = basin.number("reach_slope_ft_ft"), profile.tc.slope_min_ft_ft
-    if slope <= 0 or (slope < least and not basin.is_given("reach_slope_ft_ft")):
-        notes.append(Message("level_reach", slope=least))
-        slope = least
-    width, depth = bankfull_section_ft(basin.number("area_mi2"))
-    # The reach is part of the channel of the basin below, so it is as rough as was given for that.
-    n = below.number("channel_n") if below.is_given("channel_n") else profile.tc.channel_n
-    channel = Channel(
-        length,
-        slope,
-        basin.assume("reach_n", n),
-        basin.assume("reach_width_ft", width),
-        basin.assume("reach_side_slope", _SIDE_SLOPE),
-        basin.assume("reach_depth_ft", depth),
-    )
-    shaped = basin.is_given("reach_width_ft") or basin.is_given("reach_side_slope")
-    if shaped and not basin.is_given("reach_depth_ft"):  # natural banks say nothing of its depth
-        channel = replace(channel, holds_floods=True)
-    return Reach(method, channel, time, x)
 
 
 def _diversion(basin: Basin, to_id: str | None) -> Diversion | None:

@@ -41,7 +41,10 @@ class Procedure(TypedDict):
 
 
 class SegmentEntry(TypedDict):
-    """A segment of the flow path. `procedure` is an index into the document's `procedures`."""
+    """A segment of the flow path. `procedure` is an index into the document's `procedures`.
+
+    A channel's `section` is `dem` or `assumed`, unless it is the engineer's.
+    """
 
     kind: str
     formula: str
@@ -50,6 +53,7 @@ class SegmentEntry(TypedDict):
     time_min: float
     working: dict[str, float]
     procedure: int
+    section: NotRequired[str]
 
 
 class EstimateKey(TypedDict):

@@ -219,7 +219,7 @@ class _EntryBuilder:
         return peak
 
     def _segment(self, segment: Segment) -> stored.SegmentEntry:
-        return {
+        entry: stored.SegmentEntry = {
             "kind": segment.kind,
             "formula": segment.formula,
             "length_ft": segment.length_ft,
@@ -228,6 +228,9 @@ class _EntryBuilder:
             "working": segment.working,
             "procedure": self._segment_index(segment.title, segment.steps),
         }
+        if segment.section:
+            entry["section"] = segment.section
+        return entry
 
     def _index(self, title: str, steps: Steps, method: Method | None = None) -> int:
         """The index of a procedure, which is added if it is new."""

@@ -9,6 +9,7 @@ from hydrology_core.model.basin import EXISTING, Origin
 from hydrology_core.model.calculation import Calculation
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.model.limits import Value
+from hydrology_core.tc.channel_parts import parts_text, read_parts
 from hydrology_core.units import M2_PER_AC
 from peakshed.flows.changes import change_rows
 from peakshed.model.columns import COLUMNS, in_units
@@ -135,7 +136,13 @@ def _basin_row(outlet: Outlet, wording: Wording) -> Row:
     """A row of basins.csv, in US units but for its words and its lists of column names."""
     basin, units = outlet.basin, wording.units
     assumed = sorted(name for name, origin in basin.origins.items() if origin is Origin.ASSUMED)
+    parts = {
+        name: parts_text(read_parts(str(basin.values[name])), units)
+        for name in ("channel_parts", "local_channel_parts")
+        if basin.origins.get(name) is Origin.MEASURED and units != "us"
+    }
     return basin.values | {
+        **parts,
         "outlet_id": outlet.id,
         "status": outlet.status,
         "warnings": WARNING_SEPARATOR.join(wording.texts(basin.warnings)),

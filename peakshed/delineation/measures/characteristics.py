@@ -13,11 +13,11 @@ from gis.basins.flow_path import FlowPath
 from gis.basins.sinks import sinks_above
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import Value
-from hydrology_core.model.rules import TcRules
 from hydrology_core.runoff.land_cover import CoverClass
 from hydrology_core.tc.flow_path import KINDS
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
+from peakshed.delineation.measures.channels import record_channel
 from peakshed.model.messages import Message
 
 _FEW_CELLS = 25
@@ -75,13 +75,13 @@ def record_flow_path(basin: Basin, found: Characteristics, path: FlowPath) -> No
 
 
 def record_segments(
-    basin: Basin, path: FlowPath, covers: Sequence[CoverClass | None], rules: TcRules
+    basin: Basin, path: FlowPath, covers: Sequence[CoverClass | None], basin_set: BasinSet
 ) -> None:
     """Split the path into sheet, shallow and channel flow.
 
     A length that the engineer gives moves the breaks, so the slopes and covers follow it.
     """
-    length = path.length_m
+    length, rules = path.length_m, basin_set.inputs.profile.tc
 
     def given_m(kind: str) -> float | None:
         feet = basin.optional(f"{kind}_length_ft")
@@ -109,6 +109,7 @@ def record_segments(
     paved = np.where(np.isnan(impervious), np.nan, 100.0 * (impervious >= PAVED_FROM_PCT))
     basin.offer("shallow_paved_pct", path.mean(paved, *used[1:3]), Origin.LOOKED_UP)
     _measured(basin, channel_drainage_ac=path.mean(path.drained_m2 / M2_PER_AC, *used[2:4]))
+    record_channel(basin, basin_set.basins, path, used[2], rules)
 
 
 def record_noncontributing(basin_set: BasinSet, measured: Sequence[Characteristics]) -> None:

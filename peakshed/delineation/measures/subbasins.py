@@ -11,6 +11,7 @@ from gis.basins.stage_storage import pool
 from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
+from peakshed.delineation.measures.channels import record_reach
 from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.partial_areas import record_travel_times
@@ -33,8 +34,7 @@ def measure_subbasins(basin_set: BasinSet) -> None:
     for part, outlet in basin_set.outlets():
         if (below := basins.below[part]) >= 0:
             reach = FlowPath.along(terrain, basins.path(*basins.outlets[[part, below]].tolist()))
-            outlet.basin.offer("reach_length_ft", reach.length_m / M_PER_FT, Origin.MEASURED)
-            outlet.basin.offer("reach_slope_ft_ft", reach.slope(0, reach.length_m), Origin.MEASURED)
+            record_reach(outlet.basin, basins, reach)
     _record_local_parts(basin_set, paths)
     if plans := basin_set.inputs.plans:
         _record_ponds(basin_set, EXISTING, plans)

@@ -24,13 +24,19 @@ reach_length_ft = length("Reach length", source="maps")
 reach_slope_ft_ft = slope("Reach slope", source="maps")
 """The slope of the reach to the next outlet downstream."""
 reach_n = positive("Reach roughness", 1)
-"""Manning's n, by default the channel_n given for the outlet below, or else the profile's."""
+"""Manning's n, by default the channel_n given for the outlet below, or else a natural stream's."""
 reach_width_ft = positive("Reach bottom width", 1e5)
-"""The bottom width of the reach's trapezoid, by default the bankfull width."""
+"""The bottom width of the reach's trapezoid, cut from the DEM or else assumed."""
 reach_depth_ft = positive("Reach bankfull depth", 1e3)
-"""The depth of the reach's trapezoid, by default the bankfull depth for the drainage area."""
+"""The depth of the reach's trapezoid, to the top of its banks, cut from the DEM or else assumed."""
 reach_side_slope = Column("Reach side slope", low=0, high=1e3)
-"""The run of the trapezoid's sides for a rise of 1, which is 2 by default."""
+"""The run of the trapezoid's sides for a rise of 1, cut from the DEM or else 2."""
+reach_floodplain_width_ft = Column("Reach floodplain width", low=0, high=1e6)
+"""The level ground at the top of the banks, on both sides together. Floods are stored on it."""
+reach_floodplain_side_slope = Column("Reach floodplain side slope", low=0, high=1e5)
+"""The run of the ground beyond that for a rise of 1."""
+reach_floodplain_n = positive("Reach floodplain roughness", 1)
+"""Manning's n on the floodplain, assumed to be 0.1, or the channel's if that is higher."""
 reach_time_min = Column("Reach travel time, or K", low=0, high=20_000)
 """The lag or Muskingum K of the whole reach, which comes from its section unless it is given."""
 reach_x = Column("Reach weighting factor, X", low=0, high=0.5)

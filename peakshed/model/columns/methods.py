@@ -128,13 +128,15 @@ channel_length_ft = length("Channel length", **_LOCAL)
 channel_slope_ft_ft = slope("Channel slope", **_LOCAL)
 """The slope of the channel segment."""
 channel_n = positive("Channel roughness", 1, follows_cover=True)
-"""Manning's n for the channel, which is the profile's unless it is given."""
+"""One Manning's n for all of the channel. Unless it is given, it is assumed part by part."""
 channel_drainage_ac = positive("Mean drainage area along the channel", 1e9, **_LOCAL)
 """The drainage area that sizes the channel's section."""
+channel_parts = result("Parts of the channel", "text", **_LOCAL)
+"""Each part's length, slope and drainage area, then any bottom width, depth and side slope."""
 channel_width_ft = positive("Channel width", 1e5, **_COVER)
-"""The width of the bankfull section, taken as a rectangle."""
+"""The mean bankfull width. One that is given makes all of the channel a rectangle."""
 channel_depth_ft = positive("Channel depth", 1e3, **_COVER)
-"""The depth of the bankfull section, taken as a rectangle."""
+"""The mean bankfull depth. One that is given makes all of the channel a rectangle."""
 channel_hydraulic_radius_ft = positive("Channel hydraulic radius", 1e3, follows_cover=True)
 """The hydraulic radius of a surveyed section, in place of the width and depth."""
 

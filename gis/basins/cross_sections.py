@@ -1,0 +1,232 @@
+"""Cutting cross sections from the DEM, where it resolves a channel and its banks."""
+
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from gis.basins.delineate import Basins
+from gis.basins.flow_path import FlowPath
+from gis.grid.d8 import Cells, Elevations, Floats, Marks, kernel
+
+# Bridges, tributaries and bends hide the banks at many stations. In valleys whose channel is too
+# small for the DEM, one or two show banks by chance.
+_STATIONS, _LEAST_STATIONS = 16, 4
+_LEAST_CELLS_ACROSS = 3.5
+_MOST_WIDTH_OVER_DEPTH = 30.0
+_FLARE = 1.5  # how many times as fast the water widens above a bank as below it
+_STAGE_RATIO = 1.015
+_SHALLOW_STAGES = 12
+_QUARTER_UP, _DOUBLED = 15, 47  # the stages that it takes to rise by a quarter, and to double
+_FLOODPLAIN_WIDTHS = 4.0  # how far a cut reaches to each side, in widths of the widest channel
+
+
+class Bounds(NamedTuple):
+    """The sizes between which a hollow is a stream's channel, and neither noise nor a valley."""
+
+    least_depth_m: float
+    most_depth_m: float
+    most_width_m: float
+
+
+class Section(NamedTuple):
+    """A trapezoid, and above its banks a wider one. Side slopes are the run for a rise of 1.
+
+    `floodplain_width_m` is the level ground at the top of the banks, on both sides together.
+    """
+
+    bottom_width_m: float
+    depth_m: float
+    side_slope: float
+    floodplain_width_m: float
+    floodplain_side_slope: float
+
+
+def typical_section(
+    basins: Basins, path: FlowPath, start_m: float, end_m: float, bounds: Bounds
+) -> Section | None:
+    """Cut a stretch of a path at even stations, and fit a section to their medians.
+
+    Only the ground within the basin at the path's end counts, so a window of the DEM gives the same
+    section as the whole.
+
+    Returns:
+        None unless a quarter of the stations have a channel with banks, several cells across.
+    """
+    grid, found = path.grid, np.empty((_STATIONS, 5))
+    count = _cut_stations(
+        basins.terrain.dem.elevations_m,
+        basins.marks,
+        basins.below,
+        path.cells,
+        path.distances_m,
+        (float(start_m), float(end_m)),
+        tuple(map(float, grid.sizes_m(*divmod(int(path.cells[-1]), grid.shape[1])))),
+        (bounds.least_depth_m, bounds.most_depth_m, bounds.most_width_m),
+        found,
+    )
+    if count < _LEAST_STATIONS:
+        return None
+    depth, top, fullness, level, flare = map(median, found[:count].T.tolist())
+    if fullness < 0.5:  # a triangle of the same width and area
+        depth, fullness = 2 * fullness * depth, 0.5
+    bottom = (2 * min(fullness, 1.0) - 1) * top
+    return Section(bottom, depth, (top - bottom) / (2 * depth), level, flare)
+
+
+@kernel
+def _cut_stations(
+    ground: Elevations,
+    marks: Marks,
+    below: Cells,
+    cells: Cells,
+    distances_m: Floats,
+    stretch_m: tuple[float, float],
+    cell_m: tuple[float, ...],
+    bounds: tuple[float, float, float],
+    found: Floats,
+) -> int:
+    """Cut across a path at each station, and measure the channels that are found.
+
+    Args:
+        ground: The DEM.
+        marks: Each cell's part plus one.
+        below: The next part downstream of each.
+        cells: The path.
+        distances_m: The distance of each of its cells.
+        stretch_m: The distances between which the stations lie.
+        cell_m: The width and height of a cell.
+        bounds: As `Bounds`.
+        found: Receives a row for each channel, as `_measure_channel` fills it.
+
+    Returns:
+        The number of rows filled.
+    """
+    (width_m, height_m), (least_depth, most_depth, most_width) = cell_m, bounds
+    size_m, columns = max(width_m, height_m), ground.shape[1]
+    if most_width < _LEAST_CELLS_ACROSS * size_m:
+        return 0
+    part, step_m = np.int64(marks[cells[-1] // columns, cells[-1] % columns]) - 1, size_m / 2
+    rungs = _SHALLOW_STAGES + int(np.log(most_depth / least_depth) / np.log(_STAGE_RATIO)) + 1
+    stages = np.empty(rungs + _DOUBLED)
+    for rung in range(stages.size):
+        up = rung - _SHALLOW_STAGES
+        stages[rung] = least_depth * (rung / _SHALLOW_STAGES if up < 0 else _STAGE_RATIO**up)
+    widths, count, turn = np.empty(stages.size), 0, max(3, int(most_width / 4 / size_m))
+    at = 0
+    for station in range(_STATIONS):
+        if count + _STATIONS - station < _LEAST_STATIONS:
+            break
+        wanted = stretch_m[0] + (station + 0.5) / _STATIONS * (stretch_m[1] - stretch_m[0])
+        while at < cells.size - 1 and distances_m[at] < wanted:
+            at += 1
+        before, after = cells[max(at - turn, 0)], cells[min(at + turn, cells.size - 1)]
+        east = (after % columns - before % columns) * width_m
+        south = (after // columns - before // columns) * height_m
+        chord = np.sqrt(east * east + south * south)
+        if chord == 0:
+            continue
+        down, across = east / chord * step_m / height_m, -south / chord * step_m / width_m
+        cell, bed, thalweg = cells[at], np.inf, 0
+        for offset in (0, 1, -1, 2, -2, 3, -3, 4, -4):
+            level = _elevation(ground, marks, below, part, cell, offset * down, offset * across)
+            if level < bed:
+                bed, thalweg = level, offset
+        for rung in range(stages.size):
+            widths[rung] = 0.0
+        held = stages.size  # the stages that the ground on both sides reaches
+        for side in (1, -1):
+            rung, steps, last = 1, 0, 0.0
+            while rung < stages.size and steps * step_m < _FLOODPLAIN_WIDTHS * most_width:
+                offset = thalweg + side * (steps + 1)
+                level = _elevation(ground, marks, below, part, cell, offset * down, offset * across)
+                level -= bed
+                if np.isnan(level):
+                    break
+                while rung < stages.size and stages[rung] <= level:
+                    widths[rung] += (steps + (stages[rung] - last) / (level - last)) * step_m
+                    rung += 1
+                steps, last = steps + 1, level
+            held = min(held, rung)
+            for higher in range(rung, stages.size):
+                widths[higher] += steps * step_m
+        least_m = _LEAST_CELLS_ACROSS * size_m
+        if _measure_channel(stages, widths, min(held, rungs), least_m, most_width, found[count]):
+            count += 1
+    return count
+
+
+@kernel
+def _elevation(
+    ground: Elevations, marks: Marks, below: Cells, part: int, cell: int, down: float, across: float
+) -> float:
+    """Interpolate the ground bilinearly. It is NaN outside a whole basin.
+
+    Args:
+        ground: The DEM.
+        marks: Each cell's part plus one.
+        below: The next part downstream of each.
+        part: The part whose whole basin counts.
+        cell: The cell to measure from.
+        down: The distance from its centre, in rows.
+        across: The same, in columns.
+    """
+    rows, columns = ground.shape
+    row, column = cell // columns + int(np.floor(down)), cell % columns + int(np.floor(across))
+    down, across = down - np.floor(down), across - np.floor(across)
+    if not (0 <= row < rows - 1 and 0 <= column < columns - 1):
+        return np.nan
+    owner = np.int64(marks[row + int(down >= 0.5), column + int(across >= 0.5)]) - 1
+    while 0 <= owner < part:
+        owner = below[owner]
+    if owner != part:
+        return np.nan
+    upper = ground[row, column] * (1 - across) + ground[row, column + 1] * across
+    lower = ground[row + 1, column] * (1 - across) + ground[row + 1, column + 1] * across
+    return upper * (1 - down) + lower * down
+
+
+@kernel
+def _measure_channel(
+    stages: Floats, widths: Floats, held: int, least_m: float, most_m: float, out: Floats
+) -> bool:
+    """Find the top of the banks: where the ratio of width to depth is least (Wolman, 1955).
+
+    Args:
+        stages: Heights above the bed.
+        widths: The width of the water at each.
+        held: How many of the stages can be the top of a bank.
+        least_m: The narrowest channel that the DEM resolves.
+        most_m: The widest channel.
+        out: Receives the depth, the top width, the share of their product that is flow area, and
+            the floodplain's level width and side slope.
+
+    Returns:
+        False if the ground has no such banks.
+    """
+    area, least_ratio = 0.0, np.inf
+    widths[0] = max(2 * widths[1] - widths[2], 0.0)
+    for rung in range(1, held):
+        depth, top = stages[rung], widths[rung]
+        area += (top + widths[rung - 1]) / 2 * (depth - stages[rung - 1])
+        least_ratio = min(least_ratio, top / depth)
+        if rung < _SHALLOW_STAGES or not least_m <= top <= most_m:
+            continue
+        near_least = 1.02 * least_ratio
+        is_top = top / depth <= min(near_least, _MOST_WIDTH_OVER_DEPTH)
+        for higher in range(rung + 1, rung + _QUARTER_UP + 1):
+            is_top = is_top and widths[higher] / stages[higher] > near_least
+        if not is_top:
+            continue
+        half = rung
+        while stages[half] > depth / 2:
+            half -= 1
+        low, high = rung + _QUARTER_UP, rung + _DOUBLED
+        flare = (widths[low] - top) / (stages[low] - depth)
+        if flare < _FLARE * (top - widths[half]) / (depth - stages[half]):
+            continue
+        beyond = min((widths[high] - widths[low]) / (stages[high] - stages[low]), flare)
+        out[0], out[1], out[2] = depth, top, area / (top * depth)
+        out[3], out[4] = (flare - beyond) * (stages[low] - depth), beyond / 2
+        return True
+    return False
