@@ -15,6 +15,7 @@ _STATIONS, _LEAST_STATIONS = 16, 4
 _LEAST_CELLS_ACROSS = 3.5
 _MOST_WIDTH_OVER_DEPTH = 30.0
 _FLARE = 1.5  # how many times as fast the water widens above a bank as below it
+_GENTLEST_BANK, _BLUR_CELLS = 5.0, 1.5  # a bank runs no more than 5 to 1, and some cells of blur
 _STAGE_RATIO = 1.015
 _SHALLOW_STAGES = 12
 _QUARTER_UP, _DOUBLED = 15, 47  # the stages that it takes to rise by a quarter, and to double
@@ -71,7 +72,9 @@ def typical_section(
     if fullness < 0.5:  # a triangle of the same width and area
         depth, fullness = 2 * fullness * depth, 0.5
     bottom = (2 * min(fullness, 1.0) - 1) * top
-    return Section(bottom, depth, (top - bottom) / (2 * depth), level, flare)
+    if (run := (top - bottom) / 2) > _GENTLEST_BANK * depth + _BLUR_CELLS * grid.cell_size_m:
+        return None  # a hollow in the hillside, which no flood fills
+    return Section(bottom, depth, run / depth, level, flare)
 
 
 @kernel
