@@ -16,6 +16,7 @@ _LEAST_CELLS_ACROSS = 3.5
 _MOST_WIDTH_OVER_DEPTH = 30.0
 _FLARE = 1.5  # how many times as fast the water widens above a bank as below it
 _GENTLEST_BANK, _BLUR_CELLS = 5.0, 1.5  # a bank runs no more than 5 to 1, and some cells of blur
+_CHORD_WIDTHS = 1.5  # a meander is some ten widths long
 _STAGE_RATIO = 1.015
 _SHALLOW_STAGES = 12
 _QUARTER_UP, _DOUBLED = 15, 47  # the stages that it takes to rise by a quarter, and to double
@@ -34,6 +35,7 @@ class Section(NamedTuple):
     """A trapezoid, and above its banks a wider one. Side slopes are the run for a rise of 1.
 
     `floodplain_width_m` is the level ground at the top of the banks, on both sides together.
+    `straightness` is the length of the channel's centreline, over that of the path.
     """
 
     bottom_width_m: float
@@ -41,6 +43,7 @@ class Section(NamedTuple):
     side_slope: float
     floodplain_width_m: float
     floodplain_side_slope: float
+    straightness: float
 
 
 def typical_section(
@@ -68,13 +71,25 @@ def typical_section(
     )
     if count < _LEAST_STATIONS:
         return None
-    depth, top, fullness, level, flare = map(median, found[:count].T.tolist())
-    if fullness < 0.5:  # a triangle of the same width and area
-        depth, fullness = 2 * fullness * depth, 0.5
-    bottom = (2 * min(fullness, 1.0) - 1) * top
-    if (run := (top - bottom) / 2) > _GENTLEST_BANK * depth + _BLUR_CELLS * grid.cell_size_m:
+    depth, width, side, level, beyond = map(median, found[:count].T.tolist())
+    if side * depth > _GENTLEST_BANK * depth + _BLUR_CELLS * grid.cell_size_m:
         return None  # a hollow in the hillside, which no flood fills
-    return Section(bottom, depth, run / depth, level, flare)
+    run = min(side * depth, width)
+    straightness = _straightness(path, start_m, end_m, _CHORD_WIDTHS * (width + run))
+    return Section(width - run, depth, run / depth, level, beyond, straightness)
+
+
+def _straightness(path: FlowPath, start_m: float, end_m: float, chord_m: float) -> float:
+    """Measure a stretch by chords. Its cells zigzag over a bed that a flood fills."""
+    if path.drawn:
+        return 1.0
+    at = np.linspace(start_m, end_m, max(round((end_m - start_m) / chord_m), 1) + 1)
+    rows, columns = np.divmod(path.cells, path.grid.shape[1])
+    width_m, height_m = path.grid.sizes_m(int(rows[-1]), int(columns[-1]))
+    x, y = (columns - columns[-1]) * width_m, (rows - rows[-1]) * height_m
+    along = np.append(0.0, np.cumsum(np.hypot(np.diff(x), np.diff(y))))
+    x, y, along = (np.interp(at, path.distances_m, values) for values in (x, y, along))
+    return min(float(np.hypot(np.diff(x), np.diff(y)).sum() / (along[-1] - along[0])), 1.0)
 
 
 @kernel
@@ -201,8 +216,8 @@ def _measure_channel(
         held: How many of the stages can be the top of a bank.
         least_m: The narrowest channel that the DEM resolves.
         most_m: The widest channel.
-        out: Receives the depth, the top width, the share of their product that is flow area, and
-            the floodplain's level width and side slope.
+        out: Receives the depth, the mean width, the side slope, and the floodplain's level width
+            and side slope.
 
     Returns:
         False if the ground has no such banks.
@@ -221,15 +236,19 @@ def _measure_channel(
             is_top = is_top and widths[higher] / stages[higher] > near_least
         if not is_top:
             continue
-        half = rung
-        while stages[half] > depth / 2:
-            half -= 1
+        # The cells round off both ends of a bank, so its slope is taken over its middle half.
+        toe, shoulder = rung, rung
+        while stages[toe] > depth / 4:
+            toe -= 1
+        while stages[shoulder] > 3 * depth / 4:
+            shoulder -= 1
+        banks = (widths[shoulder] - widths[toe]) / (stages[shoulder] - stages[toe])
         low, high = rung + _QUARTER_UP, rung + _DOUBLED
         flare = (widths[low] - top) / (stages[low] - depth)
-        if flare < _FLARE * (top - widths[half]) / (depth - stages[half]):
+        if flare < _FLARE * banks:
             continue
         beyond = min((widths[high] - widths[low]) / (stages[high] - stages[low]), flare)
-        out[0], out[1], out[2] = depth, top, area / (top * depth)
+        out[0], out[1], out[2] = depth, area / depth, banks / 2
         out[3], out[4] = (flare - beyond) * (stages[low] - depth), beyond / 2
         return True
     return False

@@ -92,7 +92,9 @@ def _parts(basin: Basin, length_ft: float, slope: float, drained_ac: float) -> l
     if basin.is_given("channel_slope_ft_ft") or not (
         min(slopes) > 0 and agree(_mean(parts, slopes), slope)
     ):
-        parts = [part._replace(slope_ft_ft=slope) for part in parts]
+        parts = [part._replace(slope_ft_ft=slope, straightness=1.0) for part in parts]
+    if basin.is_given("channel_length_ft") or not agree(scale, 1.0):
+        parts = [part._replace(straightness=1.0) for part in parts]
     if basin.is_given("channel_drainage_ac") or not agree(_mean(parts, areas), drained_ac):
         parts = [part._replace(drainage_ac=drained_ac) for part in parts]
     return parts
@@ -127,7 +129,8 @@ def _with_sections(
         if len(given) < len(_ASSUMED):
             said = _CUT if part.section else _ASSUMED
             reach.steps = tuple(step for name, step in said.items() if name not in given)
-            reach.section, values["drainage_ac"] = "dem" if part.section else "assumed", part[2]
+            reach.section = "dem" if part.section else "assumed"
+            values["drainage_ac"] = part.drainage_ac
         reaches.append(reach)
         sizes.append((section.hydraulic_radius_ft, section.mean_depth_ft))
     return reaches, sizes
@@ -154,8 +157,8 @@ def _add_roughness(
 
 
 def _reach(part: ChannelPart, values: dict[str, float]) -> Reach:
-    values["slope_ft_ft"] = part.slope_ft_ft
-    return Reach("channel", part.length_ft, values)
+    values["slope_ft_ft"] = part.slope_ft_ft / part.straightness
+    return Reach("channel", part.length_ft * part.straightness, values)
 
 
 def _joined(reaches: Sequence[Reach]) -> list[Reach]:

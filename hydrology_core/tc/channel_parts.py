@@ -10,7 +10,8 @@ from hydrology_core.units import Units, in_units
 
 _NUMBER = r"(\d{1,12}(?:\.\d{1,20})?(?:e-?\d\d?)?)"
 _LENGTH = _NUMBER + "(ft|m)"
-_PART = re.compile(rf"{_LENGTH} {_NUMBER} {_NUMBER}(ac|ha)(?: {_LENGTH} {_LENGTH} {_NUMBER})?")
+_SECTION = f"{_LENGTH} {_LENGTH} {_NUMBER} {_NUMBER}"
+_PART = re.compile(rf"{_LENGTH} {_NUMBER} {_NUMBER}(ac|ha)(?: {_SECTION})?")
 _PER_US_UNIT = {"m": in_units("length_ft", "si")[1], "ha": in_units("area_ac", "si")[1]}
 
 
@@ -39,19 +40,24 @@ class Trapezoid(NamedTuple):
 
 
 class ChannelPart(NamedTuple):
-    """A stretch of channel with one slope. It has a `section` if the DEM resolves one."""
+    """A stretch of channel with one slope. It has a `section` if the DEM resolves one.
+
+    The length and slope are along the DEM's cells. Those zigzag within such a section, whose own
+    centreline is `straightness` times as long.
+    """
 
     length_ft: float
     slope_ft_ft: float
     drainage_ac: float
     section: Trapezoid | None = None
+    straightness: float = 1.0
 
 
 def parts_text(parts: Iterable[ChannelPart], units: Units = "us") -> str:
-    """Write each part's length, slope and drainage area, and any section's three numbers.
+    """Write each part's length, slope and drainage area, and any section with its straightness.
 
     >>> parts_text([ChannelPart(900, 0.05, 12), ChannelPart(2000, 0.01, 80, Trapezoid(6, 2, 1.5))])
-    '900ft 0.05 12ac | 2000ft 0.01 80ac 6ft 2ft 1.5'
+    '900ft 0.05 12ac | 2000ft 0.01 80ac 6ft 2ft 1.5 1'
     """
 
     def amount(value: float, us: str, si: str) -> str:
@@ -62,7 +68,7 @@ def parts_text(parts: Iterable[ChannelPart], units: Units = "us") -> str:
         yield amount(part.drainage_ac, "ac", "ha")
         if part.section:
             yield from (amount(size, "ft", "m") for size in part.section[:2])
-            yield f"{part.section.side_slope:.8g}"
+            yield f"{part.section.side_slope:.8g} {part.straightness:.8g}"
 
     return " | ".join(" ".join(words(part)) for part in parts).replace("e+", "e")
 
@@ -70,8 +76,8 @@ def parts_text(parts: Iterable[ChannelPart], units: Units = "us") -> str:
 def read_parts(text: str) -> list[ChannelPart]:
     """Read what `parts_text` wrote, in either system of units.
 
-    >>> read_parts("304.8m 0.05 12ac")
-    [ChannelPart(length_ft=1000.0, slope_ft_ft=0.05, drainage_ac=12.0, section=None)]
+    >>> read_parts("304.8m 0.05 12ac")[0][:3]
+    (1000.0, 0.05, 12.0)
     """
     parts = []
     for entry in text.split("|"):
@@ -87,9 +93,9 @@ def _part(*words: str) -> ChannelPart:
         return float(words[index]) / _PER_US_UNIT.get(words[index + 1], 1.0)
 
     section = Trapezoid(amount(5), amount(7), float(words[9])) if words[5] else None
-    return ChannelPart(amount(0), float(words[2]), amount(3), section)
+    return ChannelPart(amount(0), float(words[2]), amount(3), section, float(words[10] or 1))
 
 
 def _is_possible(part: ChannelPart) -> bool:
     has_area = part.section is None or part.section.area_ft2 > 0
-    return part.length_ft > 0 and part.drainage_ac > 0 and has_area
+    return part.length_ft > 0 and part.drainage_ac > 0 and has_area and 0 < part.straightness <= 1

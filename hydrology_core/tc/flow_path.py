@@ -123,6 +123,9 @@ class FlowPathTimer:
                         Message("tc_out_of_range", formula=_TITLES[reach.kind], breach=clause)
                     )
         timed_ft = sum(reach.length_ft for reach in reaches)
+        if not self._surveyed and any(reach.kind == "channel" for reach in reaches):
+            # A channel that is cut from the DEM is timed on its centreline, which is shorter.
+            timed_ft += self._length_ft("channel") - sum(part.length_ft for part in self._channel)
         whole_ft = self._basin.optional("flow_length_ft")
         if whole_ft and abs(timed_ft / whole_ft - 1) > (0.25 if self._surveyed else 0.01):
             fix = "the whole flow path" if self._surveyed else Message("segment_lengths")

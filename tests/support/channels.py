@@ -12,7 +12,6 @@ from tests.support import write_raster
 
 BOTTOM_M, DEPTH_M, SIDE_SLOPE, PLAIN_SLOPE = 5.0, 1.5, 2.0, 0.03
 LENGTH_M = 1000.0
-_TRANSFORM = Affine(1, 0, -70.5, 0, -1, 1010.5)
 
 
 def slope(y):
@@ -28,14 +27,13 @@ def heights(across, y, depth_m=DEPTH_M):
     return 100 + 0.004 * y + 0.018 * y**2 / LENGTH_M + banks + PLAIN_SLOPE * plain + dip
 
 
-def write_valley(folder, depth_m=DEPTH_M, noise_m=0.0, turned=False):
-    """With `turned`, the valley runs to the south-east, and its lower end stays at (0, 0)."""
-    shape, transform = (1300, 141), _TRANSFORM
-    if turned:
-        shape, transform = (800, 800), Affine(1, 0, -770.5, 0, -1, 770.5)
+def write_valley(folder, depth_m=DEPTH_M, noise_m=0.0, turn_deg=0):
+    """The valley may be turned anticlockwise about its lower end, at (0, 0)."""
+    sine, cosine = np.sin(np.radians(turn_deg)), np.cos(np.radians(turn_deg))
+    west, north = int(1010 * sine) + 70, int(1010 * cosine + 70 * sine)
+    shape, transform = (north + 50, west + 71), Affine(1, 0, -west - 0.5, 0, -1, north + 0.5)
     x, y = transform @ tuple(np.indices(shape)[::-1] + 0.5)
-    if turned:
-        x, y = (x + y) / 2**0.5, (y - x) / 2**0.5
+    x, y = x * cosine + y * sine, y * cosine - x * sine
     ground = heights(np.abs(x), np.maximum(y, -5), depth_m) + 0.004 * np.minimum(y + 5, 0)
     ground += np.random.default_rng(1).normal(0, noise_m, shape)
     return write_raster(folder / "valley.tif", ground.astype("float32"), transform)

@@ -30,10 +30,11 @@ def record_channel(
     breaks, slopes, areas = (values.tolist() for values in found)
     parts = []
     for (top, end), slope, area_m2 in zip(pairwise(breaks), slopes, areas, strict=True):
-        cut = _section(basins, path, top, end, area_m2)
-        section = cut and Trapezoid(cut[0] / M_PER_FT, cut.depth_m / M_PER_FT, cut.side_slope)
-        length_ft, area_ac = (end - top) / M_PER_FT, area_m2 / M2_PER_AC
-        parts.append(ChannelPart(length_ft, max(0.0, slope), area_ac, section))
+        part = ChannelPart((end - top) / M_PER_FT, max(0.0, slope), area_m2 / M2_PER_AC)
+        if cut := _section(basins, path, top, end, area_m2):
+            sizes = cut.bottom_width_m / M_PER_FT, cut.depth_m / M_PER_FT, cut.side_slope
+            part = part._replace(section=Trapezoid(*sizes), straightness=cut.straightness)
+        parts.append(part)
     if len(parts) > 1 or parts[0].section:
         basin.offer("channel_parts", parts_text(parts), Origin.MEASURED)
 
@@ -44,7 +45,9 @@ def record_reach(basin: Basin, basins: Basins, reach: FlowPath) -> None:
     values = {"length_ft": length_m / M_PER_FT, "slope_ft_ft": reach.slope(0, length_m)}
     area_m2 = float(reach.drained_m2[reach.cells.size // 2])
     if cut := _section(basins, reach, 0.0, length_m, area_m2):
-        values |= {
+        values = {
+            "length_ft": values["length_ft"] * cut.straightness,
+            "slope_ft_ft": values["slope_ft_ft"] / cut.straightness,
             "width_ft": max(cut.bottom_width_m / M_PER_FT, 0.01),
             "depth_ft": cut.depth_m / M_PER_FT,
             "side_slope": cut.side_slope,

@@ -132,7 +132,7 @@ channel_n = positive("Channel roughness", 1, follows_cover=True)
 channel_drainage_ac = positive("Mean drainage area along the channel", 1e9, **_LOCAL)
 """The drainage area that sizes the channel's section."""
 channel_parts = result("Parts of the channel", "text", **_LOCAL)
-"""Each part's length, slope and drainage area, then any bottom width, depth and side slope."""
+"""Each part's length, slope and drainage area, and any section that is cut from the DEM."""
 channel_width_ft = positive("Channel width", 1e5, **_COVER)
 """The mean bankfull width. One that is given makes all of the channel a rectangle."""
 channel_depth_ft = positive("Channel depth", 1e3, **_COVER)

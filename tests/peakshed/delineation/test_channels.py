@@ -50,7 +50,7 @@ def measured(valley):
     return run(valley)
 
 
-@pytest.mark.parametrize("shape", [{}, {"turned": True}, {"noise_m": 0.002}], ids=str)
+@pytest.mark.parametrize("shape", [{}, {"turn_deg": 22}, {"noise_m": 0.02}], ids=str)
 def test_a_known_valley_gives_its_section_and_its_travel_time(tmp_path, shape):
     dem = channels.write_valley(tmp_path, **shape)
     parts = channel_of(run(dem, PLACES[1:], {"channel_n": 0.04}), tmp_path / "out")
@@ -60,9 +60,10 @@ def test_a_known_valley_gives_its_section_and_its_travel_time(tmp_path, shape):
         width, depth, side = (part["working"][k] for k in ("width_ft", "depth_ft", "side_slope"))
         assert part["section"] == "dem"
         assert depth * FT == approx(1.5, rel=0.05)
-        assert (width + 2 * side * depth) * FT == approx(11, rel=0.1)
+        assert (width + 2 * side * depth) * FT == approx(11, rel=0.05)
         assert (width + side * depth) * depth * FT**2 == approx(12, rel=0.05)
-    length = sum(part["length_ft"] for part in parts)
+    drop_m = FT * sum(part["length_ft"] * part["slope_ft_ft"] for part in parts)
+    length = max(np.roots([0.018 / channels.LENGTH_M, 0.004, -drop_m])) / FT
     assert length * FT > 700
     expected = true_time_min(length, lambda *_: 0.04)
     assert sum(part["time_min"] for part in parts) == approx(expected, rel=0.05)
@@ -78,7 +79,7 @@ def test_each_part_has_the_roughness_of_its_own_slope(measured, tmp_path):
 def test_a_reach_gets_its_section_and_its_floodplain(measured):
     reach = measured.basins.iloc[0]
     assert reach.reach_depth_ft * FT == approx(1.5, rel=0.05)
-    assert reach.reach_side_slope == approx(2, rel=0.15)
+    assert reach.reach_side_slope == approx(2, rel=0.05)
     assert reach.reach_floodplain_side_slope == approx(1 / channels.PLAIN_SLOPE, rel=0.1)
     assert [name for name in reach.assumed.split() if name.startswith("reach")] == [
         *("reach_floodplain_n", "reach_method", "reach_n")
@@ -169,8 +170,8 @@ def test_neither_rounding_nor_a_road_makes_an_even_channel_slower(tmp_path):
     assert sum(part["time_min"] for part in parts) == approx(expected, rel=0.02)
 
 
-def test_no_assumed_channel_of_the_sample_is_supercritical(sample, tmp_path):
-    for index in range(len(sample.basins)):
-        for part in channel_of(sample, tmp_path, index):
-            working = part["working"]
-            assert working["velocity_ft_s"] <= (32.2 * working["depth_ft"]) ** 0.5 * (1 + 1e-9)
+def test_no_assumed_channel_of_the_sample_is_supercritical(sample, sample_out):
+    outlets = json.loads((sample_out / "results.json").read_bytes())["outlets"]
+    parts = [s["working"] for o in outlets for s in o["tc_segments"] if s["kind"] == "channel"]
+    assert len(parts) > 12
+    assert max(part["velocity_ft_s"] / (32.2 * part["depth_ft"]) ** 0.5 for part in parts) < 1.000001

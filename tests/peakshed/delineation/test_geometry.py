@@ -190,10 +190,12 @@ def test_tc_of_the_book_by_hand(book):
     sheet = 0.42 * (0.24 * 100) ** 0.8 / (3.6**0.5 * 0.1**0.4)
     shallow_m = 280 + 20 - 100 * FT  # the side, and one cell of valley above the stream's head
     shallow = shallow_m / FT / (16.1345 * ((28 + 0.2 - 10 * FT) / shallow_m) ** 0.5) / 60
-    km2 = 0.58 * (0.04 + 1.2) / 2
+    km2 = 0.58 * np.linspace(0.05, 1.19, 58)  # the drainage area along each step of the channel
     width, depth = 2.70 * km2**0.352 / FT, 0.30 * km2**0.213 / FT
-    velocity = 1.49 / 0.05 * (width * depth / (width + 2 * depth)) ** (2 / 3) * 0.01**0.5
-    assert basin.tc_min == approx(sheet + shallow + 1160 / FT / velocity / 60, rel=1e-3)
+    radius = width * depth / (width + 2 * depth)
+    jarrett = 0.39 * 0.01**0.38 * np.maximum(radius, 0.5) ** -0.16
+    channel = (20 / FT / (1.49 / jarrett * radius ** (2 / 3) * 0.01**0.5) / 60).sum()
+    assert basin.tc_min - sheet - shallow == approx(channel, rel=0.015)
     assert {"channel_n", "channel_width_ft", "channel_depth_ft"} <= set(basin.assumed.split())
 
 

@@ -141,9 +141,9 @@ def test_an_edited_tc_governs_every_method(sample):
 
 
 def test_an_edit_that_a_stale_tc_hides_is_flagged(sample):
-    results = peakshed.peaks(sample.basins[:1].assign(channel_n=0.1), **TDOT)
+    results = peakshed.peaks(sample.basins[:1].assign(channel_n=0.2), **TDOT)
     assert "Empty that cell" in results.basins.warnings[0]
-    fresh = peakshed.peaks(sample.basins[:1].assign(channel_n=0.1, tc_min=None), **TDOT).basins
+    fresh = peakshed.peaks(sample.basins[:1].assign(channel_n=0.2, tc_min=None), **TDOT).basins
     assert fresh.tc_min[0] > sample.basins.tc_min[0]
     assert (fresh.overridden[0], fresh.warnings[0]) == ("channel_n", "")
 
