@@ -40,6 +40,7 @@ class Results:
     hydrographs = _Table("The flow at each time, for each estimate that has a hydrograph.")
     changes = _Table("Each scenario against existing conditions, by outlet and return period.")
     routing = _Table("The flows into and out of each pond, diversion and reach.")
+    calibration = _Table("The adjustment and the misfit at each outlet that is calibrated at.")
     stage_storage = _Table("Each pond's storage and outflow by stage.")
     alternatives = _Table("The other basins that each outlet may mean, with their place and area.")
     missing_culverts = _Table("Lines across embankments that pond deep water, for `culverts`.")

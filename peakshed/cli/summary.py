@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from hydrology_core.model.basin import EXISTING
+from peakshed.cli.calibration import calibration_caption, calibration_lines
 from peakshed.cli.terminal import plain
 from peakshed.flows.changes import change_rows
 from peakshed.model.columns import Units, in_units, unit_symbol
@@ -52,6 +53,8 @@ def print_summary(run: Run, console: Console) -> None:
         unit = unit_symbol("peak_cfs", units)
         title = f"Recommended peak flows in {unit} ({run.profile.name} profile)"
         print_table(console, title, _flows_table(outlets, run.resolved["return_periods"], units))
+        if (table := _calibration(run)).row_count:
+            print_table(console, f"Calibration of the routed flows, in {unit}", table)
         if (table := _changes(run)).row_count:
             title = f"Peak flows before and after, in {unit}, where they differ"
             print_table(console, title, table)
@@ -186,7 +189,20 @@ def _changes(run: Run) -> Table:
                 ]
                 names = ("", "") if index else (outlet.id, method)
                 table.add_row(*map(plain, (*names, label)), *cells)
-    table.caption = "These show the change. They need not be the recommended flows."
+    table.caption = "Uncalibrated, these show only the change. See --calibrate."
+    if any(outlet.calibration for outlet in run.outlets):
+        table.caption = "CN and Tc are the whole basin's, before calibration."
+    return table
+
+
+def _calibration(run: Run) -> Table:
+    outlets = [outlet for outlet in run.outlets if outlet.calibration][: _MOST_ROWS // 4]
+    periods = sorted({row["return_period_yr"] for item in outlets for row in item.calibration})
+    table = new_table("Outlet", "Flow", numbers=("CN", "Tc", *(f"{p:g}-yr" for p in periods)))
+    for outlet in outlets:
+        for line in calibration_lines(outlet, periods, run.study.units):
+            table.add_row(*map(plain, line))
+    table.caption = calibration_caption(run)
     return table
 
 

@@ -74,6 +74,8 @@ def _row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
     }
     if any("controlled_pct" in item.basin.values for item in (outlet, other)):
         pair, why = pairs.get(ROUTED.name), Message("compared_routed")
+    elif outlet.is_calibrated:
+        pair, why = pairs.get(ROUTED.name), Message("compared_calibrated")
     else:
         pair, why = _preferred(pairs)
     if pair is None:

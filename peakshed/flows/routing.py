@@ -17,7 +17,8 @@ from hydrology_core.model.hydrograph import Hydrograph
 from hydrology_core.model.limits import Value
 from hydrology_core.model.rules import MethodRules
 from hydrology_core.routing.network import Node, Passage, route_network
-from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC
+from hydrology_core.runoff.unit_hydrograph import LAG_OVER_TC, Catchment
+from hydrology_core.units import AC_PER_MI2
 from peakshed.flows.subbasins import Subbasin
 from peakshed.model.messages import Message
 
@@ -61,7 +62,7 @@ class _Summary(NamedTuple):
 class _Critical:
     """The storm that is critical so far for an outlet's outflow.
 
-    `working` and `reach` hold its columns of routing.csv. `flows` holds a listed outlet's volume,
+    `working` and `more` hold its columns of routing.csv. `flows` holds a listed outlet's volume,
     time of peak and hydrograph, by method. `highest_inflow_cfs` may be from another storm.
     """
 
@@ -69,7 +70,7 @@ class _Critical:
     rank: float
     peak_cfs: float
     working: dict[str, float]
-    reach: dict[str, Value | None]
+    more: dict[str, Value | None]
     flows: dict[str, _Summary]
     highest_inflow_cfs: float = 0.0
 
@@ -93,7 +94,7 @@ def route_storms(
             if isinstance(best, _Critical) and (len(network.parts) > 1 or name in listed):
                 key = {"outlet_id": name, "scenario": network.scenario, "return_period_yr": period}
                 storm = {"storm_duration_min": best.duration_min, "outflow_peak_cfs": best.peak_cfs}
-                part.outlet.routing.append(key | storm | best.working | best.reach)
+                part.outlet.routing.append(key | storm | best.working | best.more)
             if name not in listed or rain is None:
                 continue
             has_inflow = isinstance(best, _Critical) and ROUTED_INFLOW.name in best.flows
@@ -131,8 +132,9 @@ def _search(
             rank = working.get("peak_stage_ft", working["inflow_peak_cfs"])
             if best is None or rank > best.rank:
                 flows = _flows(parts[node.id], passage) if node.id in listed else {}
-                peak, reach = passage.outflow.peak_cfs, _reach_row(node, passage)
-                best = found[node.id] = _Critical(duration, rank, peak, working, reach, flows)
+                more = _local_row(parts[node.id], passage, duration, period)
+                peak, more = passage.outflow.peak_cfs, more | _reach_row(node, passage)
+                best = found[node.id] = _Critical(duration, rank, peak, working, more, flows)
             best.highest_inflow_cfs = highest
     return sorted(tried), {**found, **needs}
 
@@ -157,6 +159,19 @@ def _working(node: Node, passage: Passage) -> dict[str, float]:
     return working
 
 
+def _local_row(
+    part: Subbasin, passage: Passage, duration_min: float, period: float
+) -> dict[str, Value | None]:
+    if not part.rain or not isinstance(own := part.catchment, Catchment):
+        return {}
+    return {
+        "rain_in": part.rain.depth(duration_min, period).rain_in,
+        "routed_curve_number": own.curve_number,
+        "routed_tc_min": own.tc_min,
+        "local_runoff_in": 12 * passage.local.volume_ac_ft / (own.area_mi2 * AC_PER_MI2),
+    }
+
+
 def _reach_row(node: Node, passage: Passage) -> dict[str, Value | None]:
     if not node.reach or not passage.reach:
         return {}
@@ -167,6 +182,7 @@ def _reach_row(node: Node, passage: Passage) -> dict[str, Value | None]:
         "reach_x": passage.reach.x,
         "subreaches": passage.reach.subreaches,
         "reach_peak_cfs": passage.reach.outflow.peak_cfs,
+        "floodplain_storage_ac_ft": passage.reach.floodplain_ac_ft,
     }
 
 

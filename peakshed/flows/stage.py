@@ -39,7 +39,8 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
                 progress(index / len(case), "Computing peak flows")
             if not outlet.failed:
                 flows.estimate(outlet, name)
-    networks = add_networks({name: Tree(case) for name, case in cases.items()}, flows, progress)
+    trees = {name: Tree(case) for name, case in cases.items()}
+    networks = add_networks(trees, flows, notices, progress)
     for name, case in cases.items():
         for outlet, existing in zip(case, outlets, strict=True):
             if not outlet.failed:

@@ -12,14 +12,17 @@ from hydrology_core.errors import HydrologyError, MissingInputError, lacking
 from hydrology_core.methods.design_storm import DesignRain
 from hydrology_core.methods.nrcs_uh import NRCS_UH, catchment_of
 from hydrology_core.methods.rational_hydrograph import MODIFIED_RATIONAL, RationalCatchment
-from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.basin import Basin, Origin, agree
 from hydrology_core.model.hydrograph import Hydrograph, at_step
 from hydrology_core.model.limits import breaches
+from hydrology_core.routing.calibration import Adjustment
 from hydrology_core.routing.network import Diversion, Node
 from hydrology_core.runoff.unit_hydrograph import Catchment
+from hydrology_core.units import AC_PER_MI2
 from peakshed.flows.peaks import Flows
 from peakshed.flows.reaches import reach_below
 from peakshed.model.columns.hydrographs import LOCAL
+from peakshed.model.document import SubbasinValues
 from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
@@ -32,15 +35,30 @@ _DERIVED = (Origin.ASSUMED, Origin.COMPUTED)
 _WHOLE_ONLY = ("cn_method", "pervious_curve_number", "unconnected_pct", "facility", "road_class")
 
 
+@dataclass(frozen=True)
+class Calibration:
+    """The adjustment that was fitted at one outlet, with its mean change in the existing CN."""
+
+    outlet_id: str
+    adjustment: Adjustment
+    curve_number_change: float
+    note: Message
+
+
 @dataclass
 class Subbasin:
-    """An outlet in a network. It has no `catchment` if it lacks an input or its own area."""
+    """An outlet in a network. It has no `catchment` if it lacks an input or its own area.
+
+    With a `calibration`, the catchment is the adjusted one, and `uncalibrated` is as it was.
+    """
 
     outlet: Outlet
     node: Node
     rain: DesignRain | None = None
     catchment: Catchment | RationalCatchment | None = None
     notes: list[Message] = field(default_factory=list)
+    calibration: Calibration | None = None
+    uncalibrated: Catchment | RationalCatchment | None = None
 
     def runoff(self, duration_min: float, period: float, step_min: float) -> Hydrograph:
         rain, catchment = self.rain, self.catchment
@@ -50,6 +68,24 @@ class Subbasin:
         if isinstance(catchment, RationalCatchment):
             return at_step(catchment.hydrograph(rain, depth), step_min)
         return catchment.hydrograph(rain.rain_in(depth, step_min, catchment.tc_min), step_min)
+
+
+def record_subbasin(part: Subbasin, step_min: float) -> None:
+    """Give an outlet the values of its subbasin, as they are routed."""
+    own, before = part.catchment, part.uncalibrated
+    if own is None:
+        return
+    entry = SubbasinValues(area_ac=0.0, tc_min=own.tc_min, time_step_min=step_min)
+    if isinstance(own, RationalCatchment):
+        entry["area_ac"], entry["runoff_c"] = own.area_ac, own.runoff_c
+    else:
+        entry["area_ac"], entry["curve_number"] = own.area_mi2 * AC_PER_MI2, own.curve_number
+        entry["peak_rate_factor"] = own.peak_rate_factor
+    if part.calibration and isinstance(before, Catchment):
+        entry["calibrated_at"] = part.calibration.outlet_id
+        entry["uncalibrated_curve_number"] = before.curve_number
+        entry["uncalibrated_tc_min"] = before.tc_min
+    part.outlet.subbasin = entry
 
 
 def has_works(outlet: Outlet) -> bool:
@@ -103,8 +139,10 @@ def _catchment(
             local.put(name, _local_value(outlet, tree, name, before, part.notes))
         site = flows.site_of(local)
         if nested:
-            basin.offer("local_tc_min", local.optional("tc_min"), Origin.COMPUTED)
+            basin.offer("local_tc_min", timed_min := local.optional("tc_min"), Origin.COMPUTED)
             local.put("tc_min", _local_tc_min(basin, before))
+            if timed_min and agree(local.number("tc_min"), timed_min):
+                outlet.local_segments = site.segments
             doubts = (item for item in local.warnings if item not in basin.warnings)
             part.notes += [Message("in_local_part", message=item) for item in doubts]
     if rational:

@@ -13,7 +13,7 @@ from peakshed.model.messages import Message
 
 FORMAT = "peakshed-results"
 FORMAT_VERSION = 1
-OMITTED_IF_EMPTY = ("scenarios", "changes", "routing", "stage_storage")
+OMITTED_IF_EMPTY = ("scenarios", "changes", "routing", "calibration", "stage_storage")
 """Keys of an outlet that the file holds only where they have content."""
 Basis = Literal["manual", "storage", "detention", "adopted", "published"]
 """What decided the method of a design flow."""
@@ -158,6 +158,47 @@ class DesignEntry(FlowRef):
     manual_choice: FlowRef | None
 
 
+class SubbasinValues(TypedDict):
+    """An outlet's local part as it is routed: by its curve number, or else by its C."""
+
+    area_ac: float
+    tc_min: float
+    time_step_min: float
+    curve_number: NotRequired[float]
+    peak_rate_factor: NotRequired[float]
+    runoff_c: NotRequired[float]
+    calibrated_at: NotRequired[str]
+    uncalibrated_curve_number: NotRequired[float]
+    uncalibrated_tc_min: NotRequired[float]
+
+
+class SubbasinEntry(SubbasinValues):
+    """It has no `tc_segments` if its Tc is given, or is that of the whole basin."""
+
+    tc_segments: list[SegmentEntry]
+
+
+class CalibrationRow(TypedDict):
+    """A row of calibration.csv."""
+
+    outlet_id: str
+    return_period_yr: float
+    method: str
+    equation: str
+    target_cfs: float
+    lower_cfs: NotRequired[float]
+    upper_cfs: NotRequired[float]
+    uncalibrated_cfs: float
+    calibrated_cfs: float
+    misfit_pct: float
+    within_band: bool | None
+    with_works: bool
+    retention_factor: float
+    curve_number_change: float
+    tc_factor: float
+    at_bounds: str
+
+
 class Case(TypedDict):
     """An outlet in one scenario. `overridden` holds our own value of each overridden column."""
 
@@ -172,6 +213,7 @@ class Case(TypedDict):
     tc_segments: list[SegmentEntry]
     design: NotRequired[DesignEntry | None]
     derivations: NotRequired[dict[str, Derivation]]
+    subbasin: NotRequired[SubbasinEntry]
     gage: NotRequired[GageEntry]
 
 
@@ -184,6 +226,7 @@ class OutletEntry(Case):
     scenarios: dict[str, Case]
     changes: list[ChangeRow]
     routing: list[RoutingRow]
+    calibration: NotRequired[list[CalibrationRow]]
     stage_storage: list[dict[str, Value]]
 
 

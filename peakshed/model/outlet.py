@@ -12,6 +12,7 @@ from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
 from hydrology_core.runoff.land_cover import Patch
 from peakshed.model.design import DesignFlow, Works
+from peakshed.model.document import CalibrationRow, SubbasinValues
 from peakshed.model.gages import GageEntry
 from peakshed.model.messages import Message
 
@@ -59,7 +60,8 @@ class Outlet:
     variable of ours was found.
 
     `scenarios` holds the same outlet in each other scenario, with no geometry. `featured` is the
-    recommended estimate in the design storm, or with no such storm in the rarest.
+    recommended estimate in the design storm, or with no such storm in the rarest. In a network,
+    `subbasin` is its local part as that is routed, and `local_segments` are those of its Tc.
     """
 
     id: str
@@ -85,6 +87,9 @@ class Outlet:
     design: DesignFlow | None = None
     featured: Estimate | None = None
     routing: list[dict[str, Any]] = field(default_factory=list)
+    subbasin: SubbasinValues | None = None
+    local_segments: list[Segment] = field(default_factory=list)
+    calibration: list[CalibrationRow] = field(default_factory=list)
     map_clips: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, Message] = field(default_factory=dict)
 
@@ -95,6 +100,10 @@ class Outlet:
     @property
     def is_inlet(self) -> bool:
         return self.basin.values.get("outlet_kind") == "inlet"
+
+    @property
+    def is_calibrated(self) -> bool:
+        return bool(self.calibration) or "calibrated_at" in (self.subbasin or {})
 
     def copy(self) -> "Outlet":
         """Give an outlet that later stages can fill in, without changing this one."""

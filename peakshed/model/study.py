@@ -1,6 +1,7 @@
 """A study: the inputs and settings that every way in builds."""
 
 from peakshed.model.settings.batch import BatchSettings
+from peakshed.model.settings.calibration import CalibrationSettings
 from peakshed.model.settings.catalogue import SOURCE_KINDS, catalogue
 from peakshed.model.settings.cover import CoverSettings
 from peakshed.model.settings.dem import DemSettings
@@ -20,6 +21,7 @@ SOURCES = tuple(name for name, setting in catalogue().items() if setting.kind in
 class Study(
     BatchSettings,
     ReportSettings,
+    CalibrationSettings,
     HydrographSettings,
     GageSettings,
     StateSettings,

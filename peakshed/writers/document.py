@@ -168,6 +168,7 @@ class _EntryBuilder:
             "scenarios": scenarios,
             "changes": cast(list[stored.ChangeRow], worded_changes(outlet, self._wording)),
             "routing": cast(list[stored.RoutingRow], routing_rows(outlet)),
+            "calibration": outlet.calibration,
             "stage_storage": pond_rows(outlet),
         }
 
@@ -186,6 +187,9 @@ class _EntryBuilder:
             "tc_segments": list(map(self._segment, outlet.segments)),
             "design": self._design(outlet.design) if outlet.design else None,
         }
+        if outlet.subbasin:
+            segments = list(map(self._segment, outlet.local_segments))
+            case["subbasin"] = {**outlet.subbasin, "tc_segments": segments}
         if basin.derivations:
             case["derivations"] = cast(dict[str, stored.Derivation], basin.derivations)
         if outlet.gage:

@@ -54,7 +54,7 @@ def write_results(run: Run, draft: Path, keep: Keep) -> Document:
             formats.write_layer(table, run.crs, draft / _MAPS, name)
     if run.has_flows:
         _write_hydrographs(run, draft / "hydrographs.csv")
-        for name in ("changes", "routing", "stage_storage"):
+        for name in ("changes", "routing", "calibration", "stage_storage"):
             if (table := tables.result_table(run, name)).rows:
                 formats.write_table(table, draft / f"{name}.csv")
         if run.networks:

@@ -254,5 +254,6 @@ _TABLES = LAYERS | {
     "hydrographs": _hydrographs,
     "changes": _by_outlet("changes", worded_changes),
     "routing": _by_outlet("routing", lambda outlet, _: routing_rows(outlet)),
+    "calibration": _by_outlet("calibration", lambda outlet, _: map(dict, outlet.calibration)),
     "stage_storage": _by_outlet("stage_storage", lambda outlet, _: pond_rows(outlet)),
 }

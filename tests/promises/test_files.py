@@ -42,9 +42,22 @@ def but_for_the_choice(new, old):
     return new
 
 
+def but_for_the_channel(table):
+    """Leave out what follows from Creek's channel, which is now timed in parts.
+
+    From the stored basins, `peaks` must still give those flows too.
+    """
+    if "local_tc_min" in table:
+        names = ["local_tc_min", "channel_width_ft", "channel_depth_ft"]
+        return table.assign(**{n: table[n].mask(table.outlet_id == "Creek") for n in names})
+    if "outlet_id" not in table:
+        return table
+    return table[(table.outlet_id != "Creek") | (table.get("method", "routed") != "routed")]
+
+
 def assert_same_table(old_file, new_file):
     """Prose may be reworded, and there may be more columns."""
-    old, new = (pd.read_csv(file) for file in (old_file, new_file))
+    old, new = (but_for_the_channel(pd.read_csv(file)) for file in (old_file, new_file))
     new = but_for_climate_factor(new, old)
     keys, columns = [key for key in KEYS if key in old], [n for n in old if n not in PROSE]
     old, new = (table[columns].sort_values(keys, ignore_index=True) for table in (old, new))

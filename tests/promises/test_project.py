@@ -55,4 +55,12 @@ def test_it_gives_the_stored_areas_and_flows(old, new):
     for name, dock in old["docks"].items():
         assert value(new["docks"][name], "area_ac") == approx(value(dock, "area_ac"))
         assert len(flows(dock)) >= 8
-        assert flows(new["docks"][name]) == [approx(pair) for pair in flows(dock)]
+        found = flows(new["docks"][name])
+        assert len(found) == len(flows(dock))
+        # Creek's Tc is measured, and its channel is now timed in parts. Hollow's is typed.
+        kept = (
+            peaks
+            for title, peaks in shown_flows(dock).items()
+            if name == "Hollow" or "regression" in title
+        )
+        assert [p for peaks in kept for p in peaks.items() if approx(p) not in found] == []

@@ -68,6 +68,34 @@ subreaches = result("Subreaches")
 """The number of parts into which the reach was split for routing."""
 reach_peak_cfs = result("Peak at the end of the reach")
 """The peak flow that the reach brings to the next outlet."""
+rain_in = result("Rainfall depth", symbol="P")
+"""The depth of the storm on the local area."""
+routed_curve_number = result("Curve number that is routed", decimals=1)
+"""The local area's curve number, after any calibration."""
+routed_tc_min = result("Time of concentration that is routed")
+"""The local area's Tc, after any calibration."""
+local_runoff_in = result("Runoff of the local area")
+"""The depth of runoff from the local area."""
+floodplain_storage_ac_ft = result("Floodplain storage")
+"""The water on the reach's floodplain, at a steady flow equal to the peak that enters it."""
+target_cfs = result("Target flow")
+"""The flow that the model is calibrated to."""
+uncalibrated_cfs = result("Flow before calibration")
+"""The existing routed flow, with no subbasin adjusted."""
+calibrated_cfs = result("Calibrated flow")
+"""The existing routed flow, as calibrated."""
+misfit_pct = result("Misfit", decimals=1)
+"""How far the calibrated flow is above the target, as a share of the target."""
+within_band = result("Within the error band", "flag")
+"""Whether the calibrated flow is within the target's error band, where it has one."""
+with_works = result("With ponds and diversions", "flag")
+"""Whether those flows allow for existing ponds and diversions, as a gage's flow does."""
+retention_factor = result("Factor on the retention", symbol="f", decimals=3)
+"""What calibration multiplies the potential retention S by, in every scenario."""
+tc_factor = result("Factor on Tc", decimals=2)
+"""What calibration multiplies Tc by, in every scenario."""
+at_bounds = result("Adjustments at their bounds", "text")
+"""Which of curve_number and tc_min were adjusted as far as their bounds allow."""
 stage_ft = result("Stage")
 """The level of the water in the pond."""
 storage_ac_ft = result("Storage")

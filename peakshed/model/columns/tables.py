@@ -44,6 +44,13 @@ TABLES = {
         "outlet_id scenario return_period_yr storm_duration_min local_peak_cfs inflow_peak_cfs",
         "outflow_peak_cfs peak_stage_ft peak_storage_ac_ft freeboard_ft diverted_peak_cfs",
         "downstream_id reach_method reach_time_min reach_x subreaches reach_peak_cfs",
+        "rain_in routed_curve_number routed_tc_min local_runoff_in floodplain_storage_ac_ft",
+    ),
+    "calibration": _table(
+        "outlet_id return_period_yr method equation target_cfs lower_cfs upper_cfs",
+        "uncalibrated_cfs calibrated_cfs misfit_pct within_band with_works retention_factor",
+        "curve_number_change tc_factor at_bounds",
+        curve_number_change=_own("Change in CN", "The mean change in the existing curve numbers."),
     ),
     "stage_storage": _table("outlet_id scenario stage_ft storage_ac_ft outflow_cfs"),
     "hms_tables": _table("table storage_ac_ft outflow_cfs inflow_cfs diverted_cfs"),

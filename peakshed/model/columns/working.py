@@ -37,7 +37,6 @@ NUMBERS = {
     # Rainfall
     "intensity_in_hr": Column("Rainfall intensity", symbol="i"),
     "rain_24h_in": Column("24-hour rainfall", symbol="P"),
-    "rain_in": Column("Rainfall depth", symbol="P"),
     # The Rational method
     "design_c": Column("Design coefficient", symbol="C_d"),
     "frequency_factor": Column("Frequency factor", symbol="C_f"),

@@ -53,7 +53,8 @@ def test_parts_are_read_as_they_were_written(part, units):
 
 
 @pytest.mark.parametrize(
-    "text", ["|", "900 0.05 12", "0ft 0.05 12ac", "9ft -1 2ac", "9ft nan 2ac", "9ft 1 2ac 0ft 2ft 0 1"]
+    "text",
+    ["|", "900 0.05 12", "0ft 0.05 12ac", "9ft -1 2ac", "9ft nan 2ac", "9ft 1 2ac 0ft 2ft 0 1"],
 )
 def test_impossible_parts_are_refused(text):
     with pytest.raises(HydrologyError):

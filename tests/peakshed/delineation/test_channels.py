@@ -97,7 +97,10 @@ def test_a_valley_with_no_channel_keeps_the_regional_curve(tmp_path):
 def test_the_table_of_a_run_gives_the_same_flows(valley, tmp_path, units):
     first = run(valley, units=units, out=tmp_path)
     assert ("ft" in first.basins.channel_parts[1]) == (units == "us")
-    for table in (tmp_path / "basins.csv", pd.read_csv(tmp_path / "basins.csv").assign(tc_min=None)):
+    for table in (
+        tmp_path / "basins.csv",
+        pd.read_csv(tmp_path / "basins.csv").assign(tc_min=None),
+    ):
         again = peakshed.peaks(table, units=units, **RAIN)
         assert list(again.basins.tc_min) == approx(list(first.basins.tc_min), rel=1e-5)
         assert list(again.basins.overridden) == list(first.basins.overridden)
@@ -174,4 +177,6 @@ def test_no_assumed_channel_of_the_sample_is_supercritical(sample, sample_out):
     outlets = json.loads((sample_out / "results.json").read_bytes())["outlets"]
     parts = [s["working"] for o in outlets for s in o["tc_segments"] if s["kind"] == "channel"]
     assert len(parts) > 12
-    assert max(part["velocity_ft_s"] / (32.2 * part["depth_ft"]) ** 0.5 for part in parts) < 1.000001
+    assert (
+        max(part["velocity_ft_s"] / (32.2 * part["depth_ft"]) ** 0.5 for part in parts) < 1.000001
+    )

@@ -1,0 +1,1 @@
+"""Calibrating the routed flows to the recommended ones or to gages."""
