@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hydrology_core.model.calculation import Calculation
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.runoff.curve_number import retention_in
 from hydrology_core.runoff.unit_hydrograph import Catchment
@@ -16,6 +17,7 @@ _RETENTION_FACTORS = (0.1, 10.0)
 _LEAST_CURVE_NUMBER = 30.0
 _NO_FLOW = 1e-3  # of the target, so that a storm with no runoff has a logarithm
 _AT_BOUND = 0.01
+_OUTSIDE_WEIGHT, _BAND_MARGIN = 2.0, 0.02
 
 
 @dataclass(frozen=True)
@@ -68,32 +70,42 @@ class Bounds(NamedTuple):
 
 def best_adjustment(
     peaks_cfs: Callable[[Adjustment], Sequence[float]],
-    targets_cfs: Sequence[float],
+    targets: Sequence[Calculation],
     weights: Sequence[float],
     bounds: Bounds,
     start: Adjustment,
 ) -> Adjustment:
     """Find the adjustment with the least weighted squares of the logarithms of peak over target.
 
+    A peak outside its target's error band counts for more, so as to bring all within if it can.
+
     A shorter Tc can lower a peak, by getting a subbasin's runoff out ahead of the flood from
     upstream. That fit rests on a coincidence of timing, so it is refused, and so is its opposite.
     """
-    shares = np.divide(weights, math.fsum(weights))
+    shares, aims = np.divide(weights, math.fsum(weights)), np.array([t.peak_cfs for t in targets])
+    ends = [(t.band.lower_cfs, t.band.upper_cfs) if t.band else (0, math.inf) for t in targets]
+    lowest, highest = np.log(np.transpose(ends) / aims + _NO_FLOW / 10)
 
     def misfits(trial: Adjustment) -> Floats:
-        return np.log(np.divide(peaks_cfs(trial), targets_cfs) + _NO_FLOW)
+        return np.log(np.divide(peaks_cfs(trial), aims) + _NO_FLOW)
 
-    found = _least_squares(misfits, shares, bounds, start)
+    def residuals(trial: Adjustment) -> Floats:
+        off = misfits(trial)
+        outside = np.maximum(np.maximum(lowest - off, off - highest) + _BAND_MARGIN, 0)
+        restraint = _RESTRAINT * np.log(astuple(trial))
+        return np.concatenate([np.sqrt(shares) * off, _OUTSIDE_WEIGHT * outside, restraint])
+
+    found = _least_squares(residuals, bounds, start)
     rise = shares @ (misfits(found) - misfits(replace(found, tc_factor=1.0)))
     if rise * (found.tc_factor - 1) <= 0:
         return found
     side = "low" if found.tc_factor < 1 else "high"
     closed = bounds._replace(**{side: replace(getattr(bounds, side), tc_factor=1.0)})
-    return _least_squares(misfits, shares, closed, start)
+    return _least_squares(residuals, closed, start)
 
 
 def _least_squares(
-    misfits: Callable[[Adjustment], Floats], shares: Floats, bounds: Bounds, start: Adjustment
+    residuals: Callable[[Adjustment], Floats], bounds: Bounds, start: Adjustment
 ) -> Adjustment:
     from scipy.optimize import least_squares
 
@@ -106,10 +118,10 @@ def _least_squares(
         factors[free] = values
         return Adjustment(*factors.tolist())
 
-    def residuals(values: Floats) -> Floats:
-        return np.append(np.sqrt(shares) * misfits(adjustment(values)), _RESTRAINT * np.log(values))
+    def tried(values: Floats) -> Floats:
+        return residuals(adjustment(values))
 
     first, ends = np.clip(first, low, high)[free], (low[free], high[free])
     # The steps are wide, since a peak moves in small jumps as it passes between time steps.
-    found = least_squares(residuals, first, bounds=ends, method="dogbox", diff_step=0.02, xtol=1e-4)
+    found = least_squares(tried, first, bounds=ends, method="dogbox", diff_step=0.02, xtol=1e-4)
     return adjustment(found.x)

@@ -103,7 +103,7 @@ def _fit(
     # The design storm counts for as much as all of the others.
     design = outlet.basin.optional("design_return_period_yr")
     weights = [max(len(before) - 1, 1) if target.period == design else 1 for target in before]
-    best = best_adjustment(peaks_cfs, [t.flow.peak_cfs for t in before], weights, bounds, start)
+    best = best_adjustment(peaks_cfs, [t.flow for t in before], weights, bounds, start)
     misfits = list(map(Misfit, before, before.values(), peaks_cfs(best)))
     calibration = calibration_of(outlet.id, best, catchments, misfits, study)
     record_misfits(outlet, calibration, misfits, bounds.reached(best))

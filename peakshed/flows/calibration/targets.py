@@ -52,7 +52,7 @@ def find_targets(tree: Tree, flows: Flows, notices: list[Message]) -> dict[str, 
         elif not outlet.failed and (targets := _targets(outlet, flows, to_gage)):
             found[name] = targets
         elif study.calibrate_at:
-            at = Message("at_outlet", outlet=name)
+            at = Message("calibrating_at", outlet=name)
             notices.append(Message("nothing_to_calibrate_to", at=at, fix=fix))
     if not found and not study.calibrate_at:
         notices.append(Message("nothing_to_calibrate_to", at=None, fix=fix))

@@ -25,7 +25,7 @@ class CalibrationSettings(Settings):
         Literal["none", "recommended", "gage"], Form("Calibrate the routed flows to")
     ] = "none"
     """Adjust the subbasins' curve numbers and Tc until the existing routed flows fit the
-    recommended ones, or a gage's, and use that in every scenario. The default is none."""
+    recommended ones, or a gage's, and use that in every scenario. The default (none) does not."""
 
     calibrate_at: Annotated[
         _Ids | None, Form("Outlets to calibrate at, such as Gap,Town", metavar="LIST")

@@ -45,7 +45,10 @@ _SIZES = st.floats(1e-6, 1e9)
 _SECTIONS = st.none() | st.builds(Trapezoid, _SIZES, _SIZES, st.just(0.0) | _SIZES)
 
 
-@given(st.builds(ChannelPart, _SIZES, _SIZES, _SIZES, _SECTIONS), st.sampled_from(["us", "si"]))
+@given(
+    st.builds(ChannelPart, _SIZES, _SIZES, _SIZES, _SECTIONS, st.just(1.0)),
+    st.sampled_from(["us", "si"]),
+)
 def test_parts_are_read_as_they_were_written(part, units):
     first, second = read_parts(parts_text([part, part], units))
     assert first == second
