@@ -35,5 +35,5 @@ def calibration_lines(
 
 
 def calibration_caption(run: Run) -> str:
-    cn_limit, tc_limit = run.study.calibration_cn_limit, run.study.calibration_tc_limit
+    cn_limit, tc_limit = run.study.cn_limit, run.study.tc_limit
     return f"* at its bound: {cn_limit:g} on CN, and a factor of {tc_limit:g} on Tc"

@@ -47,7 +47,7 @@ def add_networks(
         for group in tree.groups()
         if exported or any(outlet.id in shown for outlet in group)
     ]
-    _set_steps(networks, flows.options, flows.study.calibration_tc_limit if targets else 1.0)
+    _set_steps(networks, flows.options, flows.study.tc_limit if targets else 1.0)
     if targets:
         calibrate(networks, trees[EXISTING], targets, flows, stage(progress, 0.0, 0.8))
         progress = stage(progress, 0.8, 1.0)

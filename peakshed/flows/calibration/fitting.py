@@ -99,7 +99,7 @@ def _fit(
     outlet, study = parts[-1].outlet, flows.study
     catchments = [part.catchment for part in parts if isinstance(part.catchment, Catchment)]
     numbers = [item.curve_number for item in catchments]
-    bounds = Bounds.of(numbers, study.calibration_cn_limit, study.calibration_tc_limit)
+    bounds = Bounds.of(numbers, study.cn_limit, study.tc_limit)
     # The design storm counts for as much as all of the others.
     design = outlet.basin.optional("design_return_period_yr")
     weights = [max(len(before) - 1, 1) if target.period == design else 1 for target in before]

@@ -58,8 +58,8 @@ def calibration_of(
         outlet=outlet_id,
         method=misfits[-1].target.method.short_title,
         curve_number_change=change,
-        cn_limit=study.calibration_cn_limit,
-        tc_limit=study.calibration_tc_limit,
+        cn_limit=study.cn_limit,
+        tc_limit=study.tc_limit,
         **vars(adjustment),
     )
     return Calibration(outlet_id, adjustment, change, note)

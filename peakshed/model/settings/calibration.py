@@ -33,11 +33,21 @@ class CalibrationSettings(Settings):
     """The ids of the outlets to calibrate at. The default is every one that has such a flow."""
 
     calibration_cn_limit: Annotated[
-        float, Field(ge=0, le=30), Form("Most that calibration moves a curve number", metavar="CN")
-    ] = 10.0
+        float | None,
+        Field(ge=0, le=30),
+        Form("Most that calibration moves a curve number", metavar="CN"),
+    ] = None
     """The most that calibration moves an existing curve number, from 0 to 30. The default is 10."""
 
     calibration_tc_limit: Annotated[
-        float, Field(ge=1, le=5), Form("Most that calibration scales Tc", metavar="FACTOR")
-    ] = 2.0
+        float | None, Field(ge=1, le=5), Form("Most that calibration scales Tc", metavar="FACTOR")
+    ] = None
     """The most that calibration multiplies or divides a Tc by, from 1 to 5. The default is 2."""
+
+    @property
+    def cn_limit(self) -> float:
+        return 10.0 if self.calibration_cn_limit is None else self.calibration_cn_limit
+
+    @property
+    def tc_limit(self) -> float:
+        return self.calibration_tc_limit or 2.0
