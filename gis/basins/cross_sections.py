@@ -124,7 +124,7 @@ def _cut_stations(
     size_m, columns = max(width_m, height_m), ground.shape[1]
     if most_width < _LEAST_CELLS_ACROSS * size_m:
         return 0
-    part, step_m = np.int64(marks[cells[-1] // columns, cells[-1] % columns]) - 1, size_m / 2
+    part, step_m = int(np.int64(marks[cells[-1] // columns, cells[-1] % columns])) - 1, size_m / 2
     rungs = _SHALLOW_STAGES + int(np.log(most_depth / least_depth) / np.log(_STAGE_RATIO)) + 1
     stages = np.empty(rungs + _DOUBLED)
     for rung in range(stages.size):
