@@ -87,7 +87,7 @@ def _parts(basin: Basin, length_ft: float, slope: float, drained_ac: float) -> l
         return [ChannelPart(length_ft, slope, drained_ac)]
     parts = read_parts(str(text))
     scale = length_ft / sum(part.length_ft for part in parts)
-    parts = [part._replace(length_ft=scale * part.length_ft) for part in parts]
+    parts = [ChannelPart(scale * part.length_ft, *part[1:]) for part in parts]
     slopes, areas = [part.slope_ft_ft for part in parts], [part.drainage_ac for part in parts]
     if basin.is_given("channel_slope_ft_ft") or not (
         min(slopes) > 0 and agree(_mean(parts, slopes), slope)
