@@ -7,14 +7,17 @@ from typing import Literal, NamedTuple
 
 from peakshed.report.drawing import Drawing
 
-Style = Literal["", "bold", "quiet", "symbol", "sub", "sup", "code", "break", "page"]
+Style = Literal["", "bold", "quiet", "symbol", "sub", "sup", "code", "math", "break", "page"]
 
 # Control codes, marks that reverse the text after them, and halves of a character.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class Span(NamedTuple):
-    """`link` is a section's anchor. A `page` span stands for that section's page number."""
+    """`link` is a section's anchor. A `page` span stands for that section's page number.
+
+    The text of a `math` span is a `Formula`.
+    """
 
     text: str
     style: Style = ""
@@ -33,15 +36,18 @@ BREAK = Span("", "break")
 
 @dataclass
 class Heading:
+    """`outlet` is the id of the outlet that the blocks from here on are about, if it changes."""
+
     text: str
     level: Literal[2, 3] = 2
     aside: str = ""
+    outlet: str | None = None
 
 
 @dataclass
 class Paragraph:
     text: Text
-    kind: Literal["", "note", "warning", "code"] = ""
+    kind: Literal["", "note", "warning"] = ""
 
 
 @dataclass
@@ -70,54 +76,74 @@ class Table:
     def __post_init__(self) -> None:
         self.aligns = self.aligns.ljust(len(self.headings), "r")
 
-    def folded(self) -> "Table | Beside":
-        """A long, narrow table as two halves side by side."""
-        half = (len(self.rows) + 1) // 2
-        halves = (replace(self, rows=rows) for rows in (self.rows[:half], self.rows[half:]))
-        return Beside(*halves) if half > 3 else self
+    def folded(self, parts: int = 2) -> "Table | Beside":
+        """A long, narrow table in parts side by side."""
+        size = -(-len(self.rows) // parts)
+        if size < 3:
+            return self
+        starts = range(0, len(self.rows), size)
+        return Beside(*(replace(self, rows=self.rows[at : at + size]) for at in starts))
 
 
 @dataclass
 class Facts:
-    """A strip of labelled values."""
+    """A strip of labelled values. With `leads`, the first is set larger."""
 
     items: Sequence[tuple[str, Text]]
     across: int
+    leads: bool = False
 
 
 @dataclass
 class Figure:
+    """On paper, one that `floats` goes to the foot of a page, and the text runs on above it."""
+
     drawing: Drawing
     caption: str
+    floats: bool = False
 
 
 @dataclass
+class Signatures:
+    """The lines to sign on, beside an empty square for a seal."""
+
+    lines: Table
+    seal: str
+
+
 class Beside:
-    left: Table | Figure
-    right: Table | Figure
+    """Tables or figures side by side, in equal widths."""
+
+    def __init__(self, *parts: Table | Figure) -> None:
+        self.parts = parts
 
 
-Block = Heading | Paragraph | Table | Facts | Figure | Beside
+Block = Heading | Paragraph | Table | Facts | Figure | Beside | Signatures
 
 
 @dataclass
 class Section:
-    """It starts a page. `outlet` is the id of the outlet that it is about, if any."""
+    """It starts a page. `outlet` is the id of the outlet that it is about, if any.
+
+    `unprinted` holds tables for the workbook alone, each with its outlet's id and a heading.
+    """
 
     anchor: str
     kicker: str
     title: str
     blocks: list[Block] = field(default_factory=list)
     outlet: str | None = None
+    unprinted: list[tuple[str | None, str, Table]] = field(default_factory=list)
 
-    def tables(self) -> Iterator[tuple[str, Table]]:
-        """Each table, with the heading that it stands under."""
-        heading = ""
+    def tables(self) -> Iterator[tuple[str | None, str, Table]]:
+        """Each table, with its outlet's id and the heading that it stands under."""
+        outlet, heading = self.outlet, ""
         for block in self.blocks:
             if isinstance(block, Heading):
-                heading = block.text
-            parts = (block.left, block.right) if isinstance(block, Beside) else (block,)
-            yield from ((heading, part) for part in parts if isinstance(part, Table))
+                outlet, heading = block.outlet or outlet, block.text
+            parts = block.parts if isinstance(block, Beside) else (block,)
+            yield from ((outlet, heading, part) for part in parts if isinstance(part, Table))
+        yield from self.unprinted
 
 
 @dataclass(frozen=True)

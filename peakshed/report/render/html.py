@@ -1,8 +1,6 @@
 """The report as HTML, which needs no other file and no network."""
 
-import base64
-import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,7 +8,9 @@ import jinja2
 from markupsafe import Markup, escape
 
 from peakshed.report.blocks import Margins, Section, Text, printable
-from peakshed.report.drawing import WHITE, WIDTH, Drawing, Label, Lines, Picture
+from peakshed.report.drawing import Drawing
+from peakshed.report.mathematics import Formula, Node
+from peakshed.report.render.svg import svg
 
 _TAGS = {
     "": "{}",
@@ -23,6 +23,16 @@ _TAGS = {
     "break": "<br>",
     "page": "",
 }
+_GROUPS = {
+    "row": "<mrow>{}</mrow>",
+    "fraction": "<mfrac>{}</mfrac>",
+    "power": "<msup>{}</msup>",
+    "root": "<msqrt>{}</msqrt>",
+    "brackets": "<mrow><mo>(</mo>{}<mo>)</mo></mrow>",
+}
+_TOKENS = {"number": "<mn>{}</mn>", "words": "<mtext>{}</mtext>", "sign": "<mo>{}</mo>"}
+_PIXELS_PER_POINT = 5 / 3
+_LONG_MATHML = 250
 
 
 class Pages:
@@ -60,7 +70,7 @@ class Pages:
             return _styled(text, "")
         pieces = []
         for words, style, link in text:
-            piece = _styled(words, style)
+            piece = _math(words) if isinstance(words, Formula) else _styled(words, style)
             address = self._files.get(link, f"#{link}") if link and piece else ""
             pieces.append(f'<a href="{escape(address)}">{piece}</a>' if address else piece)
         return "".join(pieces)
@@ -76,45 +86,32 @@ def _styled(words: str, style: str) -> str:
     return _TAGS[style].format(escape(printable(words)))
 
 
+def _math(formula: Formula) -> str:
+    """MathML. A browser breaks no line inside it, so a long row is split before some signs."""
+    kind, *parts = formula.tree
+    pieces = [""]
+    for part in parts if kind == "row" else [formula.tree]:
+        if part[0] == "sign" and len(pieces[-1]) > _LONG_MATHML:
+            pieces.append("<mrow></mrow>")  # so that the sign is spaced as one between two terms
+        pieces[-1] += _mathml(part)
+    return "<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces)
+
+
 def _svg(drawing: Drawing, description: str) -> Markup:
     size, name = f"0 0 {drawing.width:g} {drawing.height:g}", escape(printable(description))
-    items = "".join([_ELEMENTS[type(item)](item) for item in drawing.items])
-    half = ' class="half"' * (drawing.width < WIDTH)
-    return _as_markup(f'<svg{half} viewBox="{size}" role="img" aria-label="{name}">{items}</svg>')
+    width = f"max-width: {drawing.width * _PIXELS_PER_POINT:.0f}px"
+    return _as_markup(svg(drawing, f'viewBox="{size}" style="{width}" role="img" aria-label="{name}"'))
 
 
-def _lines(lines: Lines) -> str:
-    pen = lines.pen
-    path = "".join(
-        ("M" + "%.1f %.1f " * len(part)) % tuple(part.ravel().tolist()) for part in lines.parts
-    )
-    style = f'fill="{pen.fill or "none"}"'
-    if pen.color:
-        style += f' stroke="{pen.color}" stroke-width="{pen.width:g}"'
-    if pen.dash:
-        style += f' stroke-dasharray="{" ".join(map(str, pen.dash))}"'
-    if pen.opacity < 1:
-        style += f' fill-opacity="{pen.opacity}"'
-    return f'<path d="{path}" {style}/>'
-
-
-def _label(label: Label) -> str:
-    place = f"translate({label.x:.1f} {label.y:.1f})"
-    place += f" rotate({label.angle:.0f})" if label.angle else ""
-    style = f'font-size="{label.size:g}" fill="{label.color}" text-anchor="{label.anchor}"'
-    style += ' font-weight="bold"' * label.bold + f' stroke="{WHITE}" stroke-width="2"' * label.halo
-    return f'<text transform="{place}" {style}>{escape(printable(label.text))}</text>'
-
-
-def _picture(picture: Picture) -> str:
-    kind, data = "jpeg", picture.image
-    if not isinstance(data, bytes):
-        kind, file = "png", io.BytesIO()
-        data.save(file, kind, compress_level=3)
-        data = file.getvalue()
-    box = 'x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"'.format(*picture[:4])
-    source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
-    return f'<image {box} preserveAspectRatio="none" href="{source}"/>'
-
-
-_ELEMENTS: dict[type, Callable[..., str]] = {Lines: _lines, Label: _label, Picture: _picture}
+@lru_cache(maxsize=8192)
+def _mathml(node: Node) -> str:
+    kind, *parts = node
+    if kind in _GROUPS:
+        return _GROUPS[kind].format("".join(map(_mathml, parts)))
+    if kind == "gap":
+        return '<mo lspace="0" rspace="0.17em">&#x2062;</mo>'
+    text, *index = (escape(printable(part)) for part in parts)
+    if kind in _TOKENS:
+        return _TOKENS[kind].format(text)
+    letters = f'<mi class="v">{text}</mi>' if kind == "symbol" else f"<mi>{text}</mi>"
+    return f"<msub>{letters}<mtext>{index[0]}</mtext></msub>" if index[0] else letters

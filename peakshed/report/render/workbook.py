@@ -34,10 +34,9 @@ class Workbook:
         self._format = cache(self._new_format)
 
     def add(self, section: Section) -> None:
-        for heading, table in section.tables():
+        for outlet, heading, table in section.tables():
             if table.sheet:
-                keys = {"Outlet": section.outlet, "Table": heading} if section.outlet else {}
-                self.add_table(table, keys)
+                self.add_table(table, {"Outlet": outlet, "Table": heading} if outlet else {})
 
     def add_table(self, table: Table, keys: dict[str, str]) -> None:
         """Tables with the same headings run on, so that a sheet can be sorted and filtered."""
