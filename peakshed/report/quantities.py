@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from hydrology_core.model.calculation import METHODS
 from hydrology_core.units import Units, in_units
 from peakshed.model import columns
-from peakshed.model.columns.units import printed_unit, without_unit
+from peakshed.model.columns.units import printed_unit
 from peakshed.report.blocks import Number, Span
 
 NONE = "\N{EN DASH}"
@@ -102,6 +103,8 @@ class ReportUnits:
         if value is None:
             return NONE
         if isinstance(value, str):
+            if name == "design_method":
+                return method_title(value)
             return _CHOICES.get(value, value.replace("_", " ")) if name in _CHOSEN else value
         if isinstance(value, bool):
             return "yes" if value else "no"
@@ -133,15 +136,21 @@ def label(name: str) -> str:
     return columns.describe(name).group or columns.label(name)
 
 
+def method_title(method: str, equation: str = "") -> str:
+    """A method in words, for results that hold only its name."""
+    from hydrology_core.methods import registry  # noqa: F401, since it fills METHODS
+
+    title = METHODS[method].title if method in METHODS else method.replace("_", " ").capitalize()
+    return f"{title} ({equation.replace('_', ' ')})" if equation else title
+
+
 def shares_a_line(name: str) -> bool:
     return bool(columns.describe(name).group)
 
 
 @cache
 def symbol(name: str) -> tuple[Span, ...]:
-    """A name as it stands in an equation. One with no symbol stands for itself."""
-    if not has_symbol(name):
-        return (Span(without_unit(name), "symbol"),)
+    """A name's symbol, as it stands in a line of text."""
     letter, _, index = columns.describe(name).symbol.partition("_")
     return (Span(letter, "symbol"), Span(index, "sub")) if index else (Span(letter, "symbol"),)
 

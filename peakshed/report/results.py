@@ -20,7 +20,15 @@ from numpy.typing import NDArray
 from hydrology_core.model.basin import EXISTING
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
-from peakshed.model.document import ChangeRow, Document, OutletEntry, Peak, ReportSettings
+from peakshed.model.design import stored_design
+from peakshed.model.document import (
+    ChangeRow,
+    DesignEntry,
+    Document,
+    OutletEntry,
+    Peak,
+    ReportSettings,
+)
 from peakshed.model.messages import Message, Wording
 from peakshed.readers.tables.tables import cell_text
 from peakshed.report.quantities import ReportUnits
@@ -109,6 +117,18 @@ class OutletResults:
     def ranked(self) -> list[Series]:
         """The methods, with the recommended ones first and those out of range last."""
         return sorted(self.methods, key=lambda s: (not s.is_recommended, not s.in_range))
+
+    @cached_property
+    def design(self) -> DesignEntry | None:
+        """The design flow, if the outlet has a design storm and a flow in it."""
+        return stored_design(self.entry, self.scenario, self.results.procedures)
+
+    @cached_property
+    def adopted(self) -> list[Series]:
+        """The methods that give the recommended flows, with that of the design flow first."""
+        chosen = [series for series in self.ranked if series.is_recommended]
+        named = self.design and (self.design["method"], self.design["equation"])
+        return sorted(chosen, key=lambda series: (series.method, series.equation) != named)
 
     @cached_property
     def warnings(self) -> list[Message]:

@@ -11,6 +11,7 @@ from functools import cache
 from hydrology_core.errors import HydrologyError
 from hydrology_core.model.expressions import evaluate, names_in
 from peakshed.report.blocks import BREAK, Number, Row, Span, Table, Text
+from peakshed.report.mathematics import EQUALS, Node, expression_node, formula, symbol_node
 from peakshed.report.quantities import (
     ReportUnits,
     as_printed,
@@ -24,13 +25,9 @@ from peakshed.report.quantities import (
 )
 
 US = ReportUnits("us")
-_LINE_LETTERS = 76
+_LINE_LETTERS = 104
 _OPERAND_DIGITS = range(4, 11)
-_TOKEN = re.compile(
-    r"\^\s*(?P<power>-?[\d.]+|\(\s*-?[\d.]+(?:\s*/\s*[\d.]+)?\s*\)|[a-z_]\w*\b(?!\s*\())"
-    r"|(?P<number>[\d.]+(?:e[-+]?\d+)?)|(?P<call>[a-z]\w*)\s*\(|(?P<name>[A-Za-z_]\w*)|(?P<sign>\S)"
-)
-_SIGNS = {"*": " × ", "/": " / ", "+": " + ", "-": " − ", ",": ", "}
+_POWER = re.compile(r"\^\(?(-?\d+(?:[./]\d+)?)(?:(?<=/\d)\))?")
 _MISMATCH = Span("These numbers do not give the stored result. Check it before use.", "bold")
 
 
@@ -53,9 +50,9 @@ class Line:
     operands: dict[str, Number]
     holds: bool = True
 
-    def numbers(self) -> list[Span]:
+    def numbers(self, *before: Node) -> list[Span]:
         doubt = [] if self.holds else [BREAK, _MISMATCH]
-        return [*_typeset(self.step.expression, self.operands), *doubt]
+        return [mathematics(*before, expression_node(self.step.expression, self.operands)), *doubt]
 
 
 @cache
@@ -66,7 +63,7 @@ def parse(text: str) -> Step:
     try:
         operands = names_in(expression) if expression.strip() else ()
     except HydrologyError:  # a sum over hundreds of subareas
-        return Step(name.strip(), "", f"too long to print: see results.json. {remark.strip()}", ())
+        return Step(name.strip(), "", f"too long to print. {remark.strip()}", ())
     return Step(name.strip(), expression.strip(), remark.strip(), operands)
 
 
@@ -119,9 +116,13 @@ class Worksheet:
         self.table.rows.append(Row([text], "band"))
 
     def add(
-        self, steps: Sequence[Step], values: Mapping[str, float], origins: Mapping[str, str]
+        self,
+        steps: Sequence[Step],
+        values: Mapping[str, float],
+        origins: Mapping[str, str],
+        brief: bool = False,
     ) -> None:
-        """Add the values that go in, and then each step."""
+        """Add the values that go in, on one line if `brief`, and then each step."""
         lines = [solve(step, values) for step in steps]
         shown: dict[str, Number] = {}
         for line in lines:
@@ -136,6 +137,11 @@ class Worksheet:
             if shares_a_line(name):
                 words = f" = {number} {US.unit(name)}".rstrip()
                 groups[label(name)] += [Span(",  "), *symbol(name), Span(words)]
+            elif brief and name not in aside:
+                named = symbol(name) if has_symbol(name) else [Span(label(name))]
+                words = f" = {number} {US.unit(name)}".rstrip().replace(" ", "\N{NO-BREAK SPACE}")
+                groups["Given"] += [Span(";  "), *named, Span(words)]
+                groups["Given"] += [Span(f" ({origins[name]})", "quiet")] if name in origins else []
             elif name not in aside:
                 self._row(name, [Span(origins.get(name, ""), "quiet")], number)
         for words, numbers in groups.items():
@@ -152,11 +158,10 @@ class Worksheet:
         """Add an equation, its numbers and its source, on as few lines as they fit."""
         step, parts = line.step, []
         if step.expression:
-            right = [Span(" = "), *_typeset(step.expression, None)] if symbolic else []
-            parts.append([*symbol(step.name), *right])
-            parts += [[Span("= "), *line.numbers()]] if step.operands else []
+            parts.append([equation(step) if symbolic else mathematics(symbol_node(step.name))])
+            parts += [line.numbers(EQUALS)] if step.operands else []
         if step.remark:
-            parts.append([Span(f"({step.remark})" if parts else step.remark, "quiet")])
+            parts.append(remark(f"({step.remark})" if parts else step.remark))
         work: list[Span] = []
         used = 0
         for part in parts:
@@ -165,6 +170,12 @@ class Worksheet:
             work += [Span(" ") if fits else BREAK, *part] if work else part
             used = used + length if fits else length
         self._row(step.name, work, line.result, total or step.name == "peak_cfs")
+
+    def symbols(self, step: Step) -> None:
+        """Add a step without its numbers, which a table gives."""
+        work = [equation(step), Span("  ")] if step.expression else []
+        work += remark(f"({step.remark})" if work and step.remark else step.remark)
+        self._add([quantity(step.name), work, "", ""])
 
     def _row(self, name: str, work: Text, value: Number, total: bool = False) -> None:
         converted = self._units.unit(name) != US.unit(name)
@@ -181,37 +192,17 @@ def _result(name: str, value: float) -> Number:
     return flow(value) if name.endswith("_cfs") else significant(value, grouped=False)
 
 
-def _typeset(expression: str, operands: Mapping[str, str] | None) -> list[Span]:
-    """An expression as printed, with `operands` in place of its names, or else their symbols."""
-    out: list[Span] = []
-    for kind, piece in _tokens(expression):
-        if kind == "text":
-            out.append(Span(piece))
-        elif kind == "sup":
-            out.append(Span(piece, "sup"))
-        elif operands is None:
-            letters = symbol(piece)
-            out += letters if kind == "name" else [Span("".join(s.text for s in letters), "sup")]
-        elif kind == "name":
-            number = operands[piece]
-            out.append(Span(f"({number})" if number.startswith("−") else number))
-        else:
-            out.append(Span(operands[piece], "sup"))
-    return out
+def mathematics(*nodes: Node) -> Span:
+    return Span(formula(*nodes), "math")
+
+
+def remark(text: str) -> list[Span]:
+    """A step's remark, with any power in it raised."""
+    pieces = enumerate(_POWER.split(text))
+    return [Span(piece, "sup" if index % 2 else "quiet") for index, piece in pieces if piece]
 
 
 @cache
-def _tokens(expression: str) -> list[tuple[str, str]]:
-    tokens: list[tuple[str, str]] = []
-    for match in _TOKEN.finditer(expression):
-        kind, piece = match.lastgroup or "", match[match.lastgroup or 0]
-        if kind == "power" and not piece.isidentifier():
-            kind, piece = "sup", re.sub(r"[()\s]", "", piece).replace("-", "−")
-        elif kind == "call":
-            kind, piece = "text", "√(" if piece == "sqrt" else f"{piece}("
-        elif kind in ("sign", "number"):
-            before = expression[: match.start()].rstrip()[-1:]
-            is_sign = piece == "-" and before in "(,*/+^-"
-            kind, piece = "text", "−" if is_sign else _SIGNS.get(piece, piece)
-        tokens.append((kind, piece))
-    return tokens
+def equation(step: Step) -> Span:
+    """A step in symbols."""
+    return mathematics(symbol_node(step.name), EQUALS, expression_node(step.expression))

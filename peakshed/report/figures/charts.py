@@ -12,6 +12,7 @@ from hydrology_core.units import M_PER_FT
 from peakshed.model.document import Peak
 from peakshed.report.drawing import (
     ACCENT,
+    HALF_WIDTH,
     INK,
     QUIET,
     WHITE,
@@ -30,7 +31,7 @@ from peakshed.report.results import Series
 
 Ticks = list[tuple[float, str]]
 
-_LEFT, _TOP, _BELOW = 46.0, 6.0, 28.0
+_LEFT, _TOP, _BELOW = 40.0, 4.0, 27.0
 _GRID = Pen("#e1e4e8", 0.4)
 _COLORS = (ACCENT, "#b3541e", "#2d7a4d", "#7a4a9c", "#8a6d00", "#1f7f95", "#a23a5b")
 _DASHES: tuple[tuple[float, ...], ...] = ((), (5, 2), (1.5, 1.5), (6, 2, 1.5, 2), (3, 3))
@@ -49,9 +50,11 @@ class Stretch(NamedTuple):
 class Axes:
     """A framed grid. The first and last tick of each axis are its ends."""
 
-    def __init__(self, height: float, x: Ticks, y: Ticks, x_title: str, y_title: str) -> None:
-        self.box = left, top, right, bottom = _LEFT, _TOP, WIDTH - 12, height - _BELOW
-        self.drawing = drawing = Drawing(WIDTH, height, self.box)
+    def __init__(
+        self, height: float, x: Ticks, y: Ticks, x_title: str, y_title: str, width: float = WIDTH
+    ) -> None:
+        self.box = left, top, right, bottom = _LEFT, _TOP, width - 12, height - _BELOW
+        self.drawing = drawing = Drawing(width, height, self.box)
         self._low, high = np.array([x[0][0], y[0][0]]), np.array([x[-1][0], y[-1][0]])
         self._scale = np.array([right - left, top - bottom]) / (high - self._low)
         across = self.place([tick for tick, _ in x], self._low[1])[:, 0].tolist()
@@ -115,8 +118,8 @@ def profile_chart(profile: Points, stretches: Sequence[Stretch], units: ReportUn
     length, unit = distances[-1], units.unit("_ft")
     margin = 0.12 * np.ptp(elevations) or 1.0
     across = _even_ticks(0, length * 1.02, 10)
-    up = _even_ticks(elevations.min() - margin / 2, elevations.max() + margin, 6)
-    axes = Axes(170, across, up, f"Distance upstream of the outlet, {unit}", f"Elevation, {unit}")
+    up = _even_ticks(elevations.min() - margin / 2, elevations.max() + margin, 5)
+    axes = Axes(125, across, up, f"Distance upstream of the outlet, {unit}", f"Elevation, {unit}")
     drawing, ground = axes.drawing, axes.place(distances, elevations)
     base = [(ground[-1, 0], axes.box[3]), (ground[0, 0], axes.box[3])]
     drawing.lines([np.vstack([ground, base])], Pen(None, fill="#8b8f94", opacity=0.16))
@@ -149,8 +152,8 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
         return None
     flows = [q * factor for _, peaks in shown for e in peaks.values() for q in _flows(e) if q]
     x = [(_deviate(p), f"{p:g}") for p in sorted({p for _, peaks in shown for p in peaks})]
-    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], log_ticks(min(flows), max(flows))
-    axes = Axes(215, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
+    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], _log_ticks(min(flows), max(flows))
+    axes = Axes(140, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
     drawing, keys, lead = axes.drawing, [], None
 
     def place(peaks: dict[float, Peak], which: int = 0) -> Points:
@@ -191,7 +194,7 @@ def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], units: Report
     x = _even_ticks(start / per_unit, end / per_unit, 10)
     y = _even_ticks(0, 1.03 * max(a[:, 1].max() for a in arrays) or 1.0, 6)
     titles = f"Time from the storm's start, {unit}", units.heading("flow_cfs", "Flow")
-    axes = Axes(180, x, y, *titles)
+    axes = Axes(140, x, y, *titles)
     keys = []
     for index, (name, array) in enumerate(zip(curves, arrays, strict=True)):
         times, flows = array[:, 0] / per_unit, array[:, 1]
@@ -200,6 +203,28 @@ def hydrograph_chart(curves: dict[str, list[tuple[float, float]]], units: Report
         axes.drawing.lines([axes.place(seen, np.interp(seen, times, flows))], pen)
         keys.append(Key(name, pen))
     axes.drawing.legend(keys)
+    return axes.drawing
+
+
+def hyetograph_chart(rain_in: Points, step_min: float, units: ReportUnits) -> Drawing:
+    """Bars of a storm's intensity, from its cumulative depth at even steps."""
+    rates = np.diff(rain_in) * 60 / step_min * units.factor("intensity_in_hr")
+    per_unit, unit = (60, "hours") if len(rates) * step_min > 240 else (1, "minutes")
+    edges = np.arange(len(rain_in)) * step_min / per_unit
+    x, y = _even_ticks(0, edges[-1], 13), _even_ticks(0, 1.03 * rates.max(), 5)
+    titles = f"Time from the storm's start, {unit}", units.heading("intensity_in_hr", "Intensity")
+    axes = Axes(130, x, y, *titles)
+    outline = axes.place(np.repeat(edges, 2), np.r_[0, np.repeat(rates, 2), 0])
+    axes.drawing.lines([outline], Pen(ACCENT, 0.6, fill=ACCENT, opacity=0.35))
+    return axes.drawing
+
+
+def stage_chart(stages: Points, values: Points, name: str, units: ReportUnits) -> Drawing:
+    """A pond's storage or outflow, as `name` says, against its stage."""
+    stages, values = stages * units.factor("stage_ft"), values * units.factor(name)
+    x, y = _even_ticks(0, values.max(), 6), _even_ticks(stages[0], stages[-1], 5)
+    axes = Axes(115, x, y, units.heading(name), units.heading("stage_ft"), HALF_WIDTH)
+    axes.drawing.lines([axes.place(values, stages)], Pen(ACCENT, 1.2))
     return axes.drawing
 
 

@@ -36,6 +36,7 @@ from peakshed.report.results import MapClip, reading
 
 _STREAM_SHARE = 1 / 500  # of a map's area, which the smallest stream on it drains
 _TOLERANCE = 0.25
+_TALLEST = 315.0
 _SCALE_UNITS = {
     "us": (("ft", M_PER_FT), ("mi", M_PER_FT * FT_PER_MI)),
     "si": (("m", 1.0), ("km", 1e3)),
@@ -96,7 +97,9 @@ class Geography:
         geod = self.crs.get_geod() or Geod(ellps="WGS84")
         bearings, _, (east, north) = geod.inv([lon[0]] * 2, [lat[0]] * 2, lon[1:], lat[1:])
         metres = east / step, north / step
-        height = height or width / aspect_of(bounds, metres)
+        if not height:
+            height = min(width / (aspect := aspect_of(bounds, metres)), _TALLEST)
+            width = height * aspect
         shown = around(bounds, metres, width / height)
         scale = (shown[3] - shown[1]) * north / step / height
         return View(shown, width, height, scale, -bearings[1])

@@ -27,6 +27,7 @@ from peakshed.report.drawing import (
     distances_along,
     shortened,
 )
+from peakshed.report.figures.base_map import BaseMap
 from peakshed.report.figures.charts import Stretch, draw_segments, segment_keys
 from peakshed.report.figures.geography import CONTOUR, Geography, Relief, View
 from peakshed.report.results import OutletResults, StudyResults
@@ -53,7 +54,7 @@ _OWN = {
 _MOST_NAMED = 60
 _NO_TERRAIN = " The terrain was not kept with these results: run the study again, with its report."
 
-_CLASS_MAP_HEIGHT = 190.0
+_CLASS_MAP_HEIGHT = 112.0
 _PIXELS_PER_POINT = 2
 _TILE = 12
 _MOST_CLASSES = 15
@@ -73,7 +74,7 @@ _IN_TURN += [_STYLES[code] for code in ("90", "71", "24", "95", "31")]
 
 
 def overview_map(
-    results: StudyResults, geography: Geography, outlets: Sequence[OutletResults]
+    results: StudyResults, geography: Geography, base: BaseMap, outlets: Sequence[OutletResults]
 ) -> Figure | None:
     """A map of all the basins, if any was delineated."""
     basins = {o.id: shape for o in outlets if (shape := geography.shape("basins", o.id))}
@@ -86,9 +87,10 @@ def overview_map(
     clips = [outlets[0].map_clip("heights")] if len(outlets) == 1 else clips
     if len(clips) == 1 and clips[0]:
         Relief(clips[0], view).shade(drawing)
+    credit = base.draw("overview", drawing, view)
     keys = _streams_and_roads(drawing, geography, view)
     few = len(basins) <= _MOST_NAMED
-    boundary = Pen(INK, 0.9 if few else 0.4)
+    boundary = Pen(INK, 0.9 if few else 0.4, cased=few and bool(credit))
     drawing.lines(rings := view.lines([*basins.values()]), boundary)
     drawing.avoid(rings if few else [])
     points = view.points([geography.shape("outlets", name) for name in basins])
@@ -97,19 +99,22 @@ def overview_map(
         _name_outlets(drawing, basins, points, 3.2, bold=True)
     view.add_north_and_scale(drawing, results.units.system)
     drawing.legend([Key("Outlet", None, _OUTLET), Key("Basin boundary", boundary), *keys])
-    return Figure(drawing, f"Overview of the basins. Coordinate system: {geography.crs.name}.")
+    caption = f"Overview of the basins. Coordinate system: {geography.crs.name}."
+    return Figure(drawing, caption + credit)
 
 
 def drainage_map(
-    outlet: OutletResults, geography: Geography, stretches: Sequence[Stretch]
+    outlet: OutletResults, geography: Geography, base: BaseMap, stretches: Sequence[Stretch]
 ) -> Figure:
-    """An outlet's basin and flow path, over the terrain."""
+    """An outlet's basin and flow path, over the terrain and any base map."""
     basin = geography.shape("basins", outlet.id)
     view = geography.view(basin.bounds, WIDTH)
     drawing, clip = view.blank(), outlet.map_clip("heights")
     relief, interval = Relief(clip, view) if clip else None, ""
     if relief:
         relief.shade(drawing)
+    credit = base.draw(str(outlet.index), drawing, view)
+    if relief:
         interval = relief.contour(drawing, outlet.units)
     rings = view.lines(basin)
     _mask_outside(drawing, view, rings, _FADED)
@@ -150,7 +155,7 @@ def drainage_map(
     area = outlet.units.amount("area_ac", outlet.values.get("area_ac"))
     caption = f"Drainage area map: {area} ({outlet.origins.get('area_ac', 'not measured')})."
     caption += "".join(words for name, words in _OWN.items() if outlet.values.get(name))
-    return Figure(drawing, caption + _NO_TERRAIN * (not clip))
+    return Figure(drawing, caption + credit + _NO_TERRAIN * (not clip), floats=True)
 
 
 def _mask_outside(drawing: Drawing, view: View, rings: Sequence[Points], pen: Pen) -> None:
@@ -228,10 +233,10 @@ def class_map(outlet: OutletResults, geography: Geography, kind: str) -> Figure 
         y = drawing.height + 2
         drawing.items.append(Picture(0, y, 18, 8, _swatch(style)))
         drawing.box(0, y, 18, 8, Pen(INK, 0.4))
-        drawing.items.append(Label(23, y + 6.6, shortened(name, HALF_WIDTH - 60)))
+        drawing.items.append(Label(23, y + 6.6, shortened(name, HALF_WIDTH - 40)))
         share = f"{100 * area / sum(areas.values()):.1f} %"
         drawing.items.append(Label(HALF_WIDTH, y + 6.6, share, "end"))
-        drawing.height += 11
+        drawing.height += 10
     subject = "Land cover" if kind == "cover" else "Hydrologic soil groups"
     return Figure(drawing, f"{subject}{outlet.when}.")
 

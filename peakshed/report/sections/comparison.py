@@ -1,10 +1,10 @@
-"""An outlet's recommended flows, why they are, and the other methods beside them."""
+"""An outlet's methods side by side, and its warnings."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from hydrology_core.model.basin import EXISTING
-from peakshed.model.document import Peak
+from peakshed.model.document import ChangeRow, Peak, RoutingRow
 from peakshed.model.messages import Message
 from peakshed.report.blocks import (
     Block,
@@ -18,31 +18,15 @@ from peakshed.report.blocks import (
     with_lead,
 )
 from peakshed.report.figures.charts import frequency_chart
-from peakshed.report.quantities import NONE, bracketed, flow, grouped, storms, years
+from peakshed.report.quantities import NONE, bracketed, flow, grouped, method_title, storms, years
 from peakshed.report.results import OutletResults, Series
 
-
-def recommendation(outlet: OutletResults) -> Iterator[Block]:
-    """The recommended flows, and the reasons for the method and the design storm."""
-    units, chosen, design = outlet.units, outlet.recommended(), outlet.design_period
-    for periods in grouped(outlet.periods) if chosen else []:
-        headings = [years(period) + " (design)" * (period == design) for period in periods]
-        rows = [
-            Row([method, *(units.number("peak_cfs", flows.get(p)) for p in periods)], "total")
-            for method, flows in chosen.items()
-        ]
-        yield Table("", [units.heading("peak_cfs", "Recommended peak flow"), *headings], "w", rows)
-    text, reasons, storm = outlet.wording.text, defaultdict[str, list[float]](list), ""
-    for period, peak in (item for series in outlet.ranked for item in series.peaks.items()):
-        if peak["recommended"]:
-            why, *notes = outlet.notes(peak)
-            reasons[text(why.values.get("reason", why))].append(period)
-            storm += "".join(text(note) for note in notes if note.code == "design_flow")
-    for reason, periods in reasons.items():
-        lead = "Why this method." if len(reasons) == 1 else f"For {storms(periods)}."
-        yield Paragraph(with_lead(lead, reason))
-    if storm:
-        yield Paragraph(with_lead("Design storm.", storm))
+_KEYS = {"outlet_id", "scenario", "return_period_yr", "method", "equation", "notes"}
+_KEYS |= {"downstream_id", "reach_method"}
+_KEY = (
+    "Recommended flows are bold, and flows outside a method's limits are in brackets. Methods are "
+    "compared, never averaged."
+)
 
 
 def warnings(outlet: OutletResults, but: Collection[Message] = ()) -> list[list[Span]]:
@@ -52,33 +36,42 @@ def warnings(outlet: OutletResults, but: Collection[Message] = ()) -> list[list[
 
 
 def comparison(outlet: OutletResults) -> Iterator[Block]:
-    """Every method's flows. For existing conditions, also their chart and the methods skipped."""
+    """A line for every method. For existing conditions, also the methods that gave no flow."""
     methods, is_existing = outlet.ranked, outlet.scenario == EXISTING
     skips: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for skip in outlet.entry["skipped"]:
+    for skip in outlet.entry["skipped"] if is_existing else []:
         if skip["scenario"] == outlet.scenario:
-            name = skip["title"] or f"{skip['method']} ({skip['equation']})"
             [needs] = outlet.results.messages([skip["reason"]], [skip["reason_id"]])
+            name = skip["title"] or method_title(skip["method"], skip["equation"])
             skips[name, outlet.wording.text(needs)].append(skip["return_period_yr"])
     if not methods and not skips:
         return
     yield Heading(f"The methods side by side{outlet.when}", 2 if is_existing else 3)
-    if methods and is_existing:
-        key = "Recommended flows are bold, and flows outside a method's limits are in brackets."
-        yield Paragraph(f"{key} Methods are compared, never averaged.", "note")
     for periods in grouped(outlet.periods) if methods else []:
         rows = [row for series in methods for row in _rows(outlet, series, periods)]
         headings = [outlet.units.heading("peak_cfs"), "Standing", *map(years, periods)]
         yield Table("Peaks", headings, "wl", rows)
-    for (name, reason), periods in skips.items() if is_existing else []:
+    notes = [_KEY] if methods and is_existing else []
+    for (name, reason), periods in skips.items():
         when = "" if len(periods) == len(outlet.periods) else f" for {storms(periods)}"
-        yield Paragraph(f"Not computed{when}: {name}, which {reason}.", "note")
-    if is_existing and (chart := frequency_chart(methods, outlet.units)):
-        banded = any("lower_cfs" in peak for series in methods for peak in series.peaks.values())
-        bands = "None of these flows has an error band."
-        if banded:
-            bands = "Bars are the published error bands, set a little apart."
-        yield Figure(chart, f"Flood frequency. Hollow marks are outside a method's limits. {bands}")
+        notes.append(f"Not computed{when}: {name}, which {reason}.")
+    if notes := notes + calibration_notes(outlet):
+        yield Paragraph(" ".join(notes), "note")
+
+
+def calibration_notes(outlet: OutletResults) -> list[str]:
+    """Whether and how an outlet's routed flows were calibrated."""
+    peaks = (series.peaks.get(outlet.featured_period) for series in outlet.methods)
+    notes = (note for peak in peaks if peak for note in outlet.notes(peak))
+    return outlet.wording.texts(n for n in notes if n.code in ("calibrated", "uncalibrated"))
+
+
+def frequency_figure(outlet: OutletResults) -> Iterator[Figure]:
+    """The methods' flows against the return period."""
+    if chart := frequency_chart(outlet.ranked, outlet.units):
+        peaks = (peak for series in outlet.ranked for peak in series.peaks.values())
+        bands = " Bars are the published error bands." * any("lower_cfs" in peak for peak in peaks)
+        yield Figure(chart, f"Flood frequency. Hollow marks are outside a method's limits.{bands}")
 
 
 def quantity_tables(
@@ -101,6 +94,16 @@ def quantity_tables(
         yield table
 
 
+def by_column(rows: Sequence[ChangeRow | RoutingRow]) -> dict[str, dict[float, object]]:
+    """The numbers of rows that are each of one storm, by column and then by return period."""
+    found: dict[str, dict[float, object]] = defaultdict(dict)
+    for row in rows:
+        for name, value in row.items():
+            if name not in _KEYS and value is not None:
+                found[name][row["return_period_yr"]] = value
+    return found
+
+
 def standing(series: Series) -> str:
     """Whether a method is recommended, and if not whether it is within its limits."""
     if series.is_recommended:
@@ -118,7 +121,7 @@ def _rows(outlet: OutletResults, series: Series, periods: Sequence[float]) -> It
         return [Span(number, "bold")] if peak["recommended"] else number
 
     yield Row([series.title, standing(series), *(cell(peak) if peak else NONE for peak in peaks)])
-    if any(peak and "lower_cfs" in peak for peak in peaks):
+    if series.is_recommended and any(peak and "lower_cfs" in peak for peak in peaks):
         for name, words in (("lower_cfs", "Error band, lower"), ("upper_cfs", "Error band, upper")):
             ends = (units.number(name, peak and peak.get(name)) for peak in peaks)
             yield Row(["", *([Span(text, "quiet")] for text in (words, *ends))], "joined")

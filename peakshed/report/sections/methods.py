@@ -5,15 +5,18 @@ from collections.abc import Iterator
 
 from peakshed.model.document import Peak, Procedure, SegmentEntry
 from peakshed.model.messages import Message
-from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, with_lead
+from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, plain, with_lead
 from peakshed.report.quantities import label, shares_a_line, storms, years
 from peakshed.report.results import OutletResults, Series
 from peakshed.report.sections import worksheets
 from peakshed.report.sections.comparison import quantity_tables, standing
+from peakshed.report.sections.convolution import convolution
 from peakshed.report.working import US, Step, Worksheet, quantity, solve, usable
 
 _REASONS = ("recommended", "not_recommended", "design_flow")
 _FIGURES = ("duration", "durations", "first", "last", "row", "rows")  # numbers, written as text
+_MOST_RETIMED = 2
+_SHORT_EQUATION = 42
 _BOUNDS = {"min": "at least", "above": "over", "max": "at most", "below": "under"}
 
 
@@ -24,21 +27,29 @@ def method_sheet(outlet: OutletResults, series: Series) -> Iterator[Block]:
     procedure = outlet.results.procedures[peak["procedure"]]
     yield Heading(series.title + outlet.when, 3, standing(series))
     yield Paragraph(with_lead("Source.", f"{peak['source'].rstrip('.')}."))
-    if clauses := [_limit(outlet, peak, procedure, name) for name in procedure["limits"]]:
-        yield Paragraph([Span("Limits. ", "bold"), *clauses])
+    clauses = {name: _limit(outlet, peak, procedure, name) for name in procedure["limits"]}
+    for lead, is_ours in (("Limits. ", False), ("Peakshed's own caution. ", True)):
+        ours = procedure.get("own_limits", [])
+        if some := [clause for name, clause in clauses.items() if (name in ours) == is_ours]:
+            yield Paragraph([Span(lead, "bold"), *some])
     if band := peak.get("band"):
         ends = (outlet.units.amount("peak_cfs", q) for q in (peak["lower_cfs"], peak["upper_cfs"]))
         words = f"{' to '.join(ends)} in {storms([period])}: {band.rstrip('.')}."
         yield Paragraph(with_lead("Error band.", words))
-    yield _worked(outlet, peak)
+    if peak["working"] or procedure["steps"]:
+        yield from _worked(outlet, peak)
+        yield from convolution(outlet, peak) if series.is_recommended else ()
     if len(series.peaks) > 1 and series.in_range:
         spelled = series.is_recommended or len(_steps(outlet, peak)) == 1
         answers = list(_answers(outlet, series)) if spelled else []
         yield from _changing(outlet, series, with_peaks=not answers)
         yield from answers
+    said = []
     for notes in _notes(outlet, series, period, bool(clauses)):
         lead = "" if len(notes) == len(series.peaks) else f"In {storms(notes)}: "
-        yield Paragraph(lead + next(iter(notes.values())), "note")
+        said.append(lead + next(iter(notes.values())))
+    if said:
+        yield Paragraph(with_lead("Notes.", " ".join(said)), "note")
 
 
 def own_segments(outlet: OutletResults, peak: Peak) -> dict[int, SegmentEntry]:
@@ -97,18 +108,21 @@ def _steps(outlet: OutletResults, peak: Peak) -> list[Step]:
     return usable(steps or [f"peak_cfs # {peak['formula']}"], _values(peak))
 
 
-def _worked(outlet: OutletResults, peak: Peak) -> Table:
+def _worked(outlet: OutletResults, peak: Peak) -> Iterator[Table]:
     sheet, period = Worksheet("Working", outlet.units), f"{peak['return_period_yr']:g}"
     values = _values(peak)
     origins = worksheets.origins_of(outlet, values, f"{period}yr")
-    if own := own_segments(outlet, peak):
+    if len(own := own_segments(outlet, peak)) > _MOST_RETIMED:
+        yield from worksheets.timing_tables(outlet, peak["tc_segments"] or [], values.get("tc_min"))
+        origins["tc_min"] = "from above"
+    elif own:
         for index, segment in own.items():
             worksheets.add_segment(sheet, outlet, index, segment, f", in the {period}-year storm")
         worksheets.add_total(sheet, peak["tc_segments"] or [], values.get("tc_min"))
         origins["tc_min"] = "from above"
     sheet.band(f"The {period}-year storm")
     sheet.add(_steps(outlet, peak), values, origins)
-    return sheet.table
+    yield sheet.table
 
 
 def _changing(outlet: OutletResults, series: Series, with_peaks: bool) -> Iterator[Table]:
@@ -132,7 +146,7 @@ def _changing(outlet: OutletResults, series: Series, with_peaks: bool) -> Iterat
     return quantity_tables(outlet, "All storms", lines, is_working=True)
 
 
-def _answers(outlet: OutletResults, series: Series) -> Iterator[Table]:
+def _answers(outlet: OutletResults, series: Series) -> Iterator[Block]:
     """A table of the last equation in each storm, with its numbers."""
     units, si, rows = outlet.units, outlet.units.system == "si", []
     for period, peak in series.peaks.items():
@@ -143,4 +157,8 @@ def _answers(outlet: OutletResults, series: Series) -> Iterator[Table]:
                 rows.append(Row(cells + [units.number("peak_cfs", line.result.value)] * si))
     if rows:
         headings = ["Storm", "The last equation, with its numbers", US.heading("peak_cfs")]
-        yield Table("Equations", headings + [units.heading("peak_cfs")] * si, "lw", rows)
+        table = Table("Equations", headings + [units.heading("peak_cfs")] * si, "lw", rows)
+        is_short = not si and all(len(plain(row.cells[1])) <= _SHORT_EQUATION for row in rows)
+        if is_short:
+            table.headings = ["Storm", "The last equation", US.heading("peak_cfs", "Peak")]
+        yield table.folded() if is_short else table

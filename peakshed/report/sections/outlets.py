@@ -3,64 +3,66 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from peakshed.report.blocks import Beside, Block, Facts, Figure, Heading, Paragraph, Section
+from peakshed.report.blocks import Beside, Block, Figure, Heading, Section
 from peakshed.report.figures.charts import profile_chart
-from peakshed.report.quantities import years
 from peakshed.report.results import OutletResults
-from peakshed.report.sections.comparison import comparison, recommendation, warnings
-from peakshed.report.sections.gages import gage_blocks
-from peakshed.report.sections.methods import method_sheet, own_segments
-from peakshed.report.sections.scenarios import hydrograph_figure, routing, scenario
-from peakshed.report.sections.worksheets import composites, concentration, origins_table, stretches
+from peakshed.report.sections.comparison import comparison, frequency_figure
+from peakshed.report.sections.cover import cover_sheets
+from peakshed.report.sections.design import checks, design_statement
+from peakshed.report.sections.methods import method_sheet
+from peakshed.report.sections.routing import hydrograph_figure
+from peakshed.report.sections.scenarios import other_methods
+from peakshed.report.sections.worksheets import (
+    composites,
+    concentration,
+    is_notable,
+    origins_table,
+    stretches,
+)
 
 if TYPE_CHECKING:
+    from peakshed.report.figures.base_map import BaseMap
     from peakshed.report.figures.geography import Geography
 
-_KEY = (
-    "Measured: from the DEM or a map. Looked up: from a table. Computed: from other values. "
-    "Assumed: a default, for want of better. Given: by the engineer. Overridden: given in place of "
-    "Peakshed's own value, which follows in brackets."
-)
-_FACTS = {
-    "area_ac": "Drainage area",
-    "curve_number": "Curve number",
-    "runoff_c": "Runoff coefficient",
-    "impervious_pct": "Impervious",
-    "tc_min": "Time of concentration",
-}
 
-
-def outlet_section(outlet: OutletResults, geography: "Geography | None") -> Section:
-    """An outlet's results, maps and working, in every scenario."""
-    blocks, land = _headline(outlet), dict[str, list[Block]]()
-    if geography and geography.shape("basins", outlet.id):
+def outlet_section(
+    outlet: OutletResults, geography: "Geography | None", base: "BaseMap | None"
+) -> Section:
+    """An outlet's design flow, checks, maps and worksheets, and the adopted method's working."""
+    blocks, land = [*design_statement(outlet), *checks(outlet)], list[Block]()
+    if geography and base and geography.shape("basins", outlet.id):
         # These need GIS libraries, which a study of typed basins never imports.
         from peakshed.report.figures.maps import class_map, drainage_map
 
-        blocks.append(drainage_map(outlet, geography, stretches(outlet)))
-        cover = class_map(outlet, geography, "cover")
-        land[outlet.scenario] = _paired(cover, class_map(outlet, geography, "soils"))
-        for name, other in outlet.scenarios.items():
-            if changed := class_map(other, geography, "cover"):
-                land[name] = _paired(cover, changed)
+        blocks.append(drainage_map(outlet, geography, base, stretches(outlet)))
+        maps = [*filter(None, (class_map(outlet, geography, kind) for kind in ("cover", "soils")))]
+        land += [Beside(*maps)] if maps else []
     blocks += comparison(outlet)
-    blocks += _headed("Land cover and soils", land.get(outlet.scenario, []), composites(outlet))
+    blocks += _headed("Land cover and soils", land, composites(outlet))
     timing = _profile(outlet), concentration(outlet)
     blocks += _headed("Flow path and time of concentration", *timing)
-    blocks += gage_blocks(outlet.entry.get("gage"), outlet.units)
-    blocks += _headed("Working of each method", *(method_sheet(outlet, s) for s in outlet.ranked))
-    methods = {series.title: series for series in outlet.ranked}
-    blocks += _headed("Hydrographs", hydrograph_figure(outlet, methods), routing(outlet))
-    for name, other in outlet.scenarios.items():
-        blocks += _headed(f"Scenario: {name}", scenario(outlet, other, land.get(name, [])))
-    if outlet.values:
-        table = origins_table(outlet, outlet.values)
-        blocks += [Heading("Values and their origins"), table, Paragraph(_KEY, "note")]
-    return Section(outlet.anchor, _location(outlet), outlet.id, blocks, outlet.id)
+    sheets = (method_sheet(outlet, series) for series in outlet.adopted)
+    drawn = hydrograph_figure(outlet, {series.title: series for series in outlet.adopted})
+    blocks += _headed("Working of the adopted method", *sheets, drawn)
+    notable = [name for name in outlet.values if is_notable(outlet, name)]
+    heading = "Values and their origins"
+    blocks += _headed(heading, [origins_table(outlet, notable).folded()] if notable else [])
+    rest = origins_table(outlet, (name for name in outlet.values if name not in notable))
+    unprinted = [(outlet.id, heading, rest), *cover_sheets(outlet)]
+    return Section(outlet.anchor, _location(outlet), outlet.id, blocks, outlet.id, [*unprinted])
 
 
-def _paired(left: Figure | None, right: Figure | None) -> list[Block]:
-    return [Beside(left, right)] if left and right else list(filter(None, (left, right)))
+def appendix_section(outlet: OutletResults) -> Section | None:
+    """The working of an outlet's other methods, and the charts that compare them all."""
+    others = [(outlet, series) for series in outlet.ranked if not series.is_recommended]
+    others += [(case, one) for case in outlet.scenarios.values() for one in other_methods(case)]
+    if not others:
+        return None
+    blocks: list[Block] = [*frequency_figure(outlet)]
+    blocks += hydrograph_figure(outlet, {series.title: series for series in outlet.ranked})
+    blocks += (block for case, series in others for block in method_sheet(case, series))
+    title = f"Other methods at {outlet.id}"
+    return Section(f"{outlet.anchor}-appendix", "Appendix", title, blocks, outlet.id)
 
 
 def _headed(heading: str, *parts: Iterable[Block]) -> list[Block]:
@@ -77,30 +79,6 @@ def _location(outlet: OutletResults) -> str:
         parts.append(f"{abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}")
     parts += [f"drains to {values['downstream_id']}"] if "downstream_id" in values else []
     return "  ·  ".join(parts)
-
-
-def _headline(outlet: OutletResults) -> list[Block]:
-    """The main facts, the recommended flows and the warnings."""
-    units, values = outlet.units, dict[str, object](outlet.values)
-    words, period = dict(_FACTS), outlet.featured_period
-    for peak in (series.peaks.get(period) for series in outlet.ranked):
-        # Some manuals time the flow path anew in each storm, for the method that they prefer.
-        if peak and peak["recommended"] and own_segments(outlet, peak):
-            values["tc_min"] = peak["working"].get("tc_min")
-            words["tc_min"] = f"Tc in the {years(period)} storm"
-    facts = [
-        (words[name], units.amount(name, values[name]) + "*" * (name in outlet.case["overridden"]))
-        for name in words
-        if name in values
-    ]
-    if "design_peak_cfs" in values:
-        flow = units.amount("design_peak_cfs", values["design_peak_cfs"])
-        facts.insert(0, (f"Design flow, {outlet.design_period:g}-yr", flow))
-    blocks: list[Block] = [Facts(facts, max(len(facts), 4))] if facts else []
-    if any(value.endswith("*") for _, value in facts):
-        blocks.append(Paragraph("* Overridden by the engineer.", "note"))
-    blocks += recommendation(outlet)
-    return blocks + [Paragraph(text, "warning") for text in warnings(outlet)]
 
 
 def _profile(outlet: OutletResults) -> Iterator[Block]:

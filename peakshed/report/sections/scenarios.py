@@ -1,35 +1,46 @@
-"""Before and after: each scenario's changes, hydrographs and routing through ponds and reaches."""
+"""Before and after: what each scenario changes, in summary and at each outlet."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from hydrology_core.methods.nrcs_uh import NRCS_UH
-from hydrology_core.methods.routed import ROUTED_INFLOW
 from hydrology_core.model.basin import EXISTING
-from peakshed.model.document import ChangeRow, RoutingRow
 from peakshed.report.blocks import (
+    Beside,
     Block,
-    Figure,
     Heading,
     Paragraph,
     Row,
+    Section,
     Span,
     Table,
     Text,
     with_lead,
 )
-from peakshed.report.figures.charts import hydrograph_chart
-from peakshed.report.quantities import grouped, label, years
+from peakshed.report.quantities import NONE, grouped, label, years
 from peakshed.report.results import OutletResults, Series
-from peakshed.report.sections.comparison import comparison, quantity_tables, warnings
+from peakshed.report.sections.comparison import (
+    by_column,
+    calibration_notes,
+    comparison,
+    quantity_tables,
+    warnings,
+)
+from peakshed.report.sections.cover import cover_sheets
+from peakshed.report.sections.design import design_statement
 from peakshed.report.sections.methods import method_sheet
 from peakshed.report.sections.worksheets import composites, concentration, origins_table
 
-_PAIRED = ("curve_number", "tc_min", "peak_cfs", "volume_ac_ft")
+if TYPE_CHECKING:
+    from peakshed.report.figures.geography import Geography
 
-_KEYS = {"outlet_id", "scenario", "return_period_yr", "method", "equation", "notes"}
-_KEYS |= {"downstream_id", "reach_method"}
-_MOST_STAGES = 24
+_PAIRED = ("curve_number", "tc_min", "peak_cfs", "volume_ac_ft")
+_STEADY = {
+    "curve_number": ("existing_curve_number", "curve_number", "curve_number_change"),
+    "tc_min": ("existing_tc_min", "tc_min", "tc_change_min"),
+}
+_WEIGHTED = {"curve_number", "runoff_c", "impervious_pct"}
+_LOCAL = ("local_curve_number", "local_runoff_c")
 
 
 def scenario_summaries(outlets: Sequence[OutletResults]) -> Iterator[Block]:
@@ -47,46 +58,89 @@ def scenario_summaries(outlets: Sequence[OutletResults]) -> Iterator[Block]:
             headings = ["Outlet", "Method", results.units.heading("peak_cfs"), *map(years, periods)]
             rows = [row for after in changed for row in _summary_rows(after, periods)]
             yield Table("Scenario summary", headings, "lwl", rows)
+        said = [text for after in changed for text in calibration_notes(after)]
+        yield from (Paragraph(text, "note") for text in list(dict.fromkeys(said))[:3])
 
 
-def scenario(before: OutletResults, after: OutletResults, maps: list[Block]) -> Iterator[Block]:
-    """What a scenario changes at an outlet, and the working of what is recommended or compared."""
-    if not _differs(before, after):
-        yield Paragraph("It changes nothing at this outlet.")
-        return
+def scenario_section(
+    number: int, name: str, outlets: Sequence[OutletResults], geography: "Geography | None"
+) -> Section | None:
+    """A scenario's design flows and working, at each outlet that it changes."""
+    section = Section(f"scenario-{number}", "Scenario", f"Scenario: {name}")
+    for before in outlets:
+        if (after := before.scenarios.get(name)) and _differs(before, after):
+            section.blocks.append(Heading(f"{before.id}{after.when}", outlet=before.id))
+            section.blocks += _changes(before, after)
+            section.blocks += _working(before, after, geography)
+            differing = [k for k, value in after.values.items() if value != before.values.get(k)]
+            listed = origins_table(after, differing)
+            section.unprinted.append((after.id, f"Values that differ{after.when}", listed))
+            section.unprinted += cover_sheets(after)
+    return section if section.blocks else None
+
+
+def _changes(before: OutletResults, after: OutletResults) -> Iterator[Block]:
+    yield from design_statement(after, brief=True)
     yield from (Paragraph(text, "warning") for text in warnings(after, but=before.warnings))
-    compared = _compared(after)
-    notes = " ".join(dict.fromkeys(row["notes"] for row in after.changes))
-    yield Paragraph(with_lead("Compared by.", f"{_titles(compared)}. {notes}"))
+    if after.changes:
+        notes = " ".join(dict.fromkeys(row["notes"] for row in after.changes))
+        yield Paragraph(with_lead("Compared by.", f"{_titles(_compared(after))}. {notes}"))
     labels = {key: label(key) + after.when for key in _PAIRED}
     labels |= {f"existing_{key}": f"{label(key)}, {EXISTING}" for key in _PAIRED}
-    lines = [
-        (labels.get(n) or label(n), n, found) for n, found in _by_column(after.changes).items()
-    ]
+    found = by_column(after.changes)
+    steady = []
+    for name in ("curve_number", "tc_min"):  # the same in every storm, as a rule
+        pair = [set(found.get(key, {}).values()) for key in (f"existing_{name}", name)]
+        if all(len(values) == 1 for values in pair):
+            old, new = (after.units.amount(name, values.pop()) for values in pair)
+            steady.append(f"{label(name)}: {old} before, {new} after.")
+            found = {key: values for key, values in found.items() if key not in _STEADY[name]}
+    lines = [(labels.get(name) or label(name), name, values) for name, values in found.items()]
     yield from quantity_tables(after, "Scenarios", lines)
-    titles, methods = {series.title for series in compared}, before.ranked + after.ranked
-    drawn = [s for s in methods if s.title in titles or s.method == ROUTED_INFLOW.name]
-    if not any(before.hydrograph(peak) for s in drawn for peak in s.peaks.values()):
-        drawn = [s for s in methods if s.method == NRCS_UH.name]
-    yield from hydrograph_figure(before, {f"{s.scenario}: {s.title}": s for s in drawn})
-    yield from (*routing(after), *comparison(after), *maps)
-    if after.case["overlay"] != before.case["overlay"]:
+    yield from [Paragraph(" ".join(steady), "note")] if steady else []
+    yield from comparison(after)
+
+
+def _working(
+    before: OutletResults, after: OutletResults, geography: "Geography | None"
+) -> Iterator[Block]:
+    """The worksheets that differ, unless all of the change lies in the basins of other outlets."""
+    is_redone = _flows(after.adopted) != _flows(before.adopted)
+    used = {name for one in after.adopted for p in one.peaks.values() for name in p["working"]}
+    local = [name for name in _LOCAL if name in after.values]
+    is_own = not local or any(not _same(after.number(n), before.number(n)) for n in local)
+    has_all = after.results.settings.get("appendix")
+    if after.case["overlay"] != before.case["overlay"] and (has_all or is_own or used & _WEIGHTED):
+        if geography and geography.shape("basins", before.id):
+            from peakshed.report.figures.maps import class_map
+
+            maps = [class_map(case, geography, "cover") for case in (before, after)]
+            yield from [Beside(*filter(None, maps))] if all(maps) else []
         yield from composites(after)
     if after.case["tc_segments"] != before.case["tc_segments"]:
         yield from concentration(after)
-    for series in after.ranked:
-        if series.is_recommended or series in compared:
-            yield from method_sheet(after, series)
-    if differing := [key for key, value in after.values.items() if value != before.values.get(key)]:
-        yield Heading(f"Values that differ{after.when}", 3)
-        yield origins_table(after, differing)
+    if not is_redone and not has_all:
+        yield Paragraph("The adopted method's inputs do not change, nor does its working.", "note")
+        return
+    for series in after.adopted:
+        yield from method_sheet(after, series)
+
+
+def other_methods(after: OutletResults) -> list[Series]:
+    """The methods that a scenario is compared by, and that are not adopted."""
+    return [series for series in _compared(after) if not series.is_recommended]
+
+
+def _same(first: float | None, second: float | None) -> bool:
+    return first == second or math.isclose(first or 0.0, second or 0.0, rel_tol=1e-6)
+
+
+def _flows(methods: Sequence[Series]) -> list[float]:
+    return sorted(peak["peak_cfs"] for series in methods for peak in series.peaks.values())
 
 
 def _differs(before: OutletResults, after: OutletResults) -> bool:
-    def flows(outlet: OutletResults) -> list[float]:
-        return sorted(p["peak_cfs"] for series in outlet.methods for p in series.peaks.values())
-
-    return flows(after) != flows(before) or after.values != before.values
+    return _flows(after.methods) != _flows(before.methods) or after.values != before.values
 
 
 def _compared(after: OutletResults) -> list[Series]:
@@ -99,50 +153,15 @@ def _titles(methods: Sequence[Series]) -> str:
 
 
 def _summary_rows(after: OutletResults, periods: Sequence[float]) -> Iterator[Row]:
-    found, name = _by_column(after.changes), after.scenario
+    found, name = by_column(after.changes), after.scenario
     lines = {"existing_peak_cfs": EXISTING, "peak_cfs": name, "peak_change_pct": "change, %"}
     lead: list[Text] = [[Span(after.id, "bold")], _titles(_compared(after))]
     for index, (key, words) in enumerate(lines.items()):
         cells = [after.units.number(key, found.get(key, {}).get(period)) for period in periods]
         yield Row([*(["", ""] if index else lead), words, *cells], "joined" if index else "")
+    if (design := after.design) and (period := design["return_period_yr"]) in periods:
+        flow = [Span(after.units.number("peak_cfs", design["peak_cfs"]), "bold")]
+        flows: list[Text] = [flow if one == period else NONE for one in periods]
+        yield Row(["", design["title"], [Span("design flow", "bold")], *flows], "joined")
 
 
-def hydrograph_figure(outlet: OutletResults, methods: Mapping[str, Series]) -> Iterator[Figure]:
-    """A chart of the named methods' hydrographs, in the storm that is worked in full."""
-    period = outlet.featured_period
-    peaks = {name: one.peaks[period] for name, one in methods.items() if period in one.peaks}
-    if curves := {name: line for name, peak in peaks.items() if (line := outlet.hydrograph(peak))}:
-        caption = f"Hydrographs of the {period:g}-year storm. hydrographs.csv has every storm's."
-        yield Figure(hydrograph_chart(curves, outlet.units), caption)
-
-
-def routing(outlet: OutletResults) -> Iterator[Block]:
-    """The flows through an outlet's pond, diversion and reach, and the pond's table."""
-    units, entry, scenario = outlet.units, outlet.entry, outlet.scenario
-    when = f", {scenario}" * bool(entry["scenarios"])
-    if rows := [row for row in entry["routing"] if row["scenario"] == scenario]:
-        yield Heading(f"Routing{when}", 3)
-        if method := rows[0].get("reach_method"):
-            words = f"The reach down to {rows[0]['downstream_id']} is routed by"
-            yield Paragraph(f"{words} {units.number('reach_method', method)}.")
-        found = _by_column(rows)
-        # At the outlet and then along its reach, with the flows first.
-        names = sorted(found, key=lambda n: ("reach" in n, not n.endswith("_cfs"), "outflow" in n))
-        yield from quantity_tables(outlet, "Routing", [(label(n), n, found[n]) for n in names])
-    if stages := [row for row in entry["stage_storage"] if row["scenario"] == scenario]:
-        names = [name for name in stages[0] if name not in _KEYS]
-        lines = [Row([units.number(name, row[name]) for name in names]) for row in stages]
-        some = lines[:-1][:: -(-len(lines) // _MOST_STAGES)] + lines[-1:]
-        part = f"{len(some)} of the {len(lines)} rows of stage_storage.csv" * (some != lines)
-        yield Heading(f"Stage, storage and outflow of the pond{when}", 3, part)
-        yield Table("Ponds", list(map(units.heading, names)), "", some).folded()
-
-
-def _by_column(rows: Sequence[ChangeRow | RoutingRow]) -> dict[str, dict[float, object]]:
-    """The numbers of rows that are each of one storm, by column and then by return period."""
-    found: dict[str, dict[float, object]] = defaultdict(dict)
-    for row in rows:
-        for name, value in row.items():
-            if name not in _KEYS and value is not None:
-                found[name][row["return_period_yr"]] = value
-    return found

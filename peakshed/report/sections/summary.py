@@ -1,6 +1,7 @@
 """The report's first pages: who made it, where, and one table of all the outlets."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from peakshed.report.blocks import (
     BREAK,
@@ -12,6 +13,7 @@ from peakshed.report.blocks import (
     Paragraph,
     Row,
     Section,
+    Signatures,
     Span,
     Table,
     Text,
@@ -24,7 +26,10 @@ from peakshed.report.sections.scenarios import scenario_summaries
 _READING = (
     "Each line of working is a step of the computation that gave the result, with its numbers put "
     "in. Results have three significant figures, which is more than any method can claim. The "
-    "numbers that go in carry more, so that a calculator gives the printed result."
+    "numbers that go in carry more, so that a calculator gives the printed result. A value is "
+    "measured (from the DEM or a map), looked up (in a table), computed, assumed (a default, for "
+    "want of better), given by the engineer, or overridden (given in place of Peakshed's own, "
+    "which follows in brackets). The workbook beside this report lists every value."
 )
 _SI = (
     "Tables and figures are in SI units. The equations are empirical and published for US units, "
@@ -32,11 +37,12 @@ _SI = (
 )
 _NO_DESIGN = (
     "No design frequency is set, so the recommended flow is given for each return period. "
-    "Set design_return_period_yr, or the road class and facility, to name one."
+    "Give the design return period, or the road class and facility, to name one."
 )
 _INDEX_ONLY = (
     "This study is large, so the run wrote only this index. For the outlets' pages, the PDF and "
-    "the workbook, run peakshed report RESULTS_DIR. For some outlets, add --outlets with their ids."
+    "the workbook, of all outlets or some, use “Report from stored results” in QGIS, or peakshed "
+    "report in a terminal."
 )
 
 
@@ -54,7 +60,7 @@ def page_margins(results: StudyResults) -> Margins:
 def cover(
     results: StudyResults, outlets: Sequence[OutletResults], overview: Figure | None
 ) -> Section:
-    """The first page, with the project's facts, its map and lines to sign on."""
+    """The first page, with the project's facts, its map and room to sign and seal."""
     settings, total = results.settings, len(results.outlets)
     count = f"{total:,}" if len(outlets) == total else f"{len(outlets):,} of the study's {total:,}"
     failed = sum(outlet.failed for outlet in outlets)
@@ -69,32 +75,44 @@ def cover(
     roles = (("Designed by", settings["designer"]), ("Checked by", settings["checker"]))
     lines = [Row([[Span(role, "quiet")], name or "", "", ""], "blank") for role, name in roles]
     blocks: list[Block] = [Facts(facts, 3), *([overview] if overview else [])]
-    blocks.append(Table("", ["Role", "Name", "Signature", "Date signed"], "lwww", lines))
+    signed = Table("", ["Role", "Name", "Signature", "Date"], "lwww", lines)
+    blocks.append(Signatures(signed, "Professional engineer's seal"))
     kind = "Hydrologic calculations" if results.periods else "Drainage basin measurements"
     return Section("cover", kind, _title(results), blocks)
 
 
-def summary(results: StudyResults, outlets: Sequence[OutletResults], index_only: bool) -> Section:
-    """The table of all the outlets, each linked to its pages unless there is only this index."""
+def summary(
+    results: StudyResults,
+    outlets: Sequence[OutletResults],
+    chapters: Sequence[tuple[str, str]],
+    index_only: bool,
+) -> Section:
+    """The table of all the outlets, each linked to its pages unless there is only this index.
+
+    `chapters` holds the anchor and title of each section that is not an outlet's.
+    """
     units, periods = results.units, results.periods
     blocks: list[Block] = [Paragraph(_INDEX_ONLY, "warning")] if index_only else []
     by_station = any(not outlet.station_order()[0] for outlet in outlets)
     words = "Outlets are in station order." if by_station else "Outlets are in the order given."
     if periods:
         flows = f"Flows are in {units.unit('peak_cfs')}, for existing conditions"
-        words = f"{flows}, by the method that the manual prefers. {words}"
+        words = f"{flows}, by the method adopted for each outlet. {words}"
     blocks.append(Paragraph(words))
     blocks += [_table(results, outlets, some, not index_only) for some in grouped(periods) or [[]]]
     if periods and not any(outlet.design_period for outlet in outlets):
         blocks.append(Paragraph(_NO_DESIGN, "note"))
+    if chapters:
+        cited = ([Span(";  "), Span(t, "", at), Span(" "), Span("", "page", at)] for at, t in chapters)
+        blocks.append(Paragraph([Span("Also in this report: ", "bold"), *[*chain(*cited)][1:]]))
     blocks += scenario_summaries(outlets)
     said = results.messages(results.document["notices"], results.document["notice_ids"])
     if notices := list(map(Paragraph, results.wording.texts(said))):
         blocks += [Heading("Notes on the inputs"), *notices]
     if periods:
-        blocks += [Heading("Checking this report"), Paragraph(_READING)]
-        blocks += [Paragraph(_SI)] * (units.system == "si")
-    return Section("summary", "Summary", "Recommended peak flows" if periods else "Basins", blocks)
+        blocks += [Heading("Checking this report"), Paragraph(_READING, "note")]
+        blocks += [Paragraph(_SI, "note")] * (units.system == "si")
+    return Section("summary", "Summary", "Design peak flows" if periods else "Basins", blocks)
 
 
 def _title(results: StudyResults) -> str:
@@ -119,7 +137,7 @@ def _table(
         words |= {"runoff_c": "C", "impervious_pct": ""}
     names = [name for name in words if any(name in outlet.values for outlet in outlets)]
     stations = any(outlet.values.get("station", outlet.id) != outlet.id for outlet in outlets)
-    designed = any(outlet.design_period for outlet in outlets)
+    designed = any(outlet.design_period or outlet.design for outlet in outlets)
     headings: list[Text] = ["Outlet", *["Station"] * stations]
     headings += [units.heading(name, words[name]) for name in names]
     aligns = "l" + "l" * stations + "r" * len(names) + "w" * bool(periods)
@@ -137,11 +155,15 @@ def _table(
         cells += [str(values.get("station", NONE))] * stations
         cells += [units.number(name, values.get(name)) for name in names]
         lacking = "Failed" if outlet.failed else "None recommended"
-        for method, flows in (outlet.recommended() or {lacking: {}}).items():
+        chosen = outlet.design
+        by_method = outlet.recommended() or {chosen["title"] if chosen else lacking: {}}
+        for index, (method, flows) in enumerate(by_method.items()):
             own: list[Text] = [method] if periods else []
             if periods and designed:
+                is_own = chosen and (chosen["title"] == method or not (index or chosen["title"] in by_method))
+                flow = chosen["peak_cfs"] if chosen and is_own else None
                 own.append(years(design) if design else NONE)
-                own.append([Span(units.number("peak_cfs", flows.get(design or 0)), "bold")])
+                own.append([Span(units.number("peak_cfs", flow), "bold")])
             own += [units.number("peak_cfs", flows.get(period)) for period in periods]
             rows.append(Row(cells + own))
         if not periods or periods[0] == results.periods[0]:

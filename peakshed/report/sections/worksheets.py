@@ -1,25 +1,22 @@
 """The curve number, runoff coefficient and time of concentration worksheets, after TR-55's."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Literal
+from itertools import groupby
 
-from hydrology_core.runoff.curve_number import area_weighted
 from peakshed.model.document import SegmentEntry
-from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table
+from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text
 from peakshed.report.figures.charts import Stretch, flow_name, letter
-from peakshed.report.quantities import NONE, as_printed, exact, fixed, label, significant, symbol
+from peakshed.report.quantities import NONE, exact, has_symbol, label, symbol
 from peakshed.report.results import OutletResults
-from peakshed.report.working import Worksheet, parse, solve, usable
+from peakshed.report.sections.cover import cover_worksheet, roughness_sources
+from peakshed.report.working import US, Worksheet, parse, solve, usable
 
 _DOUBTFUL = ("overridden", "assumed")
 _ORDER = (*_DOUBTFUL, "given", "from an earlier run", "looked up", "computed", "measured")
 _SAME_LENGTH = 0.02
-_Weighted = Literal["curve_number", "runoff_c"]
-_TITLES: dict[_Weighted, str] = {
-    "curve_number": "Runoff curve number (TR-55 worksheet 2)",
-    "runoff_c": "Runoff coefficient",
-}
+_SECTIONS = {"dem": "from the DEM", "assumed": "assumed"}
+_MAIN = {"area_ac", "area_low_ac", "area_high_ac", "flow_length_ft", "slope_10_85_ft_mi"}
+_MAIN |= {"basin_slope_pct", "curve_number", "runoff_c", "impervious_pct", "storage_pct", "tc_min"}
 # The column of another name that may lie behind a working's value.
 _COLUMNS = {
     "manning_n": "{}_n",
@@ -31,11 +28,8 @@ _COLUMNS = {
 
 
 def composites(outlet: OutletResults) -> Iterator[Block]:
-    """The worksheets of the weighted values, and of any that a formula then gives."""
-    for column, title in _TITLES.items():
-        if any(patch[column] is not None for patch in outlet.case["overlay"]):
-            yield Heading(title + outlet.when, 3)
-            yield from _composite(outlet, column)
+    """The worksheet of the weighted values, and of any that a formula then gives."""
+    yield from cover_worksheet(outlet)
     for name, derivation in outlet.case.get("derivations", {}).items():
         own = outlet.number(name)
         values = ({} if own is None else {name: own}) | derivation["working"]
@@ -43,54 +37,6 @@ def composites(outlet: OutletResults) -> Iterator[Block]:
         sheet.add(usable(derivation["steps"], values), values, origins_of(outlet, values))
         yield Heading(f"{label(name)}, by formula{outlet.when}", 3)
         yield sheet.table
-
-
-def _composite(outlet: OutletResults, name: _Weighted) -> Iterator[Block]:
-    """The table that weights a value by the area of each cover and soil."""
-    units, patches = outlet.units, outlet.case["overlay"]
-    # The soil is only shown where the value depends on it.
-    pairs = {(patch["cover"], patch[name]) for patch in patches}
-    by_soil = name == "curve_number" or len({cover for cover, _ in pairs}) < len(pairs)
-    areas: dict[tuple[str, str, float | None], float] = defaultdict(float)
-    for patch in patches:
-        soil, acting = patch["soil"] or "none", patch["soil_group"]
-        soil += f" (as {acting})" if acting and acting != soil else ""
-        cover = patch["cover_name"] or f"Unknown ({patch['cover'] or 'no cover'})"
-        area = patch["area_ac"] * units.factor("area_ac")
-        areas[soil if by_soil else "", cover, patch[name]] += area
-    lines = sorted(areas.items(), key=lambda item: (item[0][2] is None, item[0][0], -item[1]))
-    known = [(value, area) for (_, _, value), area in lines if value is not None]
-    mean = area_weighted(*zip(*known, strict=True))
-    result = units.number(name, mean)
-
-    # The columns are worked from their printed figures, so that they add up on a calculator.
-    least = len(significant(sum(areas.values()), 4).partition(".")[2])
-    for decimals in range(max(least, 1), least + 6):
-        shown = [(exact(v, 3 + decimals - least), fixed(area, decimals)) for v, area in known]
-        places = decimals + (name == "runoff_c")
-        products = [fixed(as_printed(value) * as_printed(area), places) for value, area in shown]
-        total_area = fixed(sum(as_printed(area) for _, area in shown), decimals)
-        total = fixed(sum(map(as_printed, products)), places)
-        exactly = total_area == fixed(sum(area for _, area in known), decimals)
-        adds_up = total_area.value and units.number(name, total.value / total_area.value) == result
-        if adds_up and (exactly or decimals > least):
-            break
-    cells = [(*pair, product) for pair, product in zip(shown, products, strict=True)]
-    unknown = [(NONE, fixed(area, decimals), "left out") for _, area in lines[len(known) :]]
-    rows = [
-        Row([*[soil] * by_soil, cover, *own])
-        for ((soil, cover, _), _), own in zip(lines, [*cells, *unknown], strict=True)
-    ]
-    rows.append(Row([*[""] * by_soil, "Totals", "", total_area, total], "total"))
-    sign = symbol(name)[0].text
-    headings = ["Cover description", sign, units.heading("area_ac"), f"{sign} × area"]
-    ratio = f"Weighted {sign} = total product / total area = {total} / {total_area} = {result}"
-    rows.append(Row([ratio], "band"))
-    yield Table(sign, ["Soil group"] * by_soil + headings, "l" * by_soil + "w", rows)
-    if name not in outlet.values:
-        yield Paragraph(f"Too much of the basin is unknown for this {sign} to be used.", "warning")
-    elif (used := units.number(name, outlet.values[name])) != result:
-        yield Paragraph([Span(f"The {sign} used is {used} ({outlet.origins[name]}).", "bold")])
 
 
 def stretches(outlet: OutletResults) -> list[Stretch]:
@@ -109,18 +55,64 @@ def stretches(outlet: OutletResults) -> list[Stretch]:
 
 
 def concentration(outlet: OutletResults) -> Iterator[Block]:
-    """The time of concentration, with the working of each segment."""
+    """The time of concentration, with the working of each segment and the source of each n."""
     units, segments, tc = outlet.units, outlet.case["tc_segments"], outlet.number("tc_min")
     if segments:
-        sheet = Worksheet("Tc", units)
-        for index, segment in enumerate(segments):
-            add_segment(sheet, outlet, index, segment)
-        add_total(sheet, segments, tc)
         yield Heading("Time of concentration (TR-55 worksheet 3)" + outlet.when, 3)
-        yield sheet.table
+        yield from timing_tables(outlet, segments, tc)
+        yield from roughness_sources(outlet)
     elif tc is not None:
         time = units.amount("tc_min", tc)
         yield Paragraph(f"The time of concentration is {time} ({outlet.origins['tc_min']}).")
+
+
+def timing_tables(
+    outlet: OutletResults, segments: Sequence[SegmentEntry], tc_min: float | None
+) -> Iterator[Table]:
+    """Each segment's working. A run of segments of one kind shares its equations and a table."""
+    sheet, listed = Worksheet("Tc", outlet.units), []
+    for kind, found in groupby(enumerate(segments), lambda item: item[1]["kind"]):
+        if len(run := dict(found)) == 1:
+            add_segment(sheet, outlet, *run.popitem())
+            continue
+        ends = f"{letter(min(run))} to {letter(max(run) + 1)}"
+        sheet.band(f"Segments from {ends}: {flow_name(kind)}, with their numbers in the next table")
+        steps = (outlet.results.procedures[item["procedure"]]["steps"] for item in run.values())
+        for step in _merged(steps):
+            sheet.symbols(parse(step))
+        listed.append(_segments_table(outlet, run))
+    add_total(sheet, segments, tc_min)
+    yield sheet.table
+    yield from listed
+
+
+def _merged(lists: Iterable[Sequence[str]]) -> list[str]:
+    """Each distinct step once, and before those that follow it in its own list."""
+    merged: list[str] = []
+    for steps in lists:
+        at = len(merged)
+        for step in reversed(steps):
+            if step not in merged:
+                merged.insert(at, step)
+            at = merged.index(step)
+    return merged
+
+
+def _segments_table(outlet: OutletResults, segments: Mapping[int, SegmentEntry]) -> Table:
+    values = {index: segment_values(segment) for index, segment in segments.items()}
+    found = dict.fromkeys(name for own in values.values() for name in own)
+    names = sorted(found, key=lambda name: (name == "time_min", name == "velocity_ft_s"))
+    shapes = {index: _SECTIONS.get(str(item.get("section"))) for index, item in segments.items()}
+    has_shapes = any(shapes.values())
+    headings: list[Text] = ["Segment", *["Section"] * has_shapes]
+    for name in names:
+        named = symbol(name) if has_symbol(name) else [Span(label(name))]
+        headings.append([*named, Span(f", {US.unit(name)}" * bool(US.unit(name)))])
+    table = Table("Segments", headings, "w" + "l" * has_shapes)
+    for index, own in values.items():
+        lead = [letter(index) + letter(index + 1), *[shapes[index] or NONE] * has_shapes]
+        table.rows.append(Row([*lead, *(exact(own[n], 4) if n in own else NONE for n in names)]))
+    return table
 
 
 def segment_values(segment: SegmentEntry) -> dict[str, float]:
@@ -141,8 +133,8 @@ def add_segment(
     procedure = outlet.results.procedures[segment["procedure"]]
     kind, values = segment["kind"], segment_values(segment)
     sheet.band(f"{segment_name(index)}: {procedure['title'] or flow_name(kind)}{when}")
-    steps = usable(procedure["steps"], values) or [parse(f"time_min # by {segment['formula']}")]
-    sheet.add(steps, values, origins_of(outlet, values, kind))
+    steps = usable(procedure["steps"], values) or [parse("time_min # as it was stored")]
+    sheet.add(steps, values, origins_of(outlet, values, kind), brief=True)
 
 
 def add_total(sheet: Worksheet, segments: Sequence[SegmentEntry], tc_min: float | None) -> None:
@@ -176,13 +168,21 @@ def origins_of(
     return found
 
 
-def origins_table(outlet: OutletResults, names: Iterable[str]) -> Block:
+def is_notable(outlet: OutletResults, name: str) -> bool:
+    """Whether a value is printed: a main measure, or one that the engineer gave or must check."""
+    if name.startswith("reach_") and outlet.origins[name] not in ("given", "overridden"):
+        return False  # it is with the routing
+    return name in _MAIN or outlet.origins[name] in (*_DOUBTFUL, "given")
+
+
+def origins_table(outlet: OutletResults, names: Iterable[str]) -> Table:
     """Values with their origins. The overridden and assumed come first, for the closest look."""
     units, origins, rows = outlet.units, outlet.origins, []
+    names = (name for name in names if not name.endswith("channel_parts"))  # not for reading
     for name in sorted(names, key=lambda name: _ORDER.index(origins[name])):
         own = outlet.case["overridden"].get(name)
         words = origins[name] + f" ({units.number(name, own)})" * (own is not None)
         origin = [Span(words, "bold")] if origins[name] in _DOUBTFUL else words
         value = units.number(name, outlet.values[name])
         rows.append(Row([label(name), value, units.unit(name), origin]))
-    return Table("Values", ["Quantity", "Value", "Unit", "Origin"], "wrll", rows).folded()
+    return Table("Values", ["Quantity", "Value", "Unit", "Origin"], "wrll", rows)

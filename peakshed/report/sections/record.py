@@ -1,0 +1,137 @@
+"""The report's last pages: all that it takes to repeat the run."""
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+
+from peakshed.model.columns import unit_symbol
+from peakshed.model.document import Document
+from peakshed.model.settings.catalogue import catalogue, settings_of
+from peakshed.model.study import SOURCES, Study
+from peakshed.report.blocks import Block, Heading, Paragraph, Row, Section, Span, Table
+from peakshed.report.quantities import NONE, label, method_title
+from peakshed.report.results import StudyResults
+from peakshed.report.storms import stored_storm
+from peakshed.version import __version__
+
+_IN_MEMORY = "a table given in Python"
+_REPEATING = "The workbook has the command that repeats the run, from files with the hashes above."
+_ON_THE_COVER = ("report", "title", "project", "location", "designer", "checker", "date")
+_CHOICES = {"auto": "automatic", "17b": "Bulletin 17B", "17c": "Bulletin 17C"}
+
+
+def record_section(results: StudyResults) -> Section:
+    """The input files, the settings, and the software. The workbook also has the command."""
+    document = results.document
+    files = []
+    for item in document["inputs"]:
+        name = re.split(r"[/\\]", item["path"] or _IN_MEMORY)[-1]
+        size = f"Too large to hash: {item.get('bytes', 0):,} bytes"
+        digest = [Span(item["sha256"], "code")] if item["sha256"] else size
+        files.append(Row([_label(item["role"]), name, item.get("modified", NONE)[:10], digest]))
+    software = {"Peakshed": document["peakshed_version"], **document["software"]}
+    when = document["created"].replace("T", " at ").replace("+00:00", " UTC")
+    writer = f" This report was written by Peakshed {__version__}."
+    writer *= document["peakshed_version"] != __version__
+    command = Table("Command", ["The command that repeats the run"], "w", [Row([_command(document)])])
+    versions = ", ".join(f"{name} {version}" for name, version in software.items())
+    blocks: list[Block] = [
+        Heading("Input files"),
+        Table("Inputs", ["Input", "File", "Modified", "SHA-256"], "lwll", files),
+        Heading("Settings"),
+        *_settings(results),
+        Heading("Software"),
+        Paragraph(f"Computed on {when}, by {versions}.{writer} {_REPEATING}"),
+    ]
+    listed = Table("Software", ["Item", "Version"], "ww", list(map(Row, software.items())))
+    section = Section("record", "Record", "Inputs, settings and software", blocks)
+    section.unprinted += [(None, "", listed), (None, "", command)]
+    return section
+
+
+def _settings(results: StudyResults) -> Iterator[Block]:
+    """The settings, but for the files. One left to its default shows what that came to."""
+    settings, resolved = _taken(results.document), dict(results.document["resolved"])
+    rows = []
+    for name, value in settings.items():
+        settled = next((key for key in resolved if re.fullmatch(f"{name}(_ft|_ac)?", key)), name)
+        found, is_default = resolved.pop(settled, None), value == _default(name)
+        if is_default and found is not None:
+            value = results.units.amount(settled, found) if settled != name else found
+        origin = "default" if is_default or value != settings[name] else "given"
+        if name == "set" and isinstance(value, dict):
+            shown = ((key, results.units.number(key, _shown(item))) for key, item in value.items())
+            rows += (Row([f"{label(k)}, for all", f"{v} {unit_symbol(k, 'us')}", origin]) for k, v in shown)
+        elif value not in (None, {}, [], ()) and name not in (*SOURCES, *_ON_THE_COVER):
+            rows.append(Row([_label(name), _worded(results, name, value), origin]))
+    rest = ((name, value) for name, value in resolved.items() if value)
+    rows += [Row([_label(name), _worded(results, name, value), "default"]) for name, value in rest]
+    yield Table("Settings", ["Setting", "Value", "Origin"], "lwl", rows)
+    yield Paragraph("No other setting was given.", "note")
+
+
+def _label(name: str) -> str:
+    """The label of a setting in a form, without its hint."""
+    if (setting := catalogue().get(name)) is None:
+        return label(name)
+    words = setting.label.partition(", ")[0]
+    return f"{_label(setting.layer_of)}: layer" if setting.layer_of else words
+
+
+def _worded(results: StudyResults, name: str, value: object) -> str:
+    """A setting's value, with titles in place of the names of manuals, methods and storms."""
+    if name == "profile":
+        return results.document["profile"]["title"]
+    if name == "storm" and (storm := stored_storm(results, str(value))):
+        return storm.title
+    if name in ("methods", "routed_runoff"):
+        names = value if isinstance(value, list | tuple) else [value]
+        return "; ".join(method_title(str(one)) for one in names)
+    if name == "units":
+        return "SI" if value == "si" else "US customary"
+    is_choice = name in catalogue() and catalogue()[name].kind == "choice"
+    return _CHOICES.get(text := _shown(value), text.replace("_", " ")) if is_choice else _shown(value)
+
+
+def _taken(document: Document) -> dict[str, object]:
+    """The settings that the run's command takes."""
+    stored: Mapping[str, object] = document["settings"]
+    names = (setting.name for setting in settings_of(document["command"]))
+    return {name: stored[name] for name in names if name in stored}
+
+
+def _default(name: str) -> object:
+    return Study.model_fields[name].get_default(call_default_factory=True)
+
+
+def _shown(value: object, separator: str = ", ") -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}={_shown(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return separator.join(map(_shown, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _command(document: Document) -> str:
+    inputs, words = document["inputs"], ["peakshed", document["command"]]
+    words += [item["path"] or "BASINS.csv" for item in inputs if item["role"] == "basins"]
+    for name, value in _taken(document).items():
+        flag, kind = name.replace("_", "-"), catalogue()[name].kind
+        if value == _default(name):
+            continue
+        if kind == "flag":
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif isinstance(value, dict):
+            for key, item in value.items():
+                words += [f"--{flag}", f"{key}={_shown(item)}"]
+        else:
+            words += [f"--{flag}", _shown(value, ",")]
+    on_windows = any("\\" in (item["path"] or "") for item in inputs)
+    quote = _quoted_for_windows if on_windows else shlex.quote
+    return " ".join(map(quote, [*words, "--out", "repeated"]))
+
+
+def _quoted_for_windows(word: str) -> str:
+    return word if re.fullmatch(r"[\w./:\\=-]+", word) else '"{}"'.format(word.replace('"', '""'))
