@@ -48,7 +48,8 @@ def read_picture(path: Path, crs: CRS, bounds: Bounds, shape: tuple[int, int]) -
             reproject(
                 _colors(source, window, size),
                 warped,
-                src_transform=corner @ Affine.scale(window.width / size[1], window.height / size[0]),
+                src_transform=corner
+                @ Affine.scale(window.width / size[1], window.height / size[0]),
                 src_crs=source.crs,
                 dst_transform=Affine(cell[0], 0, west, 0, cell[1], north),
                 dst_crs=crs.to_wkt(),

@@ -30,10 +30,12 @@ def is_raster(path: Path) -> bool:
 
 
 @contextmanager
-def open_raster(path: Path, needs_crs: bool = True) -> Iterator[rasterio.DatasetReader]:
-    """Open a georeferenced raster with one band. A read error inside the block names the file."""
+def open_raster(
+    path: Path, needs_crs: bool = True, any_bands: bool = False
+) -> Iterator[rasterio.DatasetReader]:
+    """Open a georeferenced raster of one band, as a rule. A read error inside names the file."""
     with raster_errors(path), _open(path) as source:
-        _check(source, path, needs_crs)
+        _check(source, path, needs_crs, any_bands)
         yield source
 
 
@@ -128,9 +130,9 @@ def _open(path: Path | str) -> rasterio.DatasetReader:
         return rasterio.open(path)
 
 
-def _check(source: rasterio.DatasetReader, path: Path, needs_crs: bool) -> None:
+def _check(source: rasterio.DatasetReader, path: Path, needs_crs: bool, any_bands: bool) -> None:
     bands = sum(meaning.name != "alpha" for meaning in source.colorinterp)
-    if bands != 1:
+    if bands != 1 and not any_bands:
         raise GisError(
             f"{path}: has {bands} bands, so it may be a picture and not data, such as a "
             "photograph or a coloured hillshade. Give a raster with one band of values."

@@ -27,6 +27,7 @@ from hydrology_core.model.rules import (
     TcRules,
 )
 from hydrology_core.place.basins import PlaceRules
+from hydrology_core.profiles.sources import Sources, with_sources
 from hydrology_core.rainfall.sources import CountyRainfall, RainfallRules
 from hydrology_core.rainfall.storms import design_storm
 from hydrology_core.regression.equations import RegressionSet, built_in_set
@@ -128,6 +129,7 @@ class Profile(Model):
     flags: list[Flag] = Field(default_factory=list)
     design_frequency: DesignFrequency | None = None
     land_cover: dict[str, CoverClass] = Field(default_factory=dict)
+    sources: Sources = Sources()
     soil_names: dict[str, list[str]] = Field(default_factory=dict)
     curve_number_equation: CurveNumberEquation | None = None
     county_rainfall: CountyRainfall | None = None
@@ -294,7 +296,7 @@ def _built_in_data(name: str) -> dict[str, Any]:
 
 def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
     """Apply a profile's `extends`, `without` and `tables`."""
-    own = dict(data)
+    own = with_sources(data)
     base = _resolved(_built_in_data(str(own.pop("extends")).lower())) if "extends" in own else {}
     for name in _names(own, "without"):
         methods = dict(base.get("methods", {}))
@@ -309,7 +311,7 @@ def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
     for name in _names(own, "tables"):
         if name not in (known := published.names("tables/manuals")):
             raise HydrologyError(f"tables: there is no {name!r}; use any of {', '.join(known)}")
-        base = _merged(base, published.load(f"tables/manuals/{name}"))
+        base = _merged(base, with_sources(published.load(f"tables/manuals/{name}")))
     return _merged(base, own)
 
 

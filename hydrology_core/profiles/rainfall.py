@@ -1,6 +1,6 @@
 """An outlet's rainfall: its own values, its county or zone, the user's table, the manual's."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -19,6 +19,7 @@ Bounds = tuple[RainfallTable, RainfallTable]
 BOUNDS_MEANING = "the 90 % confidence bounds of the rainfall alone"
 _TABLE = "the rainfall table"
 _AGREEMENT = 0.10
+_LISTED_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, MIN_PER_DAY)
 _WIDEST_GAP = 4  # as a ratio of durations
 _WIDEST_REDUCED_MI2 = 400
 _areal_factor = lru_cache(maxsize=64)(areal_reduction_factor)
@@ -95,6 +96,28 @@ class SiteRainfall:
         if longer > _WIDEST_GAP * shorter:
             self._basin.warn(Message("rainfall_gap", shorter=shorter, longer_min=longer))
         return steps, working, source.title
+
+    @property
+    def point_key(self) -> Hashable:
+        """Equal for the sites of a study whose `listed` depths are the same."""
+        values = self._basin.values
+        county = values.get("county") if self._county else None
+        return self._table and self._table.table, values.get("rainfall_zone"), county
+
+    def listed(self, periods: Sequence[float]) -> dict[tuple[float, str], dict[float, float]]:
+        """List the published depths, by duration and source, and then by return period."""
+        tables = (source.table for source in self._sources[:1] if isinstance(source, TableSource))
+        own = {duration for table in tables for duration in table.durations_min}
+        found: dict[tuple[float, str], dict[float, float]] = {}
+        for duration in sorted({*(own or _LISTED_MIN), MIN_PER_DAY}):
+            for period in periods:
+                with suppress(MissingInputError):
+                    is_day = duration == MIN_PER_DAY
+                    depth, source = (
+                        self._looked_up(period) if is_day else self.depth_in(duration, period)
+                    )
+                    found.setdefault((duration, source), {})[period] = depth
+        return found
 
     def bounds_in(self, duration_min: float, period: float, source: str) -> list[float]:
         """Find the lower and upper depths, if the depth came from a table that has them."""

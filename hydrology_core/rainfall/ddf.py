@@ -36,6 +36,11 @@ class RainfallTable:
         self._curves = {period: sorted(curve.items()) for period, curve in depths_in.items()}
         self._durations = {period: sorted(curve) for period, curve in depths_in.items()}
 
+    @property
+    def durations_min(self) -> list[float]:
+        """The durations of its rows, in minutes, from the shortest."""
+        return sorted({duration for own in self._durations.values() for duration in own})
+
     def bracket(self, duration_min: float, return_period_yr: float) -> list[tuple[float, float]]:
         """Find the row for one duration, or the two rows around it.
 

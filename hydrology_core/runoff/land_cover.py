@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -15,6 +15,8 @@ COMPOSITES = ("curve_number", "runoff_c", "impervious_pct", "storage_pct")
 MINOR_COMPOSITES = ("lake_pct", "urban_pct", "paved_c")
 """Few methods use these, so the method that needs one reports that it is missing."""
 C_KEYS = ("runoff_c", "c_range", "c_sandy", "c_loam", "c_clay")
+CN_KEYS = ("cn_a", "cn_b", "cn_c", "cn_d")
+_SOURCES = {"cn_source": CN_KEYS, "c_source": C_KEYS, "n_source": ("sheet_n",)}
 _SLOPE_BREAKS_PCT = (2.0, 7.0)  # between flat, rolling and steep
 _PAVED_FROM_PCT, _PAVED_FROM_C = 70.0, 0.8
 
@@ -47,6 +49,9 @@ class CoverClass(Model):
     lake_pct: Percent | None = None
     urban_pct: Percent | None = None
     sheet_n: Annotated[float, Field(gt=0, le=1)] | None = None
+    cn_source: str = ""
+    c_source: str = ""
+    n_source: str = ""
 
     @model_validator(mode="after")
     def _check_c(self) -> Self:
@@ -65,6 +70,7 @@ class CoverClass(Model):
     def filled_from(self, other: "CoverClass") -> "CoverClass":
         """Copy this class, taking the values that it lacks from another."""
         lacking = {key for key, value in self if value is None} - set(C_KEYS if self.has_c else ())
+        lacking |= {source for source, keys in _SOURCES.items() if lacking.issuperset(keys)}
         return self.model_copy(update={key: getattr(other, key) for key in lacking})
 
     def coefficient(self, soil_group: str | None, slope_pct: float | None) -> float | None:
@@ -99,7 +105,7 @@ class CoverClass(Model):
 
 @dataclass(frozen=True)
 class Patch:
-    """One line of a basin's cover × soil table."""
+    """One line of a basin's cover × soil table. `sources` are those of its CN, C and sheet n."""
 
     cover: str | None
     cover_name: str | None
@@ -112,6 +118,7 @@ class Patch:
     storage_pct: float | None
     lake_pct: float | None = None
     urban_pct: float | None = None
+    sources: tuple[str, str, str] = field(default=("", "", ""), compare=False)
 
     @property
     def paved_c(self) -> float | None:
@@ -146,7 +153,8 @@ def look_up(
         number = with_unconnected(number, row.impervious_pct, unconnected_pct)
     name, c = (row.name or cover) if found else None, row.coefficient(group, slope_pct)
     percents = row.impervious_pct, row.storage_pct, row.lake_pct, row.urban_pct
-    return Patch(cover, name, soil, group, area_ac, number, c, *percents)
+    sources = row.cn_source, row.c_source, row.n_source
+    return Patch(cover, name, soil, group, area_ac, number, c, *percents, sources)
 
 
 def composite(patches: Sequence[Patch], name: str) -> tuple[float | None, float]:

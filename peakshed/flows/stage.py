@@ -13,6 +13,7 @@ from peakshed.flows.changes import warn_of_new_method
 from peakshed.flows.design import decide_design
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
+from peakshed.flows.record import record_of
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
 from peakshed.model.messages import Message, some_of
 from peakshed.model.network import Tree, sum_subareas
@@ -73,6 +74,7 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
         notices=notices,
         inputs=run.inputs + gages,
         resolved={**run.resolved, **resolved},
+        record=record_of(flows, outlets, cases),
         networks=networks if inputs.study.export else (),
     )
 

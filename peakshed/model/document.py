@@ -10,6 +10,7 @@ from hydrology_core.model.limits import Value
 from peakshed.model.columns import Units
 from peakshed.model.gages import GageEntry
 from peakshed.model.messages import Message
+from peakshed.model.record import Record
 
 FORMAT = "peakshed-results"
 FORMAT_VERSION = 1
@@ -99,7 +100,7 @@ class Peak(PeakFlow):
 
 
 class PatchEntry(TypedDict):
-    """A row of a basin's cover × soil table."""
+    """A row of a basin's cover × soil table. `sources` is an index into `cover_sources`."""
 
     cover: str | None
     cover_name: str | None
@@ -108,6 +109,7 @@ class PatchEntry(TypedDict):
     area_ac: float
     curve_number: float | None
     runoff_c: float | None
+    sources: NotRequired[int]
 
 
 class Derivation(TypedDict):
@@ -240,6 +242,8 @@ class ReportSettings(TypedDict):
     checker: str | None
     date: str | None
     units: Units
+    appendix: bool
+    base_map: str | None
 
 
 class Resolved(TypedDict, total=False):
@@ -258,8 +262,12 @@ class InputFile(TypedDict):
     modified: NotRequired[str]
 
 
-class Document(TypedDict):
-    """All of results.json but its closing list of files, which `writers.folder` keeps."""
+class Document(Record):
+    """All of results.json but its closing list of files, which `writers.folder` keeps.
+
+    Each of the `cover_sources` names the tables of a CN, a C and a sheet flow n. An empty name is
+    the engineer's own. `roughness_sources` has the tables of the flow path's other n.
+    """
 
     format: str
     format_version: int
@@ -275,5 +283,7 @@ class Document(TypedDict):
     notices: list[str]
     notice_ids: list[int]
     outlets: list[OutletEntry]
+    roughness_sources: NotRequired[dict[str, str]]
+    cover_sources: list[tuple[str, str, str]]
     procedures: list[Procedure]
     messages: list[MessageEntry | Message]  # the run that writes them has them as they are

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from hydrology_core.profiles.profile import Profile
 from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
+from peakshed.model.record import Record
 from peakshed.model.study import Study
 
 Command = Literal["run", "delineate", "peaks", "streams", "trace"]
@@ -27,6 +28,7 @@ class Run:
         crs: The DEM's, in which all geometry is.
         streams: Traces the streams, which few callers need.
         networks: Those to export.
+        record: The rainfall and outlet works, for the report.
     """
 
     command: Command
@@ -41,6 +43,7 @@ class Run:
     crs: Any = None
     streams: Callable[[], Streams] = field(default=lambda: ((), ()))
     networks: Sequence[Any] = ()
+    record: Record = field(default_factory=Record)
     culverts: Sequence[Any] = ()
     roads: Sequence[tuple[str, Any]] = ()
 

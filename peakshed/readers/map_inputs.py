@@ -126,6 +126,7 @@ def layer_files(command: str, study: Study) -> list[dict[str, Any]]:
         if setting.kind in MAP_KINDS and setting.name != "dem":
             files_of = _map_files if setting.kind in ("raster", "map") else _vector_files
             files_of = _soil_files if setting.name == "soils" else files_of
+            files_of = _picture_files if setting.name == "base_map" else files_of
             found += input_files(setting.name, getattr(study, setting.name), files_of)
     return found
 
@@ -142,6 +143,14 @@ def _vector_files(path: Path) -> list[Path]:
         parts = (path.with_suffix(suffix) for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg"))
         return [part for part in parts if part.is_file()] or files_in(path)
     return files_in(path)
+
+
+def _picture_files(path: Path) -> list[Path]:
+    """Opening it now refuses a bad one before the long work."""
+    from gis.io.pictures import open_picture
+
+    with open_picture(path) as source:
+        return [file for file in map(Path, source.files) if file.is_file()]
 
 
 def _map_files(path: Path) -> list[Path]:

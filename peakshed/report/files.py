@@ -5,6 +5,7 @@ The sections and formats are imported only when one is written.
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from operator import itemgetter
 from pathlib import Path
@@ -18,13 +19,16 @@ from peakshed.model.document import Document, OutletEntry, Peak, ReportSettings
 from peakshed.model.extents import RUN_MOST
 from peakshed.model.run import Run
 from peakshed.progress import Progress, silent
+from peakshed.readers.files import existing
 from peakshed.readers.study import build_study
-from peakshed.report.results import FILES, LAYERS, MAP_CLIPS, OutletResults, StudyResults, reading
+from peakshed.report.quantities import method_title
+from peakshed.report.results import FILES, MAP_CLIPS, OutletResults, StudyResults, reading
 from peakshed.writers.folder import amend_folder, read_index
 
 COMMANDS = ("run", "delineate", "peaks")
 HTML, PDF, WORKBOOK, PAGES = "report.html", "report.pdf", "report.xlsx", "report_pages"
 _ONE_FILE_MOST = 50
+_MENU = {"cover": "Cover", "summary": "Summary", "record": "Inputs and settings"}
 _CHANGEABLE = tuple(ReportSettings.__annotations__)
 
 
@@ -55,10 +59,11 @@ def write_report_files(
         for index, outlet in enumerate(run.outlets)
         for name, clip in outlet.map_clips.items()
     }
-    if map_clips:
-        np.savez_compressed(draft / MAP_CLIPS, **map_clips)
     results = StudyResults(document, draft)
-    write_sections(results, results.outlets, draft, progress, len(run.outlets) > RUN_MOST)
+    results.map_clips = map_clips, frozenset(map_clips)
+    made = write_sections(results, results.outlets, draft, progress, len(run.outlets) > RUN_MOST)
+    if map_clips := map_clips | made:
+        np.savez_compressed(draft / MAP_CLIPS, **map_clips)
 
 
 def write_sections(
@@ -67,50 +72,45 @@ def write_sections(
     folder: Path,
     progress: Progress,
     index_only: bool = False,
-) -> None:
-    """Write the report of some outlets in every format, or only its index in HTML."""
-    from peakshed.report.blocks import Section
+) -> dict[str, Any]:
+    """Write the report of some outlets in every format, or only its index in HTML.
+
+    Gives the clips of any base map that were read, for maps.npz.
+    """
+    from peakshed.report.contents import Contents
     from peakshed.report.render.html import Pages
-    from peakshed.report.render.pdf import Pdf
-    from peakshed.report.render.workbook import Workbook
-    from peakshed.report.sections.appendix import appendix
-    from peakshed.report.sections.outlets import outlet_section
-    from peakshed.report.sections.summary import cover, page_margins, summary
+    from peakshed.report.sections.summary import page_margins
 
-    geography = overview = None
-    if (crs := results.document["crs"]) and (layers := results.folder / LAYERS).is_file():
-        from peakshed.report.figures.geography import Geography
-        from peakshed.report.figures.maps import overview_map
-
-        geography = Geography(layers, crs, results.document["settings"]["units"])
-        overview = overview_map(results, geography, outlets)
-    margins, paged = page_margins(results), [] if index_only else outlets
+    contents, margins = Contents(results, outlets, index_only), page_margins(results)
+    paged = [] if index_only else outlets
     apart = {o.anchor: f"{PAGES}/{_page_name(o)}" for o in paged if len(paged) > _ONE_FILE_MOST}
-    pages, others = Pages(margins, apart), list[Pdf | Workbook]()
+    places = {outlet.id: at for at, outlet in enumerate(paged)}
+    pages, others = Pages(margins, apart), list[Any]()
     if not index_only:
-        others += [Pdf(folder / PDF, margins), Workbook(folder / WORKBOOK, margins)]
+        from peakshed.report.render.pdf import Pdf
+        from peakshed.report.render.workbook import Workbook
 
-    def written(section: Section) -> str:
+        others += [Pdf(folder / PDF, margins), Workbook(folder / WORKBOOK, margins)]
+    body, menu, own = [], [], defaultdict[str, list[str]](list)
+    for section in contents.sections(progress):
         for other in others:
             other.add(section)
-        return pages.section(section)
-
-    front = cover(results, outlets, overview), summary(results, outlets, index_only)
-    body = list(map(written, front))
-    for done, outlet in enumerate(paged):
-        progress(done / len(paged), "Writing the report")
-        section = written(outlet_section(outlet, geography))
-        if apart:
+        if apart and section.outlet is not None:
+            own[section.outlet].append(pages.section(section))
+            at = places[section.outlet]
             (folder / PAGES).mkdir(exist_ok=True)
-            pages.write(folder / apart[outlet.anchor], [section], _page_menu(paged, done))
+            pages.write(
+                folder / apart[paged[at].anchor], own[section.outlet], _page_menu(paged, at)
+            )
+            if not results.settings["appendix"]:
+                own.clear()
         else:
-            body.append(section)
-    body.append(written(appendix(results)))
-    menu = [("#cover", "Cover"), ("#summary", "Summary")]
-    menu += [(f"#{outlet.anchor}", outlet.id) for outlet in paged if not apart]
-    pages.write(folder / HTML, body, [*menu, ("#record", "Inputs and settings")])
+            body.append(pages.section(section))
+            menu.append((f"#{section.anchor}", _MENU.get(section.anchor, section.title)))
+    pages.write(folder / HTML, body, menu)
     for other in others:
         other.close()
+    return contents.base_clips
 
 
 def _page_menu(outlets: Sequence[OutletResults], at: int) -> list[tuple[str, str]]:
@@ -142,8 +142,8 @@ def write_report(
         outlets: The ids of the outlets to report. Without them, all are.
         out: Another folder for the report. Without it, the one in `results_dir` is replaced.
         progress: Called with the fraction done and a message. It may raise to cancel.
-        **settings: `title`, `project`, `location`, `designer`, `checker`, `date` and `units`, in
-            place of the run's.
+        **settings: `title`, `project`, `location`, `designer`, `checker`, `date`, `units`,
+            `base_map` and `appendix`, in place of the run's.
 
     Raises:
         InputError: The results cannot be read, or have no such outlet.
@@ -157,7 +157,9 @@ def write_report(
             f"{fixed[0]}: a report cannot change it. It takes {', '.join(_CHANGEABLE)}. "
             "For any other setting, run the study again."
         )
-    checked = build_study(None, given)
+    checked = build_study(None, given).model_dump(include=set(given))
+    if "base_map" in checked:
+        checked["base_map"] = str(existing(Path(checked["base_map"]), "base_map").resolve())
     if not (path := folder / "results.json").is_file():
         raise InputError(
             f"{folder}: has no results.json. Give the folder that a run wrote (--out)."
@@ -166,8 +168,9 @@ def write_report(
     def write(draft: Path) -> None:
         with reading(path, LookupError, TypeError, AttributeError):
             document = _read_document(path)
-            changed = {**document["settings"], **checked.model_dump(include=set(given))}
+            changed = {**document["settings"], **checked}
             results = StudyResults(document, folder, cast(ReportSettings, changed))
+            results.has_new_base_map = "base_map" in checked
         write_sections(results, _chosen(results, outlets), draft, progress or silent)
 
     target = Path(out) if out is not None else folder
@@ -191,7 +194,8 @@ def _read_document(path: Path) -> Document:
 
 def _upgraded(document: dict[str, Any]) -> Document:
     """Fill in the keys that a file omits when they are empty, or that an earlier release lacked."""
-    document["settings"] = dict.fromkeys(_CHANGEABLE) | document["settings"]
+    # Before it was a setting, a report had the working of every method, and its successor keeps it.
+    document["settings"] = dict.fromkeys(_CHANGEABLE) | {"appendix": True} | document["settings"]
     procedures = document.setdefault("procedures", [])
     for outlet in document["outlets"]:
         for name in stored.OMITTED_IF_EMPTY:
@@ -215,7 +219,7 @@ def _first_procedure(peak: Peak) -> dict[str, object]:
     """The title and steps of an estimate that was stored with only its formula."""
     sign = "=" if "×" in peak["formula"] else "#"
     step = f"peak_cfs {sign} {peak['formula'].replace('×', '*')}"
-    return {"title": f"{peak['method']} ({peak['equation']})", "steps": [step]}
+    return {"title": method_title(peak["method"], peak["equation"]), "steps": [step]}
 
 
 def _chosen(results: StudyResults, outlets: Sequence[str] | str | None) -> list[OutletResults]:

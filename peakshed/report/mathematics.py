@@ -41,7 +41,9 @@ def formula(*nodes: Node) -> Formula:
 def symbol_node(name: str) -> Node:
     """A name as it stands in an equation. One that has no symbol is given in words."""
     letters, _, index = columns.describe(name).symbol.partition("_")
-    return ("symbol", letters, index) if letters else ("words", columns.lowered(columns.label(name)))
+    return (
+        ("symbol", letters, index) if letters else ("words", columns.lowered(columns.label(name)))
+    )
 
 
 def expression_node(expression: str, operands: Mapping[str, str] | None = None) -> Node:

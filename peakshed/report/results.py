@@ -173,10 +173,7 @@ class OutletResults:
 
     def map_clip(self, name: str) -> MapClip:
         """One of the outlet's clips in maps.npz. It is empty if none was kept."""
-        keys = {part: f"{self.index}_{name}{end}" for part, end in _CLIP_PARTS.items()}
-        with reading(self.results.folder / MAP_CLIPS, BadZipFile, EOFError, ValueError, zlib.error):
-            arrays, names = self.results.map_clips
-            return {part: arrays[key] for part, key in keys.items() if key in names}
+        return self.results.map_clip(f"{self.index}_{name}")
 
     def hydrograph(self, peak: Peak) -> list[tuple[float, float]]:
         """An estimate's minutes and cfs. It is empty where the ordinates were not kept."""
@@ -198,6 +195,7 @@ class StudyResults:
         self.settings = settings or document["settings"]
         self.units = ReportUnits(self.settings["units"])
         self.wording = Wording(self.settings["units"], in_form=True)
+        self.has_new_base_map = False
         self._messages: dict[int, Message] = {}
         self.periods = document["resolved"].get("return_periods", [])
         outlets = (OutletResults(self, *item) for item in enumerate(document["outlets"]))
@@ -215,6 +213,13 @@ class StudyResults:
                     self._messages[index] = built
                 return self._messages[index]
         return Message("text", text=text)
+
+    def map_clip(self, name: str) -> MapClip:
+        """A clip in maps.npz. It is empty if none was kept."""
+        keys = {part: name + end for part, end in _CLIP_PARTS.items()}
+        with reading(self.folder / MAP_CLIPS, BadZipFile, EOFError, ValueError, zlib.error):
+            arrays, names = self.map_clips
+            return {part: arrays[key] for part, key in keys.items() if key in names}
 
     @cached_property
     def map_clips(self) -> tuple[MapClip, frozenset[str]]:

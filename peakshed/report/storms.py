@@ -7,7 +7,7 @@ import numpy as np
 from hydrology_core.errors import HydrologyError
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.rainfall.storms import MassCurve, Storm, balanced_rain_in, design_storm
-from peakshed.model.rainfall import RainfallEntry
+from peakshed.model.record import RainfallEntry
 from peakshed.report.results import StudyResults
 
 

@@ -12,6 +12,7 @@ from typing import Any, Final, cast
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.calculation import Calculation, Method, Segment, Steps
+from hydrology_core.runoff.land_cover import Patch
 from peakshed.model import document as stored
 from peakshed.model.design import DesignFlow, Flow
 from peakshed.model.document import Document, OutletEntry
@@ -30,7 +31,7 @@ from peakshed.writers.tables import (
 )
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
-_SHARED: Final = ("procedures", "messages")
+_SHARED: Final = ("cover_sources", "procedures", "messages")
 _BOUNDS = {"min", "above", "max", "below"}
 
 Keep = Callable[[OutletEntry], OutletEntry | None]
@@ -62,6 +63,9 @@ def _document(run: Run, outlets: Iterable[Outlet], builder: "_EntryBuilder") -> 
         "notices": notices,
         "notice_ids": notice_ids,
         "outlets": list(map(builder.outlet, outlets)),
+        **run.record,
+        "roughness_sources": run.profile.sources.roughness,
+        "cover_sources": builder.cover_sources,
         "procedures": builder.procedures,
         "messages": builder.messages,
     }
@@ -134,6 +138,8 @@ class _EntryBuilder:
         self.procedures: list[stored.Procedure] = []
         self._indexes: dict[tuple[object, ...], int] = {}
         self._segment_index = cache(self._index)
+        self.cover_sources: list[tuple[str, str, str]] = []
+        self._sources_index = cache(self._add_sources)
 
     def said(self, *messages: Message) -> tuple[list[str], list[int]]:
         """Give some messages' texts, each once, and their indexes."""
@@ -183,7 +189,7 @@ class _EntryBuilder:
             "values": basin.values,
             "origins": {name: str(origin) for name, origin in basin.origins.items()},
             "overridden": {name: basin.replaced[name] for name in overridden(outlet)},
-            "overlay": [cast(stored.PatchEntry, vars(patch)) for patch in outlet.patches],
+            "overlay": list(map(self._patch, outlet.patches)),
             "tc_segments": list(map(self._segment, outlet.segments)),
             "design": self._design(outlet.design) if outlet.design else None,
         }
@@ -221,6 +227,15 @@ class _EntryBuilder:
         if done.band:
             peak["band"] = done.band.meaning
         return peak
+
+    def _patch(self, patch: Patch) -> stored.PatchEntry:
+        return cast(
+            stored.PatchEntry, vars(patch) | {"sources": self._sources_index(patch.sources)}
+        )
+
+    def _add_sources(self, sources: tuple[str, str, str]) -> int:
+        self.cover_sources.append(sources)
+        return len(self.cover_sources) - 1
 
     def _segment(self, segment: Segment) -> stored.SegmentEntry:
         entry: stored.SegmentEntry = {

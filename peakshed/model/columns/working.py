@@ -74,6 +74,9 @@ NUMBERS = {
     "weighted_gage_cfs": Column("Weighted flow at the gage", symbol="q_wg"),
     # Storage and the choice of method
     "allowed_cfs": Column("Allowed outflow", symbol="q_o"),
+    "crest_ft": Column("Length of the crest", symbol="L"),
+    "head_ft": Column("Head", symbol="H"),
+    "opening_c": Column("Discharge coefficient", symbol="C"),
     "outflow_ratio": Column("Ratio of outflow to inflow", symbol="y"),
     "recommended_cfs": Column("Recommended peak flow", symbol="q_r"),
     # In limits and notes alone

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from peakshed.model.settings.catalogue import Form
-from peakshed.model.settings.kinds import Name, Settings
+from peakshed.model.settings.kinds import Name, Settings, Source
 
 # TOML reads an unquoted 2025-03-01 as a date.
 _AS_TEXT = BeforeValidator(lambda date: str(date) if isinstance(date, datetime.date) else date)
@@ -32,3 +32,13 @@ class ReportSettings(Settings):
 
     date: Annotated[str | None, _AS_TEXT, Form("Date")] = None
     """The date to print. The default is the day of the run."""
+
+    base_map: Annotated[
+        Source, Form("Base map", "raster", commands=("run", "delineate", "report"))
+    ] = None
+    """A picture to lay under the maps, such as an aerial photograph or a scanned map, in any CRS."""
+
+    appendix: Annotated[
+        bool, Form("Add the working of every method", commands=("run", "peaks", "report"))
+    ] = False
+    """Add an appendix with the working of the methods that are not adopted."""

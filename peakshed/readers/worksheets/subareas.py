@@ -95,7 +95,7 @@ class Subareas:
         listed = _listed(line, self._classes, described=bool(number or row.has_c))
         # A row of a curve number table has its C only by likeness, so a row of a C table wins.
         if not row.has_c and (of_c := next((one for one in listed if one.cn_b is None), None)):
-            row = row.model_copy(update={key: getattr(of_c, key) for key in C_KEYS})
+            row = row.model_copy(update={key: getattr(of_c, key) for key in (*C_KEYS, "c_source")})
         for one in sorted(listed, key=lambda one: one.cn_b is None):
             row = row.filled_from(one)
         soil = _soil(line, basin, self._profile)

@@ -3,30 +3,29 @@
 import io
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from gis.errors import GisError
 from peakshed.errors import InputError
 from peakshed.report.drawing import Drawing, Picture
 from peakshed.report.figures.geography import Geography, View
-from peakshed.report.results import MapClip, StudyResults
+from peakshed.report.results import StudyResults
 
 _PIXELS_PER_POINT = 2.2
 _WHITENED = 0.2  # so that lines and labels stand out
 
 
 class BaseMap:
-    """It is read from `path`, unless the run stored the same view. `made` holds each view read.
+    """It is read from its file, unless the run stored the same view. `made` holds each view read."""
 
-    With `is_new`, the path is not the run's, and nothing that was stored is used.
-    """
-
-    def __init__(self, results: StudyResults, geography: Geography, is_new: bool) -> None:
-        self._results, self._crs, self._is_new = results, geography.crs, is_new
+    def __init__(self, results: StudyResults, geography: Geography) -> None:
+        self._results, self._crs, self._is_new = results, geography.crs, results.has_new_base_map
         self._path = str(results.settings.get("base_map") or "")
-        self.made: dict[str, MapClip] = {}
+        self.made: dict[str, NDArray[Any]] = {}
 
     def draw(self, key: str, drawing: Drawing, view: View) -> str:
         """Draw the picture in a view. Gives a sentence for the caption, if there is a base map."""
@@ -38,7 +37,8 @@ class BaseMap:
             if not self._is_new and not Path(self._path).exists():
                 return f" The base map, {name}, is no longer where it was."
             cells = np.frombuffer(self._read(view), np.uint8)
-            clip = self.made[f"{key}_base"] = {"cells": cells, "bounds": np.array(view.bounds)}
+            clip = {"cells": cells, "bounds": np.array(view.bounds)}
+            self.made |= {f"{key}_base": cells, f"{key}_base_bounds": clip["bounds"]}
         if not clip["cells"].size:
             return f" The base map, {name}, does not reach this ground."
         # The first picture is the shaded relief, which the base map replaces.

@@ -152,7 +152,7 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
         return None
     flows = [q * factor for _, peaks in shown for e in peaks.values() for q in _flows(e) if q]
     x = [(_deviate(p), f"{p:g}") for p in sorted({p for _, peaks in shown for p in peaks})]
-    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], _log_ticks(min(flows), max(flows))
+    x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], log_ticks(min(flows), max(flows))
     axes = Axes(140, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
     drawing, keys, lead = axes.drawing, [], None
 

@@ -100,7 +100,9 @@ def _math(formula: Formula) -> str:
 def _svg(drawing: Drawing, description: str) -> Markup:
     size, name = f"0 0 {drawing.width:g} {drawing.height:g}", escape(printable(description))
     width = f"max-width: {drawing.width * _PIXELS_PER_POINT:.0f}px"
-    return _as_markup(svg(drawing, f'viewBox="{size}" style="{width}" role="img" aria-label="{name}"'))
+    return _as_markup(
+        svg(drawing, f'viewBox="{size}" style="{width}" role="img" aria-label="{name}"')
+    )
 
 
 @lru_cache(maxsize=8192)

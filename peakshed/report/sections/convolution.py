@@ -37,7 +37,10 @@ def convolution(outlet: OutletResults, peak: Peak) -> Iterator[Block]:
     is_triangle = results.document["settings"].get("unit_hydrograph") == "triangular"
     factor = inputs.get("peak_rate_factor", STANDARD_FACTOR)
     catchment = Catchment(inputs["area_mi2"], number, inputs["tc_min"], lost, factor, is_triangle)
-    ordinates, excess = catchment.unit_ordinates_cfs(step), np.diff(cumulative_runoff_in(rain, number, lost))
+    ordinates, excess = (
+        catchment.unit_ordinates_cfs(step),
+        np.diff(cumulative_runoff_in(rain, number, lost)),
+    )
     flows = np.convolve(excess, ordinates)
     top = int(flows.argmax())
     if not math.isclose(flows[top], stored, rel_tol=_AGREEMENT):
@@ -50,7 +53,9 @@ def convolution(outlet: OutletResults, peak: Peak) -> Iterator[Block]:
     for index in sorted(index for index in largest if terms[index] > 0):
         factors = significant(excess[index], 4), significant(ordinates[top - index], 4)
         product = fixed(as_printed(factors[0]) * as_printed(factors[1]), decimals)
-        rows.append(Row([exact(index * step, 5), significant(rain[index + 1], 4), *factors, product]))
+        rows.append(
+            Row([exact(index * step, 5), significant(rain[index + 1], 4), *factors, product])
+        )
         total += as_printed(product)
     rest = fixed(sum(terms.values()) - sum(terms[index] for index in largest), decimals)
     rows.append(Row(["All others", "", "", "", rest]))

@@ -73,7 +73,9 @@ def roughness_sources(outlet: OutletResults) -> Iterator[Paragraph]:
             words = f"as given, or by its named surface from {table}" if table else "as given"
         elif kind == "sheet" and origin == "looked up":
             found = (_sources(outlet, patch)[_SHEET] for patch in outlet.case["overlay"])
-            words = f"by the cover along it, from {' and '.join(dict.fromkeys(filter(None, found)))}"
+            words = (
+                f"by the cover along it, from {' and '.join(dict.fromkeys(filter(None, found)))}"
+            )
         elif origin == "assumed":
             words = f"assumed, from {tables.get(f'assumed_{kind}', 'the profile')}"
             words += ", but for any change that the worksheet shows" * (kind == "channel")
@@ -167,7 +169,9 @@ def _worked(
             result = outlet.units.number(name, mean)
             columns.append(_Column(cells, summed, fixed(total, places), result))
             exactly = summed == fixed(sum(areas[index] for index in known), decimals)
-            adds_up = bool(summed.value) and outlet.units.number(name, total / summed.value) == result
+            adds_up = (
+                bool(summed.value) and outlet.units.number(name, total / summed.value) == result
+            )
             agree &= adds_up and (exactly or decimals > least)
         if agree:
             break

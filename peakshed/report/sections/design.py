@@ -80,7 +80,9 @@ def _reasons(outlet: OutletResults, brief: bool) -> Iterator[Paragraph]:
             why = next((note for note in notes if note.code == "recommended"), notes[0])
             reasons[text(why.values.get("reason", why))].append(period)
             storm += "".join(text(note) for note in notes if note.code == "design_flow")
-    if (design := outlet.design) and not any(design["return_period_yr"] in p for p in reasons.values()):
+    if (design := outlet.design) and not any(
+        design["return_period_yr"] in p for p in reasons.values()
+    ):
         [reason] = outlet.results.messages([design["reason"]], [design["reason_id"]])
         yield Paragraph(with_lead("Why this flow.", text(reason)))
     for words, periods in reasons.items():

@@ -5,7 +5,17 @@ from collections.abc import Iterator
 
 from peakshed.model.document import Peak, Procedure, SegmentEntry
 from peakshed.model.messages import Message
-from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, plain, with_lead
+from peakshed.report.blocks import (
+    Block,
+    Heading,
+    Paragraph,
+    Row,
+    Span,
+    Table,
+    Text,
+    plain,
+    with_lead,
+)
 from peakshed.report.quantities import label, shares_a_line, storms, years
 from peakshed.report.results import OutletResults, Series
 from peakshed.report.sections import worksheets
@@ -15,6 +25,7 @@ from peakshed.report.working import US, Step, Worksheet, quantity, solve, usable
 
 _REASONS = ("recommended", "not_recommended", "design_flow")
 _FIGURES = ("duration", "durations", "first", "last", "row", "rows")  # numbers, written as text
+_BREACHES = ("out_of_range", "caution")
 _MOST_RETIMED = 2
 _SHORT_EQUATION = 42
 _BOUNDS = {"min": "at least", "above": "over", "max": "at most", "below": "under"}
@@ -93,8 +104,8 @@ def _limit(outlet: OutletResults, peak: Peak, procedure: Procedure, name: str) -
         sides = ((words, bounds[side]) for side, words in _BOUNDS.items() if side in bounds)
         limit = " and ".join(f"{words} {units.amount(name, bound, 4)}" for words, bound in sides)
     here = "not given" if value is None else units.amount(name, value, 4)
-    breaches = (note.values["breach"] for note in outlet.notes(peak) if note.code == "out_of_range")
-    if any(breach.values["name"] == name for breach in breaches):
+    breaches = (n.values.get("breach", n) for n in outlet.notes(peak) if n.code in _BREACHES)
+    if any(breach.values.get("name") == name for breach in breaches):
         return Span(f"{label(name)} {limit}: here {here}, which is outside it. ", "bold")
     return Span(f"{label(name)} {limit}: here {here}. ")
 

@@ -9,6 +9,7 @@ from peakshed.report.results import OutletResults
 from peakshed.report.sections.comparison import comparison, frequency_figure
 from peakshed.report.sections.cover import cover_sheets
 from peakshed.report.sections.design import checks, design_statement
+from peakshed.report.sections.gages import gage_blocks
 from peakshed.report.sections.methods import method_sheet
 from peakshed.report.sections.routing import hydrograph_figure
 from peakshed.report.sections.scenarios import other_methods
@@ -41,6 +42,7 @@ def outlet_section(
     blocks += _headed("Land cover and soils", land, composites(outlet))
     timing = _profile(outlet), concentration(outlet)
     blocks += _headed("Flow path and time of concentration", *timing)
+    blocks += gage_blocks(outlet.entry.get("gage"), outlet.units)
     sheets = (method_sheet(outlet, series) for series in outlet.adopted)
     drawn = hydrograph_figure(outlet, {series.title: series for series in outlet.adopted})
     blocks += _headed("Working of the adopted method", *sheets, drawn)

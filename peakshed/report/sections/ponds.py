@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from hydrology_core.routing.ponds import Orifice, Weir
-from peakshed.model.rainfall import OpeningEntry
+from peakshed.model.record import OpeningEntry
 from peakshed.report.blocks import Beside, Block, Figure, Heading, Paragraph, Row, Table, Text
 from peakshed.report.figures.charts import stage_chart
 from peakshed.report.quantities import NONE, exact, label, significant
@@ -72,7 +72,10 @@ def _works(case: OutletResults, works: Sequence[OpeningEntry]) -> Table:
     for one in works:
         size, is_weir = units.number("_ft", one["size_ft"], 4), one["kind"] == "weir"
         cells: list[Text] = ["Weir, level crest" if is_weir else "Round orifice"]
-        cells += [units.number("stage_ft", one["stage_ft"]), *((NONE, size) if is_weir else (size, NONE))]
+        cells += [
+            units.number("stage_ft", one["stage_ft"]),
+            *((NONE, size) if is_weir else (size, NONE)),
+        ]
         table.rows.append(Row([*cells, exact(one["coefficient"], 4)]))
     return table
 

@@ -9,7 +9,7 @@ from hydrology_core.model.hydrograph import Floats
 from hydrology_core.rainfall.storms import duration_text
 from peakshed.model.document import Peak
 from peakshed.model.messages import some_of
-from peakshed.model.rainfall import RainfallEntry
+from peakshed.model.record import RainfallEntry
 from peakshed.report.blocks import Block, Figure, Heading, Paragraph, Row, Section, Table, Text
 from peakshed.report.figures.charts import hyetograph_chart
 from peakshed.report.quantities import NONE, exact, fixed, grouped, significant, years
@@ -42,7 +42,11 @@ def _depths(results: StudyResults, entry: RainfallEntry) -> Iterator[Table]:
     units, columns = results.units, entry["return_periods"]
     factor = units.factor("rain_in")
     for periods in grouped(columns):
-        headings = ["Duration", "Source", *(f"{years(p)}, {units.unit('rain_in')}" for p in periods)]
+        headings = [
+            "Duration",
+            "Source",
+            *(f"{years(p)}, {units.unit('rain_in')}" for p in periods),
+        ]
         table = Table("Rainfall", headings, "lw")
         for row in entry["rows"]:
             depths = (row["depths_in"][columns.index(period)] for period in periods)
@@ -60,7 +64,9 @@ def _storms(outlets: Sequence[OutletResults]) -> list[tuple[OutletResults, Peak]
     for case, series in [(case, one) for case in cases for one in case.adopted]:
         peak = series.peaks.get(case.featured_period)
         if peak and _has_storm(peak):
-            found.setdefault((peak["equation"], peak["working"]["storm_duration_min"]), (case, peak))
+            found.setdefault(
+                (peak["equation"], peak["working"]["storm_duration_min"]), (case, peak)
+            )
     others = ((c, s.peaks.get(c.featured_period)) for c in cases for s in c.ranked)
     first = next(((case, peak) for case, peak in others if peak and _has_storm(peak)), None)
     return list(found.values())[:_MOST_STORMS] or ([first] if first else [])
@@ -86,7 +92,9 @@ def _hyetograph(outlet: OutletResults, peak: Peak) -> Iterator[Block]:
     caption += f"{units.amount('rain_in', depth)}, in steps of {duration_text(step)}."
     yield Figure(hyetograph_chart(rain, step, units), caption)
     shares, (per_unit, unit) = rain / rain[-1], (60, "h") if duration > 240 else (1, "min")
-    points = ([exact(round(i * step / per_unit, 4), 5), fixed(shares[i], 4)] for i in _bends(shares))
+    points = (
+        [exact(round(i * step / per_unit, 4), 5), fixed(shares[i], 4)] for i in _bends(shares)
+    )
     headings: list[Text] = [f"Time, {unit}", "Share"]
     yield Table("Storm", headings, "w", list(map(Row, points))).folded(6)
     words = "The share of the depth that has fallen by each time. It is linear between the times."

@@ -33,7 +33,9 @@ def record_section(results: StudyResults) -> Section:
     when = document["created"].replace("T", " at ").replace("+00:00", " UTC")
     writer = f" This report was written by Peakshed {__version__}."
     writer *= document["peakshed_version"] != __version__
-    command = Table("Command", ["The command that repeats the run"], "w", [Row([_command(document)])])
+    command = Table(
+        "Command", ["The command that repeats the run"], "w", [Row([_command(document)])]
+    )
     versions = ", ".join(f"{name} {version}" for name, version in software.items())
     blocks: list[Block] = [
         Heading("Input files"),
@@ -61,7 +63,10 @@ def _settings(results: StudyResults) -> Iterator[Block]:
         origin = "default" if is_default or value != settings[name] else "given"
         if name == "set" and isinstance(value, dict):
             shown = ((key, results.units.number(key, _shown(item))) for key, item in value.items())
-            rows += (Row([f"{label(k)}, for all", f"{v} {unit_symbol(k, 'us')}", origin]) for k, v in shown)
+            rows += (
+                Row([f"{label(k)}, for all", f"{v} {unit_symbol(k, 'us')}", origin])
+                for k, v in shown
+            )
         elif value not in (None, {}, [], ()) and name not in (*SOURCES, *_ON_THE_COVER):
             rows.append(Row([_label(name), _worded(results, name, value), origin]))
     rest = ((name, value) for name, value in resolved.items() if value)
@@ -82,15 +87,18 @@ def _worded(results: StudyResults, name: str, value: object) -> str:
     """A setting's value, with titles in place of the names of manuals, methods and storms."""
     if name == "profile":
         return results.document["profile"]["title"]
-    if name == "storm" and (storm := stored_storm(results, str(value))):
-        return storm.title
+    if name == "storm":
+        storms = ((one, stored_storm(results, one)) for one in str(value).split(", "))
+        return ", ".join(storm.title if storm else one for one, storm in storms)
     if name in ("methods", "routed_runoff"):
         names = value if isinstance(value, list | tuple) else [value]
         return "; ".join(method_title(str(one)) for one in names)
     if name == "units":
         return "SI" if value == "si" else "US customary"
     is_choice = name in catalogue() and catalogue()[name].kind == "choice"
-    return _CHOICES.get(text := _shown(value), text.replace("_", " ")) if is_choice else _shown(value)
+    return (
+        _CHOICES.get(text := _shown(value), text.replace("_", " ")) if is_choice else _shown(value)
+    )
 
 
 def _taken(document: Document) -> dict[str, object]:

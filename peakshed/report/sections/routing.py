@@ -52,7 +52,9 @@ def routing_section(outlets: Sequence[OutletResults]) -> Section | None:
         blocks += _calibration(outlet)
     for outlet in routed:
         for case in (outlet, *outlet.scenarios.values()):
-            found = by_column([r for r in outlet.entry["routing"] if r["scenario"] == case.scenario])
+            found = by_column(
+                [r for r in outlet.entry["routing"] if r["scenario"] == case.scenario]
+            )
             lines = [(label(name), name, values) for name, values in found.items()]
             tables = quantity_tables(case, "Routing", lines)
             section.unprinted += [(outlet.id, f"Routing, {case.scenario}", t) for t in tables]
@@ -81,8 +83,6 @@ def _subbasin(case: OutletResults) -> Values:
     """As it was routed. Earlier results have only the outlet's own values."""
     if part := case.case.get("subbasin"):
         return part
-    if any("subbasin" in outlet.case for outlet in case.results.outlets):
-        return {}
     names = ("area_ac", "curve_number", "tc_min")
     return {name: case.values.get(f"local_{name}", case.values.get(name)) for name in names}
 
@@ -138,7 +138,9 @@ def _reach_notes(outlets: Sequence[OutletResults]) -> Iterator[Paragraph]:
     if len(said) == 1:
         said = [f"Each reach is routed by {next(iter(by_method))}."]
     if said:
-        key = "* Assumed. Width is at the bottom, depth is to the banks, and sides are run over rise."
+        key = (
+            "* Assumed. Width is at the bottom, depth is to the banks, and sides are run over rise."
+        )
         yield Paragraph(" ".join([*said, key]), "note")
 
 
@@ -152,7 +154,9 @@ def _calibration(outlet: OutletResults) -> Iterator[Block]:
     known = {n: values for n, values in found.items() if set(values.values()) != {None}}
     named = first["method"], first["equation"]
     target = next((s.title for s in outlet.methods if (s.method, s.equation) == named), NONE)
-    retention, time = (units.number("factor", first[n], 4) for n in ("retention_factor", "tc_factor"))
+    retention, time = (
+        units.number("factor", first[n], 4) for n in ("retention_factor", "tc_factor")
+    )
     words = (
         f"{target}. In each subbasin down to here, and in every scenario, the potential retention "
         f"is multiplied by {retention} and the time of concentration by {time}."

@@ -163,5 +163,3 @@ def _summary_rows(after: OutletResults, periods: Sequence[float]) -> Iterator[Ro
         flow = [Span(after.units.number("peak_cfs", design["peak_cfs"]), "bold")]
         flows: list[Text] = [flow if one == period else NONE for one in periods]
         yield Row(["", design["title"], [Span("design flow", "bold")], *flows], "joined")
-
-

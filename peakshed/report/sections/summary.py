@@ -103,7 +103,9 @@ def summary(
     if periods and not any(outlet.design_period for outlet in outlets):
         blocks.append(Paragraph(_NO_DESIGN, "note"))
     if chapters:
-        cited = ([Span(";  "), Span(t, "", at), Span(" "), Span("", "page", at)] for at, t in chapters)
+        cited = (
+            [Span(";  "), Span(t, "", at), Span(" "), Span("", "page", at)] for at, t in chapters
+        )
         blocks.append(Paragraph([Span("Also in this report: ", "bold"), *[*chain(*cited)][1:]]))
     blocks += scenario_summaries(outlets)
     said = results.messages(results.document["notices"], results.document["notice_ids"])
@@ -160,7 +162,9 @@ def _table(
         for index, (method, flows) in enumerate(by_method.items()):
             own: list[Text] = [method] if periods else []
             if periods and designed:
-                is_own = chosen and (chosen["title"] == method or not (index or chosen["title"] in by_method))
+                is_own = chosen and (
+                    chosen["title"] == method or not (index or chosen["title"] in by_method)
+                )
                 flow = chosen["peak_cfs"] if chosen and is_own else None
                 own.append(years(design) if design else NONE)
                 own.append([Span(units.number("peak_cfs", flow), "bold")])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
+from peakshed.model.columns import design
 from peakshed.model.document import SegmentEntry
 from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text
 from peakshed.report.figures.charts import Stretch, flow_name, letter
@@ -170,6 +171,8 @@ def origins_of(
 
 def is_notable(outlet: OutletResults, name: str) -> bool:
     """Whether a value is printed: a main measure, or one that the engineer gave or must check."""
+    if name in design.COLUMNS:
+        return False  # it heads the outlet's pages
     if name.startswith("reach_") and outlet.origins[name] not in ("given", "overridden"):
         return False  # it is with the routing
     return name in _MAIN or outlet.origins[name] in (*_DOUBTFUL, "given")
