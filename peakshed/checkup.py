@@ -15,7 +15,7 @@ from typing import Any
 from peakshed.version import __version__
 
 _PACKAGES = "numpy scipy pandas numba pysheds rasterio pyogrio pyproj shapely geopandas pydantic"
-_PACKAGES += " matplotlib reportlab jinja2 xlsxwriter openpyxl"
+_PACKAGES += " typst jinja2 xlsxwriter openpyxl"
 _VARIABLES = ("PEAKSHED_", "NUMBA_", "PROJ_", "GDAL_", "PYTHON")
 _REINSTALL = (
     "Install the packages again: in QGIS, under Settings > Engine; elsewhere, in a new virtual "

@@ -34,7 +34,7 @@ class Sources(Model):
 
 
 def with_sources(data: Mapping[str, Any]) -> dict[str, Any]:
-    """One file's data, with the source of each value beside it, so that the two are inherited alike.
+    """One file's data, with each value's source beside it, so that both are inherited alike.
 
     >>> data = {"sources": {"runoff_c": "table 4"}, "land_cover": {"roof": {"runoff_c": 0.9}}}
     >>> with_sources(data)["land_cover"]

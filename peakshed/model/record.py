@@ -42,7 +42,7 @@ class Rainfall(TypedDict, total=False):
 
 
 class OpeningEntry(TypedDict):
-    """An opening in a pond's outlet works. `size_ft` is an orifice's diameter, or a weir's length."""
+    """One of a pond's outlet works. `size_ft` is an orifice's diameter, or a weir's length."""
 
     outlet_id: str
     scenario: str

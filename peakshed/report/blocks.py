@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple
 
 from peakshed.report.drawing import Drawing
 
-Style = Literal["", "bold", "quiet", "symbol", "sub", "sup", "code", "math", "break", "page"]
+Style = Literal[
+    "", "bold", "light", "quiet", "symbol", "sub", "sup", "code", "math", "break", "page"
+]
 
 # Control codes, marks that reverse the text after them, and halves of a character.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -79,7 +81,7 @@ class Table:
     def folded(self, parts: int = 2) -> "Table | Beside":
         """A long, narrow table in parts side by side."""
         size = -(-len(self.rows) // parts)
-        if size < 3:
+        if size < 2:
             return self
         starts = range(0, len(self.rows), size)
         return Beside(*(replace(self, rows=self.rows[at : at + size]) for at in starts))
@@ -96,11 +98,8 @@ class Facts:
 
 @dataclass
 class Figure:
-    """On paper, one that `floats` goes to the foot of a page, and the text runs on above it."""
-
     drawing: Drawing
     caption: str
-    floats: bool = False
 
 
 @dataclass
@@ -123,7 +122,7 @@ Block = Heading | Paragraph | Table | Facts | Figure | Beside | Signatures
 
 @dataclass
 class Section:
-    """It starts a page. `outlet` is the id of the outlet that it is about, if any.
+    """It starts a page, unless it `runs_on`. `outlet` is the id of any outlet that it is about.
 
     `unprinted` holds tables for the workbook alone, each with its outlet's id and a heading.
     """
@@ -134,6 +133,7 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
     outlet: str | None = None
     unprinted: list[tuple[str | None, str, Table]] = field(default_factory=list)
+    runs_on: bool = False
 
     def tables(self) -> Iterator[tuple[str | None, str, Table]]:
         """Each table, with its outlet's id and the heading that it stands under."""

@@ -25,7 +25,7 @@ from peakshed.report.quantities import (
 )
 
 US = ReportUnits("us")
-_LINE_LETTERS = 104
+_LINE_LETTERS = 135
 _OPERAND_DIGITS = range(4, 11)
 _POWER = re.compile(r"\^\(?(-?\d+(?:[./]\d+)?)(?:(?<=/\d)\))?")
 _MISMATCH = Span("These numbers do not give the stored result. Check it before use.", "bold")
@@ -120,9 +120,9 @@ class Worksheet:
         steps: Sequence[Step],
         values: Mapping[str, float],
         origins: Mapping[str, str],
-        brief: bool = False,
+        title: str = "",
     ) -> None:
-        """Add the values that go in, on one line if `brief`, and then each step."""
+        """Add the values that go in, on the line of any `title`, and then each step."""
         lines = [solve(step, values) for step in steps]
         shown: dict[str, Number] = {}
         for line in lines:
@@ -137,13 +137,15 @@ class Worksheet:
             if shares_a_line(name):
                 words = f" = {number} {US.unit(name)}".rstrip()
                 groups[label(name)] += [Span(",  "), *symbol(name), Span(words)]
-            elif brief and name not in aside:
-                named = symbol(name) if has_symbol(name) else [Span(label(name))]
+            elif title and name not in aside:
+                named = symbol(name) if has_symbol(name) else [Span(label(name), "light")]
                 words = f" = {number} {US.unit(name)}".rstrip().replace(" ", "\N{NO-BREAK SPACE}")
-                groups["Given"] += [Span(";  "), *named, Span(words)]
+                groups["Given"] += [Span(";  ", "light"), *named, Span(words, "light")]
                 groups["Given"] += [Span(f" ({origins[name]})", "quiet")] if name in origins else []
             elif name not in aside:
                 self._row(name, [Span(origins.get(name, ""), "quiet")], number)
+        if title:
+            self.band([Span(f"{title}:  "), *groups.pop("Given", [])[1:]])
         for words, numbers in groups.items():
             self._add([words, numbers[1:], "", ""])
         for line in lines:

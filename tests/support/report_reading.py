@@ -12,20 +12,29 @@ from html.parser import HTMLParser
 
 from tests.support import require
 
+_TYPED = {"mfrac": "(({})/({}))", "msup": "{}^({})", "msqrt": "√({})", "mo": " {} "}
+
 
 class Page(HTMLParser):
-    """`tables` holds, for each table, its outlet, heading, sheet, headings and rows of text."""
+    """`tables` holds, for each table, its outlet, heading, sheet, headings and rows of text.
+
+    Mathematics is read as one would type it into a calculator.
+    """
 
     def __init__(self, path):
         super().__init__()
         self.tables, self.tags, self.links, self.figures, self.titles = [], set(), [], [], []
         self.text = self._text = self._heading = ""
         self._marks = {"sup": ("^(", ")"), "br": ("\n", "")}
+        self._math = []
         self.feed(path.read_text("utf-8").partition("</style>")[2])
 
     def handle_starttag(self, tag, attributes):
         attributes = dict(attributes)
         self.tags.add(tag)
+        if tag == "math" or self._math:
+            self._math.append([])
+            return
         if tag in ("h1", "h2", "h3", "td", "th", "figcaption"):
             self._text = ""
         elif tag == "table":
@@ -35,11 +44,16 @@ class Page(HTMLParser):
             self.tables[-1]["rows"].append([])
         elif tag == "a":
             self.links.append(attributes["href"])
-        elif tag == "span":
+        elif tag == "span" and not attributes:
             self._text += "\t"
         self._text += self._marks.get(tag, ("", ""))[0]
 
     def handle_endtag(self, tag):
+        if self._math:
+            parts = self._math.pop()
+            tag = "" if parts in (["("], [")"]) else tag
+            self.handle_data(_TYPED[tag].format(*parts) if tag in _TYPED else "".join(parts))
+            return
         self._text += self._marks.get(tag, ("", ""))[1]
         if tag in ("td", "th"):
             self.tables[-1]["rows"][-1].append(self._text.strip())
@@ -51,6 +65,9 @@ class Page(HTMLParser):
             self.figures.append((self.titles[-1], self._text))
 
     def handle_data(self, data):
+        if self._math:
+            self._math[-1].append(data.replace("\u2062", "×"))
+            return
         self._text += data.replace("\xa0", " ")
         self.text += data.replace("\xa0", " ")
 
@@ -69,6 +86,7 @@ def calculate(printed):
     """What a calculator gives for a printed expression."""
     for sign, python in {"×": "*", "−": "-", "^": "**", "√": "sqrt"}.items():
         printed = printed.replace(sign, python)
+    printed = printed.strip()
     functions = {"sqrt": math.sqrt, "log10": math.log10, "ln": math.log, "exp": math.exp}
     functions |= {"min": min, "max": max}
     assert set(re.findall(r"[A-Za-z]\w+", printed)) <= functions.keys(), printed

@@ -36,7 +36,7 @@ class ReportSettings(Settings):
     base_map: Annotated[
         Source, Form("Base map", "raster", commands=("run", "delineate", "report"))
     ] = None
-    """A picture to lay under the maps, such as an aerial photograph or a scanned map, in any CRS."""
+    """A picture under the maps, such as an aerial photograph or a scanned map, in any CRS."""
 
     appendix: Annotated[
         bool, Form("Add the working of every method", commands=("run", "peaks", "report"))

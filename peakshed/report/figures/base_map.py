@@ -20,7 +20,7 @@ _WHITENED = 0.2  # so that lines and labels stand out
 
 
 class BaseMap:
-    """It is read from its file, unless the run stored the same view. `made` holds each view read."""
+    """It is read from its file, unless the run stored the same view. `made` holds those read."""
 
     def __init__(self, results: StudyResults, geography: Geography) -> None:
         self._results, self._crs, self._is_new = results, geography.crs, results.has_new_base_map

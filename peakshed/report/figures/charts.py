@@ -119,7 +119,7 @@ def profile_chart(profile: Points, stretches: Sequence[Stretch], units: ReportUn
     margin = 0.12 * np.ptp(elevations) or 1.0
     across = _even_ticks(0, length * 1.02, 10)
     up = _even_ticks(elevations.min() - margin / 2, elevations.max() + margin, 5)
-    axes = Axes(125, across, up, f"Distance upstream of the outlet, {unit}", f"Elevation, {unit}")
+    axes = Axes(112, across, up, f"Distance upstream of the outlet, {unit}", f"Elevation, {unit}")
     drawing, ground = axes.drawing, axes.place(distances, elevations)
     base = [(ground[-1, 0], axes.box[3]), (ground[0, 0], axes.box[3])]
     drawing.lines([np.vstack([ground, base])], Pen(None, fill="#8b8f94", opacity=0.16))

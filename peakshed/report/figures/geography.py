@@ -36,7 +36,7 @@ from peakshed.report.results import MapClip, reading
 
 _STREAM_SHARE = 1 / 500  # of a map's area, which the smallest stream on it drains
 _TOLERANCE = 0.25
-_TALLEST = 315.0
+_TALLEST = 290.0
 _SCALE_UNITS = {
     "us": (("ft", M_PER_FT), ("mi", M_PER_FT * FT_PER_MI)),
     "si": (("m", 1.0), ("km", 1e3)),
@@ -152,7 +152,7 @@ class View:
         tip_x, tip_y = (np.array([0, -13]) @ turning + (x, y)).tolist()
         drawing.items.append(Label(tip_x, tip_y + 2, "N", "middle", bold=True, halo=True))
 
-        least_m = self.width * self.metres_per_point / 11
+        least_m = max(self.width / 11, 22) * self.metres_per_point
         small, large = _SCALE_UNITS[units]
         unit, unit_m = large if least_m > large[1] / 2 else small
         length = round_step(least_m / unit_m)

@@ -54,7 +54,7 @@ _OWN = {
 _MOST_NAMED = 60
 _NO_TERRAIN = " The terrain was not kept with these results: run the study again, with its report."
 
-_CLASS_MAP_HEIGHT = 112.0
+_CLASS_MAP_SIDE = 106.0
 _PIXELS_PER_POINT = 2
 _TILE = 12
 _MOST_CLASSES = 15
@@ -155,7 +155,7 @@ def drainage_map(
     area = outlet.units.amount("area_ac", outlet.values.get("area_ac"))
     caption = f"Drainage area map: {area} ({outlet.origins.get('area_ac', 'not measured')})."
     caption += "".join(words for name, words in _OWN.items() if outlet.values.get(name))
-    return Figure(drawing, caption + credit + _NO_TERRAIN * (not clip), floats=True)
+    return Figure(drawing, caption + credit + _NO_TERRAIN * (not clip))
 
 
 def _mask_outside(drawing: Drawing, view: View, rings: Sequence[Points], pen: Pen) -> None:
@@ -212,7 +212,7 @@ def class_map(outlet: OutletResults, geography: Geography, kind: str) -> Figure 
     styles = {c: own.get(c) or next(spare, _OTHERS) if c else _GAP for c in listed}
 
     basin = geography.shape("basins", outlet.id)
-    view = geography.view(basin.bounds, HALF_WIDTH, _CLASS_MAP_HEIGHT)
+    view = geography.view(basin.bounds, _CLASS_MAP_SIDE, _CLASS_MAP_SIDE)
     drawing = view.blank()
     left, top, right, bottom = view.box(clip["bounds"])
     unlisted = _OTHERS if len(areas) > len(listed) else _GAP
@@ -229,21 +229,22 @@ def class_map(outlet: OutletResults, geography: Geography, kind: str) -> Figure 
     if unlisted is _OTHERS:
         rest = sum(areas.values()) - sum(areas[code] for code in listed)
         rows.append(("All others", _OTHERS, rest))
-    for name, style, area in rows:
-        y = drawing.height + 2
-        drawing.items.append(Picture(0, y, 18, 8, _swatch(style)))
-        drawing.box(0, y, 18, 8, Pen(INK, 0.4))
-        drawing.items.append(Label(23, y + 6.6, shortened(name, HALF_WIDTH - 40)))
-        share = f"{100 * area / sum(areas.values()):.1f} %"
-        drawing.items.append(Label(HALF_WIDTH, y + 6.6, share, "end"))
-        drawing.height += 10
+    x, drawing.width = _CLASS_MAP_SIDE + 5, HALF_WIDTH
+    drawing.height = max(drawing.height, 10.0 * len(rows))
+    for y, (name, style, area) in zip(range(0, 1000, 10), rows, strict=False):
+        drawing.items.append(Picture(x, y, 10, 8, _swatch(style)))
+        drawing.box(x, y, 10, 8, Pen(INK, 0.4))
+        words = shortened(name.partition(" (")[0], 125)  # the worksheet has the rest
+        drawing.items.append(Label(x + 13, y + 6.4, words, size=7))
+        share = f"{100 * area / sum(areas.values()):.0f} %"
+        drawing.items.append(Label(HALF_WIDTH, y + 6.4, share, "end", 7))
     subject = "Land cover" if kind == "cover" else "Hydrologic soil groups"
     return Figure(drawing, f"{subject}{outlet.when}.")
 
 
 @cache
 def _swatch(style: tuple[str, int]) -> Image.Image:
-    return _painted(np.zeros((1, 1), int), [style], 18 * _PIXELS_PER_POINT, 8 * _PIXELS_PER_POINT)
+    return _painted(np.zeros((1, 1), int), [style], 10 * _PIXELS_PER_POINT, 8 * _PIXELS_PER_POINT)
 
 
 def _painted(

@@ -15,6 +15,7 @@ from peakshed.report.render.svg import svg
 _TAGS = {
     "": "{}",
     "bold": "<b>{}</b>",
+    "light": '<span class="light">{}</span>',
     "quiet": "<small>{}</small>",
     "symbol": "<var>{}</var>",
     "sub": "<sub>{}</sub>",

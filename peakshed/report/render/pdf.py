@@ -3,6 +3,7 @@
 The report reaches `templates/report.typ` as JSON, so no text of it is ever read as markup.
 """
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import orjson
@@ -36,24 +37,30 @@ _BLEED = 4.0  # points around a drawing, for the labels and strokes that lie ove
 Data = dict[str, object]
 
 
+@dataclass
+class _Run:
+    """Sections that follow one another with no new page."""
+
+    foot: str
+    sections: list[Data]
+
+
 class Pdf:
     """Sections are gathered as they come, and typeset at the close."""
 
     def __init__(self, path: Path, margins: Margins) -> None:
         self._path, self._margins = path, margins
-        self._sections: list[Data] = []
+        self._runs: list[_Run] = []
+        self._takes_more = False
 
     def add(self, section: Section) -> None:
-        name = f"Outlet {section.outlet}" if section.outlet is not None else section.kicker
-        self._sections.append(
-            {
-                "anchor": section.anchor,
-                "kicker": lettered(section.kicker),
-                "title": lettered(section.title),
-                "foot": _one_line(f"{self._margins.software}  ·  {name}", 400),
-                "blocks": list(map(_block, section.blocks)),
-            }
-        )
+        if not (section.runs_on and self._runs and self._takes_more):
+            name = f"  ·  Outlet {section.outlet}" * (section.outlet is not None)
+            self._runs.append(_Run(_one_line(self._margins.software + name, 400), []))
+        self._takes_more = section.outlet is None
+        titles = {"kicker": lettered(section.kicker), "title": lettered(section.title)}
+        blocks = list(map(_block, section.blocks))
+        self._runs[-1].sections.append({"anchor": section.anchor, **titles, "blocks": blocks})
 
     def close(self) -> None:
         margins = self._margins
@@ -61,8 +68,11 @@ class Pdf:
             "fonts": FONTS,
             "title": plain(margins.title),
             "author": plain(margins.byline),
-            "head": [_one_line(margins.title, 340), _one_line(margins.byline, 220)],
-            "sections": self._sections,
+            "head": [
+                _one_line(margins.title, 400 if len(margins.byline) < 30 else 320),
+                _one_line(margins.byline, 220),
+            ],
+            "runs": self._runs,
         }
         inputs = {"report": orjson.dumps(report).decode()}
         source = _TEMPLATE.read_bytes()
@@ -104,7 +114,6 @@ def _figure(figure: Figure) -> Data:
         "svg": svg(figure.drawing, attributes, restyled),
         "size": [width, height, _BLEED],
         "caption": lettered(figure.caption),
-        "floats": figure.floats,
     }
 
 

@@ -121,7 +121,8 @@ def _rows(outlet: OutletResults, series: Series, periods: Sequence[float]) -> It
         return [Span(number, "bold")] if peak["recommended"] else number
 
     yield Row([series.title, standing(series), *(cell(peak) if peak else NONE for peak in peaks)])
-    if series.is_recommended and any(peak and "lower_cfs" in peak for peak in peaks):
+    is_shown = series.is_recommended or outlet.results.settings["appendix"]
+    if is_shown and any(peak and "lower_cfs" in peak for peak in peaks):
         for name, words in (("lower_cfs", "Error band, lower"), ("upper_cfs", "Error band, upper")):
             ends = (units.number(name, peak and peak.get(name)) for peak in peaks)
             yield Row(["", *([Span(text, "quiet")] for text in (words, *ends))], "joined")

@@ -71,7 +71,7 @@ def convolution(outlet: OutletResults, peak: Peak) -> Iterator[Block]:
 
 
 def _inputs(outlet: OutletResults, peak: Peak) -> tuple[Mapping[str, float], float | None]:
-    """The catchment behind an estimate and its own peak, if one convolution gives all its inflow."""
+    """The catchment behind an estimate and its own peak, if one convolution gives its inflow."""
     working = peak["working"]
     if peak["method"] == NRCS_UH.name and "storm_duration_min" in working:
         return working, peak["peak_cfs"]

@@ -50,7 +50,7 @@ def method_sheet(outlet: OutletResults, series: Series) -> Iterator[Block]:
     if peak["working"] or procedure["steps"]:
         yield from _worked(outlet, peak)
         yield from convolution(outlet, peak) if series.is_recommended else ()
-    if len(series.peaks) > 1 and series.in_range:
+    if len(series.peaks) > 1 and (series.in_range or series.is_recommended):
         spelled = series.is_recommended or len(_steps(outlet, peak)) == 1
         answers = list(_answers(outlet, series)) if spelled else []
         yield from _changing(outlet, series, with_peaks=not answers)

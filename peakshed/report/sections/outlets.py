@@ -16,7 +16,7 @@ from peakshed.report.sections.scenarios import other_methods
 from peakshed.report.sections.worksheets import (
     composites,
     concentration,
-    is_notable,
+    notable_values,
     origins_table,
     stretches,
 )
@@ -38,20 +38,20 @@ def outlet_section(
         blocks.append(drainage_map(outlet, geography, base, stretches(outlet)))
         maps = [*filter(None, (class_map(outlet, geography, kind) for kind in ("cover", "soils")))]
         land += [Beside(*maps)] if maps else []
-    blocks += comparison(outlet)
+    blocks += [*notable_values(outlet), *comparison(outlet)]
     blocks += _headed("Land cover and soils", land, composites(outlet))
     timing = _profile(outlet), concentration(outlet)
-    blocks += _headed("Flow path and time of concentration", *timing)
+    blocks += _headed("Flow path", *timing)
     blocks += gage_blocks(outlet.entry.get("gage"), outlet.units)
     sheets = (method_sheet(outlet, series) for series in outlet.adopted)
     drawn = hydrograph_figure(outlet, {series.title: series for series in outlet.adopted})
     blocks += _headed("Working of the adopted method", *sheets, drawn)
-    notable = [name for name in outlet.values if is_notable(outlet, name)]
-    heading = "Values and their origins"
-    blocks += _headed(heading, [origins_table(outlet, notable).folded()] if notable else [])
-    rest = origins_table(outlet, (name for name in outlet.values if name not in notable))
-    unprinted = [(outlet.id, heading, rest), *cover_sheets(outlet)]
-    return Section(outlet.anchor, _location(outlet), outlet.id, blocks, outlet.id, [*unprinted])
+    section = Section(outlet.anchor, _location(outlet), outlet.id, blocks, outlet.id)
+    section.unprinted.append(
+        (outlet.id, "Values and their origins", origins_table(outlet, outlet.values))
+    )
+    section.unprinted += cover_sheets(outlet)
+    return section
 
 
 def appendix_section(outlet: OutletResults) -> Section | None:

@@ -95,8 +95,8 @@ def _at_peak(
         values = {"opening_c": one["coefficient"], "crest_ft" if is_weir else "diameter_ft": size}
         values |= {"head_ft": depth, "flow_cfs": flow}
         level, storm = US.amount("stage_ft", stage_ft), f"{case.featured_period:g}-year"
-        sheet.band(f"The {one['kind']} at the {storm} storm's highest stage, {level}")
-        sheet.add([parse(step)], values, {"head_ft": "over the invert or crest"}, brief=True)
+        title = f"The {one['kind']}, at the {storm} stage of {level}"
+        sheet.add([parse(step)], values, {"head_ft": "over the invert or crest"}, title)
     if sheet.table.rows:
         yield sheet.table
         flows = (case.units.amount("peak_cfs", flow) for flow in (total, routed_cfs))

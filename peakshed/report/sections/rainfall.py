@@ -35,7 +35,9 @@ def rainfall_section(results: StudyResults, outlets: Sequence[OutletResults]) ->
         blocks.append(Paragraph(stored["remark"], "note"))
     for outlet, peak in _storms(outlets):
         blocks += _hyetograph(outlet, peak)
-    return Section("rainfall", "Rainfall", "Design rainfall", blocks) if blocks else None
+    return (
+        Section("rainfall", "Rainfall", "Design rainfall", blocks, runs_on=True) if blocks else None
+    )
 
 
 def _depths(results: StudyResults, entry: RainfallEntry) -> Iterator[Table]:
@@ -50,18 +52,22 @@ def _depths(results: StudyResults, entry: RainfallEntry) -> Iterator[Table]:
         table = Table("Rainfall", headings, "lw")
         for row in entry["rows"]:
             depths = (row["depths_in"][columns.index(period)] for period in periods)
-            rounded = exact if factor == 1 else significant
-            cells = [rounded(depth * factor, 4) if depth else NONE for depth in depths]
+            cells = [_depth(depth * factor) if depth else NONE for depth in depths]
             source = row["source"][:1].upper() + row["source"][1:]
             table.rows.append(Row([duration_text(row["duration_min"]), source, *cells]))
         yield table
+
+
+def _depth(depth: float) -> str:
+    """Most tables are published to hundredths of an inch."""
+    return fixed(depth, 2) if round(depth, 2) == depth else significant(depth, 4)
 
 
 def _storms(outlets: Sequence[OutletResults]) -> list[tuple[OutletResults, Peak]]:
     """An estimate for each distribution and duration in use: first those of the adopted methods."""
     found: dict[tuple[object, ...], tuple[OutletResults, Peak]] = {}
     cases = [case for outlet in outlets for case in (outlet, *outlet.scenarios.values())]
-    for case, series in [(case, one) for case in cases for one in case.adopted]:
+    for case, series in [(c, one) for c in cases for one in c.adopted]:
         peak = series.peaks.get(case.featured_period)
         if peak and _has_storm(peak):
             found.setdefault(

@@ -46,7 +46,7 @@ def record_section(results: StudyResults) -> Section:
         Paragraph(f"Computed on {when}, by {versions}.{writer} {_REPEATING}"),
     ]
     listed = Table("Software", ["Item", "Version"], "ww", list(map(Row, software.items())))
-    section = Section("record", "Record", "Inputs, settings and software", blocks)
+    section = Section("record", "Record", "Inputs, settings and software", blocks, runs_on=True)
     section.unprinted += [(None, "", listed), (None, "", command)]
     return section
 

@@ -40,7 +40,9 @@ def routing_section(outlets: Sequence[OutletResults]) -> Section | None:
     routed = [outlet for outlet in outlets if outlet.entry["routing"]]
     if not routed:
         return None
-    section = Section("routing", "Routing", "Subbasins and routing", [Paragraph(_HOW)])
+    section = Section(
+        "routing", "Routing", "Subbasins and routing", [Paragraph(_HOW)], runs_on=True
+    )
     blocks = section.blocks
     said = [text for outlet in routed for text in calibration_notes(outlet)]
     blocks += map(Paragraph, list(dict.fromkeys(said))[:3])
@@ -58,9 +60,9 @@ def routing_section(outlets: Sequence[OutletResults]) -> Section | None:
             lines = [(label(name), name, values) for name, values in found.items()]
             tables = quantity_tables(case, "Routing", lines)
             section.unprinted += [(outlet.id, f"Routing, {case.scenario}", t) for t in tables]
-            if case is outlet or _featured(case) != _featured(outlet):
-                if pond := list(pond_blocks(case, found)):
-                    blocks += [*pond, *_through_pond(outlet, case)]
+            is_new = case is outlet or _featured(case) != _featured(outlet)
+            if is_new and (pond := list(pond_blocks(case, found))):
+                blocks += [*pond, *_through_pond(outlet, case)]
     return section
 
 
@@ -110,8 +112,9 @@ def _listed(
     for outlet in outlets:
         cases = (outlet, *outlet.scenarios.values())
         rows = [[values_of(case).get(name) for name in columns] for case in cases]
-        for case, row in zip(cases, rows, strict=True):
-            if any(value is not None for value in row) and (case is outlet or row != rows[0]):
+        shown = [[*map(units.number, columns, row, [4] * len(row))] for row in rows]
+        for case, row, cells in zip(cases, rows, shown, strict=True):
+            if any(value is not None for value in row) and (case is outlet or cells != shown[0]):
                 found.append((case, dict(zip(columns, row, strict=True))))
     if not found:
         return

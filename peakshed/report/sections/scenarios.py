@@ -66,7 +66,7 @@ def scenario_section(
     number: int, name: str, outlets: Sequence[OutletResults], geography: "Geography | None"
 ) -> Section | None:
     """A scenario's design flows and working, at each outlet that it changes."""
-    section = Section(f"scenario-{number}", "Scenario", f"Scenario: {name}")
+    section = Section(f"scenario-{number}", "Scenario", f"Scenario: {name}", runs_on=True)
     for before in outlets:
         if (after := before.scenarios.get(name)) and _differs(before, after):
             section.blocks.append(Heading(f"{before.id}{after.when}", outlet=before.id))
@@ -80,7 +80,12 @@ def scenario_section(
 
 
 def _changes(before: OutletResults, after: OutletResults) -> Iterator[Block]:
-    yield from design_statement(after, brief=True)
+    if after.design and after.design == before.design:
+        flow = after.units.amount("peak_cfs", after.design["peak_cfs"])
+        words = f"{flow}, as in existing conditions ({after.design['title']})."
+        yield Paragraph(with_lead("Design flow.", words))
+    else:
+        yield from design_statement(after, brief=True)
     yield from (Paragraph(text, "warning") for text in warnings(after, but=before.warnings))
     if after.changes:
         notes = " ".join(dict.fromkeys(row["notes"] for row in after.changes))
@@ -98,7 +103,8 @@ def _changes(before: OutletResults, after: OutletResults) -> Iterator[Block]:
     lines = [(labels.get(name) or label(name), name, values) for name, values in found.items()]
     yield from quantity_tables(after, "Scenarios", lines)
     yield from [Paragraph(" ".join(steady), "note")] if steady else []
-    yield from comparison(after)
+    if _flows(after.adopted) != _flows(before.adopted) or after.results.settings["appendix"]:
+        yield from comparison(after)
 
 
 def _working(
@@ -109,7 +115,7 @@ def _working(
     used = {name for one in after.adopted for p in one.peaks.values() for name in p["working"]}
     local = [name for name in _LOCAL if name in after.values]
     is_own = not local or any(not _same(after.number(n), before.number(n)) for n in local)
-    has_all = after.results.settings.get("appendix")
+    has_all = after.results.settings["appendix"]
     if after.case["overlay"] != before.case["overlay"] and (has_all or is_own or used & _WEIGHTED):
         if geography and geography.shape("basins", before.id):
             from peakshed.report.figures.maps import class_map
@@ -119,10 +125,7 @@ def _working(
         yield from composites(after)
     if after.case["tc_segments"] != before.case["tc_segments"]:
         yield from concentration(after)
-    if not is_redone and not has_all:
-        yield Paragraph("The adopted method's inputs do not change, nor does its working.", "note")
-        return
-    for series in after.adopted:
+    for series in after.adopted if is_redone or has_all else ():
         yield from method_sheet(after, series)
 
 
@@ -132,7 +135,7 @@ def other_methods(after: OutletResults) -> list[Series]:
 
 
 def _same(first: float | None, second: float | None) -> bool:
-    return first == second or math.isclose(first or 0.0, second or 0.0, rel_tol=1e-6)
+    return first == second or math.isclose(first or 0.0, second or 0.0, rel_tol=1e-3)
 
 
 def _flows(methods: Sequence[Series]) -> list[float]:

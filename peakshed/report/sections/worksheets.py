@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
-from peakshed.model.columns import design
+from peakshed.model.columns import design, lowered
 from peakshed.model.document import SegmentEntry
-from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text
+from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, with_lead
 from peakshed.report.figures.charts import Stretch, flow_name, letter
 from peakshed.report.quantities import NONE, exact, has_symbol, label, symbol
 from peakshed.report.results import OutletResults
@@ -59,7 +59,7 @@ def concentration(outlet: OutletResults) -> Iterator[Block]:
     """The time of concentration, with the working of each segment and the source of each n."""
     units, segments, tc = outlet.units, outlet.case["tc_segments"], outlet.number("tc_min")
     if segments:
-        yield Heading("Time of concentration (TR-55 worksheet 3)" + outlet.when, 3)
+        yield Heading("Time of concentration" + outlet.when, 3, "after TR-55 worksheet 3")
         yield from timing_tables(outlet, segments, tc)
         yield from roughness_sources(outlet)
     elif tc is not None:
@@ -133,9 +133,9 @@ def add_segment(
     """Add the working of one segment's travel time."""
     procedure = outlet.results.procedures[segment["procedure"]]
     kind, values = segment["kind"], segment_values(segment)
-    sheet.band(f"{segment_name(index)}: {procedure['title'] or flow_name(kind)}{when}")
+    title = f"{segment_name(index)}, {lowered(procedure['title'] or flow_name(kind))}{when}"
     steps = usable(procedure["steps"], values) or [parse("time_min # as it was stored")]
-    sheet.add(steps, values, origins_of(outlet, values, kind), brief=True)
+    sheet.add(steps, values, origins_of(outlet, values, kind), title)
 
 
 def add_total(sheet: Worksheet, segments: Sequence[SegmentEntry], tc_min: float | None) -> None:
@@ -169,10 +169,25 @@ def origins_of(
     return found
 
 
-def is_notable(outlet: OutletResults, name: str) -> bool:
-    """Whether a value is printed: a main measure, or one that the engineer gave or must check."""
-    if name in design.COLUMNS:
-        return False  # it heads the outlet's pages
+def notable_values(outlet: OutletResults) -> Iterator[Paragraph]:
+    """The main measures, and each value that the engineer gave or must check, by their origin."""
+    units, spans = outlet.units, list[Span]()
+    for origin in _ORDER:
+        texts = []
+        for name in (n for n in outlet.values if outlet.origins[n] == origin):
+            if _is_notable(outlet, name):
+                own = outlet.case["overridden"].get(name)
+                was = f" ({units.number(name, own)})" * (own is not None)
+                texts.append(
+                    f"{lowered(label(name))} {units.amount(name, outlet.values[name])}{was}"
+                )
+        spans += with_lead(f"{origin.capitalize()}:", "; ".join(texts) + ". ") if texts else []
+    yield from [Paragraph(spans, "note")] if spans else []
+
+
+def _is_notable(outlet: OutletResults, name: str) -> bool:
+    if name in design.COLUMNS or name.endswith("channel_parts"):
+        return False  # they are printed in their own places
     if name.startswith("reach_") and outlet.origins[name] not in ("given", "overridden"):
         return False  # it is with the routing
     return name in _MAIN or outlet.origins[name] in (*_DOUBTFUL, "given")

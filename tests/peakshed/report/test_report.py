@@ -62,9 +62,24 @@ def page(folder):
     return Page(folder / "report.html")
 
 
+@pytest.fixture(scope="module")
+def whole(folder, tmp_path_factory):
+    """The sample's report with its appendix."""
+    return Page(peakshed.write_report(folder, out=tmp_path_factory.mktemp("whole"), appendix=True))
+
+
 def typed(out, rows, **settings):
     peakshed.peaks(pd.DataFrame(rows), out=out, **{"rainfall": RAINFALL, **settings})
     return Page(out / "report.html")
+
+
+def sheet_rows(folder, name):
+    return list(openpyxl.load_workbook(folder / "report.xlsx")[name].values)[1:]
+
+
+def outlets_of(page):
+    ends = ("Design ", "Scenario: ", "Subbasins and", "Inputs, ")
+    return [title for title in page.titles[1:] if not title.startswith(ends)]
 
 
 def check_working(page):
@@ -72,9 +87,9 @@ def check_working(page):
     peaks = []
     for table in page.of("Working") + page.of("Tc"):
         for _, quantity, work, value, *_ in (row for row in table["rows"][1:] if len(row) > 1):
-            if "=" in work and value:
-                numbers = work.rpartition("= ")[2]
-                numbers = re.sub(r"\s\((?!min|max|ln|log|exp)[A-Za-z].*", "", numbers, flags=re.S)
+            if " = " in work and value:
+                numbers = re.sub(r"\s\((?!min|max|ln|log|exp)[A-Za-z]{2}.*", "", work, flags=re.S)
+                numbers = numbers.rpartition("= ")[2]
                 assert rounds_to(calculate(numbers), value), (work, value)
                 if quantity.startswith("Peak flow,"):
                     peaks.append((table["outlet"], table["heading"], value))
@@ -87,22 +102,22 @@ def check_working(page):
 
 
 def test_choices_are_given_in_words_and_the_engineers_text_as_it_is(tmp_path, page):
-    def values(page):
-        return {row[1] for table in page.of("Values") for row in table["rows"]}
-
-    assert "Muskingum-Cunge" in values(page)
+    assert "routed by Muskingum-Cunge" in page.text
     own = {"tc_method": "nrcs_lag", "facility": "storm_drain", "road": "old_mill"}
-    shown = values(typed(tmp_path, [{"outlet_id": "A", **BASIN, **own}], profile="tdot"))
-    assert {"NRCS lag", "storm drain", "old_mill"} <= shown
+    shown = typed(tmp_path, [{"outlet_id": "A", **BASIN, **own}], profile="tdot").text
+    assert all(f" {words}" in shown for words in ("NRCS lag", "storm drain", "old_mill"))
 
 
-def test_the_printed_numbers_give_the_printed_peaks(folder, page):
+def test_the_printed_numbers_give_the_printed_peaks(folder, page, whole):
     worked = check_working(page)
     rows = [row for row in read_csv(folder / "peaks.csv") if row["recommended"] == "true"]
     assert len(rows) >= 36
-    for row in rows:
-        own = [value for outlet, _, value in worked if outlet == row["outlet_id"]]
+    for row in (row for row in rows if row["method"] != "routed"):
+        where = row["outlet_id"], f"Scenario: {row['scenario']}"
+        own = [value for outlet, _, value in worked if outlet in where]
         assert any(rounds_to(float(row["peak_cfs"]), value) for value in own), row
+    assert not any("TR-55 tabular" in heading for _, heading, _ in worked)
+    worked = check_working(whole)
     for word in ("Rational", "TR-55 graphical", "TR-55 tabular", "rural", "urban"):
         assert any(word in heading for _, heading, _ in worked)
 
@@ -118,7 +133,9 @@ def test_the_printed_numbers_give_the_printed_peaks(folder, page):
 )
 def test_every_manual_prints_working_that_holds(tmp_path, profile, values):
     rows = [{"outlet_id": "A", **BASIN}, {"outlet_id": "B", **BASIN, "area_ac": 17.3}]
-    assert len(check_working(typed(tmp_path, rows, profile=profile, set=values))) >= 8
+    assert (
+        len(check_working(typed(tmp_path, rows, profile=profile, set=values, appendix=True))) >= 8
+    )
 
 
 @given(st.floats(41, 97), st.floats(0.5, 14), st.floats(0.01, 20))
@@ -141,26 +158,29 @@ def test_working_that_does_not_give_its_result_is_marked(tmp_path):
 
 def test_the_worksheets_add_up(folder, page):
     basins = {row["outlet_id"]: row for row in read_csv(folder / "basins.csv")}
-    for sheet, column in (("CN", "curve_number"), ("C", "runoff_c")):
-        existing = [table for table in page.of(sheet) if "proposed" not in table["heading"]]
-        assert [table["outlet"] for table in existing] == list(basins)
-        for table in existing:
-            _, *rows, totals, [ratio] = table["rows"]
-            values, areas, products = np.array([[*map(number, row[-3:])] for row in rows]).T
-            assert all(map(rounds_to, values * areas, [row[-1] for row in rows]))
-            assert [areas.sum(), products.sum()] == approx([*map(number, totals[-2:])])
+    existing = [table for table in page.of("Cover") if "proposed" not in table["heading"]]
+    assert [table["outlet"] for table in existing] == list(basins)
+    for table in existing:
+        headings, *rows, totals, [ratios] = table["rows"]
+        pairs = zip(("CN", "C"), ("curve_number", "runoff_c"), ratios.split(" and "), strict=True)
+        for sign, column, ratio in pairs:
+            at = [headings.index(name) for name in (sign, "Area, ac", f"{sign} × area")]
+            values, areas, products = np.array([[number(row[i]) for i in at] for row in rows]).T
+            assert all(map(rounds_to, values * areas, [row[at[2]] for row in rows]))
+            assert [areas.sum(), products.sum()] == approx([number(totals[i]) for i in at[1:]])
             *_, division, result = ratio.split(" = ")
-            assert rounds_to(calculate(division.replace(",", "")), result)
+            assert rounds_to(calculate(division), result)
             assert rounds_to(float(basins[table["outlet"]][column]), result)
 
 
-def test_each_outlet_has_every_figure(page):
-    wanted = ("Drainage area", "Flood frequency", "Land cover", "Hydrologic soil", "Profile")
+def test_each_outlet_has_every_figure(page, whole):
+    wanted = ("Drainage area", "Land cover", "Hydrologic soil", "Profile")
     for outlet in ("Driveway", "Hollow", "Branch", "Creek", "Gap", "Town"):
         captions = [caption for title, caption in page.figures if title == outlet]
-        for start in (*wanted, "Hydrographs"):
+        captions += [c for title, c in whole.figures if title == f"Other methods at {outlet}"]
+        for start in (*wanted, "Flood frequency", "Hydrographs"):
             assert any(caption.startswith(start) for caption in captions), (outlet, start)
-    assert ("Hollow", "Land cover, proposed.") in page.figures
+    assert ("Scenario: proposed", "Land cover, proposed.") in page.figures
     assert all(words in page.text for words in ("SR-63", "Jacksboro", *PEOPLE.values()))
 
 
@@ -207,20 +227,26 @@ def test_chromium_shows_it_with_no_request_and_no_error(folder, tmp_path):
         assert browser.evaluate(clipped) == browser.evaluate(stray) == []
 
 
-def test_the_pdf_has_page_numbers_and_the_same_working(folder):
+def test_the_pdf_is_short_and_has_page_numbers_and_the_same_working(folder):
     pages = pdf_pages(folder / "report.pdf")
+    design = pd.read_csv(folder / "basins.csv", index_col="outlet_id").design_peak_cfs
     for count, text in enumerate(pages, 1):
         assert re.search(rf"Page {count} of\s+{len(pages)}\b", text)
     assert all(words in pages[0] for words in PEOPLE.values())
-    cited = re.findall(r"^ *(\w+) +p\. (\d+)", pages[1], re.M)
+    cited = re.findall(r"^ *(\w+) +p\.\s(\d+) +\d", pages[1], re.M)
     assert len(cited) == 6
     for outlet, start in cited:
         assert f"Outlet {outlet}" in pages[int(start) - 1]
         assert f"Outlet {outlet}" not in pages[int(start) - 2]
-    written = "".join(pdf_pages(folder / "report.pdf", "-raw")).replace("\n^", "^")
-    products = re.findall(r"\d+-yr ([\d.]+(?:\s*× [\d.^()]+)+)\s([\d,.]+)\n", written)
-    products = [(" ".join(numbers.split()), value) for numbers, value in products]
-    assert len(products) >= 36
+    assert len(pages) <= 30
+    for outlet, start in cited:
+        assert sum(f"Outlet {outlet}" in text.strip().rpartition("\n")[2] for text in pages) <= 4
+        printed = re.search(r"Design flow, 50-yr.*\n\s*([\d,.]+)\scfs", pages[int(start) - 1])[1]
+        assert rounds_to(design[outlet], printed)
+    # The Rational method, as the page has it.
+    text = "".join(pages)
+    products = re.findall(r"\d+-yr +([\d.]+ × [\d.]+ × [\d.]+) +([\d,.]+)", text)
+    assert len(products) >= 6
     assert all(rounds_to(calculate(numbers), value) for numbers, value in products)
 
 
@@ -244,7 +270,7 @@ def test_a_rebuild_needs_no_inputs_and_gives_the_same_report(folder, tmp_path):
 def test_a_rebuild_of_some_outlets_in_si(folder, tmp_path):
     path = peakshed.write_report(folder, "Town,Driveway", out=tmp_path, units="si", checker="Ng")
     page = Page(path)
-    assert page.titles[2:-1] == ["Driveway", "Town"]
+    assert outlets_of(page) == ["Driveway", "Town"]
     assert "2 of the study's 6" in page.text and "Checked by Ng" in page.text
     [summary] = page.of("Summary")
     row = dict(zip(*summary["rows"][:2], strict=True))
@@ -254,15 +280,14 @@ def test_a_rebuild_of_some_outlets_in_si(folder, tmp_path):
     assert rounds_to(float(basin["area_ac"]) * 0.40468564, row["Area, ha"])
     assert rounds_to(peak * FT**3, row["50-yr\nm³/s"])
     assert "14.2 m³/s (500 cfs)" in page.text
-    tables = [
-        table for table in page.tables if table["sheet"] not in ("Working", "Tc", "Equations")
-    ]
+    in_us_units = ("Working", "Tc", "Segments", "Equations", "Convolution")
+    tables = [table for table in page.tables if table["sheet"] not in in_us_units]
     cells = {cell for table in tables for row in table["rows"] if len(row) > 1 for cell in row}
     assert not [cell for cell in cells if re.search(r"\b(ac|ft|cfs|mi²)$", cell)]
     assert check_working(page)
 
 
-def test_the_last_page_repeats_the_run(tmp_path, write):
+def test_the_record_repeats_the_run(tmp_path, write):
     basins = write("my basins.csv", pd.DataFrame([{"outlet_id": "A", **BASIN}]).to_csv(index=False))
     settings = {"profile": "tdot", "return_periods": [10, 50], "time_step": "3min", "title": "It's"}
     peakshed.peaks(
@@ -273,8 +298,9 @@ def test_the_last_page_repeats_the_run(tmp_path, write):
     assert hashes == {
         f.name: hashlib.sha256(f.read_bytes()).hexdigest() for f in (basins, RAINFALL)
     }
-    assert ["Peakshed", peakshed.__version__] in page.rows("Software")
-    _, *arguments = shlex.split(re.search("peakshed peaks .*", page.text)[0])
+    assert f"by Peakshed {peakshed.__version__}" in page.text
+    [[command]] = sheet_rows(tmp_path / "out", "Command")
+    _, *arguments = shlex.split(command)
     assert cli(*arguments, cwd=tmp_path).returncode == 0
     assert read_csv(tmp_path / "repeated" / "peaks.csv") == read_csv(tmp_path / "out" / "peaks.csv")
 
@@ -286,9 +312,7 @@ def test_outlets_are_in_station_order_with_their_design_flow(tmp_path):
     headings, *lines = page.of("Summary")[0]["rows"]
     table = [dict(zip(headings, line, strict=True)) for line in lines if len(line) > 1]
     assert (
-        [row["Outlet"] for row in table]
-        == page.titles[2:-1]
-        == ["9+50", "12+00", "100+05", "Ditch"]
+        [row["Outlet"] for row in table] == outlets_of(page) == ["9+50", "12+00", "100+05", "Ditch"]
     )
     assert table[0]["Design\nflow, cfs"] == table[0]["25-yr\ncfs"] != table[0]["50-yr\ncfs"]
     assert table[2]["Method"] == "Failed"
@@ -297,10 +321,13 @@ def test_outlets_are_in_station_order_with_their_design_flow(tmp_path):
 
 def test_overrides_and_assumptions_are_shown(tmp_path):
     page = typed(tmp_path, [{"outlet_id": "A", **BASIN}, {"outlet_id": "B", **BASIN, "tc_min": 45}])
-    own, changed = ({row[0]: row[1:] for row in page.rows("Values", name)} for name in "AB")
+    rows = sheet_rows(tmp_path, "Values")
+    own, changed = ({row[2]: row[3:] for row in rows if row[0] == name} for name in "AB")
     tc, _, origin = own["Time of concentration"]
     assert origin == "computed"
-    assert changed["Time of concentration"] == ["45", "min", f"overridden ({tc})"]
+    assert changed["Time of concentration"] == (45, "min", f"overridden ({tc:.1f})")
+    assert f"Overridden: time of concentration 45 min ({tc:.1f})" in page.text
+    assert re.search("Assumed: [^:]*channel roughness 0.05", page.text)
     assert own["Channel roughness"][2] == "assumed"
 
 
@@ -309,6 +336,7 @@ def test_a_curve_number_for_wet_ground_says_where_it_came_from(tmp_path):
         tmp_path,
         [{"outlet_id": "A", **BASIN, "curve_number": 75}],
         set={"antecedent_moisture": "wet"},
+        appendix=True,
     )
     lines = {tuple(row[2:4]) for row in page.rows("Working") if row[1:2] == ["Curve number, CN"]}
     assert lines == {("looked up for wet ground, from 75 for average", "88")}
@@ -323,7 +351,7 @@ def test_users_text_stays_text(tmp_path):
         "project": "a\x07\u202eb " * 300,
     }
     page = typed(tmp_path, rows, return_periods=[10], set={"county": "<i>@c"}, **settings)
-    assert page.titles[2:-1] == texts and page.titles[0] == settings["title"]
+    assert outlets_of(page) == texts and page.titles[0] == settings["title"]
     assert not {"script", "img", "i"} & page.tags
     html = (tmp_path / "report.html").read_text("utf-8")
     assert html.count("</title>") == 1 and "\u202e" not in html
@@ -341,11 +369,11 @@ def test_a_large_study_gets_an_index_and_a_page_for_each_outlet(tmp_path):
     rows = [{"outlet_id": name, "area_ac": 9, "runoff_c": 0.5, "tc_min": 12} for name in ids]
     index = typed(tmp_path, rows, **quick)
     links = [link for link in index.links if not link.startswith("#")]
-    assert len(index.titles) == 3
+    assert not outlets_of(index)
     assert [Page(tmp_path / link).titles for link in links] == [[name] for name in ids]
     for link in Page(tmp_path / links[1]).links:
         assert (tmp_path / "report_pages" / link.partition("#")[0]).is_file()
-    assert len(typed(tmp_path, rows[:50], **quick).titles) == 53
+    assert len(outlets_of(typed(tmp_path, rows[:50], **quick))) == 50
     assert not (tmp_path / "report_pages").exists()
 
 
@@ -357,14 +385,14 @@ def test_a_very_large_run_leaves_the_pages_to_the_report_command(tmp_path, monke
         "B",
     ]
     assert not (tmp_path / "report.pdf").exists()
-    assert Page(peakshed.write_report(tmp_path)).titles[2:-1] == ["A", "B"]
+    assert outlets_of(Page(peakshed.write_report(tmp_path))) == ["A", "B"]
 
 
 def test_typed_basins_are_reported_with_no_gis(tmp_path, write):
     basins = write("basins.csv", "outlet_id,area_ac,runoff_c,tc_min\nA,9,0.5,12\n")
     script = (
         "import sys, peakshed; peakshed.peaks(sys.argv[1], rainfall=sys.argv[2], out=sys.argv[3]);"
-        "print({'gis', 'shapely', 'pyproj', 'pyogrio', 'rasterio', 'matplotlib'} & {*sys.modules})"
+        "print({'gis', 'shapely', 'pyproj', 'pyogrio', 'rasterio'} & {*sys.modules})"
     )
     command = [sys.executable, "-c", script, basins, RAINFALL, tmp_path / "out"]
     assert subprocess.run(command, capture_output=True, text=True).stdout == "set()\n"
@@ -381,7 +409,9 @@ def test_a_run_without_its_report_can_have_one_later(tmp_path):
 
 
 def test_limits_are_converted_from_their_bounds_and_never_from_their_words(tmp_path):
-    typed(tmp_path, [{"outlet_id": "A", **BASIN}], profile="tdot", methods=["rational"])
+    typed(
+        tmp_path, [{"outlet_id": "A", **BASIN}], profile="tdot", methods=["rational"], appendix=True
+    )
     stored = json.loads((tmp_path / "results.json").read_bytes())
     [procedure] = [one for one in stored["procedures"] if "area_ac" in one["limits"]]
     assert procedure["bounds"]["area_ac"] == {"below": 100}  # TDOT's limit, in acres
@@ -400,7 +430,7 @@ def test_limits_are_converted_from_their_bounds_and_never_from_their_words(tmp_p
 def test_the_first_results_format_still_gives_a_report(tmp_path):
     shutil.copy(ROOT / "tests" / "data" / "first_results.json", tmp_path / "results.json")
     peaks = check_working(Page(peakshed.write_report(tmp_path)))
-    assert ("A", "regression (tn_rural_2003)", "398") in peaks  # TDOT's rural example
+    assert ("A", "Regional regression (tn rural 2003)", "398") in peaks  # TDOT's rural example
 
 
 @pytest.mark.parametrize(

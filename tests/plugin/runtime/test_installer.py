@@ -114,7 +114,7 @@ def test_an_install_must_run_a_whole_study_and_write_every_file(office):
     shutil.rmtree(office.engine / "gis")
     (office.engine / "gis").symlink_to(ROOT / "gis")  # compiled there already
     # This environment's own packages, but with nothing to make a PDF with.
-    office.add_wheel(1, {"real.pth": sysconfig.get_path("purelib"), "reportlab/__init__.py": ""})
+    office.add_wheel(1, {"real.pth": sysconfig.get_path("purelib"), "typst/__init__.py": ""})
     seen = office.install([office.python("python", base=sys.executable)])
     assert "could not run the sample study" in seen.error and office.environments() == []
     assert "ok      GeoPackage" in seen.log and "FAILED  Report" in seen.log

@@ -10,8 +10,8 @@
 #set text(ligatures: false, hyphenate: false)
 #set par(leading: 0.5em, spacing: 0.65em)
 #set block(spacing: 0.75em)
-#set page("us-letter", margin: (x: 54pt, top: 56pt, bottom: 52pt), header-ascent: 12pt)
-#set page(footer-descent: 10pt, header: {
+#set page("us-letter", margin: (x: 54pt, top: 52pt, bottom: 46pt), header-ascent: 11pt)
+#set page(footer-descent: 8pt, header: {
   small(report.head.first() + h(1fr) + report.head.last())
   v(3pt, weak: true)
   line(length: 100%, stroke: 0.5pt + faint)
@@ -25,13 +25,13 @@
   stroke: (bottom: 0.8pt + accent), text(size: 12pt, it.body),
 )
 
-#let letters(string) = if string.len() == 1 { symbol(string) } else { math.italic(string) }
+#let letters(string) = if string.len() == 1 { [#symbol(string)] } else { math.italic(string) }
 
 // A node of mathematics.py. Fractions on the `main` line are set at full size.
 #let mathematics(node, main) = {
   let kind = node.first()
-  if kind == "number" or kind == "words" { node.last() }
-  else if kind == "sign" { symbol(node.last()) }
+  if kind == "number" or kind == "words" { [#node.last()] }
+  else if kind == "sign" { [#symbol(node.last())] }
   else if kind == "row" { for part in node.slice(1) { mathematics(part, main) } }
   else if kind == "symbol" or kind == "function" {
     let base = if kind == "symbol" { letters(node.at(1)) } else { math.op(node.at(1)) }
@@ -45,7 +45,7 @@
     if main { math.display(made) } else { made }
   }
   else if kind == "root" { math.sqrt(mathematics(node.last(), main)) }
-  else if kind == "brackets" { math.lr(symbol("(") + mathematics(node.last(), main) + symbol(")")) }
+  else if kind == "brackets" { math.lr([#symbol("(")#mathematics(node.last(), main)#symbol(")")]) }
   else { h(0.17em) }
 }
 
@@ -53,8 +53,9 @@
   "": words => words,
   bold: strong,
   quiet: text.with(fill: quiet, weight: "regular"),
-  symbol: emph,
-  sub: sub.with(typographic: false),
+  light: text.with(weight: "regular"),
+  symbol: text.with(style: "italic", weight: "regular"),
+  sub: words => sub(typographic: false, text(weight: "regular", words)),
   sup: super.with(typographic: false),
   code: text.with(font: "DejaVu Sans Mono", size: 0.74em),
   "break": _ => linebreak(),
@@ -80,7 +81,7 @@
       (table.hline(stroke: 0.4pt + if kind in ("total", "blank") { quiet } else { faint }),)
     }
     let own = cells.map(inline)
-    if kind == "band" { (table.cell(colspan: count, align: left, fill: tint, strong(own.first())),) }
+    if kind == "band" { (table.cell(colspan: count, align: left, fill: tint, text(weight: "bold", own.first())),) }
     else if kind == "total" {
       own.zip(it.aligns.clusters()).map(((cell, side)) => if side == "r" { strong(cell) } else { cell })
     }
@@ -108,14 +109,13 @@
 
 #let drawn(it) = {
   let (width, height, bleed) = it.size.map(side => side * 1pt)
-  let made = block(breakable: false, width: width - 2 * bleed, {
+  align(center, block(breakable: false, width: width - 2 * bleed, {
     set align(left)
     pad(-bleed, image(bytes(it.svg), format: "svg", width: width, height: height))
     v(5pt, weak: true)
     set par(leading: 0.4em)
     small(it.caption)
-  })
-  if it.floats { place(bottom + center, float: true, clearance: 10pt, made) } else { align(center, made) }
+  }))
 }
 
 #let facts(it) = block(fill: tint, inset: (x: 9pt, y: 8pt), width: 100%, breakable: false, grid(
@@ -158,14 +158,15 @@
   }
 }
 
-#for section in report.sections {
+// Each run of sections starts a page.
+#for run in report.runs {
   let foot = {
     line(length: 100%, stroke: 0.5pt + faint)
     v(4pt, weak: true)
-    small(section.foot + h(1fr) + context [Page #here().page() of #counter(page).final().first()])
+    small(run.foot + h(1fr) + context [Page #here().page() of #counter(page).final().first()])
   }
-  page(footer: foot, {
-    text(fill: quiet, section.kicker)
+  page(footer: foot, for section in run.sections {
+    block(above: 26pt, sticky: true, text(fill: quiet, section.kicker))
     [#heading(level: 1, section.title)#label(section.anchor)]
     section.blocks.map(shown).join()
   })
