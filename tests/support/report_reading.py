@@ -25,7 +25,7 @@ class Page(HTMLParser):
         super().__init__()
         self.tables, self.tags, self.links, self.figures, self.titles = [], set(), [], [], []
         self.text = self._text = self._heading = ""
-        self._marks = {"sup": ("^(", ")"), "br": ("\n", "")}
+        self._marks = {"sup": ("^(", ")"), "br": ("\n", ""), "small": ("\t", "")}
         self._math = []
         self.feed(path.read_text("utf-8").partition("</style>")[2])
 
