@@ -30,7 +30,8 @@ _BY_VARIANCE = (
     "gage_variance  # of the base-10 logarithm, from the gage's fit",
     "regression_variance  # of the base-10 logarithm, from the regression's standard error",
     "gage_weight = regression_variance / (gage_variance + regression_variance)",
-    "weighted_gage_cfs = gage_cfs ** gage_weight * gage_regression_cfs ** (1 - gage_weight)"
+    "regression_weight = 1 - gage_weight",
+    "weighted_gage_cfs = gage_cfs^gage_weight * gage_regression_cfs^regression_weight"
     "  # Bulletin 17C, appendix 9",
 )
 _UNWEIGHTED = "weighted_gage_cfs = gage_cfs  # {}"
@@ -160,6 +161,7 @@ class _Gage:
             theirs = math.log(1 + (error_pct / 100) ** 2) / math.log(10) ** 2
             weight = theirs / (own + theirs)
             working |= {"gage_variance": own, "regression_variance": theirs, "gage_weight": weight}
+            working["regression_weight"] = 1 - weight
             working["weighted_gage_cfs"] = gage_cfs**weight * there ** (1 - weight)
             return _BY_VARIANCE, 10 ** (Z_OF_LIMITS * math.sqrt(own * weight))
         if "equivalent_years" in working and "gage_record_yr" in basin.values:

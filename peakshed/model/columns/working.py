@@ -65,6 +65,7 @@ NUMBERS = {
     "gage_regression_cfs": Column("Regression at the gage", symbol="q_rg"),
     "gage_variance": Column("Variance of the gage's log flow", symbol="V_g"),
     "gage_weight": Column("Weight of the gage", symbol="w_g"),
+    "regression_weight": Column("Weight of the regression", symbol="w_r"),
     "regression_variance": Column("Variance of the regression's log flow", symbol="V_r"),
     "region_cfs": Column("Flow in region", symbol="q"),
     "region_pct": Column("Share in region", symbol="w"),

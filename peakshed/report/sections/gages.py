@@ -30,7 +30,7 @@ def gage_blocks(gage: GageEntry | None, units: ReportUnits) -> list[Block]:
         return []
     steps = (*_moments(gage["statistics"]), *_steps(gage, units))
     return [
-        Heading("Flood frequency at the gage", aside=gage_name(gage)),
+        Heading(f"Flood frequency at the gage {gage_name(gage)}".rstrip()),
         _figure(gage, units, 180),
         *_floods_tables(gage["frequency"], units),
         Paragraph(

@@ -77,3 +77,4 @@ def test_a_study_fits_its_gage_and_reports_it(write, tmp_path):
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     for words in ("Flood frequency at the gage", "1900-1989: 90 years below", "Weight of the gage"):
         assert words in page
+    assert "<msup>" in page.partition("Weighted flow at the gage")[2][:250]

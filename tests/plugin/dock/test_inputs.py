@@ -17,7 +17,9 @@ def test_a_manual_asks_only_for_what_cannot_be_measured(seen):
 
 @pytest.mark.window("settings")
 def test_the_dialog_has_the_other_settings(seen):
-    assert {"culverts", "ponds", "storm", "designer"} <= set(seen["offered"])
+    assert {"culverts", "ponds", "storm", "designer", "bulletin", "regional_skew_from"} <= set(
+        seen["offered"]
+    )
 
 
 @pytest.mark.window("settings")
