@@ -46,4 +46,4 @@ class ShortTcRules(Model):
     """The `storms` whose heaviest rain is too light for a Tc under `below_min`."""
 
     storms: tuple[str, ...] = ("nashville",)
-    below_min: PositiveFloat = 60
+    below_min: PositiveFloat = 75  # from there up, the balanced storm adds under 10 %

@@ -98,6 +98,12 @@ class Limit(Model):
         return max(low, default=-math.inf), min(high, default=math.inf)
 
     @cached_property
+    def edges(self) -> tuple[float, ...]:
+        """The bounds above 0 at which it stops a method."""
+        firm = () if self.ours == "caution" else self.bounds
+        return tuple(bound for bound in firm if _ROUNDING < bound < math.inf)
+
+    @cached_property
     def on_text(self) -> bool:
         return self.one_of is not None or self.none_of is not None
 

@@ -33,7 +33,7 @@ from hydrology_core.rainfall.storms import design_storm
 from hydrology_core.regression.equations import RegressionSet, built_in_set
 from hydrology_core.regression.states import STATE_SETS
 from hydrology_core.runoff.curve_number import MOISTURES
-from hydrology_core.runoff.land_cover import C_KEYS, SOIL_GROUPS, CoverClass, Percent
+from hydrology_core.runoff.land_cover import C_KEYS, CN_KEYS, SOIL_GROUPS, CoverClass, Percent
 
 TC_METHODS = ("tr55", "kinematic_wave", "kerby", "faa", "kirpich", "nrcs_lag", "surveyed")
 
@@ -192,6 +192,20 @@ class Profile(Model):
         return list(self.methods.offered)
 
     @cached_property
+    def chosen_labels(self) -> frozenset[str]:
+        """The labels of the methods that its choice names."""
+        return frozenset(f"{s.method} {s.equation or ''}".strip() for s in self.choice if s.method)
+
+    @cached_property
+    def choice_edges(self) -> list[tuple[str, float]]:
+        """Each value and bound at which its choice takes other steps, whatever the basin."""
+        conditions = [step.when for step in self.choice]
+        conditions += [case.limits for rules in self.methods.all_rules() for case in rules.cases]
+        conditions.append({"impervious_pct": Limit(max=self.urban_above_pct)})
+        limits = (pair for one in conditions for pair in one.items())
+        return list(dict.fromkeys((name, edge) for name, limit in limits for edge in limit.edges))
+
+    @cached_property
     def closed_choices(self) -> dict[str, list[str]]:
         """The values that must be one of a few words, and those words."""
         found = {
@@ -327,6 +341,8 @@ def _merged(base: Mapping[str, Any], own: Mapping[str, Any], whole: bool = False
     merged = dict(base)
     if own.keys() & C_KEYS and not whole:
         merged = {key: value for key, value in base.items() if key not in C_KEYS or key in own}
+    if own.keys() & CN_KEYS and not whole:
+        merged.pop("practice", None)
     for key, value in own.items():
         if isinstance(value, dict) and isinstance(base.get(key), dict) and not whole:
             value = _merged(base[key], value, whole=key in ("limits", "when"))

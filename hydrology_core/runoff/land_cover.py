@@ -31,9 +31,11 @@ class CoverClass(Model):
 
     C is `runoff_c`, or goes by soil and slope: from the rows `c_sandy`, `c_loam` and `c_clay`, or
     within `c_range`. A profile's class takes what it lacks from the classes that it is `like`.
+    `practice` is the treatment and condition that a mapped class's curve numbers assume.
     """
 
     name: str = ""
+    practice: str | None = None
     like: list[str] = Field(default_factory=list)
     cn_a: CurveNumber | None = None
     cn_b: CurveNumber | None = None
@@ -71,6 +73,8 @@ class CoverClass(Model):
         """Copy this class, taking the values that it lacks from another."""
         lacking = {key for key, value in self if value is None} - set(C_KEYS if self.has_c else ())
         lacking |= {source for source, keys in _SOURCES.items() if lacking.issuperset(keys)}
+        if self.cn_a is not None:
+            lacking.discard("practice")
         return self.model_copy(update={key: getattr(other, key) for key in lacking})
 
     def coefficient(self, soil_group: str | None, slope_pct: float | None) -> float | None:
@@ -119,6 +123,7 @@ class Patch:
     lake_pct: float | None = None
     urban_pct: float | None = None
     sources: tuple[str, str, str] = field(default=("", "", ""), compare=False)
+    practice: str | None = None
 
     @property
     def paved_c(self) -> float | None:
@@ -154,7 +159,7 @@ def look_up(
     name, c = (row.name or cover) if found else None, row.coefficient(group, slope_pct)
     percents = row.impervious_pct, row.storage_pct, row.lake_pct, row.urban_pct
     sources = row.cn_source, row.c_source, row.n_source
-    return Patch(cover, name, soil, group, area_ac, number, c, *percents, sources)
+    return Patch(cover, name, soil, group, area_ac, number, c, *percents, sources, row.practice)
 
 
 def composite(patches: Sequence[Patch], name: str) -> tuple[float | None, float]:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from hydrology_core.model.basin import EXISTING
 from peakshed.cli.calibration import calibration_caption, calibration_lines
+from peakshed.cli.design import HEADINGS, design_rows
 from peakshed.cli.terminal import plain
 from peakshed.flows.changes import change_rows
 from peakshed.model.columns import Units, in_units, unit_symbol
@@ -53,6 +54,9 @@ def print_summary(run: Run, console: Console) -> None:
         unit = unit_symbol("peak_cfs", units)
         title = f"Recommended peak flows in {unit} ({run.profile.name} profile)"
         print_table(console, title, _flows_table(outlets, run.resolved["return_periods"], units))
+        if (table := _design_table(outlets, units)).row_count:
+            print_table(console, "Design flows, and the values that produced them", table)
+        print_list(console, "Adopted by the engineer", _adoptions(outlets, run), "")
         if (table := _calibration(run)).row_count:
             print_table(console, f"Calibration of the routed flows, in {unit}", table)
         if (table := _changes(run)).row_count:
@@ -67,11 +71,12 @@ def print_summary(run: Run, console: Console) -> None:
     for outlet in sorted(run.outlets, key=lambda outlet: not outlet.failed):
         for warning in run.wording.texts(outlet.basin.warnings):
             warnings[warning].append(outlet.id)
+    doubts, notes = run.notices_by_severity()
     lines = [f"[{_some(ids)}] {warning}" for warning, ids in warnings.items()]
     if len(lines) > _MOST_WARNINGS:
         lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS:,} more are in basins.csv."]
-    print_list(console, "Warnings", lines, "yellow")
-    print_list(console, "About the inputs", run.wording.texts(run.notices), "")
+    print_list(console, "Warnings", run.wording.texts(doubts) + lines, "yellow")
+    print_list(console, "About the inputs", run.wording.texts(notes), "")
 
 
 def new_table(first: str = "Outlet", *texts: str, numbers: Iterable[str] = ()) -> Table:
@@ -94,10 +99,37 @@ def _basins_table(outlets: list[Outlet], units: Units) -> Table:
     for outlet in outlets:
         basin = outlet.basin
         cells = [_figure(basin.optional(n), n, units) + "*" * (n in basin.replaced) for n in names]
+        if (used := outlet.featured_tc_min) and "tc_min" in names:
+            cells[names.index("tc_min")] = f"{_figure(used, 'tc_min', units)}+"
         table.add_row(_label(outlet), *cells)
-    if any(name in outlet.basin.replaced for outlet in outlets for name in names):
-        table.caption = "* overridden"
+    keys = {
+        "* overridden": any(name in outlet.basin.replaced for outlet in outlets for name in names),
+        "+ the Rational method's own Tc, in the design storm or else the rarest": any(
+            outlet.featured_tc_min for outlet in outlets
+        ),
+    }
+    table.caption = "\n".join(key for key, is_used in keys.items() if is_used) or None
     return table
+
+
+def _design_table(outlets: list[Outlet], units: Units) -> Table:
+    rows = list(design_rows(outlets))
+    names = [name for name in HEADINGS if any(name in numbers for *_, numbers in rows)]
+    headings = (f"{HEADINGS[name]}\n{unit_symbol(name, units)}".strip() for name in names)
+    table = new_table("Outlet", "Method", numbers=("Storm", *headings))
+    for name, design, numbers in rows:
+        storm = f"{period:g}-yr" if (period := design.return_period_yr) else "-"
+        cells = (_figure(numbers.get(column), column, units, {"runoff_c": 3}) for column in names)
+        table.add_row(plain(name), plain(design.flow.short_title), storm, *cells)
+    return table
+
+
+def _adoptions(outlets: list[Outlet], run: Run) -> list[str]:
+    reasons: dict[str, list[str]] = defaultdict(list)
+    for name, design, _ in design_rows(outlets):
+        if design.basis in ("adopted", "published"):
+            reasons[run.wording.text(design.reason)].append(name)
+    return [f"[{_some(names)}] {reason}" for reason, names in reasons.items()]
 
 
 def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> Table:
@@ -118,13 +150,13 @@ def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> T
     return table
 
 
-def _figure(value: float | None, name: str, units: Units) -> str:
+def _figure(
+    value: float | None, name: str, units: Units, decimals: Mapping[str, int] = _DECIMALS
+) -> str:
     value = value and value * in_units(name, units)[1]
-    return (
-        figures(value)
-        if value is None or name not in _DECIMALS
-        else f"{value:,.{_DECIMALS[name]}f}"
-    )
+    if value is None or name not in decimals:
+        return figures(value)
+    return f"{value:,.{decimals[name]}f}"
 
 
 def _label(outlet: Outlet) -> Text:

@@ -45,20 +45,6 @@ def change_rows(outlet: Outlet) -> list[dict[str, Any]]:
     ]
 
 
-def warn_of_new_method(existing: Outlet, changed: Outlet) -> None:
-    """Warn where development moves a basin into the range of a method that gives less."""
-    before = {item.return_period_yr: item for item in existing.estimates if item.recommended}
-    for new in changed.estimates:
-        old = before.get(new.return_period_yr) if new.recommended else None
-        if not (old and old.calculation and new.calculation):
-            continue
-        lower = new.calculation.peak_cfs < old.calculation.peak_cfs
-        if lower and old.method.label != new.method.label:
-            changed.basin.warn(
-                Message("new_method_gives_less", old=old.method.title, new=new.method.title)
-            )
-
-
 def _row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
     other = outlet.scenarios[scenario]
     row: ChangeRow = {"outlet_id": outlet.id, "scenario": scenario, "return_period_yr": period}

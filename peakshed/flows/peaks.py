@@ -56,11 +56,18 @@ class Flows:
         used = {item.return_period_yr for outlet in outlets for item in outlet.estimates}
         return [period for period in self.periods if period in used] or self.periods
 
-    def estimate(self, outlet: Outlet, scenario: str) -> None:
-        """Give an outlet its estimates. An impossible value fails it, and no other."""
+    def prepare(self, outlet: Outlet, scenario: str) -> None:
+        """Make an outlet's site. An impossible value fails it, and no other."""
         try:
             site = self.sites[id(outlet)] = self._outlet_site(outlet, scenario)
             outlet.segments = site.segments
+        except HydrologyError as error:
+            outlet.fail(Message("flows_impossible", cause=error.message))
+
+    def estimate(self, outlet: Outlet) -> None:
+        """Give a prepared outlet its estimates, or fail it."""
+        site = self.sites[id(outlet)]
+        try:
             methods = site_methods(site, self.places.options_of(site.basin))
             periods = self.periods_of(site, methods)
             outlet.estimates = estimate_and_choose(site, methods, periods, self.wanted)

@@ -42,6 +42,7 @@ def manual_verdicts(
         decide = _at_detention if basis == "detention" else _below_works
         verdict = found[period] = decide(site, works, alone, period, own)
         if verdict.is_regulated:
+            works.controlled_periods.add(period)
             _rule_out(own, site.profile.storage, works)
     return found
 

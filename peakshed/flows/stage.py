@@ -1,6 +1,7 @@
 """The flows stage: each outlet's peaks in every scenario, then the routing of the networks."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hydrology_core.errors import HydrologyError
@@ -9,17 +10,18 @@ from hydrology_core.methods.nrcs_uh import NRCS_UH
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.routing.storage import add_storage_estimate
 from peakshed.errors import InputError
-from peakshed.flows.changes import warn_of_new_method
+from peakshed.flows.checks import check_flows
 from peakshed.flows.design import decide_design
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
 from peakshed.flows.record import record_of
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
+from peakshed.flows.short_tc import use_balanced_storm, warn_of_light_storm
 from peakshed.model.messages import Message, some_of
 from peakshed.model.network import Tree, sum_subareas
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
-from peakshed.progress import Progress
+from peakshed.progress import Progress, stage
 from peakshed.readers.files import input_files
 from peakshed.readers.inputs import FlowInputs
 from peakshed.readers.worksheets.scenarios import Plans
@@ -34,13 +36,12 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     options = _options(inputs, len(outlets), notices)
     cases = _make_cases(outlets, inputs.plans, notices)
     flows = Flows(inputs, outlets, options)
-    for name, case in cases.items():
-        for index, outlet in enumerate(case):
-            if name == EXISTING and index % _PROGRESS_EVERY == 0:
-                progress(index / len(case), "Computing peak flows")
-            if not outlet.failed:
-                flows.estimate(outlet, name)
     trees = {name: Tree(case) for name, case in cases.items()}
+    for name, outlet in _each_outlet(cases, stage(progress, 0, 0.1)):
+        flows.prepare(outlet, name)
+    use_balanced_storm(trees, flows, notices)
+    for _, outlet in _each_outlet(cases, stage(progress, 0.1, 1)):
+        flows.estimate(outlet)
     networks = add_networks(trees, flows, notices, progress)
     for name, case in cases.items():
         for outlet, existing in zip(case, outlets, strict=True):
@@ -48,10 +49,13 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
                 decide_design(outlet, flows.sites[id(outlet)], options)
             if not outlet.failed:
                 flows.estimate_after_choice(outlet)
+                warn_of_light_storm(outlet, flows)
                 flows.places.explain(outlet, flows.sites[id(outlet)], existing)
             _add_storage(outlet)
         if name != EXISTING and list(map(_peaks, case)) == list(map(_peaks, outlets)):
             notices.append(Message("scenario_changes_nothing", name=name))
+    check_flows(trees, flows)
+    _note_practices(cases, notices)
     for outlet in outlets:
         _merge_scenarios(outlet)
         _fail_if_no_flow(outlet)
@@ -77,6 +81,27 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
         record=record_of(flows, outlets, cases),
         networks=networks if inputs.study.export else (),
     )
+
+
+def _each_outlet(
+    cases: Mapping[str, list[Outlet]], progress: Progress
+) -> Iterator[tuple[str, Outlet]]:
+    """Give the outlets that have not failed, each with its scenario."""
+    for name, case in cases.items():
+        for index, outlet in enumerate(case):
+            if name == EXISTING and index % _PROGRESS_EVERY == 0:
+                progress(index / len(case), "Computing peak flows")
+            if not outlet.failed:
+                yield name, outlet
+
+
+def _note_practices(cases: Mapping[str, list[Outlet]], notices: list[Message]) -> None:
+    """Name the practice that each mapped class is taken as, where its curve number is used."""
+    outlets = (o for case in cases.values() for o in case if not o.basin.is_given("curve_number"))
+    used = {(p.cover_name, p.practice) for o in outlets for p in o.patches if p.practice}
+    if used:
+        classes = (Message("taken_as", name=name, practice=what) for name, what in sorted(used))
+        notices.append(Message("practices_assumed", classes=tuple(classes)))
 
 
 def _make_cases(
@@ -141,8 +166,6 @@ def _add_pond(outlet: Outlet, scenario: str, plans: Plans) -> None:
 def _merge_scenarios(outlet: Outlet) -> None:
     """Put the scenarios' estimates, and the warnings that are new in them, on the outlet itself."""
     existing = set(outlet.basin.warnings)
-    for other in outlet.scenarios.values():
-        warn_of_new_method(outlet, other)
     for name, other in outlet.scenarios.items():
         outlet.estimates += other.estimates
         warn_of_masked(outlet.basin, other.basin)

@@ -29,6 +29,7 @@ class Works:
         at_outlet: Whether any is at the outlet itself.
         upstream: Whether any is above it.
         unregulated_cfs: The routed peak with none of them, by return period.
+        controlled_periods: The return periods in which they control the design flow.
     """
 
     names: str
@@ -37,6 +38,7 @@ class Works:
     at_outlet: bool
     upstream: bool
     unregulated_cfs: dict[float, float] = field(default_factory=dict)
+    controlled_periods: set[float] = field(default_factory=set)
 
 
 @dataclass(frozen=True, slots=True)

@@ -104,6 +104,7 @@ class PatchEntry(TypedDict):
 
     cover: str | None
     cover_name: str | None
+    practice: NotRequired[str | None]
     soil: str | None
     soil_group: str | None
     area_ac: float

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from hydrology_core.methods.estimates import Estimate
-from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.model.basin import Basin, Origin, agree
 from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
@@ -104,6 +104,15 @@ class Outlet:
     @property
     def is_calibrated(self) -> bool:
         return bool(self.calibration) or "calibrated_at" in (self.subbasin or {})
+
+    @property
+    def featured_tc_min(self) -> float | None:
+        """The Tc behind the `featured` flow, if that method timed the flow path for itself."""
+        done = self.featured and self.featured.calculation
+        if not done or not done.segments or done.segments == self.segments:
+            return None
+        used, own = done.working.get("tc_min"), self.basin.optional("tc_min")
+        return None if used and own and agree(used, own) else used
 
     def copy(self) -> "Outlet":
         """Give an outlet that later stages can fill in, without changing this one."""

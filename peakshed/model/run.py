@@ -47,6 +47,11 @@ class Run:
     culverts: Sequence[Any] = ()
     roads: Sequence[tuple[str, Any]] = ()
 
+    def notices_by_severity(self) -> tuple[list[Message], list[Message]]:
+        """Give the notices that are warnings, and then the others."""
+        doubts = [said for said in self.notices if said.declaration.severity == "warning"]
+        return doubts, [said for said in self.notices if said not in doubts]
+
     @property
     def has_flows(self) -> bool:
         return self.command in ("run", "peaks")

@@ -27,7 +27,8 @@ def run_command(
         {"outlet_id": outlet.id, "failed": outlet.failed, "warnings": texts(outlet.basin.warnings)}
         for outlet in run.outlets
     ]
-    return {"notices": texts(run.notices), "outlets": outlets}
+    doubts, notes = map(texts, run.notices_by_severity())
+    return {"notices": notes, "warnings": doubts, "outlets": outlets}
 
 
 def frequency(settings: Settings, layers: list[str], geopackage: str, progress: Progress) -> Reply:

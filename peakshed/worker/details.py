@@ -9,8 +9,9 @@ from hydrology_core.model.basin import EXISTING
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.model.limits import Value
 from hydrology_core.units import M_PER_FT
-from peakshed.model.columns import COLUMNS, Units, in_units, unit_symbol
+from peakshed.model.columns import COLUMNS, Units, design, in_units, unit_symbol
 from peakshed.model.columns.units import figures
+from peakshed.model.design import Flow
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
@@ -18,6 +19,7 @@ from peakshed.readers.coded import own_code
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
 from peakshed.report.results import OutletResults, Series, StudyResults
+from peakshed.worker.design import adoptable_methods, amount, design_details
 from peakshed.writers.document import build_document
 
 Reply = dict[str, object]
@@ -34,31 +36,20 @@ _FIRST = (
 _LEFT_OUT = (
     *("outlet_id", "status", "warnings", "overridden", "assumed"),
     *("outlet_x", "outlet_y", "centroid_x", "centroid_y"),
+    *(name for name, column in design.COLUMNS.items() if not column.settable),
 )
 _MOST_POINTS = 400
 
 
-def amount(value: float, name: str, units: Units) -> str:
-    """A value in US units as text, with its unit.
-
-    >>> amount(1000, "area_ac", "si")
-    '405 ha'
-    """
-    return f"{figures(value * in_units(name, units)[1])} {unit_symbol(name, units)}"
-
-
 def map_label(outlet: Outlet, units: Units) -> str:
     """An outlet's id, with its recommended flow in the design storm or else the rarest."""
-    flows = {
-        item.return_period_yr: item.calculation.peak_cfs
-        for item in outlet.estimates
-        if item.recommended and item.calculation and item.scenario == EXISTING
-    }
-    if not flows:
+    flow, period = Flow.of(outlet.featured), outlet.featured and outlet.featured.return_period_yr
+    if outlet.design:
+        flow, period = outlet.design.flow, outlet.design.return_period_yr
+    if not flow:
         return outlet.id
-    design = outlet.basin.optional("design_return_period_yr")
-    period = design if design is not None and design in flows else max(flows)
-    return f"{outlet.id}\n{period:g}-yr: {amount(flows[period], 'peak_cfs', units)}"
+    storm = f"{period:g}-yr" if period else "Design"
+    return f"{outlet.id}\n{storm}: {amount(flow.peak_cfs, 'peak_cfs', units)}"
 
 
 def outlet_details(outlet: Outlet, run: Run) -> Reply:
@@ -66,6 +57,7 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     [entry] = StudyResults(build_document(run, [outlet]), Path()).outlets
     units = run.study.units
     cases = {EXISTING: entry, **entry.scenarios}
+    own = {EXISTING: outlet, **outlet.scenarios}
     held = [name for case in cases.values() for name in case.values]
     lacking = _lacking(outlet)
     columns = _columns([*held, *lacking], run)
@@ -76,6 +68,8 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
         "flow_unit": unit_symbol("peak_cfs", units),
         "periods": entry.periods,
         "design_period": entry.design_period,
+        "study_warnings": entry.wording.texts(run.notices_by_severity()[0]),
+        "adoptable": adoptable_methods(outlet),
         "path": _path(outlet, units),
         "doubted": any(said.declaration.topic == "Outlet" for said in entry.warnings),
         "alternatives": [
@@ -93,7 +87,8 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
                 "failed": case.failed,
                 "warnings": entry.wording.texts(case.warnings),
                 "codes": {entry.wording.text(said): _codes(said) for said in case.warnings},
-                "values": _values(case, columns, units),
+                "design": design_details(own[name], entry.wording),
+                "values": _with_used_tc(_values(case, columns, units), own[name], units),
                 "methods": [_method(series, outlet, case) for series in case.methods],
                 "changes": _changes(case),
             }
@@ -139,6 +134,17 @@ def _values(outlet: OutletResults, columns: dict[str, Reply], units: Units) -> l
         for name, column in columns.items()
         if name in outlet.values or column["settable"]
     ]
+
+
+def _with_used_tc(rows: list[Reply], case: Outlet, units: Units) -> list[Reply]:
+    """Show as Tc the one behind the recommended flow, since typing over it replaces that one."""
+    if (used := case.featured_tc_min) is None or not case.featured:
+        return rows
+    at = next(index for index, row in enumerate(rows) if row["name"] == "tc_min")
+    source = f"Rational, {case.featured.return_period_yr:g}-yr"
+    own = rows[at] | {"value": used, "text": _text(used, "tc_min", units), "origin": source}
+    other = {"name": "nrcs_tc_min", "label": "Tc of the other methods", "settable": False}
+    return [*rows[:at], own, *[rows[at] | other] * bool(rows[at]["text"]), *rows[at + 1 :]]
 
 
 def _codes(warning: Message) -> list[str]:

@@ -17,6 +17,7 @@ from ..project.model import Outlet
 from ..project.session import Reply, Session
 from . import widgets
 from .charts import EXISTING, Charts
+from .design_box import DesignBox
 from .outlet_kind import OutletKind
 from .peaks_table import PeaksTable
 from .values_table import ValuesTable
@@ -38,6 +39,7 @@ class ResultsTab(QWidget):
         self.kind = OutletKind(session)
         self.peaks, self.charts, self.values = PeaksTable(), Charts(), ValuesTable()
         self.reason, self._title, self.values_title = text_label(), heading(""), heading("")
+        self.design = DesignBox(session)
         self.everything = QCheckBox("Empty ones too")
         self.everything.setToolTip("Also show the values that are not known, so as to give one")
         self.others = QToolButton(
@@ -67,7 +69,7 @@ class ResultsTab(QWidget):
         key = widgets.aside("Grey italics are out of range")
         peaks = across(self._title, None, key, copy(self.peaks.copy)), self.peaks, self.reason
         values = across(self.values_title, None, self.everything, copy(self.values.copy))
-        parts = top, self.warnings, *peaks, (self.charts, 4), values, (self.values, 5)
+        parts = top, self.design, self.warnings, *peaks, (self.charts, 4), values, (self.values, 5)
         self._body.setLayout(down(*parts, margins=FLUSH, spacing=4))
         self.setLayout(down(self._empty, (self._body, 1), margins=(6, 6, 6, 4)))
         self.layout().setAlignment(self._empty, Qt.AlignmentFlag.AlignTop)
@@ -86,6 +88,7 @@ class ResultsTab(QWidget):
             is_coming = session.updating or session.results is not None
             if not is_coming:
                 self.warnings.addWidget(push_button("Try again", session.edited, icon("run")))
+            self.design.blank()
             self.peaks.blank()
             self.reason.setText("")
             self.charts.say("Working…" if is_coming else "There are no results.")
@@ -94,6 +97,8 @@ class ResultsTab(QWidget):
         scenario = self._list_scenarios(list(details["scenarios"]))
         case = details["scenarios"][scenario]
         self._title.setText(f"Peak flows, {details['flow_unit']}")
+        is_own = scenario == EXISTING and session.study.outlet(details["id"]) is not None
+        self.design.show_case(case, is_own)
         self._show_warnings(details, case)
         self.peaks.show_outlet(details, scenario)
         for widget in (self.peaks, self.reason):
@@ -131,6 +136,8 @@ class ResultsTab(QWidget):
     def _show_warnings(self, details: Reply, case: Reply) -> None:
         session, outlet = self._session, self._session.study.outlet(details["id"])
         has_rainfall = bool(session.study.settings.get("rainfall"))
+        for text in details["study_warnings"]:
+            self.warnings.addWidget(text_label(text, "warning"))
         for text, tint in _banners(case, bool(details["path"]), has_rainfall):
             self.warnings.addWidget(text_label(text, tint))
         if outlet:

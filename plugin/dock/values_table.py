@@ -87,7 +87,7 @@ class ValuesTable(Table):
             return
         row = self.rows[item.row()]
         try:
-            self.typed.emit(row["name"], _parsed(item.text().strip(), row))
+            self.typed.emit(row["name"], parsed(item.text().strip(), row))
         except PluginError as error:
             self.refused.emit(error)
 
@@ -96,7 +96,8 @@ def _word(value: Any) -> str:
     return {True: "yes", False: "no"}.get(value, str(value))
 
 
-def _parsed(text: str, row: dict[str, Any]) -> Any:
+def parsed(text: str, row: dict[str, Any]) -> Any:
+    """Read what is typed for a row, in US units. It is None if nothing is."""
     if not text or row["kind"] == "text":
         return text or None
     if row["kind"] == "flag":

@@ -55,11 +55,16 @@ def remove_outlet(session: Session, outlet: Outlet) -> None:
 
 def override(session: Session, outlet: Outlet, name: str, value: Any) -> None:
     """Give an outlet its own value, or with None remove it."""
-    if value is None:
-        outlet.values.pop(name, None)
-    else:
-        outlet.values[name] = value
-    outlet.switched = outlet.switched and name != _KNOWN_AREA
+    override_all(session, outlet, {name: value})
+
+
+def override_all(session: Session, outlet: Outlet, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        if value is None:
+            outlet.values.pop(name, None)
+        else:
+            outlet.values[name] = value
+    outlet.switched = outlet.switched and _KNOWN_AREA not in values
     session.edited()
 
 

@@ -31,6 +31,7 @@ def dock(robot):
             for row, line in zip(results.values.rows, copied(results.values)[1:], strict=True)
         },
         "recommended": chosen,
+        "design": [results.design.flow.text(), results.design.working.text()],
         "warnings": shown,
         "message": robot.panel.message.text(),
     }

@@ -209,6 +209,37 @@ def sample(robot, seen):
 
 
 @scene
+def design(robot, seen):
+    do.open_sample(robot)
+    results = robot.panel.results
+    robot.choose(results.outlets, "Driveway")
+    robot.settle()
+    seen["manual"] = dock(robot)
+    robot.photograph(robot.folder / "design.png")
+    type_over(robot, "tc_min", f"{float(seen['manual']['values']['tc_min'][0]) - 0.1:.1f}")
+    robot.settle()
+    seen["nudged"] = dock(robot)
+    for name, method, flow in (
+        ("adopted", "NRCS unit hydrograph", ""),
+        ("published", "A published flow, such as FEMA's", "900"),
+        ("restored", "The manual's choice", ""),
+    ):
+        robot.click(results.design.adopt)
+        form = results.design.form
+        robot.choose(form.method, method)
+        if flow:
+            form.buttons.accepted.emit()
+            seen["no flow typed"] = form.problem.text()
+            form.flow.setText(flow)
+        form.reason.setText("FIS of 2009, <b>table 4")
+        robot.photograph(robot.folder / f"{name}-form.png", form)
+        form.buttons.accepted.emit()
+        robot.settle()
+        seen[name] = dock(robot) | {"reason": results.reason.text()}
+        robot.photograph(robot.folder / f"{name}.png")
+
+
+@scene
 def settings(robot, seen):
     do.open_sample(robot)
     results, study = robot.panel.results, robot.session.study

@@ -105,7 +105,8 @@ def _print_tables(console: Console, profile: "Profile") -> None:
         if row.has_c or any(numbers):
             cn = " ".join(f"{number:g}" for number in numbers if number)
             c = "-".join(f"{end:.2f}" for end in ends if end is not None)
-            table.add_row(*map(plain, (key, row.name, cn, c, f"{row.sheet_n or ''}")))
+            what = f"{row.name}, as {row.practice}" if row.practice else row.name
+            table.add_row(*map(plain, (key, what, cn, c, f"{row.sheet_n or ''}")))
     console.print(table)
     console.print("C runs from flat ground of group A to steep ground of group D.\n")
     tc = profile.tc

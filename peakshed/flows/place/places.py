@@ -6,7 +6,7 @@ another flow does.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import Estimate
@@ -14,6 +14,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.place.basins import rain_of, record_place
 from hydrology_core.place.nearby import Region
+from hydrology_core.rainfall.storms import Storm
 from peakshed.flows.place.checks import check_place
 from peakshed.flows.place.regions import assume_region
 from peakshed.flows.place.storms import LocalStorm, LocalStorms, short_title
@@ -69,6 +70,11 @@ class Places:
         """Give the study's options, with the basin's own storm if it has one."""
         storm = self._storms.get(id(basin))
         return storm.options if storm else self._options
+
+    def replace_storm(self, basins: Sequence[Basin], storm: Storm) -> None:
+        """Give some basins another storm than the study's."""
+        own = LocalStorm(storm.name, replace(self._options, storm=storm, storm_assumed=False))
+        self._storms |= dict.fromkeys(map(id, basins), own)
 
     def explain(self, outlet: Outlet, site: Site, existing: Outlet) -> None:
         """Say what an outlet's flows owe to its location. `existing` is it before any scenario."""

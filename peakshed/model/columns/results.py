@@ -113,6 +113,8 @@ cover = result("Land cover code", "text")
 """The land cover class, as mapped."""
 cover_name = result("Land cover", "text")
 """The name of that class."""
+practice = result("Assumed practice", "text")
+"""The treatment and condition that the curve number of a mapped class assumes."""
 soil = result("Soil", "text")
 """The soil, as mapped."""
 distance_ft = result("Distance")

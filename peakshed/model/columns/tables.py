@@ -59,7 +59,7 @@ TABLES = {
     "streams": _table("area_ac", area_ac=_own("Drainage area", "The area that the link drains.")),
     "overlay": _table(
         "outlet_id cover cover_name soil soil_group",
-        "area_ac curve_number runoff_c impervious_pct storage_pct",
+        "area_ac curve_number runoff_c impervious_pct storage_pct practice",
         soil_group=_own("Soil group", "The hydrologic soil group that the soil acts as.", "text"),
         area_ac=_own("Area", "The area of this pair of cover and soil within the basin."),
         curve_number=_own("Curve number", "The pair's curve number, from the lookup."),
