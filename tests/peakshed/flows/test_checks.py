@@ -117,7 +117,8 @@ def test_both_sides_of_a_limit_are_warned_and_a_basin_far_from_it_is_not(profile
 
 
 def test_a_limit_at_which_the_flow_hardly_changes_is_not_warned_of():
-    results = study({"area_ac": 99, "runoff_c": 0.66}, {"area_ac": 101, "runoff_c": 0.66})
-    below, above = results.basins.design_peak_cfs
-    assert below == pytest.approx(above, rel=0.2)
+    first = study({"area_ac": 100})
+    matching = 0.35 * peak(first, "tr55_graphical").peak_cfs / peak(first, "rational").peak_cfs
+    results = study(*({"area_ac": area, "runoff_c": matching} for area in (99, 101)))
+    assert results.basins.design_method.tolist() == ["rational", "tr55_graphical"]
     assert "near_method_limit" not in set(results.messages.code)
