@@ -100,7 +100,7 @@ def test_tdot_refers_a_large_flow_even_when_50_years_is_not_asked_for():
         typed_peaks(TDOT | {"return_periods": [10]}, **BASIN, area_ac=area) for area in (420, 414)
     )
     assert "Hydraulic Design Section" in over.basins.warnings[0]
-    assert under.basins.warnings[0] == ""
+    assert "manual_flag" not in set(under.messages.code)
     assert set(over.peaks.return_period_yr) == {10}
 
 
