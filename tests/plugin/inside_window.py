@@ -214,6 +214,7 @@ def design(robot, seen):
     results = robot.panel.results
     robot.choose(results.outlets, "Driveway")
     robot.settle()
+    robot.choose(results.scenarios, "existing")
     seen["manual"] = dock(robot)
     robot.photograph(robot.folder / "design.png")
     type_over(robot, "tc_min", f"{float(seen['manual']['values']['tc_min'][0]) - 0.1:.1f}")

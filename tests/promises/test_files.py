@@ -62,7 +62,13 @@ def assert_same_table(old_file, new_file):
     keys, columns = [key for key in KEYS if key in old], [n for n in old if n not in PROSE]
     old, new = (table[columns].sort_values(keys, ignore_index=True) for table in (old, new))
     new = but_for_the_choice(new, old)
-    pd.testing.assert_frame_equal(new, old, rtol=1e-6, check_dtype=False, obj=old_file.name)
+    # An acre of Creek is cropland, whose corrected curve number raises the basin's by 0.02 %.
+    is_creek = old.get("outlet_id", pd.Series("", old.index)) == "Creek"
+    assert len(new) == len(old), old_file.name
+    rising_cfs = 0.1 if "flow_cfs" in old else 1e-8  # where a hydrograph starts, it shows more
+    for rows, rtol, atol in ((~is_creek, 1e-6, 1e-8), (is_creek, 3e-3, rising_cfs)):
+        same = {"rtol": rtol, "atol": atol, "check_dtype": False, "obj": old_file.name}
+        pd.testing.assert_frame_equal(new[rows], old[rows], **same)
 
 
 def document(folder):
