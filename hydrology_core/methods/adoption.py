@@ -1,12 +1,14 @@
 """The engineer's own choice of design flow: a method, or a flow that is published elsewhere."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from hydrology_core.methods.estimates import Estimate
-from hydrology_core.model.basin import Basin
+from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.calculation import METHODS, Calculation, Method, MethodSpec
 from hydrology_core.model.limits import plain_name
 from hydrology_core.model.rules import MethodRules
+from hydrology_core.profiles.profile import Profile
 
 PUBLISHED: MethodSpec[MethodRules] = MethodSpec(
     name="published",
@@ -53,6 +55,13 @@ def adopted(basin: Basin, estimates: Sequence[Estimate]) -> list[Estimate]:
         return []
     best = max(found, key=lambda item: (item.recommended, bool(item.calculation), item.in_range))
     return [item for item in found if item.method.label == best.method.label]
+
+
+def name_adopted_set(basin: Basin, profile: Profile) -> None:
+    """Have one of USGS's sets computed where it is adopted by its code, and no region is given."""
+    code = str(basin.values.get("design_method", "")).upper()
+    if profile.state_sets and "usgs_region" not in basin.values and re.fullmatch(r"GC\d+", code):
+        basin.put("usgs_region", code, Origin.LOOKED_UP)
 
 
 def names_a_method(name: str, others: Iterable[str]) -> bool:

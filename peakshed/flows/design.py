@@ -183,7 +183,10 @@ def _explain(outlet: Outlet, site: Site, final: Verdicts, options: Options) -> N
     warn_of_skips(basin, _worth_a_warning(outlet, options), site.periods, said)
     for (earlier, higher), (later, lower) in pairwise(flows):
         if lower < higher:
-            basin.warn(Message("flow_falls_with_period", later=later, earlier=earlier))
+            if "published" in (final[earlier].basis, final[later].basis):
+                basin.warn(Message("published_out_of_line", later=later, earlier=earlier))
+            else:
+                basin.warn(Message("flow_falls_with_period", later=later, earlier=earlier))
 
 
 def _worth_a_warning(outlet: Outlet, options: Options) -> list[Estimate]:

@@ -1,6 +1,6 @@
 """The networks of every scenario: their routed flows, and the warnings about them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +11,7 @@ from hydrology_core.methods.routed import ROUTED
 from hydrology_core.methods.selection import design_periods
 from hydrology_core.methods.tr55_tabular import TR55_TABULAR, Subarea, tabular
 from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.rules import MethodRules
 from hydrology_core.runoff.unit_hydrograph import Catchment, default_step_min
 from peakshed.flows.calibration.fitting import calibrate
 from peakshed.flows.calibration.misfits import note_calibration
@@ -65,14 +66,25 @@ def add_networks(
             for name, found in route_storms(network, periods, wanted, rules).items():
                 note_calibration(parts[name], found)
                 _add_routed(parts[name].outlet, found, flows)
-            # The manual's flags are checked even when their return period was not asked for.
-            if flagged := sorted(
-                {flag.return_period_yr for flag in flows.profile.flags} - {*periods}
-            ):
-                for name, found in route_aside(network, flagged, wanted, rules).items():
-                    flows.sites[id(parts[name].outlet)].unlisted += found
-            route_without_works(network, [*periods, *flagged] if wanted else (), rules)
+            _route_for_design(network, periods, wanted, flows, rules)
     return networks
+
+
+def _route_for_design(
+    network: Network,
+    periods: Sequence[float],
+    listed: Collection[str],
+    flows: Flows,
+    rules: MethodRules,
+) -> None:
+    """Route what only the choice of design flow needs: a flag's storm, and each with no works."""
+    if not listed:
+        return
+    outlets = {part.node.id: part.outlet for part in network.parts}
+    flagged = sorted({flag.return_period_yr for flag in flows.profile.flags} - {*periods})
+    for name, found in route_aside(network, flagged, listed, rules).items():
+        flows.sites[id(outlets[name])].unlisted += found
+    route_without_works(network, [*periods, *flagged], rules)
 
 
 def _set_steps(networks: Sequence[Network], options: Options, most_quicker: float) -> None:

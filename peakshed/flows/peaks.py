@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hydrology_core.errors import HydrologyError
+from hydrology_core.methods.adoption import name_adopted_set
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import estimate_each
 from hydrology_core.methods.registry import site_methods
@@ -89,6 +90,7 @@ class Flows:
         basin, inputs = outlet.basin, self.inputs
         if inputs.regions and self._polygons[outlet.id] is not None:
             inputs.regions.apply(basin, self._polygons[outlet.id])
+        name_adopted_set(basin, self.profile)
         self.places.apply(outlet)
         inputs.subareas.apply(outlet, scenario)
         record_development(basin, inputs.development.of(outlet.id, scenario))

@@ -9,6 +9,8 @@ from peakshed.model.network import Tree
 from peakshed.model.outlet import SUMMED, Outlet, copy_of, override
 from peakshed.readers.worksheets.scenarios import Plans
 
+_ADOPTION = ("design_method", "design_peak_cfs", "design_reason")
+
 
 def make_scenario(name: str, outlets: Sequence[Outlet], plans: Plans) -> list[Outlet]:
     """Apply a scenario to copies of the outlets, or to those already measured for it."""
@@ -25,6 +27,9 @@ def make_scenario(name: str, outlets: Sequence[Outlet], plans: Plans) -> list[Ou
         old = local_before[outlet.id]
         new = {key: float(values.get(f"local_{key}", value)) for key, value in old.items()}
         _shift_totals(basin, before[outlet.id], [*above, (_products(old), _products(new))])
+        if values.keys() & _ADOPTION[:2]:  # its own choice replaces the whole of the existing one
+            for key in _ADOPTION:
+                basin.remove(key)
         override(basin, values)
         for key in ("area_ac", *SUMMED):
             summed = key == "area_ac" and not before[outlet.id]

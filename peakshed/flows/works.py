@@ -56,5 +56,7 @@ def route_aside(
     network: Network, periods: Sequence[float], listed: Collection[str], rules: MethodRules
 ) -> dict[str, list[Estimate]]:
     """Estimate routed flows that are to be in no table."""
+    if not periods:
+        return {}
     parts = [replace(part, outlet=replace(part.outlet, routing=[])) for part in network.parts]
     return route_storms(replace(network, parts=parts, durations_min={}), periods, listed, rules)

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import peakshed
+from hydrology_core.regression.states import state
 from tests.support import SAMPLE
 from tests.support.designs import PROFILES, RAIN, basin, cfs, peak, pond, said, study
 
@@ -146,6 +147,20 @@ def test_a_published_flow_with_no_return_period_asks_for_one():
     results = study({"design_peak_cfs": 700, "design_return_period_yr": None, "area_ac": 50})
     assert basin(results).design_peak_cfs == 700
     assert said(results, "published_needs_period") and said(results, REFERRAL)
+
+
+def test_a_scenarios_own_method_replaces_a_published_flow():
+    scenarios = [{"scenario": "built", "design_method": "nrcs_uh"}]
+    results = study({"design_peak_cfs": 400}, scenarios=scenarios)
+    chosen = [peak(results, "recommended", scenario=name).method for name in ("existing", "built")]
+    assert chosen == ["published", "nrcs_uh"]
+
+
+def test_one_of_usgss_sets_is_adopted_by_its_code():
+    code = next(item.code for item in state("TN").of_kind("urban") if not item.local)
+    row = {"design_method": code.lower(), "usgs_region": None, "rain_2yr_24h_in": 3.5}
+    results = study(row, profile="usgs")
+    assert code in peak(results, "recommended").notes and not results.failed
 
 
 def test_a_published_flow_does_not_hide_development_in_silence():
