@@ -7,6 +7,7 @@ the words. A template is a format string, whose fields are the message's values:
 |---|---|
 | `{area_ac}` | A number to four figures, in the reader's units if its name ends in a unit |
 | `{area_ac:3}`, `{stage_ft:.2f}` | The same to three figures, or in Python's format |
+| `{peak_cfs:3r}` | The same rounded as in the tables, so that 1,259 is 1,260 |
 | `{value:@name}` | A number in the unit of the column that the value `name` names |
 | `{tc_min:label}` | A column in plain words. If it is a value's name, the column that it holds. |
 | `{tc_min:give}`, `{z_units:setting}` | A column or a setting, as the engineer is to give it |
@@ -142,6 +143,8 @@ class Wording:
         """Give a number in US units, which `name` ends in, with its unit in the reader's."""
         factor, symbol = _unit(name, self.units)
         value = value if factor == 1 else value * factor
+        if spec == "3r":
+            value, spec = float(f"{value:.3g}"), "3"
         if spec in ("", "3"):
             size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
             text = f"{value:,.{max(0, int(spec or 4) - 1 - size)}f}"

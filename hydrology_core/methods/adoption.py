@@ -51,6 +51,8 @@ def adopted(basin: Basin, estimates: Sequence[Estimate]) -> list[Estimate]:
         return []
     name = plain_name(basin.values["design_method"])
     found = [item for item in estimates if can_be_adopted(item.method) and name in _names(item)]
+    if not found and name == plain_name(basin.values.get("usgs_region", "")):  # it lacks an input
+        found = [item for item in estimates if item.method.equation == "usgs_named"]
     if not found:
         return []
     best = max(found, key=lambda item: (item.recommended, bool(item.calculation), item.in_range))

@@ -17,6 +17,8 @@ from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 
+REPEATED_CHECKS = ("methods_disagree", "near_method_limit", "flow_falls_downstream")
+"""Those whose other numbers may differ a little from one scenario to the next."""
 _TWOFOLD = 2
 _FALLEN = 0.95  # of a flow that ought to have risen, so that the doubt is about 10 %
 _RISEN = 1.10

@@ -259,9 +259,9 @@ def _record(basin: Basin, design: DesignFlow | None, manual: Estimate | None) ->
             basin.replaced[f"design_{name}"] = value
     if design is None:
         return
-    flow = design.flow
+    flow, without = design.flow, design.without_storage
     found = {column: design.inputs.get(name) for name, column in _INPUT_COLUMNS.items()}
-    found["without_storage_cfs"] = design.without_storage and design.without_storage.peak_cfs
+    found["without_storage_cfs"] = without.peak_cfs if without else None
     used = flow.equation if flow.method == "regression" else flow.method
     for name, value in {"design_method": used, "design_peak_cfs": flow.peak_cfs, **found}.items():
         if value is not None and not basin.is_given(name):

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.estimates import Estimate, estimate_each
@@ -61,12 +60,10 @@ def warn_of_flat_land(site: Site, chosen: Estimate, flows: Flows) -> None:
         return
     if not all_hold(rules.when, basin.values):
         return
-    build = partial(
-        NRCS_UH.build, rules=chosen.method.rules, options=flows.places.options_of(basin)
-    )
+    setup = chosen.method.rules, flows.places.options_of(basin)
     with suppress(HydrologyError):
         sites = site, _changed(site, "peak_rate_factor", rules.peak_rate_factor)
-        usual, lower = (build(one)[0].calculate(period).peak_cfs for one in sites)
+        usual, lower = (NRCS_UH.build(one, *setup)[0].calculate(period).peak_cfs for one in sites)
         facts = {"text": rules.text, "factor": rules.peak_rate_factor, "period": period}
         basin.warn(Message("flat_land_factor", usual_cfs=usual, lower_cfs=lower, **facts))
 

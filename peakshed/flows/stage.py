@@ -10,13 +10,14 @@ from hydrology_core.methods.nrcs_uh import NRCS_UH
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.routing.storage import add_storage_estimate
 from peakshed.errors import InputError
-from peakshed.flows.checks import check_flows
+from peakshed.flows.checks import REPEATED_CHECKS, check_flows
 from peakshed.flows.design import decide_design
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
 from peakshed.flows.record import record_of
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
 from peakshed.flows.short_tc import use_balanced_storm, warn_of_light_storm
+from peakshed.model.design import Flow
 from peakshed.model.messages import Message, some_of
 from peakshed.model.network import Tree, sum_subareas
 from peakshed.model.outlet import Outlet
@@ -169,8 +170,11 @@ def _merge_scenarios(outlet: Outlet) -> None:
     for name, other in outlet.scenarios.items():
         outlet.estimates += other.estimates
         warn_of_masked(outlet.basin, other.basin)
+        # With the same design flow, a check that it fails again says nothing new.
+        is_same = Flow.of(other.featured) == Flow.of(outlet.featured)
+        failed = {said.code for said in existing if is_same and said.code in REPEATED_CHECKS}
         for warning in other.basin.warnings:
-            if warning not in existing:
+            if warning not in existing and warning.code not in failed:
                 outlet.basin.warn(Message("in_scenario", scenario=name, message=warning))
 
 

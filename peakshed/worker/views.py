@@ -14,7 +14,8 @@ from peakshed.model.settings.catalogue import settings_of
 from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
 from peakshed.worker.algorithms import CACHE
-from peakshed.worker.details import OutletRows, Reply, Settings, amount, map_label, outlet_details
+from peakshed.worker.design import amount
+from peakshed.worker.details import OutletRows, Reply, Settings, map_label, outlet_details
 from peakshed.writers.formats import write_layer
 from peakshed.writers.table import ResultTable
 from peakshed.writers.tables import result_table

@@ -57,5 +57,5 @@ def said(results, code, outlet="A"):
 
 
 def cfs(flow):
-    """A flow as a message gives it: to three figures, or to the unit if it has more."""
-    return f"{flow:,.0f} cfs" if flow >= 99.95 else f"{flow:#.3g} cfs"
+    """A flow as a message gives it: to three figures."""
+    return f"{float(f'{flow:.3g}'):,.0f} cfs" if flow >= 99.95 else f"{flow:#.3g} cfs"

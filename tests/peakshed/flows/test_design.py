@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 import peakshed
-from hydrology_core.regression.states import state
 from tests.support import SAMPLE
 from tests.support.designs import PROFILES, RAIN, basin, cfs, peak, pond, said, study
 
@@ -157,10 +156,10 @@ def test_a_scenarios_own_method_replaces_a_published_flow():
 
 
 def test_one_of_usgss_sets_is_adopted_by_its_code():
-    code = next(item.code for item in state("TN").of_kind("urban") if not item.local)
-    row = {"design_method": code.lower(), "usgs_region": None, "rain_2yr_24h_in": 3.5}
-    results = study(row, profile="usgs")
-    assert code in peak(results, "recommended").notes and not results.failed
+    rows = ({"design_method": code, "usgs_region": None} for code in ("gc2021", "GC350"))
+    results = study(*rows, profile="usgs")
+    assert "GC2021" in peak(results, "recommended").notes
+    assert "needs the channel condition" in said(results, "no_recommendation", "B")
 
 
 def test_a_published_flow_does_not_hide_development_in_silence():

@@ -111,5 +111,5 @@ def test_the_terminal_tables_document_dock_and_report_agree(seed, tmp_path):
         period = entry["design"]["return_period_yr"]
         assert any(int(at) == period and rounds_to(flow, text) for at, text in reported)
         cells = {row[column] for row in summary["rows"] if row[0].startswith(name) and row[column:]}
-        [cell] = cells - {"", "–", "—", "-"}
+        [cell] = (text for text in cells if text[:1].isdigit())
         assert rounds_to(flow, cell)
