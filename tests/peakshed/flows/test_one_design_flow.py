@@ -81,7 +81,10 @@ def test_the_terminal_tables_document_dock_and_report_agree(seed, tmp_path):
     document = json.loads((tmp_path / "results.json").read_bytes())
     (designed, starred), page = printed_flows(run), Page(tmp_path / "report.html")
     reported = re.findall(rf"Design flow, (\d+)-yr\s*{FLOW}", page.text)
-    [summary] = page.of("Summary")
+    summary = page.of("Summary")[0]
+    proposed = [
+        cell for t in page.tables for row in t["rows"] if "design flow" in row for cell in row
+    ]
     column = next(
         at for at, text in enumerate(summary["rows"][0]) if re.search(r"Design\s+flow", text)
     )
@@ -103,6 +106,8 @@ def test_the_terminal_tables_document_dock_and_report_agree(seed, tmp_path):
             ]
             assert bold == [approx(flow)]
             assert rounds_to(flow, designed.get(f"{name}, {scenario}", designed[name]))
+            if design["peak_cfs"] != entry["design"]["peak_cfs"] and period in (10, 50):
+                assert any(rounds_to(flow, text) for text in proposed if text[:1].isdigit())
 
         flow = entry["design"]["peak_cfs"] * factor
         assert basins.loc[name, f"design_peak_{unit}"] == approx(flow)
