@@ -19,6 +19,7 @@ from peakshed.readers.coded import own_code
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
 from peakshed.report.results import OutletResults, Series, StudyResults
+from peakshed.worker.calibration import calibration_line
 from peakshed.worker.design import adoptable_methods, amount, design_details
 from peakshed.writers.document import build_document
 
@@ -88,6 +89,7 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
                 "warnings": entry.wording.texts(case.warnings),
                 "codes": {entry.wording.text(said): _codes(said) for said in case.warnings},
                 "design": design_details(own[name], entry.wording),
+                "calibration": calibration_line(outlet),
                 "values": _with_used_tc(_values(case, columns, units), own[name], units),
                 "methods": [_method(series, outlet, case) for series in case.methods],
                 "changes": _changes(case),

@@ -30,17 +30,18 @@ class DesignBox(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.flow, self.working = text_label(), text_label()
+        self.flow, self.working, self.calibration = text_label(), text_label(), text_label()
         embolden(self.flow)
         self.adopt = push_button("Adopt…", self._open_form)
         self.adopt.setToolTip("Design for another method's flow, or for a published flow")
         self.form: AdoptionForm | None = None
         top = across((self.flow, 1), self.adopt)
-        self.setLayout(down(top, self.working, margins=FLUSH, spacing=2))
+        self.setLayout(down(top, self.working, self.calibration, margins=FLUSH, spacing=2))
 
     def blank(self) -> None:
         self.flow.setText(f"Design flow {PENDING}")
         self.working.setText("")
+        self.calibration.hide()
         self.adopt.setEnabled(False)
 
     def show_case(self, case: Reply, editable: bool) -> None:
@@ -49,6 +50,8 @@ class DesignBox(QWidget):
         self.flow.setText(f"Design flow {design['text']}" if design else "No design flow")
         self.working.setText(design["working"] if design else "" if has_storm else _NO_STORM)
         self.working.setVisible(bool(self.working.text()))
+        self.calibration.setText(case["calibration"])
+        self.calibration.setVisible(bool(case["calibration"]))
         self.adopt.setEnabled(editable)
 
     def _open_form(self) -> None:

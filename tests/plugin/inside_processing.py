@@ -185,6 +185,14 @@ def hydrographs(qgis, seen):
     seen["out"] = qgis.run("hydrographs", STUDY=qgis.study, RETURN_PERIODS="100", **sinks)
 
 
+def calibration(qgis, seen):
+    table = Path(qgis.folder, "published.csv")
+    headings = "id,area_ac,cn,tc_min,rain_100yr_24h_in,design_return_period_yr,design_peak_cfs"
+    table.write_text(f"{headings}\nA,1500,74,60,7,100,2000\n")
+    settings = {"CALIBRATE": "recommended", "CALIBRATION_CN_LIMIT": "5", "RETURN_PERIODS": "100"}
+    seen["out"] = qgis.run("peaks", BASINS=str(table), PEAKS=KEPT, **settings)
+
+
 def export(qgis, seen):
     folder = f"{qgis.folder}/exported"
     seen["export"] = qgis.run("export", STUDY=qgis.study, OUT=folder, REPORT=False)
@@ -232,7 +240,7 @@ def unload(qgis, seen):
 
 SCENES = (
     *(memory_layer, kill, cancel, assigned_crs, model, streams, trace, polygon, corridor),
-    *(hydrographs, export, states, frequency, toolbox, unload),
+    *(hydrographs, calibration, export, states, frequency, toolbox, unload),
 )
 
 if __name__ == "__main__":

@@ -282,6 +282,23 @@ def states(robot, seen):
 
 
 @scene
+def calibration(robot, seen):
+    do.open_sample(robot)
+    results = robot.panel.results
+    robot.choose(results.outlets, "Gap")
+    robot.settle()
+    robot.choose(results.scenarios, "existing")
+    seen["before"] = dock(robot)
+    robot.press("settings")
+    robot.pause(0.1)
+    dialog = robot.window.commands.dialog
+    robot.choose(dialog.fields["calibrate"].editor, "recommended")
+    dialog.accept()
+    robot.settle()
+    seen["after"], seen["line"] = dock(robot), results.design.calibration.text()
+
+
+@scene
 def embankment(robot, seen):
     do.new_project(robot)
     warnings = robot.panel.results.warnings
