@@ -51,14 +51,18 @@ def lookalike(values: Elevations, highest: float, cell_size: float, band: Band) 
     patch = _Patch(_fullest_part(values), cell_size)
     if patch.known.size < _LEAST_CELLS or min(patch.values.shape) < 3 * _BLOCKS_PER_SIDE:
         return None
-    if patch.known.min() < -1 or not patch.spread:
+    if not patch.spread:
         return None
     if not band.is_byte and patch.steps.mean() > 0.95 * patch.spread:
         return None  # sheer noise is not worked out from any terrain
+    if patch.known.min() < -1:
+        is_balanced = abs(float(patch.known.mean())) <= 0.1 * patch.spread and patch.trend <= 0.15
+        return Lookalike("curvature or relative height", False) if is_balanced else None
     if 350 <= highest <= 360 and (patch.steps > 270).mean() > 0.002:
         return Lookalike("an aspect raster", True)
     shade = _as_hillshade(patch, highest, band) if highest <= 255 else None
-    return shade or _as_slope(patch, band) or (_as_picture(patch, band) if highest <= 255 else None)
+    found = shade, _as_slope(patch, band), _as_picture(patch, band) if highest <= 255 else None
+    return max(filter(None, found), key=lambda item: item.is_sure, default=None)
 
 
 class _Patch:
@@ -153,8 +157,11 @@ def _as_hillshade(patch: _Patch, highest: float, band: Band) -> Lookalike | None
     level = patch.median * scale
     if _SHADE_NAME.search(band.title) and level > 80:
         return Lookalike("a hillshade", True)
-    if not 150 <= level <= 195 or patch.spread * scale < 2:
+    if patch.spread * scale < 2:
         return None
+    if not 150 <= level <= 195:  # a lower or higher sun
+        is_shaded = patch.is_noisy and patch.trend <= 0.3 and patch.gradient * scale >= 0.04
+        return Lookalike("a hillshade", False) if is_shaded and level > 80 else None
     is_level = abs(level - _LEVEL_SHADE) <= 6 and patch.trend <= 0.3
     is_rough = patch.is_noisy and patch.trend <= 0.65 and patch.gradient * scale >= 0.04
     if band.is_byte and (is_level or is_rough or patch.is_in_plateaus):

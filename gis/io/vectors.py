@@ -113,6 +113,7 @@ def choose_layers(
         if len(found) > 1:
             found = list(filter(test, found)) or found
     if len(found) > 1:
+        names = ", ".join(item.name for item in found)
         raise GisError(
             f"{path}: it is not clear which {noun} layer to use. Name one of its layers: {names}."
         )

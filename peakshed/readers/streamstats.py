@@ -46,6 +46,10 @@ def is_download(source: Path) -> bool:
     with suppress(OSError), source.open("rb") as file:
         head = decode(file.read(_HEAD_BYTES))
         text = head.text.lstrip().casefold() if head else ""
+        if {"parameter_code", "value"} <= {
+            *map(key_of, re.split("[,;\t]", text.partition("\n")[0]))
+        }:
+            return True  # only its table of characteristics
         return _TITLE in text or (text.startswith("{") and source.suffix.lower().endswith("json"))
     return False
 

@@ -4,7 +4,9 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from statistics import median
 
 from hydrology_core.methods.registry import WORKING_NUMBERS
 from hydrology_core.model.limits import Value
@@ -60,6 +62,13 @@ _CHOICES = {
     "reach_method": ("lag", "muskingum", "muskingum_cunge"),
     "outlet_kind": ("stream", "inlet"),
 }
+_INLETS = ("curb", "kerb", "grate", "drop", "area", "yard", "combination", "slotted", "storm_drain")
+_CHOICE_WORDS = {
+    **dict.fromkeys((f"{kind}_inlet" for kind in _INLETS), "inlet"),
+    **dict.fromkeys(("catch_basin", "catchbasin", "curb_opening", "grate"), "inlet"),
+    **dict.fromkeys(("on_a_stream", "culvert", "cross_drain", "bridge"), "stream"),
+}
+_LARGEST_OPENING_AC = 1000 / FT2_PER_AC
 _SHAPEFILE_WIDTH = 10
 _YES, _NO = ("true", "1", "yes", "y", "on", "t"), ("false", "0", "no", "n", "off", "f")
 
@@ -102,7 +111,7 @@ class Vocabulary:
         if own and (found := column(own)):
             return Meaning(own, found)
         if code := nss.code_of(*split_unit(key)):
-            name, factor = nss.CODES[code]
+            name, factor = nss.CODES[code][0], nss.factor_of(code, unit)
             name = "known_area_mi2" if on_a_map and name == "area_mi2" else name
             if found := column(name) or self._extra.get(name):
                 return Meaning(name, found, factor, self._profile, code)
@@ -125,6 +134,8 @@ class Vocabulary:
         codes = {meaning.code for meaning in found.values() if meaning.code}
         if settable_only or codes <= nss.EVERYDAY_WORDS:
             found = {at: item for at, item in found.items() if item.code not in nss.EVERYDAY_WORDS}
+        if settable_only:
+            found = {at: item for at, item in found.items() if not _is_opening(table, at, item)}
         if "overridden" in table.keys:  # a run's own table: each code there is beside its column
             found = {at: item for at, item in found.items() if not item.code}
         found = _codes_in_order(found)
@@ -148,6 +159,18 @@ class Vocabulary:
             return row_values(Table("set", list(given), [row], delimiter=","), row, meanings)
         except ValueError as error:
             raise InputError(f"set: {error}.") from None
+
+
+def _is_opening(table: Table, index: int, meaning: Meaning) -> bool:
+    """Test whether an inventory's `Area (sq ft)` is that of its pipes, and not of their basins."""
+    if meaning.name != "area_ac" or split_unit(table.keys[index])[1] not in ("ft2", "m2"):
+        return False
+    areas = []
+    for cell in table.column(index):
+        with suppress(ValueError):
+            areas.append(table.number(without_unit(cell, table.headings[index])))
+    known = [area * meaning.factor for area in areas if area]
+    return bool(known) and median(known) < _LARGEST_OPENING_AC
 
 
 def _codes_in_order(meanings: Mapping[int, Meaning]) -> dict[int, Meaning]:
@@ -183,6 +206,8 @@ def row_values(table: Table, row: Row, meanings: Mapping[int, Meaning]) -> dict[
             values[name], headings[name] = value, heading
         elif meaning.code and nss.code_of(*split_unit(key_of(headings[name]))):
             if name == "area_ac":
+                if float(values[name]) > float(value) and not _agree(values[name], value):
+                    raise ValueError(f"{headings[name]} is more than {heading}; correct one")
                 values["total_area_ac"] = value  # DRNAREA, beside the contributing CONTDA
         elif not _agree(values[name], value):
             raise ValueError(
@@ -243,9 +268,9 @@ def _parsed(table: Table, cell: str, heading: str, meaning: Meaning) -> Value | 
             raise ValueError(f"must be one of {', '.join(SOIL_GROUPS)}, not {cell!r}")
         return group
     if choices := _CHOICES.get(meaning.name):
-        if key_of(cell) not in choices:
+        if (choice := _CHOICE_WORDS.get(key_of(cell), key_of(cell))) not in choices:
             raise ValueError(f"must be one of {', '.join(choices)}, not {cell!r}")
-        return key_of(cell)
+        return choice
     if rule.kind == "text":
         return cell
     if rule.kind == "flag":

@@ -1,4 +1,4 @@
-"""Warning the outlets whose basins change because water leaves a burnt stream."""
+"""Warning the outlets whose basins change because a burnt stream leaks, or crosses a ridge."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,9 @@ from gis.flow.terrain import Terrain, follow
 from gis.grid.footprints import centre_of, distances_m, xy_of
 from gis.grid.geodesy import Grid
 from gis.outlets.leaks import Leak, find_leaks
+from gis.outlets.ridge_cuts import find_ridge_cuts
 from gis.outlets.snapping import Miss, Snap, default_radius_of
-from hydrology_core.units import M2_PER_AC
+from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.checks.places import bearing, coordinates
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -44,6 +45,29 @@ def warn_of_leaks(terrain: Terrain, found: Sequence[tuple[Outlet, Snap | Miss]])
             untold[index] = False
             effect = "leak_adds" if gets[index] else "leak_takes"
             _warn(found[index][0], grid, leak, Message(effect))
+
+
+def warn_of_ridge_cuts(terrain: Terrain, found: Sequence[tuple[Outlet, Snap | Miss]]) -> None:
+    """Tell each outlet of the largest cut through a ridge that brings it water, or takes some."""
+    snaps = [(one, at) for one, at in found if isinstance(at, Snap) and one.point is not None]
+    cells, grid = np.array([at.cell for _, at in snaps], np.int64), terrain.dem.grid
+    areas_m2, untold = np.array([at.taken.area_m2 for _, at in snaps]), np.ones(len(snaps), bool)
+    for cut in find_ridge_cuts(terrain):
+        gets = np.isin(cells, cut.path)
+        changes = (gets != np.isin(cells, cut.valley)) & (cut.area_m2 >= _WARN_FROM * areas_m2)
+        for index in np.flatnonzero(untold & changes).tolist():
+            outlet, untold[index] = snaps[index][0], False
+            at = grid.pixel_at(outlet.point.x, outlet.point.y)
+            outlet.basin.warn(
+                Message(
+                    "burnt_stream_crosses_ridge",
+                    area_ac=cut.area_m2 / M2_PER_AC,
+                    height_ft=cut.height_m / M_PER_FT,
+                    bearing=bearing(grid, at, centre_of(grid, cut.cell)),
+                    place=coordinates(grid, *xy_of(grid, cut.cell)),
+                    effect=Message("leak_adds" if gets[index] else "leak_takes"),
+                )
+            )
 
 
 def _warn(outlet: Outlet, grid: Grid, leak: Leak, effect: Message) -> None:

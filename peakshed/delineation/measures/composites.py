@@ -15,6 +15,7 @@ from peakshed.readers.layers.maps import Maps
 
 _WARN_FROM_PCT = 0.05
 _MOST_UNKNOWN_PCT = 50.0
+_MOST_WATER_PCT = 50.0
 
 
 def record_cover(
@@ -85,6 +86,10 @@ def _record_minor(basin: Basin, patches: list[Patch], found: Overlay, maps: Maps
         mean, unknown_pct = composite(patches, name)
         if unknown_pct <= _MOST_UNKNOWN_PCT:
             basin.offer(name, mean, Origin.LOOKED_UP)
+    if (lake_pct := basin.optional("lake_pct") or 0) > _MOST_WATER_PCT and not basin.is_given(
+        "lake_pct"
+    ):
+        basin.warn(Message("mostly_open_water", share_pct=lake_pct))
     # TR-55's factor is for ponds off the flow path. One on it calls for routing instead.
     crossed = (maps.classes.get(cover) for cover in set(found.path_covers) if cover)
     if not any(row and row.storage_pct for row in crossed):

@@ -4,7 +4,7 @@ Each code gives its column, and the factor from NSS's unit to the column's. Wher
 codes for one column, the first listed here is used.
 """
 
-from hydrology_core.units import FT_PER_MI
+from hydrology_core.units import AC_PER_MI2, FT_PER_MI, M2_PER_AC, M_PER_FT
 
 CODES: dict[str, tuple[str, float]] = {
     "CONTDA": ("area_mi2", 1.0),
@@ -52,17 +52,38 @@ EVERYDAY_WORDS = frozenset({"LENGTH", "ELEV", "RELIEF", "STORAGE", "URBAN"})
 They count in `set`, and in a table of basins that has another code. They never count on a map.
 """
 
+# By the unit of a code's column, the factor from each other unit that a heading may state.
+_UNITS = {
+    "mi2": {
+        "ac": 1 / AC_PER_MI2,
+        "ha": 1e4 / M2_PER_AC / AC_PER_MI2,
+        "km2": 1e6 / M2_PER_AC / AC_PER_MI2,
+    },
+    "ft": {"mi": FT_PER_MI, "m": 1 / M_PER_FT, "km": 1000 / M_PER_FT},
+    "ft_mi": {"ft_ft": FT_PER_MI, "m_m": FT_PER_MI, "m_km": FT_PER_MI / 1000},
+    "pct": {"ft_ft": 100.0, "m_m": 100.0},
+    "in": {"mm": 1 / 25.4},
+}
 _BY_LETTERS = {code.casefold().replace("_", ""): code for code in CODES}
 
 
 def code_of(stem: str, unit: str = "") -> str:
-    """Give the code that a heading is, or nothing. Any `unit` must be that of the code's column.
+    """Give the code that a heading is, or nothing. Any `unit` must suit the code's column.
 
-    >>> code_of("drnarea", "mi2"), code_of("csl_10_85"), code_of("drnarea", "km2")
+    >>> code_of("drnarea", "km2"), code_of("csl_10_85"), code_of("drnarea", "ft")
     ('DRNAREA', 'CSL10_85', '')
     """
     code = _BY_LETTERS.get(stem.replace("_", ""), "")
-    if code and unit:
+    if code in EVERYDAY_WORDS and unit:  # `Length (ft)` is not NSS's, which is in miles
         name, factor = CODES[code]
         return code if factor == 1 and name.endswith(f"_{unit}") else ""
-    return code
+    return code if code and factor_of(code, unit) else ""
+
+
+def factor_of(code: str, unit: str) -> float:
+    """Give the factor from a heading's unit, or else NSS's, to the column's. A misfit gives 0."""
+    name, factor = CODES[code]
+    if not unit:
+        return factor
+    own = next((own for own in _UNITS if name.endswith(f"_{own}")), "")
+    return 1.0 if unit == own else _UNITS.get(own, {}).get(unit, 0.0)

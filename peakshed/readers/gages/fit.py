@@ -188,14 +188,23 @@ def _by_17b(
     flows = {peak.water_year: peak.peak_cfs or 0.0 for peak in used}
     historic = {p.water_year: flows[p.water_year] for p in used if HISTORIC in p.codes}
     start = settings.historic_start or selection.historic_start(used)
+    gaged = {year: flow for year, flow in flows.items() if year not in historic}
+    bounds = [(flows[p.water_year], p.water_year) for p in used if LESS_THAN in p.codes]
+    base_cfs, base_year = max(bounds, default=(0.0, 0))
+    if base_cfs and 2 * sum(flow <= base_cfs for flow in gaged.values()) >= len(gaged):
+        raise HydrologyError(
+            f"the peak of {base_year} is coded as less than its value (4), and half of the years "
+            "or more are no higher, so Bulletin 17B cannot be applied. Use Bulletin 17C, or check "
+            "that code"
+        )
     curve = fit_bulletin_17b(
-        {year: flow for year, flow in flows.items() if year not in historic},
+        gaged,
         regional_skew=skew.skew if skew else None,
         regional_skew_mse=skew.mse if skew else MAP_SKEW_MSE,
         historic_peaks_cfs=historic,
         historic_start=start,
         low_outlier_threshold_cfs=settings.low_outlier_threshold_cfs,
-        gage_base_cfs=max((flows[p.water_year] for p in used if LESS_THAN in p.codes), default=0),
+        gage_base_cfs=base_cfs,
     )
     given = settings.historic_start is not None
     return curve, start, list(doubts.doubts_of_17b(curve, used, start, given))

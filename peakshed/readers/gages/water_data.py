@@ -53,7 +53,8 @@ def _flattened(feature: dict[str, object]) -> dict[str, str]:
 
 
 def is_water_data(table: Table) -> bool:
-    return bool({"parameter_code", "monitoring_location_id", "time_series_id"} & {*table.keys})
+    own = {"parameter_code", "monitoring_location_id", "time_series_id", "unit_of_measure"}
+    return bool(own & {*table.keys})
 
 
 def discharges(table: Table, flow_index: int) -> Table:

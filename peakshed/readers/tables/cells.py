@@ -43,7 +43,7 @@ _SPELLINGS = {
     "cms": "m3_s m3_sec m_3_s cumecs",
     "in_hr": "in_h inches_hour inches_hr in_hour iph",
     "mm_hr": "mm_h mm_hour",
-    "ft_mi": "ft_mile feet_mile feet_per_mile",
+    "ft_mi": "ft_mile feet_mile feet_per_mile feet_per_mi ft_per_mi ft_per_mile",
     "ft_s": "fps ft_sec",
     **dict.fromkeys(("ft_ft", "m_m", "m_km", "m_s", "ft3", "m3", "cm"), ""),
 }

@@ -107,3 +107,20 @@ def test_undeclared_nodata_under_a_scale_is_not_ground(tmp_path):
 def test_a_grid_that_is_read_at_points_is_scaled(tmp_path):
     path = scaled(tmp_path / "g.tif", np.full((2, 2), 6890, "int16"), 0.001)
     assert PointGrid(str(path)).value(-85.9999, 35.9999) == pytest.approx(6.89)
+
+
+@pytest.mark.parametrize("sun_degrees", [35, 60])
+def test_a_hillshade_under_another_sun_is_doubted(tmp_path, sun_degrees):
+    elevations, cell = ground(SAMPLE / "dem.tif")
+    (south, east), sun = np.gradient(elevations, cell), np.radians(sun_degrees)
+    light = np.sin(sun) + np.cos(sun) * (east + south) / np.sqrt(2)
+    shade = 255 * np.clip(light / np.hypot(1, np.hypot(south, east)), 0, 1)
+    assert "hillshade" in named(tmp_path, shade.astype("float32"), cell)
+
+
+def test_curvature_is_doubted_but_not_ground_about_sea_level(tmp_path):
+    elevations, cell = ground(SAMPLE / "dem.tif")
+    south, east = np.gradient(elevations)
+    curvature = np.gradient(south, axis=0) + np.gradient(east, axis=1)
+    assert "curvature" in named(tmp_path, curvature, cell)
+    assert not doubts(tmp_path, elevations - np.nanmean(elevations), cell)

@@ -6,7 +6,18 @@ import pytest
 from pytest import approx
 
 import peakshed
-from tests.support.valleys import FLOORS, X, Y, above_ha, ground, layer, line, write_dem
+from tests.support.valleys import (
+    FLOORS,
+    X,
+    Y,
+    above_ha,
+    banked,
+    ground,
+    layer,
+    line,
+    on_floors,
+    write_dem,
+)
 
 OUTLETS = pd.DataFrame(
     {
@@ -57,3 +68,28 @@ def test_a_line_that_ends_with_no_way_out_says_where_the_water_leaves(ditched):
 def test_a_wall_across_the_line_holds_and_is_told_of(ditched):
     _, leaks = study(ditched, 950, -20, walls=layer(line((250, 270), (560, 270))))
     assert "does not reach this outlet" in leaks["below"]
+
+
+def ridge_warnings(folder, *points, elevations=None):
+    dem = write_dem(folder, ground() if elevations is None else elevations)
+    lines = layer(line(*points))
+    said = peakshed.delineate(dem, on_floors(52.5), burn_streams=lines, units="si").messages
+    said = said[said.code == "burnt_stream_crosses_ridge"]
+    return dict(zip(said.outlet_id, said.text, strict=True))
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_line_over_a_ridge_warns_both_valleys(tmp_path, way):
+    """From the east floor into the middle valley, over a ridge that is raised by 15 m."""
+    points = [(FLOORS[2], 900), (FLOORS[2], 402.5), (FLOORS[1], 402.5), (FLOORS[1], -20)]
+    elevations = ground() + np.where(np.abs(X - 600) < 40, 15, 0)
+    said = ridge_warnings(tmp_path, *points[::way], elevations=elevations)
+    assert set(said) == {"middle", "east"}
+    assert "counted in this basin" in said["middle"] and "does not reach" in said["east"]
+    assert "a ridge 20 m high" in said["east"]  # 15 m, and 52.5 m at 10 %
+
+
+def test_a_road_bank_or_a_detour_within_the_valley_is_no_ridge(tmp_path):
+    assert not ridge_warnings(tmp_path, (FLOORS[1], 950), (FLOORS[1], -20), elevations=banked())
+    detour = [(FLOORS[1], 950), (FLOORS[1], 700), (580, 650), (580, 550), (FLOORS[1], 500)]
+    assert not ridge_warnings(tmp_path, *detour, (FLOORS[1], -20))

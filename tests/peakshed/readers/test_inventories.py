@@ -11,6 +11,7 @@ from pytest import approx
 
 import peakshed
 from peakshed.model.study import Study
+from peakshed.readers.basins import read_basins
 from peakshed.readers.layers.outlets import read_outlets
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.values import Vocabulary
@@ -199,3 +200,49 @@ def test_a_culverts_length_is_no_flow_length_and_its_area_only_guides_the_snap()
     assert pd.isna(basin(area_ac=5, LENGTH=60)[0].flow_length_ft)
     [outlet], _ = read(pd.DataFrame([{"x": X, "y": Y, "DRNAREA": 2, "LENGTH": 60, "ELEV": 500}]))
     assert outlet.basin.values == {"known_area_mi2": 2}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "area_ac"),
+    [
+        ("Area (sq ft)", (7.07, 12.6, 1200), None),
+        ("AREA_M2", (0.66, "", "unknown"), None),
+        ("area_ft2", (21_780, 500, 9000), 0.5),
+        ("Area (ac)", (0.01, 0.01, 0.02), 0.01),
+    ],
+)
+def test_the_area_of_a_pipes_opening_is_not_its_basins(write, heading, cells, area_ac):
+    rows = "".join(f"\nC{n},{X},{Y},{cell}" for n, cell in enumerate(cells))
+    found, said = read(write("culverts.csv", f"id,x,y,{heading}{rows}"))
+    assert found[0].basin.values.get("area_ac") == approx(area_ac)
+    assert (heading in " ".join(said.values())) == (area_ac is None)
+
+
+def test_an_inventorys_words_for_the_kind_of_outlet(write):
+    words = ["Curb Inlet", "catch basin", "GRATE", "On a stream", "Culvert", "Culvert inlet"]
+    rows = "".join(f"\nC{n},{X},{Y},{word}" for n, word in enumerate(words))
+    found, _ = read(write("inlets.csv", f"id,x,y,Outlet kind{rows}"))
+    kinds = [outlet.basin.values.get("outlet_kind") for outlet in found]
+    assert kinds == ["inlet", "inlet", "inlet", "stream", "stream", None]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "DRNAREA (square miles),CSL10_85 (feet per mi),LFPLENGTH (miles)\n1,52.8,2",
+        "DRNAREA (km2),CSL10_85 (m/km),LFPLENGTH (km)\n2.589988,10,3.218688",
+        "DRNAREA_ac,CSL10_85 (ft/ft),LFPLENGTH (ft)\n640,0.01,10560",
+        "Parameter Code,Parameter Description,Value,Unit\nDRNAREA,Area,1,square miles\n"
+        "CSL10_85,Slope,52.8,feet per mi\nLFPLENGTH,Length,2,miles",
+    ],
+)
+def test_codes_with_their_units_or_down_a_column(write, text):
+    [outlet] = read_basins(write("b.csv", text), Vocabulary(read_profile("generic")), {}, [])
+    names = ("area_ac", "slope_10_85_ft_mi", "flow_length_ft")
+    assert [outlet.basin.values[name] for name in names] == approx([640, 52.8, 10_560])
+
+
+def test_the_contributing_area_cannot_exceed_the_total(write):
+    path = write("b.csv", "id,DRNAREA,CONTDA\nA,2.5,3.5\nB,2.5,2.51")
+    over, rounded = read_basins(path, Vocabulary(read_profile("generic")), {}, [])
+    assert "area_ac" not in over.basin.values and "area_ac" in rounded.basin.values

@@ -246,3 +246,9 @@ def test_the_dem_by_another_path_is_no_map(study, tmp_path):
     for path in (tmp_path / "link.tif", tmp_path / ".." / tmp_path.name / "dem.tif"):
         with pytest.raises(peakshed.InputError, match="is given as both"):
             study(impervious=path)
+
+
+def test_a_basin_of_open_water_is_doubted_though_its_codes_are_nlcds(study, raster):
+    """In CORINE these are a park, a forest and a lake."""
+    assert "100 % of the basin" in said(study(land_cover=raster(11, 23, 41)))["mostly_open_water"]
+    assert "mostly_open_water" not in said(study(land_cover=raster(41, 23, 11)))

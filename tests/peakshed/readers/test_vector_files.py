@@ -217,3 +217,13 @@ class TestSsurgo:
             {"hydgrpdcd": ""}
         )
         assert [groups.get(str(key)) or "" for key in mapped.mukey] == list(mapped.hydgrpdcd)
+
+
+def test_only_the_layers_that_could_serve_are_offered(tmp_path):
+    POINTS.set_geometry(shapely.buffer(POINTS.geometry.values, 1)).to_file(
+        tmp_path / "o.gpkg", layer="basins"
+    )
+    for layer in ("outlets", "alternatives"):
+        POINTS.to_file(tmp_path / "o.gpkg", layer=layer)
+    with pytest.raises(peakshed.InputError, match=r"its layers: outlets, alternatives\."):
+        read_features(Study(outlets=tmp_path / "o.gpkg"), "outlets", "Point", CRS(4326))
