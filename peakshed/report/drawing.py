@@ -17,6 +17,7 @@ TEXT_SIZE = 7.5
 INK, QUIET, RULE, WHITE, ACCENT = "#1b1f24", "#59616b", "#d3d7dc", "#ffffff", "#173f6b"
 
 _KEY_LINE, _KEY_ROW, _GAP = 20.0, 12.0, 5.0
+_KEY_COLUMN = 135.0
 _CORNERS = {"circle": (16, 0.0), "square": (4, 45.0), "diamond": (4, 0.0), "triangle": (3, 0.0)}
 _CORNERS |= {"wedge": (3, 180.0), "pentagon": (5, 0.0)}
 
@@ -135,17 +136,19 @@ class Drawing:
                 self.items.append(label._replace(x=x, y=y + 0.35 * label.size, anchor="middle"))
                 return
 
-    def legend(self, keys: Sequence[Key]) -> None:
-        """Add rows of keys below all else, which makes the drawing taller."""
+    def legend(self, keys: Sequence[Key], may_go_beside: bool = False) -> None:
+        """Add rows of keys below all else, or a column of them where the page has room for it."""
         x, left, right = math.inf, self.frame[0], self.width
-        for key in keys:
+        if beside := may_go_beside and WIDTH - self.width >= _KEY_COLUMN:
+            left, right, self.width = self.width + 10, WIDTH + 14, WIDTH
+        for row, key in enumerate(keys):
             sample = _KEY_LINE if key.pen else 8.0
             text = shortened(key.text, right - left - sample - 4)
             width = sample + 4 + text_width(text)
-            if x + width > right:
+            if beside or x + width > right:
                 x = left
-                self.height += _KEY_ROW
-            y = self.height - 5
+                self.height += 0 if beside else _KEY_ROW
+            y = (row + 0.5) * _KEY_ROW if beside else self.height - 5
             if key.pen and key.pen.fill:
                 self.box(x, y - 3.5, sample, 7, key.pen)
             elif key.pen:

@@ -10,7 +10,7 @@ from functools import cache
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.model.expressions import evaluate, names_in
-from peakshed.report.blocks import BREAK, Number, Row, Span, Table, Text
+from peakshed.report.blocks import BREAK, Number, Row, Span, Table, Text, plain
 from peakshed.report.mathematics import EQUALS, Node, expression_node, formula, symbol_node
 from peakshed.report.quantities import (
     ReportUnits,
@@ -97,7 +97,9 @@ def usable(steps: Iterable[str], values: Mapping[str, float]) -> list[Step]:
 
 def quantity(name: str) -> list[Span]:
     """A value's label, with its symbol if it has one."""
-    return [Span(f"{label(name)}, "), *symbol(name)] if has_symbol(name) else [Span(label(name))]
+    if not has_symbol(name) or label(name).endswith(f" {plain(symbol(name))}"):
+        return [Span(label(name))]
+    return [Span(f"{label(name)}, "), *symbol(name)]
 
 
 class Worksheet:
@@ -131,7 +133,8 @@ class Worksheet:
         made = {step.name for step in steps}
         given = {n: shown.get(n) or exact(v, 4, False) for n, v in values.items() if n not in made}
         # What no step uses, and is not the outlet's own, is a finding along the way.
-        aside = [name for name in given if shown and name not in shown and name not in origins]
+        is_worked = bool(shown) or len(lines) > 2
+        aside = [name for name in given if is_worked and name not in shown and name not in origins]
         groups: dict[str, list[Span]] = defaultdict(list)
         for name, number in given.items():
             if shares_a_line(name):

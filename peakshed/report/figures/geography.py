@@ -36,7 +36,6 @@ from peakshed.report.results import MapClip, reading
 
 _STREAM_SHARE = 1 / 500  # of a map's area, which the smallest stream on it drains
 _TOLERANCE = 0.25
-_TALLEST = 290.0
 _SCALE_UNITS = {
     "us": (("ft", M_PER_FT), ("mi", M_PER_FT * FT_PER_MI)),
     "si": (("m", 1.0), ("km", 1e3)),
@@ -89,16 +88,19 @@ class Geography:
         where = f"{name} >= {least * factor:f}"
         return self._read("streams", bbox=view.bounds, where=where)[0]
 
-    def view(self, bounds: Bounds, width: float, height: float | None = None) -> "View":
-        """A view along the DEM's own axes, each at its true scale in the middle of the map."""
+    def view(self, bounds: Bounds, width: float, height: float, may_shrink: bool = False) -> "View":
+        """A view along the DEM's own axes, each at its true scale in the middle of the map.
+
+        One that `may_shrink` takes the shape of the terrain that is stored for these bounds.
+        """
         x, y = (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
         step = 1e-4 if self.crs.is_geographic else 10.0
         lon, lat = self._to_degrees.transform([x, x + step, x], [y, y, y + step])
         geod = self.crs.get_geod() or Geod(ellps="WGS84")
         bearings, _, (east, north) = geod.inv([lon[0]] * 2, [lat[0]] * 2, lon[1:], lat[1:])
         metres = east / step, north / step
-        if not height:
-            height = min(width / (aspect := aspect_of(bounds, metres)), _TALLEST)
+        if may_shrink:
+            height = min(width / (aspect := aspect_of(bounds, metres)), height)
             width = height * aspect
         shown = around(bounds, metres, width / height)
         scale = (shown[3] - shown[1]) * north / step / height
@@ -152,7 +154,7 @@ class View:
         tip_x, tip_y = (np.array([0, -13]) @ turning + (x, y)).tolist()
         drawing.items.append(Label(tip_x, tip_y + 2, "N", "middle", bold=True, halo=True))
 
-        least_m = max(self.width / 11, 22) * self.metres_per_point
+        least_m = max(self.width / 11, 14) * self.metres_per_point
         small, large = _SCALE_UNITS[units]
         unit, unit_m = large if least_m > large[1] / 2 else small
         length = round_step(least_m / unit_m)

@@ -52,6 +52,7 @@ _OWN = {
     "own_flow_path": " The engineer drew the flow path.",
 }
 _MOST_NAMED = 60
+_OVERVIEW_HEIGHT, _MAP_HEIGHT = 330.0, 288.0
 _NO_TERRAIN = " The terrain was not kept with these results: run the study again, with its report."
 
 _CLASS_MAP_SIDE = 106.0
@@ -80,7 +81,7 @@ def overview_map(
     basins = {o.id: shape for o in outlets if (shape := geography.shape("basins", o.id))}
     if not basins:
         return None
-    view = geography.view(shapely.total_bounds([*basins.values()]), WIDTH)
+    view = geography.view(shapely.total_bounds([*basins.values()]), WIDTH, _OVERVIEW_HEIGHT, True)
     drawing = view.blank()
     # A large DEM is read in windows, and then no one clip lies under all of the basins.
     clips = [clip for outlet in results.outlets if (clip := outlet.map_clip("overview"))]
@@ -108,7 +109,7 @@ def drainage_map(
 ) -> Figure:
     """An outlet's basin and flow path, over the terrain and any base map."""
     basin = geography.shape("basins", outlet.id)
-    view = geography.view(basin.bounds, WIDTH)
+    view = geography.view(basin.bounds, WIDTH, _MAP_HEIGHT, True)
     drawing, clip = view.blank(), outlet.map_clip("heights")
     relief, interval = Relief(clip, view) if clip else None, ""
     if relief:
@@ -151,7 +152,8 @@ def drainage_map(
         taken = shapely.multilinestrings([*map(shapely.linestrings, rings + paths)])
         relief.label_contours(drawing, taken)
     view.add_north_and_scale(drawing, outlet.units.system)
-    drawing.legend(keys + background + [Key(f"Contours at {interval}", CONTOUR)] * bool(interval))
+    background += [Key(f"Contours at {interval}", CONTOUR)] * bool(interval)
+    drawing.legend(keys + background, may_go_beside=True)
     area = outlet.units.amount("area_ac", outlet.values.get("area_ac"))
     caption = f"Drainage area map: {area} ({outlet.origins.get('area_ac', 'not measured')})."
     caption += "".join(words for name, words in _OWN.items() if outlet.values.get(name))
@@ -236,7 +238,8 @@ def class_map(outlet: OutletResults, geography: Geography, kind: str) -> Figure 
         drawing.box(x, y, 10, 8, Pen(INK, 0.4))
         words = shortened(name.partition(" (")[0], 125)  # the worksheet has the rest
         drawing.items.append(Label(x + 13, y + 6.4, words, size=7))
-        share = f"{100 * area / sum(areas.values()):.0f} %"
+        percent = 100 * area / sum(areas.values())
+        share = f"{percent:.0f} %" if percent >= 1 else "<1 %"
         drawing.items.append(Label(HALF_WIDTH, y + 6.4, share, "end", 7))
     subject = "Land cover" if kind == "cover" else "Hydrologic soil groups"
     return Figure(drawing, f"{subject}{outlet.when}.")

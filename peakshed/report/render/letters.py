@@ -11,7 +11,7 @@ from peakshed.report.blocks import printable
 FONTS = ("Libertinus Serif", "DejaVu Sans Mono", "New Computer Modern Math")
 """In the order in which a letter is looked for."""
 
-_LONG_WORD = re.compile(r"[^\s]{24}(?=[^\s]{8})")
+_LONG_WORD = re.compile(r"\S{16}(?=\S{16})")
 _KNOWN = "\N{EN DASH}−“”√"  # and all of Latin-1
 _TRIAL = b"#set text(font: json(bytes(sys.inputs.fonts)))\n#sys.inputs.letter"
 

@@ -3,8 +3,11 @@
 The report reaches `templates/report.typ` as JSON, so no text of it is ever read as markup.
 """
 
+import shutil
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import orjson
 import typst
@@ -24,14 +27,21 @@ from peakshed.report.blocks import (
     Text,
     plain,
 )
-from peakshed.report.drawing import Label, shortened
+from peakshed.report.drawing import WIDTH, Label, shortened, text_width
 from peakshed.report.mathematics import Formula
 from peakshed.report.render.letters import FONTS, built_in_fonts, lettered
 from peakshed.report.render.svg import svg
 
 _TEMPLATE = Path(__file__).with_name("templates") / "report.typ"
-_LONGEST_UNWRAPPED = 34
+_BATCH = 60
+_COMPILES_REMEMBERED = 11
+_GUTTER, _SEAL = 12.0, 178.0  # as in the template
+_CELL_PADDING, _MOST_AIR, _LEAST_WIDE, _MOST_UNWRAPPED = 8.0, 14.0, 110.0, 150.0
+_MEASURED_SIZE = 7.4  # at which `text_width` gives a little over the width in a table
+_BOLDER = 1.1
+_WIDER = {"bold": _BOLDER, "code": 0.92}
 _LABEL_SCALE = 1.1  # the serif letters are smaller than those that the labels were placed for
+_HEAD_ROOM = 540.0  # as `text_width` measures it
 _BLEED = 4.0  # points around a drawing, for the labels and strokes that lie over its edge
 
 Data = dict[str, object]
@@ -39,45 +49,74 @@ Data = dict[str, object]
 
 @dataclass
 class _Run:
-    """Sections that follow one another with no new page."""
+    """Sections that follow one another with no new page.
+
+    One that is already typeset has only their titles, and its `pages` in the PDF `file`.
+    """
 
     foot: str
     sections: list[Data]
+    file: str = ""
+    pages: tuple[int, int] = (0, 0)
 
 
 class Pdf:
-    """Sections are gathered as they come, and typeset at the close."""
+    """Sections are gathered as they come, and typeset at the close.
+
+    Typst takes 2 MB of memory a page. So a large study's outlets are typeset a batch at a time, and
+    those pages are then placed whole, under their heads and page numbers.
+    """
 
     def __init__(self, path: Path, margins: Margins) -> None:
         self._path, self._margins = path, margins
         self._runs: list[_Run] = []
+        self._waiting: list[_Run] = []
         self._takes_more = False
+        self._batches: TemporaryDirectory[str] | None = None
 
     def add(self, section: Section) -> None:
-        if not (section.runs_on and self._runs and self._takes_more):
+        if len(self._waiting) == _BATCH:
+            self._typeset_batch()
+        if not (section.runs_on and self._takes_more):
             name = f"  ·  Outlet {section.outlet}" * (section.outlet is not None)
             self._runs.append(_Run(_one_line(self._margins.software + name, 400), []))
+            self._waiting += self._runs[-1:] * (section.outlet is not None)
         self._takes_more = section.outlet is None
         titles = {"kicker": lettered(section.kicker), "title": lettered(section.title)}
         blocks = list(map(_block, section.blocks))
         self._runs[-1].sections.append({"anchor": section.anchor, **titles, "blocks": blocks})
 
     def close(self) -> None:
-        margins = self._margins
-        report = {
-            "fonts": FONTS,
-            "title": plain(margins.title),
-            "author": plain(margins.byline),
-            "head": [
-                _one_line(margins.title, 400 if len(margins.byline) < 30 else 320),
-                _one_line(margins.byline, 220),
-            ],
-            "runs": self._runs,
+        margins, byline = self._margins, _one_line(self._margins.byline, 0.65 * _HEAD_ROOM)
+        head = [_one_line(margins.title, _HEAD_ROOM - text_width(byline)), byline]
+        self._path.write_bytes(self._compiler(self._runs, head).compile(pdf_tags=False))
+        if self._batches:
+            self._batches.cleanup()
+
+    def _typeset_batch(self) -> None:
+        self._batches = self._batches or TemporaryDirectory(prefix="peakshed-")
+        compiler, file = self._compiler(self._waiting, None), f"/{len(self._runs)}.pdf"
+        Path(self._batches.name + file).write_bytes(compiler.compile(pdf_tags=False))
+        ends = orjson.loads(compiler.query("<end>", field="value"))
+        for run, before, last in zip(self._waiting, [0, *ends], ends, strict=False):
+            run.file, run.pages = file, (before + 1, last)
+            run.sections = [section | {"blocks": []} for section in run.sections]
+        self._waiting = []
+        for _ in range(_COMPILES_REMEMBERED):  # the only way to make Typst forget the batch
+            typst.Compiler(b"", font_paths=built_in_fonts()).compile()
+
+    def _compiler(self, runs: list[_Run], head: list[str] | None) -> typst.Compiler:
+        """With no `head`, the pages have no head or foot."""
+        about = {"title": plain(self._margins.title), "author": plain(self._margins.byline)}
+        inputs = {
+            "report": orjson.dumps({"fonts": FONTS, **about, "head": head, "runs": runs}).decode()
         }
-        inputs = {"report": orjson.dumps(report).decode()}
-        source = _TEMPLATE.read_bytes()
-        compiler = typst.Compiler(source, font_paths=built_in_fonts(), sys_inputs=inputs)
-        self._path.write_bytes(compiler.compile(pdf_tags=False))
+        source = (
+            Path(shutil.copyfile(_TEMPLATE, Path(self._batches.name, _TEMPLATE.name)))
+            if self._batches
+            else _TEMPLATE
+        )
+        return typst.Compiler(source, source.parent, built_in_fonts(), sys_inputs=inputs)
 
 
 def _one_line(text: str, room: float) -> str:
@@ -96,9 +135,11 @@ def _block(block: Block) -> Data:
         case Figure():
             return _figure(block)
         case Beside():
-            return {"is": "beside", "parts": list(map(_block, block.parts))}
+            room = (WIDTH + _GUTTER) / len(block.parts) - _GUTTER
+            parts = [_table(p, room) if isinstance(p, Table) else _figure(p) for p in block.parts]
+            return {"is": "beside", "parts": parts}
         case Signatures(lines, seal):
-            return {"is": "signatures", "lines": _table(lines), "seal": seal}
+            return {"is": "signatures", "lines": _table(lines, WIDTH - _SEAL), "seal": seal}
     return _table(block)
 
 
@@ -117,17 +158,48 @@ def _figure(figure: Figure) -> Data:
     }
 
 
-def _table(table: Table) -> Data:
-    """Each column's `share` of the spare width is 0 if it is to be only as wide as its text."""
-    full = [row.cells for row in table.rows if row.kind != "band"]
-    shares = []
-    for index, align in enumerate(table.aligns):
-        lengths = (len(plain(cells[index])) for cells in full) if align == "l" else ()
-        is_long = max(lengths, default=0) > _LONGEST_UNWRAPPED
-        shares.append(3 if align == "w" else int(is_long))
+def _table(table: Table, room: float = WIDTH) -> Data:
     rows = [[r.kind, [*map(_text, r.cells)], [*map(_text, r.notes)]] for r in table.rows]
-    headings = list(map(_text, table.headings))
-    return {"is": "table", "shares": shares, "aligns": table.aligns, "head": headings, "rows": rows}
+    return {
+        "is": "table",
+        "widths": _widths(table, room),
+        "aligns": table.aligns,
+        "head": list(map(_text, table.headings)),
+        "rows": rows,
+    }
+
+
+def _widths(table: Table, room: float) -> list[float]:
+    """Share the room among the columns. Typst would lay every cell out twice to measure them."""
+    full = [row.cells for row in table.rows if row.kind != "band"]
+    least, wanted = [], []
+    for index, (align, heading) in enumerate(zip(table.aligns, table.headings, strict=True)):
+        longest = max((_needed(cells[index]) for cells in full), default=0.0)
+        lines = plain(heading).split("\n")
+        word = max(_needed(word) for line in lines for word in line.split(" ")) * _BOLDER
+        least.append(max(word, min(longest, _LEAST_WIDE if align == "w" else _MOST_UNWRAPPED)))
+        own = max(longest, max(map(_needed, lines)) * _BOLDER)
+        wanted.append(max(least[-1], min(own, room)))
+    if (spare := room - sum(wanted)) < 0:  # headings and wide columns wrap
+        share = max(room - sum(least), 0) / (sum(wanted) - sum(least) or 1)
+        return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+    wide = table.aligns.count("w")
+    air = min(spare / len(wanted), _MOST_AIR) if wide else 0.0
+    extra = (spare - air * len(wanted)) / (wide or 1)
+    return [one + air + extra * (a == "w") for one, a in zip(wanted, table.aligns, strict=True)]
+
+
+def _needed(text: Text) -> float:
+    """About the width of a cell whose text is on one line."""
+    if isinstance(text, str):
+        return _CELL_PADDING + _width(text)
+    widths = (_width(s.text) * _WIDER.get(s.style, 1) + 24 * (s.style == "page") for s in text)
+    return _CELL_PADDING + sum(widths)
+
+
+@lru_cache(maxsize=16384)
+def _width(text: str) -> float:
+    return text_width(lettered(str(text)), _MEASURED_SIZE)
 
 
 def _text(text: Text) -> str | list[object]:
@@ -137,5 +209,5 @@ def _text(text: Text) -> str | list[object]:
 def _span(span: Span) -> object:
     if isinstance(span.text, Formula):
         return ["math", span.text.tree, ""]
-    words = span.text if span.style == "code" else lettered(str(span.text))
+    words = lettered(str(span.text))
     return [span.style, words, span.link] if span.style or span.link else words

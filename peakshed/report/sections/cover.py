@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from hydrology_core.runoff.curve_number import area_weighted
-from peakshed.model.document import PatchEntry
+from peakshed.model.document import PatchEntry, SegmentEntry
 from peakshed.report.blocks import Block, Heading, Number, Paragraph, Row, Span, Table, Text
 from peakshed.report.mathematics import EQUALS, symbol_node
 from peakshed.report.quantities import NONE, as_printed, exact, fixed, significant, symbol
 from peakshed.report.results import OutletResults
-from peakshed.report.working import mathematics
+from peakshed.report.working import mathematics, parse
 
 _Weighted = Literal["curve_number", "runoff_c"]
 _TITLES: dict[_Weighted, str] = {"curve_number": "Curve number", "runoff_c": "runoff coefficient"}
+_ROUGHNESS = {"manning_n", "kerby_n"}
 _SHEET = 2  # the place of the sheet flow's roughness among a patch's sources, after CN and C
 
 
@@ -72,13 +73,16 @@ def roughness_sources(outlet: OutletResults) -> Iterator[Paragraph]:
         if outlet.values.get("tc_method") == "surveyed":
             words = f"as given, or by its named surface from {table}" if table else "as given"
         elif kind == "sheet" and origin == "looked up":
-            found = (_sources(outlet, patch)[_SHEET] for patch in outlet.case["overlay"])
+            named = (_sources(outlet, patch)[_SHEET] for patch in outlet.case["overlay"])
             words = (
-                f"by the cover along it, from {' and '.join(dict.fromkeys(filter(None, found)))}"
+                f"by the cover along it, from {' and '.join(dict.fromkeys(filter(None, named)))}"
             )
         elif origin == "assumed":
             words = f"assumed, from {tables.get(f'assumed_{kind}', 'the profile')}"
-            words += ", but for any change that the worksheet shows" * (kind == "channel")
+            found = [_finds_n(outlet, s) for s in outlet.case["tc_segments"] if s["kind"] == kind]
+            if any(found):
+                rest = "" if all(found) else f" where it applies, and elsewhere {words}"
+                words = f"by the worksheet's equation for n{rest}"
         else:
             words = origin or "as the worksheet shows"
         said.append(f"{kind.capitalize()} flow: {words.rstrip('.')}.")
@@ -86,7 +90,9 @@ def roughness_sources(outlet: OutletResults) -> Iterator[Paragraph]:
         yield Paragraph([Span("Manning's n. ", "bold"), Span(" ".join(said))], "note")
 
 
-_ROUGHNESS = {"manning_n", "kerby_n"}
+def _finds_n(outlet: OutletResults, segment: SegmentEntry) -> bool:
+    steps = outlet.results.procedures[segment["procedure"]]["steps"]
+    return any(parse(step).name == "manning_n" for step in steps)
 
 
 def _known(outlet: OutletResults) -> list[_Weighted]:

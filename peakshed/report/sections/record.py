@@ -39,7 +39,7 @@ def record_section(results: StudyResults) -> Section:
     versions = ", ".join(f"{name} {version}" for name, version in software.items())
     blocks: list[Block] = [
         Heading("Input files"),
-        Table("Inputs", ["Input", "File", "Modified", "SHA-256"], "lwll", files),
+        Table("Inputs", ["Input", "File", "Modified", "SHA-256"], "lwlw", files),
         Heading("Settings"),
         *_settings(results),
         Heading("Software"),
@@ -79,7 +79,7 @@ def _label(name: str) -> str:
     """The label of a setting in a form, without its hint."""
     if (setting := catalogue().get(name)) is None:
         return label(name)
-    words = setting.label.partition(", ")[0]
+    words = re.split(r", |: | \(", setting.label)[0]
     return f"{_label(setting.layer_of)}: layer" if setting.layer_of else words
 
 

@@ -4,12 +4,23 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from hydrology_core.model.basin import EXISTING
-from peakshed.report.blocks import Block, Figure, Heading, Paragraph, Row, Section, Span, Table
+from peakshed.report.blocks import (
+    Block,
+    Figure,
+    Heading,
+    Paragraph,
+    Row,
+    Section,
+    Span,
+    Table,
+    with_lead,
+)
 from peakshed.report.figures.charts import hydrograph_chart
 from peakshed.report.quantities import NONE, label, years
 from peakshed.report.results import OutletResults, Series
 from peakshed.report.sections.comparison import by_column, calibration_notes, quantity_tables
 from peakshed.report.sections.ponds import pond_blocks
+from peakshed.report.sections.worksheets import segment_values, timing_tables
 
 Values = Mapping[str, Any]
 
@@ -18,6 +29,10 @@ _HOW = (
     "added to those that arrive from above, passed through any pond or diversion, and routed down "
     "its reach. Flows are added at each time step, so peaks do not add. A scenario is listed where "
     "it differs."
+)
+_REACH_KEY = (
+    "* Assumed, as for the channels of a flow path. Width is at the bottom, depth is to the banks, "
+    "and sides are run over rise."
 )
 # Each table's columns, with short headings.
 _SUBBASIN = {"area_ac": "Area", "curve_number": "CN", "runoff_c": "C", "tc_min": "Tc"}
@@ -47,6 +62,8 @@ def routing_section(outlets: Sequence[OutletResults]) -> Section | None:
     said = [text for outlet in routed for text in calibration_notes(outlet)]
     blocks += map(Paragraph, list(dict.fromkeys(said))[:3])
     blocks += _listed("Subbasins", routed, _SUBBASIN, _subbasin)
+    for outlet in routed:
+        blocks += _own_path(outlet)
     blocks += _listed("Reaches", routed, _REACH, _reach)
     blocks += _reach_notes(routed)
     blocks += _listed("Peaks along the network", routed, _FLOWS, _featured, "Network")
@@ -89,6 +106,30 @@ def _subbasin(case: OutletResults) -> Values:
     return {name: case.values.get(f"local_{name}", case.values.get(name)) for name in names}
 
 
+def _own_path(outlet: OutletResults) -> Iterator[Block]:
+    """The Tc of a subbasin whose flow path is not its outlet's. The appendix has its working."""
+    part, units = outlet.case.get("subbasin"), outlet.units
+    if not part or not (segments := part["tc_segments"]):
+        return
+    tc_min = part.get("uncalibrated_tc_min", part["tc_min"])
+    if units.number("tc_min", tc_min, 4) == units.number("tc_min", outlet.number("tc_min"), 4):
+        return
+    if outlet.results.settings["appendix"]:
+        yield Heading(f"Time of concentration of the subbasin at {outlet.id}", 3, outlet=outlet.id)
+        yield from timing_tables(outlet, segments, tc_min)
+        return
+    names = ("length_ft", "slope_ft_ft", "time_min")
+    timed = (
+        "{}, {} at {}, {}".format(
+            one["kind"], *(units.amount(n, segment_values(one).get(n)) for n in names)
+        )
+        for one in segments
+    )
+    yield Paragraph(
+        with_lead(f"Tc of the subbasin at {outlet.id}:", "; ".join(timed) + "."), "note"
+    )
+
+
 def _reach(case: OutletResults) -> Values:
     return case.values if "reach_method" in case.values else {}
 
@@ -121,7 +162,7 @@ def _listed(
     names = [name for name in columns if any(row[name] is not None for _, row in found)]
     has_storm = values_of is _featured
     headings = ["Outlet", *["Storm"] * has_storm, *(units.heading(n, columns[n]) for n in names)]
-    table = Table(sheet or heading, headings, "w")
+    table = Table(sheet or heading, headings, "l")
     for case, values in found:
         cells = [units.number(name, values[name], 4) for name in names]
         marks = ["*" * (values_of is _reach and case.origins.get(n) == "assumed") for n in names]
@@ -141,10 +182,7 @@ def _reach_notes(outlets: Sequence[OutletResults]) -> Iterator[Paragraph]:
     if len(said) == 1:
         said = [f"Each reach is routed by {next(iter(by_method))}."]
     if said:
-        key = (
-            "* Assumed. Width is at the bottom, depth is to the banks, and sides are run over rise."
-        )
-        yield Paragraph(" ".join([*said, key]), "note")
+        yield Paragraph(" ".join([*said, _REACH_KEY]), "note")
 
 
 def _calibration(outlet: OutletResults) -> Iterator[Block]:

@@ -104,7 +104,8 @@ def summary(
         blocks.append(Paragraph(_NO_DESIGN, "note"))
     if chapters:
         cited = (
-            [Span(";  "), Span(t, "", at), Span(" "), Span("", "page", at)] for at, t in chapters
+            [Span(";  "), Span(t, "", at), Span("\N{NO-BREAK SPACE}"), Span("", "page", at)]
+            for at, t in chapters
         )
         blocks.append(Paragraph([Span("Also in this report: ", "bold"), *[*chain(*cited)][1:]]))
     blocks += scenario_summaries(outlets)

@@ -5,9 +5,19 @@ from itertools import groupby
 
 from peakshed.model.columns import design, lowered
 from peakshed.model.document import SegmentEntry
-from peakshed.report.blocks import Block, Heading, Paragraph, Row, Span, Table, Text, with_lead
+from peakshed.report.blocks import (
+    Block,
+    Heading,
+    Paragraph,
+    Row,
+    Span,
+    Table,
+    Text,
+    plain,
+    with_lead,
+)
 from peakshed.report.figures.charts import Stretch, flow_name, letter
-from peakshed.report.quantities import NONE, exact, has_symbol, label, symbol
+from peakshed.report.quantities import NONE, exact, has_symbol, label, significant, symbol
 from peakshed.report.results import OutletResults
 from peakshed.report.sections.cover import cover_worksheet, roughness_sources
 from peakshed.report.working import US, Worksheet, parse, solve, usable
@@ -83,6 +93,12 @@ def timing_tables(
             sheet.symbols(parse(step))
         listed.append(_segments_table(outlet, run))
     add_total(sheet, segments, tc_min)
+    if listed and tc_min is not None:  # the sum follows all of its terms
+        _, _, work, value, unit, *in_si = sheet.table.rows.pop().cells
+        result = f" = {plain(value)} {plain(unit)}" + "".join(f" ({plain(one)})" for one in in_si)
+        terms = [span for span in work if isinstance(span, Span) and span.style != "break"]
+        total = [Span(f"{label('tc_min')}:  "), *terms[:3], Span(result), *terms[3:]]
+        listed[-1].rows.append(Row([total], "band"))
     yield sheet.table
     yield from listed
 
@@ -109,11 +125,16 @@ def _segments_table(outlet: OutletResults, segments: Mapping[int, SegmentEntry])
     for name in names:
         named = symbol(name) if has_symbol(name) else [Span(label(name))]
         headings.append([*named, Span(f", {US.unit(name)}" * bool(US.unit(name)))])
-    table = Table("Segments", headings, "w" + "l" * has_shapes)
+    table = Table("Segments", headings, "l" + "l" * has_shapes)
     for index, own in values.items():
         lead = [letter(index) + letter(index + 1), *[shapes[index] or NONE] * has_shapes]
-        table.rows.append(Row([*lead, *(exact(own[n], 4) if n in own else NONE for n in names)]))
+        table.rows.append(Row([*lead, *(_figures(own[n]) if n in own else NONE for n in names)]))
     return table
+
+
+def _figures(value: float) -> str:
+    """Four figures, or fewer where they are all that the value has."""
+    return min(exact(value, 4), significant(value, 4), key=len)
 
 
 def segment_values(segment: SegmentEntry) -> dict[str, float]:

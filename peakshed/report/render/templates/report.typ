@@ -11,7 +11,7 @@
 #set par(leading: 0.5em, spacing: 0.65em)
 #set block(spacing: 0.75em)
 #set page("us-letter", margin: (x: 54pt, top: 52pt, bottom: 46pt), header-ascent: 11pt)
-#set page(footer-descent: 8pt, header: {
+#set page(footer-descent: 8pt, header: if report.head != none {
   small(report.head.first() + h(1fr) + report.head.last())
   v(3pt, weak: true)
   line(length: 100%, stroke: 0.5pt + faint)
@@ -75,7 +75,7 @@
 }
 
 #let ruled(it) = {
-  let count = it.shares.len()
+  let count = it.widths.len()
   let cells = for (index, (kind, cells, notes)) in it.rows.enumerate() {
     if index > 0 and kind != "joined" {
       (table.hline(stroke: 0.4pt + if kind in ("total", "blank") { quiet } else { faint }),)
@@ -93,7 +93,7 @@
   set par(leading: 0.42em)
   set table.cell(breakable: false)
   block(breakable: it.rows.len() > 8, table(
-    columns: it.shares.map(share => if share == 0 and it.shares.sum() > 0 { auto } else { calc.max(share, 1) * 1fr }),
+    columns: it.widths.map(width => width * 1fr),
     align: it.aligns.clusters().map(side => horizon + if side == "r" { right } else { left }),
     inset: (x: 3.5pt, y: 2.8pt),
     stroke: none,
@@ -160,14 +160,27 @@
 
 // Each run of sections starts a page.
 #for run in report.runs {
-  let foot = {
+  let foot = if report.head != none {
     line(length: 100%, stroke: 0.5pt + faint)
     v(4pt, weak: true)
     small(run.foot + h(1fr) + context [Page #here().page() of #counter(page).final().first()])
   }
-  page(footer: foot, for section in run.sections {
-    block(above: 26pt, sticky: true, text(fill: quiet, section.kicker))
-    [#heading(level: 1, section.title)#label(section.anchor)]
-    section.blocks.map(shown).join()
-  })
+  if run.file == "" {
+    page(footer: foot, {
+      for section in run.sections {
+        block(above: 26pt, sticky: true, text(fill: quiet, section.kicker))
+        [#heading(level: 1, section.title)#label(section.anchor)]
+        section.blocks.map(shown).join()
+      }
+      if report.head == none { place(context [#metadata(here().page())<end>]) }
+    })
+  } else {
+    let (first, last) = run.pages
+    for number in range(first, last + 1) {
+      page(footer: foot, background: image(run.file, page: number), if number == first {
+        let section = run.sections.first()
+        hide[#heading(level: 1, section.title)#label(section.anchor)]
+      })
+    }
+  }
 }
