@@ -177,6 +177,8 @@ class OutletResults:
 
     def hydrograph(self, peak: Peak) -> list[tuple[float, float]]:
         """An estimate's minutes and cfs. It is empty where the ordinates were not kept."""
+        if "peak_time_min" not in peak:
+            return []
         key = self.id, peak["scenario"], peak["method"], peak["equation"]
         period = f"{peak['return_period_yr']:.7g}"
         return self.results.hydrographs.get((*map(cell_text, key), period), [])
