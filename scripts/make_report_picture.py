@@ -1,6 +1,6 @@
 """Make the README's picture of a report page. Usage: python scripts/make_report_picture.py
 
-It needs pdftoppm, from Poppler.
+It needs pdftoppm and pdftotext, from Poppler.
 """
 
 import subprocess
@@ -12,7 +12,7 @@ from PIL import Image
 import peakshed
 
 ROOT = Path(__file__).resolve().parents[1]
-OUTLET, PAGE = "Town", "3"  # the outlet's first, after the cover and the summary
+OUTLET = "Town"
 
 
 def main() -> None:
@@ -20,7 +20,9 @@ def main() -> None:
         out, page = Path(scratch) / "results", Path(scratch) / "page"
         peakshed.run(ROOT / "sample_data" / "study.toml", out=out)
         peakshed.write_report(out, [OUTLET])
-        options = ["-png", "-r", "110", "-f", PAGE, "-l", PAGE, "-singlefile"]
+        text = subprocess.check_output(["pdftotext", out / "report.pdf", "-"], encoding="utf-8")
+        first = str(text.partition(f"Outlet {OUTLET}")[0].count("\f") + 1)  # by its foot
+        options = ["-png", "-r", "110", "-f", first, "-l", first, "-singlefile"]
         subprocess.run(["pdftoppm", *options, out / "report.pdf", page], check=True)
         path = ROOT / "docs" / "images" / "report_page.png"
         path.parent.mkdir(exist_ok=True)

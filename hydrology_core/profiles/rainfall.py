@@ -17,7 +17,7 @@ from hydrology_core.units import MIN_PER_DAY
 
 Bounds = tuple[RainfallTable, RainfallTable]
 BOUNDS_MEANING = "the 90 % confidence bounds of the rainfall alone"
-_TABLE = "the rainfall table"
+GIVEN_TABLE = "the rainfall table"
 _AGREEMENT = 0.10
 _LISTED_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, MIN_PER_DAY)
 _WIDEST_GAP = 4  # as a ratio of durations
@@ -39,7 +39,7 @@ class SiteRainfall:
         self._basin = basin
         self._linear = rules.interpolation == "linear"
         self._bounds = bounds
-        self._table = TableSource(_TABLE, table, self._linear) if table else None
+        self._table = TableSource(GIVEN_TABLE, table, self._linear) if table else None
         self._sources: list[Source] = [self._table] if self._table else []
         self._needs = Message("needs_zone_or_rainfall" if rules.zones else "needs_rainfall")
         self._daily: dict[float, tuple[float, str]] = {}
@@ -121,7 +121,7 @@ class SiteRainfall:
 
     def bounds_in(self, duration_min: float, period: float, source: str) -> list[float]:
         """Find the lower and upper depths, if the depth came from a table that has them."""
-        if self._bounds and source == _TABLE:
+        if self._bounds and source == GIVEN_TABLE:
             with suppress(MissingInputError):
                 sides = (TableSource(source, side, self._linear) for side in self._bounds)
                 return [side.depth_in(duration_min, period) for side in sides]

@@ -66,7 +66,8 @@ class Table:
     """`aligns` has a letter for each column: `l`eft, `r`ight, or `w`ide, which takes spare room.
 
     Columns beyond its letters are numbers, and go right. `sheet` is the table's sheet in the
-    workbook, where the rows' notes go under `notes_heading`.
+    workbook, where the rows' notes go under `notes_heading`. One that is not `printed` is in the
+    workbook alone.
     """
 
     sheet: str
@@ -74,6 +75,7 @@ class Table:
     aligns: str
     rows: list[Row] = field(default_factory=list)
     notes_heading: str = ""
+    printed: bool = True
 
     def __post_init__(self) -> None:
         self.aligns = self.aligns.ljust(len(self.headings), "r")
@@ -134,6 +136,10 @@ class Section:
     outlet: str | None = None
     unprinted: list[tuple[str | None, str, Table]] = field(default_factory=list)
     runs_on: bool = False
+
+    @property
+    def printed(self) -> list[Block]:
+        return [block for block in self.blocks if not isinstance(block, Table) or block.printed]
 
     def tables(self) -> Iterator[tuple[str | None, str, Table]]:
         """Each table, with its outlet's id and the heading that it stands under."""

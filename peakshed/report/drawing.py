@@ -142,7 +142,7 @@ class Drawing:
         if beside := may_go_beside and WIDTH - self.width >= _KEY_COLUMN:
             left, right, self.width = self.width + 10, WIDTH + 14, WIDTH
         for row, key in enumerate(keys):
-            sample = _KEY_LINE if key.pen else 8.0
+            sample = _KEY_LINE if key.pen or beside else 8.0
             text = shortened(key.text, right - left - sample - 4)
             width = sample + 4 + text_width(text)
             if beside or x + width > right:

@@ -12,6 +12,7 @@ from html.parser import HTMLParser
 
 from tests.support import require
 
+PEOPLE = {"designer": "Łukasz Żółć", "checker": "Иван Παπάς", "date": "3 March 2025"}
 _TYPED = {"mfrac": "(({})/({}))", "msup": "{}^({})", "msqrt": "√({})", "mo": " {} "}
 
 

@@ -41,4 +41,4 @@ class ReportSettings(Settings):
     appendix: Annotated[
         bool, Form("Add the working of every method", commands=("run", "peaks", "report"))
     ] = False
-    """Add an appendix with the working of the methods that are not adopted."""
+    """Add an appendix with the working of the methods that are not adopted. Off by default."""

@@ -11,7 +11,7 @@ from peakshed.report.blocks import printable
 FONTS = ("Libertinus Serif", "DejaVu Sans Mono", "New Computer Modern Math")
 """In the order in which a letter is looked for."""
 
-_LONG_WORD = re.compile(r"\S{16}(?=\S{16})")
+_LONG_WORD = re.compile(r"\S{32,}")
 _KNOWN = "\N{EN DASH}−“”√"  # and all of Latin-1
 _TRIAL = b"#set text(font: json(bytes(sys.inputs.fonts)))\n#sys.inputs.letter"
 
@@ -33,7 +33,11 @@ def lettered(text: str) -> str:
     text = printable(text)
     if not text.isascii():
         text = "".join(c if _has_letter(c) else f"[U+{ord(c):04X}]" for c in text)
-    return _LONG_WORD.sub("\\g<0>\N{ZERO WIDTH SPACE}", text) if len(text) > 31 else text
+    return _LONG_WORD.sub(_breakable, text)
+
+
+def _breakable(word: re.Match[str]) -> str:
+    return "\N{ZERO WIDTH SPACE}".join(re.findall(".{1,12}", word[0]))
 
 
 @cache

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import cast
 
 import orjson
 import typst
@@ -26,6 +27,7 @@ from peakshed.report.blocks import (
     Table,
     Text,
     plain,
+    printable,
 )
 from peakshed.report.drawing import WIDTH, Label, shortened, text_width
 from peakshed.report.mathematics import Formula
@@ -83,20 +85,20 @@ class Pdf:
             self._waiting += self._runs[-1:] * (section.outlet is not None)
         self._takes_more = section.outlet is None
         titles = {"kicker": lettered(section.kicker), "title": lettered(section.title)}
-        blocks = list(map(_block, section.blocks))
+        blocks = list(map(_block, section.printed))
         self._runs[-1].sections.append({"anchor": section.anchor, **titles, "blocks": blocks})
 
     def close(self) -> None:
         margins, byline = self._margins, _one_line(self._margins.byline, 0.65 * _HEAD_ROOM)
         head = [_one_line(margins.title, _HEAD_ROOM - text_width(byline)), byline]
-        self._path.write_bytes(self._compiler(self._runs, head).compile(pdf_tags=False))
+        self._path.write_bytes(_compiled(self._compiler(self._runs, head)))
         if self._batches:
             self._batches.cleanup()
 
     def _typeset_batch(self) -> None:
         self._batches = self._batches or TemporaryDirectory(prefix="peakshed-")
         compiler, file = self._compiler(self._waiting, None), f"/{len(self._runs)}.pdf"
-        Path(self._batches.name + file).write_bytes(compiler.compile(pdf_tags=False))
+        Path(self._batches.name + file).write_bytes(_compiled(compiler))
         ends = orjson.loads(compiler.query("<end>", field="value"))
         for run, before, last in zip(self._waiting, [0, *ends], ends, strict=False):
             run.file, run.pages = file, (before + 1, last)
@@ -117,6 +119,11 @@ class Pdf:
             else _TEMPLATE
         )
         return typst.Compiler(source, source.parent, built_in_fonts(), sys_inputs=inputs)
+
+
+def _compiled(compiler: typst.Compiler) -> bytes:
+    """Python writes the file, so that a full disk is reported like any other."""
+    return cast(bytes, compiler.compile(pdf_tags=False))
 
 
 def _one_line(text: str, room: float) -> str:
@@ -177,7 +184,9 @@ def _widths(table: Table, room: float) -> list[float]:
         longest = max((_needed(cells[index]) for cells in full), default=0.0)
         lines = plain(heading).split("\n")
         word = max(_needed(word) for line in lines for word in line.split(" ")) * _BOLDER
-        least.append(max(word, min(longest, _LEAST_WIDE if align == "w" else _MOST_UNWRAPPED)))
+        most = _LEAST_WIDE if align == "w" else _MOST_UNWRAPPED
+        is_code = any(_is_code(cells[index]) for cells in full)
+        least.append(max(word, longest if is_code else min(longest, most)))
         own = max(longest, max(map(_needed, lines)) * _BOLDER)
         wanted.append(max(least[-1], min(own, room)))
     if (spare := room - sum(wanted)) < 0:  # headings and wide columns wrap
@@ -187,6 +196,11 @@ def _widths(table: Table, room: float) -> list[float]:
     air = min(spare / len(wanted), _MOST_AIR) if wide else 0.0
     extra = (spare - air * len(wanted)) / (wide or 1)
     return [one + air + extra * (a == "w") for one, a in zip(wanted, table.aligns, strict=True)]
+
+
+def _is_code(text: Text) -> bool:
+    """Code, such as a hash, is never broken, so that it can be copied."""
+    return not isinstance(text, str) and bool(text) and text[0].style == "code"
 
 
 def _needed(text: Text) -> float:
@@ -209,5 +223,5 @@ def _text(text: Text) -> str | list[object]:
 def _span(span: Span) -> object:
     if isinstance(span.text, Formula):
         return ["math", span.text.tree, ""]
-    words = lettered(str(span.text))
+    words = printable(span.text) if span.style == "code" else lettered(str(span.text))
     return [span.style, words, span.link] if span.style or span.link else words

@@ -21,6 +21,7 @@ _SHEET = 2  # the place of the sheet flow's roughness among a patch's sources, a
 class _Line(NamedTuple):
     soil: str
     cover: str
+    practice: str
     values: tuple[float | None, ...]
     sources: tuple[str, ...]
 
@@ -128,14 +129,20 @@ def _table(
         soil += f" (as {acting})" if acting and acting != soil else ""
         cover = patch["cover_name"] or f"Unknown ({patch['cover'] or 'no cover'})"
         sources = tuple(_sources(outlet, patch)[[*_TITLES].index(name)] for name in names)
-        line = _Line(soil, cover, tuple(patch[name] for name in names), sources)
+        line = _Line(
+            soil, cover, patch.get("practice") or "", tuple(patch[name] for name in names), sources
+        )
         areas[line] += patch["area_ac"] * units.factor("area_ac")
     lines = sorted(areas, key=lambda line: (None in line.values, line.soil, -areas[line]))
     shown, columns = _worked(outlet, names, lines, [areas[line] for line in lines])
 
     numbers = _numbered(outlet, _known(outlet))
-    headings: list[Text] = ["Soil", "Cover description", units.heading("area_ac", "Area")]
-    rows: list[list[Text]] = [[n.soil, n.cover, a] for n, a in zip(lines, shown, strict=True)]
+    headings: list[Text] = [
+        "Soil",
+        "Cover, and any assumed practice" if any(n.practice for n in lines) else "Cover",
+        units.heading("area_ac", "Area"),
+    ]
+    rows: list[list[Text]] = [[n.soil, _described(n), a] for n, a in zip(lines, shown, strict=True)]
     whole = fixed(sum(map(as_printed, shown)), len(shown[0].partition(".")[2]))
     totals: list[Text] = ["", "Totals", whole]
     ratios: list[Span] = []
@@ -152,6 +159,10 @@ def _table(
         ratios += [Span(" and "), mathematics(*ratio, ("number", str(column.result)))]
     weighted = Row([[Span("Weighted by area:  "), *ratios[1:]]], "band")
     return Table(sheet, headings, "lw", [*map(Row, rows), Row(totals, "total"), weighted]), columns
+
+
+def _described(line: _Line) -> Text:
+    return [Span(line.cover), Span(f": {line.practice}", "quiet")] if line.practice else line.cover
 
 
 def _worked(

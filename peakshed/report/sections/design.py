@@ -1,8 +1,10 @@
 """The head of an outlet's pages: its design flow, the reasons for it, and the checks on it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from peakshed.model.design import design_inputs
 from peakshed.model.document import DesignEntry
 from peakshed.report.blocks import Block, Facts, Heading, Paragraph, Row, Table, Text, with_lead
 from peakshed.report.quantities import grouped, label, storms, years
@@ -56,12 +58,21 @@ def _facts(outlet: OutletResults) -> Iterator[Block]:
     """With a design flow they are the values that produced it, and otherwise the main measures."""
     units, design, overridden = outlet.units, outlet.design, outlet.case["overridden"]
     values: dict[str, object] = {n: outlet.values[n] for n in _MEASURES if n in outlet.values}
+    words: dict[str, str] = {}
     if design:
         has_area = any(name.startswith("area_") for name in design["inputs"])
         area = {} if has_area or "area_ac" not in values else {"area_ac": values["area_ac"]}
         values = area | design["inputs"]
+        if design["inputs"].get("area_ac", math.inf) < (outlet.number("area_ac") or 0):
+            words["area_ac"] = "Part that governs"
+    elif outlet.adopted and (peak := outlet.adopted[0].peaks.get(outlet.featured_period)):
+        # Some manuals time the flow path anew in each storm, for the method that they prefer.
+        used = design_inputs(peak["method"], peak["working"]).get("tc_min")
+        if used is not None and used != values.get("tc_min"):
+            values["tc_min"] = used
+            words["tc_min"] = f"Tc in the {years(outlet.featured_period)} storm"
     facts: list[tuple[str, Text]] = [
-        (label(name), units.amount(name, value) + "*" * (name in overridden))
+        (words.get(name) or label(name), units.amount(name, value) + "*" * (name in overridden))
         for name, value in values.items()
     ]
     if design:

@@ -53,7 +53,9 @@ def method_sheet(outlet: OutletResults, series: Series) -> Iterator[Block]:
     if len(series.peaks) > 1 and (series.in_range or series.is_recommended):
         spelled = series.is_recommended or len(_steps(outlet, peak)) == 1
         answers = list(_answers(outlet, series)) if spelled else []
-        yield from _changing(outlet, series, with_peaks=not answers)
+        for table in _changing(outlet, series, with_peaks=not answers):
+            table.printed = not answers or outlet.results.settings["appendix"]
+            yield table
         yield from answers
     said = []
     for notes in _notes(outlet, series, period, bool(clauses)):

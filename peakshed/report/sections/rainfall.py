@@ -1,11 +1,13 @@
 """The rainfall tables, and the hyetograph of each storm that a hydrograph was computed for."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import PureWindowsPath
 
 import numpy as np
 
 from hydrology_core.methods.nrcs_uh import rain_name
 from hydrology_core.model.hydrograph import Floats
+from hydrology_core.profiles.rainfall import GIVEN_TABLE
 from hydrology_core.rainfall.storms import duration_text
 from peakshed.model.document import Peak
 from peakshed.model.messages import some_of
@@ -43,6 +45,8 @@ def rainfall_section(results: StudyResults, outlets: Sequence[OutletResults]) ->
 def _depths(results: StudyResults, entry: RainfallEntry) -> Iterator[Table]:
     units, columns = results.units, entry["return_periods"]
     factor = units.factor("rain_in")
+    paths = [one["path"] for one in results.document["inputs"] if one["role"] == "rainfall"]
+    file = PureWindowsPath(paths[0] or "").name if len(paths) == 1 else ""
     for periods in grouped(columns):
         headings = [
             "Duration",
@@ -54,6 +58,7 @@ def _depths(results: StudyResults, entry: RainfallEntry) -> Iterator[Table]:
             depths = (row["depths_in"][columns.index(period)] for period in periods)
             cells = [_depth(depth * factor) if depth else NONE for depth in depths]
             source = row["source"][:1].upper() + row["source"][1:]
+            source += f": {file}" * (bool(file) and row["source"] == GIVEN_TABLE)
             table.rows.append(Row([duration_text(row["duration_min"]), source, *cells]))
         yield table
 

@@ -54,7 +54,7 @@ def record_section(results: StudyResults) -> Section:
 def _settings(results: StudyResults) -> Iterator[Block]:
     """The settings, but for the files. One left to its default shows what that came to."""
     settings, resolved = _taken(results.document), dict(results.document["resolved"])
-    rows = []
+    rows: list[Row] = []
     for name, value in settings.items():
         settled = next((key for key in resolved if re.fullmatch(f"{name}(_ft|_ac)?", key)), name)
         found, is_default = resolved.pop(settled, None), value == _default(name)

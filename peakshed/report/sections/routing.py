@@ -137,7 +137,7 @@ def _reach(case: OutletResults) -> Values:
 def _featured(case: OutletResults) -> Values:
     wanted = case.scenario, case.featured_period
     rows = case.entry["routing"]
-    row = next((r for r in rows if (r["scenario"], r["return_period_yr"]) == wanted), {})
+    row: Values = next((r for r in rows if (r["scenario"], r["return_period_yr"]) == wanted), {})
     return {name: value for name, value in row.items() if name != "scenario"}
 
 
@@ -166,9 +166,9 @@ def _listed(
     for case, values in found:
         cells = [units.number(name, values[name], 4) for name in names]
         marks = ["*" * (values_of is _reach and case.origins.get(n) == "assumed") for n in names]
-        shown = [cell + mark if mark else cell for cell, mark in zip(cells, marks, strict=True)]
+        marked = [cell + mark if mark else cell for cell, mark in zip(cells, marks, strict=True)]
         storm = [years(case.featured_period)] * has_storm
-        table.rows.append(Row([case.id + case.when, *storm, *shown]))
+        table.rows.append(Row([case.id + case.when, *storm, *marked]))
     yield Heading(heading)
     yield table
 

@@ -33,9 +33,16 @@ from tests.support import (
     read_csv,
     write_raster,
 )
-from tests.support.report_reading import Page, calculate, chromium, number, pdf_pages, rounds_to
+from tests.support.report_reading import (
+    PEOPLE,
+    Page,
+    calculate,
+    chromium,
+    number,
+    pdf_pages,
+    rounds_to,
+)
 
-PEOPLE = {"designer": "Łukasz Żółć", "checker": "Иван Παπάς", "date": "3 March 2025"}
 RAINFALL = SAMPLE / "rainfall_illustrative.csv"
 BASIN = {
     **{"area_ac": 182.7, "curve_number": 72.4, "runoff_c": 0.43, "impervious_pct": 23.5},
@@ -45,27 +52,6 @@ BASIN = {
     **{"shallow_length_ft": 1210, "shallow_slope_ft_ft": 0.017, "shallow_paved_pct": 35},
     **{"channel_length_ft": 4000, "channel_slope_ft_ft": 0.0087},
 }
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """The sample's results. Its inputs are gone."""
-    inputs, out = tmp_path_factory.mktemp("report") / "inputs", tmp_path_factory.mktemp("results")
-    shutil.copytree(SAMPLE, inputs)
-    peakshed.run(inputs / "study.toml", out=out, project="SR-63", location="Jacksboro", **PEOPLE)
-    shutil.rmtree(inputs)
-    return out
-
-
-@pytest.fixture(scope="module")
-def page(folder):
-    return Page(folder / "report.html")
-
-
-@pytest.fixture(scope="module")
-def whole(folder, tmp_path_factory):
-    """The sample's report with its appendix."""
-    return Page(peakshed.write_report(folder, out=tmp_path_factory.mktemp("whole"), appendix=True))
 
 
 def typed(out, rows, **settings):
@@ -379,7 +365,9 @@ def test_a_large_study_gets_an_index_and_a_page_for_each_outlet(tmp_path):
 def test_a_very_large_run_leaves_the_pages_to_the_report_command(tmp_path, monkeypatch):
     monkeypatch.setattr("peakshed.report.files.RUN_MOST", 1)
     index = typed(tmp_path, [{"outlet_id": name, **BASIN} for name in "AB"])
-    assert "peakshed report" in index.text and [row[0] for row in index.rows("Summary")] == [
+    assert "peakshed report" in index.text and [
+        row[0] for row in index.rows("Summary") if row[1:]
+    ] == [
         "A",
         "B",
     ]
