@@ -11,7 +11,7 @@ pytestmark = pytest.mark.window("design")
 def test_the_design_flow_is_shown_with_what_produced_it(seen):
     dock = seen["manual"]
     flow = shown_flows(dock)["Rational method"][50]
-    assert dock["design"][0] == f"Design flow {flow:.3g} cfs, 50-yr"
+    assert dock["design"][0] == f"Design flow {flow:#.3g} cfs, 50-yr"
     assert f"Tc {value(dock, 'tc_min'):.1f} min" in dock["design"][1]
 
 
