@@ -126,6 +126,11 @@ class State(Model):
         for region, name in self.regions.items():
             for text in filter(None, (region, name, f"{region} {name}", f"{name} {region}")):
                 found[_key(text)] = Share(1.0, region)
+        names = {region: name or region for region, name in self.regions.items()}
+        for region, name in names.items():
+            for part in map(_key, _joined_names(name)):
+                if sum(part in _key(other) for other in names.values()) == 1:
+                    found.setdefault(part, Share(1.0, region))
         return found
 
     def shares(self, text: Value) -> list[Share]:
@@ -160,6 +165,16 @@ class State(Model):
             if here and not item.local and all_hold(item.when, values):
                 return item
         return None
+
+
+def _joined_names(name: str) -> list[str]:
+    """List the names on either side of the first "and", where a region is named for two.
+
+    >>> _joined_names("Piedmont and Ridge and Valley"), _joined_names("Central and southwest Maui")
+    (['Piedmont', 'Ridge and Valley'], [])
+    """
+    first, _, second = name.partition(" and ")
+    return [first, second] if second[:1].isupper() else []
 
 
 @lru_cache(maxsize=4096)

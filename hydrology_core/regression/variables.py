@@ -23,6 +23,7 @@ class Variable:
     Attributes:
         definition: What it is, as a phrase that can follow a colon.
         source: The kind of input that it is measured from.
+        how: How to come by it where it is lacking, as a clause that may name settings.
         low, high, positive: The bounds of what is possible.
         column: The column that is the same thing in the same unit, and stands in for it.
         formula: How it follows from other columns.
@@ -46,6 +47,7 @@ class Variable:
     rain: tuple[float, float] | None = None
     region: str = ""
     differs: str = ""
+    how: str = ""
     either_sign: bool = False
     everyday_word: bool = False
 
@@ -77,4 +79,7 @@ def definitions(names: Iterable[str]) -> Message | None:
         said.append(Message("rainfall_gives_depths"))
     if any(it.source == "precipitation" for it in found):
         said.append(Message("raster_gives_precipitation"))
+    said += (
+        Message("how_to_get", text=how) for how in dict.fromkeys(it.how for it in found) if how
+    )
     return Message("where_defined", definitions=tuple(said)) if said else None

@@ -42,6 +42,7 @@ from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.map_clips import store_map_clips
 from peakshed.delineation.measures.partial_areas import record_travel_times
 from peakshed.delineation.measures.subbasins import measure_subbasins
+from peakshed.delineation.measures.survey_variables import record_survey_variables
 from peakshed.delineation.measures.terrain_variables import record_terrain_variables
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
 from peakshed.model.messages import Message
@@ -134,6 +135,8 @@ def _measured(
         record_cover(outlet, path, overlays[part] if overlays else None, basin_set)
         record_place(outlet.basin)
         record_cover_variables(outlet, basin_set)
+        if overlays:
+            record_survey_variables(outlet, overlays[part], basin_set)
     record_terrain_variables(basin_set)
     return basin_set
 

@@ -78,6 +78,9 @@ SOILS = {
     "SSURGOCCDD": Soil({"C": 1, "D": 1, "C/D": 1, "A/D": 0, "B/D": 0}),
     "SOILINDEX": Soil({"A": 1, "B": 2, "C": 3, "D": 4}, "STATSGO", counts_water=False),
 }
+FROM_THE_SURVEY = {"SSURGOKSAT": "ksat_from_survey", "FSSURGDC78": "drainage_from_survey"}
+"""Those that need SSURGO's own tables, each with the note on how it is read from them."""
+
 PRECIPITATION = ("PRECIP", "PRECIPCENT", "PRECPRIS00", "PRECPRIS10", "PRECPRIS20")
 AT_THE_CENTROID = ("PRECIPCENT",)
 
@@ -85,6 +88,7 @@ MEASURABLE: Mapping[str, str] = {
     **dict.fromkeys((*SLOPES, *HEIGHTS_FT, *OF_THE_CHANNEL), "DEM"),
     **dict.fromkeys(_COVERS, "land cover"),
     **dict.fromkeys(SOILS, "soils"),
+    **dict.fromkeys(FROM_THE_SURVEY, "SSURGO's tables"),
     "CLIMFAC2YR": "location",
 }
 """What each variable is measured from, in every state."""

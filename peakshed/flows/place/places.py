@@ -16,6 +16,7 @@ from hydrology_core.place.basins import rain_of, record_place
 from hydrology_core.place.nearby import Region
 from hydrology_core.rainfall.storms import Storm
 from peakshed.flows.place.checks import check_place
+from peakshed.flows.place.ranges import warn_of_sets_passed_over
 from peakshed.flows.place.regions import assume_region
 from peakshed.flows.place.storms import LocalStorm, LocalStorms, short_title
 from peakshed.flows.place.variables import record_located_variables
@@ -83,6 +84,10 @@ class Places:
             for item in made if not basin.is_given(name) else ():
                 if _uses(item, name) and said not in item.notes:
                     item.notes.append(said)
+                if said.code == "ksat_from_survey" and item.recommended and _uses(item, name):
+                    basin.warn(Message("ksat_assumed"))
+        if self._profile.uses_state_sets:
+            warn_of_sets_passed_over(basin, outlet.estimates)
         for doubt in self._doubts(outlet, site):
             resting = list(filter(doubt.bears_on, made))
             if doubt.warning and any(item.recommended for item in resting):

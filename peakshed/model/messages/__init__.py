@@ -40,7 +40,7 @@ class Wording(messages.Wording):
 
     def setting(self, name: str) -> str:
         if self._in_form and name in catalogue():
-            return f"“{catalogue()[name].label.partition(', ')[0]}”"
+            return f"“{catalogue()[name].title}”"
         return super().setting(name)
 
     def texts(self, said: Iterable[Message]) -> list[str]:

@@ -20,6 +20,7 @@ Kind = Literal[
 MAP_KINDS = ("raster", "points", "lines", "polygons", "map")
 SOURCE_KINDS = ("file", *MAP_KINDS)
 _KINDS: dict[str, Kind] = {"bool": "flag", "Literal": "choice", "dict": "pairs"}
+_HINT = re.compile(r", (?:such as|if|for|or a) |: | \(")
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,11 @@ class Setting(Form):
     choices: Sequence[str] = ()
     default: object = None
     layer_of: str = ""
+
+    @property
+    def title(self) -> str:
+        """The label without the hint that follows it, such as an example."""
+        return _HINT.split(self.label)[0]
 
 
 @cache

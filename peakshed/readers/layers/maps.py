@@ -25,6 +25,7 @@ from peakshed.readers.layers import lookups, ssurgo
 from peakshed.readers.layers.features import read_frame
 from peakshed.readers.layers.legends import choose_legend, is_for_nlcd
 from peakshed.readers.layers.lookups import GROUP_KEYS, SOIL_CODE_KEYS, SoilGroups, class_key
+from peakshed.readers.layers.soil_properties import SoilProperties
 from peakshed.readers.tables.tables import cell_text, has_any, key_of
 from peakshed.readers.values import soil_group
 
@@ -40,7 +41,8 @@ class Maps:
     """`classes` is keyed by the cover layer's labels; `group_of` reads the soil layer's.
 
     `legend` is the land cover's, where that is not NLCD's or the engineer's own. `doubts` are
-    for every outlet that is measured on these maps.
+    for every outlet that is measured on these maps. `soil_properties` are there if the soil
+    layer's labels are SSURGO's map units.
     """
 
     cover: ClassLayer | None
@@ -50,6 +52,7 @@ class Maps:
     impervious: PercentLayer | None
     legend: Legend | None = None
     doubts: tuple[Message, ...] = ()
+    soil_properties: SoilProperties | None = None
 
 
 NO_MAPS = Maps(None, {}, None, soil_group, None)
@@ -70,20 +73,20 @@ def read_maps(
     if study.land_cover_table is not None:
         classes = lookups.read_cover_classes(study.land_cover_table, notices)
     said: list[Message] = []
-    cover, legend, soils, group_of = None, None, None, NO_MAPS.group_of
+    cover, legend, soils, group_of, survey = None, None, None, NO_MAPS.group_of, None
     if study.land_cover is not None:
         cover = _class_layer(study, "land_cover", _COVER_KEYS, crs, [], near)
         if legend := _read_legend(study, cover, classes, said):
             cover.relabel = legend.label
             classes |= legend.cover_classes(classes)
     if study.soils is not None:
-        soils, group_of = _read_soils(study, profile, crs, notices, near)
+        soils, group_of, survey = _read_soils(study, profile, crs, notices, near)
     impervious = PercentLayer(study.impervious, crs, near) if study.impervious else None
     for code, values in impervious.notices if impervious else ():
         said.append(Message(code, **values))
     doubts = tuple(message for message in said if message.declaration.severity == "warning")
     notices += (message for message in said if message not in doubts)
-    return Maps(cover, classes, soils, group_of, impervious, legend, doubts)
+    return Maps(cover, classes, soils, group_of, impervious, legend, doubts, survey)
 
 
 def refuse_dem_as_map(study: Study) -> None:
@@ -197,29 +200,32 @@ def no_class_field(
 
 def _read_soils(
     study: Study, profile: Profile, crs: CRS, notices: list[Message], near: Bounds | None
-) -> tuple[ClassLayer, GroupOf]:
+) -> tuple[ClassLayer, GroupOf, SoilProperties | None]:
     source, table, default = study.soils, study.soils_table, study.default_soil_group
     stored = ssurgo.map_units(source, study.soils_layer) if isinstance(source, Path) else []
     keys: Sequence[str] = GROUP_KEYS + (lookups.SOIL_NAME_KEYS if profile.soil_names else ())
     # A field that the user names holds the groups, unless it is the key to the survey's tables.
     own = {key_of(study.soils_field or "")} - {"", "mukey"}
     groups: SoilGroups | None = None
+    survey = None
     if isinstance(table, Path) and ssurgo.is_survey_table(table):
         keys, groups = ("mukey", *SOIL_CODE_KEYS), ssurgo.read_groups(table, required=True)
+        survey = SoilProperties(table)
     elif table is not None:
         key, groups = lookups.read_soil_codes(table, notices)
         keys = (key, *SOIL_CODE_KEYS)
     elif stored and not has_any(stored[0].fields, {*GROUP_KEYS, *own}):
         groups = ssurgo.read_groups(ssurgo.survey_root(source), required=False) or None
-        keys = ("mukey",) if groups else keys
+        if groups:
+            keys, survey = ("mukey",), SoilProperties(ssurgo.survey_root(source))
     layer = _class_layer(study, "soils", keys, crs, stored, near)
     if default:
         notices.append(Message("default_soil_group", group=default))
     if groups is not None:
-        return layer, {code: group or default for code, group in groups.items()}.get
+        return layer, {code: group or default for code, group in groups.items()}.get, survey
     if isinstance(layer, RasterLayer):
-        return layer, _plain_soil_codes(layer, notices)
-    return layer, lambda label: soil_group(label) or profile.soil_group(label) or default
+        return layer, _plain_soil_codes(layer, notices), None
+    return layer, lambda label: soil_group(label) or profile.soil_group(label) or default, None
 
 
 def _plain_soil_codes(layer: RasterLayer, notices: list[Message]) -> GroupOf:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,12 +17,19 @@ from peakshed.readers.tables.tables import Row, Table, frame_table, has_any
 
 _MAP_UNITS = re.compile(r"(gsm)?soilmu_a_.*|mupolygon", re.IGNORECASE)
 _DATABASES = (".gdb", ".gpkg", ".sqlite")
-# The first that a survey has is used. Its text files have no header: these are the columns' places.
-_TABLES = {"muaggatt": ["mukey", "hydgrpdcd"], "component": ["mukey", "hydgrp", "comppct_r"]}
+# The first that a survey has gives the groups.
+_GROUPS = {"muaggatt": ("mukey", "hydgrpdcd"), "component": ("mukey", "hydgrp", "comppct_r")}
+_FILES = {"muaggatt": "muaggatt.txt", "component": "comp.txt", "chorizon": "chorizon.txt"}
+# The text files have no header: these are their widths, and the columns' places.
 _TEXTS = {
-    "muaggatt.txt": (40, {"mukey": 39, "hydgrpdcd": 17}),
-    "comp.txt": (109, {"mukey": 107, "hydgrp": 79, "comppct_r": 1}),
+    "muaggatt.txt": (40, {"muname": 1, "drclassdcd": 15, "hydgrpdcd": 17, "mukey": 39}),
+    "comp.txt": (
+        109,
+        {"comppct_r": 1, "compname": 3, "drainagecl": 23, "hydgrp": 79, "mukey": 107, "cokey": 108},
+    ),
+    "chorizon.txt": (171, {"hzdept_r": 6, "hzdepb_r": 9, "ksat_r": 82, "cokey": 169}),
 }
+_GROUP_FILES = {_FILES[name]: columns for name, columns in _GROUPS.items()}
 
 
 def map_units(path: Path, layer: str | None) -> list[StoredLayer]:
@@ -42,9 +49,9 @@ def survey_root(path: Path) -> Path:
 
 
 def soil_files(path: Path) -> list[Path]:
-    """What is read of a survey in folders. It is empty for any other source."""
+    """What may be read of a survey in folders. It is empty for any other source."""
     root = survey_root(path)
-    texts = _text_files(root) if root.is_dir() else []
+    texts = [file for name in _TEXTS for file in _text_files(root, [name])] if root.is_dir() else []
     if not texts:
         return []
     shapes = path.parent.glob(f"{path.stem}.*") if path.is_file() else path.rglob("*soilmu_a_*")
@@ -52,12 +59,12 @@ def soil_files(path: Path) -> list[Path]:
 
 
 def is_survey_table(path: Path) -> bool:
-    return _is_container(path) or path.name.lower() in _TEXTS
+    return _is_container(path) or path.name.lower() in _GROUP_FILES
 
 
 def read_groups(path: Path, required: bool) -> SoilGroups:
     groups: SoilGroups = {}
-    for table in list(_text_tables(path)) or _database_tables(path):
+    for table in list(_text_tables(path, _GROUP_FILES)) or _database_tables(path, _GROUPS):
         groups |= soil_groups(table)[1]
     if required and not groups:
         raise InputError(
@@ -65,6 +72,12 @@ def read_groups(path: Path, required: bool) -> SoilGroups:
             "database, or a table of code and soil_group."
         )
     return groups
+
+
+def read_columns(path: Path, name: str, columns: Sequence[str]) -> list[Table]:
+    """Read some columns of one of SSURGO's tables, from each survey under `path` that has it."""
+    texts = list(_text_tables(path, {_FILES[name]: columns}))
+    return texts or _database_tables(path, {name: columns})
 
 
 def _is_container(path: Path) -> bool:
@@ -77,51 +90,53 @@ def _layers(path: Path) -> list[StoredLayer]:
     return []
 
 
-def _best(files: list[Path]) -> list[Path]:
-    """Choose one table from each survey's folder."""
-    best_last = (file for name in reversed(_TEXTS) for file in files if file.name.lower() == name)
+def _best(files: list[Path], names: Collection[str]) -> list[Path]:
+    """Choose one table from each survey's folder: the first of `names` that it has."""
+    best_last = (file for name in [*names][::-1] for file in files if file.name.lower() == name)
     return sorted({file.parent: file for file in best_last}.values())
 
 
-def _text_files(path: Path) -> list[Path]:
-    return _best(list(path.rglob("*.txt")) if path.is_dir() else [path])
+def _text_files(path: Path, names: Collection[str]) -> list[Path]:
+    return _best(list(path.rglob("*.txt")) if path.is_dir() else [path], names)
 
 
-def _text_tables(path: Path) -> Iterator[Table]:
+def _text_tables(path: Path, wanted: Mapping[str, Sequence[str]]) -> Iterator[Table]:
     try:
         if path.suffix.lower() == ".zip" and path.is_file():
             with zipfile.ZipFile(path) as archive:
-                for member in _best(list(map(Path, archive.namelist()))):
-                    yield _text_table(path / member, archive.read(member.as_posix()))
+                for member in _best(list(map(Path, archive.namelist())), wanted):
+                    yield _text_table(path / member, archive.read(member.as_posix()), wanted)
         else:
-            yield from (_text_table(file, file.read_bytes()) for file in _text_files(path))
+            for file in _text_files(path, wanted):
+                yield _text_table(file, file.read_bytes(), wanted)
     except (OSError, zipfile.BadZipFile, csv.Error) as error:
         raise InputError(f"{path}: cannot be read ({error}). Download it again.") from None
 
 
-def _text_table(path: Path, data: bytes) -> Table:
-    width, places = _TEXTS[path.name.lower()]
+def _text_table(path: Path, data: bytes, wanted: Mapping[str, Sequence[str]]) -> Table:
+    (width, places), columns = _TEXTS[path.name.lower()], wanted[path.name.lower()]
     reader = csv.reader(io.StringIO(data.decode("latin-1"), newline=""), delimiter="|")
     rows = []
     for cells in filter(None, reader):
         if len(cells) != width:
             where = f"{path}, line {reader.line_num}"
             raise InputError(Message("damaged_ssurgo", where=where, count=len(cells), width=width))
-        rows.append(Row(reader.line_num, [cells[place].strip() for place in places.values()]))
-    return Table(str(path), list(places), rows, delimiter="|")
+        rows.append(Row(reader.line_num, [cells[places[column]].strip() for column in columns]))
+    return Table(str(path), list(columns), rows, delimiter="|")
 
 
-def _database_tables(path: Path) -> list[Table]:
+def _database_tables(path: Path, choices: Mapping[str, Sequence[str]]) -> list[Table]:
     listed = _layers(path) if _is_container(path) else []
-    for name, wanted in _TABLES.items():
+    for name, wanted in choices.items():
         tables = []
         for layer in (item for item in listed if item.name.lower() == name):
             fields = [field for field in layer.fields if field.lower() in wanted]
-            # A GeoPackage whose key is mukey gives it as each row's id, not as a field.
-            keyed = layer.info["fid_column"].lower() == "mukey"
+            # A GeoPackage gives a table's own key as each row's id, not as a field.
+            key = layer.info["fid_column"].lower()
+            keyed = key in wanted
             if len(fields) + keyed == len(wanted):
                 frame = layer.read(columns=fields, read_geometry=False, fid_as_index=keyed)
-                frame = frame.rename_axis("mukey").reset_index() if keyed else frame
+                frame = frame.rename_axis(key).reset_index() if keyed else frame
                 tables.append(frame_table(frame, f"{path}, table {layer.name}"))
         if tables := [table for table in tables if table.rows]:
             return tables

@@ -79,8 +79,7 @@ def _label(name: str) -> str:
     """The label of a setting in a form, without its hint."""
     if (setting := catalogue().get(name)) is None:
         return label(name)
-    words = re.split(r", |: | \(", setting.label)[0]
-    return f"{_label(setting.layer_of)}: layer" if setting.layer_of else words
+    return f"{_label(setting.layer_of)}: layer" if setting.layer_of else setting.title
 
 
 def _worded(results: StudyResults, name: str, value: object) -> str:

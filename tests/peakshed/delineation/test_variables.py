@@ -101,7 +101,7 @@ def codes(results):
 
 def test_every_measured_variable_is_tested_and_declared():
     tested = {code for values in EXPECTED.values() for code in values}
-    assert set(measurable.MEASURABLE) - tested == {"CLIMFAC2YR"}
+    assert set(measurable.MEASURABLE) - tested == {"CLIMFAC2YR", *measurable.FROM_THE_SURVEY}
     assert {*tested, *measurable.PRECIPITATION} <= set(variables())
 
 

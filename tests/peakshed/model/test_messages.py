@@ -179,3 +179,24 @@ def test_a_storms_note_gives_the_point_rainfall_and_any_reduction(area_mi2, fact
     for text in notes:
         assert "5.00 in from the outlet's own value" in text
         assert re.findall(r"multiplied by (\S+)", text) == [factor] * bool(factor)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("rainfall", "Rainfall"),
+        ("regions", "Regression regions, counties or rainfall zones"),
+        ("ponds", "Ponds"),
+        ("variable_maps", "Other variables' rasters"),
+        ("dem_crs", "The DEM's CRS"),
+        ("storm", "Design storm"),
+    ],
+)
+def test_a_form_names_a_setting_by_its_label_without_the_hint(name, words):
+    assert Wording(in_form=True).setting(name) == f"“{words}”"
+
+
+def test_no_setting_is_named_by_half_a_bracket_or_like_another():
+    titles = [setting.title for setting in catalogue().values() if not setting.layer_of]
+    assert all(title.count("(") == title.count(")") for title in titles)
+    assert len(set(titles)) == len(titles)
