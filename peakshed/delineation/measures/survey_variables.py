@@ -22,9 +22,8 @@ def record_survey_variables(outlet: Outlet, found: Overlay, basin_set: BasinSet)
     for code in sorted(needed.intersection(FROM_THE_SURVEY) - mapped):
         if basin.is_given(code) or not (values := survey.of_map_units(code)):
             continue
-        known = [
-            (values[unit], area) for (_, unit), area in found.areas_m2.items() if unit in values
-        ]
+        pairs = found.areas_m2.items()
+        known = [(values[unit], area) for (_, unit), area in pairs if unit and unit in values]
         known_m2 = sum(area for _, area in known)
         known_pct = 100 * known_m2 / sum(found.areas_m2.values())
         if known_pct < _LEAST_KNOWN_PCT:
