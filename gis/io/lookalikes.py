@@ -56,7 +56,7 @@ def lookalike(values: Elevations, highest: float, cell_size: float, band: Band) 
     if not band.is_byte and patch.steps.mean() > 0.95 * patch.spread:
         return None  # sheer noise is not worked out from any terrain
     if patch.known.min() < -1:
-        is_balanced = abs(float(patch.known.mean())) <= 0.1 * patch.spread and patch.trend <= 0.15
+        is_balanced = abs(float(patch.known.mean())) <= 0.1 * patch.spread and patch.trend <= 0.3
         return Lookalike("curvature or relative height", False) if is_balanced else None
     if 350 <= highest <= 360 and (patch.steps > 270).mean() > 0.002:
         return Lookalike("an aspect raster", True)
@@ -160,7 +160,10 @@ def _as_hillshade(patch: _Patch, highest: float, band: Band) -> Lookalike | None
     if patch.spread * scale < 2:
         return None
     if not 150 <= level <= 195:  # a lower or higher sun
-        is_shaded = patch.is_noisy and patch.trend <= 0.3 and patch.gradient * scale >= 0.04
+        least_gradient = 0.04 if patch.trend <= 0.3 else 0.15
+        is_shaded = (
+            patch.is_noisy and patch.trend <= 0.65 and patch.gradient * scale >= least_gradient
+        )
         return Lookalike("a hillshade", False) if is_shaded and level > 80 else None
     is_level = abs(level - _LEVEL_SHADE) <= 6 and patch.trend <= 0.3
     is_rough = patch.is_noisy and patch.trend <= 0.65 and patch.gradient * scale >= 0.04

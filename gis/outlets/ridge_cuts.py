@@ -65,7 +65,8 @@ def find_ridge_cuts(terrain: Terrain) -> list[RidgeCut]:
 def _down_the_valley(terrain: Terrain, start: int) -> Cells:
     """Flood the unedited ground from a cell of a line, to below its bed, and follow the flow on."""
     ground, bed = terrain.dem.elevations_m.ravel(), terrain.dem.surface_m.ravel()[start]
-    heap, seen, passed = [(float(ground[start]), start)], {start}, []
+    heap, seen = [(float(ground[start]), start)], {start}
+    passed: list[int] = []
     while heap and len(seen) < _MOST_SEARCHED:
         level, cell = heapq.heappop(heap)
         if level < bed:

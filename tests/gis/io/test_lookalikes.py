@@ -110,8 +110,11 @@ def test_a_grid_that_is_read_at_points_is_scaled(tmp_path):
 
 
 @pytest.mark.parametrize("sun_degrees", [35, 60])
-def test_a_hillshade_under_another_sun_is_doubted(tmp_path, sun_degrees):
-    elevations, cell = ground(SAMPLE / "dem.tif")
+@pytest.mark.parametrize("name", [None, *REAL[2:]])
+def test_a_hillshade_under_another_sun_is_doubted(request, tmp_path, name, sun_degrees):
+    elevations, cell = ground(
+        request.getfixturevalue("data") / name if name else SAMPLE / "dem.tif"
+    )
     (south, east), sun = np.gradient(elevations, cell), np.radians(sun_degrees)
     light = np.sin(sun) + np.cos(sun) * (east + south) / np.sqrt(2)
     shade = 255 * np.clip(light / np.hypot(1, np.hypot(south, east)), 0, 1)
