@@ -156,7 +156,8 @@ class Worksheet:
             used = None if line.step.expression else shown.get(line.step.name)
             self.line(replace(line, result=used or line.result))
         if aside:
-            found = (f"{label(name)}: {self._units.amount(name, values[name])}." for name in aside)
+            rounded = {name: round(values[name], 3) for name in aside}
+            found = (f"{label(name)}: {self._units.amount(name, rounded[name])}." for name in aside)
             self.table.rows[-1].notes = [[Span(" ".join(found), "quiet")]]
 
     def line(self, line: Line, total: bool = False, symbolic: bool = True) -> None:

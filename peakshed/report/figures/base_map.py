@@ -16,7 +16,7 @@ from peakshed.report.figures.geography import Geography, View
 from peakshed.report.results import StudyResults
 
 _PIXELS_PER_POINT = 2.2
-_WHITENED = 0.2  # so that lines and labels stand out
+_WHITENED = 0.3  # so that lines and labels stand out
 
 
 class BaseMap:

@@ -36,6 +36,7 @@ from peakshed.report.results import MapClip, reading
 
 _STREAM_SHARE = 1 / 500  # of a map's area, which the smallest stream on it drains
 _TOLERANCE = 0.25
+_ROOM_FOR_ZERO = 14.0  # half of the shortest scale bar that is labelled at both ends
 _SCALE_UNITS = {
     "us": (("ft", M_PER_FT), ("mi", M_PER_FT * FT_PER_MI)),
     "si": (("m", 1.0), ("km", 1e3)),
@@ -43,6 +44,7 @@ _SCALE_UNITS = {
 
 CONTOUR = Pen("#8f6f48", 0.35)
 _INDEX_CONTOUR = Pen("#7a5830", 0.65)
+_OVER_A_PICTURE = "#4a2c0c"
 _POINTS_PER_SAMPLE = 1.4
 _MOST_CONTOURS = 28
 _LEAST_SPACING = 3.5  # points between contours, on average, or they would hide all else
@@ -161,8 +163,10 @@ class View:
         half, y = length * unit_m / self.metres_per_point / 2, self.height - 9
         drawing.box(10, y, 2 * half, 3, Pen(INK, 0.5, fill=WHITE, cased=True))
         drawing.box(10, y, half, 3, Pen(None, fill=INK))
-        for x, text in ((10, "0"), (10 + 2 * half, f"{length:,g} {unit}")):
-            drawing.items.append(Label(x, y - 3, text, "middle", halo=True))
+        if half > _ROOM_FOR_ZERO:
+            drawing.items.append(Label(10, y - 3, "0", "middle", halo=True))
+        x = 10 + half * (1 + (half > _ROOM_FOR_ZERO))
+        drawing.items.append(Label(x, y - 3, f"{length:,g} {unit}", "middle", halo=True))
         drawing.box(*self.frame, Pen(INK, 0.6))
 
     def blank(self) -> Drawing:
@@ -209,7 +213,7 @@ class Relief:
         Image.fromarray(np.minimum(grey, 255).astype(np.uint8)).save(file, "jpeg", quality=80)
         drawing.items.append(Picture(*self._view.frame, file.getvalue()))
 
-    def contour(self, drawing: Drawing, units: ReportUnits) -> str:
+    def contour(self, drawing: Drawing, units: ReportUnits, heavy: bool = False) -> str:
         """Draw the contours. Gives their interval in words, or nothing if the ground is level."""
         elevations = self._elevations / M_PER_FT * units.factor("_ft")
         known = elevations[np.isfinite(elevations)]
@@ -229,8 +233,8 @@ class Relief:
             if count % 5 == 0 or len(counts) < 8:
                 name = exact(float(f"{count * step:.9g}"), 7)
                 self._indexed += [(name, line) for line in traced if len(line) > 70]
-        drawing.lines(found[False], CONTOUR)
-        drawing.lines(found[True], _INDEX_CONTOUR)
+        for is_index, pen in ((False, CONTOUR), (True, _INDEX_CONTOUR)):
+            drawing.lines(found[is_index], Pen(_OVER_A_PICTURE, 1.3 * pen.width) if heavy else pen)
         return f"{step:g} {units.unit('_ft')}"
 
     def label_contours(self, drawing: Drawing, clear_of: Any) -> None:

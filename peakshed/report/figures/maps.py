@@ -116,7 +116,7 @@ def drainage_map(
         relief.shade(drawing)
     credit = base.draw(str(outlet.index), drawing, view)
     if relief:
-        interval = relief.contour(drawing, outlet.units)
+        interval = relief.contour(drawing, outlet.units, heavy=bool(credit))
     rings = view.lines(basin)
     _mask_outside(drawing, view, rings, _FADED)
     keys = [Key("Outlet", None, _OUTLET), Key("Basin boundary", _BOUNDARY)]

@@ -55,7 +55,7 @@ def comparison(outlet: OutletResults) -> Iterator[Block]:
     for (name, reason), periods in skips.items():
         when = "" if len(periods) == len(outlet.periods) else f" for {storms(periods)}"
         notes.append(f"Not computed{when}: {name}, which {reason}.")
-    if notes := notes + [f"Routed flows: {text}" for text in calibration_notes(outlet)]:
+    if notes := notes + calibration_notes(outlet):
         yield Paragraph(" ".join(notes), "note")
 
 

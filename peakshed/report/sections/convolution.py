@@ -67,7 +67,7 @@ def convolution(outlet: OutletResults, peak: Peak) -> Iterator[Block]:
     )
     yield Paragraph(with_lead("The convolution.", words))
     headings = ["Time, min", "Rain, in", "Excess, in", "Ordinate, cfs/in", "Flow, cfs"]
-    yield Table("Convolution", headings, "w", rows).folded()
+    yield Table("Convolution", headings, "l", rows).folded()
 
 
 def _inputs(outlet: OutletResults, peak: Peak) -> tuple[Mapping[str, float], float | None]:

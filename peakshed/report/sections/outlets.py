@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from peakshed.report.blocks import Beside, Block, Figure, Heading, Section
+from peakshed.report.blocks import Beside, Block, Figure, Heading, Paragraph, Section
 from peakshed.report.figures.charts import profile_chart
 from peakshed.report.results import OutletResults
 from peakshed.report.sections.comparison import comparison, frequency_figure
@@ -40,8 +40,7 @@ def outlet_section(
         land += [Beside(*maps)] if maps else []
     blocks += [*notable_values(outlet), *comparison(outlet)]
     blocks += _headed("Land cover and soils", land, composites(outlet))
-    timing = _profile(outlet), concentration(outlet)
-    blocks += _headed("Flow path", *timing)
+    blocks += [*concentration(outlet), *_other_tc(outlet), *_profile(outlet)]
     blocks += gage_blocks(outlet.entry.get("gage"), outlet.units)
     sheets = (method_sheet(outlet, series) for series in outlet.adopted)
     drawn = hydrograph_figure(outlet, {series.title: series for series in outlet.adopted})
@@ -81,6 +80,13 @@ def _location(outlet: OutletResults) -> str:
         parts.append(f"{abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}")
     parts += [f"drains to {values['downstream_id']}"] if "downstream_id" in values else []
     return "  ·  ".join(parts)
+
+
+def _other_tc(outlet: OutletResults) -> Iterator[Paragraph]:
+    used = outlet.design["inputs"].get("tc_min") if outlet.design else None
+    own, its = (outlet.units.amount("tc_min", tc) for tc in (outlet.number("tc_min"), used))
+    if used is not None and "tc_min" in outlet.values and own != its:
+        yield Paragraph(f"The design flow rests on a Tc of {its}, not this one: see its working.")
 
 
 def _profile(outlet: OutletResults) -> Iterator[Block]:

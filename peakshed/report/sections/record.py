@@ -8,7 +8,7 @@ from peakshed.model.columns import unit_symbol
 from peakshed.model.document import Document
 from peakshed.model.settings.catalogue import catalogue, settings_of
 from peakshed.model.study import SOURCES, Study
-from peakshed.report.blocks import Block, Heading, Paragraph, Row, Section, Span, Table
+from peakshed.report.blocks import Block, Heading, Paragraph, Row, Section, Span, Table, with_lead
 from peakshed.report.quantities import NONE, label, method_title
 from peakshed.report.results import StudyResults
 from peakshed.report.storms import stored_storm
@@ -42,8 +42,9 @@ def record_section(results: StudyResults) -> Section:
         Table("Inputs", ["Input", "File", "Modified", "SHA-256"], "lwlw", files),
         Heading("Settings"),
         *_settings(results),
-        Heading("Software"),
-        Paragraph(f"Computed on {when}, by {versions}.{writer} {_REPEATING}"),
+        Paragraph(
+            with_lead("Software.", f"Computed on {when}, by {versions}.{writer} {_REPEATING}")
+        ),
     ]
     listed = Table("Software", ["Item", "Version"], "ww", list(map(Row, software.items())))
     section = Section("record", "Record", "Inputs, settings and software", blocks, runs_on=True)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from hydrology_core.model.basin import EXISTING
 from peakshed.report.blocks import (
     Block,
     Figure,
@@ -11,16 +10,15 @@ from peakshed.report.blocks import (
     Paragraph,
     Row,
     Section,
-    Span,
     Table,
     with_lead,
 )
 from peakshed.report.figures.charts import hydrograph_chart
-from peakshed.report.quantities import NONE, label, years
+from peakshed.report.quantities import NONE, label, significant, years
 from peakshed.report.results import OutletResults, Series
 from peakshed.report.sections.comparison import by_column, calibration_notes, quantity_tables
 from peakshed.report.sections.ponds import pond_blocks
-from peakshed.report.sections.worksheets import segment_values, timing_tables
+from peakshed.report.sections.worksheets import timing_tables
 
 Values = Mapping[str, Any]
 
@@ -59,8 +57,9 @@ def routing_section(outlets: Sequence[OutletResults]) -> Section | None:
         "routing", "Routing", "Subbasins and routing", [Paragraph(_HOW)], runs_on=True
     )
     blocks = section.blocks
-    said = [text for outlet in routed for text in calibration_notes(outlet)]
-    blocks += map(Paragraph, list(dict.fromkeys(said))[:3])
+    fitted = {text for o in routed if o.entry.get("calibration") for text in calibration_notes(o)}
+    said = dict.fromkeys(text for outlet in routed for text in calibration_notes(outlet))
+    blocks += (Paragraph(text) for text in said if text not in fitted)
     blocks += _listed("Subbasins", routed, _SUBBASIN, _subbasin)
     for outlet in routed:
         blocks += _own_path(outlet)
@@ -118,16 +117,13 @@ def _own_path(outlet: OutletResults) -> Iterator[Block]:
         yield Heading(f"Time of concentration of the subbasin at {outlet.id}", 3, outlet=outlet.id)
         yield from timing_tables(outlet, segments, tc_min)
         return
-    names = ("length_ft", "slope_ft_ft", "time_min")
-    timed = (
-        "{}, {} at {}, {}".format(
-            one["kind"], *(units.amount(n, segment_values(one).get(n)) for n in names)
-        )
-        for one in segments
-    )
-    yield Paragraph(
-        with_lead(f"Tc of the subbasin at {outlet.id}:", "; ".join(timed) + "."), "note"
-    )
+    timed = []
+    for one in segments:
+        length = units.amount("length_ft", one["length_ft"])
+        time = units.amount("time_min", one["time_min"])
+        timed.append(f"{one['kind']}, {length} at {significant(one['slope_ft_ft'])}, {time}")
+    lead = f"Tc of the subbasin at {outlet.id}:"
+    yield Paragraph(with_lead(lead, "; ".join(timed) + "."), "note")
 
 
 def _reach(case: OutletResults) -> Values:
@@ -189,22 +185,15 @@ def _calibration(outlet: OutletResults) -> Iterator[Block]:
     """The fit at an outlet that the model was calibrated to."""
     if not (rows := outlet.entry.get("calibration")):
         return
-    first, units = rows[0], outlet.units
+    first = rows[0]
     found = {name: {row["return_period_yr"]: row.get(name) for row in rows} for name in _FIT}
     found["within_band"] = {row["return_period_yr"]: row["within_band"] for row in rows}
     known = {n: values for n, values in found.items() if set(values.values()) != {None}}
     named = first["method"], first["equation"]
     target = next((s.title for s in outlet.methods if (s.method, s.equation) == named), NONE)
-    retention, time = (
-        units.number("factor", first[n], 4) for n in ("retention_factor", "tc_factor")
-    )
-    words = (
-        f"{target}. In each subbasin down to here, and in every scenario, the potential retention "
-        f"is multiplied by {retention} and the time of concentration by {time}."
-    )
     yield Heading(f"Calibration at {outlet.id}", outlet=outlet.id)
-    yield Paragraph([Span("Target. ", "bold"), Span(words)])
+    yield Paragraph(with_lead("Target.", " ".join([f"{target}.", *calibration_notes(outlet)])))
     yield from quantity_tables(outlet, "Calibration", [(label(n), n, v) for n, v in known.items()])
-    for said in outlet.warnings if outlet.scenario == EXISTING else ():
+    for said in outlet.warnings:
         if said.code == "calibration_falls_short":
             yield Paragraph(outlet.wording.text(said), "warning")

@@ -39,6 +39,8 @@ _STEADY = {
     "curve_number": ("existing_curve_number", "curve_number", "curve_number_change"),
     "tc_min": ("existing_tc_min", "tc_min", "tc_change_min"),
 }
+_MOST_NOTES = 3
+_SEE_ROUTING = "The routing pages say where, and how well, the routed flows are calibrated."
 _WEIGHTED = {"curve_number", "runoff_c", "impervious_pct"}
 _LOCAL = ("local_curve_number", "local_runoff_c")
 
@@ -58,8 +60,8 @@ def scenario_summaries(outlets: Sequence[OutletResults]) -> Iterator[Block]:
             headings = ["Outlet", "Method", results.units.heading("peak_cfs"), *map(years, periods)]
             rows = [row for after in changed for row in _summary_rows(after, periods)]
             yield Table("Scenario summary", headings, "lwl", rows)
-        said = [text for after in changed for text in calibration_notes(after)]
-        yield from (Paragraph(text, "note") for text in list(dict.fromkeys(said))[:3])
+        if said := dict.fromkeys(text for after in changed for text in calibration_notes(after)):
+            yield Paragraph(" ".join(said) if len(said) <= _MOST_NOTES else _SEE_ROUTING, "note")
 
 
 def scenario_section(
@@ -102,9 +104,11 @@ def _changes(before: OutletResults, after: OutletResults) -> Iterator[Block]:
             found = {key: values for key, values in found.items() if key not in _STEADY[name]}
     lines = [(labels.get(name) or label(name), name, values) for name, values in found.items()]
     yield from quantity_tables(after, "Scenarios", lines)
-    yield from [Paragraph(" ".join(steady), "note")] if steady else []
     if _flows(after.adopted) != _flows(before.adopted) or after.results.settings["appendix"]:
         yield from comparison(after)
+    else:
+        steady += calibration_notes(after)
+    yield from [Paragraph(" ".join(steady), "note")] if steady else []
 
 
 def _working(

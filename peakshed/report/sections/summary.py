@@ -110,7 +110,7 @@ def summary(
         blocks.append(Paragraph([Span("Also in this report: ", "bold"), *[*chain(*cited)][1:]]))
     blocks += scenario_summaries(outlets)
     said = results.messages(results.document["notices"], results.document["notice_ids"])
-    if notices := list(map(Paragraph, results.wording.texts(said))):
+    if notices := [Paragraph(text, "note") for text in results.wording.texts(said)]:
         blocks += [Heading("Notes on the inputs"), *notices]
     if periods:
         blocks += [Heading("Checking this report"), Paragraph(_READING, "note")]

@@ -27,7 +27,7 @@ _ORDER = (*_DOUBTFUL, "given", "from an earlier run", "looked up", "computed", "
 _SAME_LENGTH = 0.02
 _SECTIONS = {"dem": "from the DEM", "assumed": "assumed"}
 _MAIN = {"area_ac", "area_low_ac", "area_high_ac", "flow_length_ft", "slope_10_85_ft_mi"}
-_MAIN |= {"basin_slope_pct", "curve_number", "runoff_c", "impervious_pct", "storage_pct", "tc_min"}
+_MAIN |= {"basin_slope_pct", "curve_number", "runoff_c", "impervious_pct", "storage_pct"}
 # The column of another name that may lie behind a working's value.
 _COLUMNS = {
     "manning_n": "{}_n",
@@ -68,12 +68,14 @@ def stretches(outlet: OutletResults) -> list[Stretch]:
 def concentration(outlet: OutletResults) -> Iterator[Block]:
     """The time of concentration, with the working of each segment and the source of each n."""
     units, segments, tc = outlet.units, outlet.case["tc_segments"], outlet.number("tc_min")
+    heading = Heading("Time of concentration" + outlet.when, 3 if outlet.when else 2)
     if segments:
-        yield Heading("Time of concentration" + outlet.when, 3, "after TR-55 worksheet 3")
+        yield heading
         yield from timing_tables(outlet, segments, tc)
         yield from roughness_sources(outlet)
     elif tc is not None:
         time = units.amount("tc_min", tc)
+        yield heading
         yield Paragraph(f"The time of concentration is {time} ({outlet.origins['tc_min']}).")
 
 

@@ -81,7 +81,11 @@
       (table.hline(stroke: 0.4pt + if kind in ("total", "blank") { quiet } else { faint }),)
     }
     let own = cells.map(inline)
-    if kind == "band" { (table.cell(colspan: count, align: left, fill: tint, text(weight: "bold", own.first())),) }
+    if kind == "band" {
+      let band = table.cell(colspan: count, align: left, fill: tint, text(weight: "bold", own.first()))
+      // As a header, it is never left alone at the foot of a page.
+      (if index + 1 < it.rows.len() { table.header(level: 2, repeat: false, band) } else { band },)
+    }
     else if kind == "total" {
       own.zip(it.aligns.clusters()).map(((cell, side)) => if side == "r" { strong(cell) } else { cell })
     }
@@ -146,7 +150,8 @@
   else if kind == "facts" { facts(it) }
   else if kind == "figure" { drawn(it) }
   else if kind == "beside" {
-    grid(columns: (1fr,) * it.parts.len(), gutter: 12pt, ..it.parts.map(shown))
+    let is_long = it.parts.first().at("rows", default: ()).len() > 20
+    block(breakable: is_long, grid(columns: (1fr,) * it.parts.len(), gutter: 12pt, ..it.parts.map(shown)))
   }
   else {
     v(1fr)
