@@ -7,7 +7,8 @@ from gis.grid.d8 import NODATA
 from gis.grid.footprints import cells_around
 from gis.grid.geodesy import Grid
 from gis.outlets.likelihood import nearness
-from gis.outlets.snapping import Choice, Miss, Snap, one_per_basin
+from gis.outlets.sags import OWN_SAG_M, fill_depth_m, gathered, low_point
+from gis.outlets.snapping import SAME_AREA, Choice, Miss, Snap, one_per_basin
 
 _REACH_M, _REACH_MIN_CELLS = 5.0, 1.5  # short of the gutter across the street
 
@@ -23,6 +24,7 @@ def snap_inlet(
     """Snap a point to the likeliest flow near it that is not a stream.
 
     An inlet is built where water gathers, so a cell counts by its nearness and its drainage area.
+    One at the bottom of a sag takes all that drains to the sag.
 
     The point is on the 8 at the left, and the 5 beside it drains four cells. The 2 is a stream:
 
@@ -50,4 +52,10 @@ def snap_inlet(
         Choice.at(terrain, "local", cells[index], distances[index], shares[index])
         for index in np.unique(leaders)
     )
+    reach = dict(zip(cells.tolist(), distances.tolist(), strict=True))
+    low = low_point(terrain, taken.cell, reach) or low_point(terrain, under, reach)
+    if low and (sag := gathered(terrain, low)) and sag[0] * SAME_AREA >= taken.area_m2:
+        area_m2, ways = sag
+        if fill_depth_m(terrain, low) >= OWN_SAG_M or area_m2 > SAME_AREA * taken.area_m2:
+            return Snap(Choice("sag", low, low, reach[low], area_m2, ways=ways))
     return Snap(taken, tuple(others))

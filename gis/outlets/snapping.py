@@ -40,8 +40,9 @@ class Choice:
     """A basin that an outlet could have.
 
     Attributes:
-        kind: `stream`, `local` (an inlet's flow), `split` (two channels together), `line` (all that
-            crosses a line), or `gain` or `loss` (of a stream at a low divide).
+        kind: `stream`, `local` (an inlet's flow), `sag` (all the flow of an inlet's hollow),
+            `split` (two channels together), `line` (all that crosses a line), or `gain` or `loss`
+            (of a stream at a low divide).
         cell: The outlet's cell.
         mark: The cell that shows the engineer where this choice differs.
         distance_m: The snap distance, or for a gain or loss the distance to `mark`.

@@ -132,7 +132,7 @@ def warn_of_known_area(outlet: Outlet, grid: Grid, taken: Choice) -> None:
                 area_ac=taken.area_m2 / M2_PER_AC,
             )
         )
-    elif taken.kind not in ("stream", "local", "line"):
+    elif taken.kind not in ("stream", "local", "sag", "line"):
         which = _in_words(grid, taken.cell, taken)
         outlet.basin.warn(Message("flow_changed_to_match", which=which))
 

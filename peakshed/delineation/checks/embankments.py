@@ -81,6 +81,8 @@ def warn_of_embankment_beside(terrain: Terrain, outlet: Outlet, radius_m: float)
 
 def check_outlet_elevation(outlet: Outlet, path: FlowPath) -> None:
     """Warn of an outlet on a road's centreline, which has the road's elevation."""
+    if outlet.is_inlet:  # which belongs on the road
+        return
     near = path.distances_m >= path.length_m - _AT_OUTLET_M
     rise_m = path.elevations_m[-1] - path.elevations_m[near].min()
     if rise_m >= max(_LEAST_RISE_M, _WARN_FROM * (path.elevations_m[0] - path.elevations_m[-1])):

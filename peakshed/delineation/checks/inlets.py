@@ -3,20 +3,29 @@
 from gis.flow.terrain import Terrain
 from gis.grid.footprints import cells_around, centre_of
 from gis.outlets.inlets import inlet_reach_of
+from gis.outlets.sags import OWN_SAG_M, fill_depth_m, overflow_m2
+from gis.outlets.snapping import Choice
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.checks.places import bearing
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
 COARSEST_M = 2.0  # cells that still show a street's crown and gutters
+_WARN_FROM = 0.10
 
 
-def check_inlet(outlet: Outlet, terrain: Terrain) -> None:
-    """Warn of a DEM that cannot show gutters, and of a stream that passes the inlet."""
+def check_inlet(outlet: Outlet, terrain: Terrain, taken: Choice) -> None:
+    """Warn of a DEM too coarse for gutters, a hollow that it does not drain, and a stream."""
     grid = terrain.dem.grid
     if is_too_coarse(terrain):
         sizes = {"cell_ft": grid.cell_size_m / M_PER_FT, "needed_ft": COARSEST_M / M_PER_FT}
         outlet.basin.warn(Message("inlet_dem_too_coarse", **sizes))
+    elif taken.kind == "sag":
+        other_m2 = overflow_m2(terrain, taken.cell)
+        if other_m2 >= _WARN_FROM * terrain.drained_m2(taken.cell):
+            outlet.basin.warn(Message("sag_takes_overflow", other_ac=other_m2 / M2_PER_AC))
+    elif (depth_m := fill_depth_m(terrain, taken.cell)) >= OWN_SAG_M:
+        outlet.basin.warn(Message("inlet_in_hollow", depth_ft=depth_m / M_PER_FT))
     at, least = grid.pixel_at(outlet.point.x, outlet.point.y), terrain.routing.stream_cells
     streams, _ = cells_around(grid, *at, inlet_reach_of(grid), (terrain.counts, least))
     if streams.size and outlet.basin.optional("snap_radius_ft") != 0:

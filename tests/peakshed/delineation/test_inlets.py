@@ -64,3 +64,32 @@ def test_on_a_coarse_dem_inlets_get_small_basins_and_a_warning(data):
     results = peakshed.delineate(data / "shoal_creek" / "dem_10m.tif", inlets, engine="native")
     assert not results.failed and results.basins.area_ac.max() < 5
     assert (results.messages.code == "inlet_dem_too_coarse").sum() == 40
+
+
+@pytest.fixture(scope="module")
+def sags(tmp_path_factory):
+    """Two bowls of 80 by 120 m, side by side, that overflow south. The divide between is low."""
+    transform = Affine(1, 0, -10, 0, -1, 140)
+    x, y = transform @ tuple(np.indices((160, 180))[::-1] + 0.5)
+    across = np.interp(x, [-10, 0, 40.5, 80, 120.5, 160, 170], [2, 3, 0, 0.5, 0, 3, 2])
+    along = np.interp(y, [-20, 0, 60.5, 120, 140], [-3, 1.5, 0, 3, 2])
+    noise = np.random.default_rng(1).normal(0, 0.005, x.shape)
+    path = tmp_path_factory.mktemp("sags") / "dem.tif"
+    return write_raster(path, (10 + across + along + noise).astype("float32"), transform)
+
+
+@pytest.mark.parametrize("off_m", [(0, 0), (2, -2), (-1, 3)])
+def test_sag_inlets_take_all_the_flow_of_their_hollows(sags, off_m):
+    inlets = pd.DataFrame({"x": [40.5, 120.5], "y": 60.5, "outlet_kind": "inlet"})
+    inlets[["x", "y"]] += np.array(off_m)
+    results = peakshed.delineate(sags, inlets, units="si", engine="native", stream_area="10ha")
+    assert list(results.basins.local_area_ha) == approx([0.96, 0.96], rel=0.05)
+    # One bowl overflows into the other.
+    assert results.basins.area_ha.sum() == approx(3 * 0.96, rel=0.05)
+    assert list(results.messages.query("severity != 'note'").code) == ["sag_takes_overflow"]
+
+
+@pytest.mark.parametrize("y", [30.5, 80.5])
+def test_an_inlet_up_the_side_of_a_hollow_is_warned_of_it(sags, y):
+    _, codes = study(sags, 40.5, y, {"stream_area": "10ha"}, outlet_kind="inlet")
+    assert "inlet_in_hollow" in codes and "on_embankment" not in codes
