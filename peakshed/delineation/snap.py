@@ -23,7 +23,11 @@ from peakshed.delineation.checks.alternatives import (
     warn_of_known_area,
     warn_of_long_snap,
 )
-from peakshed.delineation.checks.burnt_streams import warn_of_leaks, warn_of_ridge_cuts
+from peakshed.delineation.checks.burnt_streams import (
+    warn_of_leaks,
+    warn_of_ridge_cuts,
+    warn_of_side_arms,
+)
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
 from peakshed.delineation.checks.inlets import check_inlet
 from peakshed.model.messages import Message
@@ -92,6 +96,7 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
     placed: dict[int, list[Outlet]] = defaultdict(list)
     warn_of_leaks(terrain, placing.found)
     warn_of_ridge_cuts(terrain, placing.found)
+    warn_of_side_arms(terrain, placing.found)
     for outlet, item in placing.found:
         if isinstance(item, Miss):
             radius_m = snap_radius_m(placing.study, terrain, outlet)

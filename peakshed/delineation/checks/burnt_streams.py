@@ -1,4 +1,4 @@
-"""Warning the outlets whose basins change because a burnt stream leaks, or crosses a ridge."""
+"""Warning the outlets whose basins change because a burnt stream leaks, divides or cuts a ridge."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ import numpy as np
 from gis.flow.terrain import Terrain, follow
 from gis.grid.footprints import centre_of, distances_m, xy_of
 from gis.grid.geodesy import Grid
+from gis.outlets.braids import find_side_arms
 from gis.outlets.leaks import Leak, find_leaks
 from gis.outlets.ridge_cuts import find_ridge_cuts
 from gis.outlets.snapping import Miss, Snap, default_radius_of
@@ -68,6 +69,15 @@ def warn_of_ridge_cuts(terrain: Terrain, found: Sequence[tuple[Outlet, Snap | Mi
                     effect=Message("leak_adds" if gets[index] else "leak_takes"),
                 )
             )
+
+
+def warn_of_side_arms(terrain: Terrain, found: Sequence[tuple[Outlet, Snap | Miss]]) -> None:
+    """Tell each outlet on a side channel that the water from above is given to the other."""
+    arms = sorted(find_side_arms(terrain), key=lambda arm: arm.other_m2)
+    other_m2 = {cell: arm.other_m2 for arm in arms for cell in arm.cells.tolist()}
+    for outlet, at in found:
+        if isinstance(at, Snap) and not at.taken.ways and at.cell in other_m2:
+            outlet.basin.warn(Message("burnt_side_arm", other_ac=other_m2[at.cell] / M2_PER_AC))
 
 
 def _warn(outlet: Outlet, grid: Grid, leak: Leak, effect: Message) -> None:
