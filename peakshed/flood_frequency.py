@@ -82,10 +82,15 @@ class Frequency:
     @property
     def warnings(self) -> list[str]:
         """What is doubtful in the record or the fit."""
+        return list(map(Wording(self.units).text, self.doubts))
+
+    @property
+    def doubts(self) -> list[Message]:
+        """The warnings, before they are put into words."""
         said, share = list(self.fit.warnings), self.fit.curve.share_above_base
         if self._request.return_periods[0] * share < 1:
             said.append(Message("floods_below_fit", period=1 / share))
-        return list(map(Wording(self.units).text, said))
+        return said
 
     @property
     def notes(self) -> list[str]:

@@ -46,9 +46,10 @@ def frequency(settings: Settings, layers: list[str], geopackage: str, progress: 
         for name, value in found.statistics.items()
         if value is not None
     ]
+    texts = Wording(found.units, in_form=True).texts
     return {
-        "notices": statistics + found.notes,
-        "warnings": found.warnings,
+        "notices": statistics + texts(found.fit.remarks),
+        "warnings": texts(found.doubts),
         "report": str(out / HTML),
     }
 

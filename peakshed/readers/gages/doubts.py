@@ -1,8 +1,8 @@
 """What is doubtful in a gage's record, and in the curve that is fitted to it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import comb
-from statistics import median
+from math import comb, log10
+from statistics import fmean, median, stdev
 
 from hydrology_core.frequency import FrequencyCurve
 from hydrology_core.frequency.curve import Use
@@ -14,13 +14,15 @@ from peakshed.readers.gages.records import AnnualPeak
 from peakshed.readers.gages.selection import MOST_HISTORIC
 
 _KEPT = {
-    "1": "daily_means",
     "5": "maybe_regulated",
     codes.REGULATED: "regulated",
     codes.GREATER_THAN: "understated_peaks",
     codes.URBANIZED: "urbanized",
     "A": "year_uncertain",
 }
+_DAILY_MEAN = "1"
+_PEAK_TO_DAILY_MEAN = 1.5  # by Fuller's formula, at 100 square miles
+_DOUBT = 0.10
 _MOST_TRUNCATED = 0.25
 _MOST_SKEW_GAP = 0.5
 _UNLIKELY = 0.001
@@ -33,12 +35,27 @@ def code_doubts(used: Sequence[AnnualPeak], curve: FrequencyCurve) -> Iterator[M
         return listed(peak.water_year for peak in used if code in peak.codes)
 
     present = dict.fromkeys(code for peak in used for code in peak.codes)
+    if _DAILY_MEAN in present:
+        matter = _rise_with_true_peaks(used, curve) >= _DOUBT
+        yield Message("daily_means" if matter else "few_daily_means", years=years(_DAILY_MEAN))
     for code, doubt in _KEPT.items():
         if code in present and (code, curve.bulletin) != (codes.GREATER_THAN, "17c"):
             yield Message(doubt, years=years(code), advice=Message("steady_period"))
     for code in present:
         if code not in codes.KNOWN:
             yield Message("unknown_peak_code", name=code, years=years(code))
+
+
+def _rise_with_true_peaks(used: Sequence[AnnualPeak], curve: FrequencyCurve) -> float:
+    """Estimate the share by which the 2- or 100-year flood would rise, were daily means peaks."""
+    low = years_used_as(curve, Use.ZERO, Use.BELOW_BASE, Use.LOW_OUTLIER)
+    daily = {peak.water_year for peak in used if _DAILY_MEAN in peak.codes}
+    logs = {p.water_year: log10(p.peak_cfs) for p in used if p.peak_cfs and p.water_year not in low}
+    if len(logs) < 2:
+        return _PEAK_TO_DAILY_MEAN - 1
+    raised = [log + log10(_PEAK_TO_DAILY_MEAN) * (year in daily) for year, log in logs.items()]
+    mean, spread = (of(raised) - of(logs.values()) for of in (fmean, stdev))
+    return float(10 ** max(mean + curve.frequency_factor(yr) * spread for yr in (2, 100)) - 1)
 
 
 def trend_doubts(trend: Trend | None, peaks: Mapping[int, float]) -> Iterator[Message]:
