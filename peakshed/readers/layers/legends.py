@@ -15,6 +15,8 @@ _LEAST_NLCD_ROWS = 8  # of a table that is taken to be for NLCD
 _MOST_STRAY_SHARE = 0.25
 _MOST_CODES_SHOWN = 12
 _COLOUR_SLACK = 3
+# These use the codes of a legend that ships, for other classes.
+_OTHER_PRODUCTS = re.compile("globe.?land|(?<![a-z])glc|dynamic.?world|mcd12|cgls")
 
 
 def is_for_nlcd(table: Mapping[str, CoverClass]) -> bool:
@@ -57,7 +59,9 @@ def choose_legend(
     fitting.sort(key=lambda item: len(item.classes))
     if codes and (recognised := _recognise(codes, found, fitting)):
         legend, evidence = recognised
-        notices.append(Message("legend_not_nlcd", file=file, legend=legend.title, by=evidence))
+        fix = Message("legend_guessed" if evidence.code == "by_codes" else "legend_shown")
+        said = {"file": file, "legend": legend.title, "by": evidence, "fix": fix}
+        notices.append(Message("legend_not_nlcd", **said))
         return legend
     if codes == {_OPEN_WATER}:
         notices.append(Message("all_open_water", file=file))
@@ -82,10 +86,11 @@ def _recognise(
         for legend in fitting:
             if re.search(legend.words, text, re.MULTILINE) and not may_be_nlcd:
                 return legend, Message(evidence)
-    for legend in fitting if codes - NLCD_CODES else ():
-        if _is_told_by(codes - {*legend.voids}, legend):
-            shown = some_of([str(code) for code in sorted(codes)], _MOST_CODES_SHOWN)
-            return legend, Message("by_codes", codes=shown)
+    is_another = _OTHER_PRODUCTS.search(f"{found.name}\n{found.metadata}")
+    for legend in fitting if codes - NLCD_CODES and not is_another else ():
+        if _is_told_by(own_codes := codes - {*legend.voids}, legend):
+            read = [f"{code} as {legend.by_code[code].name.lower()}" for code in sorted(own_codes)]
+            return legend, Message("by_codes", codes=some_of(read, _MOST_CODES_SHOWN))
     own = (legend for legend in fitting if legend.crs and legend.crs in found.crs)
     return next(((legend, Message("by_crs")) for legend in own), None)
 

@@ -32,6 +32,7 @@ from peakshed.readers.values import soil_group
 _NO_GROUP = "none"
 _COVER_KEYS = (*lookups.CLASS_KEYS, "code_18", "code_12", "code_06", "code_00", "code_90", "dn")
 _PLAIN_SOIL_CODES = {"0": None, "1": "A", "2": "B", "3": "C", "4": "D"}
+_LAST_DUAL_CODE = 14
 
 GroupOf = Callable[[str], str | None]
 
@@ -229,7 +230,10 @@ def _read_soils(
 
 
 def _plain_soil_codes(layer: RasterLayer, notices: list[Message]) -> GroupOf:
-    """Rasters with dual groups number them in several orders, so only A to D are taken as read."""
+    """Rasters with dual groups number them in several orders, so only A to D are taken as read.
+
+    One other value, past the codes of any dual group, is a mark for no data.
+    """
 
     def group_of(code: str) -> str | None:
         if code not in _PLAIN_SOIL_CODES:
@@ -239,7 +243,11 @@ def _plain_soil_codes(layer: RasterLayer, notices: list[Message]) -> GroupOf:
         return _PLAIN_SOIL_CODES[code]
 
     values = layer.survey().values
-    for code in _without_voids(layer, values, list(filter(is_usual_void, values)), notices):
+    voids = list(filter(is_usual_void, values))
+    strays = [value for value in values if value > 4 and value not in voids]
+    if len(strays) == 1 and strays[0] > _LAST_DUAL_CODE and {1, 2, 3, 4} & {*values}:
+        voids += strays
+    for code in _without_voids(layer, values, voids, notices):
         group_of(code)
     notices.append(Message("soil_codes_assumed", file=layer.path.name))
     return group_of

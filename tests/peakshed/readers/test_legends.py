@@ -207,6 +207,39 @@ def test_undeclared_nodata_in_soils(study, raster, dtype, mark):
     assert results.basins.no_soil_pct[0] == approx(100)
 
 
+@pytest.mark.parametrize("mark", [15, 63, 99])
+def test_one_stray_value_in_soils_is_nodata(study, raster, mark):
+    results = study(land_cover=raster(41, name="cover.tif"), soils=raster(2, mark, 3))
+    assert results.basins.curve_number[0] == approx(DECIDUOUS)
+    assert f"cells of {mark} " in said(results)["nodata_assumed"]
+    with pytest.raises(peakshed.InputError, match="holds the code"):
+        study(soils=raster(2, mark, 21))
+
+
+def test_a_legend_guessed_from_codes_says_what_each_is_read_as(study, raster):
+    warning = said(study(land_cover=raster(10, 50, 80)))["legend_not_nlcd"]
+    assert "10 as tree cover, 50 as built-up, 80 as permanent water" in warning
+    assert "GlobeLand30" in warning and "--land-cover-table" in warning
+    with pytest.raises(peakshed.InputError, match="its legend is not NLCD"):
+        study(land_cover=raster(10, 50, 80, name="GlobeLand30_2020.tif"))
+
+
+@pytest.mark.parametrize(
+    ("colours", "expected", "evidence"),
+    [
+        ({10: (0, 100, 0), 50: (250, 0, 0)}, DECIDUOUS, "WorldCover, going by its colour"),
+        ({2: (53, 130, 33), 1: (26, 91, 171), 15: (0, 0, 0)}, DECIDUOUS, "Esri land cover, going"),
+        ({10: (250, 160, 255), 20: (0, 100, 0)}, DECIDUOUS, "codes alone"),  # another's colours
+    ],
+)
+def test_a_colour_table_counts_only_if_it_is_the_legends(
+    study, raster, colours, expected, evidence
+):
+    results = study(land_cover=raster(*colours, colours=colours))
+    assert results.basins.curve_number[0] == approx(expected)
+    assert evidence in said(results)["legend_not_nlcd"]
+
+
 def test_another_soil_code_is_still_refused(study, raster):
     with pytest.raises(peakshed.InputError, match="holds the code 14"):
         study(soils=raster(2, 14))
