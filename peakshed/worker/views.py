@@ -129,4 +129,5 @@ def _summary(outlet: Outlet, run: Run) -> Reply:
         "label": map_label(outlet, run.study.units),
         "place": [place.x, place.y] if place else None,
         "centroid": centroid or None,
+        "state": values.get("state"),
     }

@@ -59,6 +59,7 @@ class Session(QObject):
         self.revision = 0
         self._seconds = 0.0
         self._needs_streams = False
+        self._located = ""  # the state that the outlets were last found to lie in
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS, timeout=self.refresh)
         self.inputs.changed.connect(self._input_changed)
 
@@ -114,6 +115,7 @@ class Session(QObject):
         self.jobs.abandon()
         self.inputs.forget()
         self.study, self.profile, self._needs_streams = study, None, study.prepared
+        self._located = ""
         self._outdate()
         self.inputs_changed.emit()
         self.profile_changed.emit()
@@ -196,6 +198,7 @@ class Session(QObject):
             self.details = None
             self._fetch_details()
         self.results_changed.emit()
+        self._follow_state()
 
     def prepare(self) -> None:
         self._needs_streams, geopackage = False, temporary_file("streams.gpkg")
@@ -230,7 +233,19 @@ class Session(QObject):
             self.submit("profile", lambda call: call("profile"), done, settings=settings)
 
     def _state(self) -> str:
-        return str(self.study.settings.get("state") or self.study.values.get("state") or "")
+        given = self.study.settings.get("state") or self.study.values.get("state")
+        return str(given or self._located)
+
+    def _follow_state(self) -> None:
+        """Offer the regions of the outlets' state, if they all lie in one."""
+        before = self._state()
+        states = {outlet["state"] for outlet in self.summaries.values()} - {None}
+        if states:
+            self._located = states.pop() if len(states) == 1 else ""
+        inputs = self.profile["inputs"] if self.profile else None
+        is_used = inputs is None or any(item["name"] == "usgs_region" for item in inputs)
+        if is_used and self._state() != before:
+            self.describe_profile()
 
     def rows(self) -> list[dict[str, Any]]:
         return [outlet.row() for outlet in self.study.outlets]

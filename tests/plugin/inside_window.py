@@ -272,6 +272,8 @@ def states(robot, seen):
     robot.choose(robot.panel.results.outlets, "Town")
     robot.settle()
     robot.panel.results.values.typed.emit("storage_pct", 5.0)
+    robot.settle()
+    seen["located"] = items(inputs.extras["usgs_region"].editor)
     for name, choice in (("state", "NJ"), ("usgs_region", "Valley")):
         robot.choose(inputs.extras[name].editor, choice)
         robot.settle()

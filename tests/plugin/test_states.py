@@ -3,7 +3,13 @@
 import pytest
 from pytest import approx
 
+from hydrology_core.regression.states import state
 from tests.plugin.dock_reading import shown_flows, value
+
+
+@pytest.mark.window("states")
+def test_the_panel_lists_the_regions_of_the_state_that_the_outlets_lie_in(seen):
+    assert set(state("TN").region_choices) <= set(seen["located"])
 
 
 @pytest.mark.window("states")
