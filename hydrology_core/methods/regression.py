@@ -46,7 +46,7 @@ class Regression:
     """Computes one set's peaks for a basin, weighting its regions by area."""
 
     def __init__(self, site: Site, name: str) -> None:
-        self._basin = site.basin
+        self._site, self._basin = site, site.basin
         self._rural: Regression | None = None
         if name in site.profile.state_sets:
             found = state_selection(site, name)
@@ -87,7 +87,7 @@ class Regression:
             values = {**values, RURAL_PEAK: rural.peak_cfs}
         for name in plan.variables:
             if name not in values:
-                require_variables(self.parts, period, values)
+                require_variables(self.parts, period, values, self._site.periods)
             working[name] = float(values[name])
         working |= plan.working
         if len(plan.rows) == 1:

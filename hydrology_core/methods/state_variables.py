@@ -33,8 +33,16 @@ class Inputs:
         self.steps: dict[str, str] = {}
         self.working: dict[str, float] = {}
         self.notes: list[Message] = []
-        self.warnings: list[Message] = []
+        self._differing: list[Message] = []
+        self._from_newer_atlas: dict[tuple[str, int], list[str]] = {}
         self._seen: set[str] = set()
+
+    @property
+    def warnings(self) -> list[Message]:
+        return self._differing + [
+            Message("older_atlas", names=tuple(codes), source=source, year=str(year))
+            for (source, year), codes in self._from_newer_atlas.items()
+        ]
 
     def gather(self, item: StateSet, report: Report) -> None:
         for code in item.variables:
@@ -73,8 +81,7 @@ class Inputs:
             if self._basin.is_given(f"rain_{years:g}yr_{minutes / 60:g}h_in"):
                 return
             if report.year < _ATLAS_14_IN_USE_FROM:
-                said = {"name": wanted.code, "source": source, "year": str(report.year)}
-                self.warnings.append(Message("older_atlas", **said))
+                self._from_newer_atlas.setdefault((source, report.year), []).append(wanted.code)
             elif (note := Message("rainfall_may_differ", source=source)) not in self.notes:
                 self.notes.append(note)
 
@@ -99,7 +106,7 @@ class Inputs:
             else:
                 gap = abs(abs(ours) - abs(typed))
             if gap > _DOUBT * abs(typed) and (wanted.unit != "%" or gap > _DOUBT_POINTS):
-                self.warnings.append(
+                self._differing.append(
                     Message("variable_differs", name=wanted.code, typed=typed, ours=ours)
                 )
 

@@ -220,11 +220,18 @@ class RegressionSet(Model):
         raise MissingInputError(Message("needs_equation"))
 
 
-def require_variables(parts: Sequence[Part], period: float, values: Mapping[str, Value]) -> None:
-    """Raise MissingInputError, naming every variable that the equations need and lack."""
+def require_variables(
+    parts: Sequence[Part], period: float, values: Mapping[str, Value], others: Sequence[float] = ()
+) -> None:
+    """Raise MissingInputError, naming every variable that the equations need and lack.
+
+    It names those of the `others` periods too, so that all are asked for at once.
+    """
     missing = [name for part in parts for name in part.row(period).variables if name not in values]
     if missing:
-        names = tuple(dict.fromkeys(missing))
+        rows = (part.rows[other] for part in parts for other in others if other in part.rows)
+        lacked = [name for row in rows for name in row.variables if name not in values]
+        names = tuple(dict.fromkeys(lacked + missing))
         raise lacking(*names, other=definitions(names))
 
 

@@ -183,8 +183,11 @@ def _key(name: str) -> str:
 
     >>> _key("Hydrologic Area 2"), _key("2.0"), _key("Peak_Region_1"), _key("Valley & Ridge")
     ('2', '2', 'peak1', 'valleyridge')
+    >>> _key("Region 02"), _key("GC2015"), _key("10")
+    ('2', 'gc2015', '10')
     """
     words = _FILLER.sub("", name.casefold().replace("_", " ").strip())
+    words = re.sub(r"(?<![\w.])0+(?=\d)", "", words)
     return "-" * words.startswith("-") + re.sub(r"[^\w.]|\.$", "", words)
 
 

@@ -6,6 +6,7 @@ Each is made in an outlet's design storm, or with no such storm in the rarest.
 from collections.abc import Mapping, Sequence
 
 from hydrology_core.methods.estimates import Estimate
+from hydrology_core.methods.nrcs_uh import NRCS_UH
 from hydrology_core.methods.routed import ROUTED, ROUTED_INFLOW
 from hydrology_core.methods.selection import is_detention
 from hydrology_core.methods.site import Site
@@ -108,7 +109,7 @@ def _recommended(outlet: Outlet) -> dict[float, Flow]:
 
 
 def _compare_with_existing(existing: Outlet, changed: Outlet, chosen: Estimate) -> None:
-    """Warn where development lowers the flow, or where a published flow hides a rise."""
+    """Warn where development lowers the flow, or a published or regression flow hides a rise."""
     period, before, after = chosen.return_period_yr, existing.basin, changed.basin
     old, new = _recommended(existing).get(period), Flow.of(chosen)
     if not old or not new:
@@ -117,11 +118,21 @@ def _compare_with_existing(existing: Outlet, changed: Outlet, chosen: Estimate) 
     if old == new and after.is_given("design_peak_cfs") and was and now and now > _RISEN * was:
         after.warn(Message("published_hides_change", old_cfs=was, new_cfs=now))
     is_controlled = changed.works is not None and period in changed.works.controlled_periods
+    if old == new and chosen.method.spec.has_sets and not is_controlled:
+        was, now = (_unit_hydrograph_cfs(one, period) for one in (existing, changed))
+        if was and now > _RISEN * was:
+            facts = {"method": new.title, "period": period, "rise_pct": 100 * (now / was - 1)}
+            after.warn(Message("regression_hides_change", **facts))
     if new.peak_cfs < _FALLEN * old.peak_cfs and not is_controlled and _is_developed(before, after):
         flows = (Message("flow_by", peak_cfs=one.peak_cfs, method=one.title) for one in (old, new))
         after.warn(
             Message("development_lowers_flow", period=period, old=next(flows), new=next(flows))
         )
+
+
+def _unit_hydrograph_cfs(outlet: Outlet, period: float) -> float:
+    own = (item for item in outlet.estimates if item.return_period_yr == period)
+    return next((_peak_cfs(item) for item in own if item.method.name == NRCS_UH.name), 0.0)
 
 
 def _is_developed(before: Basin, after: Basin) -> bool:

@@ -310,3 +310,21 @@ def test_every_step_gives_the_number_beside_it(row):
         numbers = done.working | {"peak_cfs": done.peak_cfs}
         for name, expression in (step.partition("#")[0].split("=") for step in done.steps):
             assert evaluate(expression, numbers) == pytest.approx(numbers[name.strip()])
+
+
+MAINE = {"state": "ME", "area_mi2": 10, "STORAGE": 5}
+
+
+def test_the_depths_that_maines_set_lacks_are_asked_for_in_one_warning():
+    said = usgs({"return_periods": [2, 10, 100]}, I24H2Y=3, **MAINE).messages
+    [text] = said.text[said.severity == "warning"]
+    assert "I24H10Y" in text and "I24H100Y" in text and "I24H500Y" not in text
+
+
+@pytest.mark.parametrize(("curve_number", "is_warned"), [(82, True), (66, False)])
+def test_development_that_a_rural_set_cannot_see_is_warned_of(curve_number, is_warned):
+    plan = pd.DataFrame([{"scenario": "built", "outlet_id": "A", "curve_number": curve_number}])
+    basin = {"state": "NC", "usgs_region": "02", "area_mi2": 0.8, "tc_min": 50}
+    results = usgs({"scenarios": plan, "rainfall": RAIN}, curve_number=65, **basin)
+    assert recommended(results) == {"usgs_rural"}
+    assert ("regression_hides_change" in codes(results)) == is_warned
