@@ -1,13 +1,14 @@
 """Time and size the report. Usage: python benchmarks/report.py [OUTLETS ...]   (50 by default)
 
 Each study runs as a whole process, with and without its report, and the report is then rebuilt.
+Times are of the CPU, over all cores.
 The outlets are spread over the stream network. Coweeta needs the real data in ../shared/data.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -32,11 +33,11 @@ SITES: dict[str, tuple[Path, list[str | Path]]] = {
 
 
 def seconds(*arguments: str | Path) -> float:
-    start = time.perf_counter()
+    start = sum(os.times()[2:4])
     done = subprocess.run([sys.executable, "-m", "peakshed", *arguments], capture_output=True)
     if done.returncode > 1:
         sys.exit(done.stderr.decode())
-    return time.perf_counter() - start
+    return sum(os.times()[2:4]) - start
 
 
 def write_outlets(dem: Path, count: int, path: Path) -> None:

@@ -48,8 +48,10 @@ class Heading:
 
 @dataclass
 class Paragraph:
+    """An `opening` one stays on the page of what follows it."""
+
     text: Text
-    kind: Literal["", "note", "warning"] = ""
+    kind: Literal["", "note", "warning", "opening"] = ""
 
 
 @dataclass

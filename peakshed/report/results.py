@@ -159,8 +159,7 @@ class OutletResults:
         """The recommended flows by method, since the choice can change with the return period."""
         return {
             s.title: {p: peak["peak_cfs"] for p, peak in s.peaks.items() if peak["recommended"]}
-            for s in self.ranked
-            if s.is_recommended
+            for s in self.adopted
         }
 
     def station_order(self) -> tuple[bool, str, float, float]:

@@ -65,7 +65,7 @@ def convolution(outlet: OutletResults, peak: Peak) -> Iterator[Block]:
         "each time, the excess is the rise in runoff as the rain reaches the depth shown, and the "
         "ordinate is the unit hydrograph's, at the time that remains until the peak."
     )
-    yield Paragraph(with_lead("The convolution.", words))
+    yield Paragraph(with_lead("The convolution.", words), "opening")
     headings = ["Time, min", "Rain, in", "Excess, in", "Ordinate, cfs/in", "Flow, cfs"]
     yield Table("Convolution", headings, "l", rows).folded()
 

@@ -35,10 +35,13 @@ def rainfall_section(results: StudyResults, outlets: Sequence[OutletResults]) ->
         blocks += [Heading(f"Point rainfall at {where}"), *_depths(results, table)]
     if tables:
         blocks.append(Paragraph(stored["remark"], "note"))
-    for outlet, peak in _storms(outlets):
+    is_short = not (storms := _storms(outlets))
+    for outlet, peak in storms:
         blocks += _hyetograph(outlet, peak)
     return (
-        Section("rainfall", "Rainfall", "Design rainfall", blocks, runs_on=True) if blocks else None
+        Section("rainfall", "Rainfall", "Design rainfall", blocks, runs_on=is_short)
+        if blocks
+        else None
     )
 
 

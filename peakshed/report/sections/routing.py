@@ -192,7 +192,9 @@ def _calibration(outlet: OutletResults) -> Iterator[Block]:
     named = first["method"], first["equation"]
     target = next((s.title for s in outlet.methods if (s.method, s.equation) == named), NONE)
     yield Heading(f"Calibration at {outlet.id}", outlet=outlet.id)
-    yield Paragraph(with_lead("Target.", " ".join([f"{target}.", *calibration_notes(outlet)])))
+    yield Paragraph(
+        with_lead("Target.", " ".join([f"{target}.", *calibration_notes(outlet)])), "opening"
+    )
     yield from quantity_tables(outlet, "Calibration", [(label(n), n, v) for n, v in known.items()])
     for said in outlet.warnings:
         if said.code == "calibration_falls_short":

@@ -211,6 +211,8 @@ def notable_values(outlet: OutletResults) -> Iterator[Paragraph]:
 def _is_notable(outlet: OutletResults, name: str) -> bool:
     if name in design.COLUMNS or name.endswith("channel_parts"):
         return False  # they are printed in their own places
+    if name == "area_mi2" and "area_ac" in outlet.values:
+        return False
     if name.startswith("reach_") and outlet.origins[name] not in ("given", "overridden"):
         return False  # it is with the routing
     return name in _MAIN or outlet.origins[name] in (*_DOUBTFUL, "given")

@@ -136,6 +136,7 @@
   let kind = it.at("is")
   if kind == "table" { ruled(it) }
   else if kind == "paragraph" { par(inline(it.text)) }
+  else if kind == "opening" { block(sticky: true, par(inline(it.text))) }
   else if kind == "note" { par(leading: 0.42em, small(inline(it.text))) }
   else if kind == "warning" {
     block(
