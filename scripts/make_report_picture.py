@@ -27,7 +27,7 @@ def main() -> None:
         path = ROOT / "docs" / "images" / "report_page.png"
         path.parent.mkdir(exist_ok=True)
         with Image.open(page.with_suffix(".png")) as picture:
-            picture.save(path, optimize=True)
+            picture.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
     print(path)
 
 

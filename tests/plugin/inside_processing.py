@@ -196,7 +196,10 @@ def calibration(qgis, seen):
 def export(qgis, seen):
     folder = f"{qgis.folder}/exported"
     seen["export"] = qgis.run("export", STUDY=qgis.study, OUT=folder, REPORT=False)
-    seen["report"] = qgis.run("report", RESULTS=folder, OUTLET_IDS="Town", DESIGNER="A. N. Other")
+    more = {"BASE_MAP": str(Path(qgis.study).with_name("dem.tif")), "APPENDIX": True}
+    seen["report"] = qgis.run(
+        "report", RESULTS=folder, OUTLET_IDS="Town", DESIGNER="A. N. Other", **more
+    )
 
 
 def states(qgis, seen):

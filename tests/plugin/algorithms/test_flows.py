@@ -28,7 +28,8 @@ def test_export_writes_both_swmm_and_hms(seen):
 @pytest.mark.processing("export")
 def test_a_report_is_written_again_for_one_outlet(seen):
     report = Path(seen["report"]["REPORT"]).read_text("utf-8")
-    assert "A. N. Other" in report and "Driveway" not in report
+    assert "A. N. Other" in report and "Driveway</h1>" not in report
+    assert "Base map: dem.tif." in report and "Other methods at Town" in report
 
 
 @pytest.mark.processing("frequency")
