@@ -62,7 +62,7 @@ class FlowPathTimer:
 
     @cached_property
     def has_sheet_flow(self) -> bool:
-        return any(map(self._is_sheet, self._reaches))
+        return self.has_segments and any(map(self._is_sheet, self._reaches))
 
     def tr55(self) -> Concentration:
         """Compute Tc with TR-55's sheet flow, which is the same in every storm."""

@@ -134,6 +134,7 @@ def _adoptions(outlets: list[Outlet], run: Run) -> list[str]:
 
 def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> Table:
     table = new_table("Outlet", "Method", numbers=(f"{period:g}-yr" for period in periods))
+    keys, undesigned = ["", ""], []
     for outlet in outlets:
         # A line for each method, since the manual's choice can change with the return period.
         lines: dict[str, dict[float, float]] = defaultdict(dict)
@@ -145,8 +146,15 @@ def _flows_table(outlets: list[Outlet], periods: list[float], units: Units) -> T
             cells = [_figure(flows.get(period), "peak_cfs", units) for period in periods]
             if design in flows and design in periods:
                 cells[periods.index(design)] = f"*{cells[periods.index(design)]}"
-                table.caption = "* design flow"
+                keys[0] = "* design flow"
             table.add_row(_label(outlet), plain(method), *cells)
+        if lines and not design and not outlet.design:
+            undesigned.append(outlet.id)
+    if undesigned:
+        where = "" if len(undesigned) == len(outlets) else f" at {_some(undesigned)}"
+        keys[1] = f"No design storm is named{where}: give design_return_period_yr."
+    if any(keys):
+        table.caption = Text("\n", "table.caption").join(map(plain, filter(None, keys)))
     return table
 
 

@@ -86,7 +86,7 @@ def _compare_with_rural(site: Site, chosen: Estimate, storm: Sequence[Estimate])
                 Message("flow_by", peak_cfs=_peak_cfs(one), method=one.method.title)
                 for one in (chosen, item)
             )
-            facts = {"period": chosen.return_period_yr, "name": item.method.equation}
+            facts = {"period": chosen.return_period_yr, "name": item.method.short_title}
             site.basin.warn(Message("urban_below_rural", urban=urban, rural=rural, **facts))
             return
 

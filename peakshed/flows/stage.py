@@ -17,6 +17,7 @@ from peakshed.flows.peaks import Flows
 from peakshed.flows.record import record_of
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
 from peakshed.flows.short_tc import use_balanced_storm, warn_of_light_storm
+from peakshed.flows.works import warn_of_lost_works
 from peakshed.model.design import Flow
 from peakshed.model.messages import Message, some_of
 from peakshed.model.network import Tree, sum_subareas
@@ -35,6 +36,7 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     """Give each outlet its estimates in every scenario, and route the networks."""
     outlets, notices = run.outlets, list(run.notices)
     options = _options(inputs, len(outlets), notices)
+    controlled_before = [outlet.basin.optional("controlled_pct") for outlet in outlets]
     cases = _make_cases(outlets, inputs.plans, notices)
     flows = Flows(inputs, outlets, options)
     trees = {name: Tree(case) for name, case in cases.items()}
@@ -44,6 +46,7 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     for _, outlet in _each_outlet(cases, stage(progress, 0.1, 1)):
         flows.estimate(outlet)
     networks = add_networks(trees, flows, notices, progress)
+    warn_of_lost_works(outlets, controlled_before)
     for name, case in cases.items():
         for outlet, existing in zip(case, outlets, strict=True):
             if not outlet.failed:

@@ -11,8 +11,10 @@ from peakshed.flows.subbasins import Subbasin
 from peakshed.model.design import Works
 from peakshed.model.messages import Message
 from peakshed.model.network import Tree
+from peakshed.model.outlet import Outlet
 
 _MOST_NAMED = 3
+_LEAST_LOSS_PCT = 10
 
 
 def record_works(parts: Mapping[str, Subbasin], tree: Tree) -> None:
@@ -38,6 +40,14 @@ def record_works(parts: Mapping[str, Subbasin], tree: Tree) -> None:
         part.outlet.works = Works(listed, percent, name in fed, bool(own), bool(inherited))
         for item in part.outlet.estimates:
             item.notes.append(Message("ignores_storage", works=listed))
+
+
+def warn_of_lost_works(outlets: Sequence[Outlet], earlier_pct: Sequence[float | None]) -> None:
+    """Warn where an earlier run's table had more of a basin behind storage than this run has."""
+    for outlet, was in zip(outlets, earlier_pct, strict=True):
+        now = outlet.works.area_pct if outlet.works else 0.0
+        if was and not outlet.failed and was - now >= _LEAST_LOSS_PCT:
+            outlet.basin.warn(Message("earlier_storage_missing", was_pct=was, now_pct=now))
 
 
 def route_without_works(network: Network, periods: Sequence[float], rules: MethodRules) -> None:

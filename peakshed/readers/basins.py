@@ -12,7 +12,7 @@ from peakshed.model.columns import column, from_si
 from peakshed.model.columns.design import COLUMNS as DESIGN_COLUMNS
 from peakshed.model.messages import MAP_TOPICS, Message
 from peakshed.model.outlet import WARNING_SEPARATOR, Outlet, note_kept_values
-from peakshed.readers.adoption import keep_own_design
+from peakshed.readers.adoption import keep_own_design, warn_of_typed_results
 from peakshed.readers.coded import AREA_CODES
 from peakshed.readers.ids import id_column
 from peakshed.readers.streamstats import download_table, is_download
@@ -75,6 +75,8 @@ def read_basins(
         else:
             outlet.give(dict(for_all) | values)
         if has_design:
+            if name in written or "manual_method" not in table.keys:
+                warn_of_typed_results(outlet.basin, written.get(name, {}))
             keep_own_design(
                 outlet.basin, "manual_method" in table.keys, "design_method" in overridden
             )

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from hydrology_core.model.basin import EXISTING
 from peakshed.errors import InputError
 from peakshed.model.columns import in_units
-from peakshed.model.design import stored_design
+from peakshed.model.design import design_inputs, stored_design
 from peakshed.model.document import (
     ChangeRow,
     DesignEntry,
@@ -88,6 +88,20 @@ class OutletResults:
     def number(self, name: str) -> float | None:
         """A value of the basin, if it is known and is a number."""
         return None if isinstance(value := self.values.get(name), str) else value
+
+    @property
+    def featured_peak(self) -> Peak | None:
+        """The recommended flow in the storm that is worked in full."""
+        peaks = (series.peaks.get(self.featured_period) for series in self.adopted)
+        return next((peak for peak in peaks if peak and peak["recommended"]), None)
+
+    @property
+    def used_tc_min(self) -> float | None:
+        """The Tc that produced the design flow, or with none the `featured_peak`."""
+        if self.design:
+            return self.design["inputs"].get("tc_min")
+        peak = self.featured_peak
+        return design_inputs(peak["method"], peak["working"]).get("tc_min") if peak else None
 
     @cached_property
     def origins(self) -> dict[str, str]:

@@ -177,10 +177,11 @@ class Worksheet:
             used = used + length if fits else length
         self._row(step.name, work, line.result, total or step.name == "peak_cfs")
 
-    def symbols(self, step: Step) -> None:
-        """Add a step without its numbers, which a table gives."""
+    def symbols(self, step: Step, only_in: Sequence[str] = ()) -> None:
+        """Add a step without its numbers, which a table gives. It may hold `only_in` some rows."""
         work = [equation(step), Span("  ")] if step.expression else []
         work += remark(f"({step.remark})" if work and step.remark else step.remark)
+        work += [Span(f"; in {', '.join(only_in)} only", "quiet")] if only_in else []
         self._add([quantity(step.name), work, "", ""])
 
     def _row(self, name: str, work: Text, value: Number, total: bool = False) -> None:

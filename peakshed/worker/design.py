@@ -1,6 +1,8 @@
 """An outlet's design flow as the dock shows it, and the methods that it may adopt."""
 
 from hydrology_core.methods.adoption import can_be_adopted, method_id
+from hydrology_core.methods.selection import is_detention
+from hydrology_core.profiles.profile import Profile
 from peakshed.model.columns import Units, describe, in_units, label, lowered, unit_symbol
 from peakshed.model.columns.units import figures
 from peakshed.model.design import Flow
@@ -46,6 +48,15 @@ def design_details(case: Outlet, wording: Wording) -> dict[str, object] | None:
         "working": " ".join(lines),
         "reason": wording.text(design.reason),
     }
+
+
+def storm_advice(case: Outlet, profile: Profile) -> str:
+    """Say how to name a design storm, if the outlet has none."""
+    if "design_return_period_yr" in case.basin.values:
+        return ""
+    if profile.design_frequency and not is_detention(case.basin, profile):
+        return "Give the road class and facility, or the design return period, to name one."
+    return "Give the design return period to name one."
 
 
 def adoptable_methods(outlet: Outlet) -> dict[str, str]:

@@ -20,7 +20,7 @@ from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
 from peakshed.report.results import OutletResults, Series, StudyResults
 from peakshed.worker.calibration import calibration_line
-from peakshed.worker.design import adoptable_methods, amount, design_details
+from peakshed.worker.design import adoptable_methods, amount, design_details, storm_advice
 from peakshed.writers.document import build_document
 
 Reply = dict[str, object]
@@ -43,14 +43,27 @@ _MOST_POINTS = 400
 
 
 def map_label(outlet: Outlet, units: Units) -> str:
-    """An outlet's id, with its recommended flow in the design storm or else the rarest."""
-    flow, period = Flow.of(outlet.featured), outlet.featured and outlet.featured.return_period_yr
-    if outlet.design:
-        flow, period = outlet.design.flow, outlet.design.return_period_yr
-    if not flow:
-        return outlet.id
+    """An outlet's id, with its recommended flow in the design storm or else the rarest.
+
+    Each scenario whose flow differs has a line below, since the panel may be showing that one.
+    """
+    existing = _labelled_flow(outlet, units)
+    others = ((name, _labelled_flow(case, units)) for name, case in outlet.scenarios.items())
+    storm = existing.partition(" ")[0] + " "  # said once, to keep the label narrow
+    changed = (
+        f"{name}: {flow.removeprefix(storm) or 'no flow'}"
+        for name, flow in others
+        if flow != existing
+    )
+    return "\n".join(filter(None, (outlet.id, existing, *changed)))
+
+
+def _labelled_flow(case: Outlet, units: Units) -> str:
+    flow, period = Flow.of(case.featured), case.featured and case.featured.return_period_yr
+    if case.design:
+        flow, period = case.design.flow, case.design.return_period_yr
     storm = f"{period:g}-yr" if period else "Design"
-    return f"{outlet.id}\n{storm}: {amount(flow.peak_cfs, 'peak_cfs', units)}"
+    return f"{storm}: {amount(flow.peak_cfs, 'peak_cfs', units)}" if flow else ""
 
 
 def outlet_details(outlet: Outlet, run: Run) -> Reply:
@@ -89,6 +102,7 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
                 "warnings": entry.wording.texts(case.warnings),
                 "codes": {entry.wording.text(said): _codes(said) for said in case.warnings},
                 "design": design_details(own[name], entry.wording),
+                "storm_advice": storm_advice(own[name], run.profile),
                 "calibration": calibration_line(outlet),
                 "values": _with_used_tc(_values(case, columns, units), own[name], units),
                 "methods": [_method(series, outlet, case) for series in case.methods],

@@ -23,7 +23,6 @@ from .widgets import FLUSH, PENDING, across, down, embolden, push_button, text_l
 _METHOD, _FLOW, _REASON = "design_method", "design_peak_cfs", "design_reason"
 _PERIOD = "design_return_period_yr"
 _PUBLISHED = "published"
-_NO_STORM = "Give the road class and facility, or the design return period, to name one."
 
 
 class DesignBox(QWidget):
@@ -46,9 +45,8 @@ class DesignBox(QWidget):
 
     def show_case(self, case: Reply, editable: bool) -> None:
         design = case["design"]
-        has_storm = any(row["name"] == _PERIOD and row["text"] for row in case["values"])
         self.flow.setText(f"Design flow {design['text']}" if design else "No design flow")
-        self.working.setText(design["working"] if design else "" if has_storm else _NO_STORM)
+        self.working.setText(design["working"] if design else case["storm_advice"])
         self.working.setVisible(bool(self.working.text()))
         self.calibration.setText(case["calibration"])
         self.calibration.setVisible(bool(case["calibration"]))

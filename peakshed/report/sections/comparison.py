@@ -55,8 +55,16 @@ def comparison(outlet: OutletResults) -> Iterator[Block]:
     for (name, reason), periods in skips.items():
         when = "" if len(periods) == len(outlet.periods) else f" for {storms(periods)}"
         notes.append(f"Not computed{when}: {name}, which {reason}.")
-    if notes := notes + calibration_notes(outlet):
+    if notes := notes + _blind_to_storage(outlet) + calibration_notes(outlet):
         yield Paragraph(" ".join(notes), "note")
+
+
+def _blind_to_storage(outlet: OutletResults) -> list[str]:
+    """Say which flows leave out the ponds and diversions, since they may well be in range."""
+    peaks = (series.peaks.get(outlet.featured_period) for series in outlet.methods)
+    notes = (note for peak in peaks if peak for note in outlet.notes(peak))
+    works = next((note.values["works"] for note in notes if note.code == "ignores_storage"), None)
+    return [f"Of the computed flows, only the routed ones allow for {works}."] if works else []
 
 
 def calibration_notes(outlet: OutletResults) -> list[str]:

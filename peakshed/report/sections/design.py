@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from peakshed.model.design import design_inputs
 from peakshed.model.document import DesignEntry
 from peakshed.report.blocks import Block, Facts, Heading, Paragraph, Row, Table, Text, with_lead
 from peakshed.report.quantities import grouped, label, storms, years
@@ -13,6 +12,10 @@ from peakshed.report.sections.comparison import warnings
 
 _MEASURES = ("area_ac", "curve_number", "runoff_c", "impervious_pct", "tc_min")
 _MOST_ACROSS = 6
+_NO_STORM = (
+    "None is named, so there is no design flow. The working and the checks are for the rarest "
+    "storm."
+)
 _CHECKS = {
     "methods_disagree": "methods in range that differ twofold",
     "flow_falls_downstream": "a flow that falls downstream",
@@ -38,6 +41,8 @@ def design_statement(outlet: OutletResults, brief: bool = False) -> Iterator[Blo
     yield from _reasons(outlet, brief)
     if design:
         yield from _alternatives(outlet, design)
+    elif outlet.adopted and not outlet.design_period and not brief:
+        yield Paragraph(with_lead("Design storm.", _NO_STORM))
 
 
 def checks(outlet: OutletResults) -> Iterator[Block]:
@@ -49,9 +54,24 @@ def checks(outlet: OutletResults) -> Iterator[Block]:
         yield Heading("Checks")
     yield from (Paragraph(text, "warning") for text in said)
     raised = {part.code for warning in outlet.warnings for part in warning.parts()}
-    if were_made and (clear := [words for code, words in _CHECKS.items() if code not in raised]):
+    unsaid = raised | _not_made(outlet)
+    if were_made and (clear := [words for code, words in _CHECKS.items() if code not in unsaid]):
         lead = "No warning was raised for" if said else "There are no warnings. None was raised for"
         yield Paragraph(f"{lead}: {'; '.join(clear)}.", "note")
+
+
+def _not_made(outlet: OutletResults) -> set[str]:
+    """The checks that had nothing to compare, which must not seem to have passed."""
+    design, others = outlet.design, outlet.results.outlets
+    if design and not design["return_period_yr"]:  # a published flow, of no known storm
+        return set(_CHECKS)
+    peak = outlet.featured_peak
+    applies = {
+        "flow_falls_downstream": len(others) > 1,
+        "development_lowers_flow": bool(outlet.scenarios),
+        "urban_below_rural": peak is not None and peak["method"] == "regression",
+    }
+    return {code for code, is_made in applies.items() if not is_made}
 
 
 def _facts(outlet: OutletResults) -> Iterator[Block]:
@@ -65,12 +85,10 @@ def _facts(outlet: OutletResults) -> Iterator[Block]:
         values = area | design["inputs"]
         if design["inputs"].get("area_ac", math.inf) < (outlet.number("area_ac") or 0):
             words["area_ac"] = "Part that governs"
-    elif outlet.adopted and (peak := outlet.adopted[0].peaks.get(outlet.featured_period)):
+    elif (used := outlet.used_tc_min) is not None and used != values.get("tc_min"):
         # Some manuals time the flow path anew in each storm, for the method that they prefer.
-        used = design_inputs(peak["method"], peak["working"]).get("tc_min")
-        if used is not None and used != values.get("tc_min"):
-            values["tc_min"] = used
-            words["tc_min"] = f"Tc in the {years(outlet.featured_period)} storm"
+        values["tc_min"] = used
+        words["tc_min"] = f"Tc in the {years(outlet.featured_period)} storm"
     facts: list[tuple[str, Text]] = [
         (words.get(name) or label(name), units.amount(name, value) + "*" * (name in overridden))
         for name, value in values.items()

@@ -57,11 +57,11 @@ def method_sheet(outlet: OutletResults, series: Series) -> Iterator[Block]:
             table.printed = not answers or outlet.results.settings["appendix"]
             yield table
         yield from answers
-    said = []
+    by_lead: dict[str, list[str]] = {"": []}  # first, lest they seem to be of one storm
     for notes in _notes(outlet, series, period, bool(clauses)):
         lead = "" if len(notes) == len(series.peaks) else f"In {storms(notes)}: "
-        said.append(lead + next(iter(notes.values())))
-    if said:
+        by_lead.setdefault(lead, []).append(next(iter(notes.values())))
+    if said := [lead + " ".join(texts) for lead, texts in by_lead.items() if texts]:
         yield Paragraph(with_lead("Notes.", " ".join(said)), "note")
 
 
@@ -164,7 +164,7 @@ def _answers(outlet: OutletResults, series: Series) -> Iterator[Block]:
     units, si, rows = outlet.units, outlet.units.system == "si", []
     for period, peak in series.peaks.items():
         for step in _steps(outlet, peak):
-            if step.name == "peak_cfs" and step.expression:
+            if step.name == "peak_cfs" and step.expression not in ("", *step.operands):
                 line = solve(step, _values(peak))
                 cells: list[Text] = [years(period), line.numbers(), line.result]
                 rows.append(Row(cells + [units.number("peak_cfs", line.result.value)] * si))

@@ -83,10 +83,11 @@ def _location(outlet: OutletResults) -> str:
 
 
 def _other_tc(outlet: OutletResults) -> Iterator[Paragraph]:
-    used = outlet.design["inputs"].get("tc_min") if outlet.design else None
+    used, period = outlet.used_tc_min, outlet.featured_period
+    flow = "design flow" if outlet.design else f"recommended {period:g}-year flow"
     own, its = (outlet.units.amount("tc_min", tc) for tc in (outlet.number("tc_min"), used))
     if used is not None and "tc_min" in outlet.values and own != its:
-        yield Paragraph(f"The design flow rests on a Tc of {its}, not this one: see its working.")
+        yield Paragraph(f"The {flow} rests on a Tc of {its}, not this one: see its working.")
 
 
 def _profile(outlet: OutletResults) -> Iterator[Block]:

@@ -38,6 +38,7 @@ _SUBBASIN |= {"uncalibrated_curve_number": "CN before calibration"}
 _SUBBASIN |= {"uncalibrated_tc_min": "Tc before calibration"}
 _SUBBASIN |= {"peak_rate_factor": "Peak rate factor", "time_step_min": "Step"}
 _REACH = {"downstream_id": "To", "reach_length_ft": "Length", "reach_slope_ft_ft": "Slope"}
+_REACH |= {"reach_time_min": "Travel time", "reach_x": "X"}
 _REACH |= {"reach_n": "n", "reach_width_ft": "Width", "reach_depth_ft": "Depth"}
 _REACH |= {"reach_side_slope": "Sides", "reach_floodplain_width_ft": "Plain's width"}
 _REACH |= {"reach_floodplain_side_slope": "Plain's sides", "reach_floodplain_n": "Plain's n"}
@@ -177,8 +178,9 @@ def _reach_notes(outlets: Sequence[OutletResults]) -> Iterator[Paragraph]:
     said = [f"By {method}: {', '.join(ids)}." for method, ids in by_method.items()]
     if len(said) == 1:
         said = [f"Each reach is routed by {next(iter(by_method))}."]
+    has_sections = any("reach_width_ft" in outlet.values for outlet in outlets)
     if said:
-        yield Paragraph(" ".join([*said, _REACH_KEY]), "note")
+        yield Paragraph(" ".join(said + [_REACH_KEY] * has_sections), "note")
 
 
 def _calibration(outlet: OutletResults) -> Iterator[Block]:

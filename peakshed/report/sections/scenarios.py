@@ -52,10 +52,12 @@ def scenario_summaries(outlets: Sequence[OutletResults]) -> Iterator[Block]:
         pairs = ((outlet, outlet.scenarios.get(name)) for outlet in outlets)
         changed = [after for before, after in pairs if after and _differs(before, after)]
         yield Heading(f"Scenario: {name}")
-        yield Paragraph(
-            f"It changes {len(changed):,} of the {len(outlets):,} outlets. Before and after are by "
-            "one method, which may not be the recommended one."
+        some = f"{len(changed):,} of the {len(outlets):,} outlets"
+        words = (
+            f"It changes {some if len(outlets) > 1 else 'the outlet'}. Before and after are by one "
+            "method, which may not be the recommended one."
         )
+        yield Paragraph(words if changed else "It changes no outlet in this report.")
         for periods in grouped(results.periods) if changed else []:
             headings = ["Outlet", "Method", results.units.heading("peak_cfs"), *map(years, periods)]
             rows = [row for after in changed for row in _summary_rows(after, periods)]

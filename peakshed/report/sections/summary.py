@@ -37,7 +37,7 @@ _SI = (
 )
 _NO_DESIGN = (
     "No design frequency is set, so the recommended flow is given for each return period. "
-    "Give the design return period, or the road class and facility, to name one."
+    "Give the design return period to name one."
 )
 _INDEX_ONLY = (
     "This study is large, so the run wrote only this index. For the outlets' pages, the PDF and "
@@ -167,7 +167,7 @@ def _table(
                     chosen["title"] == method or not (index or chosen["title"] in by_method)
                 )
                 flow = chosen["peak_cfs"] if chosen and is_own else None
-                own.append(years(design) if design else NONE)
+                own.append(years(design) if design and (is_own or not chosen) else NONE)
                 own.append([Span(units.number("peak_cfs", flow), "bold")])
             own += [units.number("peak_cfs", flows.get(period)) for period in periods]
             rows.append(Row(cells + own))

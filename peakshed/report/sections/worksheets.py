@@ -90,9 +90,13 @@ def timing_tables(
             continue
         ends = f"{letter(min(run))} to {letter(max(run) + 1)}"
         sheet.band(f"Segments from {ends}: {flow_name(kind)}, with their numbers in the next table")
-        steps = (outlet.results.procedures[item["procedure"]]["steps"] for item in run.values())
-        for step in _merged(steps):
-            sheet.symbols(parse(step))
+        steps = {
+            letter(at) + letter(at + 1): outlet.results.procedures[item["procedure"]]["steps"]
+            for at, item in run.items()
+        }
+        for step in _merged(steps.values()):
+            users = [name for name, own in steps.items() if step in own]
+            sheet.symbols(parse(step), users if len(users) < len(steps) else ())
         listed.append(_segments_table(outlet, run))
     add_total(sheet, segments, tc_min)
     if listed and tc_min is not None:  # the sum follows all of its terms
@@ -200,7 +204,7 @@ def notable_values(outlet: OutletResults) -> Iterator[Paragraph]:
         for name in (n for n in outlet.values if outlet.origins[n] == origin):
             if _is_notable(outlet, name):
                 own = outlet.case["overridden"].get(name)
-                was = f" ({units.number(name, own)})" * (own is not None)
+                was = f" (in place of {units.number(name, own)})" * (own is not None)
                 texts.append(
                     f"{lowered(label(name))} {units.amount(name, outlet.values[name])}{was}"
                 )
@@ -212,7 +216,7 @@ def _is_notable(outlet: OutletResults, name: str) -> bool:
     if name in design.COLUMNS or name.endswith("channel_parts"):
         return False  # they are printed in their own places
     if name == "area_mi2" and "area_ac" in outlet.values:
-        return False
+        return False  # it is the same area
     if name.startswith("reach_") and outlet.origins[name] not in ("given", "overridden"):
         return False  # it is with the routing
     return name in _MAIN or outlet.origins[name] in (*_DOUBTFUL, "given")

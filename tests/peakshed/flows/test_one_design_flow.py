@@ -112,7 +112,7 @@ def test_the_terminal_tables_document_dock_and_report_agree(seed, tmp_path):
         flow = entry["design"]["peak_cfs"] * factor
         assert basins.loc[name, f"design_peak_{unit}"] == approx(flow)
         assert name not in starred or rounds_to(flow, starred[name])
-        assert rounds_to(flow, map_label(outlet, settings["units"]).split()[-2])
+        assert rounds_to(flow, map_label(outlet, settings["units"]).splitlines()[1].split()[-2])
         period = entry["design"]["return_period_yr"]
         assert any(int(at) == period and rounds_to(flow, text) for at, text in reported)
         cells = {row[column] for row in summary["rows"] if row[0].startswith(name) and row[column:]}

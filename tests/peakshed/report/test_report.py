@@ -311,7 +311,9 @@ def test_overrides_and_assumptions_are_shown(tmp_path):
     tc, _, origin = own["Time of concentration"]
     assert origin == "computed"
     assert changed["Time of concentration"] == (45, "min", f"overridden ({tc:.1f})")
-    assert re.search(rf"Overridden: [^:]*time of concentration 45 min \({tc:.1f}\)", page.text)
+    assert re.search(
+        rf"Overridden: [^:]*time of concentration 45 min \(in place of {tc:.1f}\)", page.text
+    )
     assert re.search("Assumed: [^:]*channel roughness ", page.text)
     assert own["Channel roughness"][2] == "assumed"
 

@@ -184,3 +184,9 @@ def test_a_report_in_batches_has_the_same_pages(tmp_path, monkeypatch):
     peakshed.write_report(tmp_path, out=tmp_path / "again")
     once, again = (pdf_pages(folder / "report.pdf") for folder in (tmp_path, tmp_path / "again"))
     assert [text.split() for text in again] == [text.split() for text in once]
+
+
+def test_a_step_that_holds_in_some_parts_of_a_channel_names_them(page):
+    """Where n was raised to keep the flow critical, the table's Froude number is 1."""
+    critical = [row["Segment"] for row in records(page, "Segments", "Town") if row["Fr"] == "1"]
+    assert f"Froude number is 1; in {', '.join(critical)} only" in page.text
