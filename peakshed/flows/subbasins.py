@@ -139,9 +139,7 @@ def _catchment(
             local.put(name, _local_value(outlet, tree, name, before, part.notes))
         site = flows.site_of(local)
         if nested:
-            timed_min = local.optional("tc_min")
-            if not local.is_given("tc_min"):  # or the engineer's own would seem to override itself
-                basin.offer("local_tc_min", timed_min, Origin.COMPUTED)
+            basin.offer("local_tc_min", timed_min := local.optional("tc_min"), Origin.COMPUTED)
             local.put("tc_min", _local_tc_min(basin, before))
             if timed_min and agree(local.number("tc_min"), timed_min):
                 outlet.local_segments = site.segments

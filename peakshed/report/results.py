@@ -107,7 +107,8 @@ class OutletResults:
     def origins(self) -> dict[str, str]:
         """Where each value came from, in words."""
         origins = {name: _ORIGINS.get(kind, kind) for name, kind in self.case["origins"].items()}
-        return origins | dict.fromkeys(self.case["overridden"], "overridden")
+        changed = (n for n, own in self.case["overridden"].items() if own != self.values.get(n))
+        return origins | dict.fromkeys(changed, "overridden")
 
     @cached_property
     def scenarios(self) -> dict[str, "OutletResults"]:

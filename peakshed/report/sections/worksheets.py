@@ -204,7 +204,9 @@ def notable_values(outlet: OutletResults) -> Iterator[Paragraph]:
         for name in (n for n in outlet.values if outlet.origins[n] == origin):
             if _is_notable(outlet, name):
                 own = outlet.case["overridden"].get(name)
-                was = f" (in place of {units.number(name, own)})" * (own is not None)
+                was = f" (in place of {units.number(name, own)})" * (
+                    own is not None and origin == "overridden"
+                )
                 texts.append(
                     f"{lowered(label(name))} {units.amount(name, outlet.values[name])}{was}"
                 )
