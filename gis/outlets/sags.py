@@ -12,7 +12,6 @@ from gis.flow.terrain import Terrain, follow
 from gis.grid.d8 import OUT, Cells, step_lengths
 
 OWN_SAG_M = 0.1  # a dip that is shallower is noise, and part of the sag beside it
-_AT_BOTTOM_M = 0.05
 
 
 def fill_depth_m(terrain: Terrain, cell: int) -> float:
@@ -21,12 +20,16 @@ def fill_depth_m(terrain: Terrain, cell: int) -> float:
 
 
 def low_point(terrain: Terrain, cell: int, reach: Collection[int]) -> int | None:
-    """Go down the unfilled ground from a cell. None if that leaves `reach`, or finds no hollow."""
+    """Go down the unfilled ground to a sag, and give its lowest cell within `reach`.
+
+    None if the way down leaves `reach`, or ends in no hollow.
+    """
     ground = terrain.dem.surface_m.ravel()
     while cell in reach:
         around = cell + terrain.offsets
         if not (ground[around] < ground[cell]).any():
-            return cell if fill_depth_m(terrain, cell) > 0 else None
+            sag = _sag(terrain, cell, _hollow(terrain, cell))
+            return min(sorted(sag.intersection(reach)), key=ground.item, default=None)
         cell = int(around[np.nanargmin(ground[around])])
     return None
 
@@ -39,7 +42,7 @@ def gathered(terrain: Terrain, low: int) -> tuple[float, tuple[Cells, ...]] | No
     """
     directions, offsets, counts, ground, _ = terrain.flow
     sag = _sag(terrain, low, _hollow(terrain, low))
-    if not sag or ground[low] - min(ground[cell] for cell in sag) > _AT_BOTTOM_M:
+    if not sag or ground[low] - min(ground[cell] for cell in sag) > OWN_SAG_M:
         return None
     if max(counts[cell] for cell in sag) >= terrain.routing.stream_cells:
         return None
@@ -55,8 +58,20 @@ def gathered(terrain: Terrain, low: int) -> tuple[float, tuple[Cells, ...]] | No
     return float(terrain.drained_m2(_last_of(terrain, {low, *steps})).sum()), ways
 
 
-def overflow_m2(terrain: Terrain, low: int) -> float:
-    """Return the area that reaches a sag's low point by way of the other sags of its hollow."""
+def overflows_m2(terrain: Terrain, lows: Collection[int]) -> dict[int, float]:
+    """Give each sag's low point the area that reaches it by way of another sag.
+
+    That is one of `lows`, or else any in the same hollow.
+    """
+    found, cells = {low: _overflow_m2(terrain, low) for low in lows}, np.array(list(lows))
+    for low in lows:
+        below = follow(terrain.flow.directions, terrain.offsets, low, -1)[1:]
+        for other in np.intersect1d(below, cells).tolist():
+            found[other] = max(found[other], float(terrain.drained_m2(low)))
+    return found
+
+
+def _overflow_m2(terrain: Terrain, low: int) -> float:
     directions, offsets, _, _, _ = terrain.flow
     hollow = _hollow(terrain, low)
     if not (others := set(hollow) - _sag(terrain, low, hollow)):
@@ -70,6 +85,8 @@ def _hollow(terrain: Terrain, low: int) -> list[int]:
     """List the cells under the same fill as one, from the lowest. None of a large lake's."""
     ground, offsets = terrain.dem.surface_m.ravel(), terrain.offsets.tolist()
     rim, found = terrain.filled_m(np.array([low]))[0], [low]
+    if rim <= ground[low]:
+        return []
     seen = {low}
     for cell in found:
         if len(found) >= terrain.routing.stream_cells:

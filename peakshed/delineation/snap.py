@@ -29,7 +29,7 @@ from peakshed.delineation.checks.burnt_streams import (
     warn_of_side_arms,
 )
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
-from peakshed.delineation.checks.inlets import check_inlet
+from peakshed.delineation.checks.inlets import check_inlet, warn_of_overflows
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
@@ -97,6 +97,7 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
     warn_of_leaks(terrain, placing.found)
     warn_of_ridge_cuts(terrain, placing.found)
     warn_of_side_arms(terrain, placing.found)
+    warn_of_overflows(terrain, placing.found)
     for outlet, item in placing.found:
         if isinstance(item, Miss):
             radius_m = snap_radius_m(placing.study, terrain, outlet)

@@ -1,10 +1,12 @@
 """What may be wrong with the basin of a storm drain inlet."""
 
+from collections.abc import Sequence
+
 from gis.flow.terrain import Terrain
 from gis.grid.footprints import cells_around, centre_of
 from gis.outlets.inlets import inlet_reach_of
-from gis.outlets.sags import OWN_SAG_M, fill_depth_m, overflow_m2
-from gis.outlets.snapping import Choice
+from gis.outlets.sags import OWN_SAG_M, fill_depth_m, overflows_m2
+from gis.outlets.snapping import Choice, Miss, Snap
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.checks.places import bearing
 from peakshed.model.messages import Message
@@ -20,11 +22,7 @@ def check_inlet(outlet: Outlet, terrain: Terrain, taken: Choice) -> None:
     if is_too_coarse(terrain):
         sizes = {"cell_ft": grid.cell_size_m / M_PER_FT, "needed_ft": COARSEST_M / M_PER_FT}
         outlet.basin.warn(Message("inlet_dem_too_coarse", **sizes))
-    elif taken.kind == "sag":
-        other_m2 = overflow_m2(terrain, taken.cell)
-        if other_m2 >= _WARN_FROM * terrain.drained_m2(taken.cell):
-            outlet.basin.warn(Message("sag_takes_overflow", other_ac=other_m2 / M2_PER_AC))
-    elif (depth_m := fill_depth_m(terrain, taken.cell)) >= OWN_SAG_M:
+    elif taken.kind != "sag" and (depth_m := fill_depth_m(terrain, taken.cell)) >= OWN_SAG_M:
         outlet.basin.warn(Message("inlet_in_hollow", depth_ft=depth_m / M_PER_FT))
     at, least = grid.pixel_at(outlet.point.x, outlet.point.y), terrain.routing.stream_cells
     streams, _ = cells_around(grid, *at, inlet_reach_of(grid), (terrain.counts, least))
@@ -32,6 +30,17 @@ def check_inlet(outlet: Outlet, terrain: Terrain, taken: Choice) -> None:
         area_ac = float(terrain.drained_m2(streams[0])) / M2_PER_AC
         where = bearing(grid, at, centre_of(grid, streams[0]))
         outlet.basin.warn(Message("inlet_beside_stream", area_ac=area_ac, bearing=where))
+
+
+def warn_of_overflows(terrain: Terrain, found: Sequence[tuple[Outlet, Snap | Miss]]) -> None:
+    """Tell each sag inlet of the water that comes to it from another sag."""
+    sags = [(one, at.cell) for one, at in found if isinstance(at, Snap) and at.taken.kind == "sag"]
+    if not sags or is_too_coarse(terrain):
+        return
+    others_m2 = overflows_m2(terrain, {cell for _, cell in sags})
+    for outlet, cell in sags:
+        if others_m2[cell] >= _WARN_FROM * terrain.drained_m2(cell):
+            outlet.basin.warn(Message("sag_takes_overflow", other_ac=others_m2[cell] / M2_PER_AC))
 
 
 def is_too_coarse(terrain: Terrain) -> bool:

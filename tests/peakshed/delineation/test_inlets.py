@@ -93,3 +93,17 @@ def test_sag_inlets_take_all_the_flow_of_their_hollows(sags, off_m):
 def test_an_inlet_up_the_side_of_a_hollow_is_warned_of_it(sags, y):
     _, codes = study(sags, 40.5, y, {"stream_area": "10ha"}, outlet_kind="inlet")
     assert "inlet_in_hollow" in codes and "on_embankment" not in codes
+
+
+@pytest.mark.parametrize("noise_m", [0, 0.01])
+def test_a_sag_in_a_street_takes_its_gutter_from_both_sides(tmp_path, noise_m):
+    """Crests at y = 60 and 280, and 20 m from the back of the lots to the crown."""
+    transform = Affine(1, 0, 0, 0, -1, 300)
+    x, y = transform @ tuple(np.indices((300, 50))[::-1] + 0.5)
+    section = {0: 1, 5: 1.2, 19.5: 0.15, 20.5: 0, 25: 0.14, 29.5: 0, 30.5: 0.15, 45: 1.2, 50: 1}
+    ground = 10 + np.interp(x, list(section), list(section.values()))
+    ground += np.interp(y, [0, 60, 120, 280, 300], [-1, 0.12, 0, 2, 1.5])
+    ground += np.random.default_rng(0).normal(0, noise_m, x.shape)
+    dem = write_raster(tmp_path / "dem.tif", ground.astype("float32"), transform)
+    basin, codes = study(dem, 21.5, 121, outlet_kind="inlet")
+    assert basin.area_ha == approx(220 * 20 / 1e4, rel=0.05) and not codes
