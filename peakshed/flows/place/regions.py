@@ -20,7 +20,8 @@ def assume_region(basin: Basin, profile: Profile) -> dict[str, Region]:
         return {}
     assumed = {}
     for name in _columns(profile, region):
-        if name not in profile.assumed:
+        # A region that is typed is an input, and overrides no guess.
+        if name not in profile.assumed and not basin.is_given(name):
             basin.offer(name, region.name, Origin.ASSUMED)
         given = str(basin.values.get(name, ""))
         named = region_shares(state, given)  # none for a statewide set, or an unknown name
