@@ -87,6 +87,8 @@ README = """\
 | `outlets.csv` | Invented sites, placed so that TDOT's manual picks four different methods |
 | `proposed_illustrative.gpkg` | An invented subdivision above the outlet Hollow |
 | `ponds_illustrative.csv` | Its pond, with an orifice at the floor and a weir 3 ft up |
+
+The study takes the outlets as in hydrologic area 1, though the nearest gages are in area 2.
 """
 
 

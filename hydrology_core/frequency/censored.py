@@ -21,7 +21,7 @@ def partial_moments(low: ArrayLike, high: ArrayLike, skew: float, order: int) ->
     With f the density, h = (1 + skew z / 2) f has the derivative -z f. Integrating by parts then
     gives each moment from the two before it, and loses no figures as the skew nears 0.
 
-    >>> partial_moments([-math.inf], [math.inf], 0.5, 3).round(9).ravel().tolist()
+    >>> (partial_moments([-math.inf], [math.inf], 0.5, 3).round(9) + 0).ravel().tolist()
     [1.0, 0.0, 1.0, 0.5]
     """
     ends = np.clip(np.array([low, high], dtype=float), -_FAR, _FAR)

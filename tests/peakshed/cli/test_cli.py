@@ -18,6 +18,7 @@ import peakshed
 import peakshed.cli
 from hydrology_core.model.expressions import evaluate
 from peakshed.cli.commands import studies
+from peakshed.cli.commands.frequency import frequency
 from peakshed.model.study import Study
 from tests.support import SAMPLE, cli, read_csv, recommended
 
@@ -183,9 +184,9 @@ class TestNothingIsLost:
 
 
 def test_every_setting_is_a_flag():
-    flags = inspect.signature(studies.run).parameters.keys()
-    tracing = inspect.signature(studies.trace).parameters.keys()
-    assert Study.model_fields.keys() - flags - tracing == {"format_version"}
+    commands = (studies.run, studies.trace, frequency)
+    flags = {name for command in commands for name in inspect.signature(command).parameters}
+    assert Study.model_fields.keys() - flags == {"format_version"}
 
 
 def test_no_topic_hides_the_checks_of_another():

@@ -101,6 +101,7 @@ def test_tennessees_region_is_assumed_from_the_gages(profile, column):
     typed = typed_peaks({"profile": profile}, **RURAL, **KNOX, **{column: "1"})
     assert column in results.basins.assumed[0].split()
     assert said(results, "region_assumed") and not said(typed, "region_assumed")
+    assert not typed.basins.overridden[0]
     pd.testing.assert_series_equal(results.peaks.peak_cfs, typed.peaks.peak_cfs)
     assert results.basins.climate_factor[0] == approx(2.234, abs=0.02)  # the report's plane
     assert results.peaks.notes.str.contains("climate factor is interpolated").any()

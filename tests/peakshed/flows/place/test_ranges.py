@@ -29,6 +29,15 @@ def test_a_set_of_the_right_size_is_not_left_in_silence(values, method, is_warne
     assert ("set_passed_over" in set(results.messages.code)) == is_warned
 
 
+@pytest.mark.parametrize(("area_mi2", "methods"), [(100, ["nrcs_uh"]), (8910, [])])
+def test_a_river_beyond_the_equations_gets_no_small_basins_method(area_mi2, methods):
+    basin = BASIN | {"state": "KY", "usgs_region": "3", "impervious_pct": 30, "DRNAREA": area_mi2}
+    results = peakshed.peaks(pd.DataFrame([basin]), profile="usgs", return_periods=[100])
+    assert list(results.peaks.query("recommended").method) == methods
+    assert "nrcs_uh" in set(results.peaks.method)
+    assert ("no_recommendation" in set(results.messages.code)) == (not methods)
+
+
 @pytest.mark.parametrize(
     ("code", "name", "region"),
     [
