@@ -3,6 +3,7 @@
 import gc
 import sys
 import traceback
+import warnings
 from typing import Annotated
 
 import typer
@@ -54,6 +55,9 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an outlet's name may not fit the console
     gc.set_threshold(200_000, 50, 50)  # a study makes many objects, and next to no cycles
+    # rasterio hushes this for its own scratch arrays, but by a filter that another thread can undo,
+    # as numba's compiler does on a first run. The readers check a user's raster themselves.
+    warnings.filterwarnings("ignore", "Dataset has no geotransform", module="rasterio.warp")
     try:
         app(prog_name="peakshed")
     except ImportError as error:
