@@ -208,13 +208,19 @@ def sample(robot, seen):
             seen["docks"][f"{name}/{scenario}"] = dock(robot) | {"curves": curves, "notes": notes}
 
 
-@scene
-def design(robot, seen):
+def existing_results(robot, outlet):
+    """Open the sample, and show an outlet under existing conditions."""
     do.open_sample(robot)
     results = robot.panel.results
-    robot.choose(results.outlets, "Driveway")
+    robot.choose(results.outlets, outlet)
     robot.settle()
     robot.choose(results.scenarios, "existing")
+    return results
+
+
+@scene
+def design(robot, seen):
+    results = existing_results(robot, "Driveway")
     seen["manual"] = dock(robot)
     robot.photograph(robot.folder / "design.png")
     type_over(robot, "tc_min", f"{float(seen['manual']['values']['tc_min'][0]) - 0.1:.1f}")
@@ -285,11 +291,7 @@ def states(robot, seen):
 
 @scene
 def calibration(robot, seen):
-    do.open_sample(robot)
-    results = robot.panel.results
-    robot.choose(results.outlets, "Gap")
-    robot.settle()
-    robot.choose(results.scenarios, "existing")
+    results = existing_results(robot, "Gap")
     seen["before"] = dock(robot)
     robot.press("settings")
     robot.pause(0.1)
