@@ -2,6 +2,24 @@
 
 import json
 import traceback
+from functools import wraps
+
+SCENES = []
+
+
+def scene(function):
+    """Add a scene of the window to `SCENES`."""
+
+    @wraps(function)
+    def photographed_if_it_fails(robot, seen):
+        try:
+            function(robot, seen)
+        except Exception:
+            robot.photograph(robot.folder / f"{function.__name__}.png")
+            raise
+
+    SCENES.append(photographed_if_it_fails)
+    return photographed_if_it_fails
 
 
 def play(scenes, wanted, actor, folder, faults):

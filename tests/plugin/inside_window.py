@@ -1,32 +1,21 @@
-"""The scenes of the QGIS window, which a robot works with the mouse and the keyboard."""
+"""The scenes of the QGIS window, which a robot works with the mouse and the keyboard.
+
+Files named inside_window_TOPIC.py hold more of them.
+"""
 
 import shutil
 import sys
-from functools import wraps
+from importlib import import_module
+from pathlib import Path
 
 import inside_actions as do
 from inside_actions import BRANCH, CREEK, GAP, HOLLOW, dock, items, layers, type_over
-from inside_scenes import play
+from inside_scenes import SCENES, play, scene
 from qgis import core, utils
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QInputDialog, QTextEdit, QWidget
-
-SCENES = []
-
-
-def scene(function):
-    @wraps(function)
-    def photographed_if_it_fails(robot, seen):
-        try:
-            function(robot, seen)
-        except Exception:
-            robot.photograph(robot.folder / f"{function.__name__}.png")
-            raise
-
-    SCENES.append(photographed_if_it_fails)
-    return function
 
 
 class Browser(QObject):
@@ -373,4 +362,7 @@ def drive(robot):
         "receivers": robot.project.receivers(robot.project.cleared),
     }
     robot.install()
+    for file in sorted(Path(__file__).parent.glob("inside_window_*.py")):
+        import_module(file.stem)
+    SCENES.sort(key=lambda played: played is unload)  # it leaves no plugin for the others
     play(SCENES, robot.given["scenes"], robot, robot.folder, robot.seen["faults"])
