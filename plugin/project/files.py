@@ -49,7 +49,7 @@ def open_study(session: Session, file: Path, then: Callable[[], None]) -> None:
         study = Study(settings, answer["values"], outlets, prepared=True)
         crs = dem_crs(settings)
         study.crs = crs_text(crs) if crs else ""
-        session.replace(study)
+        session.replace(study, f"Open {file.name}")
         session.save()
         session.said.emit(" ".join(answer["notices"]), False)
         then()

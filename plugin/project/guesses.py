@@ -27,7 +27,7 @@ def guess_inputs(session: Session) -> None:
         found = _likely_layers(project).items()
         taken = list(study.settings.values())
         new = {name: {"layer": layer.id()} for name, layer in found if name not in study.settings}
-        session.change({name: value for name, value in new.items() if value not in taken})
+        session.change({name: one for name, one in new.items() if one not in taken}, guessed=True)
 
 
 def _likely_layers(project: Any) -> dict[str, Any]:

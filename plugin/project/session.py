@@ -18,7 +18,9 @@ from ..runtime.interpreter import engine_python, find_python
 from ..runtime.jobs import Job, Jobs
 from ..sources import crs_text, temporary_file, written
 from . import layers
+from .history import History, Step
 from .inputs import Inputs
+from .made import follow_made_outlets
 from .model import Study
 from .places import dem_crs, mover
 
@@ -49,6 +51,7 @@ class Session(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.study = Study()
+        self.history = History(self.study)
         self.engine, self.jobs, self.inputs = Engine(), Jobs(self), Inputs(self)
         self.results: Reply | None = None
         self.details: Reply | None = None
@@ -111,7 +114,12 @@ class Session(QObject):
         if not self.crs.isValid():
             raise PluginError("The DEM has no CRS. Give its layer one (Set CRS, in its menu).")
 
-    def replace(self, study: Study) -> None:
+    def replace(self, study: Study, label: str = "") -> None:
+        """Take up another study. With a `label`, that can be undone."""
+        if label or study is self.study:
+            self.history.record(label, study)
+        else:
+            self.history = History(study)
         self.jobs.abandon()
         self.inputs.forget()
         self.study, self.profile, self._needs_streams = study, None, study.prepared
@@ -123,7 +131,9 @@ class Session(QObject):
         if study.settings:
             self.describe_profile()
 
-    def change(self, settings: dict[str, Any], values: dict[str, Any] | None = None) -> None:
+    def change(
+        self, settings: dict[str, Any], values: dict[str, Any] | None = None, guessed: bool = False
+    ) -> None:
         """Change some settings, and perhaps all of the values that are for every outlet."""
         new = {k: v for k, v in settings.items() if self.study.settings.get(k, "") != v}
         if not new and values in (None, self.study.values):
@@ -137,7 +147,7 @@ class Session(QObject):
             if self.study.settings.pop(f"{name}_layer", None):  # it was of the earlier file
                 self.touch(f"{name}_layer")
         self.inputs_changed.emit()
-        self.edited()
+        self.edited("" if guessed else _label_of(list(new)))
         if "profile" in new or self.profile is None or self._state() != state:
             self.describe_profile()
         if dropped:
@@ -151,16 +161,44 @@ class Session(QObject):
             layers.empty("streams", "raindrop")
             self._needs_streams = self.study.prepared
 
-    def edited(self, placed: str = "") -> None:
-        """Call it after any change to the study. `placed` is an outlet that is new, or moved."""
+    def edited(self, label: str, placed: str = "") -> None:
+        """Call it after any change to the study, which can then be undone.
+
+        `label` says what was done, such as "Move Outlet 1". `placed` is a new or moved outlet.
+        """
+        self.history.record(label, self.study)
         self.save()
         self._outdate()
         if placed and self._seconds > _SLOW_S:
             self._outline(placed)
         self.refresh()
 
+    def undo(self) -> None:
+        if self.history.done:
+            self._restore(self.history.undo(), "Undone")
+
+    def redo(self) -> None:
+        if self.history.undone:
+            self._restore(self.history.redo(), "Redone")
+
+    def _restore(self, step: Step, verb: str) -> None:
+        before, study, state = self.study, step.study, self._state()
+        study.prepared = before.prepared
+        if study.holder(step.selected):
+            study.selected = step.selected
+        self.study = study
+        changed = study.inputs_unlike(before)
+        for name in changed & catalogue().keys():
+            self.touch(name)
+        self.inputs_changed.emit()
+        self.edited("")
+        if "profile" in changed or self._state() != state:
+            self.describe_profile()
+        if self.updating or not self.has_outlets:  # or else an error is showing
+            self.said.emit(f"{verb}: {step.label}.", False)
+
     def save(self) -> None:
-        if self.study != Study():
+        if self.study != Study() or self.history.undone:
             self.study.save(QgsProject.instance())
 
     def select(self, name: str) -> None:
@@ -189,6 +227,9 @@ class Session(QObject):
             self.prepare()
 
     def show(self, answer: Reply) -> None:
+        if follow_made_outlets(self.study, answer["outlets"]):
+            self.edited("")
+            return
         self.results, self.details, self.updating = answer, answer["details"], False
         places = {name: outlet["place"] for name, outlet in self.summaries.items()}
         self.snapped = {(given.x, given.y): places.get(given.id) for given in self.study.outlets}
@@ -319,3 +360,10 @@ class Session(QObject):
             lambda answer: self.outlined.emit(answer["shape"]),
             lambda error: None,  # the run that follows says why
         )
+
+
+def _label_of(names: list[str]) -> str:
+    """Name a change to these settings, or with none to the values for every outlet."""
+    if len(names) != 1:
+        return "Change the settings" if names else "Change the values for every outlet"
+    return f"Change “{catalogue()[names[0]].label.partition(', such as')[0]}”"
