@@ -81,7 +81,7 @@ def interruptions(robot, seen):
         ("cancelled", lambda: robot.click(robot.panel.cancel)),
     ):
         session.engine.stop()  # so that the next run is long enough to interrupt
-        session.edited()
+        session.edited("")
         robot.wait(robot.panel.cancel.isVisible)
         robot.pause(0.05)
         act()
@@ -335,7 +335,7 @@ def unload(robot, seen):
     """The last scene, so that it finds whatever the others left."""
     do.start_study(robot, "unload")
     before = robot.given["before"]
-    robot.session.edited()
+    robot.session.edited("")
     child = robot.session.engine._child.process
     utils.unloadPlugin("peakshed")
     robot.pause(0.3)
