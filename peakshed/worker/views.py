@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hydrology_core.model.basin import EXISTING
 from peakshed.errors import InputError, PeakshedError
 from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
@@ -40,6 +41,7 @@ def view(settings: Settings, outlets: OutletRows, selected: str, progress: Progr
     return {
         "run_id": run_id,
         "notices": Wording(run.study.units, in_form=True).texts(run.notices),
+        "scenarios": [EXISTING, *dict.fromkeys(n for one in run.outlets for n in one.scenarios)],
         "layers": {name: _plain(result_table(run, name)) for name in _LAYERS},
         "outlets": [_summary(outlet, run) for outlet in run.outlets],
         **details(run_id, selected, progress),

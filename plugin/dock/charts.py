@@ -7,9 +7,9 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QComboBox, QTabWidget
 
+from ..project.session import EXISTING
 from .plot import Axis, Plot, Series
 
-EXISTING = "existing"
 # Okabe and Ito's colours, which the colour-blind can tell apart, and then some more.
 _COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),

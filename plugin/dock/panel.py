@@ -9,8 +9,9 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QTabWidget, QTextBrowser, QWidget
 
-from ..project.session import Session
+from ..project.session import EXISTING, Session
 from ..runtime.interpreter import find_python
+from .chooser import Chooser
 from .inputs_tab import InputsTab
 from .install_page import InstallPage
 from .results_tab import ResultsTab
@@ -24,7 +25,8 @@ class Panel(QgsDockWidget):
     def __init__(self, parent: Any, session: Session, actions: dict[str, Any]) -> None:
         super().__init__("Peakshed", parent, objectName="PeakshedDock")
         self._session = session
-        self.inputs, self.results = InputsTab(session, actions), ResultsTab(session, actions)
+        self.chooser = Chooser(session, actions)
+        self.inputs, self.results = InputsTab(session, actions), ResultsTab(session, self.chooser)
         self.installer, self.tabs = InstallPage(), QTabWidget()
         self._notes, self.message, self._bar = QTextBrowser(), text_label(), QProgressBar()
         self._notes.setPlaceholderText("What is assumed about the inputs, and each method's notes.")
@@ -34,7 +36,11 @@ class Panel(QgsDockWidget):
         self.cancel = push_button("Cancel", session.jobs.cancel)
         self._running, self._study, self._pages = QWidget(), QWidget(), QStackedWidget()
         self._running.setLayout(across(self._bar, self.cancel, margins=(4, 0, 4, 4)))
-        self._study.setLayout(down((self.tabs, 1), self.message, self._running, margins=FLUSH))
+        self._study.setLayout(
+            down(
+                self.chooser, (self.tabs, 1), self.message, self._running, margins=FLUSH, spacing=2
+            )
+        )
         self._pages.addWidget(self._study)
         self._pages.addWidget(self.installer)
         self._pages.setMinimumWidth(28 * self.fontMetrics().height())
@@ -47,7 +53,6 @@ class Panel(QgsDockWidget):
         session.jobs.progressed.connect(self._progress)
         session.jobs.busy_changed.connect(self._show_busy)
         session.results_changed.connect(self._show_notes)
-        self.results.scenarios.activated.connect(self._show_notes)
         session.inputs_changed.connect(self._choose_page)
         # Queued, so that the install no longer counts as busy.
         self.installer.left.connect(self._leave_installer, Qt.ConnectionType.QueuedConnection)
@@ -56,11 +61,15 @@ class Panel(QgsDockWidget):
         self._show_notes()
         self._choose_page()
 
+    def show_page(self, title: str) -> None:
+        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
+        self.tabs.setCurrentIndex(titles.index(title))
+
     def show_results(self) -> None:
-        self.tabs.setCurrentIndex(1)
+        self.show_page("Results")
 
     def show_inputs(self) -> None:
-        self.tabs.setCurrentIndex(0)
+        self.show_page("Inputs")
 
     def show_installer(self) -> None:
         self._pages.setCurrentWidget(self.installer)
@@ -100,7 +109,10 @@ class Panel(QgsDockWidget):
         notices = results["notices"] if results else []
         sections = {"About the inputs": notices}
         if details:
-            cases, scenario = details["scenarios"], self.results.scenarios.currentText()
+            cases, scenario = (
+                details["scenarios"],
+                self._session.scenario if self._session.case else EXISTING,
+            )
             case = details["id"] + f", {scenario}" * (len(cases) > 1)
             for method in cases[scenario]["methods"]:
                 sections[f"{case}: {method['title']}"] = _notes_of(method)

@@ -5,20 +5,20 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QMenu, QSizePolicy, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
 from ..errors import PluginError
 from ..paths import icon
 from ..project import edits
 from ..project.model import Outlet
-from ..project.session import Reply, Session
+from ..project.session import EXISTING, Reply, Session
 from . import widgets
-from .charts import EXISTING, Charts
+from .charts import Charts
+from .chooser import Chooser
 from .design_box import DesignBox
 from .outlet_kind import OutletKind
+from .page import Page
 from .peaks_table import PeaksTable
 from .values_table import ValuesTable
 from .widgets import FLUSH, PENDING, across, down, heading, push_button, text_label, tool_button
@@ -27,15 +27,12 @@ _QUEUED = Qt.ConnectionType.QueuedConnection  # a table is not refilled from wit
 _BLANK = {"text": PENDING, "value": None, "origin": "", "ours": ""}
 
 
-class ResultsTab(QWidget):
-    def __init__(self, session: Session, actions: dict[str, Any]) -> None:
-        super().__init__()
-        self._session = session
+class ResultsTab(Page):
+    def __init__(self, session: Session, chooser: Chooser) -> None:
+        super().__init__(session)
         self._known_rows: list[dict[str, Any]] = []
         self._values_of = ""
-        self.outlets, self.scenarios = QComboBox(), QComboBox(toolTip="Scenario")
-        self.outlets.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.scenarios.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.outlets, self.scenarios = chooser.outlets, chooser.scenarios
         self.kind = OutletKind(session)
         self.peaks, self.charts, self.values = PeaksTable(), Charts(), ValuesTable()
         self.reason, self._title, self.values_title = text_label(), heading(""), heading("")
@@ -50,21 +47,13 @@ class ResultsTab(QWidget):
         self.warnings, self._body = down(spacing=3), QWidget()
         advice = "Click a stream with the outlet tool, to see its basin and flows."
         self._empty = text_label(advice, "info")
-        self._lay_out(actions)
-        self.outlets.activated.connect(lambda: session.select(self.outlets.currentText()))
-        self.scenarios.activated.connect(self.show_outlet)
-        self.everything.clicked.connect(self.show_outlet)
+        self._lay_out()
+        self.everything.clicked.connect(self.refresh)
         self.values.typed.connect(self._override, _QUEUED)
         self.values.refused.connect(self._refuse, _QUEUED)
-        session.results_changed.connect(self.show_outlet)
-        self.show_outlet()
 
-    def _lay_out(self, actions: dict[str, Any]) -> None:
-        top = across((self.outlets, 1), self.kind, self.scenarios, self.others, spacing=2)
-        for name in ("zoom", "rename", "remove"):
-            button = QToolButton(autoRaise=True)
-            button.setDefaultAction(actions[name])
-            top.addWidget(button)
+    def _lay_out(self) -> None:
+        top = across(self.kind, None, self.others)
         copy = partial(tool_button, "mActionEditCopy", "Copy the table, for a spreadsheet")
         key = widgets.aside("Grey italics are out of range")
         peaks = across(self._title, None, key, copy(self.peaks.copy)), self.peaks, self.reason
@@ -74,9 +63,8 @@ class ResultsTab(QWidget):
         self.setLayout(down(self._empty, (self._body, 1), margins=(6, 6, 6, 4)))
         self.layout().setAlignment(self._empty, Qt.AlignmentFlag.AlignTop)
 
-    def show_outlet(self) -> None:
+    def refresh(self) -> None:
         session, details = self._session, self._session.details
-        self._list_outlets()
         self._empty.setVisible(not self.outlets.count())
         self._body.setVisible(bool(self.outlets.count()))
         widgets.clear_layout(self.warnings)
@@ -94,7 +82,7 @@ class ResultsTab(QWidget):
             self.charts.say("Working…" if is_coming else "There are no results.")
             self._show_values([{**row, **_BLANK} for row in self._known_rows])
             return
-        scenario = self._list_scenarios(list(details["scenarios"]))
+        scenario = session.scenario if session.case else EXISTING
         case = details["scenarios"][scenario]
         self._title.setText(f"Peak flows, {details['flow_unit']}")
         is_own = scenario == EXISTING and session.study.outlet(details["id"]) is not None
@@ -112,26 +100,6 @@ class ResultsTab(QWidget):
             if row["text"] or row["usual"] or row["name"] in own or self.everything.isChecked()
         ]
         self._show_values(self._known_rows)
-
-    def _list_outlets(self) -> None:
-        session, found = self._session, self._session.summaries
-        self.outlets.clear()
-        for name in dict.fromkeys([*(outlet.id for outlet in session.study.outlets), *found]):
-            state = found.get(name, {})
-            mark = QIcon()
-            if state.get("warned"):
-                kind = "Critical" if state["status"] == "failed" else "Warning"
-                mark = QgsApplication.getThemeIcon(f"/mIcon{kind}.svg")
-            self.outlets.addItem(mark, name)
-        self.outlets.setCurrentIndex(self.outlets.findText(session.study.selected))
-
-    def _list_scenarios(self, names: list[str]) -> str:
-        chosen = self.scenarios.currentText()
-        self.scenarios.clear()
-        self.scenarios.addItems(names)
-        self.scenarios.setCurrentText(chosen if chosen in names else EXISTING)
-        self.scenarios.setVisible(len(names) > 1)
-        return self.scenarios.currentText()
 
     def _show_warnings(self, details: Reply, case: Reply) -> None:
         session, outlet = self._session, self._session.study.outlet(details["id"])
@@ -181,7 +149,7 @@ class ResultsTab(QWidget):
             edits.override(self._session, outlet, name, value)
 
     def _refuse(self, error: PluginError) -> None:
-        self.show_outlet()
+        self.refresh()
         self._session.show_error(error)
 
 

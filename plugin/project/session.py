@@ -27,6 +27,7 @@ from .places import dem_crs, mover
 Reply = Dict[str, Any]
 """The engine's answer to a request, or a part of one. peakshed/worker makes them."""
 Call = Callable[..., Reply]
+EXISTING = "existing"
 
 _SETTLE_MS = 400
 _SLOW_S = 1.0
@@ -58,6 +59,7 @@ class Session(QObject):
         self.profile: Reply | None = None
         self.report: Path | None = None
         self.snapped: dict[tuple[float, float], Any] = {}  # so that markers stay put during a run
+        self.scenario, self.scenarios = EXISTING, [EXISTING]  # the one shown, and all
         self.updating = False
         self.revision = 0
         self._seconds = 0.0
@@ -79,6 +81,11 @@ class Session(QObject):
     def summaries(self) -> dict[str, Reply]:
         """What the results say of each outlet, by its id. It is empty while there are none."""
         return {outlet["id"]: outlet for outlet in self.results["outlets"]} if self.results else {}
+
+    @property
+    def case(self) -> Reply | None:
+        """The details of the selected outlet in the chosen scenario."""
+        return self.details["scenarios"].get(self.scenario) if self.details else None
 
     def submit(
         self,
@@ -123,7 +130,7 @@ class Session(QObject):
         self.jobs.abandon()
         self.inputs.forget()
         self.study, self.profile, self._needs_streams = study, None, study.prepared
-        self._located = ""
+        self._located, self.scenario, self.scenarios = "", EXISTING, [EXISTING]
         self._outdate()
         self.inputs_changed.emit()
         self.profile_changed.emit()
@@ -207,6 +214,11 @@ class Session(QObject):
             self.results_changed.emit()
             self._fetch_details()
 
+    def choose_scenario(self, name: str) -> None:
+        if name != self.scenario:
+            self.scenario = name
+            self.results_changed.emit()
+
     def refresh(self) -> None:
         self._settle.stop()
         self._follow_dem()
@@ -231,6 +243,8 @@ class Session(QObject):
             self.edited("")
             return
         self.results, self.details, self.updating = answer, answer["details"], False
+        self.scenarios = answer["scenarios"]
+        self.scenario = self.scenario if self.scenario in self.scenarios else EXISTING
         places = {name: outlet["place"] for name, outlet in self.summaries.items()}
         self.snapped = {(given.x, given.y): places.get(given.id) for given in self.study.outlets}
         if self.study.selected not in places:

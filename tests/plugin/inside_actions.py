@@ -17,6 +17,7 @@ def copied(table):
 
 def dock(robot):
     results = robot.panel.results
+    results.catch_up()  # in case another page is in front
     shown = [results.warnings.itemAt(i).widget().text() for i in range(results.warnings.count())]
     chosen = [
         results.peaks.item(row, 0).text()
@@ -42,7 +43,19 @@ def layers(robot):
     return {node.name(): node.layer().featureCount() for node in group.findLayers()}
 
 
+def show(robot, outlet=None, scenario=None, page=None):
+    """Choose an outlet and a scenario in the bar above the pages, and turn to a page."""
+    chooser = robot.panel.chooser
+    for box, text in ((chooser.outlets, outlet), (chooser.scenarios, scenario)):
+        if text:
+            robot.choose(box, text)
+    if page:
+        robot.panel.show_page(page)
+    robot.settle()
+
+
 def type_over(robot, name, text):
+    robot.panel.show_results()
     table = robot.panel.results.values
     item = table.item([row["name"] for row in table.rows].index(name), 1)
     table.setCurrentItem(item)
