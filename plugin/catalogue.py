@@ -12,6 +12,36 @@ from .paths import ENGINE_FOLDER
 
 Setting = SimpleNamespace
 LAYER_KINDS = ("raster", "points", "lines", "polygons", "map")
+# The names of the choices that are not plain words already, by setting or column.
+_PLAIN_NAMES = {
+    "profile": {
+        "generic": "General practice (TR-55)",
+        "usgs": "USGS, for any state",
+        "fdot": "Florida DOT",
+        "indot": "Indiana DOT",
+        "nashville": "Metro Nashville",
+        "tdot": "Tennessee DOT",
+    },
+    "units": {"us": "US customary", "si": "Metric (SI)"},
+    "z_units": {"m": "Metres", "ft": "Feet"},
+    "precipitation_units": {"mm": "Millimetres", "in": "Inches"},
+    "engine": {"auto": "By the DEM's size", "pysheds": "pysheds", "native": "Peakshed's own"},
+    "windows": {"auto": "If the DEM is large"},
+    "land_cover_legend": {"nlcd": "NLCD", "worldcover": "ESA WorldCover", "corine": "CORINE"},
+    "bulletin": {"17b": "Bulletin 17B", "17c": "Bulletin 17C"},
+    "regional_skew_from": {"location": "USGS's study of the region", "map": "Bulletin 17B's map"},
+    "hydrographs": {"auto": "Thinned, for up to 200 outlets", "full": "Every step"},
+    "routed_runoff": {"nrcs_uh": "NRCS unit hydrograph", "modified_rational": "Modified Rational"},
+    "export": {"swmm": "EPA SWMM", "hms": "HEC-HMS"},
+    "calibrate": {"none": "Nothing", "recommended": "The recommended flows", "gage": "A gage"},
+    "tc_method": {"tr55": "TR-55", "faa": "FAA", "nrcs_lag": "NRCS lag"},
+    "edition": {"manual": "The manual's", "current": "USGS's current"},
+    "road_class": {
+        "two_lane_high": "Two lanes, 3,000 vehicles a day or more",
+        "two_lane_medium": "Two lanes, 1,000 to 3,000 a day",
+        "two_lane_low": "Two lanes, under 1,000 a day",
+    },
+}
 
 
 @lru_cache(maxsize=None)
@@ -45,6 +75,13 @@ def profile_names() -> list[str]:
     return sorted(path.stem for path in files)
 
 
+def plain_name(name: str, value: str) -> str:
+    """Name a choice of a setting or a column for people: storm_drain is Storm drain."""
+    is_code = re.fullmatch("[a-z][a-z0-9_]*", value)
+    words = value.replace("_", " ").capitalize() if is_code else value
+    return _PLAIN_NAMES.get(name, {}).get(value, words)
+
+
 def file_filter(suffixes: list[str]) -> str:
     patterns = " ".join(f"*.{suffix}" for suffix in suffixes)
     return f"Usual files ({patterns});;All files (*)"
@@ -53,5 +90,7 @@ def file_filter(suffixes: list[str]) -> str:
 def pairs(text: str) -> dict[str, str]:
     found = [item.partition("=") for item in re.split("[;\n]", text) if item.strip()]
     if not all(value.strip() and "=" not in value for _, _, value in found):
-        raise PluginError(f"Write {text!r} like county=Campbell; region=1")
+        raise PluginError(
+            f"“{catalogue()['set'].title}”: write {text!r} like curve_number=75; tc_min=20"
+        )
     return {name.strip(): value.strip() for name, _, value in found}

@@ -3,6 +3,7 @@ otherwise a copy."""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,13 @@ class Copy:
             self._source = None
         return self._path
 
+    def named_in(self, text: str) -> str:
+        """Put the layer's name where a message has the copy's path, or its file's name."""
+        path = Path(self._path)
+        whole = "|".join(map(re.escape, (self._path, str(path))))
+        pattern = rf"{whole}|(?<![\w/\\.-]){re.escape(path.name)}"
+        return re.sub(pattern, lambda _: f"Layer “{self._name}”", text)
+
     def _write(self) -> None:
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding = "CSV" if self._is_table else "GPKG", "UTF-8"
@@ -79,6 +87,14 @@ def temporary_file(name: str) -> str:
 def written(settings: dict[str, Any]) -> dict[str, Any]:
     """The settings with a path in place of each `Copy`."""
     return {key: item.path() if isinstance(item, Copy) else item for key, item in settings.items()}
+
+
+def with_layer_names(text: str, settings: dict[str, Any]) -> str:
+    """Reword a message of the engine so that it names layers, and not their temporary copies."""
+    for item in settings.values():
+        if isinstance(item, Copy):
+            text = item.named_in(text)
+    return text
 
 
 def layer_settings(layer: Any, key: str, as_table: bool = False) -> dict[str, Any]:

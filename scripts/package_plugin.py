@@ -41,7 +41,8 @@ def shipped(folder: str) -> list[Path]:
 def catalogue_json() -> bytes:
     # Run as a file, since importing it would import the whole package and all that it needs.
     catalogue = runpy.run_path(str(ROOT / "peakshed/model/settings/catalogue.py"))["catalogue"]
-    return json.dumps([asdict(ask) for ask in catalogue().values()], indent=1).encode()
+    listed = [asdict(setting) | {"title": setting.title} for setting in catalogue().values()]
+    return json.dumps(listed, indent=1).encode()
 
 
 def site_python() -> str | None:

@@ -113,6 +113,11 @@ def find_storm(name: str) -> Storm | None:
     return _built_in().get(name) or _regional().get(name)
 
 
+def storm_titles() -> dict[str, str]:
+    """List the built-in storms' titles by name."""
+    return {name: storm.title for name, storm in (_built_in() | _regional()).items()}
+
+
 def nrcs_title(name: str) -> str:
     """Give the title of an NRCS distribution, even one whose mass curve Peakshed lacks.
 

@@ -20,6 +20,7 @@ _REQUESTS: dict[str, Callable[..., Reply]] = {
     "execute": algorithms.run_command,
     "frequency": algorithms.frequency,
     "report": algorithms.report,
+    "choices": algorithms.choices,
     "view": views.view,
     "details": views.details,
     "outline": views.outline,

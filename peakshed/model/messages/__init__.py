@@ -1,5 +1,6 @@
 """A study's messages, declared in the TOML files here, and the words in which people read them."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +16,11 @@ __all__ = ["MAP_TOPICS", "Message", "Wording", "some_of"]
 
 MAP_TOPICS = ("Outlet", "Terrain", "Overlay")
 """The topics of the warnings that come from the maps. Each is written before its warning."""
+
+# Where an error that is plain text names a setting: before its cause, or as the owner of a path.
+_SETTING_IN_ERROR = re.compile(
+    r"(?:^|(?<=\. ))(\w+)(?:\.\w+)*(?=: )|(?<=: )(\w+_\w+)(?= must )|(?<=given for )(\w+)(?=\.$)"
+)
 
 messages.FOLDERS.append(Path(__file__).parent)
 
@@ -48,8 +54,19 @@ class Wording(messages.Wording):
         return list(dict.fromkeys(map(self.text, said)))
 
     def error(self, error: PeakshedError) -> str:
+        """Give an error in words.
+
+        >>> Wording(in_form=True).error(PeakshedError("snap_radius: must be above 0."))
+        '“Snap radius”: must be above 0.'
+        """
         [said] = error.args
-        return self.text(said) if isinstance(said, Message) else said
+        if isinstance(said, Message):
+            return self.text(said)
+        return _SETTING_IN_ERROR.sub(self._labelled, said) if self._in_form else said
+
+    def _labelled(self, found: re.Match[str]) -> str:
+        name = found[1] or found[2] or found[3]
+        return self.setting(name) if name in catalogue() else found[0]
 
 
 def some_of(names: list[str], most: int = 5) -> Message:

@@ -40,6 +40,15 @@ class Form:
     commands: Sequence[str] = ()
 
 
+@dataclass(frozen=True)
+class Number:
+    """The range of a setting that is a plain number."""
+
+    whole: bool
+    least: float
+    most: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setting(Form):
     """A setting as it is declared. Forms leave out one that names the `layer_of` another."""
@@ -50,6 +59,7 @@ class Setting(Form):
     choices: Sequence[str] = ()
     default: object = None
     layer_of: str = ""
+    number: Number | None = None
 
     @property
     def title(self) -> str:
@@ -89,7 +99,11 @@ def _settings(topic: ast.ClassDef) -> dict[str, Setting]:
             case ast.Assign([ast.Name("topic")], ast.Call() as call):
                 heading = _form(call)
             case ast.AnnAssign(
-                ast.Name(name), ast.Subscript(_, ast.Tuple([hint, *_, ast.Call() as call]))
+                ast.Name(name),
+                ast.Subscript(
+                    _,
+                    ast.Tuple([hint, *checks, ast.Call() as call]),
+                ),
             ):
                 form = _typed(_form(call, commands=heading.commands), hint)
                 found[name] = Setting(
@@ -99,6 +113,7 @@ def _settings(topic: ast.ClassDef) -> dict[str, Setting]:
                     help=text,
                     choices=_choices(hint) if form.kind == "choice" else (),
                     default=node.value.value if isinstance(node.value, ast.Constant) else None,
+                    number=_number(hint, checks),
                 )
             case ast.AnnAssign(ast.Name(name)) if name.endswith("_layer"):
                 found[name] = _layer_setting(name, found[name.removesuffix("_layer")])
@@ -120,6 +135,15 @@ def _typed(form: Form, hint: ast.expr) -> Form:
     if form.kind == "text" and type_name.istitle() and not form.metavar:
         return replace(form, metavar=type_name.upper())
     return form
+
+
+def _number(hint: ast.expr, checks: list[ast.expr]) -> Number | None:
+    type_name = ast.unparse(hint).removesuffix(" | None")
+    words = (word for check in checks if isinstance(check, ast.Call) for word in check.keywords)
+    ends = {word.arg: ast.literal_eval(word.value) for word in words if word.arg in ("ge", "le")}
+    if type_name not in ("int", "float"):
+        return None
+    return Number(type_name == "int", ends.get("ge", -1e9), ends.get("le", 1e9))
 
 
 def _choices(hint: ast.expr) -> list[str]:
