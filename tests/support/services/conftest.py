@@ -1,0 +1,1 @@
+from tests.support.services.fixture import services  # noqa: F401
