@@ -22,6 +22,7 @@ Groups = dict[str, list[str]]
 Store = dict[str, Group] | StoredGroups
 
 _MOST_KEPT = 500  # outlets
+_ON_OUTLETS = ("outlets", "outlet_values")  # what they give is in each group's own key
 
 
 def lay_out(windows: Windows, outlets: list[Outlet]) -> Layout:
@@ -78,10 +79,10 @@ def _context(run: Run, inputs: MapInputs) -> str:
     settings = {
         name: value
         for name, value in run.study
-        if name not in ("outlets", *BatchSettings.model_fields) and not hasattr(value, "columns")
+        if name not in (*_ON_OUTLETS, *BatchSettings.model_fields) and not hasattr(value, "columns")
     }
     stamps = stamps_of(value for value in settings.values() if isinstance(value, Path))
-    files = [entry for entry in run.inputs if entry["role"] != "outlets"]
+    files = [entry for entry in run.inputs if entry["role"] not in _ON_OUTLETS]
     return repr((__version__, run.command, settings, stamps, files, dem_stamp(inputs.dem)))
 
 

@@ -35,6 +35,7 @@ from peakshed.model.run import Run, Streams
 from peakshed.progress import Progress, stage
 from peakshed.readers.files import input_files
 from peakshed.readers.map_inputs import MapInputs, refusing_bad_maps
+from peakshed.readers.worksheets.outlet_values import give_outlet_values
 
 _WHOLE_CELLS = 200_000_000
 
@@ -90,6 +91,7 @@ def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
     outlets = run.outlets + road_crossings(windows, run.outlets, stage(progress, 0.0, 0.05))
     if run.roads and not outlets:
         raise InputError(Message("no_crossings"))
+    give_outlet_values(windows.inputs.outlet_values, outlets, windows.notices)
     progress(0.05, "Snapping the outlets")
     layout = lay_out(windows, outlets)
     groups, store = group_outlets(run, windows, layout)

@@ -130,6 +130,13 @@ class Outlet:
         self.basin.warn(reason)
 
 
+def by_known_id(outlets: Sequence[Outlet]) -> dict[str, Outlet]:
+    """Index the outlets as the layers name them. A former id stays with the outlet that had it."""
+    renamed = (outlet for outlet in outlets if "former_id" in outlet.basin.values)
+    former = {str(outlet.basin.values["former_id"]): outlet for outlet in renamed}
+    return {outlet.id: outlet for outlet in outlets} | former
+
+
 def note_kept_values(
     outlets: Sequence[Outlet], for_all: Mapping[str, Value], notices: list[Message]
 ) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,9 @@ from peakshed.readers.layers.roads import read_roads
 from peakshed.readers.layers.ssurgo import soil_files
 from peakshed.readers.layers.variable_maps import VariableMap, read_variable_maps
 from peakshed.readers.values import Vocabulary
+from peakshed.readers.worksheets.outlet_values import read_outlet_values
 from peakshed.readers.worksheets.scenarios import Plans
+from peakshed.readers.worksheets.worksheet import Worksheet
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class MapInputs:
     roads: list[tuple[str, Any]]
     plans: Plans | None = None
     variable_maps: Sequence[VariableMap] = ()
+    outlet_values: Worksheet = field(default_factory=Worksheet)
 
 
 def from_gis(said: Notice | str) -> Message:
@@ -89,7 +92,9 @@ def read_map_inputs(
         maps = read_maps(study, profile, crs, notices, bounds)
     edits, roads = read_edits(study, crs, notices), read_roads(study, crs, notices)
     rasters = read_variable_maps(study, notices) if "outlets" in taken else []
-    return MapInputs(study, profile, for_all, dem, maps, edits, roads, None, rasters), outlets
+    source = study.outlet_values if "outlets" in taken else None
+    own = read_outlet_values(source, vocabulary, notices)
+    return MapInputs(study, profile, for_all, dem, maps, edits, roads, None, rasters, own), outlets
 
 
 def open_dem(study: Study, cache: Cache) -> DemSource:

@@ -15,7 +15,7 @@ from hydrology_core.regression.variables import variables
 from hydrology_core.units import AC_PER_MI2
 from peakshed.errors import InputError
 from peakshed.model.messages import Message, some_of
-from peakshed.model.outlet import Outlet
+from peakshed.model.outlet import Outlet, by_known_id
 from peakshed.readers.coded import AREA_CODES
 from peakshed.readers.files import decode, read_decoded
 from peakshed.readers.tables.tables import Row, Table, cell_text, key_of
@@ -68,7 +68,8 @@ def apply_downloads(
         raise InputError("streamstats: give a file, or a folder of them.")
     files = [source] if source.is_file() else sorted(source.iterdir())
     by_name = {key_of(file.stem): file for file in files if file.suffix.lower() in _SUFFIXES}
-    pairs = [(one, by_name[key_of(one.id)]) for one in outlets if key_of(one.id) in by_name]
+    known = by_known_id(outlets).items()
+    pairs = [(one, by_name[key_of(name)]) for name, one in known if key_of(name) in by_name]
     if source.is_file() and len(outlets) == 1:
         pairs = [(outlets[0], source)]
     if outlets and not pairs:

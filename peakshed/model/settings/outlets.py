@@ -65,6 +65,12 @@ class OutletSettings(Settings):
     """Lines to use as the longest flow paths, matched to outlets by id or by place."""
     flow_paths_layer: str | None = None
 
+    outlet_values: Annotated[Source, Form("Values for road crossings and drawn basins", "file")] = (
+        None
+    )
+    """A table of outlet_id and any columns of basins.csv, which override that outlet's. It is for
+    the outlets that a road or a polygon makes."""
+
     @property
     def snap_radius_m(self) -> float | None:
         return parse_quantity(self.snap_radius, LENGTH_M) if self.snap_radius else None

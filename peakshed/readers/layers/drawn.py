@@ -10,7 +10,7 @@ from pyproj import CRS
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError
 from peakshed.model.messages import Message, some_of
-from peakshed.model.outlet import Outlet, note_kept_values
+from peakshed.model.outlet import Outlet, by_known_id, note_kept_values
 from peakshed.model.study import Study
 from peakshed.readers.ids import id_column
 from peakshed.readers.layers.coordinates import Bounds
@@ -49,7 +49,7 @@ def _add_polygons(
 ) -> list[Outlet]:
     """Give the outlets their polygons. Gives the new outlets that the other polygons make."""
     table, shapes = read_features(study, "basin_polygons", "Polygon", crs)
-    by_id = {outlet.id: outlet for outlet in outlets}
+    by_id = by_known_id(outlets)
     index = id_column(table, study.basin_polygons_id_field, notices, by_id)
     if index is None and outlets:
         raise InputError(Message("no_polygon_ids", file=table.name))
@@ -83,7 +83,7 @@ def _add_polygons(
 
 def _add_paths(table: Table, shapes: Any, outlets: list[Outlet]) -> None:
     """Give the outlets their flow paths: by id if the layer has any of theirs, or else by place."""
-    by_id = {outlet.id: outlet for outlet in outlets}
+    by_id = by_known_id(outlets)
     names = table.column(id_column(table, None, [], by_id))
     is_named = any(name in by_id for name in names)
     for name, row, line in zip(names, table.rows, shapes, strict=True):
