@@ -16,6 +16,10 @@ class InputError(PeakshedError):
     """An input or setting cannot be used. Nothing was written."""
 
 
+class LargeDownloadError(InputError):
+    """A download is over `download_limit`, and was not agreed to."""
+
+
 class OutputError(PeakshedError):
     """The results cannot be written. The folder is as it was."""
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 Progress = Callable[[float, str], None]
+Confirm = Callable[[int, str], bool]
+"""Is asked before a large download, with its size in bytes and the question in words."""
 
 
 def silent(fraction: float, message: str) -> None:

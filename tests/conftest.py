@@ -8,6 +8,10 @@ from tests.support import ROOT, SAMPLE, require
 
 collect_ignore_glob = ["inside_*.py"]  # these run in QGIS's own Python
 
+# No test may reach beyond this computer. Child processes inherit both, and the port is a dead one.
+os.environ["PEAKSHED_LOOPBACK_ONLY"] = "1"
+os.environ["PEAKSHED_MIRROR"] = "http://127.0.0.1:9"
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -47,6 +47,8 @@ def _flag(setting: Setting) -> inspect.Parameter:
         show_default=False,
     )
     kind: Any = {"flag": bool | None, "pairs": list[str] | None}.get(setting.kind, str | None)
+    if setting.name == "at":
+        kind = list[str] | None
     return inspect.Parameter(
         setting.name,
         inspect.Parameter.KEYWORD_ONLY,

@@ -6,6 +6,7 @@ from peakshed.model.settings.catalogue import SOURCE_KINDS, catalogue
 from peakshed.model.settings.cover import CoverSettings
 from peakshed.model.settings.dem import DemSettings
 from peakshed.model.settings.edits import EditSettings
+from peakshed.model.settings.fetch import FetchSettings
 from peakshed.model.settings.flows import FlowSettings
 from peakshed.model.settings.gages import GageSettings
 from peakshed.model.settings.general import GeneralSettings
@@ -26,6 +27,7 @@ class Study(
     GageSettings,
     StateSettings,
     FlowSettings,
+    FetchSettings,
     VariableSettings,
     CoverSettings,
     TraceSettings,

@@ -23,7 +23,7 @@ def build_study(file: Path | None, settings: Mapping[str, Any]) -> Study:
         stored = read_toml(existing(file, "study"))
         for key, value in stored.items():
             if isinstance(value, str) and (
-                key in SOURCES or (key in _NAMES_OR_PATHS and is_path(value))
+                key in (*SOURCES, "data_folder") or (key in _NAMES_OR_PATHS and is_path(value))
             ):
                 stored[key] = file.parent / Path(value.replace("\\", "/")).expanduser()
         validated(Study, stored, f"{file}: ")

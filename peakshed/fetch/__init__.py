@@ -1,0 +1,1 @@
+"""Downloading the inputs that a study lacks. Nothing else in Peakshed touches the network."""
