@@ -61,7 +61,11 @@ def in_panel(setting: Setting) -> bool:
 
     It has its own outlets, decides when to write a report, and runs on this computer.
     """
-    own = setting.name.startswith("outlets") or setting.name in ("report", "scheduler", "workers")
+    own = setting.name.startswith(("outlets", "outlet_values")) or setting.name in (
+        "report",
+        "scheduler",
+        "workers",
+    )
     return "run" in setting.commands and not own
 
 

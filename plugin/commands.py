@@ -82,7 +82,7 @@ class Commands:
         self._session.require_dem()
         if not self._session.has_outlets:
             raise PluginError("There are no outlets yet. Click a stream with the outlet tool.")
-        files.run_all(self._session, then)
+        self._when_current(lambda: files.run_all(self._session, then))
 
     def do_report(self) -> None:
         def show() -> None:
@@ -129,7 +129,7 @@ class Commands:
         usual = str(Path(_home(), "study.toml"))
         path, _ = QFileDialog.getSaveFileName(self._panel, "Export the study", usual, _STUDY_FILES)
         if path:
-            files.export_study(self._session, Path(path))
+            self._when_current(lambda: files.export_study(self._session, Path(path)))
 
     def do_rename(self) -> None:
         outlet = self._selected()
@@ -141,9 +141,25 @@ class Commands:
 
     def do_remove(self) -> None:
         outlet = self._selected()
-        question = "Remove this outlet, and the values that you gave it?"
-        if not outlet.values or self._agreed(question):
-            edits.remove_outlet(self._session, outlet)
+        edits.remove_outlet(self._session, outlet)
+        if outlet.has_own_data:
+            text = f"{outlet.id} is removed, with all that you gave it. Undo brings it back."
+            self._session.said.emit(text, False)
+
+    def do_undo(self) -> None:
+        self._session.undo()
+
+    def do_redo(self) -> None:
+        self._session.redo()
+
+    def _when_current(self, act: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                act()
+            except PluginError as error:
+                self._session.show_error(error)
+
+        self._session.when_current(guarded)
 
     def _selected(self) -> Outlet:
         outlet = self._session.study.outlet(self._session.study.selected)

@@ -20,6 +20,7 @@ from .project.model import Study
 from .project.session import Session
 from .project.tools import CulvertTool, OutletTool, RaindropTool
 from .runtime.interpreter import find_python
+from .undoing import Undoing
 
 try:
     from qgis.PyQt.QtGui import QAction
@@ -34,6 +35,8 @@ _ACTIONS = {
     "outlet": ("Outlet tool", "outlet"),
     "raindrop": ("Flow path tool", "raindrop"),
     "culvert": ("Culvert tool", "culvert"),
+    "undo": ("Undo", "/mActionUndo.svg"),
+    "redo": ("Redo", "/mActionRedo.svg"),
     "run": ("Run all outlets", "run"),
     "report": ("Open the report", "report"),
     "settings": ("Settings…", "/mActionOptions.svg"),
@@ -47,7 +50,9 @@ _ACTIONS = {
     "rename": ("Rename the outlet…", "/mActionToggleEditing.svg"),
     "remove": ("Remove the outlet", "/mActionDeleteSelected.svg"),
 }
-_ON_TOOLBAR, _IN_MENU, _OF_OUTLET = list(_ACTIONS)[:9], list(_ACTIONS)[:14], list(_ACTIONS)[14:]
+_NAMES = list(_ACTIONS)
+_ON_TOOLBAR, _IN_MENU = (_NAMES[: _NAMES.index(name)] for name in ("sample", "zoom"))
+_OF_OUTLET = _NAMES[len(_IN_MENU) :]
 _NEED_NO_ENGINE = ("panel", "settings", "help", "doctor")
 
 
@@ -69,6 +74,8 @@ class Window(QObject):
             tool.setAction(self.actions[name])
         self.tools["outlet"].menu_wanted.connect(self._outlet_menu)
         self.tools["outlet"].used.connect(self.panel.show_results)
+        self.undoing = Undoing(iface, session, self.panel, self.actions)
+        self.tools["outlet"].dragged.connect(self.undoing.watch_drag)
         self._add_to_window()
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._layers_changed)
         self.panel.visibilityChanged.connect(self._look_at_layers)
@@ -90,6 +97,7 @@ class Window(QObject):
         self.panel.installer.jobs.close()
         self.session.close()
         self.drawing.close()
+        self.undoing.close()
         self.commands.close()
         for tool in self.tools.values():
             tool.close()
@@ -109,7 +117,7 @@ class Window(QObject):
         self.toolbar = iface.addToolBar("Peakshed")
         self.toolbar.setObjectName("PeakshedToolbar")
         self.toolbar.addActions([self.actions[name] for name in _ON_TOOLBAR])
-        for name in ("prepare", "run", "settings"):
+        for name in ("prepare", "undo", "run", "settings"):
             self.toolbar.insertSeparator(self.actions[name])
         self._menu = iface.pluginMenu().addMenu(icon(), "&Peakshed")
         self._menu.addActions([self.actions[name] for name in _IN_MENU])

@@ -15,7 +15,7 @@ from hydrology_core.model.calculation import Method
 from hydrology_core.tc.segments import Reach
 from peakshed.flows.place.places import Places
 from peakshed.model.messages import Message
-from peakshed.model.outlet import Outlet
+from peakshed.model.outlet import Outlet, by_known_id
 from peakshed.readers.inputs import FlowInputs
 from peakshed.readers.worksheets.development import record_development
 from peakshed.readers.worksheets.segments import reach_of
@@ -35,6 +35,7 @@ class Flows:
         self.wanted = self.study.methods or self.profile.method_names
         self.sites: dict[int, Site] = {}
         self._polygons = {outlet.id: outlet.polygon for outlet in outlets}
+        self._known = by_known_id(outlets)
 
     def site_of(
         self, basin: Basin, surveyed: Sequence[Reach] = (), scenario: str = EXISTING
@@ -98,5 +99,7 @@ class Flows:
         site = self.site_of(basin, surveyed, scenario)
         if scenario == EXISTING:
             flagged = [flag.return_period_yr for flag in self.profile.flags]
-            inputs.gages.apply(outlet, design_periods([basin], [*self.periods, *flagged]))
+            names = dict.fromkeys((outlet.id, str(basin.values.get("former_id", outlet.id))))
+            own = (name for name in names if self._known[name] is outlet)
+            inputs.gages.apply(outlet, own, design_periods([basin], [*self.periods, *flagged]))
         return site

@@ -1,15 +1,24 @@
-"""How the dock knows again an outlet that the study makes: a road crossing, or a drawn basin."""
+"""How the dock knows a basin again in the next run: a dragged outlet's, or one the study makes."""
 
 from hydrology_core.units import M_PER_FT
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
+from peakshed.worker.design import amount
 
 _LEAST_REACH_FT = 100.0
 _M_PER_DEGREE = 111_000
 
 
-def made_as(outlet: Outlet, run: Run) -> dict[str, object] | None:
-    """Give its `kind`, its `place`, and the `reach` within which it is still the same outlet."""
+def basin_identity(outlet: Outlet, run: Run) -> dict[str, object]:
+    """Give the area that was measured, whatever is typed over it, and how the outlet was `made`."""
+    basin = outlet.basin
+    area_ac = outlet.polygon and (basin.replaced.get("area_ac") or basin.optional("area_ac"))
+    area = amount(float(area_ac), "area_ac", run.study.units) if area_ac else ""
+    return {"area_ac": area_ac or None, "area": area, "made": _made_as(outlet, run)}
+
+
+def _made_as(outlet: Outlet, run: Run) -> dict[str, object] | None:
+    """Give a crossing's or a polygon's `place`, and the `reach` within which it is the same one."""
     if outlet.own_polygon is not None:
         middle, reach = outlet.own_polygon.centroid, outlet.own_polygon.area**0.5 / 2
         return {"kind": "basin", "place": [middle.x, middle.y], "reach": reach}

@@ -3,29 +3,35 @@
 import json
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from peakshed.errors import InputError, OutputError
 from peakshed.model.cache import Cache
+from peakshed.model.columns import column
 from peakshed.model.messages import Message, Wording
 from peakshed.model.study import Study
 from peakshed.progress import Progress
 from peakshed.readers.files import read_toml
 from peakshed.readers.profile_inputs import describe
 from peakshed.readers.profiles import read_profile
-from peakshed.readers.study import build_study
+from peakshed.readers.study import build_study, origin_file
 from peakshed.readers.values import Vocabulary
 from peakshed.worker.details import OutletRows, Reply, Settings
 from peakshed.writers.formats import write_table
 from peakshed.writers.table import ResultTable
 
 _MARK = "# Exported from QGIS by Peakshed."
+_ORIGIN = "If this folder is moved without its inputs, Peakshed looks for them from where it was:"
 
 
 def describe_profile(settings: Settings, progress: Progress) -> Reply:
+    """Describe a manual for a form. Its `own` variables mean nothing to another."""
     study = build_study(None, settings)
-    return describe(read_profile(study.profile), study.state or str(study.set.get("state", "")))
+    profile = read_profile(study.profile)
+    own = [name for name in profile.variables() if not column(name)]
+    return describe(profile, study.state or str(study.set.get("state", ""))) | {"own": own}
 
 
 def open_study(file: str | None, settings: Settings, progress: Progress) -> Reply:
@@ -82,9 +88,7 @@ def export_study(
     """Write a study file, and beside it the outlets and QGIS's `copies` of layers with no file."""
     path = Path(file)
     study = build_study(None, settings)
-    beside = {
-        key: path.with_name(f"{path.stem}_{key}{Path(settings[key]).suffix}") for key in copies
-    }
+    beside = {key: path.with_name(f"{path.stem}_{Path(settings[key]).name}") for key in copies}
     if outlets:
         beside["outlets"] = path.with_name(f"{path.stem}_outlets.csv")
     given = _with_paths(settings, study) | beside
@@ -93,9 +97,10 @@ def export_study(
     if study.set:
         lines += ["", "[set]", *(f"{_toml(k)} = {_toml(v)}" for k, v in study.set.items())]
     try:
-        _check_free(path, [*beside.values(), *([] if may_replace else [path])])
+        _check_free(path, [*beside.values(), origin_file(path), *([] if may_replace else [path])])
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        origin_file(path).write_text(f"{_ORIGIN}\n{path.parent.resolve()}\n", encoding="utf-8")
         for key in copies:
             shutil.copyfile(settings[key], beside[key])
         if outlets:
@@ -128,8 +133,8 @@ def _with_paths(settings: Settings, study: Study) -> Settings:
 
 
 def _toml(value: Any, folder: Path | None = None) -> str:
-    if isinstance(value, Path):
-        # Relative within the study's own folder or its parent, so that they can move together.
-        near = folder is not None and value.is_relative_to(folder.parent)
-        value = Path(os.path.relpath(value, folder) if near else value).as_posix()
+    if isinstance(value, Path) and folder:
+        with suppress(ValueError):  # on Windows, no relative path leads to another drive
+            value = Path(os.path.relpath(value.parent.resolve() / value.name, folder.resolve()))
+        value = value.as_posix()
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from peakshed.progress import Progress, silent, stage
 from peakshed.worker.algorithms import CACHE
 from peakshed.worker.design import amount
 from peakshed.worker.details import OutletRows, Reply, Settings, map_label, outlet_details
+from peakshed.worker.made import basin_identity
 from peakshed.writers.formats import write_layer
 from peakshed.writers.table import ResultTable
 from peakshed.writers.tables import result_table
@@ -27,14 +29,24 @@ _counter = itertools.count()
 _last: dict[str, Run] = {}
 
 
-def view(settings: Settings, outlets: OutletRows, selected: str, progress: Progress) -> Reply:
-    """Run the study, and give its layers and one outlet's details. It is kept under `run_id`."""
+def view(
+    settings: Settings,
+    outlets: OutletRows,
+    selected: str,
+    progress: Progress,
+    lost: Sequence[str] = (),
+) -> Reply:
+    """Run the study, and give its layers and one outlet's details. It is kept under `run_id`.
+
+    `lost` says what the study had, and is run without.
+    """
     from gis.io.layers import samples_kept
 
     given = {"outlets": _frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}
     with samples_kept():
         run = execute("run", settings | given | quick, progress, CACHE)
+    run.notices[:0] = (Message("input_lost", text=text) for text in lost)
     run_id = f"{os.getpid()}-{next(_counter)}"
     _last.clear()
     _last[run_id] = run
@@ -132,4 +144,5 @@ def _summary(outlet: Outlet, run: Run) -> Reply:
         "place": [place.x, place.y] if place else None,
         "centroid": centroid or None,
         "state": values.get("state"),
+        **basin_identity(outlet, run),
     }

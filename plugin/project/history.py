@@ -48,4 +48,4 @@ class History:
 def _content(study: Study) -> Study:
     """Leave out what changes without an edit."""
     made = [one for one in study.made if one.has_own_data]
-    return replace(study, selected="", prepared=False, made=made)
+    return replace(study, selected="", prepared=False, made=made, layer_names={})

@@ -7,13 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, pyqtSignal
 
 from ..catalogue import catalogue, panel_names
 from ..errors import PluginError
 from ..sources import Copy, layer_settings, new_feature
-from .layers import line_geometry
+from .layers import field, line_geometry
 from .model import Study
 
 _SIGNALS = (
@@ -27,12 +33,17 @@ def layer_of(value: Any) -> Any:
 
 
 class Inputs(QObject):
-    """A layer is copied once, and again only when it has `changed`."""
+    """A layer is copied once, and again only when it has `changed`.
+
+    The study goes on without a layer that is `lost`, unless it is the DEM. That says why of each.
+    """
 
     changed = pyqtSignal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.lost: dict[str, str] = {}
+        self._made: tuple[list[dict[str, Any]], dict[str, Copy]] = ([], {})
         self._known: dict[str, dict[str, Any]] = {}
         self._connections: dict[str, list[Any]] = {}
         self._files: dict[str, tuple[str, tuple[int, int] | None]] = {}
@@ -44,17 +55,27 @@ class Inputs(QObject):
             if name not in self._known:
                 self._known[name] = self._resolve(name, study)
             found.update(self._known[name])
+        for name in self.lost:
+            found.pop(f"{name}_table", None)
+        found.update(self._made_values(study))
         return {**found, "set": dict(study.values)}
 
     def forget(self, *names: str) -> None:
         """Stop watching these inputs, or with no names all of them."""
         for name in names or [*self._known, *self._connections]:
             self._known.pop(name, None)
+            self.lost.pop(name, None)
             for connection in self._connections.pop(name, []):
                 QObject.disconnect(connection)
             for path in [path for path, (owner, _) in self._files.items() if owner == name]:
                 del self._files[path]
                 self._watcher.removePath(path)
+
+    def _made_values(self, study: Study) -> dict[str, Copy]:
+        rows = [{"id": one.id, **one.values} for one in study.made if one.values and not one.lost]
+        if rows != self._made[0]:
+            self._made = rows, {"outlet_values": _table_of(rows, "outlet_values")} if rows else {}
+        return self._made[1]
 
     def _resolve(self, name: str, study: Study) -> dict[str, Any]:
         self.forget(name)
@@ -64,12 +85,16 @@ class Inputs(QObject):
             signals = (getattr(layer, signal) for signal in _SIGNALS if hasattr(layer, signal))
             slot = partial(self._touch, name)
             self._connections[name] = [signal.connect(slot) for signal in signals]
-            found = layer_settings(layer, name)
-        elif isinstance(value, dict):
-            raise PluginError(
-                f"{catalogue()[name].label}: its layer is no longer in the project. Choose "
-                "another, or none."
+        if loss := loss_of(name, study):
+            if name == "dem":
+                raise PluginError(f"{loss}. Choose another, on the Inputs page.")
+            page = "on the Inputs page" if name in ("land_cover", "soils") else "under Settings"
+            self.lost[name] = (
+                f"{loss}, so the results are without it. Choose another, or none, {page}."
             )
+            found, layer = {}, None
+        elif layer is not None:
+            found = layer_settings(layer, name)
         else:
             found = {} if value is None or value == "" else {name: value}
         path = found.get(name)
@@ -87,6 +112,36 @@ class Inputs(QObject):
     def _file_changed(self, path: str) -> None:
         if path in self._files and self._files[path][1] != _stamp(path):
             self._touch(self._files[path][0])
+
+
+def loss_of(name: str, study: Study) -> str:
+    """Say why a setting's layer cannot be used, or nothing if it can."""
+    value = study.settings.get(name)
+    if not isinstance(value, dict):
+        return ""
+    layer = layer_of(value)
+    if layer is None:
+        cause = "is no longer in the project"
+    elif not layer.isValid():
+        cause = "has lost its file (Repair Data Source, in its menu, can find it)"
+    elif isinstance(layer, QgsVectorLayer) and layer.featureCount() == 0:
+        is_scratch = layer.providerType() == "memory"
+        cause = "is empty" + " (a project does not keep a scratch layer's features)" * is_scratch
+    else:
+        return ""
+    known = study.layer_names.get(value["layer"]) if layer is None else layer.name()
+    title = catalogue()[name].title
+    return f"{title}: the layer “{known}” {cause}" if known else f"{title}: its layer {cause}"
+
+
+def _table_of(rows: list[dict[str, Any]], key: str) -> Copy:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    table = QgsVectorLayer("None", catalogue()[key].title, "memory")
+    table.dataProvider().addAttributes([field(name, "text") for name in names])
+    table.updateFields()
+    cells = ([str(row.get(name, "")) for name in names] for row in rows)
+    table.dataProvider().addFeatures([new_feature(QgsGeometry(), line) for line in cells])
+    return Copy(table, key)
 
 
 def _stamp(path: str) -> tuple[int, int] | None:

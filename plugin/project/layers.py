@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import (
+    Qgis,
+    QgsDataProvider,
+    QgsField,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+)
 
 from ..sources import new_feature
 from ..styles import apply_style
 
 _ROLE = "peakshed/role"
+_INDEX = "&index=yes"
 # From the top of the legend down.
 _LAYERS = {
     "outlets": ("Outlets", "Point"),
@@ -91,14 +100,16 @@ def show_features(role: str, fields: list[Any], features: list[Any], crs: Any) -
         if not features:
             return
         title, shape = _LAYERS[role]
-        layer = QgsVectorLayer(f"{shape}?crs=EPSG:4326&index=yes", title, "memory")
+        layer = QgsVectorLayer(
+            f"{shape}?crs=EPSG:4326{_INDEX * (role == 'streams')}", title, "memory"
+        )
         layer.setCustomProperty(_ROLE, role)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
         layer.setReadOnly(True)
+    _clear(layer)
     if layer.crs() != crs:
         layer.setCrs(crs)
     provider = layer.dataProvider()
-    provider.truncate()
     has_new_fields = provider.fields().names() != [item.name() for item in fields]
     if has_new_fields:
         provider.deleteAttributes(provider.attributeIndexes())
@@ -115,8 +126,19 @@ def show_features(role: str, fields: list[Any], features: list[Any], crs: Any) -
 def empty(*roles: str) -> None:
     for layer in map(find_layer, roles):
         if layer is not None and layer.featureCount():
-            layer.dataProvider().truncate()
+            _clear(layer)
             _redraw(layer)
+
+
+def _clear(layer: Any) -> None:
+    """Empty a layer. `truncate` leaves a spatial index full, and deleting from one is slow."""
+    source, crs = layer.dataProvider().dataSourceUri(), layer.crs()
+    if _INDEX not in source:
+        layer.dataProvider().truncate()
+    elif layer.featureCount():
+        source = source if role_of(layer) == "streams" else source.replace(_INDEX, "")
+        layer.setDataSource(source, layer.name(), "memory", QgsDataProvider.ProviderOptions())
+        layer.setCrs(crs)
 
 
 def _redraw(layer: Any) -> None:

@@ -7,26 +7,55 @@ from typing import Any
 
 from .model import MadeOutlet, Study
 
+_IF_RENAMED = 0.1  # of a basin's reach: under another name, it must be nearly the same shape
+
 
 def follow_made_outlets(study: Study, summaries: list[dict[str, Any]]) -> bool:
-    """Match the study's made outlets to those of a run, and add the new ones.
+    """Match the study's made outlets to those of a run, nearest first, and add the new ones.
 
     Returns whether any data has changed its name, been lost or been found. That run is then wrong.
     """
     placed = {outlet.id for outlet in study.outlets}
-    free = {one["id"]: one for one in summaries if one["id"] not in placed and one["place"]}
-    held = [made for made in study.made if made.has_own_data]
-    before = [(made.id, made.lost) for made in held]
+    free = {one["id"]: one["made"] for one in summaries if one["made"] and one["id"] not in placed}
+    known, before = study.made, _named_data(study)
+    # Those with no data take part too, or a lost one's data could pass to its neighbour.
     pairs = sorted(
-        (gap, index, name)
-        for index, made in enumerate(held)
+        (gap, made.lost, made.id != name, index, name)
+        for index, made in enumerate(known)
         for name, found in free.items()
-        if (gap := math.dist((made.x, made.y), found["place"])) == 0
+        if (gap := math.dist((made.x, made.y), found["place"])) <= _reach(made, name, found)
     )
-    for made in held:
-        made.lost = True
-    for _, index, name in pairs:
-        if held[index].lost and name in free:
-            held[index].id, held[index].lost = free.pop(name)["id"], False
-    study.made = held + [MadeOutlet(name, *found["place"]) for name, found in free.items()]
-    return before != [(made.id, made.lost) for made in held]
+    matched: dict[int, str] = {}
+    for *_, index, name in pairs:
+        if index not in matched and free.pop(name, None):
+            matched[index] = name
+    renames = {
+        made.link_name: matched.get(index) or made.lost_name for index, made in enumerate(known)
+    }
+    linked = study.relink(renames)
+    for index, made in enumerate(known):
+        made.id, made.lost = matched.get(index, made.id), index not in matched
+    links = study.links()
+    study.made = [m for m in known if m.has_own_data or not m.lost or m.lost_name in links]
+    study.made += [MadeOutlet(name, *one["place"], kind=one["kind"]) for name, one in free.items()]
+    return linked or before != _named_data(study)
+
+
+def lost_data(study: Study) -> list[str]:
+    """Say which crossings and basins are gone, if they were given anything."""
+    return [
+        f"What you gave the {made.kind} {made.id} is not used, as the study no longer has a "
+        f"{made.kind} there. It is kept, in case one returns."
+        for made in study.made
+        if made.lost and made.has_own_data
+    ]
+
+
+def _reach(made: MadeOutlet, name: str, found: dict[str, Any]) -> float:
+    if made.kind != found["kind"]:
+        return -1.0
+    return found["reach"] * (_IF_RENAMED if made.kind == "basin" and made.id != name else 1)
+
+
+def _named_data(study: Study) -> list[tuple[str, bool]]:
+    return [(made.id, made.lost) for made in study.made if made.has_own_data]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, Dict, List
 
@@ -13,6 +13,8 @@ from ..errors import PluginError
 _ENTRY = ("peakshed", "study")
 _FORMAT_VERSION = 2
 _DAMAGED = "This project's Peakshed study is damaged, and was not read."
+
+_LINK = "diversion_to_id"
 
 EXISTING = "existing"
 Tables = Dict[str, List[Dict[str, Any]]]
@@ -29,7 +31,7 @@ class Outlet:
 
     It is `switched` if its known area was set by choosing another basin near it.
     `tables` are its own rows of the worksheets, without its id. Those of `scenarios` are the values
-    that it has in one scenario alone.
+    that it has in one scenario alone. `manuals` has the values that wait for another manual.
     """
 
     id: str
@@ -38,10 +40,11 @@ class Outlet:
     values: dict[str, Any] = field(default_factory=dict)
     switched: bool = False
     tables: Tables = field(default_factory=dict)
+    manuals: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def has_own_data(self) -> bool:
-        return bool(self.values or any(self.tables.values()))
+        return bool(self.values or self.manuals or any(self.tables.values()))
 
     @property
     def is_inlet(self) -> bool:
@@ -85,6 +88,15 @@ class MadeOutlet(Outlet):
     kind: str = "crossing"
     lost: bool = False
 
+    @property
+    def lost_name(self) -> str:
+        return f"{self.id} (gone)"
+
+    @property
+    def link_name(self) -> str:
+        """What the links to it say. While it is lost, they must not lead to one with its id."""
+        return self.lost_name if self.lost else self.id
+
 
 @dataclass
 class Study:
@@ -92,7 +104,8 @@ class Study:
 
     `values` and `tables` are for every outlet. `drawings` holds drawn features, under the name of
     their setting: each has its attributes, and its `points` as lists of x and y to any depth.
-    All places are in `crs`, the DEM's.
+    All places are in `crs`, the DEM's. `layer_names` has each input layer's name by its id, to
+    name one that is lost. `retired` has the ids of removed outlets that an input may still name.
     """
 
     settings: dict[str, Any] = field(default_factory=dict)
@@ -106,6 +119,9 @@ class Study:
     tables: Tables = field(default_factory=dict)
     drawings: Tables = field(default_factory=dict)
     made: list[MadeOutlet] = field(default_factory=list)
+    manuals: dict[str, dict[str, Any]] = field(default_factory=dict)
+    layer_names: dict[str, str] = field(default_factory=dict)
+    retired: list[str] = field(default_factory=list)
 
     @property
     def holders(self) -> list[Outlet]:
@@ -126,8 +142,36 @@ class Study:
         )
         return {n for a, b in zip(mine, theirs) for n in {*a, *b} if a.get(n) != b.get(n)}
 
+    def links(self) -> set[str]:
+        """Give the ids that diversions lead to, and those that are calibrated at."""
+        return {*(row[_LINK] for row in self._linking_rows()), *self._calibrated_at()}
+
+    def relink(self, renames: dict[str, str]) -> bool:
+        """Give the links their outlets' new ids. Returns whether any has changed."""
+        changed = {old: new for old, new in renames.items() if old != new}
+        if not changed.keys() & self.links():
+            return False
+        names = [changed.get(name, name) for name in self._calibrated_at()]
+        if any("," in name for name in names):
+            raise PluginError("An outlet that is calibrated at cannot have a comma in its name.")
+        if names:
+            self.settings["calibrate_at"] = ",".join(names)
+        for row in self._linking_rows():
+            row[_LINK] = changed.get(row[_LINK], row[_LINK])
+        return True
+
+    def _linking_rows(self) -> list[dict[str, Any]]:
+        holders: list[Any] = [self, *self.outlets, *self.made]
+        rows = (row for one in holders for row in (one.values, *one.tables.get("scenarios", ())))
+        return [row for row in rows if _LINK in row]
+
+    def _calibrated_at(self) -> list[str]:
+        names = (self.settings.get("calibrate_at") or "").split(",")
+        return [name.strip() for name in names if name.strip()]
+
     def free_name(self, stem: str = "Outlet") -> str:
-        taken = {outlet.id for outlet in self.holders}
+        taken = {name for one in self.holders for name in (one.id, one.values.get("former_id"))}
+        taken.update(self.retired)
         names = (f"{stem} {number}" for number in itertools.count(1))
         return next(name for name in names if name not in taken)
 
@@ -155,8 +199,14 @@ class Study:
             is_path = isinstance(value, str) and Path(value).is_absolute()
             return {"path": project.writePath(value)} if is_path else value
 
-        data = {**asdict(self), "format_version": _FORMAT_VERSION, "out": stored(self.out)}
-        data["settings"] = {name: stored(value) for name, value in self.settings.items()}
+        ids = [value["layer"] for value in self.settings.values() if isinstance(value, dict)]
+        names = {key: layer.name() for key in ids if (layer := project.mapLayer(key)) is not None}
+        self.layer_names.update(names)
+        data = {**vars(self), "format_version": _FORMAT_VERSION}
+        data["layer_names"] = {key: name for key, name in self.layer_names.items() if key in ids}
+        for name in ("outlets", "made"):
+            data[name] = [dict(vars(outlet)) for outlet in data[name]]
+        _convert_paths(data, stored)
         project.writeEntry(*_ENTRY, json.dumps(data))
 
     @classmethod
@@ -172,10 +222,22 @@ class Study:
             data = json.loads(text)
             if data.pop("format_version") > _FORMAT_VERSION:
                 raise PluginError("This project's study is from a later Peakshed. Upgrade it.")
-            data["settings"] = {name: used(value) for name, value in data["settings"].items()}
+            _convert_paths(data, used)
             data["outlets"] = [Outlet(**outlet) for outlet in data["outlets"]]
-            # Version 1 lacks the tables, the drawings and the made outlets, which start empty.
+            # Version 1 lacks every field from `tables` on, and those start empty.
             data["made"] = [MadeOutlet(**made) for made in data.get("made", [])]
-            return cls(**{**data, "out": used(data["out"])})
+            return cls(**data)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise PluginError(_DAMAGED) from None
+
+
+def _convert_paths(data: dict[str, Any], convert: Callable[[Any], Any]) -> None:
+    """Pass through `convert` all of a stored study that may be a path. No row is changed."""
+
+    def converted(row: dict[str, Any]) -> dict[str, Any]:
+        return {name: convert(value) for name, value in row.items()}
+
+    data["out"], data["settings"] = convert(data["out"]), converted(data["settings"])
+    for holder in (data, *data["outlets"], *data.get("made", ())):
+        tables = holder.get("tables", {})
+        holder["tables"] = {name: list(map(converted, rows)) for name, rows in tables.items()}

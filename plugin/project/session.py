@@ -16,23 +16,21 @@ from ..errors import CancelledError, PluginError
 from ..runtime.child import Engine
 from ..runtime.interpreter import engine_python, find_python
 from ..runtime.jobs import Job, Jobs
-from ..sources import crs_text, temporary_file, written
+from ..sources import crs_text, temporary_file, with_layer_names, written
 from . import layers
 from .history import History, Step
 from .inputs import Inputs
-from .made import follow_made_outlets
-from .model import Study
+from .made import follow_made_outlets, lost_data
+from .manuals import switch_manual
+from .model import EXISTING, Study
 from .places import dem_crs, mover
 
 Reply = Dict[str, Any]
 """The engine's answer to a request, or a part of one. peakshed/worker makes them."""
 Call = Callable[..., Reply]
-EXISTING = "existing"
 
 _SETTLE_MS = 400
 _SLOW_S = 1.0
-# How the names end of the inputs whose choices are one manual's own.
-_LOCAL = ("region", "county", "zone", "road_class", "facility", "edition")
 
 
 class Session(QObject):
@@ -64,6 +62,7 @@ class Session(QObject):
         self.revision = 0
         self._seconds = 0.0
         self._needs_streams = False
+        self._described = ""  # the manual that `profile` is of
         self._located = ""  # the state that the outlets were last found to lie in
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS, timeout=self.refresh)
         self.inputs.changed.connect(self._input_changed)
@@ -108,7 +107,11 @@ class Session(QObject):
             if name != "details" and "settings" not in request:
                 request["settings"] = written(given)
             message = {"ask": name, **request}
-            return self.engine.request(python, message, job.progress, job.is_cancelled)
+            try:
+                return self.engine.request(python, message, job.progress, job.is_cancelled)
+            except PluginError as error:
+                error.args = (with_layer_names(str(error), given),)
+                raise
 
         self.jobs.submit(Job(key, lambda job: work(partial(call, job)), done, failed))
 
@@ -130,6 +133,7 @@ class Session(QObject):
         self.jobs.abandon()
         self.inputs.forget()
         self.study, self.profile, self._needs_streams = study, None, study.prepared
+        self.snapped = {}
         self._located, self.scenario, self.scenarios = "", EXISTING, [EXISTING]
         self._outdate()
         self.inputs_changed.emit()
@@ -145,10 +149,15 @@ class Session(QObject):
         new = {k: v for k, v in settings.items() if self.study.settings.get(k, "") != v}
         if not new and values in (None, self.study.values):
             return
-        dropped = self._drop_local_values() if "profile" in new and values is None else []
-        state = self._state()
+        state, held, switched = self._state(), dict(self.study.values), ""
+        if "profile" in new:
+            is_described = self._described == (self.study.settings.get("profile") or "")
+            described = self.profile if is_described else None
+            switched = switch_manual(self.study, new["profile"], described)
         self.study.settings.update(new)
-        self.study.values = self.study.values if values is None else values
+        if values is not None:  # only what differs, since the manual's own may just have changed
+            kept = {k: v for k, v in self.study.values.items() if k in values or k not in held}
+            self.study.values = {**kept, **{k: v for k, v in values.items() if held.get(k) != v}}
         for name in new:
             self.touch(name)
             if self.study.settings.pop(f"{name}_layer", None):  # it was of the earlier file
@@ -157,9 +166,8 @@ class Session(QObject):
         self.edited("" if guessed else _label_of(list(new)))
         if "profile" in new or self.profile is None or self._state() != state:
             self.describe_profile()
-        if dropped:
-            names = ", ".join(dropped)
-            self.said.emit(f"Cleared, as they were for the last manual: {names}.", False)
+        if switched and (self.updating or not self.has_outlets):  # or else an error is showing
+            self.said.emit(switched, False)
 
     def touch(self, name: str) -> None:
         self.inputs.forget(name)
@@ -190,7 +198,7 @@ class Session(QObject):
 
     def _restore(self, step: Step, verb: str) -> None:
         before, study, state = self.study, step.study, self._state()
-        study.prepared = before.prepared
+        study.prepared, study.layer_names = before.prepared, before.layer_names
         if study.holder(step.selected):
             study.selected = step.selected
         self.study = study
@@ -203,6 +211,21 @@ class Session(QObject):
             self.describe_profile()
         if self.updating or not self.has_outlets:  # or else an error is showing
             self.said.emit(f"{verb}: {step.label}.", False)
+
+    def when_current(self, act: Callable[[], None]) -> None:
+        """Do something now, or after the run that may give a crossing's data another name."""
+
+        def check() -> None:
+            if not self.updating:
+                self.results_changed.disconnect(check)
+                if self.study is study:
+                    act()
+
+        study = self.study
+        if self.updating and any(made.has_own_data for made in study.made):
+            self.results_changed.connect(check)
+        else:
+            act()
 
     def save(self) -> None:
         if self.study != Study() or self.history.undone:
@@ -231,7 +254,11 @@ class Session(QObject):
                 self._seconds = time.monotonic() - began
                 self.show(answer)
 
-            self.submit("view", lambda call: call("view", **request), done, self._view_failed)
+            def work(call: Call) -> Reply:
+                return call("view", **request, lost=[*gone, *self.inputs.lost.copy().values()])
+
+            gone = lost_data(self.study)
+            self.submit("view", work, done, self._view_failed)
         elif self.results is None:
             self.updating = False
             self.results_changed.emit()
@@ -253,6 +280,8 @@ class Session(QObject):
             self.details = None
             self._fetch_details()
         self.results_changed.emit()
+        if self.inputs.lost:
+            self.said.emit(" ".join(self.inputs.lost.values()), True)
         self._follow_state()
 
     def prepare(self) -> None:
@@ -277,7 +306,7 @@ class Session(QObject):
 
     def describe_profile(self) -> None:
         def done(answer: Reply) -> None:
-            self.profile = answer
+            self.profile, self._described = answer, name or ""
             self.profile_changed.emit()
 
         name = self.study.settings.get("profile")
@@ -311,16 +340,6 @@ class Session(QObject):
         self.inputs.forget()
         self.engine.stop()
 
-    def _drop_local_values(self) -> list[str]:
-        """Drop the values that are one manual's own, such as its regions, and give their labels."""
-        holders = [self.study.values, *(outlet.values for outlet in self.study.outlets)]
-        return [
-            item["label"].lower()
-            for item in (self.profile["inputs"] if self.profile else [])
-            if item["name"].endswith(_LOCAL)
-            and [held.pop(item["name"]) for held in holders if item["name"] in held]
-        ]
-
     def _outdate(self) -> None:
         self.jobs.drop("view", "details", "outline")
         self.results = self.details = self.report = None
@@ -339,7 +358,8 @@ class Session(QObject):
     def _view_failed(self, error: PluginError) -> None:
         self.updating = False
         self.results_changed.emit()
-        self.show_error(error)
+        lost = [] if isinstance(error, CancelledError) else list(self.inputs.lost.values())
+        self.show_error(PluginError(" ".join([*lost, str(error)])) if lost else error)
 
     def _follow_dem(self) -> None:
         """Keep what was drawn in the DEM's CRS."""

@@ -67,6 +67,7 @@ class OutletTool(_Tool):
     hint = "Click a stream to add an outlet. Drag an outlet to move it, or right-click it for more."
     menu_wanted = pyqtSignal(object)
     used = pyqtSignal()
+    dragged = pyqtSignal(str)
 
     def __init__(self, canvas: Any, session: Session) -> None:
         super().__init__(canvas, session)
@@ -104,6 +105,7 @@ class OutletTool(_Tool):
         elif event.button() == _LEFT and dragged and outlet:
             stream = None if outlet.is_inlet else self._stream_at(point)
             edits.move_outlet(session, outlet, stream or self._place(point))
+            self.dragged.emit(outlet.id)
         elif held:
             session.select(held)
             if event.button() == _RIGHT:

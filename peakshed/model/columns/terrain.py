@@ -68,7 +68,7 @@ snap_radius_ft = Column("Snap radius", low=0, high=10_000)
 outlet_kind = Column("Outlet kind", "text")
 """stream, the default, or inlet: a storm drain inlet, which takes the local flow and no stream."""
 former_id = Column("Former name", "text")
-"""The id that the outlet has in basin_polygons, flow_paths and streamstats, if it was renamed."""
+"""The id that the outlet has in basin_polygons, flow_paths, gages and streamstats, if renamed."""
 area_low_ac = result("Least plausible area")
 """The low end of the drainage area's plausible range, for the errors of the point and the DEM."""
 area_high_ac = result("Greatest plausible area")

@@ -1,6 +1,6 @@
 """Putting the frequency curve of its gage on each outlet that has one."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from hydrology_core.model.basin import Origin
@@ -56,8 +56,9 @@ class Gages:
         self._study, self._bulletin = study, usual_bulletin(profile)
         self._fits: dict[tuple[object, ...], GageFit] = {}
 
-    def apply(self, outlet: Outlet, periods: Collection[float]) -> None:
-        if not (lines := self.sheet.of(outlet.id)):
+    def apply(self, outlet: Outlet, names: Iterable[str], periods: Collection[float]) -> None:
+        """Give an outlet the gage that has any of its `names`."""
+        if not (lines := [line for name in names for line in self.sheet.of(name)]):
             return
         if len(lines) > 1:
             raise lines[1].error("is a second gage for this outlet; keep one")
