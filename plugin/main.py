@@ -18,7 +18,8 @@ _ALGORITHMS = (
 class PeakshedProvider(QgsProcessingProvider):
     def __init__(self, engine: Engine) -> None:
         super().__init__()
-        self._engine = engine
+        self.engine = engine
+        self.lists: Any = None  # made when a dialog first opens
 
     def id(self) -> str:
         return "peakshed"
@@ -34,7 +35,7 @@ class PeakshedProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for algorithm in _ALGORITHMS:
-            self.addAlgorithm(algorithm(self._engine))
+            self.addAlgorithm(algorithm(self.engine))
 
 
 class PeakshedPlugin:
@@ -57,6 +58,8 @@ class PeakshedPlugin:
         self.window = Window(self._iface)
 
     def unload(self) -> None:
+        if self._provider is not None and self._provider.lists is not None:
+            self._provider.lists.jobs.close()
         self.engine.stop()
         if self.window is not None:
             self.window.close()

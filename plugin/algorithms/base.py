@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,30 +10,31 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 
 from ..catalogue import form_settings
 from ..errors import CancelledError, PluginError
-from ..paths import icon
+from ..paths import icon, manual_url
 from ..runtime.child import Engine
 from ..runtime.interpreter import engine_python
-from ..sources import temporary_file, written
+from ..sources import temporary_file, with_layer_names, written
 from . import outputs, parameters
-from .parameters import is_given, study_settings
+from .parameters import is_given, setting_name
+from .settings import study_settings
 
 
 class Algorithm(QgsProcessingAlgorithm):
     """An algorithm with a parameter for each setting of its `command`.
 
-    The `required` ones and those in `first` are on the first page, and so are the usual ones,
-    unless they are `folded`. The `sinks` are made by default, and `more_sinks` on request.
-    `output` names the one result that is not a layer, if there is one.
+    The `required` ones and those in `first` are in sight, and the rest are under Advanced. The
+    `sinks` are made by default, and `more_sinks` on request. `output` names the one result that
+    is not a layer, if there is one. Help opens the manual's `page`.
     """
 
     key: str
     title: str
     heading: str
     help: str
+    page: str
     command: str
     required: tuple[str, ...] = ()
     first: tuple[str, ...] = ()
-    folded: tuple[str, ...] = ()
     sinks: tuple[str, ...] = ()
     more_sinks: tuple[str, ...] = ()
     output = "FAILED"
@@ -69,22 +71,42 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return self.help
 
+    def helpUrl(self) -> str:
+        return manual_url(self.page)
+
     def initAlgorithm(self, config: Any = None) -> None:
-        made = self.own_inputs()
+        own, made = self.own_inputs(), []
+        for setting in form_settings(self.command):
+            made += parameters.of_setting(setting, setting.name in self.required)
         leading = [*self.required, *self.first]
-        settings = form_settings(self.command)
-        settings.sort(key=lambda setting: [*leading, setting.name].index(setting.name))
-        for setting in settings:
-            is_rare = setting.advanced or setting.name in self.folded
-            advanced = is_rare and setting.name not in leading
-            made += parameters.of_setting(setting, setting.name in self.required, advanced)
+        places = {name: place for place, name in enumerate(leading)}
+        made.sort(key=lambda one: places.get(setting_name(one.name()), len(leading)))
+        for parameter in made:
+            if setting_name(parameter.name()) not in leading:
+                parameters.fold(parameter)
         made += [parameters.sink(name, name in self.sinks) for name in self._all_sinks()]
-        for parameter in (*made, parameters.folder(self.needs_folder)):
+        for parameter in (*own, *made, parameters.folder(self.needs_folder)):
             if parameter.name() == "REPORT" and self.command == "delineate":
                 parameter.setDefaultValue(False)  # as it is for that command
             self.addParameter(parameter)
         if self.output:
             self.addOutput(outputs.definition(self.output))
+
+    def checkParameterValues(self, values: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """As QGIS checks them, but a parameter is named by its label, with what it takes."""
+        checked = {
+            name: parameters.chosen(self.parameterDefinition(name), value)
+            for name, value in values.items()
+            if not name.endswith("_FIELD")  # QGIS takes a name with a semicolon for two
+        }
+        is_valid, problem = super().checkParameterValues(checked, context)
+        for definition in [] if is_valid else self.parameterDefinitions():
+            named = f"for {definition.name()}"
+            if re.search(rf"{named}\b", problem):
+                problem = problem.replace(named, f"for “{definition.description()}”", 1)
+                advice = parameters.advice(definition, values.get(definition.name()))
+                return False, f"{problem.rstrip('.')}.{advice}"
+        return is_valid, problem
 
     def prepareAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> bool:
         # Project layers may be read only here, on the main thread.
@@ -117,8 +139,9 @@ class Algorithm(QgsProcessingAlgorithm):
         except CancelledError:
             return {}
         except PluginError as error:
-            raise QgsProcessingException(str(error)) from None
-        outputs.report(answer, feedback)
+            said = with_layer_names(str(error), self._settings)
+            raise QgsProcessingException(said) from None
+        outputs.report(answer, feedback, lambda text: with_layer_names(text, self._settings))
         made = {name: outputs.fill_sink(self, values, name, context, geopackage) for name in wanted}
         results = {**made, "OUT": folder, self.output: outputs.value(self.output, answer, settings)}
         return {name: value for name, value in results.items() if value is not None}

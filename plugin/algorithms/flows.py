@@ -17,6 +17,8 @@ from .base import Algorithm
 from .parameters import TABLE, file
 from .terrain import MAP_SINKS, MORE_MAP_SINKS, OVERRIDES
 
+_MAPS = ("land_cover", "soils", "rainfall")
+_MANUAL = ("profile", "county", "region", "road_class", "return_periods")
 _NETWORK_SINKS = ("HYDROGRAPHS", "ROUTING", "CHANGES", "STAGE_STORAGE")
 
 
@@ -31,8 +33,8 @@ class Run(Algorithm):
         f"the report is written there.</p>{OVERRIDES}<p>To try it, use this study file: "
         f"{escape(str(ENGINE_FOLDER / 'sample_data' / 'study.toml'))}</p>"
     )
-    first: tuple[str, ...] = ("dem", "outlets", "land_cover", "soils", "rainfall")
-    folded: tuple[str, ...] = ("road",)
+    first: tuple[str, ...] = ("dem", "outlets", *_MAPS, *_MANUAL)
+    page = "guides/cross-drain"
     sinks: tuple[str, ...] = (*MAP_SINKS, "PEAKS")
     more_sinks: tuple[str, ...] = (*MORE_MAP_SINKS, *_NETWORK_SINKS, "MESSAGES")
 
@@ -50,8 +52,8 @@ class Corridor(Run):
         "flows to get only the crossings and their basins.</p>"
     )
     required = ("road",)
-    first = ("dem", "crossing_area", "start_station", "land_cover", "soils", "rainfall")
-    folded = ("outlets",)
+    first = ("dem", "crossing_area", "start_station", *_MAPS, *_MANUAL)
+    page = "guides/road"
 
     def own_inputs(self) -> list[Any]:
         flows = QgsProcessingParameterBoolean("FLOWS", "Compute the peak flows", True)
@@ -71,7 +73,17 @@ class Hydrographs(Run):
         "the change in curve number, time of concentration, peak and volume.</p><p>With no DEM, "
         "use <i>Peak flows from a table of basins</i>, which has the same outputs.</p>"
     )
-    first = (*Run.first, "storm", "ponds", "proposed_cover", "scenarios")
+    first = (
+        "dem",
+        "outlets",
+        *_MAPS,
+        "profile",
+        "return_periods",
+        "storm",
+        "ponds",
+        "proposed_cover",
+    )
+    page = "guides/pond"
     sinks = (*_NETWORK_SINKS[:3], "PEAKS")
     more_sinks = (*_NETWORK_SINKS[3:], *MAP_SINKS, "MESSAGES")
 
@@ -84,7 +96,8 @@ class Export(Run):
         "HEC-HMS basin files, in the folder <i>models</i> among the results. Both are written "
         "unless you name one.</p>"
     )
-    first = (*Run.first, "export", "storm", "ponds")
+    first = ("dem", "outlets", *_MAPS, "profile", "return_periods", "export", "storm", "ponds")
+    page = "formats/models"
     sinks = more_sinks = ()
     needs_folder = True
 
@@ -101,7 +114,8 @@ class Peaks(Algorithm):
         "typed, with columns such as area_ac, curve_number, runoff_c and tc_min. Rows with a "
         "downstream_id are routed as a network.</p>"
     )
-    first = ("rainfall",)
+    first = ("rainfall", *_MANUAL)
+    page = "guides/no-maps"
     sinks = ("PEAKS",)
     more_sinks = (*_NETWORK_SINKS, "MESSAGES")
 
@@ -119,8 +133,15 @@ class Frequency(Algorithm):
         "WATSTORE), PeakFQ's .psf file, or a table of water years and peaks.</p><p>The report, in "
         "the Results Viewer, has the probability plot and the steps of the fit.</p>"
     )
-    first = ("bulletin", "thresholds", "regional_skew", "regional_skew_mse", "regional_skew_from")
-    folded = ("profile",)
+    first = (
+        "bulletin",
+        "thresholds",
+        "regional_skew",
+        "regional_skew_mse",
+        "regional_skew_from",
+        "return_periods",
+    )
+    page = "guides/gage"
     sinks = ("FREQUENCY",)
     more_sinks = ("ANNUAL_PEAKS",)
     output = "REPORT"
@@ -143,6 +164,8 @@ class Report(Algorithm):
         "workbook. Nothing is computed anew. With no other folder given, it replaces the report "
         "among the results.</p>"
     )
+    first = ("title", "project", "designer", "checker")
+    page = "guides/report"
     output = "REPORT"
 
     def own_inputs(self) -> list[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessingException,
@@ -54,13 +54,13 @@ def layer_name(sink: str) -> str:
     return "outlets" if sink == "SNAPPED_OUTLETS" else sink.lower()
 
 
-def report(answer: dict[str, Any], feedback: Any) -> None:
+def report(answer: dict[str, Any], feedback: Any, reworded: Callable[[str], str]) -> None:
     for notice in answer.get("notices", []):
-        feedback.pushInfo(notice)
+        feedback.pushInfo(reworded(notice))
     for warning in answer.get("warnings", []):
-        feedback.pushWarning(warning)
+        feedback.pushWarning(reworded(warning))
     outlets = sorted(answer.get("outlets", []), key=lambda outlet: not outlet["failed"])
-    warnings = [(outlet, text) for outlet in outlets for text in outlet["warnings"]]
+    warnings = [(outlet, reworded(text)) for outlet in outlets for text in outlet["warnings"]]
     for outlet, text in warnings[:_MOST_WARNINGS]:
         if outlet["failed"]:
             feedback.reportError(f"[{outlet['outlet_id']}, failed] {text}", False)

@@ -1,29 +1,30 @@
-"""Processing parameters, to and from the engine's settings, whose names they have in capitals."""
+"""Processing parameters, made from the engine's settings, whose names they have in capitals."""
 
 from __future__ import annotations
 
-from pathlib import Path
+import re
 from typing import Any
 
 from qgis.core import (
     NULL,
     QgsProcessing,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
-from ..catalogue import Setting, file_filter, pairs, profile_names
-from ..errors import PluginError
-from ..sources import Copy, layer_settings
+from ..catalogue import Setting, file_filter, profile_names
 
 _SOURCE = QgsProcessing.SourceType
 POINTS, LINES = _SOURCE.TypeVectorPoint, _SOURCE.TypeVectorLine
@@ -32,6 +33,28 @@ POLYGONS, TABLE = _SOURCE.TypeVectorPolygon, _SOURCE.TypeVector
 _VECTORS = {"points": [POINTS, TABLE], "lines": [LINES], "polygons": [POLYGONS]}
 # These settings' own names are those of outputs.
 _RENAMED = {"flow_paths": "OWN_FLOW_PATHS", "hydrographs": "HYDROGRAPH_DETAIL"}
+# The values for every outlet that have parameters of their own, with their labels and help.
+VALUES = {
+    "county": ("County", "The county, for a manual's rainfall and the local storm."),
+    "region": ("Regression region", "The region of the manual's regression equations."),
+    "rainfall_zone": ("Rainfall zone", "The zone of the manual's rainfall curves."),
+    "road_class": ("Road class", "With the facility, it sets the manual's design frequency."),
+    "facility": ("Facility", "What is being designed, such as a culvert or a storm drain."),
+}
+_UNITS = {
+    "LENGTH": ["ft", "m", "mi", "km"],
+    "AREA": ["ac", "mi2", "ha", "km2", "m2"],
+    "FLOW": ["cfs", "cms"],
+    "TIME": ["min", "h", "s"],
+}
+_OPEN_LIST = {"from_engine": True, "takes_others": True}
+_LISTS: dict[str, dict[str, Any]] = {
+    "state": _OPEN_LIST,
+    "usgs_region": _OPEN_LIST,
+    "storm": _OPEN_LIST,
+    "methods": {"from_engine": True, "several": True},
+    "export": {"choices": ["swmm", "hms"], "several": True},
+}
 _SINKS = {
     "BASINS": ("Basins", POLYGONS),
     "FLOW_PATHS": ("Flow paths", LINES),
@@ -52,13 +75,14 @@ _SINKS = {
 }
 
 
-def of_setting(setting: Setting, required: bool, advanced: bool) -> list[Any]:
+def of_setting(setting: Setting, required: bool) -> list[Any]:
+    """Make a setting's parameter, and those that go with it."""
     name = _RENAMED.get(setting.name, setting.name.upper())
-    label, optional, also = setting.label, not required, []
+    label, example = setting.title, setting.label.partition(", such as ")[2]
+    optional, also = not required, []
     if setting.name == "profile":
         made = _choice(name, label, profile_names())
-        own = file("PROFILE_FILE", "Your own profile, in place of the manual", ["toml"])
-        also = [_folded(own)]
+        also = [file("PROFILE_FILE", "Your own manual's profile", ["toml"])]
     elif setting.kind == "choice":
         made = _choice(name, label, setting.choices)
     elif setting.kind == "flag":
@@ -73,10 +97,52 @@ def of_setting(setting: Setting, required: bool, advanced: bool) -> list[Any]:
     elif setting.kind in _VECTORS:
         kinds = _VECTORS[setting.kind]
         made = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
+    elif setting.number:
+        made = _number(name, label, **setting.number)
+    elif setting.metavar == "CRS":
+        made = QgsProcessingParameterCrs(name, label, optional=True)
+    elif setting.metavar == "LON,LAT":
+        made = QgsProcessingParameterPoint(name, label, optional=True)
+    elif name.endswith("_FIELD"):
+        layer = re.sub("(_ID|_NAME|_X|_Y)?_FIELD$", "", name)
+        made = QgsProcessingParameterField(name, label, None, layer, optional=True)
     else:
-        made = QgsProcessingParameterString(name, label, optional=optional)
+        made = _text(name, label, setting, example)
+    if setting.name == "set":
+        also = [_value(key) for key in VALUES]
     made.setHelp(setting.help)
-    return [_folded(made) if advanced else made, *also]
+    return [made, *also]
+
+
+def _number(name: str, label: str, whole: bool, least: float, most: float) -> Any:
+    """It has no default, so that a study file's value or the engine's own holds."""
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if whole else kinds.Double
+    return QgsProcessingParameterNumber(name, label, kind, None, True, least, most)
+
+
+def _text(name: str, label: str, setting: Setting, example: str) -> Any:
+    """Its value is text, such as 100ft, in scripts and models, whatever its widget is."""
+    made = QgsProcessingParameterString(name, label, optional=True)
+    form = dict(_LISTS.get(setting.name, {}))
+    if setting.metavar in _UNITS:
+        form["units"] = _UNITS[setting.metavar]
+    if "FILE" in setting.metavar:
+        form["suffixes"] = setting.suffixes
+    return _shown(made, **form, example=example) if form or example else made
+
+
+def _value(key: str) -> Any:
+    label, help_text = VALUES[key]
+    made = QgsProcessingParameterString(key.upper(), label, optional=True)
+    made.setHelp(f"{help_text} An outlet's own {key} wins over it.")
+    return _shown(made, **_OPEN_LIST)
+
+
+def _shown(parameter: Any, **form: Any) -> Any:
+    """Name the widget's class, and do not import it: qgis_process has no use for widgets."""
+    parameter.setMetadata({"widget_wrapper": {"class": f"{__package__}.wrappers.Wrapper", **form}})
+    return parameter
 
 
 def file(name: str, label: str, suffixes: list[str], required: bool = False) -> Any:
@@ -96,54 +162,34 @@ def folder(required: bool) -> Any:
 
 
 def _choice(name: str, label: str, options: list[str]) -> Any:
-    return QgsProcessingParameterEnum(name, label, options, optional=True, usesStaticStrings=True)
+    made = QgsProcessingParameterEnum(name, label, options, optional=True, usesStaticStrings=True)
+    return _shown(made, choices=options)
 
 
-def _folded(parameter: Any) -> Any:
+def advice(parameter: Any, value: Any) -> str:
+    """Say what a parameter takes, in a sentence that follows another."""
+    if parameter.type() == "number":
+        return f" Give a number from {parameter.minimum():g} to {parameter.maximum():g}."
+    if parameter.type() == "enum":
+        return f" Give one of {', '.join(parameter.options())}."
+    is_layer = parameter.type() in ("raster", "layer") and isinstance(value, str) and value
+    return f" {value} cannot be opened as a layer." if is_layer else ""
+
+
+def fold(parameter: Any) -> None:
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameter
 
 
-def study_settings(algorithm: Any, values: dict[str, Any], context: Any) -> dict[str, Any]:
-    """Gather only what the user filled in, so that a study file's own settings stand."""
-    settings: dict[str, Any] = {}
-    for definition in algorithm.parameterDefinitions():
-        name, kind = definition.name(), definition.type()
-        key, value = _key(name), values.get(name)
-        if definition.isDestination() or not is_given(value):
-            continue
-        if kind == "boolean":
-            flag = algorithm.parameterAsBoolean(values, name, context)
-            if flag != definition.defaultValue():
-                settings[key] = flag
-        elif kind in ("raster", "layer", "source"):
-            settings.update(_of_layer(algorithm, values, name, context))
-        elif text := algorithm.parameterAsString(values, name, context).strip():
-            settings[key] = str(Path(text).absolute()) if kind == "file" else text
-    if "profile_file" in settings:
-        settings["profile"] = settings.pop("profile_file")
-    if "set" in settings:
-        settings["set"] = pairs(settings["set"])
-    return settings
+def setting_name(parameter: str) -> str:
+    return next((key for key, name in _RENAMED.items() if name == parameter), parameter.lower())
 
 
-def _key(name: str) -> str:
-    return next((key for key, renamed in _RENAMED.items() if renamed == name), name.lower())
+def chosen(parameter: Any, value: Any) -> Any:
+    """Read a choice that is given by its place in the list. Any other value stays as it is."""
+    options = parameter.options() if parameter is not None and parameter.type() == "enum" else []
+    is_place = options and str(value).isdecimal() and int(value) < len(options)
+    return options[int(value)] if is_place else value
 
 
 def is_given(value: Any) -> bool:
     return value is not None and value not in (NULL, "")
-
-
-def _of_layer(algorithm: Any, values: dict[str, Any], name: str, context: Any) -> dict[str, Any]:
-    key, value = _key(name), values[name]
-    as_table = key == "basins"
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):  # a selection, or a filter
-        source = algorithm.parameterAsSource(values, name, context)
-        if source is not None:
-            return {key: Copy(source, key, as_table)}
-    elif isinstance(value, str) and Path(value).is_dir():  # tiles, or SSURGO as downloaded
-        return {key: str(Path(value).absolute())}
-    elif (layer := algorithm.parameterAsLayer(values, name, context)) is not None:
-        return layer_settings(layer, key, as_table)
-    raise PluginError(f"{name}: {value} cannot be opened as a layer.")

@@ -21,7 +21,8 @@ class Streams(Algorithm):
         "drains. A stream starts where the area upstream reaches the one that you give.</p>"
     )
     required = ("dem",)
-    first = ("stream_area",)
+    first = ("stream_area", "z_units", "culverts")
+    page = "methods/terrain"
     sinks: tuple[str, ...] = ("STREAMS",)
     output = ""
 
@@ -49,6 +50,8 @@ class Trace(Algorithm):
         "with its length and slope.</p>"
     )
     required = ("dem", "starts")
+    first = ("culverts",)
+    page = "methods/terrain"
     sinks = ("FLOW_PATHS",)
 
 
@@ -62,7 +65,8 @@ class Delineate(Algorithm):
         f"runoff coefficient.</p>{OVERRIDES}"
     )
     required = ("dem", "outlets")
-    folded = ("road", "basin_polygons")
+    first = ("z_units", "snap_radius", "culverts", "land_cover", "soils", "profile")
+    page = "methods/basins"
     sinks = MAP_SINKS
     more_sinks = (*MORE_MAP_SINKS, "MESSAGES")
 
@@ -78,7 +82,8 @@ class Characteristics(Algorithm):
         f"their shape, and may overlap.</p>{OVERRIDES}"
     )
     required = ("dem", "basin_polygons")
-    folded = ("outlets", "road")
+    first = ("z_units", "land_cover", "soils", "profile")
+    page = "methods/basins"
     sinks = ("BASINS", "FLOW_PATHS")
     more_sinks = ("SNAPPED_OUTLETS", "OVERLAY")
 
@@ -94,6 +99,6 @@ class Overlay(Algorithm):
         "area. The maps are counted on the DEM's cells.</p>"
     )
     required = ("basin_polygons", "land_cover", "dem")
-    first = ("soils", "land_cover_table")
-    folded = ("outlets", "road")
+    first = ("soils", "land_cover_table", "profile")
+    page = "formats/cover"
     sinks = ("OVERLAY", "BASINS")

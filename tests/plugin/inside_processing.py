@@ -1,10 +1,14 @@
 """The scenes of the Processing algorithms. They run under QGIS's own Python, with no window."""
 
+import json
 import os
+import shutil
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 from inside_scenes import play
+from released_values import RELEASED, rounds
 
 KEPT = "memory:"
 
@@ -73,6 +77,19 @@ class Qgis:
         outlets = self.layer("Point", places)
         outlets.selectByExpression("id = 'Town'")
         return outlets.id(), self.core.QgsProcessingFeatureSourceDefinition(outlets.id(), True)
+
+    def refusal(self, algorithm, **values):
+        """What the dialog, and processing.run, say of values that they do not take."""
+        context = self.core.QgsProcessingContext()
+        context.setProject(self.project)
+        found = self.registry.algorithmById(f"peakshed:{algorithm}")
+        return found.checkParameterValues(values, context)[1] or self.run(found, **values)
+
+    def saved(self, model):
+        model.toFile(f"{self.folder}/saved.model3")
+        read = self.core.QgsProcessingModelAlgorithm()
+        read.fromFile(f"{self.folder}/saved.model3")
+        return read
 
     def child(self):
         return self.plugin.engine._child.process
@@ -150,10 +167,7 @@ def model(qgis, seen):
             flows.setChildOutputName("PEAKS")
             child.setModelOutputs({"Flows": flows})
         made.addChildAlgorithm(child)
-    made.toFile(f"{qgis.folder}/chain.model3")
-    read = core.QgsProcessingModelAlgorithm()
-    read.fromFile(f"{qgis.folder}/chain.model3")
-    found = qgis.run(read, ELEVATION=qgis.dem.id(), **{"peaks:Flows": KEPT})
+    found = qgis.run(qgis.saved(made), ELEVATION=qgis.dem.id(), **{"peaks:Flows": KEPT})
     seen["peaks"] = found if isinstance(found, str) else found["peaks:Flows"]
 
 
@@ -226,12 +240,119 @@ def frequency(qgis, seen):
 def toolbox(qgis, seen):
     algorithms = qgis.registry.providerById("peakshed").algorithms()
     seen["help"] = {algorithm.name(): algorithm.shortHelpString() for algorithm in algorithms}
+    seen["pages"] = {algorithm.name(): algorithm.helpUrl() for algorithm in algorithms}
+    advanced = qgis.core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    seen["in sight"] = {
+        algorithm.name(): [
+            parameter.name()
+            for parameter in algorithm.parameterDefinitions()
+            if not (parameter.isDestination() or parameter.flags() & advanced)
+        ]
+        for algorithm in algorithms
+    }
+    run = qgis.registry.algorithmById("peakshed:run")
+    seen["types"] = {one.name(): one.type() for one in run.parameterDefinitions()}
+    seen["orphan fields"] = [
+        parameter.name()
+        for algorithm in algorithms
+        for parameter in algorithm.parameterDefinitions()
+        if parameter.type() == "field"
+        and algorithm.parameterDefinition(parameter.parentLayerParameterName()) is None
+    ]
+    site = Path(sys.modules["peakshed"].__path__[0], "site")
+    (site / "guides").mkdir(parents=True)
+    (site / "guides/cross-drain.html").touch()
+    seen["page of the site"] = run.helpUrl()
+    shutil.rmtree(site)
     seen["inputs"] = [
         parameter.name()
         for algorithm in algorithms
         for parameter in algorithm.parameterDefinitions()
         if not parameter.isDestination()
     ]
+
+
+@contextmanager
+def overheard(qgis):
+    """Gives a list that takes the settings of each request, none of which reaches the engine."""
+    heard = []
+
+    def request(python, message, *_):
+        heard.append(message["settings"])
+        raise sys.modules["peakshed.errors"].CancelledError
+
+    qgis.plugin.engine.request = request
+    try:
+        yield heard
+    finally:
+        del qgis.plugin.engine.request
+
+
+def released_values(qgis, seen):
+    """Each value of each released parameter, straight and through a saved model."""
+    core, outlets = qgis.core, f"{qgis.sample}/outlets.csv"
+    needs = dict.fromkeys(("OUTLETS", "STARTS", "BASINS", "PEAKS_FILE"), outlets)
+    needs |= dict.fromkeys(("DEM", "LAND_COVER"), f"{qgis.sample}/dem.tif")
+    needs |= dict.fromkeys(("RESULTS", "OUT"), qgis.folder)
+    needs["BASIN_POLYGONS"] = f"{qgis.sample}/soils_illustrative.gpkg"
+    needs["ROAD"] = qgis.layer("LineString", {"Road": "LineString(-84.16 36.5, -84.17 36.5)"}).id()
+    seen["runs"] = []
+    for name, old in json.loads(RELEASED.read_bytes())["algorithms"].items():
+        required = {key: needs[key] for key, one in old["parameters"].items() if "required" in one}
+        for given in rounds(old["parameters"]):
+            model = core.QgsProcessingModelAlgorithm("Old", "Tests")
+            step = core.QgsProcessingModelChildAlgorithm(name)
+            step.setChildId("step")
+            for key, value in (required | given).items():
+                fixed = core.QgsProcessingModelChildParameterSource.fromStaticValue(value)
+                step.addParameterSources(key, [fixed])
+            model.addChildAlgorithm(step)
+            with overheard(qgis) as heard:
+                said = qgis.refusal(name.partition(":")[2], **required, **given)
+                qgis.run(qgis.saved(model))
+            seen["runs"].append({"algorithm": name, "given": given, "heard": heard, "said": said})
+
+
+def typed_values(qgis, seen):
+    """As the dialog's widgets, or a script, give them."""
+    core = qgis.core
+    qgis.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:2274"))
+    given = {
+        "DEM_CRS": core.QgsCoordinateReferenceSystem("EPSG:26916"),
+        "OUTLETS_CRS": "ProjectCrs",
+        "REGIONAL_SKEW": 0.0,
+        "HISTORIC_START": 1900,
+        "REGIONAL_SKEW_MSE": None,
+        "WORKERS": core.NULL,
+        "UNITS": 1,
+        "COUNTY": "Campbell",
+        "REGION": "1",
+        "SET": "tc_min=20",
+    }
+    with overheard(qgis) as seen["heard"]:
+        seen["said"] = qgis.refusal("run", STUDY=qgis.study, **given)
+        qgis.refusal("run", STUDY=qgis.study, DEM_CRS=core.QgsCoordinateReferenceSystem())
+
+
+def refusals(qgis, seen):
+    empty = qgis.layer("Point", {})
+    empty.setName("Culverts <b>2024")
+    tries = {
+        "unit": {"SNAP_RADIUS": "100"},
+        "range": {"REGIONAL_SKEW": "7"},
+        "not a number": {"REGIONAL_SKEW": "high"},
+        "choice": {"UNITS": "furlongs"},
+        "list": {"RETURN_PERIODS": "10,often"},
+        "twice": {"COUNTY": "Knox", "SET": "county=Campbell"},
+        "pairs": {"SET": "county"},
+        "file": {"PONDS": f"{qgis.folder}/no ponds.csv"},
+        "layer": {"SOILS": f"{qgis.folder}/no soils.gpkg"},
+        "scratch": {"OUTLETS": empty.id()},
+        "field": {"OUTLETS": qgis.two_outlets()[0], "OUTLETS_ID_FIELD": "number"},
+    }
+    for name, values in tries.items():
+        seen[name] = qgis.refusal("run", STUDY=qgis.study, **values)
+    seen["nothing"] = qgis.refusal("run")
 
 
 def unload(qgis, seen):
@@ -243,7 +364,8 @@ def unload(qgis, seen):
 
 SCENES = (
     *(memory_layer, kill, cancel, assigned_crs, model, streams, trace, polygon, corridor),
-    *(hydrographs, calibration, export, states, frequency, toolbox, unload),
+    *(hydrographs, calibration, export, states, frequency, toolbox),
+    *(released_values, typed_values, refusals, unload),
 )
 
 if __name__ == "__main__":

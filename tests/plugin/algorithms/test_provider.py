@@ -1,6 +1,8 @@
 """The algorithms in QGIS's own tools: the toolbox, the model designer and the batch dialog."""
 
 import json
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import pytest
 from pytest import approx
@@ -28,6 +30,28 @@ def test_each_setting_is_a_parameter(seen, sample, sample_out):
     offered = {name.lower() for name in seen["inputs"]}
     assert settings - offered == {"flow_paths", "hydrographs"}  # outputs have these names
     assert {"own_flow_paths", "hydrograph_detail"} <= offered
+
+
+@pytest.mark.processing("toolbox")
+def test_help_opens_a_page_of_the_bundled_manual(seen):
+    pages = {name: urlsplit(url) for name, url in seen["pages"].items()}
+    assert {page.scheme for page in pages.values()} == {"file"}
+    assert [name for name, page in pages.items() if not Path(unquote(page.path)).is_file()] == []
+    assert pages["corridor"].path.endswith("/guides/road.md")
+    assert seen["page of the site"].endswith("/site/guides/cross-drain.html")
+
+
+@pytest.mark.processing("toolbox")
+def test_only_a_few_parameters_are_in_sight(seen):
+    assert max(map(len, seen["in sight"].values())) <= 14
+    assert {"DEM", "OUTLETS", "PROFILE", "COUNTY", "REGION"} <= set(seen["in sight"]["run"])
+
+
+@pytest.mark.processing("toolbox")
+def test_numbers_fields_and_crss_have_their_own_types(seen):
+    names = ("REGIONAL_SKEW", "WORKERS", "SOILS_FIELD", "OUTLETS_ID_FIELD", "DEM_CRS")
+    assert [seen["types"][name] for name in names] == ["number", "number", "field", "field", "crs"]
+    assert seen["orphan fields"] == []
 
 
 @pytest.mark.processing("model")

@@ -9,6 +9,7 @@ import geopandas
 import pytest
 from pytest import approx
 
+from tests.plugin.released_values import RELEASED, TEXTS
 from tests.plugin.sharing import QGIS_PROCESS, QGIS_PYTHON
 from tests.support import SAMPLE
 
@@ -42,6 +43,29 @@ def test_a_file_given_by_a_relative_path_is_cited_as_itself(environment, tmp_pat
     assert done.returncode == 0, done.stderr
     inputs = json.loads((tmp_path / "out/results.json").read_bytes())["inputs"]
     assert str(tmp_path / "outlets.csv") in [item["path"] for item in inputs]
+
+
+def test_the_texts_of_the_first_release_are_taken(environment, tmp_path):
+    old = json.loads(RELEASED.read_bytes())["algorithms"]["peakshed:run"]["parameters"]
+    given = {name: TEXTS[name][0] for name in old.keys() & TEXTS.keys() - {"WORKERS", "SCHEDULER"}}
+    given |= {"PROFILE": "tdot", "UNITS": "si", "DEM_CRS": "EPSG:4269"}
+    done = process(
+        environment, "run", STUDY=SAMPLE / "study.toml", REPORT="false", OUT=tmp_path, **given
+    )
+    assert done.returncode == 0, done.stderr
+    used = json.loads((tmp_path / "results.json").read_bytes())["settings"]
+    parsed = {
+        "set": used["set"] | {"county": "Campbell", "region": "1"},
+        "return_periods": [10, 50],
+        "methods": ["rational", "regression"],
+        "export": ["swmm", "hms"],
+        "storm_durations": ["24h"],
+        "regional_skew": -0.25,
+        "regional_skew_mse": 0.302,
+        "historic_start": 1900,
+    }
+    expected = {name.lower(): value for name, value in given.items()} | parsed
+    assert {name: used[name] for name in expected} == expected
 
 
 @pytest.mark.parametrize(
