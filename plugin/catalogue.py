@@ -32,6 +32,7 @@ _PLAIN_NAMES = {
     "regional_skew_from": {"location": "USGS's study of the region", "map": "Bulletin 17B's map"},
     "hydrographs": {"auto": "Thinned, for up to 200 outlets", "full": "Every step"},
     "routed_runoff": {"nrcs_uh": "NRCS unit hydrograph", "modified_rational": "Modified Rational"},
+    "resolution": {"auto": "By the basins' size", "10m": "10 m", "1m": "1 m"},
     "export": {"swmm": "EPA SWMM", "hms": "HEC-HMS"},
     "calibrate": {"none": "Nothing", "recommended": "The recommended flows", "gage": "A gage"},
     "tc_method": {"tr55": "TR-55", "faa": "FAA", "nrcs_lag": "NRCS lag"},

@@ -97,7 +97,8 @@ class Algorithm(QgsProcessingAlgorithm):
         checked = {
             name: parameters.chosen(self.parameterDefinition(name), value)
             for name, value in values.items()
-            if not name.endswith("_FIELD")  # QGIS takes a name with a semicolon for two
+            # QGIS takes NULL for 0, and a field with a semicolon in its name for two.
+            if is_given(value) and not name.endswith("_FIELD")
         }
         is_valid, problem = super().checkParameterValues(checked, context)
         for definition in [] if is_valid else self.parameterDefinitions():

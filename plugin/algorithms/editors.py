@@ -24,7 +24,7 @@ class Editor(QWidget):
     def __init__(self, main: Any, *others: Any) -> None:
         super().__init__()
         self.text, self._showing = "", False
-        self.setLayout(across(main, *others, margins=FLUSH, spacing=4))
+        self.setLayout(across((main, 1), *others, margins=FLUSH, spacing=4))
         self.setFocusProxy(main)
         main.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         main.setMinimumWidth(90)
@@ -94,9 +94,11 @@ class Quantity(Editor):
         self.number.setValue(float(found[1]) if found else _UNSET)
         self.number.setSpecialValueText(NOT_SET if found else self.text or NOT_SET)
         if found and found[2]:
-            if self.unit.findData(found[2]) < 0:
+            place = self.unit.findData(found[2], flags=Qt.MatchFlag.MatchFixedString)
+            if place < 0:
+                place = self.unit.count()
                 self.unit.addItem(found[2], found[2])
-            self.unit.setCurrentIndex(self.unit.findData(found[2]))
+            self.unit.setCurrentIndex(place)
 
     def _read(self) -> str:
         self.number.setSpecialValueText(NOT_SET)

@@ -45,6 +45,7 @@ _UNITS = {
     "LENGTH": ["ft", "m", "mi", "km"],
     "AREA": ["ac", "mi2", "ha", "km2", "m2"],
     "FLOW": ["cfs", "cms"],
+    "SIZE": ["MB", "GB"],
     "TIME": ["min", "h", "s"],
 }
 _OPEN_LIST = {"from_engine": True, "takes_others": True}
@@ -101,6 +102,9 @@ def of_setting(setting: Setting, required: bool) -> list[Any]:
         made = _number(name, label, **setting.number)
     elif setting.metavar == "CRS":
         made = QgsProcessingParameterCrs(name, label, optional=True)
+    elif setting.metavar == "DIR":
+        behavior = QgsProcessingParameterFile.Behavior.Folder
+        made = QgsProcessingParameterFile(name, label, behavior, optional=True)
     elif setting.metavar == "LON,LAT":
         made = QgsProcessingParameterPoint(name, label, optional=True)
     elif name.endswith("_FIELD"):
