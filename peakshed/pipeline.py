@@ -53,7 +53,7 @@ def execute(
 
         run = run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped))
     if flows:
-        run = _checked_for_export(add_flows(run, flows, stage(progress, mapped, 0.9)))
+        run = _checked_for_export(add_flows(run, flows, cache, stage(progress, mapped, 0.9)))
     if out:
         progress(0.9, "Writing the results")
         run = replace(run, files=write_folder(run, out, seen, stage(progress, 0.9, 1.0)))

@@ -1,6 +1,7 @@
 """Dividing a run's outlets into groups, each under a key that stands for all that decides it."""
 
 import hashlib
+import pickle
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,9 @@ _ON_OUTLETS = ("outlets", "outlet_values")  # what they give is in each group's 
 def lay_out(windows: Windows, outlets: list[Outlet]) -> Layout:
     by_id, inputs = {outlet.id: outlet for outlet in outlets}, windows.inputs
     if not windows.is_tiled:
-        return Layout(by_id, placing=locate_outlets(inputs, windows.terrain(), outlets))
+        return Layout(
+            by_id, placing=locate_outlets(inputs, windows.terrain(), outlets, windows.cache)
+        )
     live = (outlet for outlet in outlets if not outlet.failed)
     return Layout(by_id, {o.id: box_around(outlet_shapes(o), inputs.dem) for o in live})
 
@@ -54,7 +57,7 @@ def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, S
     if not (is_click and placing and len(layout.outlets) <= _MOST_KEPT):
         return groups, {}
     drawn = (names[0] for square, names in squares.items() if square is not None)
-    groups = _families(placing) | {_digest(layout.outlets[name]): [name] for name in drawn}
+    groups = _families(placing) | {_key(layout.outlets[name]): [name] for name in drawn}
     ways = [w.tolist() for _, at in placing.found if isinstance(at, Snap) for w in at.taken.ways]
     stamp = (_context(run, windows.inputs), run.profile, ways)
     kept: dict[str, Group] = cache.get("groups", stamp, dict)
@@ -70,8 +73,13 @@ def _families(placing: Placing) -> Groups:
     number_of = {cell: number for number, family in nested for cell in family}
     found = defaultdict(list)
     for outlet, at in placing.found:
-        found[number_of[at.cell] if isinstance(at, Snap) else outlet.id].append((outlet, at))
-    return {_digest(family): [outlet.id for outlet, _ in family] for family in found.values()}
+        found[number_of[at.cell] if isinstance(at, Snap) else outlet.id].append(outlet)
+    return {_key(*family): [outlet.id for outlet in family] for family in found.values()}
+
+
+def _key(*outlets: Outlet) -> str:
+    """Stand for some outlets as they were given, quickly, within this process alone."""
+    return hashlib.sha256(pickle.dumps(outlets)).hexdigest()
 
 
 def _context(run: Run, inputs: MapInputs) -> str:

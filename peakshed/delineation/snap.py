@@ -1,5 +1,6 @@
 """Putting each outlet on a cell of the terrain."""
 
+import weakref
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ from peakshed.delineation.checks.burnt_streams import (
 )
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
 from peakshed.delineation.checks.inlets import check_inlet, warn_of_overflows
+from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
@@ -66,9 +68,13 @@ def point_error_m(study: Study) -> float:
     return study.outlet_error_m or POINT_ERROR_M
 
 
-def locate_outlets(inputs: MapInputs, terrain: Terrain, outlets: Sequence[Outlet]) -> Placing:
+def locate_outlets(
+    inputs: MapInputs, terrain: Terrain, outlets: Sequence[Outlet], cache: Cache | None = None
+) -> Placing:
     """Where each outlet would go. Nothing is changed, so it can be tried on several windows."""
     study, evidence = inputs.study, _evidence(inputs, terrain)
+    stamp = id(terrain), weakref.ref(terrain), evidence  # which does not keep it in memory
+    snaps: dict[object, Snap | Miss] = (cache or Cache()).get("snaps", stamp, dict)
     found: list[Located] = []
     for outlet in outlets:
         if outlet.failed or outlet.own_polygon is not None:
@@ -77,11 +83,13 @@ def locate_outlets(inputs: MapInputs, terrain: Terrain, outlets: Sequence[Outlet
             found.append((outlet, snap_line(terrain, outlet.line)))
             continue
         x, y, radius_m = outlet.point.x, outlet.point.y, snap_radius_m(study, terrain, outlet)
-        if outlet.is_inlet and radius_m:
-            found.append((outlet, snap_inlet(terrain, x, y, radius_m, evidence.error_m)))
-        else:
-            own = replace(evidence, known_m2=known_m2(outlet.basin))
-            found.append((outlet, snap(terrain, x, y, radius_m, own)))
+        known = known_m2(outlet.basin)
+        if (key := (x, y, radius_m, outlet.is_inlet, known)) not in snaps:
+            if outlet.is_inlet and radius_m:
+                snaps[key] = snap_inlet(terrain, x, y, radius_m, evidence.error_m)
+            else:
+                snaps[key] = snap(terrain, x, y, radius_m, replace(evidence, known_m2=known))
+        found.append((outlet, snaps[key]))
     found = [
         (outlet, best_match(item, outlet.basin) if isinstance(item, Snap) else item)
         for outlet, item in _with_low_divides(terrain, found)

@@ -143,7 +143,8 @@ def _joined(
     else:
         pieces = [best[n].streams[n] for n in found if n in best and n in best[n].streams]
         streams = partial(_concatenated, pieces)
-    return replace(run, outlets=list(found.values()), streams=streams)
+    kept = best if windows.cache.resident and layout.placing else {}
+    return replace(run, outlets=list(found.values()), streams=streams, measurements=kept)
 
 
 def _streams_above(placing: Placing, measured: dict[str, Outlet]) -> Streams:

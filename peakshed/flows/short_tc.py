@@ -1,6 +1,6 @@
 """The balanced storm, for the basins that are too quick for a manual's own storm."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from hydrology_core.rainfall.storms import BALANCED, design_storm
 from peakshed.flows.peaks import Flows
@@ -10,7 +10,7 @@ from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 
 
-def use_balanced_storm(trees: Mapping[str, Tree], flows: Flows, notices: list[Message]) -> None:
+def use_balanced_storm(trees: Mapping[str, Tree], flows: Flows) -> None:
     """Replace the default storm where Tc is short.
 
     Linked outlets share a storm, and so do an outlet's scenarios, so one short Tc decides for all.
@@ -25,7 +25,12 @@ def use_balanced_storm(trees: Mapping[str, Tree], flows: Flows, notices: list[Me
         quick.update(*partly)
     changed = [outlet for outlet in outlets if outlet.id in quick]
     flows.places.replace_storm([outlet.basin for outlet in changed], design_storm(BALANCED))
+
+
+def note_balanced_storm(outlets: Sequence[Outlet], flows: Flows, notices: list[Message]) -> None:
+    changed = (one for one in outlets if flows.places.has_replaced_storm(one.basin))
     if ids := [one.id for one in changed if "curve_number" in one.basin.values]:
+        storm, rules = flows.options.storm, flows.profile.short_tc
         facts = {"storm_title": storm.title, "below_min": rules.below_min}
         notices.append(
             Message("balanced_for_short_tc", outlets=some_of([*dict.fromkeys(ids)]), **facts)

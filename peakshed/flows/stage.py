@@ -15,9 +15,12 @@ from peakshed.flows.design import decide_design
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
 from peakshed.flows.record import record_of
+from peakshed.flows.reuse import Reuse
+from peakshed.flows.routing import Network
 from peakshed.flows.scenarios import make_scenario, warn_of_masked
-from peakshed.flows.short_tc import use_balanced_storm, warn_of_light_storm
+from peakshed.flows.short_tc import note_balanced_storm, use_balanced_storm, warn_of_light_storm
 from peakshed.flows.works import warn_of_lost_works
+from peakshed.model.cache import Cache
 from peakshed.model.design import Flow
 from peakshed.model.messages import Message, some_of
 from peakshed.model.network import Tree, sum_subareas
@@ -32,43 +35,29 @@ _PROGRESS_EVERY = 20
 _MOST_OUTLETS_KEPT = 200
 
 
-def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
+def add_flows(run: Run, inputs: FlowInputs, cache: Cache, progress: Progress) -> Run:
     """Give each outlet its estimates in every scenario, and route the networks."""
-    outlets, notices = run.outlets, list(run.notices)
-    options = _options(inputs, len(outlets), notices)
-    controlled_before = [outlet.basin.optional("controlled_pct") for outlet in outlets]
-    cases = _make_cases(outlets, inputs.plans, notices)
-    flows = Flows(inputs, outlets, options)
-    trees = {name: Tree(case) for name, case in cases.items()}
-    for name, outlet in _each_outlet(cases, stage(progress, 0, 0.1)):
-        flows.prepare(outlet, name)
-    use_balanced_storm(trees, flows, notices)
-    for _, outlet in _each_outlet(cases, stage(progress, 0.1, 1)):
-        flows.estimate(outlet)
-    networks = add_networks(trees, flows, notices, progress)
-    warn_of_lost_works(outlets, controlled_before)
-    for name, case in cases.items():
-        for outlet, existing in zip(case, outlets, strict=True):
-            if not outlet.failed:
-                decide_design(outlet, flows.sites[id(outlet)], options)
-            if not outlet.failed:
-                flows.estimate_after_choice(outlet)
-                warn_of_light_storm(outlet, flows)
-                flows.places.explain(outlet, flows.sites[id(outlet)], existing)
-            _add_storage(outlet)
-        if name != EXISTING and list(map(_peaks, case)) == list(map(_peaks, outlets)):
+    notices, plans = list(run.notices), inputs.plans
+    options = _options(inputs, len(run.outlets), notices)
+    reuse = Reuse(run, inputs, cache, options.keep)
+    outlets, flows = reuse.outlets, Flows(inputs, reuse.outlets, options)
+    reuse.restore(flows)
+    notices += plans.unknown_outlets([outlet.id for outlet in outlets])
+    networks = _compute(reuse.fresh, flows, notices, progress)
+    reuse.keep(flows)
+    cases = {EXISTING: outlets} | {n: [o.scenarios[n] for o in outlets] for n in plans.names}
+    every = [outlet for case in cases.values() for outlet in case]
+    note_balanced_storm(every, flows, notices)
+    for name in plans.names:
+        if all(_peaks(outlet) == _peaks(outlet.scenarios[name]) for outlet in outlets):
             notices.append(Message("scenario_changes_nothing", name=name))
-    check_flows(trees, flows)
     _note_practices(cases, notices)
-    for outlet in outlets:
-        _merge_scenarios(outlet)
-        _fail_if_no_flow(outlet)
     for sheet in (inputs.subareas.sheet, inputs.segments, inputs.development, inputs.gages.sheet):
         sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, notices)
     notices += inputs.gages.notes
     _report_optional_methods(outlets, notices)
-    notices += flows.places.notices()
-    storm = flows.places.storm_names
+    notices += flows.places.notices(every)
+    storm = flows.places.storm_names(every)
     resolved = {
         "return_periods": flows.periods_used(outlets),
         "methods": flows.wanted,
@@ -79,12 +68,43 @@ def add_flows(run: Run, inputs: FlowInputs, progress: Progress) -> Run:
     ]
     return replace(
         run,
+        outlets=outlets,
         notices=notices,
         inputs=run.inputs + gages,
         resolved={**run.resolved, **resolved},
         record=record_of(flows, outlets, cases),
         networks=networks if inputs.study.export else (),
     )
+
+
+def _compute(
+    outlets: list[Outlet], flows: Flows, notices: list[Message], progress: Progress
+) -> list[Network]:
+    """Finish some outlets, which are linked to no others."""
+    controlled_before = [outlet.basin.optional("controlled_pct") for outlet in outlets]
+    cases = _make_cases(outlets, flows.inputs.plans, notices)
+    trees = {name: Tree(case) for name, case in cases.items()}
+    for name, outlet in _each_outlet(cases, stage(progress, 0, 0.1)):
+        flows.prepare(outlet, name)
+    use_balanced_storm(trees, flows)
+    for _, outlet in _each_outlet(cases, stage(progress, 0.1, 1)):
+        flows.estimate(outlet)
+    networks = add_networks(trees, flows, notices, progress)
+    warn_of_lost_works(outlets, controlled_before)
+    for case in cases.values():
+        for outlet, existing in zip(case, outlets, strict=True):
+            if not outlet.failed:
+                decide_design(outlet, flows.sites[id(outlet)], flows.options)
+            if not outlet.failed:
+                flows.estimate_after_choice(outlet)
+                warn_of_light_storm(outlet, flows)
+                flows.places.explain(outlet, flows.sites[id(outlet)], existing)
+            _add_storage(outlet)
+    check_flows(trees, flows)
+    for outlet in outlets:
+        _merge_scenarios(outlet)
+        _fail_if_no_flow(outlet)
+    return networks
 
 
 def _each_outlet(
@@ -112,7 +132,6 @@ def _make_cases(
     outlets: list[Outlet], plans: Plans, notices: list[Message]
 ) -> dict[str, list[Outlet]]:
     """Make each scenario's outlets, with their ponds, and sum the basins given by their parts."""
-    notices += plans.unknown_outlets([outlet.id for outlet in outlets])
     for outlet in outlets:
         outlet.basin.remove("controlled_pct")  # an earlier run's ponds are not this one's
     cases = {EXISTING: outlets}
@@ -192,7 +211,10 @@ def _fail_if_no_flow(outlet: Outlet) -> None:
 
 
 def _peaks(outlet: Outlet) -> list[float | None]:
-    return [item.calculation.peak_cfs if item.calculation else None for item in outlet.estimates]
+    """Give an outlet's own peaks, without those of its scenarios, which follow them."""
+    count = len(outlet.estimates) - sum(len(other.estimates) for other in outlet.scenarios.values())
+    own = outlet.estimates[:count]
+    return [item.calculation.peak_cfs if item.calculation else None for item in own]
 
 
 def _add_storage(outlet: Outlet) -> None:

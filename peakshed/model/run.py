@@ -29,6 +29,8 @@ class Run:
         streams: Traces the streams, which few callers need.
         networks: Those to export.
         record: The rainfall and outlet works, for the report.
+        measurements: By outlet, what it was measured with. It is the same object as in the last
+            run only if nothing that bears on that outlet has changed.
     """
 
     command: Command
@@ -46,6 +48,7 @@ class Run:
     record: Record = field(default_factory=Record)
     culverts: Sequence[Any] = ()
     roads: Sequence[tuple[str, Any]] = ()
+    measurements: Mapping[str, object] = field(default_factory=dict)
 
     def notices_by_severity(self) -> tuple[list[Message], list[Message]]:
         """Give the notices that are warnings, and then the others."""

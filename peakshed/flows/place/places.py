@@ -6,7 +6,7 @@ another flow does.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import Estimate
@@ -38,48 +38,64 @@ class _Doubt:
     warning: Message | None = None
 
 
+@dataclass
+class Placed:
+    """What the location has given an outlet, and what is to be said of it.
+
+    `notices` are about the study, and `notes` about the outlets that have them.
+    """
+
+    storm: LocalStorm | None = None
+    is_replaced: bool = False
+    regions: dict[str, Region] = field(default_factory=dict)
+    notices: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    other_storms: tuple[str, ...] | None = None
+    storm_used: str = ""
+
+
 class Places:
-    """What the location has given each outlet, by the `id()` of its basin."""
+    """`placed` goes by the `id()` of each outlet's basin."""
 
     def __init__(self, inputs: FlowInputs, options: Options) -> None:
         self._study, self._profile, self._options = inputs.study, inputs.profile, options
         is_local = self._profile.place.local_storm and self._study.storm is None
         self._local = LocalStorms(options) if is_local else None
-        self._storms: dict[int, LocalStorm] = {}
-        self._regions: dict[int, dict[str, Region]] = {}
-        self._notes: dict[Message, dict[str, None]] = defaultdict(dict)
-        self._other_storms: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
-        self._notices: dict[Message, None] = {}
-        self._storms_used: dict[str, None] = {}
+        self.placed: dict[int, Placed] = {}
 
     def apply(self, outlet: Outlet) -> None:
         """Check an outlet's place, and give it its state, region, variables and storm."""
         basin, profile = outlet.basin, self._profile
+        placed = self.placed[id(basin)] = Placed()
         record_place(basin)
         check_place(basin, profile)
-        if regions := assume_region(basin, profile):
-            self._regions[id(basin)] = regions
+        placed.regions = assume_region(basin, profile)
         record_located_variables(outlet, profile, self._study.precipitation is None)
-        if self._local and (storm := self._local.of(basin)):
-            self._storms[id(basin)] = storm
-        elif not self._local and "nrcs_storm" in basin.values:
+        if self._local:
+            placed.storm = self._local.of(basin)
+        elif "nrcs_storm" in basin.values:
             if basin.is_given("nrcs_storm"):
-                self._notices[Message("nrcs_storm_unused")] = None
+                placed.notices.append(Message("nrcs_storm_unused"))
             basin.remove("nrcs_storm")
 
     def options_of(self, basin: Basin) -> Options:
         """Give the study's options, with the basin's own storm if it has one."""
-        storm = self._storms.get(id(basin))
-        return storm.options if storm else self._options
+        placed = self.placed.get(id(basin))
+        return placed.storm.options if placed and placed.storm else self._options
 
     def replace_storm(self, basins: Sequence[Basin], storm: Storm) -> None:
         """Give some basins another storm than the study's."""
         own = LocalStorm(storm.name, replace(self._options, storm=storm, storm_assumed=False))
-        self._storms |= dict.fromkeys(map(id, basins), own)
+        for placed in (self.placed[id(basin)] for basin in basins):
+            placed.storm, placed.is_replaced = own, True
+
+    def has_replaced_storm(self, basin: Basin) -> bool:
+        return id(basin) in self.placed and self.placed[id(basin)].is_replaced
 
     def explain(self, outlet: Outlet, site: Site, existing: Outlet) -> None:
         """Say what an outlet's flows owe to its location. `existing` is it before any scenario."""
         basin, made = outlet.basin, [item for item in outlet.estimates if item.calculation]
+        placed = self.placed[id(basin)]
         for name, said in (outlet.sources | existing.sources).items():
             for item in made if not basin.is_given(name) else ():
                 if _uses(item, name) and said not in item.notes:
@@ -93,43 +109,53 @@ class Places:
             if doubt.warning and any(item.recommended for item in resting):
                 basin.warn(doubt.warning)
             elif any(item.in_range or item.method.spec.has_sets for item in resting):
-                self._notes[doubt.note][outlet.id] = None
+                placed.notes.append(doubt.note)
         storm = self.options_of(basin).storm.name
         if any(item.method.equation == storm for item in made):
-            self._storms_used[storm] = None
-            if id(basin) not in self._storms and self._study.storm is None:
+            placed.storm_used = storm
+            if not placed.storm and self._study.storm is None:
                 self._note_usual_storm(outlet)
 
-    @property
-    def storm_names(self) -> str:
-        """The storms that were used, or the study's if none was."""
-        return ", ".join(self._storms_used) or self._options.storm.name
+    def storm_names(self, outlets: Sequence[Outlet]) -> str:
+        """Name the storms that were used, or the study's if none was."""
+        used = dict.fromkeys(placed.storm_used for _, placed in self._each(outlets))
+        return ", ".join(filter(None, used)) or self._options.storm.name
 
-    def notices(self) -> list[Message]:
+    def notices(self, outlets: Sequence[Outlet]) -> list[Message]:
         """Give each note once, with the outlets that it is about."""
-        found = list(self._notices)
-        for storms, ids in self._other_storms.items():
+        found = list({said: None for _, placed in self._each(outlets) for said in placed.notices})
+        other_storms: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
+        notes: dict[Message, dict[str, None]] = defaultdict(dict)
+        for name, placed in self._each(outlets):
+            if placed.other_storms is not None:
+                other_storms[placed.other_storms][name] = None
+            for note in placed.notes:
+                notes[note][name] = None
+        for storms, ids in other_storms.items():
             facts = {"storms": storms, "used": self._options.storm.title}
             found.append(Message("local_storm_differs", outlets=some_of(list(ids)), **facts))
-        for note, ids in self._notes.items():
+        for note, ids in notes.items():
             found.append(Message("at_outlets", outlets=some_of(list(ids)), message=note))
         return found
 
+    def _each(self, outlets: Sequence[Outlet]) -> Iterator[tuple[str, Placed]]:
+        return ((o.id, placed) for o in outlets if (placed := self.placed.get(id(o.basin))))
+
     def _note_usual_storm(self, outlet: Outlet) -> None:
         """Note that the profile's storm is assumed, and that the county has another."""
-        storm = self._options.storm
+        storm, placed = self._options.storm, self.placed[id(outlet.basin)]
         if self._options.storm_assumed:
-            self._notices[Message("storm_assumed", storm_title=storm.title)] = None
+            placed.notices.append(Message("storm_assumed", storm_title=storm.title))
         if (rain := rain_of(outlet.basin)) and storm.name not in rain.storms:
-            self._other_storms[tuple(map(short_title, rain.storms))][outlet.id] = None
+            placed.other_storms = tuple(map(short_title, rain.storms))
 
     def _doubts(self, outlet: Outlet, site: Site) -> Iterator[_Doubt]:
-        basin = outlet.basin
-        if storm := self._storms.get(id(basin)):
-            yield from _storm_doubts(storm)
+        basin, placed = outlet.basin, self.placed[id(outlet.basin)]
+        if placed.storm:
+            yield from _storm_doubts(placed.storm)
         if site.rainfall.county_periods:
             yield from _depth_doubts(basin, outlet.estimates)
-        for name, region in self._regions.get(id(basin), {}).items():
+        for name, region in placed.regions.items():
             facts = {"name": name, "region": region.name, "source": region.source}
             said = Message("region_of_gages", **facts), Message("region_assumed", **facts)
             yield _Doubt(self._has_region(name), *said)
