@@ -10,13 +10,24 @@ from peakshed.errors import InputError, OutputError, PeakshedError
 from peakshed.version import __version__
 
 if TYPE_CHECKING:
-    from peakshed.api import Results, delineate, peaks, profiles, run, streams, trace
+    from peakshed.api import (
+        Downloaded,
+        Results,
+        delineate,
+        download,
+        peaks,
+        profiles,
+        run,
+        streams,
+        trace,
+    )
     from peakshed.checkup import Checkup, doctor
     from peakshed.flood_frequency import Frequency, frequency
     from peakshed.report.files import write_report
 
 __all__ = [
     "Checkup",
+    "Downloaded",
     "Frequency",
     "InputError",
     "OutputError",
@@ -25,6 +36,7 @@ __all__ = [
     "__version__",
     "delineate",
     "doctor",
+    "download",
     "frequency",
     "peaks",
     "profiles",

@@ -3,12 +3,23 @@
 import os
 from typing import Any
 
-from peakshed.pipeline import execute
-from peakshed.progress import Progress
+from peakshed import pipeline
+from peakshed.pipeline import Downloaded, execute
+from peakshed.progress import Confirm, Progress
 from peakshed.readers.profile_inputs import describe_profiles
 from peakshed.results import Results
 
-__all__ = ["Results", "delineate", "peaks", "profiles", "run", "streams", "trace"]
+__all__ = [
+    "Downloaded",
+    "Results",
+    "delineate",
+    "download",
+    "peaks",
+    "profiles",
+    "run",
+    "streams",
+    "trace",
+]
 
 PathLike = str | os.PathLike[str]
 
@@ -18,6 +29,7 @@ def run(
     *,
     out: PathLike | None = None,
     progress: Progress | None = None,
+    confirm: Confirm | None = None,
     **settings: Any,
 ) -> Results:
     """Delineate and measure each outlet's basin, and compute its peak flows.
@@ -26,6 +38,8 @@ def run(
         study: A study file. Keywords win over it.
         out: A folder to write the results to. Without it, none are written.
         progress: Called with the fraction done and a message. It may raise to cancel.
+        confirm: With `fetch`, is given the bytes and a question before a download that is over
+            `download_limit`, and says whether to go on. Without it, such a download is refused.
         **settings: `dem`, `outlets`, `land_cover`, `soils`, `impervious`, `rainfall`, `profile`,
             `return_periods`, `set` and the rest. Rasters are paths; layers and tables are paths
             or (Geo)DataFrames.
@@ -34,7 +48,20 @@ def run(
         InputError: An input cannot be used. A fault in one outlet only fails that outlet.
         OutputError: `out` cannot be written.
     """
-    return Results(execute("run", {**settings, "study": study, "out": out}, progress))
+    given = {**settings, "study": study, "out": out}
+    return Results(execute("run", given, progress, confirm=confirm))
+
+
+def download(
+    study: PathLike | None = None,
+    *,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    confirm: Confirm | None = None,
+    **settings: Any,
+) -> Downloaded:
+    """Only download what `run` would with `fetch`. `out` gets the data and a study file."""
+    return pipeline.download({**settings, "study": study, "out": out}, progress, confirm=confirm)
 
 
 def delineate(
@@ -44,11 +71,12 @@ def delineate(
     study: PathLike | None = None,
     out: PathLike | None = None,
     progress: Progress | None = None,
+    confirm: Confirm | None = None,
     **settings: Any,
 ) -> Results:
     """Like `run`, but it stops at the basins and their characteristics."""
     given = {**settings, "dem": dem, "outlets": outlets, "study": study, "out": out}
-    return Results(execute("delineate", given, progress))
+    return Results(execute("delineate", given, progress, confirm=confirm))
 
 
 def peaks(

@@ -6,16 +6,17 @@ import sys
 import tempfile
 import time
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from peakshed.errors import PeakshedError
 from peakshed.version import __version__
 
 _PACKAGES = "numpy scipy pandas numba pysheds rasterio pyogrio pyproj shapely geopandas pydantic"
-_PACKAGES += " typst jinja2 xlsxwriter openpyxl"
+_PACKAGES += " typst jinja2 xlsxwriter openpyxl requests truststore"
 _VARIABLES = ("PEAKSHED_", "NUMBA_", "PROJ_", "GDAL_", "PYTHON")
 _REINSTALL = (
     "Install the packages again: in QGIS, under Settings > Engine; elsewhere, in a new virtual "
@@ -39,25 +40,32 @@ class Checkup:
         return self.text
 
 
-def doctor(on_line: Callable[[str], object] | None = None) -> Checkup:
+def doctor(
+    on_line: Callable[[str], object] | None = None,
+    *,
+    fetch: bool = False,
+    addresses: str | os.PathLike[str] | None = None,
+) -> Checkup:
     """List versions and paths, and try each part of Peakshed on the sample study.
 
-    It uses no network, and writes only to the cache and a temporary folder.
+    It writes only to the cache and a temporary folder.
 
     Args:
         on_line: Called with each line of the text, as soon as it is known.
+        fetch: Also ask each data service for a little data. Otherwise no network is used.
+        addresses: A file of your own addresses of the services.
     """
     lines: list[str] = []
     failed: list[str] = []
     home = os.path.expanduser("~")  # noqa: PTH111, since Path's raises where there is none
-    for line in _lines(failed):
+    for line in _lines(failed, _service_lines(failed, addresses) if fetch else ()):
         lines.append(line.replace(home + os.sep, "~" + os.sep) if len(home) > 1 else line)
         if on_line:
             on_line(lines[-1])
     return Checkup("\n".join(lines), failed)
 
 
-def _lines(failed: list[str]) -> Iterator[str]:
+def _lines(failed: list[str], services: Iterable[str]) -> Iterator[str]:
     yield f"Peakshed {__version__}, in {Path(__file__).parent}"
     yield f"Python {platform.python_version()}, at {sys.executable}"
     yield f"{platform.platform()}, with {os.cpu_count()} cores"
@@ -78,8 +86,26 @@ def _lines(failed: list[str]) -> Iterator[str]:
                 failed += [part] * is_vital
             else:
                 yield f"{'ok':8}{part}: {found} ({time.perf_counter() - began:.1f} s)"
+    yield from services
     yield ""
     yield f"Not working: {', '.join(failed)}. Mend the first." if failed else "Peakshed works here."
+
+
+def _service_lines(failed: list[str], addresses: Any) -> Iterator[str]:
+    yield ""
+    try:
+        from peakshed.fetch.probes import try_services
+
+        for service, cause, seconds in try_services(addresses and Path(addresses)):
+            if cause:
+                failed.append(service.title)
+                yield f"{'FAILED':8}{service.title}: {cause}"
+                yield f"{'':8}Fix: Try again later, or get it by hand from {service.by_hand}"
+            else:
+                yield f"{'ok':8}{service.title}: {service.url.rpartition('@')[2]} ({seconds:.1f} s)"
+    except (ImportError, PeakshedError) as error:
+        failed.append("Downloads")
+        yield f"{'FAILED':8}Downloads: {error}"
 
 
 def _expect(holds: object, otherwise: str) -> None:

@@ -3,18 +3,21 @@
 import gc
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from peakshed.flows.stage import add_flows
 from peakshed.model.cache import Cache
+from peakshed.model.messages import Message
 from peakshed.model.run import Command, Run
-from peakshed.progress import Progress, silent, stage
-from peakshed.readers.inputs import read_inputs
+from peakshed.progress import Confirm, Progress, silent, stage
+from peakshed.readers.citations import check_downloaded_dem, cite
+from peakshed.readers.inputs import read_inputs, read_request
 from peakshed.report.files import needed_of, report_files, write_report_files
 from peakshed.writers.export import exportable
+from peakshed.writers.fetched_study import check_study_folder, write_fetched_study
 from peakshed.writers.folder import Stamp, check_folder, results_folder, write_results
 from peakshed.writers.swmm import stand_in_notices
 
@@ -40,18 +43,27 @@ def execute(
     settings: Mapping[str, Any],
     progress: Progress | None = None,
     cache: Cache | None = None,
+    confirm: Confirm | None = None,
 ) -> Run:
     """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`."""
     progress, cache, given = progress or silent, cache or Cache(), dict(settings)
     out = None if (folder := given.pop("out", None)) is None else Path(folder)
     progress(0.0, "Reading the inputs")
-    run, maps, flows = read_inputs(command, given, cache)
+    request, fetched = read_request(command, given), None
+    if request.study.fetch and command in ("run", "delineate"):
+        from peakshed.fetch.stage import fetch_missing
+
+        fetched = fetch_missing(command, request.study, cache, stage(progress, 0.0, 0.5), confirm)
+        request = request._replace(study=fetched.study)
+        progress = stage(progress, 0.5, 1.0)
+    run, maps, flows = read_inputs(command, request, cache)
     seen = check_folder(run, out, report_files(run)) if out else None
     mapped = 0.0 if not maps else 0.8 if flows else 0.9
     if maps:
         from peakshed.delineation.stage import run_on_terrain  # `peaks` imports no GIS
 
-        run = run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped))
+        run = check_downloaded_dem(run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped)))
+    run = cite(fetched.told(run) if fetched else run)
     if flows:
         run = _checked_for_export(add_flows(run, flows, cache, stage(progress, mapped, 0.9)))
     if out:
@@ -60,6 +72,47 @@ def execute(
     cache.finish()
     progress(1.0, "Done")
     return run
+
+
+@dataclass(frozen=True)
+class Downloaded:
+    """What `download` returns.
+
+    Attributes:
+        settings: Those that were added to the study, such as the path of each download.
+        study_file: The study, which now runs with no network. It is None if no `out` was given.
+        notices: The notes and warnings. `str` puts one into words.
+        failed: The inputs that could not be downloaded, by their settings' names.
+    """
+
+    settings: dict[str, Any]
+    study_file: Path | None
+    notices: list[Message]
+    failed: list[str]
+
+
+def download(
+    settings: Mapping[str, Any],
+    progress: Progress | None = None,
+    cache: Cache | None = None,
+    confirm: Confirm | None = None,
+) -> Downloaded:
+    """Fetch what a study lacks. With `out`, copy that there, and write a study file beside it."""
+    from peakshed.fetch.stage import fetch_missing
+
+    progress, given = progress or silent, {**settings, "fetch": True}
+    out = None if (folder := given.pop("out", None)) is None else Path(folder)
+    study, source, _ = read_request("run", given)
+    if out:
+        check_study_folder(out, source)
+    fetched = fetch_missing("run", study, cache or Cache(), stage(progress, 0.0, 0.95), confirm)
+    file, added = None, fetched.settings
+    if out:
+        progress(0.95, "Writing the study")
+        check_study_folder(out, source)
+        file, added = write_fetched_study(study, added, not fetched.failed, out)
+    progress(1.0, "Done")
+    return Downloaded(added, file, fetched.notices + fetched.notes(), fetched.failed)
 
 
 def write_folder(

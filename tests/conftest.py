@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 import peakshed
 from tests.support import ROOT, SAMPLE, require
+from tests.support.services.fixture import services  # noqa: F401
 
 collect_ignore_glob = ["inside_*.py"]  # these run in QGIS's own Python
 

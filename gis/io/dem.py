@@ -60,13 +60,19 @@ class DemSource:
 
     `grid` is the whole DEM's, with no ring, so its rows and columns are those of a `Window`.
     `is_local` is whether all that it draws on is among its `files`. `z_units` and `crs` override
-    what the file states.
+    what the file states. With a `mosaic` of the caller's, `path` is only its name in messages.
     """
 
-    def __init__(self, path: Path, z_units: str | None = None, crs: str | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        z_units: str | None = None,
+        crs: str | None = None,
+        mosaic: Mosaic | None = None,
+    ) -> None:
         self.path = path
         self.notices: list[Notice] = []
-        self._mosaic = mosaic = Mosaic(path)
+        self._mosaic = mosaic = mosaic or Mosaic(path)
         self.whole, self.is_local = mosaic.whole, mosaic.is_local
         if mosaic.is_shifted:
             self.notices.append(("tiles_shifted", {"file": path.name}))

@@ -10,6 +10,7 @@ import typer
 
 from peakshed.cli.commands import studies
 from peakshed.cli.commands.doctor import doctor
+from peakshed.cli.commands.fetch import fetch
 from peakshed.cli.commands.frequency import frequency
 from peakshed.cli.commands.profiles import profiles
 from peakshed.cli.commands.report import report
@@ -37,6 +38,7 @@ def _root(
 for _command in (
     studies.demo,
     studies.run,
+    fetch,
     studies.corridor,
     studies.delineate,
     studies.peaks,

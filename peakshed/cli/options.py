@@ -16,6 +16,7 @@ Out = Annotated[
 StudyFile = Annotated[
     str | None, typer.Argument(metavar="STUDY.toml", help="A study file. Flags win over it.")
 ]
+Yes = Annotated[bool, typer.Option("--yes", help="Agree to a large download without being asked.")]
 
 
 def with_settings(command: str) -> Callable[[_Command], _Command]:

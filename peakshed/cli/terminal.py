@@ -1,6 +1,7 @@
 """What every command shares on the terminal: a progress bar, errors and exit statuses."""
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -9,10 +10,11 @@ from rich import progress as bars
 from rich.console import Console
 from rich.text import Text
 
-from peakshed.errors import PeakshedError
-from peakshed.progress import Progress
+from peakshed.errors import LargeDownloadError, PeakshedError
+from peakshed.progress import Confirm, Progress
 
 SOME_FAILED, UNUSABLE, OUR_FAULT = 1, 2, 3
+_shown: list[bars.Progress] = []
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -34,9 +36,27 @@ def working() -> Iterator[Progress]:
         disable=not errors.is_terminal,
     )
     task = bar.add_task("Starting", total=1.0)
+    _shown[:] = [bar]
     try:
         with bar:
             yield lambda done, message: bar.update(task, completed=done, description=message)
     except PeakshedError as error:
-        errors.print(plain(f"Error: {error}", "red"), soft_wrap=True)
+        hint = " Or run it again with --yes." * isinstance(error, LargeDownloadError)
+        errors.print(plain(f"Error: {error}{hint}", "red"), soft_wrap=True)
         raise typer.Exit(UNUSABLE) from None
+
+
+def asking(yes: bool) -> Confirm:
+    """Ask before a large download, if someone is at the terminal. Used within `working`."""
+
+    def ask(size: int, question: str) -> bool:
+        if yes or not (sys.stdin and sys.stdin.isatty()):
+            return yes
+        [bar] = _shown
+        bar.stop()
+        try:
+            return typer.confirm(plain(question).plain, err=True)
+        finally:
+            bar.start()
+
+    return ask

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from peakshed.errors import LargeDownloadError
 from peakshed.fetch.addresses import Service, read_addresses
-from peakshed.fetch.client import Client
+from peakshed.fetch.client import Client, ServiceError
 from peakshed.fetch.store import Draft, Store, Stored
 from peakshed.model.cache import cache_folder
 from peakshed.model.messages import Message
@@ -17,6 +17,7 @@ class Downloads:
 
     Attributes:
         notices: What there is to say about them, in this run only.
+        failures: Why each service failed, if it did.
         received: The bytes that have come so far.
     """
 
@@ -26,10 +27,11 @@ class Downloads:
         addresses = read_addresses(study.addresses)
         self.services: dict[str, Service] = addresses.services
         self.notices: list[Message] = []
+        self.failures: dict[str, Message] = {}
         self.received = 0
         self.client = Client(addresses.limits, self._count)
         folder = (study.data_folder or cache_folder() / "downloads").absolute()
-        self.store = Store(folder, self.notices, lambda: self._count(0))
+        self.store = Store(folder, self.notices, self.keep_alive)
         self._progress, self._confirm = progress, confirm
         self._limit = self._allowed = study.download_limit_bytes
         self._step = 0.0, "Getting the data"
@@ -44,6 +46,18 @@ class Downloads:
     def report(self, fraction: float, doing: str) -> None:
         self._step = fraction, doing
         self._count(0)
+
+    def keep_alive(self) -> None:
+        """Give the caller a chance to cancel."""
+        self._count(0)
+
+    def failure(self, code: str, service: str, error: ServiceError, name: str = "dem") -> Message:
+        """Say that a service failed, and where to get the input `name` by hand."""
+        own = self.services[service]
+        return Message(code, title=own.title, cause=error.cause, page=own.by_hand, name=name)
+
+    def fail(self, code: str, service: str, error: ServiceError, name: str = "dem") -> None:
+        self.failures[service] = self.failure(code, service, error, name)
 
     def expect(self, size: float, service: str) -> None:
         """Ask first, if about `size` more bytes would take this run over its limit."""

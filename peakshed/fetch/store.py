@@ -5,7 +5,7 @@ import json
 import shutil
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -21,7 +21,7 @@ from peakshed.model.messages import Message
 from peakshed.readers.citations import RECORD, Citation, read_citation
 from peakshed.readers.files import fingerprint
 
-_ABANDONED_S = 86_400
+_STALE_S = 7 * 86_400
 
 
 @dataclass
@@ -91,6 +91,7 @@ class Store:
             data = self._piece_file(key).read_bytes()
             if hashlib.sha256(data[32:]).digest() == data[:32]:
                 return data[32:]
+            self.drop_piece(key)
         return None
 
     def keep_piece(self, key: object, data: bytes) -> None:
@@ -105,10 +106,12 @@ class Store:
             finally:
                 draft.unlink(missing_ok=True)
 
-    def drop_pieces(self, keys: Sequence[object]) -> None:
-        for key in keys:
-            with suppress(OSError):
-                self._piece_file(key).unlink()
+    def has_piece(self, key: object) -> bool:
+        return self._piece_file(key).exists()
+
+    def drop_piece(self, key: object) -> None:
+        with suppress(OSError):
+            self._piece_file(key).unlink()
 
     def _piece_file(self, key: object) -> Path:
         return self.folder / "pieces" / digest_of(key)
@@ -138,10 +141,11 @@ class Store:
 
     @contextmanager
     def _draft(self) -> Iterator[Draft]:
-        for old in self.folder.glob(".draft-*"):  # of a run that was killed
+        # The drafts of runs that were killed, and pieces of tiles that may since have been revised.
+        for old in [*self.folder.glob(".draft-*"), *self.folder.glob("pieces/*")]:
             with suppress(OSError):
-                if old.stat().st_mtime < time.time() - _ABANDONED_S:
-                    shutil.rmtree(old)
+                if old.stat().st_mtime < time.time() - _STALE_S:
+                    shutil.rmtree(old) if old.is_dir() else old.unlink()
         folder = self.folder / f".draft-{_token()}"
         folder.mkdir()
         try:
@@ -156,9 +160,7 @@ def _token() -> str:
 
 def _intact(folder: Path) -> Stored | None:
     citation = read_citation(folder)
-    if citation and citation.files and all(citation.is_intact(folder / n) for n in citation.files):
-        return Stored(folder, citation)
-    return None
+    return Stored(folder, citation) if citation and citation.is_whole_in(folder) else None
 
 
 def _citation(name: str, service: Service, draft: Draft) -> Citation:

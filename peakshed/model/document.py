@@ -253,6 +253,17 @@ class Resolved(TypedDict, total=False):
     return_periods: list[float]
 
 
+class InputSource(TypedDict):
+    """Where an input was downloaded from, and when. It is `edited` if it has changed since."""
+
+    title: str
+    credit: str
+    urls: list[str]
+    retrieved: str
+    mirror: str
+    edited: bool
+
+
 class InputFile(TypedDict):
     """A table given in Python has no `path`. A file too large to hash has `bytes` instead."""
 
@@ -261,6 +272,7 @@ class InputFile(TypedDict):
     sha256: str | None
     bytes: NotRequired[int]
     modified: NotRequired[str]
+    source: NotRequired[InputSource]
 
 
 class Document(Record):

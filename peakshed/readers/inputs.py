@@ -10,6 +10,7 @@ from hydrology_core.rainfall.storms import Storm, design_storm
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message, Wording
+from peakshed.model.outlet import Outlet
 from peakshed.model.run import Command, Run
 from peakshed.model.settings.catalogue import catalogue, settings_of
 from peakshed.model.settings.kinds import as_source
@@ -33,6 +34,8 @@ from peakshed.readers.worksheets.worksheet import Worksheet
 if TYPE_CHECKING:  # the layers are slow to import, and `peaks` needs none of them
     from peakshed.readers.layers.regions import Regions
     from peakshed.readers.map_inputs import MapInputs
+
+_OVERLAID = ("land_cover", "land_cover_table", "soils", "soils_table", "impervious")
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,16 @@ class Inputs(NamedTuple):
     flows: FlowInputs | None
 
 
-def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inputs:
-    """Read a command's inputs. `given` holds the fields of `Study`, and `study` and `basins`."""
+class Request(NamedTuple):
+    """A command's settings, with the study file and the table of basins that came with them."""
+
+    study: Study
+    file: Path | None
+    basins: Any
+
+
+def read_request(command: Command, given: Mapping[str, Any]) -> Request:
+    """Check the settings. `given` holds the fields of `Study`, and `study` and `basins`."""
     settings = {key: value for key, value in given.items() if value is not None}
     file = Path(settings.pop("study")) if "study" in settings else None
     basins = _basins(settings) if command == "peaks" else None
@@ -69,6 +80,17 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
         study = study.model_copy(update={"report": False})
     if placed := study.model_dump(include={"state", "usgs_region"}, exclude_none=True):
         study = study.model_copy(update={"set": study.set | placed})
+    if study.at is not None and study.outlets is not None:
+        if ("at" in settings) == ("outlets" in settings):
+            raise InputError(Message("at_and_outlets"))
+        study = study.model_copy(update={"outlets" if "at" in settings else "at": None})
+    _check_sources(command, study, study.fetch and command in catalogue()["fetch"].commands)
+    return Request(study, file, basins)
+
+
+def read_inputs(command: Command, request: Request, cache: Cache) -> Inputs:
+    """Read all that a command's settings name."""
+    study, file, basins = request
     _check_sources(command, study)
     profile = read_profile(study.profile)
     if lacking := [name for name in study.methods or [] if name not in profile.method_names]:
@@ -87,9 +109,9 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
         outlets = read_basins(basins, vocabulary, vocabulary.settings(study.set), notices)
         run = replace(run, outlets=outlets)
     else:
-        from peakshed.readers.map_inputs import layer_files, read_map_inputs, variable_files
+        from peakshed.readers.map_inputs import layer_files, variable_files
 
-        maps, outlets = read_map_inputs(command, study, vocabulary, profile, cache, notices)
+        maps, outlets = _read_maps(run, vocabulary, cache)
         layers = layer_files(command, study) + variable_files(maps)
         run = replace(run, outlets=outlets, inputs=run.inputs + layers)
         run = replace(run, crs=maps.dem.grid.crs, culverts=maps.edits.culverts, roads=maps.roads)
@@ -100,6 +122,25 @@ def read_inputs(command: Command, given: Mapping[str, Any], cache: Cache) -> Inp
         return Inputs(run, maps, None)
     flows = _read_flow_inputs(study, profile, vocabulary, run.crs, notices)
     return Inputs(run, maps and replace(maps, plans=flows.plans), flows)
+
+
+def read_basin_inputs(study: Study, profile: Profile, cache: Cache) -> tuple[Run, "MapInputs"]:
+    """Read only what it takes to find the basins."""
+    study = study.model_copy(update={**dict.fromkeys(_OVERLAID), "report": False})
+    run = Run("delineate", study, profile, [], [], [], Wording(study.units))
+    maps, outlets = _read_maps(run, Vocabulary(profile), cache)
+    return replace(run, outlets=outlets, crs=maps.dem.grid.crs, roads=maps.roads), maps
+
+
+def _read_maps(run: Run, vocabulary: Vocabulary, cache: Cache) -> tuple["MapInputs", list[Outlet]]:
+    from peakshed.readers.layers.points import require_point_on_dem, with_points_as_outlets
+    from peakshed.readers.map_inputs import dem_bounds, read_map_inputs
+
+    study = with_points_as_outlets(run.study)
+    maps, outlets = read_map_inputs(run.command, study, vocabulary, run.profile, cache, run.notices)
+    if study.at and run.command in catalogue()["at"].commands:
+        require_point_on_dem(study, outlets, dem_bounds(maps.dem))
+    return maps, outlets
 
 
 def _read_flow_inputs(
@@ -154,19 +195,21 @@ def _basins(settings: dict[str, Any]) -> Any:
     return existing(source, "basins") if isinstance(source, Path) else source
 
 
-def _check_sources(command: Command, study: Study) -> None:
+def _check_sources(command: Command, study: Study, will_fetch: bool = False) -> None:
     for role in (setting.name for setting in settings_of(command) if setting.name in SOURCES):
         source = getattr(study, role)
         if isinstance(source, Path):
             existing(source, role)
-        elif source is None and _is_required(role, study):
+        elif source is None and _is_required(role, study) and not (will_fetch and role == "dem"):
             raise InputError(Message("not_given", name=role))
-        explained = role.removesuffix("_table")
+        explained = "" if will_fetch else role.removesuffix("_table")
         if source is not None and explained in SOURCES and getattr(study, explained) is None:
             raise InputError(Message("table_without_map", table=role, layer=explained))
 
 
 def _is_required(role: str, study: Study) -> bool:
     if role == "outlets":
-        return all(getattr(study, other, None) is None for other in ("basin_polygons", "road"))
+        return all(
+            getattr(study, other, None) is None for other in ("at", "basin_polygons", "road")
+        )
     return role in ("dem", "starts")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.console import Console
 
-from peakshed.cli.options import Out, StudyFile, with_settings
-from peakshed.cli.terminal import SOME_FAILED, plain, working
+from peakshed.cli.options import Out, StudyFile, Yes, with_settings
+from peakshed.cli.terminal import SOME_FAILED, asking, plain, working
 from peakshed.errors import InputError
 from peakshed.model.settings.catalogue import catalogue
 from peakshed.readers.sample import sample_study
@@ -28,24 +28,24 @@ def demo(out: Out = "peakshed-demo") -> None:
 
 
 @with_settings("run")
-def run(out: Out, study: StudyFile = None, **settings: Any) -> None:
+def run(out: Out, study: StudyFile = None, yes: Yes = False, **settings: Any) -> None:
     """Delineate and measure each outlet's basin, and compute its peak flows."""
-    execute_and_print("run", {**settings, "study": study, "out": out})
+    execute_and_print("run", {**settings, "study": study, "out": out}, yes)
 
 
 @with_settings("run")
-def corridor(out: Out, study: StudyFile = None, **settings: Any) -> None:
+def corridor(out: Out, study: StudyFile = None, yes: Yes = False, **settings: Any) -> None:
     """Find where streams cross a road (--road), and run the study at each station."""
     if settings["road"] is None and study is None:
         with working():
             raise InputError("road is not given. Give its centreline (--road).")
-    execute_and_print("run", {**settings, "study": study, "out": out})
+    execute_and_print("run", {**settings, "study": study, "out": out}, yes)
 
 
 @with_settings("delineate")
-def delineate(out: Out, study: StudyFile = None, **settings: Any) -> None:
+def delineate(out: Out, study: StudyFile = None, yes: Yes = False, **settings: Any) -> None:
     """Delineate and measure each outlet's basin."""
-    execute_and_print("delineate", {**settings, "study": study, "out": out})
+    execute_and_print("delineate", {**settings, "study": study, "out": out}, yes)
 
 
 @with_settings("peaks")
@@ -66,17 +66,12 @@ def trace(out: Out, study: StudyFile = None, **settings: Any) -> None:
     execute_and_print("trace", {**settings, "study": study, "out": out})
 
 
-def execute_and_print(command: "Command", settings: Mapping[str, Any]) -> None:
+def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool = False) -> None:
     from peakshed.cli.summary import print_summary
     from peakshed.pipeline import execute
 
     with working() as progress:
-        pairs = {
-            name: _pairs(name, settings[name])
-            for name, setting in catalogue().items()
-            if setting.kind == "pairs" and settings.get(name)
-        }
-        done = execute(command, {**settings, **pairs}, progress)
+        done = execute(command, with_pairs(settings), progress, confirm=asking(yes))
     kept: list[object] = [done]
     kept.append(kept)  # a cycle outlasts the exit, which is quicker than freeing every estimate
     console = Console(highlight=False)
@@ -88,6 +83,15 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any]) -> None:
         message = f"{failed:,} of {len(done.outlets):,} outlets failed."
         Console(stderr=True).print(plain(message, "red"))
         raise typer.Exit(SOME_FAILED)
+
+
+def with_pairs(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Give the settings with each list of NAME=VALUE as a table."""
+    return dict(settings) | {
+        name: _pairs(name, settings[name])
+        for name, setting in catalogue().items()
+        if setting.kind == "pairs" and settings.get(name)
+    }
 
 
 def _pairs(setting: str, items: list[str]) -> dict[str, str]:

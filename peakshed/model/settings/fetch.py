@@ -34,11 +34,12 @@ class FetchSettings(Settings):
     The flag is repeatable, and elsewhere a semicolon parts the points. Their ids are 1, 2 and so
     on."""
 
-    resolution: Annotated[Literal["auto", "10m", "1m"], Form("Cell size of a downloaded DEM")] = (
-        "auto"
-    )
+    resolution: Annotated[
+        Literal["auto", "1m", "10m", "30m"], Form("Cell size of a downloaded DEM")
+    ] = "auto"
     """The cell size of a DEM that is downloaded in the US. The default (auto) is 10m, which is 1/3
-    arc-second, and 1m where it exists if every basin is under 50 acres."""
+    arc-second, and 1m where it exists if every basin is under 50 acres. 30m is the Copernicus
+    DEM, which is always used elsewhere."""
 
     download_limit: Annotated[
         str, checked(_size_bytes), Form("Ask before downloading more than this", metavar="SIZE")

@@ -1,0 +1,196 @@
+"""The DEM of a study that has none: as much of a service's tiles as its basins need."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any
+
+import shapely
+from geopandas import GeoSeries
+
+from gis.io.dem import DemSource
+from gis.io.mosaic import Window, joined
+from hydrology_core.place.counties import locate
+from hydrology_core.profiles.profile import Profile
+from hydrology_core.units import M2_PER_AC
+from peakshed.delineation.corridor import road_crossings
+from peakshed.delineation.tiling.windows import DOUBT_CELLS
+from peakshed.errors import InputError
+from peakshed.fetch.client import ServiceError
+from peakshed.fetch.cog import Cog, NoSuchTileError
+from peakshed.fetch.cogs import bounds_of
+from peakshed.fetch.dem_products import PRODUCTS, Product
+from peakshed.fetch.downloads import Downloads
+from peakshed.fetch.remote_dem import RemoteMosaic
+from peakshed.fetch.seeds import DEGREES, state_of
+from peakshed.fetch.store import Draft, Stored
+from peakshed.fetch.widening import Widening
+from peakshed.model.messages import Message
+from peakshed.model.outlet import Outlet
+from peakshed.model.settings.edits import EditSettings
+from peakshed.model.study import Study
+from peakshed.readers.files import input_files
+from peakshed.readers.layers.drawn import study_outlets
+from peakshed.readers.layers.edits import read_edits
+from peakshed.readers.layers.maps import NO_MAPS
+from peakshed.readers.layers.points import with_points_as_outlets
+from peakshed.readers.layers.roads import read_roads
+from peakshed.readers.map_inputs import MapInputs, dem_bounds, refusing_bad_maps
+from peakshed.readers.values import Vocabulary
+
+# Ours. Fifty acres are some 2,300 cells of 1/3 arc-second, too few to show a ditch or a kerb.
+_SMALL_M2, _MOST_SMALL = 50 * M2_PER_AC, 25
+_MOST_FINE_CELLS = 36_000_000
+_MOVE_BASINS = ["snap_radius", "outlet_error", "stream_area", "crossing_area"]
+_MOVE_BASINS += EditSettings.model_fields
+_MOVE_OUTLETS = ("snap_radius_ft", "known_area_ac", "area_ac", "outlet_kind")
+_DEM, _NONE = "dem.tif", "none.txt"
+_PROBES = {"10m": (-84, 35), "1m": (-1_190_000, 2_380_000), "30m": (-119, 34)}
+
+
+@dataclass(frozen=True)
+class _Job:
+    study: Study
+    profile: Profile
+    seeds: Sequence[Any]
+    downloads: Downloads
+
+
+def fetch_dem(
+    study: Study, profile: Profile, seeds: Sequence[Any], downloads: Downloads
+) -> dict[str, Any]:
+    """Give the settings that name the DEM. `seeds` are the study's shapes, in degrees."""
+    at_home = [seed for seed in seeds if state_of(seed)]
+    if not at_home:
+        downloads.notices += _doubt_of_sign(seeds[0])
+    resolution = study.resolution if at_home else "30m"
+    job = _Job(study, profile, seeds if resolution == "30m" else at_home, downloads)
+    product = PRODUCTS["10m" if resolution == "auto" else resolution]
+    try:
+        dem = _stored(job, product)
+    except ServiceError as error:
+        raise InputError(downloads.failure("dem_not_fetched", product.service, error)) from None
+    facts = dem.citation.facts
+    if resolution == "auto" and facts["largest_m2"] < _SMALL_M2 and facts["count"] <= _MOST_SMALL:
+        dem = _finer(job) or dem
+    is_sparse = dem.citation.facts["is_sparse"] and study.windows == "auto"
+    return {"dem": dem.path} | ({"windows": "always"} if is_sparse else {})
+
+
+def probe(resolution: str, downloads: Downloads) -> None:
+    """Read the header of one tile. It is enough that Copernicus answers that it has none."""
+    product, (west, south) = PRODUCTS[resolution], _PROBES[resolution]
+    try:
+        if url := product.url(downloads, west, south):
+            Cog(downloads, url)
+    except NoSuchTileError:
+        if product.is_promised((west, south, west + product.side, south + product.side)):
+            raise
+
+
+def _doubt_of_sign(seed: Any) -> list[Message]:
+    point = seed.representative_point()
+    place = locate(-point.x, point.y)
+    return [Message("abroad_or_sign", place=place.county.title)] if place else []
+
+
+def _finer(job: _Job) -> Stored | None:
+    """Give the 1 m DEM, if it holds every basin."""
+    try:
+        dem = _stored(job, PRODUCTS["1m"], is_optional=True)
+    except ServiceError as error:
+        job.downloads.fail("fine_dem_not_fetched", "elevation_1m", error)
+        return None
+    if dem.path.name == _NONE:
+        job.downloads.notices.append(Message("no_fine_dem"))
+        return None
+    return dem
+
+
+@refusing_bad_maps()
+def _stored(job: _Job, product: Product, is_optional: bool = False) -> Stored:
+    def make(draft: Draft) -> None:
+        try:
+            _download(job, product, is_optional, draft)
+        except NoSuchTileError:
+            if not is_optional:
+                raise
+            draft.file(_NONE).write_text("The tiles do not cover these basins.\n")
+
+    job.downloads.report(0.0, "Getting the elevation")
+    return job.downloads.keep(product.service, [_key(job), is_optional], make)
+
+
+def _key(job: _Job) -> object:
+    """Give all that decides which ground the basins need."""
+    study, vocabulary = with_points_as_outlets(job.study), Vocabulary(job.profile)
+    everywhere = (-1e12, -1e12, 1e12, 1e12)
+    outlets = study_outlets(
+        study, DEGREES, vocabulary, vocabulary.settings(study.set), [], everywhere
+    )
+    values = [[outlet.basin.values.get(name) for name in _MOVE_OUTLETS] for outlet in outlets]
+    settings = {
+        name: [file["sha256"] for file in input_files(name, value)]
+        if isinstance(value, Path) or hasattr(value, "columns")
+        else str(value)
+        for name in _MOVE_BASINS
+        if (value := getattr(study, name)) is not None
+    }
+    shapes = shapely.to_wkt(job.seeds, rounding_precision=7).tolist()
+    return [hashlib.sha256(repr(shapes).encode()).hexdigest(), values, settings]
+
+
+def _download(job: _Job, product: Product, is_optional: bool, draft: Draft) -> None:
+    shapes = GeoSeries(job.seeds, crs=DEGREES).to_crs(product.crs).tolist()
+    mosaic = RemoteMosaic(job.downloads, product, shapes)
+    dem = DemSource(Path(job.downloads.services[product.service].title), "m", mosaic=mosaic)
+    study, vocabulary = with_points_as_outlets(job.study), Vocabulary(job.profile)
+    crs, for_all = dem.grid.crs, vocabulary.settings(study.set)
+    outlets = study_outlets(study, crs, vocabulary, for_all, [], dem_bounds(dem))
+    edits, roads = read_edits(study, crs, []), read_roads(study, crs, [])
+    inputs = MapInputs(study, job.profile, for_all, dem, NO_MAPS, edits, roads)
+    windows = Widening(inputs, _MOST_FINE_CELLS if is_optional else None)
+    extent = shapely.box(*dem_bounds(dem))
+    near = [o for o in outlets if not o.failed and extent.intersects(o.own_polygon or o.point)]
+    count = len(near) + _settle(windows, near, partial(_report, job.downloads))
+    if not (settled := list(dict.fromkeys(windows.settled))):
+        raise InputError(Message("fetch_needs_crs"))
+    if is_optional and (mosaic.has_gaps(settled) or "cut" in windows.doubts.values()):
+        raise NoSuchTileError("its tiles do not cover the basins")
+    draft.urls += mosaic.write(settled, draft.file(_DEM))
+    draft.notes += [Message("dem_is_surface")] if product.service == "copernicus" else []
+    cells = sum(window.size for window in settled)
+    draft.facts |= {
+        "windows": [bounds_of(window, mosaic.transform) for window in settled],
+        "doubts": [(at.x, at.y, doubt) for at, doubt in windows.doubts.items()],
+        "largest_m2": windows.largest_m2,
+        "cell": max(mosaic.transform.a, -mosaic.transform.e),
+        "count": count,
+        "is_sparse": reduce(joined, settled).size > max(DOUBT_CELLS, 2 * cells),
+    }
+
+
+def _report(downloads: Downloads, fraction: float, _: str) -> None:
+    downloads.report(0.5 * fraction, "Getting the elevation")
+
+
+def _settle(windows: Widening, outlets: Sequence[Outlet], progress: Any) -> int:
+    """Find the window of each group of outlets, and of each road. Counts the roads' crossings."""
+    squares: dict[object, list[tuple[Outlet, Window]]] = defaultdict(list)
+    for outlet in outlets:
+        box = windows.box_of(outlet)
+        if outlet.own_polygon is None:
+            squares[windows.square(*box[:2])].append((outlet, box))
+        else:
+            windows.settled.append(windows.around([box]))
+            grid = windows.inputs.dem.grid
+            cells = outlet.own_polygon.area / abs(grid.transform.determinant)
+            windows.largest_m2 = max(windows.largest_m2, cells * grid.cell_area_m2)
+    for index, group in enumerate(squares.values()):
+        progress(index / len(squares), "")
+        own, boxes = zip(*group, strict=True)
+        windows.settle(windows.around(boxes), partial(lambda own, _: own, own))
+    return len(road_crossings(windows, outlets, progress))

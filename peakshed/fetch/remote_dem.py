@@ -1,0 +1,109 @@
+"""A service's tiles as a DEM, which downloads each window as it is read."""
+
+from collections.abc import Sequence
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from pyproj import CRS
+
+from gis.grid.d8 import Elevations
+from gis.io.lookalikes import Band
+from gis.io.mosaic import Mosaic, Window, joined
+from peakshed.fetch.client import ServiceError
+from peakshed.fetch.cog import Cog, NoSuchTileError
+from peakshed.fetch.cogs import TIFF_OPTIONS, bounds_of, from_corner, read_tiles, window_over
+from peakshed.fetch.dem_products import Product
+from peakshed.fetch.downloads import Downloads
+from peakshed.model.extents import Bounds
+
+_NODATA = -999999.0
+_STRIP_ROWS = 2048
+
+
+class RemoteMosaic(Mosaic):
+    """The ground within the product's reach of some shapes, on the grid of the first one's tile."""
+
+    def __init__(self, downloads: Downloads, product: Product, shapes: Sequence[object]) -> None:
+        self._downloads, self._product = downloads, product
+        self._cogs: dict[tuple[int, int], Cog | None] = {}
+        tiles = (tile for box in shapely.bounds(shapes).tolist() for tile in self._cogs_in(box))
+        if (first := next(tiles, None)) is None:
+            raise NoSuchTileError("it has no tile of this place")
+        self.crs, self.band = CRS(product.crs), Band("elevation", "m", False)
+        bounds = shapely.total_bounds(shapes) + product.reach * np.array([-1, -1, 1, 1])
+        if self.crs.is_geographic:
+            bounds = np.clip(bounds, [-180, -89] * 2, [180, 89] * 2)
+        reach = window_over(tuple(bounds.tolist()), first.transform)
+        self.transform, self.whole = from_corner(reach, first.transform), Window(0, 0, *reach.shape)
+        self.is_local = self.is_shifted = False
+
+    def files(self, window: Window) -> list[Path]:
+        return []
+
+    def read(self, window: Window, out: Elevations) -> None:
+        tiles = self._cogs_in(bounds_of(window, self.transform))
+        grid = from_corner(window, self.transform)
+        read_tiles(self._downloads, self._product.service, tiles, grid, out)
+
+    def has_gaps(self, windows: Sequence[Window]) -> bool:
+        """Whether a tile under some windows is missing, or has nodata there."""
+        for window in windows:
+            self.read(window, values := np.empty(window.shape, np.float32))
+            if np.isnan(values).any():
+                return True
+        return False
+
+    def write(self, windows: Sequence[Window], path: Path) -> list[str]:
+        """Write some windows as one file, which takes no room between them. Gives their tiles."""
+        whole, urls = reduce(joined, windows), set[str]()
+        layout = {"height": whole.shape[0], "width": whole.shape[1], "dtype": "float32"}
+        place = {"crs": self._product.crs, "transform": from_corner(whole, self.transform)}
+        packing = {"predictor": 3, "sparse_ok": True, "bigtiff": "if_safer", **TIFF_OPTIONS}
+        with rasterio.open(path, "w", nodata=_NODATA, **layout, **place, **packing) as file:
+            file.units = ("metre",)
+            for window in windows:
+                urls |= {tile.url for tile in self._cogs_in(bounds_of(window, self.transform))}
+                for top in range(window.top, window.bottom, _STRIP_ROWS):
+                    strip = Window(top, window.left, top + _STRIP_ROWS, window.right).within(window)
+                    self.read(strip, values := np.empty(strip.shape, np.float32))
+                    at = tuple((part.start, part.stop) for part in strip.slices(whole))
+                    file.write(np.nan_to_num(values, nan=_NODATA), 1, window=at)
+        return sorted(urls)
+
+    def _cogs_in(self, bounds: Bounds) -> list[Cog]:
+        found, side = [], self._product.side
+        for west, south in self._product.corners(bounds):
+            if (west, south) not in self._cogs:
+                self._cogs[west, south] = self._opened(west, south)
+            if tile := self._cogs[west, south]:
+                found.append(tile)
+                continue
+            own = (
+                *map(max, bounds[:2], (west, south)),
+                *map(min, bounds[2:], (west + side, south + side)),
+            )
+            if self._product.is_promised((own[0], own[1], own[2], own[3])):
+                name = str(self._product.url(self._downloads, west, south)).rpartition("/")[2]
+                raise ServiceError(f"it has no tile {name} (HTTP 404)")
+        return found
+
+    def _opened(self, west: int, south: int) -> Cog | None:
+        product = self._product
+        try:
+            tile = (
+                Cog(self._downloads, url)
+                if (url := product.url(self._downloads, west, south))
+                else None
+            )
+        except NoSuchTileError:
+            return None
+        if tile:
+            own = shapely.box(*bounds_of(tile.whole, tile.transform))
+            if not own.intersects(
+                shapely.box(west, south, west + product.side, south + product.side)
+            ):
+                raise ServiceError("it sent a tile of another place")
+        return tile
