@@ -37,6 +37,11 @@ class RainfallTable:
         self._durations = {period: sorted(curve) for period, curve in depths_in.items()}
 
     @property
+    def depths_in(self) -> dict[float, dict[float, float]]:
+        """Its depths, in inches, by return period in years and then by duration in minutes."""
+        return {period: dict(curve) for period, curve in self._curves.items()}
+
+    @property
     def durations_min(self) -> list[float]:
         """The durations of its rows, in minutes, from the shortest."""
         return sorted({duration for own in self._durations.values() for duration in own})

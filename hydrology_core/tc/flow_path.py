@@ -60,6 +60,11 @@ class FlowPathTimer:
         whole = self._method in ("kirpich", "nrcs_lag")
         return bool(self._surveyed) or whole or any(map(self._length_ft, KINDS))
 
+    @property
+    def reaches(self) -> Sequence[Reach]:
+        """The parts of the path that are timed, from the top down."""
+        return self._reaches
+
     @cached_property
     def has_sheet_flow(self) -> bool:
         return self.has_segments and any(map(self._is_sheet, self._reaches))

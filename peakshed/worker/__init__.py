@@ -15,6 +15,8 @@ from peakshed.errors import PeakshedError
 from peakshed.model.messages import Wording
 from peakshed.worker import algorithms, studies, views
 from peakshed.worker.details import Reply
+from peakshed.worker.worksheets import pasting, sending, taking
+from peakshed.worker.worksheets.views import worksheet
 
 _REQUESTS: dict[str, Callable[..., Reply]] = {
     "execute": algorithms.run_command,
@@ -29,6 +31,9 @@ _REQUESTS: dict[str, Callable[..., Reply]] = {
     "profile": studies.describe_profile,
     "open": studies.open_study,
     "export": studies.export_study,
+    "worksheet": worksheet,
+    "paste": pasting.paste,
+    "take": taking.take_files,
 }
 _REINSTALL = "Install the engine again, under Settings > Engine."
 
@@ -51,9 +56,11 @@ def main() -> None:
 
     for line in sys.stdin.buffer:
         request, last = json.loads(line), None
-        work = _REQUESTS[request.pop("ask")]
+        ask = request.pop("ask")
         try:
-            send("done", **work(progress=progress, **request))
+            with sending.typed_as_settings(ask, request):
+                reply = _REQUESTS[ask](progress=progress, **request)
+            send("done", **reply)
         except PeakshedError as error:
             send("error", message=Wording(in_form=True).error(error))
         except ImportError as error:

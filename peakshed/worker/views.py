@@ -67,6 +67,12 @@ def details(run_id: str, selected: str, progress: Progress) -> Reply:
     return {"details": outlet_details(found[0], run) if run and found else None}
 
 
+def kept_outlet(run_id: str, name: str) -> Outlet | None:
+    """Find an outlet of the last run, or None if this process did not make that run."""
+    outlets = _last[run_id].outlets if run_id in _last else []
+    return next((outlet for outlet in outlets if outlet.id == name), None)
+
+
 def outline(settings: Settings, outlets: OutletRows, progress: Progress) -> Reply:
     """Delineate one outlet alone. Only its basin's shape does not depend on the others."""
     taken = _taken_by("streams", settings) | {"snap_radius": settings.get("snap_radius")}

@@ -38,4 +38,4 @@ def read_frame(source: Any, role: str, shape: str, layer: str | None) -> tuple[G
         raise InputError(f"{role}: this DataFrame has no geometry. Give a GeoDataFrame or a path.")
     if source.index.name and source.index.name not in source.columns:
         source = source.reset_index()
-    return source, f"the {role} GeoDataFrame"
+    return source, source.attrs.get("title") or f"the {role} GeoDataFrame"

@@ -134,7 +134,8 @@ def _duration_column(table: Table) -> int:
     return next((i for i, cell in enumerate(table.headings) if _is_duration_heading(cell)), 0)
 
 
-def _duration_min(table: Table, row: Row, cell: str) -> float:
+def duration_min(table: Table, row: Row, cell: str) -> float:
+    """Read a duration, whose unit is in its cell or its heading."""
     match = _DURATION.fullmatch(cell.casefold())
     named = re.search(rf"(?:^|_){TIME_UNIT}(?:_|$)", table.keys[_duration_column(table)])
     unit = (match and match[2]) or (named and named[1])
@@ -169,7 +170,7 @@ def _wide_cells(table: Table) -> Iterator[_Cell]:
         if not rarity(heading):
             _refuse_rarity(table, None, heading)
     for row in table.rows:
-        duration = _duration_min(table, row, row.cells[durations])
+        duration = duration_min(table, row, row.cells[durations])
         if not all(row.cells) and table.delimiter and "atlas 14" in table.preamble.casefold():
             raise InputError(f"{table.where(row)}: is cut short. Export the table again.")
         yield from ((row, period, duration, row.cells[i]) for i, period in periods.items())
@@ -181,14 +182,14 @@ def _long_cells(table: Table) -> Iterator[_Cell]:
         raise InputError(f"{table.name}: needs one column of values, such as depth_in or depth_mm.")
     durations = _duration_column(table)
     for row in table.rows:
-        duration = _duration_min(table, row, row.cells[durations])
+        duration = duration_min(table, row, row.cells[durations])
         yield row, _row_period(table, row), duration, row.cells[values[0]]
 
 
 def _turned_cells(table: Table) -> Iterator[_Cell]:
     for row in table.rows:
         for heading, cell in zip(table.headings[1:], row.cells[1:], strict=True):
-            yield row, _row_period(table, row), _duration_min(table, row, heading), cell
+            yield row, _row_period(table, row), duration_min(table, row, heading), cell
 
 
 def _row_period(table: Table, row: Row) -> str:

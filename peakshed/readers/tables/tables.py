@@ -199,6 +199,8 @@ def find_table(
 
     With no such row, the error lists the columns that there are, and gives the `fix`.
     """
+    if isinstance(source, Table):
+        return source
     if not isinstance(source, Path):
         named = any(name is not None for name in source.index.names)
         table = frame_table(source.reset_index() if named else source, f"the {role} DataFrame")

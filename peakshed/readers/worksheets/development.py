@@ -16,12 +16,21 @@ _WORKS = {
     "storm_drain_ft": "tributary_ft",
     "curbed_ft": "road_ft",
 }
-_LENGTHS = list(dict.fromkeys([*_WORKS.values(), *_WORKS]))
+COLUMNS = {
+    "channel_ft": length("Main channel"),
+    "tributary_ft": length("Tributaries"),
+    "road_ft": length("Streets"),
+    "improved_ft": length("Improved channel"),
+    "lined_ft": length("Lined channel"),
+    "storm_drain_ft": length("Storm drains"),
+    "curbed_ft": length("Curbed streets"),
+    "urban_pct": percent("Urban land"),
+}
+LENGTHS = [name for name in COLUMNS if name.endswith("_ft")]
 
 
 def read_development(study: Study, notices: list[Message]) -> Worksheet:
-    columns = {name: length(name) for name in _LENGTHS} | {"urban_pct": percent("Urban land")}
-    return read_worksheet(study.development, "development", columns, _LENGTHS, notices)
+    return read_worksheet(study.development, "development", COLUMNS, LENGTHS, notices)
 
 
 def record_development(basin: Basin, lines: Sequence[Line]) -> None:
@@ -31,7 +40,7 @@ def record_development(basin: Basin, lines: Sequence[Line]) -> None:
         raise lines[0].error(f"the outlet needs a row for each third, and has {len(lines)}")
     thirds = [line.numbers() for line in lines]
     for line, third in zip(lines, thirds, strict=True):
-        if missing := [name for name in _LENGTHS if name not in third]:
+        if missing := [name for name in LENGTHS if name not in third]:
             raise line.error(f"has no {missing[0]}; write 0 if there is none")
         for works, whole in _WORKS.items():
             if third[works] > third[whole]:

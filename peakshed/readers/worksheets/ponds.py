@@ -17,7 +17,8 @@ from hydrology_core.routing.ponds import (
 )
 from hydrology_core.units import FT2_PER_AC, M_PER_FT
 from peakshed.errors import InputError
-from peakshed.model.columns import in_units
+from peakshed.model.columns import Column, in_units
+from peakshed.model.columns.kinds import positive
 from peakshed.model.messages import Message
 from peakshed.readers.tables.tables import (
     Measure,
@@ -40,20 +41,28 @@ def _headings(*names: str, **others: float) -> dict[str, float]:
 
 _SQUARE_FEET = {"area_ft2": 1 / FT2_PER_AC, "area_m2": 1 / FT2_PER_AC / M_PER_FT**2}
 _CUBIC_FEET = dict.fromkeys(("storage_ft3", "storage_cf"), 1 / FT2_PER_AC)
-_HEADINGS = {
-    "stage": _headings("stage_ft", "elevation_ft"),
-    "storage": _headings("storage_ac_ft", **_CUBIC_FEET),
-    "area": _headings("area_ac", **_SQUARE_FEET),
-    "outflow": _headings("outflow_cfs", "discharge_cfs", outflow_m3_s=M_PER_FT**-3),
-    "orifice": _headings("orifice_diameter_in", orifice_diameter_ft=12.0),
-    "orifice_c": {"orifice_c": 1.0},
-    "weir": _headings("weir_length_ft"),
-    "weir_c": {"weir_c": 1.0},
+COLUMNS = {
+    "stage_ft": Column("Stage", low=-1e5, high=1e5),
+    "area_ac": Column("Surface area", low=0, high=1e9),
+    "storage_ac_ft": Column("Storage", low=0, high=1e9),
+    "outflow_cfs": Column("Rated outflow", low=0, high=1e9),
+    "orifice_diameter_in": Column("Orifice diameter", low=0, high=1e5),
+    "orifice_c": positive("Orifice C", 1),
+    "weir_length_ft": Column("Weir length", low=0, high=1e6),
+    "weir_c": positive("Weir C", 4.5),
 }
-_IDS = (*ID_KEYS, "pond", "pond_id")
+ELEVATIONS = _headings("elevation_ft")
+HEADINGS = {name: _headings(name) for name in COLUMNS}
+"""The headings that each column may have, with their factors to its own unit."""
+HEADINGS["storage_ac_ft"] |= _CUBIC_FEET
+HEADINGS["area_ac"] |= _SQUARE_FEET
+HEADINGS["outflow_cfs"] |= _headings("discharge_cfs", outflow_m3_s=M_PER_FT**-3)
+HEADINGS["orifice_diameter_in"]["orifice_diameter_ft"] = 12.0
+IDS = (*ID_KEYS, "pond", "pond_id")
+_STAGES = HEADINGS["stage_ft"] | ELEVATIONS
 _NEEDS = {
-    "outlet_id": _IDS,
-    "a stage with its unit (stage_ft, stage_m, elevation_ft or elevation_m)": _HEADINGS["stage"],
+    "outlet_id": IDS,
+    "a stage with its unit (stage_ft, stage_m, elevation_ft or elevation_m)": _STAGES,
 }
 
 
@@ -85,15 +94,34 @@ class PondPlan:
 
 def read_ponds(source: Any, notices: list[Message]) -> dict[tuple[str, str], PondPlan]:
     """Read each pond, by scenario and outlet."""
-    table = read_table(source, "ponds", headed_by(*_NEEDS.values()), lacking(_NEEDS), notices)
-    measures = {name: Measure(table, factors) for name, factors in _HEADINGS.items()}
-    of_id, of_scenario = table.require(_IDS), table.find(["scenario"])
-    used = {of_id, of_scenario, *(measure.index for measure in measures.values())}
-    unused = table.note_unused(used, notices)
-    ponds = outlet_rows(table, of_id).items()
+    table, measures, unused = ponds_table(source, notices)
     return {
-        (case, name): _plan(table, name, rows, measures, unused) for (name, case), rows in ponds
+        (case, name): _plan(table, name, rows, measures_of(table, rows, measures), unused)
+        for (name, case), rows in outlet_rows(table, table.require(IDS)).items()
     }
+
+
+def ponds_table(source: Any, notices: list[Message]) -> tuple[Table, dict[str, Measure], list[str]]:
+    """Find the table, its columns, and the headings that name none."""
+    table = read_table(source, "ponds", headed_by(*_NEEDS.values()), lacking(_NEEDS), notices)
+    named = HEADINGS | {"elevation_ft": ELEVATIONS}
+    measures = {name: Measure(table, factors) for name, factors in named.items()}
+    used = {table.require(IDS), table.find(["scenario"]), *(m.index for m in measures.values())}
+    return table, measures, table.note_unused(used, notices)
+
+
+def measures_of(
+    table: Table, rows: list[Row], measures: Mapping[str, Measure]
+) -> dict[str, Measure]:
+    """Give one pond's columns. Its stages are the heights or the elevations, whichever it has."""
+    own = dict(measures)
+    both = [one for one in (own["stage_ft"], own.pop("elevation_ft")) if one.index is not None]
+    filled = [one for one in both if any(one.of(row, signed=True) is not None for row in rows)]
+    if len(filled) > 1:
+        raise InputError(
+            f"{table.where(rows[0])}: its pond has both {both[0].key} and {both[1].key}. Keep one."
+        )
+    return own | {"stage_ft": (filled or both)[0]}
 
 
 def _plan(
@@ -102,13 +130,13 @@ def _plan(
     where = f"{table.name}, the pond at {name}"
     stages = []
     for row in rows:
-        if (stage := measures["stage"].of(row, signed=True)) is None:
-            raise InputError(f"{table.where(row)}: has no {measures['stage'].key}. Give it.")
+        if (stage := measures["stage_ft"].of(row, signed=True)) is None:
+            raise InputError(f"{table.where(row)}: has no {measures['stage_ft'].key}. Give it.")
         stages.append(stage)
 
     def by_stage(kind: str, may_be_flat: bool) -> dict[float, float]:
         """Checked in the table's own units, so that a message shows the engineer's numbers."""
-        measure, of_stage = measures[kind], measures["stage"]
+        measure, of_stage = measures[kind], measures["stage_ft"]
         pairs = zip(stages, map(measure.of, rows), strict=True)
         found = sorted((stage, value) for stage, value in pairs if value is not None)
         shown = [stage / of_stage.factor for stage, _ in found]
@@ -121,13 +149,13 @@ def _plan(
             raise InputError(f"{where}: has {measure.key} at one stage. Give two or more.")
         return dict(found)
 
-    storage, rating = by_stage("storage", False), by_stage("outflow", True)
-    if not storage and (areas := by_stage("area", True)):
+    storage, rating = by_stage("storage_ac_ft", False), by_stage("outflow_cfs", True)
+    if not storage and (areas := by_stage("area_ac", True)):
         storage = storage_of_areas(areas)
     if rating and rating[min(rating)]:
         raise InputError(f"{where}: its outflow starts above 0. Add the stage at which it is 0.")
     openings, notes = _openings(table, rows, stages, measures)
-    known = ", ".join(next(iter(factors)) for factors in list(_HEADINGS.values())[1:])
+    known = ", ".join(list(COLUMNS)[1:])
     hint = f" It has {', '.join(unused)}, but the names are {known}." if unused else ""
     if not openings and not any(rating.values()):
         raise InputError(
@@ -136,7 +164,7 @@ def _plan(
         )
     if not storage and any(word in key_of(h) for h in unused for word in ("stor", "area", "vol")):
         raise InputError(f"{where}: its storage cannot be read.{hint}")
-    elevations = measures["stage"].key.startswith("elevation")
+    elevations = measures["stage_ft"].key.startswith("elevation")
     return PondPlan(where, elevations, max(stages), storage, rating, openings, notes)
 
 
@@ -147,7 +175,7 @@ def _openings(
     found: list[Orifice | Weir] = []
     assumed: dict[str, float] = {}
     # A weir's coefficient has a unit, so it goes with the unit of the weir's length.
-    weir_unit = measures["weir"].factor ** 0.5
+    weir_unit = measures["weir_length_ft"].factor ** 0.5
     for row, stage in zip(rows, stages, strict=True):
         orifice_c, weir_c = measures["orifice_c"].of(row), measures["weir_c"].of(row)
         if orifice_c is not None and not 0 < orifice_c <= 1:
@@ -157,10 +185,10 @@ def _openings(
                 f"{table.where(row)}: weir_c must be above 0 and at most {4.5 / weir_unit:.2g}. "
                 "Give it in the same system of units as the weir's length."
             )
-        if diameter := measures["orifice"].of(row):
+        if diameter := measures["orifice_diameter_in"].of(row):
             found.append(Orifice(stage, diameter / 12, orifice_c or ORIFICE_C))
             assumed |= {} if orifice_c else {"orifice_c": ORIFICE_C}
-        if length := measures["weir"].of(row):
+        if length := measures["weir_length_ft"].of(row):
             found.append(Weir(stage, length, weir_c * weir_unit if weir_c else WEIR_C))
             assumed |= {} if weir_c else {"weir_c": WEIR_C / weir_unit}
     said = tuple(Message(name, value=value) for name, value in assumed.items())

@@ -3,12 +3,12 @@
 from hydrology_core.model.limits import plain_name
 from hydrology_core.tc.segments import TIMERS, Reach
 from peakshed.model.columns import Column
-from peakshed.model.columns.kinds import positive
+from peakshed.model.columns.kinds import percent, positive
 from peakshed.model.messages import Message
 from peakshed.model.study import Study
 from peakshed.readers.worksheets.worksheet import Line, Worksheet, read_worksheet
 
-_COLUMNS = {
+COLUMNS = {
     "kind": Column("Kind", "text"),
     "surface": Column("Surface", "text"),
     "length_ft": positive("Length", 1e7),
@@ -17,6 +17,7 @@ _COLUMNS = {
     "drop_ft": positive("Drop", 1e5),
     "velocity_ft_s": positive("Velocity", 100),
     "manning_n": positive("Manning's n", 1),
+    "paved_pct": percent("Paved"),
     "kerby_n": positive("Kerby's retardance", 1),
     "runoff_c": positive("Runoff coefficient", 1),
     "hydraulic_radius_ft": positive("Hydraulic radius", 1e3),
@@ -32,11 +33,11 @@ _COLUMNS = {
     "cross_slope_ft_ft": positive("Cross slope", 1),
     "back_slope_ft_ft": positive("Slope of the gutter's other side", 100),
 }
-_SYNONYMS = {"n": "manning_n", "type": "kind", "flow_type": "kind"}
+SYNONYMS = {"n": "manning_n", "type": "kind", "flow_type": "kind"}
 
 
 def read_segments(study: Study, notices: list[Message]) -> Worksheet:
-    return read_worksheet(study.segments, "segments", _COLUMNS, ["length_ft"], notices, _SYNONYMS)
+    return read_worksheet(study.segments, "segments", COLUMNS, ["length_ft"], notices, SYNONYMS)
 
 
 def reach_of(line: Line) -> Reach:

@@ -1,6 +1,7 @@
 """The engineer's own list of a basin's covers and soils, and the composites that follow."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from hydrology_core.methods.rational import PARTIAL_COLUMNS
 from hydrology_core.model.basin import EXISTING, Basin, Origin
@@ -16,7 +17,8 @@ from hydrology_core.runoff.land_cover import (
     look_up,
 )
 from peakshed.errors import suggestion
-from peakshed.model.columns import COLUMNS, Column
+from peakshed.model.columns import COLUMNS as BASIN_COLUMNS
+from peakshed.model.columns import Column
 from peakshed.model.columns.kinds import positive
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -28,39 +30,44 @@ from peakshed.readers.worksheets.worksheet import Line, read_worksheet
 
 _OWN = ("runoff_c", "impervious_pct", "storage_pct", "lake_pct")
 _SHARED = ("area_ac", "area_mi2", "curve_number", "pervious_curve_number", "unconnected_pct", *_OWN)
-_COLUMNS = {
+COLUMNS = {
     "cover": Column("Cover", "text"),
     "soil": Column("Soil", "text"),
     "area_pct": positive("Share of the area", 100),
     "slope_pct": Column("Slope", low=0, high=1000),
-    **{name: COLUMNS[name] for name in _SHARED},
+    **{name: BASIN_COLUMNS[name] for name in _SHARED},
 }
-_SYNONYMS = {
+SYNONYMS = {
     **dict.fromkeys(("land_use", "land_cover", "class"), "cover"),
     **dict.fromkeys(("soil_group", "hsg", "soil_name"), "soil"),
     **{"cn": "curve_number", "c": "runoff_c", "acres": "area_ac"},
 }
-_AREA_AGREEMENT = 0.02
+AREAS = ("area_ac", "area_mi2", "area_pct")
+AREA_AGREEMENT = 0.02
 
 
 class Subareas:
     def __init__(self, study: Study, profile: Profile, notices: list[Message]) -> None:
-        areas = ["area_ac", "area_mi2", "area_pct"]
-        self.sheet = read_worksheet(study.subareas, "subareas", _COLUMNS, areas, notices, _SYNONYMS)
+        self.sheet = read_worksheet(study.subareas, "subareas", COLUMNS, AREAS, notices, SYNONYMS)
         self._study, self._profile = study, profile
-        self._classes = dict(profile.land_cover)
-        if self.sheet.lines and study.land_cover_table is not None:
-            self._classes = read_cover_classes(study.land_cover_table, [])
-        self._classes = {_key(name): row for name, row in self._classes.items()}
+
+    @cached_property
+    def classes(self) -> Mapping[str, CoverClass]:
+        table = self._study.land_cover_table
+        return self._profile.land_cover if table is None else read_cover_classes(table, [])
+
+    @cached_property
+    def _classes(self) -> dict[str, CoverClass]:
+        return {_key(name): row for name, row in self.classes.items()}
 
     def apply(self, outlet: Outlet, scenario: str) -> None:
         """They take the place of the maps for this outlet."""
         if not (lines := self.sheet.of(outlet.id, scenario)):
             return
         basin = outlet.basin
-        outlet.patches = patches = [self._patch(line, basin) for line in lines]
+        outlet.patches = patches = [self.patch(line, basin) for line in lines]
         total, area = sum(patch.area_ac for patch in patches), basin.number("area_ac")
-        if abs(total / area - 1) > _AREA_AGREEMENT:
+        if abs(total / area - 1) > AREA_AGREEMENT:
             basin.warn(Message("subareas_miss_area", total_ac=total, area_ac=area))
         inherited = scenario != EXISTING and lines is self.sheet.of(outlet.id)
         if inherited and self._study.proposed_cover is not None:
@@ -77,7 +84,8 @@ class Subareas:
         for name in PARTIAL_COLUMNS:
             basin.supersede(name, None, Origin.COMPUTED)
 
-    def _patch(self, line: Line, basin: Basin) -> Patch:
+    def patch(self, line: Line, basin: Basin) -> Patch:
+        """Look up one row's values."""
         values = line.numbers()
         area = values.get("area_ac") or values.get("area_pct", 0) / 100 * basin.number("area_ac")
         if not area:

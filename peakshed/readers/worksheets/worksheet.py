@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from hydrology_core.errors import HydrologyError
@@ -13,6 +14,7 @@ from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet
 from peakshed.readers.tables.tables import Row, Table, has_any, key_of, read_table
 from peakshed.readers.values import ID_KEYS, Meaning, row_values
+from peakshed.readers.worksheets.typed import TypedTable
 
 
 @dataclass(frozen=True)
@@ -80,14 +82,44 @@ def read_worksheet(
     """Read a worksheet, whose header has the outlet's id, and one of the `required` columns."""
     if source is None:
         return Worksheet()
-    known = {"scenario": Column("Scenario", "text"), **columns}
+    table, meanings = worksheet_table(source, role, columns, required, notices, synonyms)
+    faults = table.faults if isinstance(table, TypedTable) else {}
 
-    def meaning(heading: str) -> Meaning | None:
-        key = key_of(heading)
-        for name, factor in (((synonyms or {}).get(key, key), 1.0), from_si(key)):
-            if name in known:
-                return Meaning(name, known[name], factor)
-        return None
+    def line(row: Row) -> Line:
+        if row.line in faults:
+            return Line(table.where(row), {}, faults[row.line])
+        try:
+            return Line(table.where(row), row_values(table, row, meanings))
+        except ValueError as error:
+            return Line(table.where(row), {}, str(error))
+
+    groups = outlet_rows(table, table.require(ID_KEYS)).items()
+    lines = {(name, case.casefold()): list(map(line, rows)) for (name, case), rows in groups}
+    return Worksheet(table.name, lines)
+
+
+def meaning_among(
+    columns: Mapping[str, Column], synonyms: Mapping[str, str], heading: str
+) -> Meaning | None:
+    """Find the column that a heading names, in US units or SI."""
+    key = key_of(heading)
+    for name, factor in ((synonyms.get(key, key), 1.0), from_si(key)):
+        if name in columns:
+            return Meaning(name, columns[name], factor)
+    return None
+
+
+def worksheet_table(
+    source: Any,
+    role: str,
+    columns: Mapping[str, Column],
+    required: Sequence[str],
+    notices: list[Message],
+    synonyms: Mapping[str, str] | None = None,
+) -> tuple[Table, dict[int, Meaning]]:
+    """Find a worksheet's table, and what each of its columns holds."""
+    known = {"scenario": Column("Scenario", "text"), **columns}
+    meaning = partial(meaning_among, known, synonyms or {})
 
     def lacks(cells: Sequence[str]) -> str:
         has_value = any(found and found.name in required for found in map(meaning, cells))
@@ -98,16 +130,7 @@ def read_worksheet(
     id_index = table.require(ID_KEYS)
     meanings = {index: found for index, found in enumerate(map(meaning, table.headings)) if found}
     table.note_unused({id_index, *meanings}, notices, known)
-
-    def line(row: Row) -> Line:
-        try:
-            return Line(table.where(row), row_values(table, row, meanings))
-        except ValueError as error:
-            return Line(table.where(row), {}, str(error))
-
-    groups = outlet_rows(table, id_index).items()
-    lines = {(name, case.casefold()): list(map(line, rows)) for (name, case), rows in groups}
-    return Worksheet(table.name, lines)
+    return table, meanings
 
 
 def outlet_rows(table: Table, id_index: int) -> dict[tuple[str, str], list[Row]]:
