@@ -60,13 +60,10 @@ def form_settings(command: str) -> list[Setting]:
 def in_panel(setting: Setting) -> bool:
     """Whether the panel shows a setting.
 
-    It has its own outlets, decides when to write a report, and runs on this computer.
+    It has its own outlets, decides when to download or write a report, and runs on this computer.
     """
-    own = setting.name.startswith(("outlets", "outlet_values")) or setting.name in (
-        "report",
-        "scheduler",
-        "workers",
-    )
+    decided = ("at", "fetch", "report", "scheduler", "workers")
+    own = setting.name.startswith(("outlets", "outlet_values")) or setting.name in decided
     return "run" in setting.commands and not own
 
 

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 from peakshed.errors import PeakshedError
 from peakshed.model.messages import Wording
-from peakshed.worker import algorithms, studies, views
+from peakshed.worker import algorithms, fetching, studies, views
 from peakshed.worker.details import Reply
 from peakshed.worker.worksheets import pasting, sending, taking
 from peakshed.worker.worksheets.views import worksheet
@@ -34,6 +34,11 @@ _REQUESTS: dict[str, Callable[..., Reply]] = {
     "worksheet": worksheet,
     "paste": pasting.paste,
     "take": taking.take_files,
+    "fetch": fetching.fetch,
+    "fetch_study": fetching.fetch_study,
+    "base_map": fetching.base_map,
+    "nearby_gages": fetching.nearby_gages,
+    "gage_peaks": fetching.gage_peaks,
 }
 _REINSTALL = "Install the engine again, under Settings > Engine."
 
@@ -56,9 +61,9 @@ def main() -> None:
 
     for line in sys.stdin.buffer:
         request, last = json.loads(line), None
-        ask = request.pop("ask")
+        ask, network = request.pop("ask"), request.pop("network", {})
         try:
-            with sending.typed_as_settings(ask, request):
+            with fetching.through(network), sending.typed_as_settings(ask, request):
                 reply = _REQUESTS[ask](progress=progress, **request)
             send("done", **reply)
         except PeakshedError as error:

@@ -35,17 +35,20 @@ def describe_profile(settings: Settings, progress: Progress) -> Reply:
 
 
 def open_study(file: str | None, settings: Settings, progress: Progress) -> Reply:
-    """Read a study: its settings as a form holds them, and its outlets in the DEM's CRS."""
+    """Read a study: its settings as a form holds them, and its outlets in the DEM's CRS.
+
+    They are in degrees if the DEM is yet to be downloaded.
+    """
     progress(0.0, "Reading the outlets")
     study = build_study(Path(file) if file else None, settings)
-    if study.dem is None:
+    if file and study.dem is None and not study.fetch:
         raise InputError(f"{file}: names no DEM, so it cannot be shown on a map.")
     stored = _with_paths(read_toml(Path(file)), study) if file else {}
     notices: list[Message] = []
     return {
         "settings": {name: _as_typed(value) for name, value in stored.items()},
         "values": study.set,
-        "outlets": _outlets(study, notices) if study.outlets is not None else [],
+        "outlets": _outlets(study, notices) if study.outlets is not None or study.at else [],
         "notices": Wording(study.units, in_form=True).texts(notices),
     }
 
@@ -59,12 +62,16 @@ def _as_typed(value: Any) -> str | bool:
 
 
 def _outlets(study: Study, notices: list[Message]) -> OutletRows:
+    from peakshed.fetch.seeds import DEGREES
     from peakshed.readers.layers.outlets import read_outlets
+    from peakshed.readers.layers.points import with_points_as_outlets
     from peakshed.readers.map_inputs import dem_bounds, open_dem, refusing_bad_maps
 
     with refusing_bad_maps():
-        dem, vocabulary = open_dem(study, Cache()), Vocabulary(read_profile(study.profile))
-        outlets = read_outlets(study, dem.grid.crs, vocabulary, {}, notices, dem_bounds(dem))
+        dem = open_dem(study, Cache()) if study.dem else None
+        crs, bounds = (dem.grid.crs, dem_bounds(dem)) if dem else (DEGREES, (-180, -90, 180, 90))
+        vocabulary = Vocabulary(read_profile(study.profile))
+        outlets = read_outlets(with_points_as_outlets(study), crs, vocabulary, {}, notices, bounds)
     for outlet in outlets:
         if outlet.failed:
             raise InputError(Message("sentences", sentences=tuple(outlet.basin.warnings)))

@@ -42,7 +42,7 @@ def view(
     """
     from gis.io.layers import samples_kept
 
-    given = {"outlets": _frame(outlets)} if outlets else {}
+    given = {"outlets": outlet_frame(outlets)} if outlets else {}
     quick = {} if settings.get("out") else {"report": False}
     with samples_kept():
         run = execute("run", settings | given | quick, progress, CACHE)
@@ -80,7 +80,7 @@ def outline(settings: Settings, outlets: OutletRows, progress: Progress) -> Repl
         {key: row.get(key) for key in ("id", "x", "y", "known_area_ac", "outlet_kind")}
         for row in outlets
     ]
-    alone = taken | {"outlets": _frame(place), "report": False}
+    alone = taken | {"outlets": outlet_frame(place), "report": False}
     [outlet] = execute("delineate", alone, progress, CACHE).outlets
     return {"shape": outlet.polygon.wkb_hex if outlet.polygon else ""}
 
@@ -108,7 +108,7 @@ def _scattered_outlets(links: ResultTable, lines: Any) -> OutletRows:
 
 
 def trace(settings: Settings, x: float, y: float, progress: Progress) -> Reply:
-    starts = {"starts": _frame([{"id": "Raindrop", "x": x, "y": y}])}
+    starts = {"starts": outlet_frame([{"id": "Raindrop", "x": x, "y": y}])}
     run = execute("trace", _taken_by("trace", settings) | starts, progress, CACHE)
     [drop], units = run.outlets, run.study.units
     if drop.failed:
@@ -125,7 +125,7 @@ def _taken_by(command: str, settings: Settings) -> Settings:
     return {one.name: settings[one.name] for one in settings_of(command) if one.name in settings}
 
 
-def _frame(rows: OutletRows) -> Any:
+def outlet_frame(rows: OutletRows) -> Any:
     import pandas
 
     return pandas.DataFrame(rows, dtype=object)

@@ -8,11 +8,12 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 
-from ..catalogue import form_settings
+from ..catalogue import Setting, form_settings
 from ..errors import CancelledError, PluginError
 from ..paths import icon, manual_url
 from ..runtime.child import Engine
 from ..runtime.interpreter import engine_python
+from ..runtime.network import download_variables
 from ..sources import temporary_file, with_layer_names, written
 from . import outputs, parameters
 from .parameters import is_given, setting_name
@@ -50,6 +51,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:
         return {"ask": "execute", "command": self.command, "settings": settings, **layers}
 
+    def takes(self, setting: Setting) -> bool:
+        return True
+
+    def own_results(self, answer: dict[str, Any], context: Any) -> dict[str, Any]:
+        return {}
+
     def createInstance(self) -> Algorithm:
         return type(self)(self._engine)
 
@@ -76,7 +83,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         own, made = self.own_inputs(), []
-        for setting in form_settings(self.command):
+        for setting in filter(self.takes, form_settings(self.command)):
             made += parameters.of_setting(setting, setting.name in self.required)
         leading = [*self.required, *self.first]
         places = {name: place for place, name in enumerate(leading)}
@@ -113,7 +120,7 @@ class Algorithm(QgsProcessingAlgorithm):
         # Project layers may be read only here, on the main thread.
         try:
             self._settings = study_settings(self, values, context)
-            self._python = engine_python()
+            self._python, self._network = engine_python(), download_variables()
         except PluginError as error:
             raise QgsProcessingException(str(error)) from None
         return True
@@ -135,7 +142,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
         try:
             settings = {**written(self._settings), "out": folder and str(Path(folder).absolute())}
-            request = self.request(settings, layers)
+            request = {**self.request(settings, layers), "network": self._network}
             answer = self._engine.request(self._python, request, on_progress, feedback.isCanceled)
         except CancelledError:
             return {}
@@ -144,6 +151,7 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(said) from None
         outputs.report(answer, feedback, lambda text: with_layer_names(text, self._settings))
         made = {name: outputs.fill_sink(self, values, name, context, geopackage) for name in wanted}
+        made.update(self.own_results(answer, context))
         results = {**made, "OUT": folder, self.output: outputs.value(self.output, answer, settings)}
         return {name: value for name, value in results.items() if value is not None}
 

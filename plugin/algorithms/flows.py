@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ..paths import ENGINE_FOLDER
 from .base import Algorithm
-from .parameters import TABLE, file
+from .parameters import TABLE, file, study_file
 from .terrain import MAP_SINKS, MORE_MAP_SINKS, OVERRIDES
 
 _MAPS = ("land_cover", "soils", "rainfall")
@@ -28,18 +28,19 @@ class Run(Algorithm):
     heading = "Studies"
     help = (
         "<p>Delineates and measures each outlet's basin, computes its peak flows by each method "
-        "that the manual allows, and marks the one that it prefers.</p><p>Give a DEM, outlets, "
-        "land cover, soils and rainfall, or a study file that names them. Give a folder too, and "
+        "that the manual allows, and marks the one that it prefers.</p><p>Give outlets or a "
+        "point, and a DEM, land cover, soils and rainfall, or a study file that names them. Tick "
+        "the download to get those that you lack. Give a folder too, and "
         f"the report is written there.</p>{OVERRIDES}<p>To try it, use this study file: "
         f"{escape(str(ENGINE_FOLDER / 'sample_data' / 'study.toml'))}</p>"
     )
-    first: tuple[str, ...] = ("dem", "outlets", *_MAPS, *_MANUAL)
+    first: tuple[str, ...] = ("outlets", "at", "fetch", "dem", *_MAPS, *_MANUAL)
     page = "guides/cross-drain"
     sinks: tuple[str, ...] = (*MAP_SINKS, "PEAKS")
     more_sinks: tuple[str, ...] = (*MORE_MAP_SINKS, *_NETWORK_SINKS, "MESSAGES")
 
     def own_inputs(self) -> list[Any]:
-        return [file("STUDY", "Study file (what you fill in below wins)", ["toml"])]
+        return [study_file()]
 
 
 class Corridor(Run):
@@ -52,7 +53,7 @@ class Corridor(Run):
         "flows to get only the crossings and their basins.</p>"
     )
     required = ("road",)
-    first = ("dem", "crossing_area", "start_station", *_MAPS, *_MANUAL)
+    first = ("crossing_area", "start_station", "fetch", "dem", *_MAPS, *_MANUAL)
     page = "guides/road"
 
     def own_inputs(self) -> list[Any]:

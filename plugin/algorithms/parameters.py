@@ -155,6 +155,10 @@ def file(name: str, label: str, suffixes: list[str], required: bool = False) -> 
     )
 
 
+def study_file() -> Any:
+    return file("STUDY", "Study file (what you fill in below wins)", ["toml"])
+
+
 def sink(name: str, by_default: bool) -> Any:
     label, kind = _SINKS[name]
     return QgsProcessingParameterFeatureSink(name, label, kind, None, True, by_default)

@@ -64,8 +64,17 @@ class Delineate(Algorithm):
         "measures them. With land cover and soils, it also gives the curve number and the "
         f"runoff coefficient.</p>{OVERRIDES}"
     )
-    required = ("dem", "outlets")
-    first = ("z_units", "snap_radius", "culverts", "land_cover", "soils", "profile")
+    first = (
+        "outlets",
+        "at",
+        "fetch",
+        "dem",
+        "z_units",
+        "snap_radius",
+        "land_cover",
+        "soils",
+        "profile",
+    )
     page = "methods/basins"
     sinks = MAP_SINKS
     more_sinks = (*MORE_MAP_SINKS, "MESSAGES")

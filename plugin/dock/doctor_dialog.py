@@ -15,6 +15,7 @@ from ..paths import ENGINE_FOLDER
 from ..runtime import processes
 from ..runtime.interpreter import engine_python
 from ..runtime.jobs import Job, Jobs
+from ..runtime.network import download_variables
 from .widgets import across, down, push_button, set_tint, text_label
 
 _FAILED = (
@@ -32,7 +33,11 @@ class DoctorDialog(QDialog):
         self.text, self.verdict = QPlainTextEdit(readOnly=True), text_label("Checking…", "info")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.copy = push_button("Copy for a bug report", self._copy)
-        buttons = across((self.verdict, 1), self.copy, push_button("Close", self.reject))
+        self.services = push_button("Try the data services", lambda: self._check("--fetch"))
+        self.services.setToolTip("Sends a small request to each service that Get data uses.")
+        buttons = across(
+            (self.verdict, 1), self.services, self.copy, push_button("Close", self.reject)
+        )
         self.setLayout(down(self.text, buttons))
         self._printed.connect(self.text.appendPlainText)
         proxy = QgsNetworkAccessManager.instance().fallbackProxy().hostName() or "none"
@@ -42,14 +47,22 @@ class DoctorDialog(QDialog):
         self._printed.emit(f"QGIS's proxy: {proxy}")
         self.jobs = Jobs(self)
         self.finished.connect(self.jobs.close)
+        self._check()
+
+    def _check(self, *flags: str) -> None:
+        self.services.setEnabled(False)
+        self.verdict.setText("Checking…")
+        variables = download_variables() if flags else {}
+        if flags:  # the first two lines are QGIS's own
+            self.text.setPlainText("\n".join(self.text.toPlainText().splitlines()[:2]))
         try:
-            command = [engine_python(), str(ENGINE_FOLDER), "doctor"]
+            command = [engine_python(), str(ENGINE_FOLDER), "doctor", *flags]
         except PluginError as error:
             self._failed(error)
             return
 
         def work(job: Job) -> bool:
-            return processes.run(command, self._printed.emit, job.is_cancelled)
+            return processes.run(command, self._printed.emit, job.is_cancelled, variables)
 
         self.jobs.submit(Job("doctor", work, self._conclude, self._failed))
 
@@ -61,5 +74,6 @@ class DoctorDialog(QDialog):
         self._conclude(False)
 
     def _conclude(self, works: bool) -> None:
+        self.services.setEnabled(True)
         self.verdict.setText("Peakshed works on this computer." if works else _FAILED)
         set_tint(self.verdict, "info" if works else "error")

@@ -9,6 +9,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QFormLayout, QGroupBox, QVBoxLayout, QWidget
 
 from ..catalogue import catalogue
+from ..project.downloads import downloaded
 from ..project.session import Session
 from .fields import ChoiceField, Field, TextField, field_for
 from .widgets import across, aside, push_button, text_label, tip
@@ -27,6 +28,7 @@ _GROUPS = {
         "units": "Results in",
     },
 }
+_DOWNLOADED = "Downloaded"
 _USUAL = ("county", "region", "road_class", "facility")
 
 
@@ -70,12 +72,16 @@ class InputsTab(QWidget):
 
     def show_study(self) -> None:
         study = self._session.study
+        held = downloaded(study.settings)
         for name, field in self.fields.items():
-            field.show_value(study.settings.get(name))
+            value = study.settings.get(name)
+            field.show_value(_DOWNLOADED if value and value == held.get(name) else value)
         for name, field in self.extras.items():
             field.show_value(study.values.get(name))
         given = [name for name, value in study.settings.items() if value not in (None, "")]
-        others = [n for n in [*given, *study.values] if n not in {*self.fields, *self.extras}]
+        others = [
+            n for n in [*given, *study.values] if n not in {*self.fields, *self.extras, *held}
+        ]
         self._others.setText(f"Also set, under Settings: {', '.join(others).replace('_', ' ')}.")
         self._others.setVisible(bool(others))
         self._advise()
@@ -83,7 +89,7 @@ class InputsTab(QWidget):
     def _advise(self) -> None:
         study = self._session.study
         if not study.settings.get("dem"):
-            text = "Choose a DEM to begin, or open the sample project."
+            text = "Press Get data and click your site, choose a DEM, or open the sample project."
         elif not study.prepared:
             text = "Next, prepare the terrain, to see the streams."
         else:
@@ -121,7 +127,8 @@ class InputsTab(QWidget):
         self.show_study()
 
     def _setting_edited(self, name: str) -> None:
-        self._session.change({name: self.fields[name].value()})
+        if (value := self.fields[name].value()) != _DOWNLOADED:
+            self._session.change({name: value})
 
     def _value_edited(self, name: str) -> None:
         if name in self.extras:

@@ -48,7 +48,7 @@ def open_study(session: Session, file: Path, then: Callable[[], None]) -> None:
         outlets = [Outlet(**row) for row in answer["outlets"]]
         study = Study(settings, answer["values"], outlets, prepared=True)
         crs = dem_crs(settings)
-        study.crs = crs_text(crs) if crs else ""
+        study.crs = crs_text(crs) if crs else "" if "dem" in settings else "EPSG:4326"
         session.replace(study, f"Open {file.name}")
         session.save()
         session.said.emit(" ".join(answer["notices"]), False)

@@ -39,6 +39,10 @@ def role_of(layer: Any) -> str:
     return layer.customProperty(_ROLE, "") if layer is not None else ""
 
 
+def set_role(layer: Any, role: str) -> None:
+    layer.setCustomProperty(_ROLE, role)
+
+
 def find_layer(role: str) -> Any:
     layers = QgsProject.instance().mapLayers().values()
     return next((layer for layer in layers if role_of(layer) == role), None)
@@ -103,7 +107,7 @@ def show_features(role: str, fields: list[Any], features: list[Any], crs: Any) -
         layer = QgsVectorLayer(
             f"{shape}?crs=EPSG:4326{_INDEX * (role == 'streams')}", title, "memory"
         )
-        layer.setCustomProperty(_ROLE, role)
+        set_role(layer, role)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
         layer.setReadOnly(True)
     _clear(layer)

@@ -20,11 +20,11 @@ _TILES = (".tif", ".tiff", ".img", ".asc")
 
 
 def dem_crs(settings: dict[str, Any]) -> Any:
-    """Give the DEM's CRS, or None while it is not known. A path is a folder of tiles."""
+    """Give the DEM's CRS, or None while it is not known. A path is a file, or a folder of tiles."""
     crs, dem = QgsCoordinateReferenceSystem(settings.get("dem_crs") or ""), settings.get("dem")
     if not crs.isValid() and isinstance(dem, str):
         tiles = (path for path in Path(dem).glob("*") if path.suffix.lower() in _TILES)
-        crs = QgsRasterLayer(str(next(tiles, ""))).crs()
+        crs = QgsRasterLayer(str(next(tiles, dem))).crs()
     elif not crs.isValid() and layer_of(dem) is not None:
         crs = layer_of(dem).crs()
     return crs if crs.isValid() else None

@@ -18,6 +18,7 @@ from ..runtime.interpreter import engine_python, find_python
 from ..runtime.jobs import Job, Jobs
 from ..sources import crs_text, temporary_file, with_layer_names, written
 from . import layers
+from .downloads import orphans
 from .history import History, Step
 from .inputs import Inputs
 from .made import follow_made_outlets, lost_data
@@ -59,6 +60,8 @@ class Session(QObject):
         self.snapped: dict[tuple[float, float], Any] = {}  # so that markers stay put during a run
         self.scenario, self.scenarios = EXISTING, [EXISTING]  # the one shown, and all
         self.updating = False
+        self.fetching = False  # whether Get data is on
+        self.gets_data: Callable[[], bool] = bool  # it may start a download, which a run awaits
         self.revision = 0
         self._seconds = 0.0
         self._needs_streams = False
@@ -119,8 +122,11 @@ class Session(QObject):
         self.said.emit(str(error), not isinstance(error, CancelledError))
 
     def require_dem(self) -> None:
-        if not self.study.settings.get("dem"):
-            raise PluginError("Choose a DEM first, on the Inputs tab.")
+        """Get data stands in for a DEM, and places are in degrees until it has brought one."""
+        if self.fetching and not self.study.settings.get("dem"):
+            self._move_to(QgsCoordinateReferenceSystem("EPSG:4326"))
+        elif not self.study.settings.get("dem"):
+            raise PluginError("Choose a DEM first, on the Inputs tab, or press Get data.")
         if not self.crs.isValid():
             raise PluginError("The DEM has no CRS. Give its layer one (Set CRS, in its menu).")
 
@@ -154,6 +160,8 @@ class Session(QObject):
             is_described = self._described == (self.study.settings.get("profile") or "")
             described = self.profile if is_described else None
             switched = switch_manual(self.study, new["profile"], described)
+        label = _label_of(list(new))
+        new.update(orphans(self.study.settings, new))
         self.study.settings.update(new)
         if values is not None:  # only what differs, since the manual's own may just have changed
             kept = {k: v for k, v in self.study.values.items() if k in values or k not in held}
@@ -163,7 +171,7 @@ class Session(QObject):
             if self.study.settings.pop(f"{name}_layer", None):  # it was of the earlier file
                 self.touch(f"{name}_layer")
         self.inputs_changed.emit()
-        self.edited("" if guessed else _label_of(list(new)))
+        self.edited("" if guessed else label)
         if "profile" in new or self.profile is None or self._state() != state:
             self.describe_profile()
         if switched and (self.updating or not self.has_outlets):  # or else an error is showing
@@ -184,7 +192,7 @@ class Session(QObject):
         self.history.record(label, self.study)
         self.save()
         self._outdate()
-        if placed and self._seconds > _SLOW_S:
+        if placed and self._seconds > _SLOW_S and not self.fetching:
             self._outline(placed)
         self.refresh()
 
@@ -244,7 +252,9 @@ class Session(QObject):
 
     def refresh(self) -> None:
         self._settle.stop()
-        self._follow_dem()
+        self.follow_dem()
+        if self.results is None and self.has_outlets and self.gets_data():
+            return
         has_dem = bool(self.study.settings.get("dem"))
         if self.results is None and has_dem and self.has_outlets:
             request = {"outlets": self.rows(), "selected": self.study.selected}
@@ -341,7 +351,7 @@ class Session(QObject):
         self.engine.stop()
 
     def _outdate(self) -> None:
-        self.jobs.drop("view", "details", "outline")
+        self.jobs.drop("view", "details", "outline", "fetch")
         self.results = self.details = self.report = None
         self.updating = True
         self.revision += 1
@@ -361,9 +371,11 @@ class Session(QObject):
         lost = [] if isinstance(error, CancelledError) else list(self.inputs.lost.values())
         self.show_error(PluginError(" ".join([*lost, str(error)])) if lost else error)
 
-    def _follow_dem(self) -> None:
+    def follow_dem(self) -> None:
         """Keep what was drawn in the DEM's CRS."""
-        crs = dem_crs(self.study.settings)
+        self._move_to(dem_crs(self.study.settings))
+
+    def _move_to(self, crs: Any) -> None:
         if crs is not None and crs != self.crs:
             try:
                 self.study.reproject(crs_text(crs), mover(self.crs, crs))

@@ -19,6 +19,7 @@ from .session import Reply, Session
 
 _REACH_PX = 9
 _DRAG_PX = 6
+_SMALLEST_SCALE = 100_000  # at which a pixel is about the snap radius
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 
@@ -101,10 +102,10 @@ class OutletTool(_Tool):
         outlet, point = session.study.outlet(held), event.mapPoint()
         dragged = (event.pixelPoint() - pressed).manhattanLength() > _DRAG_PX
         if event.button() == _LEFT and not (held or dragged):
-            edits.add_outlet(session, self._stream_at(point) or self._place(point))
+            edits.add_outlet(session, self._stream_at(point) or self._exact_place(point))
         elif event.button() == _LEFT and dragged and outlet:
             stream = None if outlet.is_inlet else self._stream_at(point)
-            edits.move_outlet(session, outlet, stream or self._place(point))
+            edits.move_outlet(session, outlet, stream or self._exact_place(point))
             self.dragged.emit(outlet.id)
         elif held:
             session.select(held)
@@ -114,6 +115,15 @@ class OutletTool(_Tool):
     def deactivate(self) -> None:
         self._preview.hide()
         super().deactivate()
+
+    def _exact_place(self, point: Any) -> list[float]:
+        """A place that data may be downloaded for, which a click on a small-scale map is not."""
+        if self._session.fetching and self.canvas().scale() > _SMALLEST_SCALE:
+            raise PluginError(
+                f"Zoom in to 1:{_SMALLEST_SCALE:,} or closer, and click again. From here a click "
+                "could land on another stream."
+            )
+        return self._place(point)
 
     def _outlet_at(self, point: Any) -> str:
         if not (near := self._near(point)):

@@ -1,4 +1,4 @@
-"""QGIS's proxy and certificates, as pip and uv take them. Call these on the main thread."""
+"""QGIS's proxy and certificates, as pip, uv and the engine take them. Use the main thread."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import os
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote, urlsplit
+from zlib import crc32
 
-from qgis.core import QgsApplication, QgsNetworkAccessManager
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsProcessingUtils
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
 CERTIFICATE_VARIABLES = ("PIP_CERT", "SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
@@ -42,3 +43,16 @@ def trusted_certificates() -> bytes:
         with suppress(KeyError, OSError):
             found.append(Path(os.environ[name]).read_bytes())
     return b"\n".join(dict.fromkeys(found))
+
+
+def download_variables() -> dict[str, str]:
+    """What the engine needs to reach a service as QGIS would."""
+    variables = proxy_variables()
+    if certificates := trusted_certificates().strip():
+        # A file for each content, since an engine may be reading an earlier one.
+        file = Path(QgsProcessingUtils.tempFolder(), f"peakshed-{crc32(certificates):x}.pem")
+        with suppress(OSError):
+            if not file.exists():
+                file.write_bytes(certificates + b"\n")
+            variables["REQUESTS_CA_BUNDLE"] = str(file)
+    return variables

@@ -20,7 +20,7 @@ from peakshed.worker.worksheets.tables import (
 
 _FAIL_ONE_OUTLET = ("segments", "subareas", "development")
 _OF_THE_TERRAIN = ("walls", "road")
-_WITH_FLOWS = ("view", "export")
+_WITH_FLOWS = ("view", "export", "fetch")
 
 
 @contextmanager

@@ -1,0 +1,191 @@
+"""The requests that use the network: Get data in the dock, and the gages around an outlet.
+
+Downloads go to the usual store. Those that the study uses are then copied to the project's folder,
+which so holds no pieces of tiles, and does not depend on a cache.
+"""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from peakshed.errors import InputError, LargeDownloadError, OutputError
+from peakshed.model.messages import Message, Wording
+from peakshed.pipeline import download
+from peakshed.progress import Progress
+from peakshed.readers.citations import read_citation
+from peakshed.readers.study import build_study
+from peakshed.worker.algorithms import CACHE
+from peakshed.worker.design import amount
+from peakshed.worker.details import OutletRows, Reply, Settings
+from peakshed.worker.views import outlet_frame
+
+if TYPE_CHECKING:  # the client is slow to import
+    from peakshed.fetch.downloads import Downloads
+
+_RADIUS_MI, _MOST_GAGES = 25.0, 15
+_GAGE_HEADINGS = ["Gage", "Distance", "Drainage area", "Peaks", "Years", "Name"]
+
+
+@contextmanager
+def through(network: Mapping[str, str]) -> Iterator[None]:
+    """Use QGIS's proxy and certificates for one request."""
+    before = {name: os.environ.get(name) for name in network}
+    os.environ.update(network)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+def fetch(
+    settings: Settings,
+    outlets: OutletRows,
+    crs: str,
+    earlier: dict[str, str],
+    folder: str,
+    progress: Progress,
+) -> Reply:
+    """Give the settings that a study lacks, or else the `question` that a large download needs.
+
+    `earlier` has the study's downloads so far. One stays if it still serves, or its service fails.
+    """
+    given = {"outlets": outlet_frame(outlets), "outlets_crs": crs} if outlets else {}
+    words = Wording(settings.get("units", "us"), in_form=True)
+    try:
+        found = download(settings | given, progress, CACHE)
+    except LargeDownloadError as error:
+        return {"question": words.text(Message("download_question", **_asked(error)))}
+    added = {name: Path(earlier[name]) for name in found.failed if name in earlier} | found.settings
+    if "dem" in added and "dem" in earlier and _holds(Path(earlier["dem"]), added["dem"]):
+        added["dem"] = Path(earlier["dem"])  # its routing and its streams are at hand
+    kept = {
+        name: str(_kept(value, Path(folder))) if isinstance(value, Path) else value
+        for name, value in added.items()
+    }
+    failures = [said for said in found.notices if "cause" in said.values]
+    # The run itself gives the notes that are kept with a download.
+    cited = (read_citation(path.parent) for path in added.values() if isinstance(path, Path))
+    told = {*failures, *(said for one in cited if one for said in one.messages())}
+    is_new = kept.get("dem") != earlier.get("dem")
+    notices = [said for said in found.notices if is_new and said not in told]
+    return {"settings": kept, "failures": words.texts(failures), "notices": words.texts(notices)}
+
+
+def _asked(error: LargeDownloadError) -> dict[str, Any]:
+    return {name: error.args[0].values[name] for name in ("title", "size_mb")}
+
+
+def _holds(earlier: Path, new: Path) -> bool:
+    """Whether a downloaded DEM has all the ground of a new one, and records all of its doubts."""
+    import shapely
+
+    old, now = read_citation(earlier.parent), read_citation(new.parent)
+    if not (old and now and old.service == now.service and earlier.name in old.files):
+        return False
+    with suppress(KeyError, TypeError, ValueError):
+        held, wanted = (
+            shapely.union_all([shapely.box(*bounds) for bounds in one.facts["windows"]])
+            for one in (old, now)
+        )
+        has_ground = held.buffer(old.facts["cell"] / 2).covers(wanted)
+        has_doubts = all(doubt in old.facts["doubts"] for doubt in now.facts["doubts"])
+        return has_ground and has_doubts and old.is_intact(earlier)
+    return False
+
+
+def _kept(file: Path, folder: Path) -> Path:
+    """Copy a download's whole folder into `folder`, unless the same is there. Gives its file."""
+    citation = read_citation(file.parent)
+    if citation is None or file.parent.parent == folder:
+        return file
+    copy, draft = folder / file.parent.name, folder / f".draft-{uuid.uuid4().hex[:8]}"
+    while copy.exists():
+        if all(citation.is_intact(copy / name) for name in citation.files):
+            return copy / file.name
+        copy = copy.with_name(f"{copy.name}+")  # the user may have edited that one
+    try:
+        shutil.copytree(file.parent, draft)
+        draft.rename(copy)
+    except OSError as error:
+        shutil.rmtree(draft, ignore_errors=True)
+        cause = error.strerror or "a file was refused"
+        raise OutputError(
+            f"{folder}: the downloads cannot be kept there ({cause}). Save the project elsewhere."
+        ) from None
+    return copy / file.name
+
+
+def fetch_study(settings: Settings, progress: Progress) -> Reply:
+    """Download into a folder, with a study file, for the Processing algorithm."""
+    found = download(settings, progress, CACHE)
+    texts = Wording(settings.get("units", "us"), in_form=True).texts
+    warnings = [said for said in found.notices if said.severity != "note"]
+    return {
+        "notices": texts(said for said in found.notices if said not in warnings),
+        "warnings": texts(warnings),
+        "study": str(found.study_file),
+        "files": {name: str(at) for name, at in found.settings.items() if isinstance(at, Path)},
+    }
+
+
+def base_map(settings: Settings, progress: Progress) -> Reply:
+    """Give the address of the base map's tiles, which QGIS itself then asks for."""
+    from peakshed.fetch.addresses import read_addresses
+    from peakshed.fetch.client import mirrored
+
+    service = read_addresses(build_study(None, settings).addresses).services["base_map"]
+    return {"url": mirrored(service.url), "title": service.title, "credit": service.credit}
+
+
+@contextmanager
+def _asking_for_gages(settings: Settings, progress: Progress) -> Iterator["Downloads"]:
+    from peakshed.fetch.client import ServiceError
+    from peakshed.fetch.downloads import Downloads
+
+    downloads = Downloads(build_study(None, settings), progress)
+    downloads.report(0.1, "Asking for USGS's gages")
+    try:
+        yield downloads
+    except ServiceError as error:
+        raise InputError(downloads.failure("not_fetched", "gage_peaks", error, "gages")) from None
+    finally:
+        downloads.client.close()
+
+
+def nearby_gages(settings: Settings, lon: float, lat: float, progress: Progress) -> Reply:
+    """List the gages around a point as rows of text, each of which starts with its number."""
+    from peakshed.fetch.gages import nearby
+
+    with _asking_for_gages(settings, progress) as downloads:
+        gages = nearby(lon, lat, _RADIUS_MI, _MOST_GAGES, downloads)
+    units = settings.get("units", "us")
+    rows = [
+        [
+            gage.gage_id,
+            amount(gage.distance_mi, "distance_mi", units),
+            amount(gage.area_mi2, "area_mi2", units) if gage.area_mi2 else "",
+            str(gage.peaks),
+            f"{gage.first_year} to {gage.last_year}",
+            gage.name,
+        ]
+        for gage in gages
+    ]
+    radius = amount(_RADIUS_MI, "distance_mi", units)
+    return {"headings": _GAGE_HEADINGS, "rows": rows, "radius": radius}
+
+
+def gage_peaks(settings: Settings, numbers: list[str], folder: str, progress: Progress) -> Reply:
+    from peakshed.fetch.gages import annual_peaks
+    from peakshed.readers.gages.records import usgs_number
+
+    with _asking_for_gages(settings, progress) as downloads:
+        file = annual_peaks(sorted(set(filter(None, map(usgs_number, numbers)))), downloads)
+    return {"settings": {"gage_peaks": str(_kept(file, Path(folder)))}}
