@@ -73,7 +73,7 @@ class Window(QObject):
             self.actions[name].setToolTip(f"<b>{_ACTIONS[name][0]}</b><p>{tool.hint}</p>")
             tool.setAction(self.actions[name])
         self.tools["outlet"].menu_wanted.connect(self._outlet_menu)
-        self.tools["outlet"].used.connect(self.panel.show_results)
+        self.tools["outlet"].used.connect(self.panel.show_answer)
         self.undoing = Undoing(iface, session, self.panel, self.actions)
         self.tools["outlet"].dragged.connect(self.undoing.watch_drag)
         self._add_to_window()

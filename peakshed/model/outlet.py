@@ -68,6 +68,7 @@ class Outlet:
     basin: Basin = field(default_factory=Basin)
     failed: bool = False
     patches: list[Patch] = field(default_factory=list)
+    has_subareas: bool = False
     segments: list[Segment] = field(default_factory=list)
     estimates: list[Estimate] = field(default_factory=list)
     point: Any = None

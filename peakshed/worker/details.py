@@ -1,26 +1,36 @@
 """One outlet as the dock shows it: in the study's units, and with its numbers as text too."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.basin import EXISTING, Origin
 from hydrology_core.model.hydrograph import Floats
 from hydrology_core.model.limits import Value
+from hydrology_core.model.rules import ReachMethod
+from hydrology_core.runoff.land_cover import COMPOSITES, composite
 from hydrology_core.units import M_PER_FT
 from peakshed.model.columns import COLUMNS, Units, design, in_units, unit_symbol
 from peakshed.model.columns.units import figures
-from peakshed.model.design import Flow
-from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.readers.coded import own_code
 from peakshed.readers.profile_inputs import profile_inputs
 from peakshed.readers.values import Vocabulary
+from peakshed.report.bands import band_name, band_note, band_sentence
 from peakshed.report.results import OutletResults, Series, StudyResults
-from peakshed.worker.calibration import calibration_line
-from peakshed.worker.design import adoptable_methods, amount, design_details, storm_advice
+from peakshed.worker.alerts import alerts, own_warnings, with_titles
+from peakshed.worker.calibration import calibration_fit, calibration_line
+from peakshed.worker.design import (
+    adoptable_methods,
+    amount,
+    basic_facts,
+    design_details,
+    method_titles,
+    storm_advice,
+)
+from peakshed.worker.unused import unused_values
 from peakshed.writers.document import build_document
 
 Reply = dict[str, object]
@@ -36,34 +46,10 @@ _FIRST = (
 )
 _LEFT_OUT = (
     *("outlet_id", "status", "warnings", "overridden", "assumed"),
-    *("outlet_x", "outlet_y", "centroid_x", "centroid_y"),
+    *("outlet_x", "outlet_y", "centroid_x", "centroid_y", "channel_parts", "local_channel_parts"),
     *(name for name, column in design.COLUMNS.items() if not column.settable),
 )
 _MOST_POINTS = 400
-
-
-def map_label(outlet: Outlet, units: Units) -> str:
-    """An outlet's id, with its recommended flow in the design storm or else the rarest.
-
-    Each scenario whose flow differs has a line below, since the panel may be showing that one.
-    """
-    existing = _labelled_flow(outlet, units)
-    others = ((name, _labelled_flow(case, units)) for name, case in outlet.scenarios.items())
-    storm = existing.partition(" ")[0] + " "  # said once, to keep the label narrow
-    changed = (
-        f"{name}: {flow.removeprefix(storm) or 'no flow'}"
-        for name, flow in others
-        if flow != existing
-    )
-    return "\n".join(filter(None, (outlet.id, existing, *changed)))
-
-
-def _labelled_flow(case: Outlet, units: Units) -> str:
-    flow, period = Flow.of(case.featured), case.featured and case.featured.return_period_yr
-    if case.design:
-        flow, period = case.design.flow, case.design.return_period_yr
-    storm = f"{period:g}-yr" if period else "Design"
-    return f"{storm}: {amount(flow.peak_cfs, 'peak_cfs', units)}" if flow else ""
 
 
 def outlet_details(outlet: Outlet, run: Run) -> Reply:
@@ -73,17 +59,23 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     cases = {EXISTING: entry, **entry.scenarios}
     own = {EXISTING: outlet, **outlet.scenarios}
     held = [name for case in cases.values() for name in case.values]
-    lacking = _lacking(outlet)
-    columns = _columns([*held, *lacking], run)
-    for name in columns.keys() & lacking:
+    titles, (doubts, notes) = method_titles(outlet, run.profile), run.notices_by_severity()
+    said = {
+        name: alerts([*own_warnings(case.warnings), *doubts], case.failed, entry.wording, titles)
+        for name, case in cases.items()
+    }
+    fixes = (fix for listed in said.values() for alert in listed for fix in alert["fixes"])
+    asked = [fix["name"] for fix in fixes if fix["kind"] == "value"]
+    columns = _columns([*held, *_lacking(outlet), *asked], run)
+    for name in columns.keys() & _lacking(outlet):
         columns[name]["usual"] = True  # so that it is listed though it is empty
+    columns["design_method"]["choices"] = titles
     return {
         "id": entry.id,
         "flow_unit": unit_symbol("peak_cfs", units),
         "periods": entry.periods,
-        "design_period": entry.design_period,
-        "study_warnings": entry.wording.texts(run.notices_by_severity()[0]),
-        "adoptable": adoptable_methods(outlet),
+        "notices": entry.wording.texts(notes),
+        "fit": calibration_fit(outlet, units),
         "path": _path(outlet, units),
         "doubted": any(said.declaration.topic == "Outlet" for said in entry.warnings),
         "alternatives": [
@@ -99,13 +91,16 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
         "scenarios": {
             name: {
                 "failed": case.failed,
-                "warnings": entry.wording.texts(case.warnings),
-                "codes": {entry.wording.text(said): _codes(said) for said in case.warnings},
+                "design_period": case.design_period,
+                "alerts": said[name],
+                "facts": basic_facts(own[name], units),
+                "adoptable": adoptable_methods(outlet, name, units),
+                "unused": unused_values(own[name], run.profile, name),
                 "design": design_details(own[name], entry.wording),
                 "storm_advice": storm_advice(own[name], run.profile),
-                "calibration": calibration_line(outlet),
-                "values": _with_used_tc(_values(case, columns, units), own[name], units),
-                "methods": [_method(series, outlet, case) for series in case.methods],
+                "calibration": calibration_line(outlet, name),
+                "values": _with_used_tc(_values(case, own[name], columns, units), own[name], units),
+                "methods": [_method(series, outlet, case, titles) for series in case.methods],
                 "changes": _changes(case),
             }
             for name, case in cases.items()
@@ -124,6 +119,10 @@ def _columns(known: list[str], run: Run) -> dict[str, Reply]:
     """Describe each column that the dock may list, in all that the scenarios share."""
     units, vocabulary, found = run.study.units, Vocabulary(run.profile), {}
     unused = {"region", "county"} - {item["name"] for item in profile_inputs(run.profile)}
+    choices = run.profile.closed_choices | {
+        "outlet_kind": ["stream", "inlet"],
+        "reach_method": list(get_args(ReachMethod)),
+    }
     for name in dict.fromkeys([*_FIRST, *COLUMNS, *known, *run.profile.variables()]):
         is_read = not name.isupper() or own_code(name, on_a_map=True)  # from the dock's outlets
         if name not in _LEFT_OUT and is_read and (meaning := vocabulary.meaning(name)):
@@ -132,24 +131,37 @@ def _columns(known: list[str], run: Run) -> dict[str, Reply]:
                 "settable": meaning.column.settable and name != "area_mi2",  # area_ac gives it
                 "usual": name in _FIRST and name not in unused,
                 "unit": unit_symbol(name, units),
+                "choices": dict.fromkeys(choices.get(name, ()), ""),
                 "factor": in_units(name, units)[1],
             }
     return found
 
 
-def _values(outlet: OutletResults, columns: dict[str, Reply], units: Units) -> list[Reply]:
+def _values(
+    outlet: OutletResults, case: Outlet, columns: dict[str, Reply], units: Units
+) -> list[Reply]:
     """Every value that is known, and every one that could be given."""
     return [
         {
             **column,
             "value": (value := outlet.values.get(name)),
             "text": _text(value, name, units),
-            "origin": outlet.case["origins"].get(name, "").replace("_", " "),
+            "origin": _origin(case, name),
             "ours": _text(outlet.case["overridden"].get(name), name, units),
         }
         for name, column in columns.items()
         if name in outlet.values or column["settable"]
     ]
+
+
+def _origin(case: Outlet, name: str) -> str:
+    origin = case.basin.origins.get(name, "")
+    is_surveyed = case.basin.values.get("tc_method") == "surveyed"
+    if origin == Origin.COMPUTED and name == "tc_min" and is_surveyed:
+        return "your segments"
+    if origin == Origin.LOOKED_UP and case.has_subareas and name in COMPOSITES:
+        return "looked up" if composite(case.patches, name)[1] else "your subareas"
+    return origin.replace("_", " ")
 
 
 def _with_used_tc(rows: list[Reply], case: Outlet, units: Units) -> list[Reply]:
@@ -163,12 +175,6 @@ def _with_used_tc(rows: list[Reply], case: Outlet, units: Units) -> list[Reply]:
     return [*rows[:at], own, *[rows[at] | other] * bool(rows[at]["text"]), *rows[at + 1 :]]
 
 
-def _codes(warning: Message) -> list[str]:
-    """List the codes of a warning and of its clauses, and then the columns that they need."""
-    needed = (part.values["names"] for part in warning.parts() if part.code == "needs")
-    return [part.code for part in warning.parts()] + [name for names in needed for name in names]
-
-
 def _text(value: Value | None, name: str, units: Units) -> str:
     if value is None or isinstance(value, str):
         return value or ""
@@ -176,11 +182,13 @@ def _text(value: Value | None, name: str, units: Units) -> str:
         return "yes" if value else "no"
     if name.endswith(("_lon", "_lat")):
         return f"{value:.5f}"
+    if name.endswith("_yr"):
+        return f"{value:g}"
     value *= in_units(name, units)[1]
     return f"{value:,.1f}" if "elevation" in name else figures(value)
 
 
-def _method(series: Series, outlet: Outlet, case: OutletResults) -> Reply:
+def _method(series: Series, outlet: Outlet, case: OutletResults, titles: dict[str, str]) -> Reply:
     units = case.wording.units
     factor, key = in_units("peak_cfs", units)[1], (series.scenario, series.method, series.equation)
     hydrographs = {
@@ -196,17 +204,25 @@ def _method(series: Series, outlet: Outlet, case: OutletResults) -> Reply:
             "text": figures(peak["peak_cfs"] * factor),
             "recommended": peak["recommended"],
             "in_range": peak["in_range"],
-            "notes": case.wording.texts(case.notes(peak)),
+            "notes": case.wording.texts(with_titles(n, titles) for n in case.notes(peak)),
         }
         if "band" in peak:
             ends = [peak["lower_cfs"] * factor, peak["upper_cfs"] * factor]
-            shown |= {"band": ends, "band_text": list(map(figures, ends)), "meaning": peak["band"]}
+            shown |= {"band": ends, "band_text": list(map(figures, ends))}
+            shown |= {"band_name": band_name(peak["band"]), "meaning": band_sentence(peak["band"])}
         if hydrograph := hydrographs[period]:
             times, flows = hydrograph.thinned()
             shown["hydrograph"] = np.column_stack([times / 60, flows * factor]).tolist()
         peaks.append(shown)
     source = next(iter(series.peaks.values()))["source"]
-    return {"key": " ".join(key[1:]), "title": series.title, "source": source, "peaks": peaks}
+    band = band_note(series.peaks.values(), case.featured_period)
+    return {
+        "key": " ".join(key[1:]),
+        "title": series.title,
+        "source": source,
+        "band": band,
+        "peaks": peaks,
+    }
 
 
 def _changes(outlet: OutletResults) -> list[Reply]:

@@ -17,8 +17,9 @@ from peakshed.pipeline import execute
 from peakshed.progress import Progress, silent, stage
 from peakshed.worker.algorithms import CACHE
 from peakshed.worker.design import amount
-from peakshed.worker.details import OutletRows, Reply, Settings, map_label, outlet_details
+from peakshed.worker.details import OutletRows, Reply, Settings, outlet_details
 from peakshed.worker.made import basin_identity
+from peakshed.worker.summaries import case_summaries, listed_columns
 from peakshed.writers.formats import write_layer
 from peakshed.writers.table import ResultTable
 from peakshed.writers.tables import result_table
@@ -54,6 +55,7 @@ def view(
         "run_id": run_id,
         "notices": Wording(run.study.units, in_form=True).texts(run.notices),
         "scenarios": [EXISTING, *dict.fromkeys(n for one in run.outlets for n in one.scenarios)],
+        "columns": listed_columns(run.study.units),
         "layers": {name: _plain(result_table(run, name)) for name in _LAYERS},
         "outlets": [_summary(outlet, run) for outlet in run.outlets],
         **details(run_id, selected, progress),
@@ -145,8 +147,7 @@ def _summary(outlet: Outlet, run: Run) -> Reply:
     return {
         "id": outlet.id,
         "status": outlet.status,
-        "warned": bool(outlet.basin.warnings),
-        "label": map_label(outlet, run.study.units),
+        "cases": case_summaries(outlet, run.profile, run.study.units),
         "place": [place.x, place.y] if place else None,
         "centroid": centroid or None,
         "state": values.get("state"),

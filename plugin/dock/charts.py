@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QComboBox, QTabWidget
 
-from ..project.session import EXISTING
+from ..project.model import EXISTING
 from .plot import Axis, Plot, Series
 
 # Okabe and Ito's colours, which the colour-blind can tell apart, and then some more.
@@ -34,7 +34,8 @@ class Charts(QTabWidget):
         self.addTab(self.path, "Flow path")
         self.addTab(self.hydrographs, "Hydrographs")
         self.period = QComboBox(toolTip="The hydrographs' return period")
-        self.period.activated.connect(self._plot_hydrographs)
+        self.period.activated.connect(self._choose_period)
+        self._chosen = None  # until the user chooses, it is each outlet's design storm
         self.setCornerWidget(self.period)
         self.currentChanged.connect(self._show_period)
         self._details: dict[str, Any] = {}
@@ -48,7 +49,7 @@ class Charts(QTabWidget):
 
     def show_outlet(self, details: dict[str, Any], scenario: str) -> None:
         self._details, self._scenario = details, scenario
-        chosen = self.period.currentData() or details["design_period"]
+        chosen = self._chosen or details["scenarios"][scenario]["design_period"]
         self.period.clear()
         for period in details["periods"]:
             self.period.addItem(f"{period:g}-yr", float(period))
@@ -56,6 +57,10 @@ class Charts(QTabWidget):
         self.period.setCurrentIndex(index if index >= 0 else self.period.count() - 1)
         self._plot_frequency()
         self._plot_path()
+        self._plot_hydrographs()
+
+    def _choose_period(self) -> None:
+        self._chosen = self.period.currentData()
         self._plot_hydrographs()
 
     def _show_period(self) -> None:
@@ -75,7 +80,7 @@ class Charts(QTabWidget):
             made = Series(
                 colours[method["key"]],
                 [(peak["period"], peak["flow"]) for peak in peaks],
-                label="Recommended, with its error band" if shade else "",
+                label=f"Recommended, with its {banded[0]['band_name'].lower()}" if shade else "",
                 width=2.6 if is_chosen else 1.1,
                 dashed=not any(peak["in_range"] for peak in peaks),
                 shade=shade,
@@ -117,7 +122,7 @@ class Charts(QTabWidget):
             is_shown = scenario == self._scenario
             for method in self._methods(scenario):
                 colour, width = colours[method["key"]], 1.8 if is_shown else 1.0
-                title = method["title"] if is_shown else f"{method['title']} ({scenario})"
+                title = method["title"] + f" ({scenario})" * (self._scenario != EXISTING)
                 for peak in method["peaks"]:
                     if peak["period"] == period and (points := peak.get("hydrograph")):
                         label = title if is_shown or not series else ""
@@ -130,7 +135,8 @@ class Charts(QTabWidget):
             made.points = [point for point in made.points if start <= point[0] <= end]
         x = Axis.linear("Time, hours", [start, end], snug=True)
         flows = [0, *(point[1] for made in series for point in made.points)]
-        self.hydrographs.plot(x, Axis.linear(f"Flow, {self._details['flow_unit']}", flows), series)
+        title = f"{period:g}-yr flow, {self._details['flow_unit']}"
+        self.hydrographs.plot(x, Axis.linear(title, flows), series)
 
 
 def _variate(period: float) -> float:

@@ -1,121 +1,93 @@
-"""The selected outlet's design flow, and the form in which the engineer adopts another."""
+"""The answer at the selected outlet: its design flow, and the values behind that."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QLineEdit,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
-from ..errors import PluginError
-from ..project import edits
+from ..project.model import EXISTING
 from ..project.session import Reply, Session
-from .values_table import parsed
-from .widgets import FLUSH, PENDING, across, down, embolden, push_button, text_label
+from .adoption_form import AdoptionForm
+from .calibration_form import CalibrationForm
+from .widgets import PENDING, across, aside, down, embolden, push_button, text_label
 
-_METHOD, _FLOW, _REASON = "design_method", "design_peak_cfs", "design_reason"
-_PERIOD = "design_return_period_yr"
-_PUBLISHED = "published"
+_TITLES = ("Area", "CN", "Tc")
 
 
-class DesignBox(QWidget):
+class DesignBox(QFrame):
+    """`facts` holds a label and its remark for the area, the CN or C, the Tc and the scenario."""
+
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__(objectName="answer")
+        self.setStyleSheet("#answer { background: rgba(67,160,71,40); border-radius: 4px; }")
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._session = session
-        self.flow, self.working, self.calibration = text_label(), text_label(), text_label()
-        embolden(self.flow)
-        self.adopt = push_button("Adopt…", self._open_form)
-        self.adopt.setToolTip("Design for another method's flow, or for a published flow")
-        self.form: AdoptionForm | None = None
-        top = across((self.flow, 1), self.adopt)
-        self.setLayout(down(top, self.working, self.calibration, margins=FLUSH, spacing=2))
+        self.flow, self.working = text_label(), text_label()
+        size = 1.3 * self.font().pointSizeF()
+        self.flow.setStyleSheet(f"background: none; font-weight: bold; font-size: {size:.1f}pt")
+        self.working.setStyleSheet("background: none")
+        self.adopt = push_button("Adopt…", self.open_adoption)
+        self.adopt.setToolTip("Choose the design storm, another method or a published flow")
+        self.calibrate = push_button("Calibrate…", self.open_calibration)
+        self.calibrate.setToolTip("Fit the routed flows to the recommended ones, or to a gage")
+        self.form: Any = None
+        self.facts, grid = [(text_label(), aside()) for _ in range(4)], QGridLayout()
+        grid.setVerticalSpacing(0)
+        for column, labels in enumerate(self.facts):
+            labels[0].setWordWrap(False)
+            embolden(labels[0])
+            for row, label in enumerate(labels):
+                label.setStyleSheet("background: none")
+                grid.addWidget(label, row, column, Qt.AlignmentFlag.AlignTop)
+        for button in (self.adopt, self.calibrate):
+            button.setMinimumWidth(0)
+        top = across((self.flow, 1), self.adopt, self.calibrate, spacing=3)
+        self.setLayout(down(top, self.working, grid, margins=(8, 5, 5, 5), spacing=3))
 
     def blank(self) -> None:
         self.flow.setText(f"Design flow {PENDING}")
-        self.working.setText("")
-        self.calibration.hide()
-        self.adopt.setEnabled(False)
+        self.working.setText("Working…")
+        self._show_facts([(f"{title} {PENDING}", "") for title in _TITLES])
+        for button in (self.adopt, self.calibrate):
+            button.setEnabled(False)
 
-    def show_case(self, case: Reply, editable: bool) -> None:
-        design = case["design"]
-        self.flow.setText(f"Design flow {design['text']}" if design else "No design flow")
-        self.working.setText(design["working"] if design else case["storm_advice"])
-        self.working.setVisible(bool(self.working.text()))
-        self.calibration.setText(case["calibration"])
-        self.calibration.setVisible(bool(case["calibration"]))
-        self.adopt.setEnabled(editable)
+    def show_case(self, details: Reply, case: Reply) -> None:
+        session, design = self._session, case["design"]
+        if design is None:
+            self.flow.setText("No design flow")
+        else:
+            self.flow.setText(
+                f"{'Design flow' if design['is_design'] else 'Peak'} {design['text']}"
+            )
+        words = [design["working"]] if design else []
+        if design and design["is_adopted"]:
+            words.insert(0, "You adopted:")
+        elif case["storm_advice"] and not case["failed"]:
+            words.append(f"There is no design storm. {case['storm_advice']}")
+        self.working.setText(" ".join(words) or "The reason is below.")
+        facts = [(f"{fact['title']} {fact['text']}", fact["remark"]) for fact in case["facts"]]
+        if len(details["scenarios"]) > 1:
+            before = session.scenario != EXISTING and details["scenarios"][EXISTING]["design"]
+            was = (
+                f"existing {before['text'].rpartition(', ')[0] or before['text']}" if before else ""
+            )
+            facts.append((session.scenario[:1].upper() + session.scenario[1:], was or "scenario"))
+        self._show_facts(facts)
+        self.adopt.setEnabled(session.study.holder(details["id"]) is not None)
+        self.calibrate.setEnabled(True)
 
-    def _open_form(self) -> None:
-        session, details = self._session, self._session.details
-        if details and (outlet := session.study.outlet(details["id"])):
-            self.form = form = AdoptionForm(self, details, outlet.values)
-            form.accepted.connect(lambda: edits.override_all(session, outlet, form.values))
-            form.open()
+    def open_adoption(self) -> None:
+        if self.adopt.isEnabled():
+            self.form = AdoptionForm(self.window(), self._session)
+            self.form.open()
 
+    def open_calibration(self) -> None:
+        self.form = CalibrationForm(self.window(), self._session)
+        self.form.open()
 
-class AdoptionForm(QDialog):
-    """Once it is accepted, `values` holds the outlet's new values. None removes one."""
-
-    def __init__(self, parent: QWidget, details: Reply, own: dict[str, Any]) -> None:
-        super().__init__(parent, windowTitle=f"Design flow at {details['id']}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.values: dict[str, Any] = {}
-        rows = next(iter(details["scenarios"].values()))["values"]
-        self._rows = {row["name"]: row for row in rows}
-        self.method = QComboBox()
-        choices = {"": "The manual's choice", **details["adoptable"]}
-        choices[_PUBLISHED] = "A published flow, such as FEMA's"
-        for key, title in choices.items():
-            self.method.addItem(title, key)
-        held = _PUBLISHED if _FLOW in own else own.get(_METHOD, "")
-        self.method.setCurrentIndex(max(self.method.findData(held), 0))
-        self.flow, self.period = (QLineEdit(self._shown(n, own)) for n in (_FLOW, _PERIOD))
-        self.period.setPlaceholderText(self._rows[_PERIOD]["text"])
-        self.reason = QLineEdit(str(own.get(_REASON, "")), placeholderText="It goes in the report")
-        self.problem = text_label("", "error")
-        self.problem.hide()
-        kinds = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(
-            kinds.Ok | kinds.Cancel, accepted=self._check, rejected=self.reject
-        )
-        fields = QFormLayout()
-        fields.addRow("Design for", self.method)
-        fields.addRow(f"Published flow, {details['flow_unit']}", self.flow)
-        fields.addRow("Return period, years", self.period)
-        fields.addRow("Reason, or source", self.reason)
-        self.setLayout(down(fields, self.problem, self.buttons))
-        self.method.currentIndexChanged.connect(self._enable)
-        self._enable()
-
-    def _shown(self, name: str, own: dict[str, Any]) -> str:
-        return f"{float(own[name]) * self._rows[name]['factor']:.6g}" if name in own else ""
-
-    def _enable(self) -> None:
-        self.flow.setEnabled(self.method.currentData() == _PUBLISHED)
-        self.reason.setEnabled(bool(self.method.currentData()))
-
-    def _check(self) -> None:
-        method = self.method.currentData()
-        values = dict.fromkeys((_METHOD, _FLOW, _REASON))
-        try:
-            values[_PERIOD] = parsed(self.period.text().strip(), self._rows[_PERIOD])
-            if method == _PUBLISHED:
-                values[_FLOW] = parsed(self.flow.text().strip(), self._rows[_FLOW])
-                if values[_FLOW] is None:
-                    raise PluginError("Type the published flow.")
-            elif method:
-                values[_METHOD] = method
-        except PluginError as error:
-            self.problem.setText(str(error))
-            self.problem.show()
-            return
-        values[_REASON] = (method and self.reason.text().strip()) or None
-        self.values = values
-        self.accept()
+    def _show_facts(self, facts: list[tuple[str, str]]) -> None:
+        for labels, texts in zip(self.facts, [*facts, ("", "")]):
+            for label, text in zip(labels, texts):
+                label.setText(text)

@@ -19,12 +19,11 @@ class OutletKind(QComboBox):
             self.addItem(words, kind)
         self.activated.connect(self._chosen)
         session.results_changed.connect(self._show_kind)
-        self._show_kind()
 
     def _show_kind(self) -> None:
         study = self._session.study
         outlet = study.outlet(study.selected)
-        self.setEnabled(outlet is not None)
+        self.setVisible(outlet is not None)
         values = {**study.values, **(outlet.values if outlet else {})}
         self.setCurrentIndex(max(self.findData(str(values.get("outlet_kind")).lower()), 0))
 

@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
-from html import escape
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QTabWidget, QTextBrowser, QWidget
+from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QTabWidget, QWidget
 
-from ..project.session import EXISTING, Session
+from ..catalogue import catalogue, panel_names
+from ..project.session import Session
 from ..runtime.interpreter import find_python
+from .alerts import Offer
 from .chooser import Chooser
 from .inputs_tab import InputsTab
 from .install_page import InstallPage
+from .outlets_tab import OutletsTab
+from .page import Page
 from .results_tab import ResultsTab
-from .widgets import FLUSH, across, down, push_button, scrolled, set_tint, text_label, tip
+from .settings_dialog import SettingsDialog
+from .widgets import (
+    FLUSH,
+    across,
+    clear_layout,
+    down,
+    push_button,
+    scrolled,
+    set_tint,
+    text_label,
+    tip,
+)
 
 _PATIENCE_MS = 500
 _LONGEST_MESSAGE = 700
@@ -28,17 +44,28 @@ class Panel(QgsDockWidget):
         self.chooser = Chooser(session, actions)
         self.inputs, self.results = InputsTab(session, actions), ResultsTab(session, self.chooser)
         self.installer, self.tabs = InstallPage(), QTabWidget()
-        self._notes, self.message, self._bar = QTextBrowser(), text_label(), QProgressBar()
-        self._notes.setPlaceholderText("What is assumed about the inputs, and each method's notes.")
+        self.outlets, self.message, self._bar = (
+            OutletsTab(session, actions),
+            text_label(),
+            QProgressBar(),
+        )
+        self.fixes, self._actions = across(margins=(4, 0, 4, 0), spacing=3), actions
+        self.chooser.order = self.outlets.order
         self.tabs.addTab(scrolled(self.inputs), "Inputs")
-        self.tabs.addTab(scrolled(self.results), "Results")
-        self.tabs.addTab(self._notes, "Notes")
+        self.tabs.addTab(self.outlets, "Outlets")
+        self.tabs.addTab(self.results, "Results")
         self.cancel = push_button("Cancel", session.jobs.cancel)
         self._running, self._study, self._pages = QWidget(), QWidget(), QStackedWidget()
         self._running.setLayout(across(self._bar, self.cancel, margins=(4, 0, 4, 4)))
         self._study.setLayout(
             down(
-                self.chooser, (self.tabs, 1), self.message, self._running, margins=FLUSH, spacing=2
+                self.chooser,
+                (self.tabs, 1),
+                self.fixes,
+                self.message,
+                self._running,
+                margins=FLUSH,
+                spacing=2,
             )
         )
         self._pages.addWidget(self._study)
@@ -52,13 +79,13 @@ class Panel(QgsDockWidget):
         session.said.connect(self.say)
         session.jobs.progressed.connect(self._progress)
         session.jobs.busy_changed.connect(self._show_busy)
-        session.results_changed.connect(self._show_notes)
+        self.results.input_wanted.connect(self.show_input)
+        self.results.sheet_wanted.connect(self.show_sheet)
         session.inputs_changed.connect(self._choose_page)
         # Queued, so that the install no longer counts as busy.
         self.installer.left.connect(self._leave_installer, Qt.ConnectionType.QueuedConnection)
         self.say("", False)
         self._show_busy(False)
-        self._show_notes()
         self._choose_page()
 
     def show_page(self, title: str) -> None:
@@ -71,6 +98,31 @@ class Panel(QgsDockWidget):
     def show_inputs(self) -> None:
         self.show_page("Inputs")
 
+    def show_answer(self) -> None:
+        """Turn to a page that shows the selected outlet, unless one is in front."""
+        if not isinstance(self.tabs.currentWidget(), Page):
+            self.show_results()
+
+    def show_sheet(self, name: str) -> None:
+        self.show_page("Worksheets")
+        self.tabs.currentWidget().open(name)
+
+    def show_input(self, name: str) -> None:
+        """Turn to the field of a setting, or of a value that is for every outlet."""
+        field = {**self.inputs.extras, **self.inputs.fields}.get(name)
+        if field is not None:
+            self.show_inputs()
+            self.tabs.currentWidget().ensureWidgetVisible(field)
+        else:
+            self._actions["settings"].trigger()
+            dialog = self.findChildren(SettingsDialog)[-1]
+            field, pages = dialog.fields.get(name), dialog.findChild(QStackedWidget)
+            for index in range(pages.count()):
+                if field is not None and pages.widget(index).isAncestorOf(field):
+                    dialog.topics.setCurrentRow(index)
+        if field is not None:
+            field.editor.setFocus()
+
     def show_installer(self) -> None:
         self._pages.setCurrentWidget(self.installer)
         self.setUserVisible(True)
@@ -81,6 +133,30 @@ class Panel(QgsDockWidget):
         self.message.setToolTip(tip(*text.splitlines()) if is_long else "")
         self.message.setVisible(bool(text))
         set_tint(self.message, "error" if failed else "info")
+        clear_layout(self.fixes)
+        session = self._session
+        if text and session.has_outlets and session.results is None and not session.updating:
+            for offer in self._offers(text if failed else ""):
+                self.fixes.addWidget(push_button(*offer))
+
+    def _offers(self, error: str) -> list[Offer]:
+        """List the ways out of a run that has failed: the input that it names, then an undo."""
+        session, offers = self._session, []
+        named = [
+            (error.find(words), name)
+            for name in panel_names()
+            for words in (
+                f"“{catalogue()[name].title}”",
+                str(session.study.settings.get(name) or ""),
+            )
+            if words in error and (words.startswith("“") or Path(words).is_absolute())
+        ]
+        if named:
+            name = min(named)[1]
+            offers.append((f"Change “{catalogue()[name].title}”", partial(self.show_input, name)))
+        if error and session.history.done:
+            offers.append(("Undo the last change", session.undo))
+        return [*offers, ("Try again", partial(session.edited, ""))]
 
     def _choose_page(self) -> None:
         needs_engine = self.installer.jobs.busy or not find_python()
@@ -103,31 +179,3 @@ class Panel(QgsDockWidget):
         else:
             self._slow.stop()
             self._running.hide()
-
-    def _show_notes(self) -> None:
-        results, details = self._session.results, self._session.details
-        notices = results["notices"] if results else []
-        sections = {"About the inputs": notices}
-        if details:
-            cases, scenario = (
-                details["scenarios"],
-                self._session.scenario if self._session.case else EXISTING,
-            )
-            case = details["id"] + f", {scenario}" * (len(cases) > 1)
-            for method in cases[scenario]["methods"]:
-                sections[f"{case}: {method['title']}"] = _notes_of(method)
-        html = (
-            f"<h4>{escape(title)}</h4>{tip(*texts)}" for title, texts in sections.items() if texts
-        )
-        self._notes.setHtml("".join(html))
-        self.tabs.setTabText(2, f"Notes ({len(notices)})" if notices else "Notes")
-
-
-def _notes_of(method: dict[str, Any]) -> list[str]:
-    """A method's source and its notes, each after its storms unless it holds in all."""
-    storms: dict[str, list[str]] = {method["source"]: []}
-    for peak in method["peaks"]:
-        for note in peak["notes"]:
-            storms.setdefault(note, []).append(f"{peak['period']:g}")
-    some = range(1, len(method["peaks"]))
-    return [f"{', '.join(at)}-yr: " * (len(at) in some) + note for note, at in storms.items()]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView
 
 from .charts import method_colours
-from .widgets import FAINT, PENDING, Table, embolden, tip
+from .notes import recommended_first
+from .widgets import PENDING, Table, embolden, faint, tip
 
 _RECOMMENDED = QColor(67, 160, 71, 70)
 
@@ -17,7 +17,6 @@ _RECOMMENDED = QColor(67, 160, 71, 70)
 class PeaksTable(Table):
     def __init__(self) -> None:
         super().__init__(wraps=True)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def blank(self) -> None:
         """Clear the numbers but keep the rows, so that the page does not jump meanwhile."""
@@ -25,6 +24,9 @@ class PeaksTable(Table):
             self.item(row, 0).setToolTip("")
             for column in range(1, self.columnCount()):
                 self.put_number(row, column, PENDING)
+
+    def empty(self) -> None:
+        self.setRowCount(0)
 
     def show_outlet(self, details: dict[str, Any], scenario: str) -> None:
         case, colours = details["scenarios"][scenario], method_colours(details)
@@ -34,13 +36,10 @@ class PeaksTable(Table):
         self.setHorizontalHeaderLabels(["Method", *(f"{period:g}-yr" for period in periods)])
         self._columns = {period: index + 1 for index, period in enumerate(periods)}
         for period, column in self._columns.items():
-            item, is_design = self.horizontalHeaderItem(column), period == details["design_period"]
+            item, is_design = self.horizontalHeaderItem(column), period == case["design_period"]
             embolden(item, is_design)
-            item.setToolTip("The design frequency" if is_design else "")
-        chosen_first = sorted(
-            case["methods"], key=lambda method: not any(p["recommended"] for p in method["peaks"])
-        )
-        for method in chosen_first:
+            item.setToolTip("The design storm" if is_design else "")
+        for method in recommended_first(case["methods"]):
             self._add_method(method, colours[method["key"]])
         if methods := dict.fromkeys(change["by"] for change in case["changes"]):
             row = self._add_row(f"Change from existing, % ({' or '.join(methods)})")
@@ -69,24 +68,24 @@ class PeaksTable(Table):
         for peak in peaks:
             notes, column = peak["notes"], self._columns[peak["period"]]
             if "band" in peak:
-                notes = [*notes, "From {} to {}: {}".format(*peak["band_text"], peak["meaning"])]
+                notes = [*notes, "From {} to {}. {}".format(*peak["band_text"], peak["meaning"])]
             item = self.put_number(row, column, peak["text"], peak["flow"], tip(*notes))
             embolden(item, peak["recommended"], italic=not peak["in_range"])
             if peak["recommended"]:
                 item.setBackground(_RECOMMENDED)
             elif not peak["in_range"]:
-                item.setForeground(FAINT)
+                item.setForeground(faint(self))
         if any(peak["recommended"] for peak in peaks):
             embolden(self.item(row, 0))
             self.item(row, 0).setBackground(_RECOMMENDED)
             self._add_band([peak for peak in peaks if "band" in peak])
 
     def _add_band(self, peaks: list[dict[str, Any]]) -> None:
-        for side, title in enumerate(("error band, low", "error band, high") if peaks else ()):
-            row = self._add_row(f"     {title}", tip(peaks[0]["meaning"]))
+        for side, title in enumerate(("low", "high") if peaks else ()):
+            row = self._add_row(f"     {peaks[0]['band_name']}, {title}")
             for peak in peaks:
                 column, text = self._columns[peak["period"]], peak["band_text"][side]
-                self.put_number(row, column, text, peak["band"][side])
+                self.put_number(row, column, text, peak["band"][side], tip(peak["meaning"]))
 
     def _fit(self) -> None:
         """The numbers get the room that they need, and the names get the rest."""
@@ -97,6 +96,4 @@ class PeaksTable(Table):
         room, least = self.viewport().width() - numbers, 6 * self.fontMetrics().height()
         self.setColumnWidth(0, max(room, least))
         self.resizeRowsToContents()
-        bar = self.horizontalScrollBar().sizeHint().height() if room < least else 0
-        rows = self.verticalHeader().length()
-        self.setFixedHeight(header.sizeHint().height() + rows + 2 * self.frameWidth() + bar)
+        self.fit_height()

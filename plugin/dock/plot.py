@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Callable, Sequence
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
+
+from .widgets import ink
 
 Points = Sequence[Sequence[float]]
 _ALIGN = Qt.AlignmentFlag
@@ -64,12 +66,14 @@ class Axis:
 class Plot(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumHeight(12 * self.fontMetrics().height())
+        self.setMinimumHeight(15 * self.fontMetrics().height())
         self.series: list[Series] = []
         self._axes: tuple[Axis, Axis] | None = None
         self._note = ""
 
     def plot(self, x: Axis, y: Axis, series: list[Series]) -> None:
+        if ink(self).lightness() > 128:  # the darker colours would be lost on a dark ground
+            series = [replace(one, colour=QColor(one.colour).lighter(130).name()) for one in series]
         self._axes, self.series = (x, y), series
         self.update()
 
@@ -80,7 +84,7 @@ class Plot(QWidget):
     def paintEvent(self, event: Any) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().base())
-            painter.setPen(self.palette().text().color())
+            painter.setPen(ink(self))
             if self._axes is None:
                 painter.drawText(self.rect(), _ALIGN.AlignCenter, self._note)
             else:
@@ -118,7 +122,7 @@ class Plot(QWidget):
                 painter.drawEllipse(at(dot), 1.6 + series.width * 0.8, 1.6 + series.width * 0.8)
 
     def _paint_axes(self, painter: Any, frame: Any, x: Axis, y: Axis) -> None:
-        line, ink, grid = painter.fontMetrics().height(), painter.pen(), QColor(128, 128, 128, 50)
+        line, pen, grid = painter.fontMetrics().height(), painter.pen(), QColor(128, 128, 128, 50)
         for tick in x.ticks:
             place = frame.left() + x.share(tick) * frame.width()
             painter.fillRect(QRectF(place, frame.top(), 1, frame.height()), grid)
@@ -131,7 +135,7 @@ class Plot(QWidget):
             painter.drawText(box, _ALIGN.AlignRight, _tick(tick))
         painter.setPen(QColor(128, 128, 128, 150))
         painter.drawRect(frame)
-        painter.setPen(ink)
+        painter.setPen(pen)
         box = QRectF(frame.left(), frame.bottom() + 1.2 * line, frame.width(), line)
         painter.drawText(box, _ALIGN.AlignCenter, x.title)
         painter.save()
@@ -142,7 +146,7 @@ class Plot(QWidget):
 
     def _paint_legend(self, painter: Any, left: float) -> float:
         """Paint the legend, and give the height that it took."""
-        metrics, ink = painter.fontMetrics(), painter.pen()
+        metrics, pen = painter.fontMetrics(), painter.pen()
         x, y, line = left, 0.0, metrics.height()
         for series in (series for series in self.series if series.label):
             width = 26 + metrics.horizontalAdvance(series.label)
@@ -150,7 +154,7 @@ class Plot(QWidget):
                 x, y = left, y + line
             painter.setPen(_pen(series))
             painter.drawLine(QPointF(x, y - line / 4), QPointF(x + 18, y - line / 4))
-            painter.setPen(ink)
+            painter.setPen(pen)
             painter.drawText(QPointF(x + 22, y), series.label)
             x += width + 8
         return y

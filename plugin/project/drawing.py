@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from copy import deepcopy
+from typing import Any, Callable
 
 from qgis.core import QgsCoordinateTransform, QgsProject, QgsWkbTypes
 from qgis.gui import QgsRubberBand
@@ -11,7 +12,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..styles import SELECTED
 from . import layers
-from .session import Reply, Session
+from .session import Session
 
 _OF_RESULTS = ("basins", "flow_paths", "centroids", "noncontributing", "missing_culverts")
 
@@ -28,7 +29,8 @@ class Drawing(QObject):
     def __init__(self, session: Session, canvas: Any) -> None:
         super().__init__(session)
         self._session, self._canvas = session, canvas
-        self._drawn: Any = None
+        self._drawn: dict[str, Any] = {}
+        self._selected = "", -1  # with the revision of the study
         self.highlight = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.PolygonGeometry)
         self.highlight.setStrokeColor(QColor(SELECTED))
         self.highlight.setFillColor(QColor(255, 193, 7, 28))
@@ -36,6 +38,9 @@ class Drawing(QObject):
         # Not at once: the change may be that QGIS is in the midst of closing the project.
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self.draw)
         session.results_changed.connect(self._soon.start)
+        session.inputs_changed.connect(
+            self._drawn.clear
+        )  # it may be another project, with its layers
         session.outlined.connect(self._outline)
         canvas.destinationCrsChanged.connect(self._highlight_selected)
 
@@ -58,37 +63,70 @@ class Drawing(QObject):
         self._canvas.refresh()
 
     def draw(self) -> None:
-        session, crs = self._session, self._session.crs
-        state = (session.revision, session.updating, session.results and session.results["run_id"])
-        if state != self._drawn:
-            self._drawn = state
-            self._draw_outlets()
-            lines = map(layers.line_geometry, session.study.culverts)
-            layers.show("culverts", {}, [(line, []) for line in lines], crs)
-            if session.results:
-                self._draw_basins(session.results, crs)
-            elif not session.updating:
-                layers.empty(*_OF_RESULTS)
-        details = session.details
+        session, results, details = self._session, self._session.results, self._session.details
+        places, known = outlet_places(session), session.summaries
+        cases = {name: found["cases"].get(session.scenario) for name, found in known.items()}
+        outlets = [
+            (
+                place,
+                [name, case["status"], case["label"]]
+                if (case := cases.get(name))
+                else [name, "", name],
+            )
+            for name, place in places.items()
+        ]
+        self._show("outlets", ("outlet_id", "status", "label"), layers.point_geometry, outlets)
+        lines = [(deepcopy(line), []) for line in session.study.culverts]
+        self._show("culverts", (), layers.line_geometry, lines)
+        if results:
+            for role, table in results["layers"].items():
+                if self._is_new(role, table, len(table["shapes"])):
+                    layers.show_table(role, table, session.crs)
+            found = [(one["centroid"], [name]) for name, one in known.items() if one["centroid"]]
+            self._show("centroids", ("outlet_id",), layers.point_geometry, found)
+        elif not session.updating:
+            layers.empty(*_OF_RESULTS)
         others = details["alternatives"] if details and details["doubted"] else []
-        rows = [(layers.point_geometry(other["place"]), [other["area"]]) for other in others]
-        layers.show("alternatives", {"label": "text"}, rows, crs)
+        rows = [(other["place"], [other["area"]]) for other in others]
+        self._show("alternatives", ("label",), layers.point_geometry, rows)
         self._highlight_selected()
+        self._bring_into_view(places)
 
-    def _draw_outlets(self) -> None:
-        session, known, rows = self._session, self._session.summaries, []
-        for name, place in outlet_places(session).items():
-            found = known.get(name, {"status": "", "label": name})
-            rows.append((layers.point_geometry(place), [name, found["status"], found["label"]]))
-        kinds = dict.fromkeys(("outlet_id", "status", "label"), "text")
-        layers.show("outlets", kinds, rows, session.crs)
+    def _show(
+        self, role: str, fields: tuple[str, ...], shape: Callable[[Any], Any], rows: list[Any]
+    ) -> None:
+        if self._is_new(role, rows, len(rows)):
+            features = [(shape(points), values) for points, values in rows]
+            layers.show(role, dict.fromkeys(fields, "text"), features, self._session.crs)
 
-    def _draw_basins(self, results: Reply, crs: Any) -> None:
-        for role, table in results["layers"].items():
-            layers.show_table(role, table, crs)
-        found = [outlet for outlet in results["outlets"] if outlet["centroid"]]
-        rows = [(layers.point_geometry(outlet["centroid"]), [outlet["id"]]) for outlet in found]
-        layers.show("centroids", {"outlet_id": "text"}, rows, crs)
+    def _is_new(self, role: str, content: Any, count: int) -> bool:
+        """Note what a layer is to hold, and test whether it holds anything else."""
+        layer, state = layers.find_layer(role), (self._session.study.crs, content)
+        is_same = self._drawn.get(role) == state and count == (
+            0 if layer is None else layer.featureCount()
+        )
+        self._drawn[role] = state
+        return not is_same
+
+    def _bring_into_view(self, places: dict[str, list[float]]) -> None:
+        """Pan to an outlet that is chosen in the panel, if it is off the map."""
+        session, before = self._session, self._selected
+        self._selected = selected = session.study.selected, session.revision
+        if (
+            selected[0] in places
+            and selected[0] != before[0]
+            and selected[1] == before[1]
+            and session.results
+        ):
+            point = layers.point_geometry(places[selected[0]])
+            point.transform(self._to_map())
+            if not self._canvas.extent().contains(point.asPoint()):
+                self._canvas.setCenter(point.asPoint())
+                self._canvas.refresh()
+
+    def _to_map(self) -> Any:
+        map_crs = self._canvas.mapSettings().destinationCrs()
+        return QgsCoordinateTransform(self._session.crs, map_crs, QgsProject.instance())
 
     def _highlight_selected(self) -> None:
         session = self._session
@@ -98,9 +136,7 @@ class Drawing(QObject):
     def _outline(self, shape: str) -> None:
         geometry = layers.wkb_geometry(shape)
         if shape:
-            map_crs = self._canvas.mapSettings().destinationCrs()
-            project = QgsProject.instance()
-            geometry.transform(QgsCoordinateTransform(self._session.crs, map_crs, project))
+            geometry.transform(self._to_map())
             self.highlight.setToGeometry(geometry, None)
         else:
             self.highlight.reset(QgsWkbTypes.GeometryType.PolygonGeometry)

@@ -14,7 +14,7 @@ def shown_flows(dock):
     return {
         title: {float(p[:-3]): float(cell) for p, cell in zip(periods, cells, strict=True) if cell}
         for title, *cells in rows
-        if not title.startswith(("error band", "Change"))
+        if not title.startswith("Change") and " band, " not in title
     }
 
 
@@ -49,4 +49,4 @@ def assert_as_the_cli(dock, exported):
 
 
 def is_blank(dock):
-    return {cell for row in dock["peaks"][1:] for cell in row[1:]} == {"…"}
+    return {cell for row in dock["peaks"][1:] for cell in row[1:]} <= {"…"}

@@ -18,7 +18,7 @@ def copied(table):
 def dock(robot):
     results = robot.panel.results
     results.catch_up()  # in case another page is in front
-    shown = [results.warnings.itemAt(i).widget().text() for i in range(results.warnings.count())]
+    shown = [banner.label.text() for banner in results.alerts.banners]
     chosen = [
         results.peaks.item(row, 0).text()
         for row in range(results.peaks.rowCount())
@@ -33,6 +33,9 @@ def dock(robot):
         },
         "recommended": chosen,
         "design": [results.design.flow.text(), results.design.working.text()],
+        "facts": [[label.text() for label in pair] for pair in results.design.facts],
+        "offers": [b.text() for banner in results.alerts.banners for b in banner.buttons],
+        "band": results.band.text(),
         "warnings": shown,
         "message": robot.panel.message.text(),
     }
@@ -41,6 +44,11 @@ def dock(robot):
 def layers(robot):
     group = robot.project.layerTreeRoot().findGroup("Peakshed")
     return {node.name(): node.layer().featureCount() for node in group.findLayers()}
+
+
+def labels(robot):
+    [layer] = robot.project.mapLayersByName("Outlets")
+    return {feature["outlet_id"]: feature["label"] for feature in layer.getFeatures()}
 
 
 def show(robot, outlet=None, scenario=None, page=None):
@@ -57,9 +65,7 @@ def show(robot, outlet=None, scenario=None, page=None):
 def type_over(robot, name, text):
     robot.panel.show_results()
     table = robot.panel.results.values
-    item = table.item([row["name"] for row in table.rows].index(name), 1)
-    table.setCurrentItem(item)
-    table.editItem(item)
+    robot.panel.results.edit_value(name)
     robot.type_into(table.indexWidget(table.currentIndex()), text)
     robot.pause(0.01)
 

@@ -6,6 +6,7 @@ Files named inside_window_TOPIC.py hold more of them.
 import shutil
 import sys
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import inside_actions as do
@@ -13,9 +14,9 @@ from inside_actions import BRANCH, CREEK, GAP, HOLLOW, dock, items, layers, type
 from inside_scenes import SCENES, play, scene
 from qgis import core, utils
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QTextDocumentFragment
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QInputDialog, QTextEdit, QWidget
+from qgis.PyQt.QtWidgets import QInputDialog, QLabel, QPushButton, QTextEdit, QWidget
 
 
 class Browser(QObject):
@@ -177,7 +178,19 @@ def missing_inputs(robot, seen):
     seen["no curve number"] = dock(robot)["warnings"]
     session.change({"profile": "generic", "rainfall": None})
     robot.settle()
-    seen["no rainfall"] = dock(robot)["warnings"]
+    first = robot.panel.results.alerts.banners[0]
+    parts = sorted(first.findChildren(QWidget), key=lambda part: (part.y(), part.x()))
+    seen["no rainfall"] = [part.text() for part in parts]
+    robot.click(first.buttons[0])
+    seen["turned to"] = robot.panel.inputs.fields["rainfall"].isVisible()
+
+
+def all_text(page):
+    texts = [label.text() for label in page.findChildren(QLabel)]
+    for table in (page.peaks, page.values):
+        cells = product(range(table.rowCount()), range(table.columnCount()))
+        texts += [item.text() for cell in cells if (item := table.item(*cell))]
+    return " ".join(texts)
 
 
 @scene
@@ -193,8 +206,10 @@ def sample(robot, seen):
             for plot in plots:
                 plot.grab()
             curves = [[list(map(list, line.points)) for line in plot.series] for plot in plots]
-            notes = robot.panel.tabs.widget(2).toPlainText()
-            seen["docks"][f"{name}/{scenario}"] = dock(robot) | {"curves": curves, "notes": notes}
+            notes = QTextDocumentFragment.fromHtml(results.notes.text()).toPlainText()
+            robot.settle()
+            shown = {"curves": curves, "notes": notes, "label": do.labels(robot)[name]}
+            seen["docks"][f"{name}/{scenario}"] = dock(robot) | shown | {"all": all_text(results)}
 
 
 def existing_results(robot, outlet):
@@ -282,23 +297,21 @@ def states(robot, seen):
 def calibration(robot, seen):
     results = existing_results(robot, "Gap")
     seen["before"] = dock(robot)
-    robot.press("settings")
-    robot.pause(0.1)
-    dialog = robot.window.commands.dialog
-    robot.choose(dialog.fields["calibrate"].editor, "recommended")
-    dialog.accept()
+    robot.click(results.design.calibrate)
+    robot.choose(results.design.form.target, "The recommended flows")
+    results.design.form.buttons.accepted.emit()
     robot.settle()
-    seen["after"], seen["line"] = dock(robot), results.design.calibration.text()
+    seen["after"], seen["line"] = dock(robot), results.calibration.text()
 
 
 @scene
 def embankment(robot, seen):
     do.new_project(robot)
-    warnings = robot.panel.results.warnings
     robot.window.commands.open_study(robot.folder / "road/study.toml")
     robot.settle()
     seen["blocked"] = dock(robot) | {"layers": layers(robot)}
-    warnings.itemAt(warnings.count() - 1).widget().click()
+    [add] = (b for b in robot.panel.results.findChildren(QPushButton) if "Add the" in b.text())
+    robot.click(add)
     robot.settle()
     seen["mended"] = dock(robot) | {"layers": layers(robot)}
 

@@ -14,7 +14,9 @@ def test_the_panel_calibrates_and_shows_the_adjustment_and_the_misfit(seen):
     ratio = over_regression(seen["after"])
     assert 1 < ratio < 1.5 < 2 < over_regression(seen["before"])
     assert "Tc × 2.00" in seen["line"]
-    assert f"50-yr misfit is {100 * (ratio - 1):+.0f} %, within the error band" in seen["line"]
+    assert (
+        f"50-yr misfit is {100 * (ratio - 1):+.0f} %, within the target's band: one" in seen["line"]
+    )
 
 
 @pytest.mark.processing("calibration")

@@ -80,7 +80,7 @@ class Subareas:
                 basin.supersede(name, None, Origin.LOOKED_UP)
                 if name in COMPOSITES and not basin.is_given(name):
                     basin.warn(_gap(name, lines, patches))
-        basin.travel_times = None
+        basin.travel_times, outlet.has_subareas = None, True
         for name in PARTIAL_COLUMNS:
             basin.supersede(name, None, Origin.COMPUTED)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from hydrology_core.units import M_PER_FT
 from peakshed.model.document import Peak
+from peakshed.report.bands import band_name
 from peakshed.report.drawing import (
     ACCENT,
     HALF_WIDTH,
@@ -154,7 +155,7 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
     x = [(_deviate(p), f"{p:g}") for p in sorted({p for _, peaks in shown for p in peaks})]
     x, y = [(x[0][0] - 0.15, ""), *x, (x[-1][0] + 0.15, "")], log_ticks(min(flows), max(flows))
     axes = Axes(140, x, y, "Return period, years", units.heading("peak_cfs", "Peak flow"))
-    drawing, keys, lead = axes.drawing, [], None
+    drawing, keys, lead = axes.drawing, [], list[Key]()
 
     def place(peaks: dict[float, Peak], which: int = 0) -> Points:
         found = [(_deviate(p), math.log10(_flows(e)[which] * factor)) for p, e in peaks.items()]
@@ -167,8 +168,9 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
         if banded := {p: e for p, e in peaks.items() if all(_flows(e))}:
             low, high = place(banded, 1), place(banded, 2)
             if series.is_recommended:
-                lead = Pen(None, fill=color, opacity=0.13)
-                drawing.lines([np.vstack([low, high[::-1]])], lead)
+                shade = Pen(None, fill=color, opacity=0.13)
+                lead = [Key(band_name(next(iter(banded.values())).get("band", "")), shade)]
+                drawing.lines([np.vstack([low, high[::-1]])], shade)
             shift = (0.0, 0.0) if index == 0 else (2.2 * ((index + 1) // 2) * (-1) ** index, 0.0)
             bars = [(a + shift, b + shift) for a, b in zip(low, high, strict=True)]
             caps = [np.add(end, [(-1.6, 0), (1.6, 0)]) for bar in bars for end in bar]
@@ -180,7 +182,7 @@ def frequency_chart(methods: Sequence[Series], units: ReportUnits) -> Drawing | 
             drawing.markers(place(own), shape, marker, 2.4)
         marker = Pen(color, 0.7, fill=color if series.in_range else WHITE)
         keys.append(Key(series.title, pen, (shape, marker)))
-    drawing.legend([*keys[::-1], *([Key("Error band", lead)] if lead else [])])
+    drawing.legend([*keys[::-1], *lead])
     return drawing
 
 

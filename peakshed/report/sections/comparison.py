@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from hydrology_core.model.basin import EXISTING
+from hydrology_core.profiles.rainfall import BOUNDS_MEANING
 from peakshed.model.document import ChangeRow, Peak, RoutingRow
 from peakshed.model.messages import Message
+from peakshed.report.bands import band_name, band_note
 from peakshed.report.blocks import (
     Block,
     Figure,
@@ -52,6 +54,9 @@ def comparison(outlet: OutletResults) -> Iterator[Block]:
         headings = [outlet.units.heading("peak_cfs"), "Standing", *map(years, periods)]
         yield Table("Peaks", headings, "wl", rows)
     notes = [_KEY] if methods and is_existing else []
+    for series in methods if outlet.results.settings["appendix"] else outlet.adopted:
+        if band := band_note(series.peaks.values(), outlet.featured_period):
+            notes.append(f"{series.title}: {band}")
     for (name, reason), periods in skips.items():
         when = "" if len(periods) == len(outlet.periods) else f" for {storms(periods)}"
         notes.append(f"Not computed{when}: {name}, which {reason}.")
@@ -78,7 +83,10 @@ def frequency_figure(outlet: OutletResults) -> Iterator[Figure]:
     """The methods' flows against the return period."""
     if chart := frequency_chart(outlet.ranked, outlet.units):
         peaks = (peak for series in outlet.ranked for peak in series.peaks.values())
-        bands = " Bars are the published error bands." * any("lower_cfs" in peak for peak in peaks)
+        meanings = {peak["band"] for peak in peaks if "band" in peak}
+        bands = " Bars are the published error bands." * bool(meanings - {BOUNDS_MEANING})
+        if BOUNDS_MEANING in meanings:
+            bands += f" A rainfall method's bars are {BOUNDS_MEANING}."
         yield Figure(chart, f"Flood frequency. Hollow marks are outside a method's limits.{bands}")
 
 
@@ -131,6 +139,9 @@ def _rows(outlet: OutletResults, series: Series, periods: Sequence[float]) -> It
     yield Row([series.title, standing(series), *(cell(peak) if peak else NONE for peak in peaks)])
     is_shown = series.is_recommended or outlet.results.settings["appendix"]
     if is_shown and any(peak and "lower_cfs" in peak for peak in peaks):
-        for name, words in (("lower_cfs", "Error band, lower"), ("upper_cfs", "Error band, upper")):
+        title = band_name(
+            next(peak.get("band", "") for peak in peaks if peak and "lower_cfs" in peak)
+        )
+        for name, words in (("lower_cfs", f"{title}, lower"), ("upper_cfs", f"{title}, upper")):
             ends = (units.number(name, peak and peak.get(name)) for peak in peaks)
             yield Row(["", *([Span(text, "quiet")] for text in (words, *ends))], "joined")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from peakshed.model.document import Peak, Procedure, SegmentEntry
 from peakshed.model.messages import Message
+from peakshed.report.bands import band_name, band_sentence
 from peakshed.report.blocks import (
     Block,
     Heading,
@@ -45,8 +46,8 @@ def method_sheet(outlet: OutletResults, series: Series) -> Iterator[Block]:
             yield Paragraph([Span(lead, "bold"), *some])
     if band := peak.get("band"):
         ends = (outlet.units.amount("peak_cfs", q) for q in (peak["lower_cfs"], peak["upper_cfs"]))
-        words = f"{' to '.join(ends)} in {storms([period])}: {band.rstrip('.')}."
-        yield Paragraph(with_lead("Error band.", words))
+        words = f"{' to '.join(ends)} in {storms([period])}. {band_sentence(band)}"
+        yield Paragraph(with_lead(f"{band_name(band)}.", words))
     if peak["working"] or procedure["steps"]:
         yield from _worked(outlet, peak)
         yield from convolution(outlet, peak) if series.is_recommended else ()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from peakshed.report.bands import band_note
 from peakshed.report.blocks import (
     Block,
     Figure,
@@ -193,9 +194,14 @@ def _calibration(outlet: OutletResults) -> Iterator[Block]:
     known = {n: values for n, values in found.items() if set(values.values()) != {None}}
     named = first["method"], first["equation"]
     target = next((s.title for s in outlet.methods if (s.method, s.equation) == named), NONE)
+    fitted = (s.peaks.values() for s in outlet.methods if (s.method, s.equation) == named)
+    band = band_note(next(fitted, ()), outlet.featured_period)
     yield Heading(f"Calibration at {outlet.id}", outlet=outlet.id)
     yield Paragraph(
-        with_lead("Target.", " ".join([f"{target}.", *calibration_notes(outlet)])), "opening"
+        with_lead(
+            "Target.", " ".join(filter(None, [f"{target}.", band, *calibration_notes(outlet)]))
+        ),
+        "opening",
     )
     yield from quantity_tables(outlet, "Calibration", [(label(n), n, v) for n, v in known.items()])
     for said in outlet.warnings:

@@ -12,7 +12,8 @@ from rich.console import Console
 
 from peakshed.cli.summary import print_summary
 from peakshed.pipeline import execute
-from peakshed.worker.details import map_label, outlet_details
+from peakshed.worker.details import outlet_details
+from peakshed.worker.summaries import map_label
 from tests.support.designs import PLACES, PROFILES, RAIN, pond
 from tests.support.report_reading import Page, rounds_to
 
@@ -112,7 +113,7 @@ def test_the_terminal_tables_document_dock_and_report_agree(seed, tmp_path):
         flow = entry["design"]["peak_cfs"] * factor
         assert basins.loc[name, f"design_peak_{unit}"] == approx(flow)
         assert name not in starred or rounds_to(flow, starred[name])
-        assert rounds_to(flow, map_label(outlet, settings["units"]).splitlines()[1].split()[-2])
+        assert rounds_to(flow, map_label(outlet, settings["units"]).splitlines()[1].split()[1])
         period = entry["design"]["return_period_yr"]
         assert any(int(at) == period and rounds_to(flow, text) for at, text in reported)
         cells = {row[column] for row in summary["rows"] if row[0].startswith(name) and row[column:]}

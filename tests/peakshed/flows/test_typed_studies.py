@@ -10,7 +10,8 @@ from rich.console import Console
 import peakshed
 from peakshed.cli.summary import print_summary
 from peakshed.pipeline import execute
-from peakshed.worker.details import map_label, outlet_details
+from peakshed.worker.details import outlet_details
+from peakshed.worker.summaries import map_label
 from tests.support.designs import BASIN, RAIN, basin, peak, pond, said, study
 from tests.support.report_reading import Page
 
@@ -84,12 +85,13 @@ def test_the_panel_asks_for_a_road_class_only_where_it_gives_a_storm(profile, fa
     assert ("road class" in advice) == has_table
 
 
-def test_the_map_gives_each_scenario_whose_flow_differs():
+def test_the_map_gives_the_chosen_scenario_and_names_it():
     """C i A, with 2.98 in/h."""
     changes = [{"scenario": "paved", "runoff_c": 0.5}, {"scenario": "same", "curve_number": 80}]
     row = {"area_ac": 40, "tc_min": 30, "design_return_period_yr": 10}
     [outlet] = run_of(row, scenarios=pd.DataFrame(changes)).outlets
-    assert map_label(outlet, "us") == "A\n10-yr: 41.7 cfs\npaved: 59.6 cfs"
+    assert map_label(outlet, "us") == "A\n10-yr: 41.7 cfs\nexisting"
+    assert map_label(outlet, "us", "paved") == "A\n10-yr: 59.6 cfs\npaved"
 
 
 def test_the_report_of_a_typed_network_can_be_checked(tmp_path):

@@ -5,6 +5,7 @@ import re
 import pytest
 from pytest import approx
 
+from peakshed.model.columns.units import figures
 from tests.plugin.dock_reading import assert_same_peaks, value
 from tests.support import valleys
 
@@ -70,9 +71,9 @@ def test_the_flow_path_chart_has_the_length_and_the_10_85_slope(cases):
 @pytest.mark.window("sample")
 def test_the_hydrograph_chart_crests_at_the_peak(cases):
     for dock, peaks, _ in cases:
-        rarest = peaks[(peaks.method == "nrcs_uh") & (peaks.return_period_yr == 100)]
+        design = peaks[(peaks.method == "nrcs_uh") & (peaks.return_period_yr == 50)]
         crests = [max(flow for _, flow in line) for line in dock["curves"][2]]
-        assert approx(rarest.peak_cfs.item()) in crests
+        assert approx(design.peak_cfs.item()) in crests
 
 
 @pytest.mark.window("imported_outlet")
@@ -109,5 +110,34 @@ def test_skipped_methods_share_one_banner(seen):
 
 
 @pytest.mark.window("missing_inputs")
-def test_a_failure_for_lack_of_rainfall_says_that_none_is_chosen(seen):
-    assert "No rainfall file is chosen." in seen["no rainfall"][0]
+def test_a_failure_for_lack_of_rainfall_leads_with_its_fixes(seen):
+    lead, choose, by_hand, *_, cause = seen["no rainfall"]
+    assert lead == "Give the rainfall: none is chosen."
+    assert (choose, by_hand) == ("Choose a rainfall file", "Type the rainfall")
+    assert cause.startswith("No method gives a flow") and seen["turned to"]
+
+
+@pytest.mark.window("sample")
+def test_the_label_the_answer_and_the_warnings_are_those_of_the_scenario_shown(seen, cases):
+    for dock, peaks, basin in cases:
+        flow = peaks[peaks.recommended & (peaks.return_period_yr == 50)].peak_cfs.item()
+        scenario, text = peaks.scenario.iloc[0], f"{figures(flow)} cfs"
+        assert dock["label"] == f"{basin.name}\n50-yr: {text}\n{scenario}"
+        assert dock["design"][0] == f"Design flow {text}, 50-yr"
+        assert dock["facts"][3][0] == scenario.capitalize()
+    assert not seen["docks"]["Hollow/existing"]["warnings"]
+    assert "depends on the pond" in seen["docks"]["Hollow/proposed"]["warnings"][0]
+
+
+@pytest.mark.window("sample")
+def test_a_band_says_in_words_what_it_covers(seen):
+    regression = seen["docks"]["Branch/existing"]
+    assert [row[0] for row in regression["peaks"][2:4]] == ["Error band, low", "Error band, high"]
+    assert "standard error" in regression["band"] and "50-year storm" in regression["band"]
+
+
+@pytest.mark.window("sample")
+def test_no_id_is_shown_where_a_name_should_be(seen):
+    assert not [
+        word for dock in seen["docks"].values() for word in re.findall(r"\w+_\w+", dock["all"])
+    ]
