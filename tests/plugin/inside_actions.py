@@ -67,7 +67,8 @@ def type_over(robot, name, text):
     table = robot.panel.results.values
     robot.panel.results.edit_value(name)
     robot.type_into(table.indexWidget(table.currentIndex()), text)
-    robot.pause(0.01)
+    for _ in range(2):  # the editor's commit is queued, and so is the table's signal
+        QApplication.sendPostedEvents()
 
 
 def items(box):
