@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     )
     from peakshed.checkup import Checkup, doctor
     from peakshed.flood_frequency import Frequency, frequency
+    from peakshed.gage_search import fetch_gages
     from peakshed.report.files import write_report
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "delineate",
     "doctor",
     "download",
+    "fetch_gages",
     "frequency",
     "peaks",
     "profiles",
@@ -50,6 +52,7 @@ _HOMES = {
     "doctor": "checkup",
     "Frequency": "flood_frequency",
     "frequency": "flood_frequency",
+    "fetch_gages": "gage_search",
     "write_report": "report.files",
 }
 

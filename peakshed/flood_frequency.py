@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -9,15 +10,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from peakshed.errors import InputError
 from peakshed.model.columns import Units, in_units
 from peakshed.model.columns.tables import TABLES
 from peakshed.model.messages import Message, Wording
 from peakshed.model.settings.flows import ReturnPeriods
 from peakshed.model.settings.gages import GageSettings
 from peakshed.model.settings.kinds import Source, name_or_path
+from peakshed.readers.citations import read_citation
 from peakshed.readers.files import existing, input_files
 from peakshed.readers.gages.entry import gage_entry
 from peakshed.readers.gages.fit import GageFit, fit_gage, usual_bulletin
+from peakshed.readers.gages.records import usgs_number
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.study import validated
 from peakshed.report import gage_files
@@ -40,7 +44,10 @@ def _over_one_year(periods: list[float]) -> list[float]:
 
 
 class _Request(GageSettings):
-    peaks: Source
+    peaks: Source = None
+    fetch: bool = False
+    data_folder: Path | None = None
+    addresses: Path | None = None
     profile: Annotated[str | Path, name_or_path()] | None = None
     units: Units = "us"
     return_periods: Annotated[ReturnPeriods, AfterValidator(_over_one_year)] = Field(
@@ -95,7 +102,10 @@ class Frequency:
     @property
     def notes(self) -> list[str]:
         """What else is worth knowing of the fit."""
-        return Wording(self.units).texts(self.fit.remarks)
+        peaks = self.fit.sources["peaks"]
+        cited = read_citation(peaks.parent) if isinstance(peaks, Path) else None
+        of_download = cited.messages() if cited and peaks.name in cited.files else []
+        return Wording(self.units).texts([*of_download, *self.fit.remarks])
 
     def write(self, out: str | os.PathLike[str]) -> None:
         """Write the files that the CLI writes, all of them or none."""
@@ -124,24 +134,30 @@ class Frequency:
 
 
 def frequency(
-    peaks: Any, *, out: str | os.PathLike[str] | None = None, **settings: Any
+    peaks: Any = None, *, out: str | os.PathLike[str] | None = None, **settings: Any
 ) -> Frequency:
     """Fit log-Pearson type III to a gage's annual peaks, by Bulletin 17B or 17C.
 
     Args:
         peaks: A USGS file (Water Data, RDB or WATSTORE), PeakFQ's .psf file, or a table or
-            DataFrame of `water_year` and `peak_cfs`.
+            DataFrame of `water_year` and `peak_cfs`. With `fetch`, it may be a USGS gage's number.
         out: A folder to write the results to. Without it, none are written.
         **settings: `bulletin`, `profile`, `thresholds`, `regional_skew`, `regional_skew_mse`,
             `regional_skew_from`, `gage_location`, `gage_id`, `historic_start`,
-            `low_outlier_threshold`, `gage_years`, `return_periods` and `units`.
+            `low_outlier_threshold`, `gage_years`, `return_periods`, `units`, `fetch`,
+            `data_folder` and `addresses`.
 
     Raises:
-        InputError: The record cannot be read or fitted.
+        InputError: The record cannot be downloaded, read or fitted.
         OutputError: `out` cannot be written.
     """
-    given = {**settings, "peaks": peaks}
+    given = {**settings, "peaks": str(peaks) if isinstance(peaks, int) else peaks}
     request = validated(_Request, {key: value for key, value in given.items() if value is not None})
+    if number := _number_to_fetch(request):
+        profile = request.profile or "usgs"
+        request = request.model_copy(
+            update={"peaks": _download(number, request), "profile": profile}
+        )
     if isinstance(request.peaks, Path):
         existing(request.peaks, "peaks")
     usual = usual_bulletin(read_profile(request.profile)) if request.profile else "17b"
@@ -149,6 +165,38 @@ def frequency(
     if out is not None:
         results.write(out)
     return results
+
+
+def _number_to_fetch(request: _Request) -> str | None:
+    """Give the gage's number, where that is all that is given."""
+    peaks, number = request.peaks, None
+    if peaks is None:
+        if not (request.fetch and request.gage_id):
+            raise InputError(Message("no_peaks_given"))
+        if not (number := usgs_number(request.gage_id)):
+            raise InputError(Message("not_a_gage_number", given=request.gage_id))
+    elif isinstance(peaks, Path) and not peaks.is_file():
+        number = usgs_number(str(peaks))
+        if number and not request.fetch:
+            raise InputError(Message("gage_number_needs_fetch", number=str(peaks)))
+        if not number and request.fetch and str(peaks).isalnum():
+            raise InputError(Message("not_a_gage_number", given=str(peaks)))
+    return number
+
+
+def _download(number: str, request: _Request) -> Path:
+    from peakshed.fetch import gages
+    from peakshed.fetch.client import ServiceError
+    from peakshed.fetch.downloads import Downloads
+    from peakshed.model.study import Study
+
+    own = request.model_dump(include={"data_folder", "addresses"}, exclude_none=True)
+    downloads = Downloads(validated(Study, own))
+    with closing(downloads.client):
+        try:
+            return gages.annual_peaks([number], downloads)
+        except ServiceError as error:
+            raise gages.failure(error, downloads) from None
 
 
 def _table(name: str, rows: Sequence[Mapping[str, object]]) -> ResultTable:

@@ -6,6 +6,7 @@ Run make_counties.py first: the rainfall is matched to its counties.
 """
 
 import csv
+import gzip
 import re
 import sys
 from collections import defaultdict
@@ -171,6 +172,16 @@ def write_gages(folder: Path) -> None:
     write(OUT / "climate_factor.json", {"source": "USGS SIR 2024-5130"}, "points", gages)
 
 
+def write_gage_places(folder: Path) -> None:
+    with gzip.open(folder / "gages" / "gage_catalog.csv.gz", "rt", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["latitude"] and row["longitude"]]
+    points: dict[str, object] = {
+        row["site_no"]: _at({"lon": row["longitude"], "lat": row["latitude"]}) for row in rows
+    }
+    heading = {"source": "USGS's gages that have ten or more annual peaks"}
+    write(OUT / "gages.json", heading, "points", dict(sorted(points.items())))
+
+
 def write_stations(folder: Path) -> None:
     stations: dict[str, object] = {}
     for row in read(folder / "rainfall" / "epa_stations.csv"):
@@ -197,6 +208,7 @@ if __name__ == "__main__":
         write_unit_peaks,
         write_county_rainfall,
         write_gages,
+        write_gage_places,
         write_stations,
     ):
         step(Path(sys.argv[1]))

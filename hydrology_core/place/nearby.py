@@ -30,12 +30,11 @@ class Neighbour(NamedTuple):
 class Region:
     """The region that the gages around a point share.
 
-    `name` is its name in the state's current equations, and in the manuals' `sets` that share them.
+    `name` is its name in the state's current equations.
     `is_firm` is whether so many gages agree that another region must be a mistake.
     """
 
     name: str
-    sets: Sequence[str]
     source: str
     is_firm: bool
 
@@ -53,7 +52,7 @@ def region_near(state: str, lon: float, lat: float) -> Region | None:
     names, file = [gage.value for gage in around], load(f"regions/{state}")
     if len(set(names[:NEIGHBOURS])) > 1 or around[NEIGHBOURS - 1].miles > _FARTHEST_MI:
         return None
-    return Region(names[0], file["sets"], file["source"], len(set(names)) == 1)
+    return Region(names[0], file["source"], len(set(names)) == 1)
 
 
 def climate_factor(lon: float, lat: float) -> float | None:
@@ -71,6 +70,17 @@ def annual_precipitation_in(state: str, lon: float, lat: float) -> float | None:
     if state not in station_states() or lon < _WESTMOST_STATION_LON:
         return None
     return _interpolated(nearest("annual_precipitation", lon, lat), _FARTHEST_STATION_MI)
+
+
+def miles_between(one: tuple[float, float], other: tuple[float, float]) -> float:
+    """Measure between two points of longitude and latitude, on a sphere.
+
+    >>> round(miles_between((-84, 35), (-84, 36)), 1), round(miles_between((179.5, 0), (-179.5, 0)))
+    (69.1, 69)
+    """
+    (x0, y0), (x1, y1) = map(math.radians, one), map(math.radians, other)
+    half = math.sin((y1 - y0) / 2) ** 2 + math.cos(y0) * math.cos(y1) * math.sin((x1 - x0) / 2) ** 2
+    return MI_PER_DEGREE * math.degrees(2 * math.asin(min(1.0, math.sqrt(half))))
 
 
 def nearest(name: str, lon: float, lat: float, count: int = NEIGHBOURS) -> list[Neighbour]:

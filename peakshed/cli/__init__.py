@@ -12,6 +12,7 @@ from peakshed.cli.commands import studies
 from peakshed.cli.commands.doctor import doctor
 from peakshed.cli.commands.fetch import fetch
 from peakshed.cli.commands.frequency import frequency
+from peakshed.cli.commands.gages import fetch_gages
 from peakshed.cli.commands.profiles import profiles
 from peakshed.cli.commands.report import report
 from peakshed.cli.terminal import OUR_FAULT
@@ -43,6 +44,7 @@ for _command in (
     studies.delineate,
     studies.peaks,
     frequency,
+    fetch_gages,
     report,
     profiles,
     studies.streams,

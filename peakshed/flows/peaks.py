@@ -89,10 +89,11 @@ class Flows:
     def _outlet_site(self, outlet: Outlet, scenario: str) -> Site:
         """Apply the regions and worksheets to an outlet's basin, and make its site."""
         basin, inputs = outlet.basin, self.inputs
+        mapped: list[str] = []
         if inputs.regions and self._polygons[outlet.id] is not None:
-            inputs.regions.apply(basin, self._polygons[outlet.id])
+            mapped = inputs.regions.apply(basin, self._polygons[outlet.id])
         name_adopted_set(basin, self.profile)
-        self.places.apply(outlet)
+        self.places.apply(outlet, mapped)
         inputs.subareas.apply(outlet, scenario)
         record_development(basin, inputs.development.of(outlet.id, scenario))
         surveyed = list(map(reach_of, inputs.segments.of(outlet.id, scenario)))

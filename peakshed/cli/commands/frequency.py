@@ -12,12 +12,15 @@ from peakshed.cli.terminal import plain, working
 if TYPE_CHECKING:
     from peakshed.flood_frequency import Frequency
 
-_FORMS = "A USGS download, PeakFQ's .psf file, or a table of water_year and peak_cfs."
-PeaksFile = Annotated[str, typer.Argument(metavar="PEAKS_FILE", help=_FORMS)]
+_FORMS = (
+    "A USGS download, PeakFQ's .psf file, or a table of water_year and peak_cfs. With --fetch, a "
+    "gage's number."
+)
+PeaksFile = Annotated[str | None, typer.Argument(metavar="PEAKS_FILE", help=_FORMS)]
 
 
 @with_settings("frequency")
-def frequency(peaks: PeaksFile, out: Out, **settings: Any) -> None:
+def frequency(out: Out, peaks: PeaksFile = None, **settings: Any) -> None:
     """Fit a flood frequency curve to a gage's annual peaks, by Bulletin 17B or 17C."""
     from peakshed import flood_frequency
 

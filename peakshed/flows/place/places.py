@@ -48,6 +48,7 @@ class Placed:
     storm: LocalStorm | None = None
     is_replaced: bool = False
     regions: dict[str, Region] = field(default_factory=dict)
+    mapped: list[str] = field(default_factory=list)  # regions assumed from another report's map
     notices: list[Message] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
     other_storms: tuple[str, ...] | None = None
@@ -63,13 +64,17 @@ class Places:
         self._local = LocalStorms(options) if is_local else None
         self.placed: dict[int, Placed] = {}
 
-    def apply(self, outlet: Outlet) -> None:
-        """Check an outlet's place, and give it its state, region, variables and storm."""
+    def apply(self, outlet: Outlet, mapped: Sequence[str] = ()) -> None:
+        """Check an outlet's place, and give it its state, region, variables and storm.
+
+        `mapped` are the region columns that NSS has filled in.
+        """
         basin, profile = outlet.basin, self._profile
         placed = self.placed[id(basin)] = Placed()
         record_place(basin)
         check_place(basin, profile)
-        placed.regions = assume_region(basin, profile)
+        placed.regions = assume_region(basin, profile, mapped)
+        placed.mapped = [name for name in mapped if basin.origins.get(name) is Origin.ASSUMED]
         record_located_variables(outlet, profile, self._study.precipitation is None)
         if self._local:
             placed.storm = self._local.of(basin)
@@ -159,6 +164,10 @@ class Places:
             facts = {"name": name, "region": region.name, "source": region.source}
             said = Message("region_of_gages", **facts), Message("region_assumed", **facts)
             yield _Doubt(self._has_region(name), *said)
+        for name in placed.mapped:
+            facts = {"name": name, "region": str(basin.values[name])}
+            note = Message("region_of_other_map", **facts)
+            yield _Doubt(self._has_region(name), note, Message("region_of_other_report", **facts))
         for code in outlet.sources.keys() & PRECIPITATION if outlet.sources else ():
             if basin.origins.get(code) is Origin.ASSUMED:
                 yield _precipitation_doubt(code, basin.number(code))

@@ -1,15 +1,21 @@
 """Assuming an outlet's regression region from the gages around it, or checking the given one."""
 
+from collections.abc import Container
+
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.place.basins import point_of, state_of
 from hydrology_core.place.nearby import REGION_STATES, Region, region_near
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.regression.states import region_shares
 from peakshed.model.messages import Message
+from peakshed.model.regions import current_region_columns
 
 
-def assume_region(basin: Basin, profile: Profile) -> dict[str, Region]:
-    """Fill in each region column that the gages can. Returns those that are assumed."""
+def assume_region(basin: Basin, profile: Profile, mapped: Container[str]) -> dict[str, Region]:
+    """Fill in each region column that the gages can. Returns those that are assumed.
+
+    The gages say nothing of the columns that are `mapped`, which NSS has filled in.
+    """
     state, outlet = state_of(basin), point_of(basin)
     if state not in REGION_STATES or not outlet or not _has_regions(profile):
         return {}
@@ -19,7 +25,9 @@ def assume_region(basin: Basin, profile: Profile) -> dict[str, Region]:
     if not region or not middle or region.name != middle.name:
         return {}
     assumed = {}
-    for name in _columns(profile, region):
+    for name in current_region_columns(profile, state):
+        if name in mapped:
+            continue
         # A region that is typed is an input, and overrides no guess.
         if name not in profile.assumed and not basin.is_given(name):
             basin.offer(name, region.name, Origin.ASSUMED)
@@ -37,10 +45,3 @@ def assume_region(basin: Basin, profile: Profile) -> dict[str, Region]:
 
 def _has_regions(profile: Profile) -> bool:
     return profile.uses_state_sets or bool(profile.region_columns)
-
-
-def _columns(profile: Profile, region: Region) -> list[str]:
-    """List the columns of those of the profile's sets whose regions are the gages'."""
-    sets = profile.sets_in_use.items()
-    names = [one.region_column for name, one in sets if name in region.sets]
-    return list(dict.fromkeys(names + ["usgs_region"] * profile.uses_state_sets))

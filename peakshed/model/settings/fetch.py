@@ -22,9 +22,17 @@ def _size_bytes(text: str) -> float:
 class FetchSettings(Settings):
     topic = Form("Getting data", commands=("run", "delineate"))
 
-    fetch: Annotated[bool, Form("Download the inputs that are not given", advanced=False)] = False
-    """Download the inputs that are not given: elevation, land cover, soils, rainfall and regions.
-    Off by default, and then nothing touches the network."""
+    fetch: Annotated[
+        bool,
+        Form(
+            "Download the inputs that are not given",
+            advanced=False,
+            commands=("run", "delineate", "frequency"),
+        ),
+    ] = False
+    """Download the inputs that are not given: elevation, land cover, soils, rainfall, regions and
+    the peaks of gages that are named by number. Off by default, and then nothing touches the
+    network."""
 
     at: Annotated[
         _Points | None,
@@ -47,12 +55,21 @@ class FetchSettings(Settings):
     """Ask before downloading more than this, in MB or GB, or none. The default is 200MB. Where no
     one can be asked, a larger download is refused."""
 
-    data_folder: Annotated[Path | None, Form("Folder for the downloads", metavar="DIR")] = None
+    data_folder: Annotated[
+        Path | None,
+        Form("Folder for the downloads", metavar="DIR", commands=("run", "delineate", "frequency")),
+    ] = None
     """The folder in which downloads are kept and looked for. By default it is downloads, in
     Peakshed's cache."""
 
     addresses: Annotated[
-        Path | None, Form("Your own addresses of the services", "file", suffixes=("toml",))
+        Path | None,
+        Form(
+            "Your own addresses of the services",
+            "file",
+            suffixes=("toml",),
+            commands=("run", "delineate", "frequency"),
+        ),
     ] = None
     """A file of addresses and time-outs, to use in place of Peakshed's own."""
 

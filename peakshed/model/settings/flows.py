@@ -1,5 +1,6 @@
 """Settings of the peak flow methods."""
 
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -71,4 +72,11 @@ class FlowSettings(Settings):
     """A table of the drainage works in each third of a basin, for its development factor, bdf."""
 
     gages: Annotated[Source, Form("Gages: each gaged outlet's file of annual peaks", "file")] = None
-    """A table that names a file of annual peaks for each outlet on a gaged stream."""
+    """A table that names a file of annual peaks, or a gage_id, for each outlet on a gaged
+    stream."""
+
+    gage_peaks: Annotated[
+        Path | None, Form("Annual peaks of the gages that are named by number", "file")
+    ] = None
+    """One file with the annual peaks of each gage that has a gage_id and no file of its own. It is
+    what fetching downloads."""

@@ -14,6 +14,7 @@ from hydrology_core.frequency.curve import Bulletin, Use
 from hydrology_core.frequency.regional_skew import RegionalSkew, map_skew, published_skew
 from hydrology_core.frequency.trend import Trend, kendall_trend
 from hydrology_core.place.counties import locate
+from hydrology_core.place.gages import gage_place
 from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
@@ -80,6 +81,8 @@ def fit_gage(
     used = [peak for peak in gage.peaks if peak.water_year not in left_out]
     try:
         place = settings.gage_place or gage.place or known.place or near
+        if settings.regional_skew_from and not place:
+            place = gage_place(gage.site)
         skew = _regional_skew(settings, known, gage.site, place)
         if bulletin == "17c":
             curve, start, own = _by_17c(used, left_out, settings, known, skew)
@@ -112,7 +115,7 @@ def fit_gage(
         *said,
     ]
     return GageFit(
-        **vars(gage),
+        **vars(replace(gage, place=settings.gage_place or gage.place or known.place)),
         curve=curve,
         left_out=left_out,
         historic_start=start if curve.historic_years else None,

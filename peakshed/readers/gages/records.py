@@ -116,6 +116,16 @@ def site_number(text: str) -> str:
     return f"0{number}" if len(number) == 7 and number.isdecimal() else number
 
 
+def usgs_number(text: str) -> str | None:
+    """Give a gage's number, if a text is one.
+
+    >>> usgs_number("USGS-01646500"), usgs_number("peaks.csv")
+    ('01646500', None)
+    """
+    number = site_number(text)
+    return number if re.fullmatch("[0-9]{8,15}", number) else None
+
+
 def rows_of_site(table: Table, site: str | None) -> tuple[Table, str]:
     """Keep the rows of one gage, and give its number."""
     numbers = list(map(site_number, table.column(table.find(_SITE_KEYS))))
@@ -195,7 +205,8 @@ def _from_table(table: Table, wanted: str | None) -> Gage:
         notes.append(Message("qualifiers_missing"))
     keep_larger = from_service and "water_year" in table.keys
     peaks = _one_each_year(table, list(map(_peak, *fields)), keep_larger, notes)
-    return Gage(table.name, peaks, site, notes=notes, place=_place(table))
+    title = next(filter(None, table.column(table.find(["monitoring_location_name"]))), "")
+    return Gage(table.name, peaks, site, title, _area_mi2(table), notes, _place(table))
 
 
 def _column(table: Table, keys: Sequence[str], read: Callable[[str], _T]) -> list[_T]:
@@ -302,6 +313,15 @@ def _place(table: Table) -> tuple[float, float] | None:
     except ValueError:
         return None
     return (lon, lat) if lon and lat and abs(lon) <= 180 and abs(lat) <= 90 else None
+
+
+def _area_mi2(table: Table) -> float | None:
+    """Read the area that Water Data gives with a gage's description, in mi²."""
+    for key in ("contributing_drainage_area", "drainage_area"):
+        cell = next(filter(None, table.column(table.find([key]))), "")
+        if water_data.is_water_data(table) and re.fullmatch(r"\d*\.?\d+", cell) and float(cell):
+            return float(cell)
+    return None
 
 
 def _as_decimal(text: str) -> str:

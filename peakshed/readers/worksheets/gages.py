@@ -3,7 +3,11 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from hydrology_core.model.basin import Origin
+from hydrology_core.model.basin import Basin, Origin
+from hydrology_core.place.basins import point_of
+from hydrology_core.place.counties import locate
+from hydrology_core.place.gages import farthest_mi, gage_place
+from hydrology_core.place.nearby import miles_between
 from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
 from peakshed.model.columns import Column, column
@@ -14,9 +18,11 @@ from peakshed.model.study import Study
 from peakshed.readers.files import existing
 from peakshed.readers.gages.entry import gage_entry
 from peakshed.readers.gages.fit import GageFit, fit_gage, usual_bulletin
+from peakshed.readers.gages.records import site_number, text_of, usgs_number
 from peakshed.readers.study import validated
-from peakshed.readers.worksheets.worksheet import Line, read_worksheet
+from peakshed.readers.worksheets.worksheet import Line, Worksheet, read_worksheet
 
+_MOST_AREA_RATIO = 2  # of a gage whose floods any manual carries to an outlet
 _OF_THE_SITE = ("gage_area_mi2", "gage_flow_length_ft", "gage_slope_10_85_ft_mi")
 _OF_ONE_GAGE = {
     "thresholds": Column("File of perception thresholds", "text"),
@@ -39,6 +45,28 @@ _COLUMNS = {
 }
 
 
+def _read_sheet(source: object, notices: list[Message]) -> Worksheet:
+    return read_worksheet(source, "gages", _COLUMNS, ["file", "gage_id"], notices)
+
+
+def numbers_without_files(source: object) -> list[str]:
+    """List the gages of a gages table that are named only by their numbers."""
+    lines = (line for own in _read_sheet(source, []).lines.values() for line in own)
+    numbers = (usgs_number(line.text("gage_id")) for line in lines if not line.text("file"))
+    return sorted(set(filter(None, numbers)))
+
+
+def _check_place(basin: Basin, fit: GageFit) -> None:
+    """Warn of a gage that is too far from the outlet to be a little way up or down its stream."""
+    outlet, area_mi2 = point_of(basin), basin.optional("area_mi2")
+    if not (outlet and area_mi2 and (place := fit.place or gage_place(fit.site))):
+        return
+    if (miles := miles_between(outlet, place)) > farthest_mi(_MOST_AREA_RATIO * area_mi2):
+        where = Message("in_county", place=at.county.title) if (at := locate(*place)) else None
+        fact = Message("gage_elsewhere", site=fit.site, distance_mi=miles, where=where)
+        basin.warn(Message("place_mismatch", fix=Message("check_gage"), fact=fact))
+
+
 class Gages:
     """The gages table. A gage's files are read when its outlet is, and are then among `files`.
 
@@ -49,7 +77,7 @@ class Gages:
         for name in _OF_ONE_GAGE:
             if getattr(study, name) is not None:
                 raise InputError(Message("setting_of_one_gage", name=name))
-        self.sheet = read_worksheet(study.gages, "gages", _COLUMNS, ["file"], notices)
+        self.sheet = _read_sheet(study.gages, notices)
         self.sheet.one_row_each = True
         self.files: list[Path] = []
         self.notes: list[Message] = []
@@ -65,6 +93,9 @@ class Gages:
         basin, values = outlet.basin, lines[0].numbers()
         lon, lat = basin.optional("outlet_lon"), basin.optional("outlet_lat")
         is_needed = self._study.regional_skew_from
+        if not lines[0].text("file") and not self._has_peaks(lines[0]):
+            basin.warn(Message("gage_has_no_peaks", site=site_number(lines[0].text("gage_id"))))
+            return
         fit = self._fit(lines[0], (lon, lat) if is_needed and lon and lat else None)
         basin.supersede("gage_area_mi2", fit.area_mi2, Origin.COMPUTED)
         basin.supersede("gage_record_yr", float(fit.curve.record_years), Origin.COMPUTED)
@@ -81,13 +112,22 @@ class Gages:
                 (f"gage_variance_{period}_log", flood["variance_log"]),
             ):
                 basin.supersede(name, value or None, Origin.COMPUTED)
+        _check_place(basin, fit)
         for warning in fit.warnings:
             basin.warn(Message("at_gage", site=fit.site, message=warning))
 
+    def _has_peaks(self, line: Line) -> bool:
+        """Test whether the study's `gage_peaks` has the gage of a row that names no file."""
+        if not (given := line.text("gage_id")):
+            raise line.error("names no file, and no gage_id")
+        if not (number := usgs_number(given)):
+            raise line.error(str(Message("not_a_gage_number", given=given)).rstrip("."))
+        path = self._study.gage_peaks
+        return path is not None and number.lstrip("0") in text_of(existing(path, "gage_peaks"))
+
     def _fit(self, line: Line, near: tuple[float, float] | None) -> GageFit:
-        if not line.text("file"):
-            raise line.error("names no file")
-        path = self._path(line.text("file"))
+        path = self._path(line.text("file")) if line.text("file") else self._study.gage_peaks
+        assert path is not None
         own: dict[str, object] = {n: v for n, v in line.values.items() if n in _OF_THE_FIT}
         if start := line.numbers().get("historic_start"):
             own["historic_start"] = round(start)

@@ -1,1 +1,0 @@
-from tests.support.services.fixture import services  # noqa: F401
