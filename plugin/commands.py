@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox
 
 from .dock.doctor_dialog import DoctorDialog
+from .dock.gages_dialog import GagesDialog
 from .dock.help_dialog import HelpDialog, open_site
 from .dock.panel import Panel
 from .dock.settings_dialog import SettingsDialog
@@ -68,6 +69,9 @@ class Commands:
 
     def do_doctor(self) -> None:
         self._show(DoctorDialog(self._panel), modal=False)
+
+    def do_gages(self) -> None:
+        self._show(GagesDialog(self._panel, self._session))
 
     def do_help(self) -> None:
         if not open_site():

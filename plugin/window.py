@@ -15,6 +15,7 @@ from .dock.panel import Panel
 from .errors import PluginError
 from .paths import icon
 from .project.drawing import Drawing
+from .project.fetcher import Fetcher
 from .project.guesses import guess_inputs
 from .project.model import Study
 from .project.session import Session
@@ -31,6 +32,7 @@ _SEEN = "peakshed/seen"
 # Each action's text, and its icon: ours, or from the QGIS theme if it starts with a slash.
 _ACTIONS = {
     "panel": ("Peakshed panel", ""),
+    "get_data": ("Get data", "get_data"),
     "prepare": ("Prepare terrain", "prepare"),
     "outlet": ("Outlet tool", "outlet"),
     "raindrop": ("Flow path tool", "raindrop"),
@@ -45,6 +47,7 @@ _ACTIONS = {
     "open": ("Open a study file…", "/mActionFileOpen.svg"),
     "import": ("Outlets from a layer…", "/mIconPointLayer.svg"),
     "export": ("Export study file…", "/mActionFileSaveAs.svg"),
+    "gages": ("Gages near the outlet…", "/search.svg"),
     "doctor": ("Check this computer…", "/mIconInfo.svg"),
     "zoom": ("Zoom to the basin", "/mActionZoomToSelected.svg"),
     "rename": ("Rename the outlet…", "/mActionToggleEditing.svg"),
@@ -52,7 +55,7 @@ _ACTIONS = {
 }
 _NAMES = list(_ACTIONS)
 _ON_TOOLBAR, _IN_MENU = (_NAMES[: _NAMES.index(name)] for name in ("sample", "zoom"))
-_OF_OUTLET = _NAMES[len(_IN_MENU) :]
+_OF_OUTLET = [*_NAMES[len(_IN_MENU) :], "gages"]
 _NEED_NO_ENGINE = ("panel", "settings", "help", "doctor")
 
 
@@ -65,6 +68,8 @@ class Window(QObject):
         self.drawing = Drawing(session, canvas)
         self.actions = {name: self._new_action(name) for name in _ACTIONS}
         self.panel = Panel(iface.mainWindow(), session, self.actions)
+        self.fetcher = Fetcher(session)
+        self.fetcher.prompted.connect(self.panel.prompt.show_prompt)
         self.commands = Commands(iface, session, self.panel, self.drawing)
         kinds = {"outlet": OutletTool, "raindrop": RaindropTool, "culvert": CulvertTool}
         self.tools = {name: kind(canvas, session) for name, kind in kinds.items()}
@@ -83,7 +88,7 @@ class Window(QObject):
         self._connections = [
             project.readProject.connect(self._load),
             project.cleared.connect(self._load),
-            project.writeProject.connect(lambda: session.save()),
+            project.writeProject.connect(self._save),
             project.layersAdded.connect(self._look_at_layers),
             project.layersRemoved.connect(self._look_at_layers),
         ]
@@ -117,8 +122,10 @@ class Window(QObject):
         self.toolbar = iface.addToolBar("Peakshed")
         self.toolbar.setObjectName("PeakshedToolbar")
         self.toolbar.addActions([self.actions[name] for name in _ON_TOOLBAR])
-        for name in ("prepare", "undo", "run", "settings"):
+        for name in ("get_data", "undo", "run", "settings"):
             self.toolbar.insertSeparator(self.actions[name])
+        get_data = self.toolbar.widgetForAction(self.actions["get_data"])
+        get_data.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._menu = iface.pluginMenu().addMenu(icon(), "&Peakshed")
         self._menu.addActions([self.actions[name] for name in _IN_MENU])
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
@@ -138,12 +145,20 @@ class Window(QObject):
             if name not in _NEED_NO_ENGINE and not find_python():
                 self.actions[name].setChecked(False)
                 self.panel.show_installer()
+            elif name == "get_data":
+                self._get_data()
             elif name in self.tools:
                 self._take_tool(name)
             else:
                 getattr(self.commands, f"do_{name}")()
         except PluginError as error:
             self.session.show_error(error)
+
+    def _get_data(self) -> None:
+        self.fetcher.start()
+        self.session.require_dem()
+        if not self.session.has_outlets:
+            self._iface.mapCanvas().setMapTool(self.tools["outlet"])
 
     def _take_tool(self, name: str) -> None:
         canvas, tool = self._iface.mapCanvas(), self.tools[name]
@@ -161,12 +176,19 @@ class Window(QObject):
         menu.addActions([self.actions[name] for name in _OF_OUTLET])
         menu.popup(position)
 
+    def _save(self, *_: Any) -> None:
+        self.fetcher.saving()
+        self.session.save()
+
     def _load(self, *_: Any) -> None:
         try:
-            self.session.replace(Study.load(QgsProject.instance()))
+            study, failure = Study.load(QgsProject.instance()), None
         except PluginError as error:
-            self.session.replace(Study())
-            self.session.show_error(error)
+            study, failure = Study(), error
+        self.fetcher.opening(study.settings)
+        self.session.replace(study)
+        if failure:
+            self.session.show_error(failure)
         if self.session.has_outlets:
             self.panel.setUserVisible(True)
             self.panel.show_results()

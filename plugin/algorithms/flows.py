@@ -131,10 +131,13 @@ class Frequency(Algorithm):
     help = (
         "<p>Fits a log-Pearson type III curve to a gage's annual peaks by Bulletin 17B or "
         "17C, with its confidence limits. The file may be a USGS download (Water Data, RDB or "
-        "WATSTORE), PeakFQ's .psf file, or a table of water years and peaks.</p><p>The report, in "
+        "WATSTORE), PeakFQ's .psf file, or a table of water years and peaks. With no file, "
+        "give the gage's number and tick the download.</p><p>The report, in "
         "the Results Viewer, has the probability plot and the steps of the fit.</p>"
     )
     first = (
+        "gage_id",
+        "fetch",
         "bulletin",
         "thresholds",
         "regional_skew",
@@ -149,10 +152,10 @@ class Frequency(Algorithm):
 
     def own_inputs(self) -> list[Any]:
         suffixes = ["rdb", "txt", "csv", "xlsx", "json", "geojson", "pkf", "inp", "psf"]
-        return [file("PEAKS_FILE", "Annual peaks", suffixes, required=True)]
+        return [file("PEAKS_FILE", "Annual peaks", suffixes)]
 
     def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:
-        settings["peaks"] = settings.pop("peaks_file")
+        settings["peaks"] = settings.pop("peaks_file", None)
         return {"ask": "frequency", "settings": settings, **layers}
 
 

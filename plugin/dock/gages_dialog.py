@@ -20,12 +20,12 @@ _ADVICE = "Choose a gage on this outlet's own stream, with a drainage area near 
 
 class GagesDialog(QDialog):
     def __init__(self, parent: Any, session: Session) -> None:
-        self._name = session.study.selected
-        super().__init__(parent, windowTitle=f"Gages near {self._name}")
-        self._session, self._numbers = session, []
-        outlet = session.study.holder(self._name)
+        outlet = session.study.holder(session.study.selected)
         if outlet is None:
             raise PluginError("Place an outlet first. The gages are listed around it.")
+        super().__init__(parent, windowTitle=f"Gages near {outlet.id}")
+        self._session, self._name = session, outlet.id
+        self._numbers: list[str] = []
         self.resize(860, 420)
         self.table, self.status = QTableWidget(), text_label("Asking USGS…", "info")
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

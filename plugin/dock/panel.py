@@ -19,6 +19,7 @@ from .inputs_tab import InputsTab
 from .install_page import InstallPage
 from .outlets_tab import OutletsTab
 from .page import Page
+from .prompt_box import PromptBox
 from .results_tab import ResultsTab
 from .settings_dialog import SettingsDialog
 from .widgets import (
@@ -54,6 +55,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(scrolled(self.inputs), "Inputs")
         self.tabs.addTab(self.outlets, "Outlets")
         self.tabs.addTab(self.results, "Results")
+        self.prompt = PromptBox()
         self.cancel = push_button("Cancel", session.jobs.cancel)
         self._running, self._study, self._pages = QWidget(), QWidget(), QStackedWidget()
         self._running.setLayout(across(self._bar, self.cancel, margins=(4, 0, 4, 4)))
@@ -61,6 +63,7 @@ class Panel(QgsDockWidget):
             down(
                 self.chooser,
                 (self.tabs, 1),
+                self.prompt,
                 self.fixes,
                 self.message,
                 self._running,

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..project.fetcher import Prompt
-from .widgets import FLUSH, across, down, push_button, set_tint, text_label, tip
+from .widgets import (
+    FLUSH,
+    across,
+    clear_layout,
+    down,
+    push_button,
+    set_tint,
+    text_label,
+    tip,
+    tool_button,
+)
 
 _LONGEST = 600
 
@@ -13,22 +23,18 @@ _LONGEST = 600
 class PromptBox(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._prompt = Prompt()
-        self.text, self.button = text_label(), QPushButton(clicked=self._accept)
-        self.dismiss = push_button("Close", self.hide)
-        buttons = across(self.button, self.dismiss, None, margins=(4, 0, 4, 0))
-        self.setLayout(down(self.text, buttons, margins=FLUSH, spacing=2))
+        self.text, self._buttons = text_label(), across(spacing=3)
+        close = tool_button("mIconClose", "Close", self.hide)
+        row = across(self._buttons, None, close, margins=(4, 0, 4, 0))
+        self.setLayout(down(self.text, row, margins=FLUSH, spacing=2))
         self.hide()
 
     def show_prompt(self, prompt: Prompt) -> None:
-        self._prompt, is_long = prompt, len(prompt.text) > _LONGEST
+        is_long = len(prompt.text) > _LONGEST
         self.text.setText(f"{prompt.text[:_LONGEST]} …" if is_long else prompt.text)
         self.text.setToolTip(tip(prompt.text) if is_long else "")
         set_tint(self.text, prompt.tint)
-        self.button.setText(prompt.button)
-        self.button.setVisible(bool(prompt.button))
+        clear_layout(self._buttons)
+        for text, act in (prompt.buttons or {}).items():
+            self._buttons.addWidget(push_button(text, act))
         self.setVisible(bool(prompt.text))
-
-    def _accept(self) -> None:
-        if self._prompt.act:
-            self._prompt.act()

@@ -6,6 +6,7 @@ It is never on when a project opens, so only the user's own press starts a reque
 from __future__ import annotations
 
 import json
+from functools import partial
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import QgsProject
@@ -20,17 +21,18 @@ from .session import Reply, Session
 _HINT = "Zoom in, and click where a stream meets your site. What the study lacks is downloaded."
 _OFFLINE = "This study's data was downloaded for its earlier outlets, and may not suit this change."
 _RESUME = "The download was stopped. What has come is kept."
+_WHICH_STORM = "Which storm is the design for? Adopt, on the Results page, offers others."
+_STORM, _USUAL_STORMS = "design_return_period_yr", (10, 25, 50, 100)
 # An outlet's values that change which data it needs.
 _PLACING = ("known_area_ac", "area_ac", "outlet_kind", "snap_radius_ft")
 _OF_THE_FLOWS = ("profile", "rainfall", "regions", "gages", "gage_peaks")
 
 
 class Prompt(NamedTuple):
-    """Something to say, and a button's text and what it does. With no text, there is none."""
+    """Something to say, and what each of its buttons does. With no text, there is none."""
 
     text: str = ""
-    button: str = ""
-    act: Callable[[], None] | None = None
+    buttons: dict[str, Callable[[], None]] | None = None
     tint: str = "info"
 
 
@@ -62,7 +64,7 @@ class Fetcher(QObject):
         session.said.emit(_HINT, False)
         if not any(layer.isSpatial() for layer in QgsProject.instance().mapLayers().values()):
             text = "There is no map to click on yet. This one comes from openstreetmap.org."
-            self.prompted.emit(Prompt(text, "Add OpenStreetMap", self._add_base_map))
+            self.prompted.emit(Prompt(text, {"Add OpenStreetMap": self._add_base_map}))
 
     def saving(self) -> None:
         """Bring the downloads beside the project, which is about to be written."""
@@ -98,7 +100,7 @@ class Fetcher(QObject):
             is_moved = self._opened_with != self._places()
             if is_moved and downloads.downloaded(session.study.settings).keys() - {"gage_peaks"}:
                 self._opened_with = self._places()
-                self.prompted.emit(Prompt(_OFFLINE, "Get data", self.start, "warning"))
+                self.prompted.emit(Prompt(_OFFLINE, {"Get data": self.start}, "warning"))
             return False
         if self._fetched_for == self._needs():
             return False
@@ -135,7 +137,7 @@ class Fetcher(QObject):
 
         self._may_be_large = False
         if "question" in answer:
-            self._stop(Prompt(answer["question"], "Download it", agree, "warning"))
+            self._stop(Prompt(answer["question"], {"Download it": agree}, "warning"))
             return
         settings = self._session.study.settings
         held = downloads.downloaded(settings)
@@ -144,10 +146,21 @@ class Fetcher(QObject):
         self._take({k: v for k, v in new.items() if held.get(k, settings.get(k)) != v}, True)
         if answer["failures"]:
             self.prompted.emit(
-                Prompt(" ".join(answer["failures"]), "Try again", self.start, "error")
+                Prompt(" ".join(answer["failures"]), {"Try again": self.start}, "error")
             )
+        elif not held and settings.get("profile") == "usgs" and not self._has_design_storm():
+            storms = {f"{years}-year": partial(self._design_for, years) for years in _USUAL_STORMS}
+            self.prompted.emit(Prompt(" ".join([*answer["notices"], _WHICH_STORM]), storms))
         elif answer["notices"]:
             self.prompted.emit(Prompt(" ".join(answer["notices"])))
+
+    def _has_design_storm(self) -> bool:
+        study = self._session.study
+        return any(_STORM in holder.values for holder in (study, *study.holders))
+
+    def _design_for(self, years: int) -> None:
+        self.prompted.emit(Prompt())
+        self._session.change({}, {**self._session.study.values, _STORM: str(years)})
 
     def _take(self, new: dict[str, Any], is_fetched: bool = False) -> None:
         """Change settings as a part of the user's last step."""
@@ -166,9 +179,9 @@ class Fetcher(QObject):
     def _failed(self, error: PluginError) -> None:
         self._may_be_large = False
         if isinstance(error, CancelledError):
-            self._stop(Prompt(_RESUME, "Resume", self.start))
+            self._stop(Prompt(_RESUME, {"Resume": self.start}))
         else:
-            self._stop(Prompt(str(error), "Try again", self.start, "error"))
+            self._stop(Prompt(str(error), {"Try again": self.start}, "error"))
 
     def _stop(self, prompt: Prompt) -> None:
         """Go on with the data that there is. A basin that runs beyond it fails, and says so."""
@@ -190,8 +203,9 @@ class Fetcher(QObject):
         held = downloads.downloaded(study.settings)
         own = {k: v for k, v in study.settings.items() if _bears_on_data(k) and k not in held}
         gages = [holder.tables["gages"] for holder in study.holders if holder.tables.get("gages")]
+        values = {name: value for name, value in study.values.items() if name != _STORM}
         has_rain = bool(study.tables.get("rainfall"))
-        return json.dumps([self._places(), own, study.values, gages, has_rain], sort_keys=True)
+        return json.dumps([self._places(), own, values, gages, has_rain], sort_keys=True)
 
 
 def _bears_on_data(name: str) -> bool:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from inside_scenes import play
+from inside_services import services
 from released_values import RELEASED, rounds
 
 KEPT = "memory:"
@@ -355,6 +356,25 @@ def refusals(qgis, seen):
     seen["nothing"] = qgis.refusal("run")
 
 
+def fetching(qgis, seen):
+    """A point as the dialog's widget gives it, in the map's CRS, and then as a script would."""
+    folder = Path(qgis.folder, "fetching")
+    with services(folder, qgis.plugin.engine) as server:
+        point = "277449.2,3882851.2 [EPSG:26917]"
+        seen["not asked"] = qgis.refusal("delineate", AT=point, BASINS=KEPT), server("requests")
+        seen["too large"] = qgis.refusal("delineate", AT=point, FETCH=True, DOWNLOAD_LIMIT="0.1MB")
+        seen["delineate"] = qgis.run("delineate", AT=point, FETCH=True, BASINS=KEPT)
+        context = qgis.core.QgsProcessingContext()
+        context.setProject(qgis.project)
+        values = {"AT": "-83.440514,35.063881", "OUT": str(folder / "data")}
+        fetch = qgis.registry.algorithmById("peakshed:fetch")
+        seen["fetch"] = fetch.run(values, context, qgis.core.QgsProcessingFeedback())[0]
+        seen["to load"] = sorted(one.name for one in context.layersToLoadOnCompletion().values())
+        seen["gage"] = qgis.run("frequency", GAGE_ID="01646500", FETCH=True, ANNUAL_PEAKS=KEPT)
+        seen["gage, not asked"] = qgis.refusal("frequency", GAGE_ID="01646500")
+    seen["offline"] = qgis.run("run", STUDY=seen["fetch"]["FETCHED_STUDY"], BASINS=KEPT)
+
+
 def unload(qgis, seen):
     qgis.areas(qgis.two_outlets()[1])
     child = qgis.child()
@@ -365,7 +385,7 @@ def unload(qgis, seen):
 SCENES = (
     *(memory_layer, kill, cancel, assigned_crs, model, streams, trace, polygon, corridor),
     *(hydrographs, calibration, export, states, frequency, toolbox),
-    *(released_values, typed_values, refusals, unload),
+    *(released_values, typed_values, refusals, fetching, unload),
 )
 
 if __name__ == "__main__":

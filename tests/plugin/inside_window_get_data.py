@@ -1,0 +1,240 @@
+"""The scenes of Get data, against services on this computer."""
+
+import os
+import shutil
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import inside_actions as do
+from inside_scenes import scene
+from inside_services import services
+from qgis import core
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtNetwork import QNetworkProxy
+from qgis.PyQt.QtWidgets import QInputDialog, QPushButton
+
+SITE = (-83.4589, 35.0384)
+UPSTREAM = (-83.4597, 35.0377)
+FAR = (-83.440514, 35.063881)  # WS7's weir, in another block of the elevation
+
+
+def press(robot, parent, text):
+    robot.pause(0.05)
+    [button] = [b for b in parent.findChildren(QPushButton) if b.isVisible() and b.text() == text]
+    robot.click(button)
+
+
+def prompt(robot):
+    box = robot.panel.prompt
+    buttons = [button.text() for button in box.findChildren(QPushButton) if button.isVisible()]
+    return [box.text.text(), *buttons] if box.isVisible() else []
+
+
+def look_at(robot, place, scale=12_000):
+    """Zoom, as the locator's Go to does. A project with no layer has no CRS yet."""
+    if not robot.project.crs().isValid():
+        robot.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
+    degrees = core.QgsCoordinateReferenceSystem("EPSG:4326")
+    move = core.QgsCoordinateTransform(degrees, robot.project.crs(), robot.project)
+    robot.canvas.setExtent(core.QgsRectangle.fromCenterAndSize(move.transform(*place), 100, 100))
+    robot.canvas.zoomScale(scale)
+    robot.settle()
+
+
+def click_at(robot, place):
+    look_at(robot, place)
+    robot.click_map(robot.pixel(*place))
+
+
+def summary(robot):
+    return {name: one["status"] for name, one in robot.session.summaries.items()}
+
+
+def layer_files(robot):
+    layers = robot.project.mapLayers().values()
+    return {layer.name(): layer.source() for layer in layers if "(downloaded)" in layer.name()}
+
+
+def data_requests(server):
+    return [url for url in server("requests") if "openstreetmap" not in url]
+
+
+def from_nothing(robot, server, seen):
+    """Five actions, from an empty project to a design flow."""
+    do.new_project(robot)
+    robot.press("get_data")
+    robot.settle()
+    seen["offer"], seen["asked unbidden"] = prompt(robot), server("requests")
+    press(robot, robot.panel, "Add OpenStreetMap")
+    robot.settle()
+    look_at(robot, SITE)
+    robot.click_map(robot.pixel(*SITE))
+    robot.settle()
+    seen["question"] = prompt(robot)
+    press(robot, robot.panel, "50-year")
+    robot.settle()
+
+
+@scene
+def get_data(robot, seen):
+    with services(robot.folder / "get data", robot.session.engine) as server:
+        from_nothing(robot, server, seen)
+        seen["first"], seen["drawn"] = do.dock(robot), do.layers(robot)
+        nodes = robot.project.layerTreeRoot().children()
+        seen["legend"] = [node.name() for node in nodes]
+        seen["base map"] = nodes[-1].layer().source()
+        seen["mirror"], seen["tiles"] = server("url"), server("requests", "openstreetmap")[:1]
+        seen["unsaved files"] = layer_files(robot)
+
+        asked = len(server("requests", "prd-tnm"))
+        click_at(robot, UPSTREAM)
+        robot.settle()
+        seen["elevation for a click within"] = server("requests", "prd-tnm")[asked:]
+        seen["files after a click within"] = layer_files(robot)
+        click_at(robot, FAR)
+        robot.settle()
+        seen["three"], seen["files after a click beyond"] = summary(robot), layer_files(robot)
+        robot.press("undo")
+        robot.settle()
+        seen["undone"], seen["files after undo"] = summary(robot), layer_files(robot)
+        do.show(robot, "Outlet 1")
+
+        robot.window.actions["gages"].trigger()
+        robot.settle()
+        dialog = robot.window.commands.dialog
+        seen["gage"] = [dialog.table.item(0, column).text() for column in range(6)]
+        robot.click(
+            dialog.table.viewport(), dialog.table.visualItemRect(dialog.table.item(0, 0)).center()
+        )
+        press(robot, dialog, "Use this gage")
+        robot.settle()
+        seen["before saving"] = do.dock(robot)
+
+        (home := robot.folder / "get data" / "first home").mkdir()
+        robot.project.write(str(home / "site.qgz"))
+        robot.settle()
+        seen["dirty after saving"] = robot.project.isDirty()
+        do.new_project(robot)
+        for folder in (
+            robot.folder / "get data/cache",
+            Path(seen["unsaved files"]["Soils (downloaded)"]).parents[1],
+        ):
+            shutil.rmtree(folder)
+        home = home.rename(home.with_name("second home"))
+        asked = len(data_requests(server))
+        robot.project.read(str(home / "site.qgz"))
+        robot.settle()
+        do.show(robot, "Outlet 1")
+        seen["reopened"], seen["saved files"] = do.dock(robot), layer_files(robot)
+        seen["study"] = do.export(robot, home)
+        robot.press("outlet")
+        click_at(robot, (-83.36, 35.06))
+        robot.settle()
+        seen["offline click"] = summary(robot), prompt(robot)
+        seen["asked after reopening"] = data_requests(server)[asked:]
+        do.new_project(robot)
+
+
+@scene
+def get_data_in_trouble(robot, seen):
+    with services(robot.folder / "trouble", robot.session.engine) as server:
+        do.new_project(robot)
+        robot.press("get_data")
+        look_at(robot, SITE, 2_000_000)
+        robot.click_map(robot.pixel(*SITE))
+        seen["from afar"] = robot.panel.message.text(), len(robot.session.study.outlets)
+
+        robot.session.change({"download_limit": "0.1MB"})
+        click_at(robot, SITE)
+        robot.settle()
+        seen["large"] = prompt(robot)
+
+        server("hold", "sdmdataaccess")
+        press(robot, robot.panel, "Download it")
+        robot.wait(lambda: server("is_held"))
+        turns = []
+        QTimer.singleShot(0, lambda: turns.append("turned"))
+        robot.wait(lambda: turns and robot.panel.cancel.isVisible())
+        seen["progress"] = robot.panel.findChild(type(robot.panel._bar)).format()
+        robot.click(robot.panel.cancel)
+        robot.settle()
+        seen["cancelled"] = prompt(robot)
+
+        server("mend")
+        server("fail", "hdsc", "down")
+        asked = len(server("requests", "prd-tnm"))
+        press(robot, robot.panel, "Resume")
+        robot.settle()
+        seen["elevation asked again"] = server("requests", "prd-tnm")[asked:]
+        seen["dead service"], seen["layers"] = prompt(robot), sorted(layer_files(robot))
+        seen["without rainfall"] = do.dock(robot)
+
+        server("mend")
+        press(robot, robot.panel, "Try again")
+        robot.settle()
+        seen["rainfall"] = robot.panel.inputs.fields["rainfall"].value()
+
+        robot.window.actions["doctor"].trigger()
+        doctor = robot.window.commands.dialog
+        robot.wait(doctor.services.isEnabled)
+        press(robot, doctor, "Try the data services")
+        robot.wait(doctor.services.isEnabled)
+        seen["doctor"] = doctor.text.toPlainText()
+        robot.window.commands.close()
+        do.new_project(robot)
+
+
+@contextmanager
+def refusing_proxy(robot):
+    """Give QGIS a proxy that wants a login, and passes nothing on. Gives what it is asked for."""
+    asked, manager = [], core.QgsNetworkAccessManager.instance()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(407)
+
+    proxy = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=proxy.serve_forever, daemon=True).start()
+    before = manager.fallbackProxy(), manager.excludeList(), manager.noProxyList()
+    own = {
+        name: os.environ.pop(name) for name in list(os.environ) if name.lower().endswith("_proxy")
+    }
+    robot.session.engine.stop()
+    kind = QNetworkProxy.ProxyType.HttpProxy
+    manager.setFallbackProxyAndExcludes(QNetworkProxy(kind, *proxy.server_address), [], [])
+    try:
+        yield asked
+    finally:
+        manager.setFallbackProxyAndExcludes(*before)
+        os.environ.update(own)
+        proxy.shutdown()
+
+
+@scene
+def get_data_for_a_layer(robot, seen):
+    """Outlets from a layer, with the user's own land cover, through QGIS's proxy."""
+    with services(robot.folder / "layer", robot.session.engine) as server:
+        do.new_project(robot)
+        data = Path(robot.given["sample"]).parents[1] / "shared/data/coweeta"
+        points = core.QgsVectorLayer("Point?crs=EPSG:26917&field=id:string", "Weirs", "memory")
+        weir = core.QgsFeature(points.fields())
+        weir.setAttributes(["WS7"])
+        weir.setGeometry(core.QgsGeometry.fromWkt("Point(277449.2 3882851.2)"))
+        points.dataProvider().addFeature(weir)
+        robot.project.addMapLayers([points, core.QgsRasterLayer(str(data / "nlcd.tif"), "NLCD")])
+        robot.settle()
+        robot.press("get_data")
+        seen["offer"] = prompt(robot)
+        QInputDialog.getItem = lambda _, __, ___, items, *more: (items[0], True)
+        with refusing_proxy(robot) as asked:
+            robot.window.actions["import"].trigger()
+            robot.settle()
+        seen["through the proxy"] = prompt(robot), asked, server("requests")
+        press(robot, robot.panel, "Try again")
+        robot.settle()
+        seen["dock"], seen["layers"] = do.dock(robot), sorted(layer_files(robot))
+        seen["hosts"] = sorted({url.split("/")[2] for url in server("requests")})
+        do.new_project(robot)
