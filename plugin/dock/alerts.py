@@ -21,7 +21,7 @@ from .widgets import (
 
 Offer = Tuple[str, Callable[[], Any]]
 """A button's text, and what it does."""
-_MOST_OPEN, _MOST_OFFERS, _ROW_LETTERS = 2, 3, 62
+_MOST_OPEN, _MOST_OFFERS, _ROW_LETTERS = 2, 3, 72
 
 
 @dataclass

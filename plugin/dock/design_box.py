@@ -13,6 +13,7 @@ from .adoption_form import AdoptionForm
 from .calibration_form import CalibrationForm
 from .widgets import PENDING, across, aside, down, embolden, push_button, text_label
 
+_GREEN, _GREY = "67,160,71", "128,128,128"
 _TITLES = ("Area", "CN", "Tc")
 
 
@@ -21,7 +22,7 @@ class DesignBox(QFrame):
 
     def __init__(self, session: Session) -> None:
         super().__init__(objectName="answer")
-        self.setStyleSheet("#answer { background: rgba(67,160,71,40); border-radius: 4px; }")
+        self._tint(_GREEN)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._session = session
         self.flow, self.working = text_label(), text_label()
@@ -55,6 +56,7 @@ class DesignBox(QFrame):
 
     def show_case(self, details: Reply, case: Reply) -> None:
         session, design = self._session, case["design"]
+        self._tint(_GREEN if design else _GREY)
         if design is None:
             self.flow.setText("No design flow")
         else:
@@ -86,6 +88,11 @@ class DesignBox(QFrame):
     def open_calibration(self) -> None:
         self.form = CalibrationForm(self.window(), self._session)
         self.form.open()
+
+    def _tint(self, colour: str) -> None:
+        sheet = f"#answer {{ background: rgba({colour},40); border-radius: 4px; }}"
+        if sheet != self.styleSheet():
+            self.setStyleSheet(sheet)
 
     def _show_facts(self, facts: list[tuple[str, str]]) -> None:
         for labels, texts in zip(self.facts, [*facts, ("", "")]):

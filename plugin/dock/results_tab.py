@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
 from ..catalogue import catalogue
@@ -63,13 +63,16 @@ class ResultsTab(Page):
         self.others.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._empty, self._body = text_label(tint="info"), QWidget()
         self._lay_out()
+        # Not at once, since the rows have yet to be laid out.
+        self._reveal = QTimer(self, singleShot=True, interval=30, timeout=self._scroll_to_value)
+        self.values.currentCellChanged.connect(self._follow_keys)
         self.everything.clicked.connect(self.refresh)
         self.values.typed.connect(self._override, _QUEUED)
         self.values.refused.connect(self._refuse, _QUEUED)
 
     def _lay_out(self) -> None:
         copy = partial(tool_button, "mActionEditCopy", "Copy the table, for a spreadsheet")
-        peaks = down(self.peaks, self.band, self.reason, self.calibration, spacing=3)
+        peaks = down(self.band, self.peaks, self.reason, self.calibration, spacing=3)
         values = down(
             across(self.kind, self.others, None, self.everything),
             self.unused,
@@ -95,7 +98,11 @@ class ResultsTab(Page):
         session, details, case = self._session, self._session.details, self._session.case
         is_coming = session.has_outlets and (session.updating or bool(session.summaries))
         advice = "Click a stream with the outlet tool, to see its basin and flows."
-        self._empty.setText("There are no results." if session.has_outlets else advice)
+        self._empty.setText(
+            "There are no results. The reason is at the foot of the panel."
+            if session.has_outlets
+            else advice
+        )
         self._empty.setVisible(not (case or is_coming))
         self._body.setVisible(bool(case or is_coming))
         self.others.menu().clear()
@@ -119,10 +126,18 @@ class ResultsTab(Page):
         self._asked.add(name)
         self.folds["values"].set_open(True)
         self.refresh()
-        if (middle := self.values.start_editing(name)) is not None:
-            page = self.scroll.widget()
-            page.adjustSize()
-            self.scroll.ensureVisible(0, self.values.viewport().mapTo(page, middle).y(), 0, 90)
+        if self.values.start_editing(name):
+            self._reveal.start()
+
+    def _follow_keys(self, row: int, *_: int) -> None:
+        if row >= 0 and self.values.hasFocus():
+            self._scroll_to_value()
+
+    def _scroll_to_value(self) -> None:
+        middle = self.values.visualRect(self.values.currentIndex()).center()
+        self.scroll.ensureVisible(
+            0, self.values.viewport().mapTo(self.scroll.widget(), middle).y(), 0, 20
+        )
 
     def _show_case(self, details: Reply, case: Reply) -> None:
         session, scenario = self._session, self._session.scenario

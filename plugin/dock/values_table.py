@@ -93,7 +93,7 @@ class ValuesTable(Table):
             self._fill(index, row, own, editable)
         self.blockSignals(False)
         self.fit_height()
-        if text and not is_same and self.start_editing(typing) is not None and self._is_editing():
+        if text and not is_same and self.start_editing(typing) and self._is_editing():
             self.indexWidget(self.currentIndex()).insert(text)
 
     def blank(self) -> None:
@@ -108,16 +108,16 @@ class ValuesTable(Table):
     def empty(self) -> None:
         self.show_rows([], {}, False)
 
-    def start_editing(self, name: str) -> Any:
-        """Open a row's editor, and give the middle of its cell, or None if there is no such row."""
+    def start_editing(self, name: str) -> bool:
+        """Go to a row and open its editor, if it has one. Returns whether there is such a row."""
         names = [row["name"] for row in self.rows]
         if name not in names:
-            return None
+            return False
         item = self.item(names.index(name), VALUE)
         self.setCurrentItem(item)
         if item.flags() & Qt.ItemFlag.ItemIsEditable:
             self.editItem(item)
-        return self.visualItemRect(item).center()
+        return True
 
     def stop_editing(self) -> None:
         """Drop what is half typed."""
@@ -146,7 +146,9 @@ class ValuesTable(Table):
             items[VALUE].setFlags(items[VALUE].flags() | Qt.ItemFlag.ItemIsEditable)
             offered = [key for key in row["choices"] if key != "surveyed"]  # the worksheet sets it
             items[VALUE].setData(CHOICES, [_words(row, key) for key in offered] or None)
-        if row["kind"] == "text" and self.columnSpan(index, VALUE) == 1:
+        width = self.fontMetrics().horizontalAdvance(items[VALUE].text())
+        is_long = not row["unit"] and width > 0.9 * self.columnWidth(VALUE)
+        if is_long and self.columnSpan(index, VALUE) == 1:
             self.setSpan(index, VALUE, 1, 2)
         if self.cellWidget(index, RESET):
             self.removeCellWidget(index, RESET)

@@ -19,7 +19,8 @@ recommended = result("Recommended", "flag")
 notes = result("Notes", "text")
 """Why the method was chosen or none was, the limits broken, the sources and the doubts."""
 lower_cfs = result("Lower limit")
-"""The bottom of the error band or confidence interval, where one is published."""
+"""The bottom of the error band or confidence interval, where one is published. For the Rational
+and TR-55 graphical methods it covers the rainfall alone."""
 upper_cfs = result("Upper limit")
 """The top of the error band or confidence interval, where one is published."""
 volume_ac_ft = result("Runoff volume", symbol="V_r")
