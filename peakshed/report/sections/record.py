@@ -17,6 +17,8 @@ from peakshed.version import __version__
 _IN_MEMORY = "a table given in Python"
 _REPEATING = "The workbook has the command that repeats the run, from files with the hashes above."
 _ON_THE_COVER = ("report", "title", "project", "location", "designer", "checker", "date")
+_MOST_URLS = 8
+_OF_DOWNLOADING = ("fetch", "resolution", "download_limit", "data_folder")
 _CHOICES = {"auto": "automatic", "17b": "Bulletin 17B", "17c": "Bulletin 17C"}
 
 
@@ -40,6 +42,7 @@ def record_section(results: StudyResults) -> Section:
     blocks: list[Block] = [
         Heading("Input files"),
         Table("Inputs", ["Input", "File", "Modified", "SHA-256"], "lwlw", files),
+        *_sources(document),
         Heading("Settings"),
         *_settings(results),
         Paragraph(
@@ -52,11 +55,33 @@ def record_section(results: StudyResults) -> Section:
     return section
 
 
+def _sources(document: Document) -> Iterator[Block]:
+    """Cite and credit each download once, however many files it has."""
+    rows: dict[str, Row] = {}
+    for item in document["inputs"]:
+        if not (source := item.get("source")):
+            continue
+        urls, more = source["urls"][:_MOST_URLS], len(source["urls"][_MOST_URLS:])
+        notes = [f"Credit: {source['credit']}", *urls]
+        notes += [f"{more} more addresses are in results.json."] if more else []
+        notes += [f"It came from the mirror {source['mirror']}."] if source["mirror"] else []
+        notes += ["The file has been changed since it was downloaded."] if source["edited"] else []
+        when = source["retrieved"][:16].replace("T", " ")
+        row = Row([_label(item["role"]), source["title"], f"{when} UTC"], notes=notes)
+        rows.setdefault(repr(row), row)
+    if rows:
+        yield Heading("Sources of the data", aside="Their hashes are above")
+        headings = ["Input", "Source", "Downloaded"]
+        yield Table("Sources", headings, "lwl", list(rows.values()), "Credit and addresses")
+
+
 def _settings(results: StudyResults) -> Iterator[Block]:
     """The settings, but for the files. One left to its default shows what that came to."""
     settings, resolved = _taken(results.document), dict(results.document["resolved"])
     rows: list[Row] = []
     for name, value in settings.items():
+        if name in _OF_DOWNLOADING and not settings.get("fetch"):
+            continue
         settled = next((key for key in resolved if re.fullmatch(f"{name}(_ft|_ac)?", key)), name)
         found, is_default = resolved.pop(settled, None), value == _default(name)
         if is_default and found is not None:
@@ -116,6 +141,8 @@ def _shown(value: object, separator: str = ", ") -> str:
     if isinstance(value, dict):
         return "; ".join(f"{key}={_shown(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
+        if value and isinstance(value[0], list | tuple):  # points
+            return "; ".join(_shown(point, separator) for point in value)
         return separator.join(map(_shown, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
