@@ -128,7 +128,8 @@ def method_titles(outlet: Outlet, profile: Profile) -> dict[str, str]:
 
 def adoptable_methods(outlet: Outlet, scenario: str, units: Units) -> dict[str, str]:
     """Describe each method that has a flow in a scenario, with that flow, by its id."""
-    period, found = leading_flow(outlet.scenarios.get(scenario, outlet))[1], {}
+    period = leading_flow(outlet.scenarios.get(scenario, outlet))[1]
+    found: dict[str, str] = {}
     for item in outlet.estimates:
         if item.calculation and item.scenario == scenario and can_be_adopted(item.method):
             found.setdefault(name := method_id(item.method), item.method.title)

@@ -94,7 +94,7 @@ def _of_tc(case: Outlet) -> Reasons:
     basin = case.basin
     method = basin.values.get("tc_method")
     # A subbasin with others above it is timed on its own path, and a partial area on the channel.
-    kept = _PASSED_TO_LOCAL if _times_local_path(case) else ()
+    kept: tuple[str, ...] = _PASSED_TO_LOCAL if _times_local_path(case) else ()
     made = (item.calculation for item in case.estimates if item.calculation)
     if basin.travel_times is not None and any("partial_cfs" in done.working for done in made):
         surveyed_channel = method == "surveyed" and any(

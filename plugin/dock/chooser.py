@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QComboBox, QSizePolicy, QToolButton, QWidget
 
@@ -32,8 +32,9 @@ class Chooser(QWidget):
 
     def __init__(self, session: Session, actions: dict[str, Any]) -> None:
         super().__init__()
-        self._session, self._listed = session, []
-        self.order = partial(outlet_names, session)
+        self._session = session
+        self._listed: list[tuple[str, Any]] = []
+        self.order: Callable[[], list[str]] = partial(outlet_names, session)
         self.outlets = QComboBox(toolTip="Outlet", accessibleName="Outlet", maxVisibleItems=20)
         self.scenarios = QComboBox(toolTip="Scenario", accessibleName="Scenario")
         self.outlets.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -94,7 +94,8 @@ def _rename_too(session: Session, changes: list[Change], renames: dict[str, str]
         if changes:
             edits.override_many(session, changes)
         for old, new in renames.items():
-            edits.rename_outlet(session, session.study.outlet(old), new)
+            if outlet := session.study.outlet(old):
+                edits.rename_outlet(session, outlet, new)
     finally:
         if (changes or len(renames) > 1) and session.study != before:
             history.done = [*steps, Step("Paste into the table of outlets", before, selected)]

@@ -144,7 +144,8 @@ class Panel(QgsDockWidget):
 
     def _offers(self, error: str) -> list[Offer]:
         """List the ways out of a run that has failed: the input that it names, then an undo."""
-        session, offers = self._session, []
+        session = self._session
+        offers: list[Offer] = []
         named = [
             (error.find(words), name)
             for name in panel_names()

@@ -227,8 +227,10 @@ class ResultsTab(Page):
 
     def _other_basins(self, details: Reply) -> list[Offer]:
         """Fill the menu of the other basins nearby, and give the same offers."""
-        outlet, offers = self._session.study.outlet(details["id"]), []
-        for other in details["alternatives"] if outlet else ():
+        offers: list[Offer] = []
+        if (outlet := self._session.study.outlet(details["id"])) is None:
+            return offers
+        for other in details["alternatives"]:
             switch = partial(edits.switch_basin, self._session, outlet, other["area_ac"])
             offers.append((f"Switch to {other['area']} {other['what']}", switch))
             action = self.others.menu().addAction(offers[-1][0].replace("&", "&&"))

@@ -81,7 +81,7 @@ class ValuesTable(Table):
         names = [row["name"] for row in rows]
         is_same = names == [row["name"] for row in self.rows]
         typing = self.rows[self.currentRow()]["name"] if editor else ""
-        text = editor.text() if hasattr(editor, "text") else ""
+        text = editor.text() if editor and hasattr(editor, "text") else ""
         self.blockSignals(True)  # only what the user types is a change
         if not is_same:
             self.stop_editing()

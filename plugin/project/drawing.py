@@ -76,7 +76,7 @@ class Drawing(QObject):
             for name, place in places.items()
         ]
         self._show("outlets", ("outlet_id", "status", "label"), layers.point_geometry, outlets)
-        lines = [(deepcopy(line), []) for line in session.study.culverts]
+        lines: list[Any] = [(deepcopy(line), []) for line in session.study.culverts]
         self._show("culverts", (), layers.line_geometry, lines)
         if results:
             for role, table in results["layers"].items():
