@@ -92,6 +92,7 @@ def drive(robot: Any) -> None:
     if folder:
         every_page(robot, Path(folder), robot.given["theme"])
         return
+    robot.canvas.zoomByFactor(1.12)  # to leave room for the labels
     show(robot, "Branch", "existing", "Results")
     robot.photograph(IMAGES / "qgis.png")
     show(robot, "Hollow", "proposed", "Outlets")

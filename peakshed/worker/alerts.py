@@ -25,7 +25,14 @@ _OF_DESIGN = {
 _PAPERWORK = {"design_needs_reason", "manual_flag", "left_out_of_export", "method_skipped"}
 _CAUSES = ("no_recommendation", "method_skipped")
 _FROM_COVER = {("value", "curve_number"), ("value", "runoff_c")}
-_NAMING_METHODS = ("urban_below_rural", "adopted_not_offered")
+# The values that are ids, by their message's code.
+_IDS = {
+    "urban_below_rural": ("name",),
+    "adopted_not_offered": ("name", "choices"),
+    "not_a_choice": ("choices",),
+    "no_design_frequency": ("facility", "road"),
+    "no_design_frequencies": ("profile",),
+}
 
 
 class Fix(TypedDict):
@@ -78,19 +85,19 @@ def alerts(
 
 
 def with_titles(said: Message, titles: Mapping[str, str]) -> Message:
-    """Call the methods in a message by their titles, since the dock takes no ids."""
-    if not any(part.code in _NAMING_METHODS for part in said.parts()):
+    """Put the ids in a message into words, since the dock has none typed."""
+    if not any(part.code in _IDS for part in said.parts()):
         return said
 
-    def titled(value: object) -> object:
+    def titled(value: object, is_id: bool) -> object:
         if isinstance(value, Message):
             return with_titles(value, titles)
         if isinstance(value, tuple):
-            return tuple(map(titled, value))
-        is_id = said.code in _NAMING_METHODS and isinstance(value, str)
-        return titles.get(str(value), value) if is_id else value
+            return tuple(titled(item, is_id) for item in value)
+        return titles.get(str(value), str(value).replace("_", " ")) if is_id else value
 
-    return Message(said.code, **{name: titled(value) for name, value in said.values.items()})
+    ids = _IDS.get(said.code, ())
+    return Message(said.code, **{name: titled(v, name in ids) for name, v in said.values.items()})
 
 
 def _rank(said: Message) -> int:

@@ -60,8 +60,9 @@ def outlet_details(outlet: Outlet, run: Run) -> Reply:
     own = {EXISTING: outlet, **outlet.scenarios}
     held = [name for case in cases.values() for name in case.values]
     titles, (doubts, notes) = method_titles(outlet, run.profile), run.notices_by_severity()
+    names = titles | {run.profile.name: f"“{run.profile.title}”"}
     said = {
-        name: alerts([*own_warnings(case.warnings), *doubts], case.failed, entry.wording, titles)
+        name: alerts([*own_warnings(case.warnings), *doubts], case.failed, entry.wording, names)
         for name, case in cases.items()
     }
     fixes = (fix for listed in said.values() for alert in listed for fix in alert["fixes"])

@@ -39,10 +39,10 @@ def _notes_of(method: dict[str, Any]) -> list[str]:
     """Give a method's source, and then each of its notes after the storms that it holds in."""
     storms: dict[str, list[str]] = {}
     for peak in method["peaks"]:
-        for note in [*peak["notes"], *([peak["meaning"]] if "band" in peak else [])]:
+        for note in peak["notes"]:
             storms.setdefault(note, []).append(f"{peak['period']:g}")
     named = (
         f"{'Every storm' if len(at) == len(method['peaks']) > 1 else ', '.join(at) + '-yr'}: {note}"
         for note, at in storms.items()
     )
-    return [f"Source: {method['source']}", *named]
+    return [f"Source: {method['source']}", *filter(None, [method["band"]]), *named]

@@ -63,6 +63,9 @@ def apply_cells(session: Session, model: OutletsModel, cells: Cells) -> None:
     open_cells = {place: text.strip() for place, text in cells.items() if model.can_edit(*place)}
     if not open_cells:
         raise PluginError("Those cells are results. Change the storm, the area, CN, C or Tc.")
+    is_table = len({column for _, column in cells}) > 1
+    if is_table and session.results is None:
+        raise PluginError("Nothing was pasted. Paste again once the results are there.")
     for (row, column), text in open_cells.items():
         outlet, (name, scenario, _) = model.names[row], model.columns[column]
         if name == NAME:
@@ -75,7 +78,7 @@ def apply_cells(session: Session, model: OutletsModel, cells: Cells) -> None:
         held, factor = model.value(row, column), model.rules[name]["factor"]
         # A table that comes back from a spreadsheet must not freeze the values that it left alone.
         is_same = None not in (value, held) and math.isclose(value * factor, held, rel_tol=1e-6)
-        if not (is_same and len(cells) > 1) and (value is not None or model.is_own(row, column)):
+        if not (is_same and is_table) and (value is not None or model.is_own(row, column)):
             changes.append((outlet, scenario, {name: value}))
     if renames:
         _rename_too(session, changes, renames)

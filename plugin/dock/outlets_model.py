@@ -190,6 +190,8 @@ class OutletsModel(QAbstractTableModel):
             return PENDING if self._session.updating else ""
         if isinstance(value, str):
             return value
+        if name == PERIOD and not self._case(self.names[row], EXISTING)["values"][PERIOD]:
+            return f"({value:g})"  # the rarest, since no design storm is named
         if name in (PERIOD, "warnings"):
             return f"{value:g}" if value else ""
         return (f"{value:+.0f}" if round(value) else "0") if name == "change" else _figures(value)

@@ -28,3 +28,9 @@ def test_methods_are_named_by_their_titles():
         [Message("no_recommendation", years=None, reason=cause)], False, WORDING, titles
     )
     assert "_" not in alert["text"] and all(title in alert["text"] for title in titles.values())
+
+
+def test_choices_are_named_in_words_and_what_was_typed_is_quoted_as_it_is():
+    said = Message("not_a_choice", name="facility", choices=("storm_drain",), given="storm_drian")
+    [alert] = alerts([said], True, WORDING, {})
+    assert alert["text"].endswith("one of storm drain, not 'storm_drian'")
