@@ -8,6 +8,7 @@ from hydrology_core.methods.selection import is_detention
 from hydrology_core.model.basin import agree
 from hydrology_core.model.calculation import METHODS
 from hydrology_core.profiles.profile import Profile
+from hydrology_core.regression.variables import variables
 from hydrology_core.units import AC_PER_MI2
 from peakshed.model.columns import Units, describe, in_units, label, lowered, unit_symbol
 from peakshed.model.columns.units import figures
@@ -40,11 +41,7 @@ def design_details(case: Outlet, wording: Wording) -> dict[str, object] | None:
     (flow, period), design, units = leading_flow(case), case.design, wording.units
     if not flow:
         return None
-    inputs = [
-        f"{'i' if name == 'intensity_in_hr' else lowered(label(name))} {amount(value, name, units)}"
-        for name, value in _inputs(case).items()
-        if name not in _BASICS and (name == "intensity_in_hr" or not describe(name).group)
-    ]
+    inputs = list(filter(None, (_other_input(*item, units) for item in _inputs(case).items())))
     lines = [flow.title + (f": {', '.join(inputs[:_MOST_INPUTS])}." if inputs else ".")]
     others = {"Without the storage": design and design.without_storage}
     others["By the manual"] = design and design.manual_choice
@@ -60,6 +57,20 @@ def design_details(case: Outlet, wording: Wording) -> dict[str, object] | None:
         "is_adopted": design is not None and design.basis in ("adopted", "published"),
         "working": " ".join(lines),
     }
+
+
+def _other_input(name: str, value: float, units: Units) -> str:
+    """Word an input that is not among the `basic_facts`, if it is worth the room.
+
+    >>> [_other_input(name, share, "us") for name, share in (("PCTREG1", 0), ("PCTREG2", 100))]
+    ['', '100 % in region 2']
+    """
+    text, variable = amount(value, name, units), variables().get(name)
+    if variable and variable.region:
+        return f"{value * 100 / variable.high:.3g} % in region {variable.region}" if value else ""
+    if name == "intensity_in_hr":
+        return f"i {text}"
+    return "" if name in _BASICS or describe(name).group else f"{lowered(label(name))} {text}"
 
 
 def _inputs(case: Outlet) -> dict[str, float]:
