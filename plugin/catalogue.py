@@ -6,6 +6,7 @@ import json
 import re
 from functools import lru_cache
 from types import SimpleNamespace
+from typing import Any
 
 from .errors import PluginError
 from .paths import ENGINE_FOLDER
@@ -42,6 +43,21 @@ _PLAIN_NAMES = {
         "two_lane_medium": "Two lanes, 1,000 to 3,000 a day",
         "two_lane_low": "Two lanes, under 1,000 a day",
     },
+}
+_UNITS = {
+    "LENGTH": ["ft", "m", "mi", "km"],
+    "AREA": ["ac", "mi2", "ha", "km2", "m2"],
+    "FLOW": ["cfs", "cms"],
+    "SIZE": ["MB", "GB"],
+    "TIME": ["min", "h", "s"],
+}
+OPEN_LIST = {"from_engine": True, "takes_others": True}
+_LISTS: dict[str, dict[str, Any]] = {
+    "state": OPEN_LIST,
+    "usgs_region": OPEN_LIST,
+    "storm": OPEN_LIST,
+    "methods": {"from_engine": True, "several": True},
+    "export": {"choices": ["swmm", "hms"], "several": True},
 }
 
 
@@ -82,6 +98,16 @@ def plain_name(name: str, value: str) -> str:
     is_code = re.fullmatch("[a-z][a-z0-9_]*", value)
     words = value.replace("_", " ").capitalize() if is_code else value
     return _PLAIN_NAMES.get(name, {}).get(value, words)
+
+
+def text_form(setting: Setting) -> dict[str, Any]:
+    """Say what a text setting takes: a number's `units`, or choices, or a file. It may be empty."""
+    form = dict(_LISTS.get(setting.name, {}))
+    if setting.metavar in _UNITS:
+        form["units"] = _UNITS[setting.metavar]
+    if "FILE" in setting.metavar:
+        form["suffixes"] = setting.suffixes
+    return form
 
 
 def file_filter(suffixes: list[str]) -> str:

@@ -98,7 +98,9 @@ class Robot:
         QTest.keyClick(editor, Qt.Key.Key_Return)
 
     def choose(self, box: Any, text: str) -> None:
-        index = box.findText(text, Qt.MatchFlag.MatchStartsWith)
+        """By its name, or the value that it stands for, or else by how its name starts."""
+        starts = box.findText(text, Qt.MatchFlag.MatchStartsWith)
+        index = next((at for at in (box.findText(text), box.findData(text)) if at >= 0), starts)
         assert index >= 0, f"{text} is not in {[box.itemText(i) for i in range(box.count())]}"
         box.setCurrentIndex(index)
         box.activated.emit(index)

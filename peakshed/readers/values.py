@@ -58,7 +58,7 @@ _OTHER_UNITS = {
     "mi2": ("ac", AC_PER_MI2),
     "km2": ("ac", 1e6 / M2_PER_AC),
 }
-_CHOICES = {
+CHOICES = {
     "reach_method": ("lag", "muskingum", "muskingum_cunge"),
     "outlet_kind": ("stream", "inlet"),
 }
@@ -267,7 +267,7 @@ def _parsed(table: Table, cell: str, heading: str, meaning: Meaning) -> Value | 
         if not group:
             raise ValueError(f"must be one of {', '.join(SOIL_GROUPS)}, not {cell!r}")
         return group
-    if choices := _CHOICES.get(meaning.name):
+    if choices := CHOICES.get(meaning.name):
         if (choice := _CHOICE_WORDS.get(key_of(cell), key_of(cell))) not in choices:
             raise ValueError(f"must be one of {', '.join(choices)}, not {cell!r}")
         return choice

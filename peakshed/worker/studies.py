@@ -9,7 +9,7 @@ from typing import Any
 
 from peakshed.errors import InputError, OutputError
 from peakshed.model.cache import Cache
-from peakshed.model.columns import column
+from peakshed.model.columns import COLUMNS, column, unit_symbol
 from peakshed.model.messages import Message, Wording
 from peakshed.model.study import Study
 from peakshed.progress import Progress
@@ -17,11 +17,12 @@ from peakshed.readers.files import read_toml
 from peakshed.readers.profile_inputs import describe
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.study import build_study, origin_file
-from peakshed.readers.values import Vocabulary
+from peakshed.readers.values import CHOICES, Vocabulary
 from peakshed.worker.details import OutletRows, Reply, Settings
 from peakshed.writers.formats import write_table
 from peakshed.writers.table import ResultTable
 
+_OF_ONE_OUTLET = ("former_id", "diversion_to_id")
 _MARK = "# Exported from QGIS by Peakshed."
 _ORIGIN = "If this folder is moved without its inputs, Peakshed looks for them from where it was:"
 
@@ -31,7 +32,14 @@ def describe_profile(settings: Settings, progress: Progress) -> Reply:
     study = build_study(None, settings)
     profile = read_profile(study.profile)
     own = [name for name in profile.variables() if not column(name)]
-    return describe(profile, study.state or str(study.set.get("state", ""))) | {"own": own}
+    settable = [
+        {"name": name, "label": one.label, "kind": one.kind, "unit": unit_symbol(name, "us")}
+        | {"choices": CHOICES.get(name, ())}
+        for name, one in COLUMNS.items()
+        if one.settable and name not in _OF_ONE_OUTLET
+    ]
+    described = describe(profile, study.state or str(study.set.get("state", "")))
+    return described | {"own": own, "settable": settable}
 
 
 def open_study(file: str | None, settings: Settings, progress: Progress) -> Reply:

@@ -24,7 +24,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..catalogue import Setting, file_filter, profile_names
+from ..catalogue import OPEN_LIST, Setting, file_filter, profile_names, text_form
 
 _SOURCE = QgsProcessing.SourceType
 POINTS, LINES = _SOURCE.TypeVectorPoint, _SOURCE.TypeVectorLine
@@ -40,21 +40,6 @@ VALUES = {
     "rainfall_zone": ("Rainfall zone", "The zone of the manual's rainfall curves."),
     "road_class": ("Road class", "With the facility, it sets the manual's design frequency."),
     "facility": ("Facility", "What is being designed, such as a culvert or a storm drain."),
-}
-_UNITS = {
-    "LENGTH": ["ft", "m", "mi", "km"],
-    "AREA": ["ac", "mi2", "ha", "km2", "m2"],
-    "FLOW": ["cfs", "cms"],
-    "SIZE": ["MB", "GB"],
-    "TIME": ["min", "h", "s"],
-}
-_OPEN_LIST = {"from_engine": True, "takes_others": True}
-_LISTS: dict[str, dict[str, Any]] = {
-    "state": _OPEN_LIST,
-    "usgs_region": _OPEN_LIST,
-    "storm": _OPEN_LIST,
-    "methods": {"from_engine": True, "several": True},
-    "export": {"choices": ["swmm", "hms"], "several": True},
 }
 _SINKS = {
     "BASINS": ("Basins", POLYGONS),
@@ -128,11 +113,7 @@ def _number(name: str, label: str, whole: bool, least: float, most: float) -> An
 def _text(name: str, label: str, setting: Setting, example: str) -> Any:
     """Its value is text, such as 100ft, in scripts and models, whatever its widget is."""
     made = QgsProcessingParameterString(name, label, optional=True)
-    form = dict(_LISTS.get(setting.name, {}))
-    if setting.metavar in _UNITS:
-        form["units"] = _UNITS[setting.metavar]
-    if "FILE" in setting.metavar:
-        form["suffixes"] = setting.suffixes
+    form = text_form(setting)
     return _shown(made, **form, example=example) if form or example else made
 
 
@@ -140,7 +121,7 @@ def _value(key: str) -> Any:
     label, help_text = VALUES[key]
     made = QgsProcessingParameterString(key.upper(), label, optional=True)
     made.setHelp(f"{help_text} An outlet's own {key} wins over it.")
-    return _shown(made, **_OPEN_LIST)
+    return _shown(made, **OPEN_LIST)
 
 
 def _shown(parameter: Any, **form: Any) -> Any:

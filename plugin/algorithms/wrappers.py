@@ -10,10 +10,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
 
 from ..catalogue import plain_name
+from ..dock import text_editors
 from ..errors import PluginError
 from ..runtime.interpreter import engine_python
 from ..runtime.jobs import Job, Jobs
-from . import editors
 from .parameters import chosen, is_given, setting_name
 
 # The parameters that decide which counties, regions, road classes and methods there are.
@@ -40,7 +40,7 @@ class Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
 
     def createWrappedWidget(self, context: Any) -> Any:
         """Not createWidget: a Python widget that passes through C++ there crashes QGIS later."""
-        self.editor = _editor(self._form)
+        self.editor = text_editors.editor_for(self._form)
         self.editor.setToolTip(self.parameterDefinition().toolTip())
         self._offer(dict.fromkeys(self._form.get("choices", ()), ""))
         self.editor.changed.connect(self._changed)
@@ -82,7 +82,7 @@ class Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
                 self._offer(lists.get(self._name, {}))
 
     def _offer(self, titles: dict[str, str]) -> None:
-        if isinstance(self.editor, editors.Listing):
+        if isinstance(self.editor, text_editors.Listing):
             plain = {key: title or plain_name(self._name, key) for key, title in titles.items()}
             if not plain or plain != self.editor.titles:
                 self.editor.offer(plain)
@@ -126,16 +126,6 @@ class Lists(QObject):
         self._awaited.append(given)
         # A file that cannot be read is reported by the run.
         self.jobs.submit(Job(repr(given), work, done, lambda _: done({})))
-
-
-def _editor(form: dict[str, Any]) -> editors.Editor:
-    if "units" in form:
-        return editors.Quantity(form["units"])
-    if form.get("several"):
-        return editors.Several()
-    if "choices" in form or form.get("from_engine"):
-        return editors.Choice(form.get("takes_others", False), form.get("suffixes"))
-    return editors.Typed(form["example"])
 
 
 def _in_model(parameter: Any, dialog: Any, form: dict[str, Any]) -> Any:

@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject
-from qgis.gui import QgsMapLayerComboBox
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayerProxyModel, QgsProject
+from qgis.gui import QgsMapLayerComboBox, QgsProjectionSelectionWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QSizePolicy,
+    QWidget,
+)
 
-from ..catalogue import LAYER_KINDS, Setting, file_filter, profile_names
+from ..catalogue import LAYER_KINDS, Setting, file_filter, plain_name, profile_names, text_form
 from ..project.files import open_layer
 from ..project.inputs import layer_of
 from ..project.layers import role_of
+from ..sources import crs_text
+from .text_editors import NOT_SET, Choice, Editor, Listing, Several, editor_for
 from .widgets import FLUSH, across, tip, tool_button
+
+_USUAL_MANUAL = "generic"
+_LOST = "A layer that is lost"
 
 
 class Field(QWidget):
@@ -60,8 +74,7 @@ class TextField(Field):
         return self.editor.text().strip()
 
     def show_value(self, value: Any) -> None:
-        text = f"{value:g}" if isinstance(value, float) else value or ""
-        if text != self.editor.text():
+        if (text := _as_text(value)) != self.editor.text():
             self.editor.setText(text)
 
 
@@ -79,13 +92,15 @@ class FlagField(Field):
 
 
 class ChoiceField(Field):
-    """With `suffixes`, a file may take the place of a choice."""
+    """The choices of the setting or column `name`. With `suffixes`, a file may be one."""
 
-    def __init__(self, choices: list[str], empty: str, suffixes: list[str] | None = None) -> None:
-        super().__init__(QComboBox())
+    def __init__(
+        self, name: str, choices: list[str], empty: str, suffixes: list[str] | None = None
+    ) -> None:
+        super().__init__(QComboBox(maxVisibleItems=20))
         self.editor.addItem(empty, "")
         for choice in choices:
-            self.editor.addItem(choice, choice)
+            self.editor.addItem(plain_name(name, choice), choice)
         self.editor.activated.connect(self.edited)
         if suffixes:
             self._add_browsing("Choose a file", suffixes)
@@ -94,10 +109,53 @@ class ChoiceField(Field):
         return self.editor.currentData()
 
     def show_value(self, value: Any) -> None:
-        text = f"{value:g}" if isinstance(value, float) else value or ""
-        if text and self.editor.findText(text) < 0:
-            self.editor.addItem(text, text)
-        self.editor.setCurrentIndex(self.editor.findText(text) if text else 0)
+        text = _as_text(value)
+        if self.editor.findData(text) < 0:
+            self.editor.addItem(Path(text).name if Path(text).is_absolute() else text, text)
+        self.editor.setCurrentIndex(self.editor.findData(text))
+
+
+class ManualField(ChoiceField):
+    def __init__(self) -> None:
+        others = [name for name in profile_names() if name != _USUAL_MANUAL]
+        super().__init__("profile", others, plain_name("profile", _USUAL_MANUAL), ["toml"])
+
+    def show_value(self, value: Any) -> None:
+        super().show_value("" if value == _USUAL_MANUAL else value)
+
+
+class EditorField(Field):
+    """One of the editors that Processing has too: a quantity, or choices that may come later."""
+
+    def __init__(self, inner: Editor) -> None:
+        super().__init__(inner)
+        self.inner, self.editor = inner, inner.main
+        self.editor.wheelEvent = lambda event: event.ignore()
+        inner.changed.connect(self.edited)
+
+    def value(self) -> Any:
+        return self.inner.text
+
+    def show_value(self, value: Any) -> None:
+        self.inner.set_text(_as_text(value))
+
+    def offer(self, titles: dict[str, str]) -> None:
+        if isinstance(self.inner, Listing) and titles != self.inner.titles:
+            self.inner.offer(titles)
+
+
+class CrsField(Field):
+    def __init__(self) -> None:
+        super().__init__(QgsProjectionSelectionWidget())
+        self.editor.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.editor.setNotSetText("Its own")
+        self.editor.crsChanged.connect(self.edited)
+
+    def value(self) -> Any:
+        return crs_text(self.editor.crs()) if self.editor.crs().isValid() else ""
+
+    def show_value(self, value: Any) -> None:
+        self.editor.setCrs(QgsCoordinateReferenceSystem(value or ""))
 
 
 class LayerField(Field):
@@ -114,21 +172,25 @@ class LayerField(Field):
             "map": filters.RasterLayer | filters.PolygonLayer,
         }
         self._kind = kind
+        self._lost: Any = None
         self.editor.setFilters(shown[kind])
         self.editor.activated.connect(self.edited)
         self._add_browsing(label, [])
 
     def value(self) -> Any:
         layer = self.editor.currentLayer()
-        return {"layer": layer.id()} if layer is not None else self.editor.currentText() or None
+        if layer is not None:
+            return {"layer": layer.id()}
+        return (self._lost or self.editor.currentText()) if self.editor.currentText() else None
 
     def show_value(self, value: Any) -> None:
         layers = QgsProject.instance().mapLayers().values()
         self.editor.setExceptedLayerList([layer for layer in layers if role_of(layer)])
-        paths = [value] if value and isinstance(value, str) else []
+        self._lost = value if isinstance(value, dict) and layer_of(value) is None else None
+        paths = [_LOST] if self._lost else [value] if value and isinstance(value, str) else []
         self.editor.setAdditionalItems(paths)
         if paths:
-            self.editor.setCurrentIndex(self.editor.findText(value))
+            self.editor.setCurrentIndex(self.editor.findText(paths[0]))
         elif layer_of(value) is not None:
             self.editor.setLayer(layer_of(value))
         else:
@@ -139,28 +201,57 @@ class LayerField(Field):
         return path if layer is None else {"layer": layer.id()}
 
 
+def _as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.12g}" if isinstance(value, (int, float)) else value or ""
+
+
 def _default_of(setting: Setting) -> str:
-    named = [choice for choice in setting.choices if f"({choice})" in setting.help]
-    return f"default ({named[0]})" if named else "default"
+    named = (choice for choice in setting.choices if f"({choice})" in setting.help)
+    usual = setting.default or next(named, None)
+    return f"{plain_name(setting.name, usual)} (default)" if usual else NOT_SET
+
+
+def value_field(column: dict[str, Any]) -> Field:
+    """Make the field for an outlet's value, from the engine's description of its column."""
+    choices = ["yes", "no"] if column["kind"] == "flag" else column["choices"]
+    return ChoiceField(column["name"], choices, "") if choices else TextField()
 
 
 def field_for(setting: Setting) -> tuple[str, Field]:
     """A setting's label and field. An example that ends the label goes inside the field."""
-    label, _, example = setting.label.partition(", such as ")
+    example, form = setting.label.partition(", such as ")[2], text_form(setting)
     field: Field
     if setting.name == "profile":
-        others = [name for name in profile_names() if name != "generic"]
-        field = ChoiceField(others, "generic", ["toml"])
+        field = ManualField()
     elif setting.kind in LAYER_KINDS:
-        field = LayerField(setting.kind, label)
+        field = LayerField(setting.kind, setting.title)
     elif setting.kind == "choice":
-        field = ChoiceField(setting.choices, _default_of(setting))
+        field = ChoiceField(setting.name, setting.choices, _default_of(setting))
     elif setting.kind == "flag":
         field = FlagField(setting.default)
+    elif setting.metavar == "CRS":
+        field = CrsField()
+    elif setting.name.endswith("_field"):
+        field = EditorField(Choice(takes_others=True))
+    elif setting.name == "calibrate_at":
+        field = EditorField(Several(has_spaces=True))
+    elif form.keys() - {"suffixes"}:
+        field = EditorField(editor := editor_for(form))
+        if isinstance(editor, Listing):
+            editor.offer({one: plain_name(setting.name, one) for one in form.get("choices", ())})
     else:
-        takes_file = setting.kind == "file" or "FILE" in setting.metavar
+        takes_file = setting.kind == "file" or "suffixes" in form
         field = TextField(
             example and f"such as {example}", setting.suffixes if takes_file else None
         )
     field.setToolTip(tip(setting.help))
-    return label, field
+    return setting.title, field
+
+
+def new_form(parent: Any) -> Any:
+    form = QFormLayout(parent)
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+    return form

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
+from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsSettings
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
 from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -18,14 +23,16 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..catalogue import form_settings, in_panel, pairs
+from ..catalogue import file_filter, form_settings, in_panel, plain_name
 from ..errors import PluginError
 from ..project.files import default_folder
-from ..project.session import Session
+from ..project.inputs import layer_of
+from ..project.session import Reply, Session
+from ..project.templates import TEMPLATES, template_name, write_template
 from ..runtime import interpreter
-from .fields import Field, field_for
-from .inputs_tab import new_form
-from .widgets import push_button, scrolled, text_label
+from .common_values import CommonValues
+from .fields import EditorField, Field, LayerField, field_for, new_form
+from .widgets import push_button, scrolled, set_tint, text_label, tool_button
 
 
 class SettingsDialog(QDialog):
@@ -43,8 +50,8 @@ class SettingsDialog(QDialog):
         self._add_engine_page()
         self.topics.setCurrentRow(0)
         self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 30)
-        self._problem = text_label(tint="error")
-        self._problem.hide()
+        self.note = text_label()
+        self.note.hide()
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         buttons.accepted.connect(self.accept)
@@ -53,24 +60,27 @@ class SettingsDialog(QDialog):
         body.addWidget(self.topics)
         body.addWidget(self._pages)
         page.addLayout(body)
-        page.addWidget(self._problem)
+        page.addWidget(self.note)
         page.addWidget(buttons)
+        self._offer_fields()
+        self._ask_for_choices()
+
+    def done(self, result: int) -> None:
+        self._session.jobs.drop("choices")
+        super().done(result)
 
     def accept(self) -> None:
         session = self._session
         changed = {name: self.fields[name].value() for name in self._edited}
-        try:
-            values = pairs(changed.pop("set")) if "set" in changed else None
-        except PluginError as error:
-            self._problem.setText(str(error))
-            self._problem.show()
-            return
+        values = changed.pop("set", None)
         python, out = self.python.filePath(), self._out.filePath()
         is_new = python != QgsSettings().value(interpreter.SETTING, "")
         QgsSettings().setValue(interpreter.SETTING, python)
         if out != session.study.out:
             session.study.out, session.report = out, None
+            session.history.record("Change the folder for the results", session.study)
             session.save()
+            session.results_changed.emit()
         session.change(changed, values)
         if is_new:
             session.replace(session.study)
@@ -88,19 +98,81 @@ class SettingsDialog(QDialog):
         for setting in filter(in_panel, form_settings("run")):
             if setting.topic not in forms:
                 forms[setting.topic] = self._add_page(setting.topic)
-            label, field = field_for(setting)
-            pairs_text = "; ".join(f"{name}={value}" for name, value in study.values.items())
-            field.show_value(
-                pairs_text if setting.name == "set" else study.settings.get(setting.name)
-            )
-            field.edited.connect(lambda name=setting.name: self._edited.add(name))
-            self.fields[setting.name] = field
-            forms[setting.topic].addRow(label, field)
+            name, form, (label, field) = setting.name, forms[setting.topic], field_for(setting)
+            if name == "set":
+                field = CommonValues(self._columns())
+            field.show_value(study.values if name == "set" else study.settings.get(name))
+            field.edited.connect(partial(self._field_edited, name))
+            self.fields[name] = field
+            form.addRow(label, field)
+            if isinstance(field, CommonValues):
+                form.addRow("", field.list)
+            if name in TEMPLATES:
+                write = partial(self.write_template, name)
+                field.layout().addWidget(tool_button("mActionFileNew", "Write a template…", write))
         self._out = QgsFileWidget()
         self._out.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self._out.setFilePath(study.out)
         self._out.lineEdit().setPlaceholderText(str(default_folder() or "beside the QGIS project"))
         next(iter(forms.values())).addRow("Folder for the results", self._out)
+
+    def _columns(self) -> dict[str, Reply]:
+        profile = self._session.profile or {"settable": [], "inputs": []}
+        return {item["name"]: item for item in (*profile["settable"], *profile["inputs"])}
+
+    def _field_edited(self, name: str) -> None:
+        self._edited.add(name)
+        if isinstance(self.fields[name], LayerField):
+            self._offer_fields()
+        elif name in ("profile", "state"):
+            self._ask_for_choices()
+
+    def _offer(self, name: str, titles: dict[str, str]) -> None:
+        if isinstance(field := self.fields.get(name), EditorField):
+            field.offer({key: title or plain_name(name, key) for key, title in titles.items()})
+
+    def _offer_fields(self) -> None:
+        """List each layer's fields, and the outlets, so that no name need be typed."""
+        for name in (name for name in self.fields if name.endswith("_field")):
+            layer = layer_of(self.fields[re.sub("(_id|_name)?_field$", "", name)].value())
+            names = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
+            self._offer(name, {one: one for one in names})
+        ids = (outlet.id for outlet in self._session.study.holders)
+        self._offer("calibrate_at", {name: name for name in ids if "," not in name})
+
+    def _ask_for_choices(self) -> None:
+        def done(answer: Reply) -> None:
+            for name, titles in answer["choices"].items():
+                self._offer(name, titles)
+
+        given = {name: self.fields[name].value() for name in ("profile", "state")}
+        given["state"] = given["state"] or self._session.state
+        if interpreter.find_python():
+            settings = {name: value for name, value in given.items() if value}
+            self._session.submit(
+                "choices", lambda call: call("choices", file=None), done, lambda _: None, settings
+            )
+
+    def write_template(self, name: str) -> None:
+        usual = Path(QgsProject.instance().homePath() or Path.home(), template_name(name))
+        kinds = file_filter([usual.suffix[1:]])
+        path, _ = QFileDialog.getSaveFileName(self, "Write a template", str(usual), kinds)
+        if not path:
+            return
+        try:
+            write_template(name, Path(path), self._session.study.selected)
+        except PluginError as error:
+            self._say(str(error), "error")
+            return
+        self.fields[name].show_value(path)
+        self._field_edited(name)
+        QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+        self._say(f"Fill in {path} and save it, then press OK. {TEMPLATES[name].advice}", "info")
+
+    def _say(self, text: str, tint: str) -> None:
+        self.note.setText(text)
+        set_tint(self.note, tint)
+        self.note.show()
 
     def _add_engine_page(self) -> None:
         form = self._add_page("Engine")

@@ -155,7 +155,7 @@ class Session(QObject):
         new = {k: v for k, v in settings.items() if self.study.settings.get(k, "") != v}
         if not new and values in (None, self.study.values):
             return
-        state, held, switched = self._state(), dict(self.study.values), ""
+        state, held, switched = self.state, dict(self.study.values), ""
         if "profile" in new:
             is_described = self._described == (self.study.settings.get("profile") or "")
             described = self.profile if is_described else None
@@ -172,7 +172,7 @@ class Session(QObject):
                 self.touch(f"{name}_layer")
         self.inputs_changed.emit()
         self.edited("" if guessed else label)
-        if "profile" in new or self.profile is None or self._state() != state:
+        if "profile" in new or self.profile is None or self.state != state:
             self.describe_profile()
         if switched and (self.updating or not self.has_outlets):  # or else an error is showing
             self.said.emit(switched, False)
@@ -205,7 +205,7 @@ class Session(QObject):
             self._restore(self.history.redo(), "Redone")
 
     def _restore(self, step: Step, verb: str) -> None:
-        before, study, state = self.study, step.study, self._state()
+        before, study, state = self.study, step.study, self.state
         study.prepared, study.layer_names = before.prepared, before.layer_names
         if study.holder(step.selected):
             study.selected = step.selected
@@ -215,7 +215,7 @@ class Session(QObject):
             self.touch(name)
         self.inputs_changed.emit()
         self.edited("")
-        if "profile" in changed or self._state() != state:
+        if "profile" in changed or self.state != state:
             self.describe_profile()
         if self.updating or not self.has_outlets:  # or else an error is showing
             self.said.emit(f"{verb}: {step.label}.", False)
@@ -322,23 +322,25 @@ class Session(QObject):
         name = self.study.settings.get("profile")
         if find_python():
             settings = {"profile": name} if name else {}
-            if state := self._state():  # its regions and variables are then among the inputs
+            if state := self.state:  # its regions and variables are then among the inputs
                 settings["set"] = {"state": state}
             self.submit("profile", lambda call: call("profile"), done, settings=settings)
 
-    def _state(self) -> str:
+    @property
+    def state(self) -> str:
+        """The state that was given, or else the one that the outlets lie in."""
         given = self.study.settings.get("state") or self.study.values.get("state")
         return str(given or self._located)
 
     def _follow_state(self) -> None:
         """Offer the regions of the outlets' state, if they all lie in one."""
-        before = self._state()
+        before = self.state
         states = {outlet["state"] for outlet in self.summaries.values()} - {None}
         if states:
             self._located = states.pop() if len(states) == 1 else ""
         inputs = self.profile["inputs"] if self.profile else None
         is_used = inputs is None or any(item["name"] == "usgs_region" for item in inputs)
-        if is_used and self._state() != before:
+        if is_used and self.state != before:
             self.describe_profile()
 
     def rows(self) -> list[dict[str, Any]]:

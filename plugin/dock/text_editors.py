@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QLineEdit, QSizePolicy, QWidget
 
 from ..catalogue import file_filter
-from ..dock.widgets import FLUSH, across, tool_button
+from .widgets import FLUSH, across, tool_button
 
 NOT_SET = "Not set"
 _UNSET = -1
@@ -23,7 +23,7 @@ class Editor(QWidget):
 
     def __init__(self, main: Any, *others: Any) -> None:
         super().__init__()
-        self.text, self._showing = "", False
+        self.main, self.text, self._showing = main, "", False
         self.setLayout(across((main, 1), *others, margins=FLUSH, spacing=4))
         self.setFocusProxy(main)
         main.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -152,14 +152,15 @@ class Choice(Listing):
 class Several(Listing):
     """Any of some values, which the engine takes with commas between them."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_spaces: bool = False) -> None:
         self.box, self.titles = QgsCheckableComboBox(), {}
+        self._separator = "," if has_spaces else r"[,\s]"
         super().__init__(self.box)
         self.box.setDefaultText(NOT_SET)
         self.box.model().dataChanged.connect(self._edited)
 
     def _show(self) -> None:
-        given = self.text.replace(",", " ").split()
+        given = [part.strip() for part in re.split(self._separator, self.text) if part.strip()]
         self.box.clear()
         for value, title in {**{value: value for value in given}, **self.titles}.items():
             self.box.addItem(title, value)
@@ -168,3 +169,13 @@ class Several(Listing):
 
     def _read(self) -> str:
         return ",".join(self.box.checkedItemsData())
+
+
+def editor_for(form: dict[str, Any]) -> Editor:
+    if "units" in form:
+        return Quantity(form["units"])
+    if form.get("several"):
+        return Several()
+    if "choices" in form or form.get("from_engine"):
+        return Choice(form.get("takes_others", False), form.get("suffixes"))
+    return Typed(form["example"])
