@@ -49,6 +49,16 @@ def test_an_exported_study_opens_as_it_was(settings, tmp_path):
     ]
 
 
+def test_an_exported_study_finds_its_inputs_when_it_is_moved_without_them(settings, tmp_path):
+    studies.export_study(str(tmp_path / "out" / "site.toml"), settings, OUTLETS, [], False, silent)
+    moved = shutil.move(tmp_path / "out", tmp_path / "far" / "away")
+    assert str(tmp_path) not in (moved / "site.toml").read_text("utf-8")
+    assert (
+        studies.open_study(str(moved / "site.toml"), {}, silent)["settings"]["dem"]
+        == settings["dem"]
+    )
+
+
 @pytest.mark.parametrize("name", ["site.toml", "site_outlets.csv"])
 def test_an_export_spares_the_users_own_files(settings, tmp_path, name):
     (tmp_path / name).write_text("mine")
