@@ -45,8 +45,6 @@ def every_page(robot: Any, folder: Path, theme: str) -> None:
     panel = robot.panel
     show(robot, "Hollow", "proposed", "Results")
     robot.photograph(folder / f"{theme}-window.png")
-    for fold in panel.results.folds.values():
-        fold.set_open(True)
     for title in map(panel.tabs.tabText, range(panel.tabs.count())):
         show(robot, "Hollow", "proposed", title)
         page = panel.tabs.currentWidget()
@@ -64,8 +62,10 @@ def every_page(robot: Any, folder: Path, theme: str) -> None:
                 robot.photograph(folder / f"{theme}-{title.lower()}-{sheet}{number}.png", panel)
             if bar:
                 bar.setValue(0)
-    panel.results.folds["notes"].set_open(False)
     show(robot, "Hollow", "proposed", "Results")
+    for name, fold in panel.results.folds.items():
+        fold.set_open(name == "notes")
+    robot.photograph(folder / f"{theme}-notes.png", panel)
     for button in (panel.results.design.adopt, panel.results.design.calibrate):
         button.click()
         form = panel.results.design.form

@@ -24,10 +24,12 @@ class AdoptionForm(Form):
         details, case = session.details or {}, session.case or {}
         self._session, self._id, self._scenario = session, details["id"], session.scenario
         is_existing = self._scenario == EXISTING
-        about = "Design for another method's flow, or for a published one. Your reason is reported."
+        about = "Design for another method's flow, or for a published one."
         if session.scenarios[1:]:
             about += " A scenario follows this, unless it adopts its own." * is_existing
-            about += f" This is for {self._scenario} alone, but for the storm." * (not is_existing)
+            about += f" This is for {self._scenario} alone. The storm is for all." * (
+                not is_existing
+            )
         super().__init__(parent, f"Design flow at {self._id}", about)
         holder = session.study.holder(self._id)
         own = holder.values_in(self._scenario) if holder else {}

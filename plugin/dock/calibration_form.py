@@ -27,8 +27,8 @@ _ABOUT = (
 )
 # Each limit's label, range and default.
 _LIMITS = {
-    "calibration_cn_limit": ("Most change in CN", 0, 30, "10"),
-    "calibration_tc_limit": ("Most factor on Tc", 1, 5, "2"),
+    "calibration_cn_limit": ("Largest change in CN", 0, 30, "10"),
+    "calibration_tc_limit": ("Largest factor on Tc", 1, 5, "2"),
 }
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
@@ -45,8 +45,10 @@ class CalibrationForm(Form):
         for name in session.summaries or (holder.id for holder in session.study.holders):
             QListWidgetItem(name, self.outlets).setCheckState(_TICKED if name in held else _CLEAR)
         self.outlets.setMaximumHeight(7 * self.fontMetrics().height())
+        # A dark palette would hide an empty box.
+        self.outlets.setStyleSheet("QListWidget::indicator:unchecked { border: 1px solid gray; }")
         self.fields.addRow("Fit to", self.target)
-        self.fields.addRow("Only at these\n(or else at all)", self.outlets)
+        self.fields.addRow("Fit at\n(all, if none is ticked)", self.outlets)
         self.limits = {}
         for name, (label, *_, default) in _LIMITS.items():
             typed = "" if settings.get(name) is None else str(settings[name])

@@ -176,7 +176,7 @@ class ResultsTab(Page):
             label.setText(text)
             label.setVisible(bool(text))
         sections = notes.note_sections(details, scenario)
-        self.folds["notes"].set_title(f"Notes{when} ({sum(map(len, sections.values()))})")
+        self.folds["notes"].set_title(f"Notes{when}")
         self.notes.setText(notes.as_html(sections))
 
     def _alerts(self, details: Reply, case: Reply) -> list[Alert]:
