@@ -29,6 +29,8 @@ _LINES = {
     "flow_paths": {"color": "#c62828", "width": "0.55", "line_style": "dash"},
     "raindrop": {"color": "#00b8d4", "width": "1.0", "capstyle": "round", "joinstyle": "round"},
     "culverts": {"color": "#4e342e", "width": "1.3", "capstyle": "flat"},
+    "drawn_walls": {"color": "#ef6c00", "width": "1.1", "capstyle": "flat"},
+    "drawn_road": {"color": "#37474f", "width": "1.1", "capstyle": "flat"},
     "missing_culverts": {"color": "#e91e8c", "width": "1.3", "line_style": "dot"},
 }
 _MARKERS = {
@@ -38,6 +40,7 @@ _MARKERS = {
 }
 _FILLS = {
     "basins": {"color": "102,187,106,55", "outline_color": "#1b5e20", "outline_width": "0.5"},
+    "drawn_proposed_cover": {"color": "171,71,188,80", "outline_color": "#6a1b9a"},
     "noncontributing": {"color": "#6d4c41", "style": "b_diagonal", "outline_color": "#6d4c41"},
 }
 _SYMBOLS = {QgsLineSymbol: _LINES, QgsMarkerSymbol: _MARKERS, QgsFillSymbol: _FILLS}
@@ -71,7 +74,7 @@ def _style(layer: Any, role: str, symbol: Any) -> None:
         colour = QgsProperty.fromExpression(f"if(\"status\" = 'failed', '#d32f2f', '{_BLUE}')")
         paint.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, colour)
         _label(layer, "label" if "label" in names else "outlet_id")
-    elif role == "alternatives" and "label" in names:
+    elif role.startswith(("alternatives", "drawn_")) and "label" in names:
         _label(layer, "label")
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 

@@ -15,6 +15,7 @@ from ..project.session import Session
 from ..runtime.interpreter import find_python
 from .alerts import Offer
 from .chooser import Chooser
+from .editors.page import Worksheets
 from .inputs_tab import InputsTab
 from .install_page import InstallPage
 from .outlets_tab import OutletsTab
@@ -55,6 +56,8 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(scrolled(self.inputs), "Inputs")
         self.tabs.addTab(self.outlets, "Outlets")
         self.tabs.addTab(self.results, "Results")
+        self.worksheets = Worksheets(session)
+        self.tabs.addTab(self.worksheets, "Worksheets")
         self.prompt = PromptBox()
         self.cancel = push_button("Cancel", session.jobs.cancel)
         self._running, self._study, self._pages = QWidget(), QWidget(), QStackedWidget()

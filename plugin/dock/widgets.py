@@ -246,7 +246,8 @@ class Table(QTableWidget):
 
     def copy(self, whole: bool = True) -> None:
         chosen = {(index.row(), index.column()) for index in self.selectedIndexes()}
-        rows, columns = list(range(self.rowCount())), list(range(self.columnCount()))
+        rows = list(range(self.rowCount()))
+        columns = [index for index in range(self.columnCount()) if not self.isColumnHidden(index)]
         lines = []
         if whole or not chosen:
             lines.append([self.horizontalHeaderItem(column) for column in columns])

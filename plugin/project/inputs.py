@@ -58,7 +58,7 @@ class Inputs(QObject):
         for name in self.lost:
             found.pop(f"{name}_table", None)
         found.update(self._made_values(study))
-        return {**found, "set": dict(study.values)}
+        return {**found, "set": dict(study.values), "typed": study.typed()}
 
     def forget(self, *names: str) -> None:
         """Stop watching these inputs, or with no names all of them."""

@@ -26,9 +26,12 @@ _LAYERS = {
     "centroids": ("Centroids", "Point"),
     "missing_culverts": ("Likely missing culverts", "LineString"),
     "culverts": ("Drawn culverts", "LineString"),
+    "drawn_walls": ("Drawn walls", "LineString"),
+    "drawn_road": ("Drawn road", "LineString"),
     "raindrop": ("Raindrop path", "LineString"),
     "flow_paths": ("Longest flow paths", "LineString"),
     "streams": ("Streams", "LineString"),
+    "drawn_proposed_cover": ("Proposed land use", "MultiPolygon"),
     "noncontributing": ("Drains to sinks", "MultiPolygon"),
     "basins": ("Basins", "MultiPolygon"),
 }

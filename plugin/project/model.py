@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, Dict, List
@@ -134,6 +135,21 @@ class Study:
     def outlet(self, name: str) -> Outlet | None:
         return next((outlet for outlet in self.outlets if outlet.id == name), None)
 
+    @property
+    def scenarios(self) -> list[str]:
+        """Name the scenarios that anything was typed or drawn for."""
+        held = (self.tables, self.drawings, *(outlet.tables for outlet in self.holders))
+        rows = (row for tables in held for rows in tables.values() for row in rows)
+        return list(dict.fromkeys(row["scenario"] for row in rows if "scenario" in row))
+
+    def typed(self) -> dict[str, Any]:
+        """Give a copy of the tables and the drawings for the engine, each row with its outlet."""
+        tables = {name: list(rows) for name, rows in self.tables.items()}
+        for outlet in self.holders:
+            for name, rows in outlet.tables.items():
+                tables.setdefault(name, []).extend({**row, "outlet_id": outlet.id} for row in rows)
+        return deepcopy({"tables": tables, "drawings": self.drawings, "crs": self.crs})
+
     def inputs_unlike(self, other: Study) -> set[str]:
         """Name the settings that differ from another study's, or whose rows or drawings do."""
         mine, theirs = (
@@ -172,6 +188,7 @@ class Study:
     def free_name(self, stem: str = "Outlet") -> str:
         taken = {name for one in self.holders for name in (one.id, one.values.get("former_id"))}
         taken.update(self.retired)
+        taken.update(row.get("outlet_id") for rows in self.tables.values() for row in rows)
         names = (f"{stem} {number}" for number in itertools.count(1))
         return next(name for name in names if name not in taken)
 

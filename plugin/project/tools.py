@@ -18,12 +18,12 @@ from .places import mover
 from .session import Reply, Session
 
 _REACH_PX = 9
-_DRAG_PX = 6
+DRAG_PX = 6
 _SMALLEST_SCALE = 100_000  # at which a pixel is about the snap radius
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 
-class _Tool(QgsMapTool):
+class Tool(QgsMapTool):
     """A map tool. `hint` says how to use it, and `_preview` is what it draws under the pointer."""
 
     hint: str
@@ -64,7 +64,7 @@ class _Tool(QgsMapTool):
         return self.canvas().mapSettings().destinationCrs()
 
 
-class OutletTool(_Tool):
+class OutletTool(Tool):
     hint = "Click a stream to add an outlet. Drag an outlet to move it, or right-click it for more."
     menu_wanted = pyqtSignal(object)
     used = pyqtSignal()
@@ -100,7 +100,7 @@ class OutletTool(_Tool):
         self._preview.hide()
         self.used.emit()
         outlet, point = session.study.outlet(held), event.mapPoint()
-        dragged = (event.pixelPoint() - pressed).manhattanLength() > _DRAG_PX
+        dragged = (event.pixelPoint() - pressed).manhattanLength() > DRAG_PX
         if event.button() == _LEFT and not (held or dragged):
             edits.add_outlet(session, self._stream_at(point) or self._exact_place(point))
         elif event.button() == _LEFT and dragged and outlet:
@@ -156,7 +156,7 @@ class OutletTool(_Tool):
         return None
 
 
-class RaindropTool(_Tool):
+class RaindropTool(Tool):
     hint = "Click anywhere to see where its water goes. Right-click to clear the path."
 
     def clicked(self, event: Any) -> None:
@@ -173,7 +173,7 @@ class RaindropTool(_Tool):
         session.submit("trace", lambda call: call("trace", x=x, y=y), done)
 
 
-class CulvertTool(_Tool):
+class CulvertTool(Tool):
     hint = "Click a culvert's two ends, one each side of the road. Right-click one to remove it."
 
     def __init__(self, canvas: Any, session: Session) -> None:

@@ -21,6 +21,7 @@ from peakshed.worker.worksheets.tables import (
 _FAIL_ONE_OUTLET = ("segments", "subareas", "development")
 _OF_THE_TERRAIN = ("walls", "road")
 _WITH_FLOWS = ("view", "export", "fetch")
+_OF_THE_EDITORS = ("worksheet", "paste", "take")
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def typed_as_settings(ask: str, request: dict[str, Any]) -> Iterator[None]:
     """
     settings = request.get("settings", {})
     typed = settings.pop("typed", None)
-    sources = _sources(typed, settings, ask) if typed else {}
+    sources = _sources(typed, settings, ask) if typed and ask not in _OF_THE_EDITORS else {}
     if ask != "export":
         settings.update(sources)
         yield
