@@ -67,7 +67,8 @@ def _cell_fault(value: object, field: Field) -> str:
         return ""
     if isinstance(value, str):
         return f"“{value}” cannot be read as a number. Type it again, with no unit"
-    row, meaning = Row(0, [cell(value, field.factor)]), Meaning("", field.column, 1 / field.factor)
+    row = Row(0, [cell(value, field.factor)])
+    meaning = Meaning(field.name, field.column, 1 / field.factor)
     try:
         row_values(Table("", [""], [row]), row, {0: meaning})
     except ValueError as error:
@@ -132,7 +133,7 @@ def _development(rows: Numbered, editors: Editors) -> Iterator[Fault]:
     lacking = [(at, name) for at in rows for name in development.LENGTHS if name not in rows[at]]
     yield from (Fault(at, name, "is needed. Type 0 if there is none") for at, name in lacking)
     if len(rows) != 3:
-        yield Fault(None, "", "There must be three rows, one for each third of the basin")
+        yield Fault(None, "", "there must be three rows, one for each third of the basin")
     for at, row in rows.items() if not lacking else ():
         try:
             development.record_development(Basin(), [line_of(row, fields)] * 3)
@@ -221,9 +222,7 @@ def _fault_in(places: Mapping[int, str], error: InputError) -> Fault:
     """Give a reader's refusal to the row that it names."""
     where, _, text = str(error).partition(": ")
     at = next((line for line, said in places.items() if said == where), None)
-    if at is None:
-        text = f"It {text}" if text.startswith("has ") else text[:1].upper() + text[1:]
-    return Fault(at, "", text)
+    return Fault(at, "", f"it {text}" if text.startswith("has ") else text)
 
 
 def _proposed_cover(rows: Numbered, editors: Editors) -> Iterator[Fault]:

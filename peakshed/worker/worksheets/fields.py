@@ -201,9 +201,10 @@ def place(kind: str, outlet_id: str = "", scenario: str = EXISTING) -> str:
 
 def worded(fault: Fault, fields: Mapping[str, Field], where: str = "") -> str:
     """Say where a fault is, and what it is."""
-    row = "" if fault.row is None else f"{'row' if where else 'Row'} {fault.row + 1}"
+    row = "" if fault.row is None else f"row {fault.row + 1}"
     parts = filter(None, (where, row, fault.column and fields[fault.column].label))
-    return ": ".join(filter(None, (", ".join(parts), fault.text))).rstrip(".") + "."
+    text = ": ".join(filter(None, (", ".join(parts), fault.text))).rstrip(".")
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def cell(value: Any, factor: float = 1.0) -> str:
