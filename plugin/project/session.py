@@ -77,7 +77,8 @@ class Session(QObject):
     @property
     def has_outlets(self) -> bool:
         makers = ("road", "basin_polygons")
-        return bool(self.study.outlets or any(map(self.study.settings.get, makers)))
+        is_made = any(map(self.study.settings.get, makers)) or self.study.drawings.get("road")
+        return bool(self.study.outlets or is_made)
 
     @property
     def summaries(self) -> dict[str, Reply]:
@@ -368,6 +369,8 @@ class Session(QObject):
             self.describe_profile()
 
     def _view_failed(self, error: PluginError) -> None:
+        # The fault may lie in a scenario that no run has named yet.
+        self.scenarios = list(dict.fromkeys([*self.scenarios, *self.study.scenarios]))
         self.updating = False
         self.results_changed.emit()
         lost = [] if isinstance(error, CancelledError) else list(self.inputs.lost.values())
