@@ -162,7 +162,7 @@ def test_a_fault_names_its_editor_row_and_column_and_gives_no_flow(tmp_path):
     case = answer["details"]["scenarios"]["existing"]
     assert case["failed"] and not case["methods"]
     assert "Tc segments at Hollow, row 3, Length: must be above 0" in json.dumps(case)
-    with pytest.raises(InputError, match="^Tc segments at Hollow, row 3, Length: "):
+    with pytest.raises(InputError, match=r"^Tc segments at Hollow, row 3, Length: "):
         export(tmp_path / "study.toml", tables)
     with pytest.raises(InputError, match=r"^Pond at Hollow \(later\), row 4, Surface area: "):
         view({"ponds": at_hollow([*POND, {"stage_ft": 12.0}], scenario="later")})
