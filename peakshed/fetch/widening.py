@@ -23,7 +23,7 @@ Doubt = Literal["cut", "unsettled", "rival"]
 _CHEAP_CELLS, _CHEAP_BOXES = 1536**2, 4  # 16 of 3DEP's blocks, or so many times the basin's box
 _LEAST_GAP, _TOUCHING = 32, 3
 _SAME_AREA = 0.01
-_POOL_CELLS, _POOL_REACH = 25, 30
+_POOL_CELLS, _POOL_REACH, _MOST_SAMPLES = 25, 30, 1_000_000
 _SEA_LEVEL_M = 1.0
 
 
@@ -69,11 +69,13 @@ class Widening(Windows):
         """Give the doubt that the engineer is to hear of, if this window is the last."""
         if now.doubt == "cut":
             return "cut"
-        if now.doubt == "unsettled":
-            was_whole = before and before.outcome and before.doubt != "cut"
-            change = now.outcome[2] / before.outcome[2] - 1 if before and was_whole else 0
-            if abs(change) > _SAME_AREA or _is_below_cut_pool(terrain, self.read[-1], now):
-                return "unsettled"
+        if not now.outcome:
+            return None
+        was_whole = before and before.outcome and before.doubt != "cut"
+        change = now.outcome[2] / before.outcome[2] - 1 if before and was_whole else 0
+        has_moved = now.doubt == "unsettled" and abs(change) > _SAME_AREA
+        if has_moved or _is_below_cut_pool(terrain, self.read[-1], now):
+            return "unsettled"
         if now.doubt == "rival" and clearance(now.box, self.read[-1], self.whole) < _TOUCHING:
             return "rival"
         return None
@@ -81,7 +83,7 @@ class Widening(Windows):
     def _grown(self, wider: Window, window: Window, found: Finding, doubt: Doubt | None) -> Window:
         """Add what one basin needs to `wider`, which is to follow `window`."""
         box, gap = found.box, clearance(found.box, window, self.whole)
-        if np.isinf(gap) or (not found.doubt and gap >= _LEAST_GAP):
+        if np.isinf(gap) or (not (found.doubt or doubt) and gap >= _LEAST_GAP):
             return wider
         most = max(_CHEAP_CELLS, _CHEAP_BOXES * box.size * (found.doubt != "rival"))
         most = {"cut": self.room, "unsettled": max(most, DOUBT_CELLS)}.get(str(doubt), most)
@@ -100,7 +102,9 @@ def _is_below_cut_pool(terrain: Terrain, window: Window, found: Finding) -> bool
     window, and the basin can look small and whole in one window after another.
     """
     ringed, width = padded(window, 1), terrain.counts.shape[1]
-    rows, columns = np.mgrid[padded(found.box, _POOL_REACH).within(window).slices(ringed)]
+    near = padded(found.outcome[3], _POOL_REACH).within(window)
+    step = 1 + int((near.size / _MOST_SAMPLES) ** 0.5)
+    rows, columns = np.mgrid[tuple(slice(s.start, s.stop, step) for s in near.slices(ringed))]
     cells = (rows * width + columns).ravel()
     cells = cells[~np.isnan(terrain.dem.surface_m.ravel()[cells])]
     outlet = (found.outcome[0] - window.top) * width + found.outcome[1] - window.left
