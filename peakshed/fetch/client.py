@@ -123,7 +123,7 @@ class Client:
             ) as response:
                 body = b"".join(self._pieces(response, most))
                 return Reply(url, response.status_code, response.headers, body)
-        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+        except (OSError, urllib3.exceptions.HTTPError) as error:  # those of requests are OSErrors
             raise _failure(error, urlsplit(target).netloc.rpartition("@")[2], limits) from None
 
     def _pieces(self, response: requests.Response, most: int) -> Iterator[bytes]:
@@ -229,6 +229,8 @@ def _failure(error: Exception, host: str, limits: Limits) -> ServiceError:
         return ServiceError("the download was cut short", True)
     if isinstance(error, ValueError):
         return ServiceError("its address, or the proxy's, cannot be used")
+    if type(error) is OSError:  # such as a file of certificates that is not there
+        return ServiceError(str(error))
     return ServiceError(f"{host} cannot be reached", True)
 
 

@@ -1,6 +1,7 @@
 """A service's tiles as a DEM, which downloads each window as it is read."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import reduce
 from pathlib import Path
 
@@ -29,9 +30,11 @@ class RemoteMosaic(Mosaic):
     def __init__(self, downloads: Downloads, product: Product, shapes: Sequence[object]) -> None:
         self._downloads, self._product = downloads, product
         self._cogs: dict[tuple[int, int], Cog | None] = {}
-        tiles = (tile for box in shapely.bounds(shapes).tolist() for tile in self._cogs_in(box))
+        pieces = (shapely.get_coordinates(shapely.segmentize(s, product.side / 20)) for s in shapes)
+        self._seeds = [(x, y, x, y) for points in pieces for x, y in points.tolist()]
+        tiles = (tile for bounds in self._seeds for tile in self._cogs_in(bounds))
         if (first := next(tiles, None)) is None:
-            raise NoSuchTileError("it has no tile of this place")
+            raise NoSuchTileError("it has no tile of this place, so check the coordinates")
         self.crs, self.band = CRS(product.crs), Band("elevation", "m", False)
         bounds = shapely.total_bounds(shapes) + product.reach * np.array([-1, -1, 1, 1])
         if self.crs.is_geographic:
@@ -73,37 +76,32 @@ class RemoteMosaic(Mosaic):
                     file.write(np.nan_to_num(values, nan=_NODATA), 1, window=at)
         return sorted(urls)
 
-    def _cogs_in(self, bounds: Bounds) -> list[Cog]:
-        found, side = [], self._product.side
-        for west, south in self._product.corners(bounds):
-            if (west, south) not in self._cogs:
-                self._cogs[west, south] = self._opened(west, south)
-            if tile := self._cogs[west, south]:
-                found.append(tile)
-                continue
-            own = (
-                *map(max, bounds[:2], (west, south)),
-                *map(min, bounds[2:], (west + side, south + side)),
-            )
-            if self._product.is_promised((own[0], own[1], own[2], own[3])):
-                name = str(self._product.url(self._downloads, west, south)).rpartition("/")[2]
-                raise ServiceError(f"it has no tile {name} (HTTP 404)")
-        return found
+    def require_tiles(self, boxes: Sequence[Window]) -> None:
+        """Refuse a missing tile under some boxes, if that cannot be the sea or another country."""
+        for bounds in [*self._seeds, *(bounds_of(box, self.transform) for box in boxes)]:
+            for corner in self._product.corners(bounds):
+                if self._cog_at(corner):
+                    continue
+                west, south, east, north = np.clip(
+                    bounds, corner * 2, self._square(corner).bounds[2:] * 2
+                )
+                if self._product.is_promised((west, south, east, north)):
+                    name = str(self._product.url(self._downloads, *corner)).rpartition("/")[2]
+                    raise ServiceError(f"it has no tile {name} (HTTP 404)")
 
-    def _opened(self, west: int, south: int) -> Cog | None:
-        product = self._product
-        try:
-            tile = (
-                Cog(self._downloads, url)
-                if (url := product.url(self._downloads, west, south))
-                else None
-            )
-        except NoSuchTileError:
-            return None
-        if tile:
-            own = shapely.box(*bounds_of(tile.whole, tile.transform))
-            if not own.intersects(
-                shapely.box(west, south, west + product.side, south + product.side)
-            ):
+    def _square(self, corner: tuple[int, int]) -> shapely.Polygon:
+        return shapely.box(*corner, *(edge + self._product.side for edge in corner))
+
+    def _cogs_in(self, bounds: Bounds) -> list[Cog]:
+        return [tile for corner in self._product.corners(bounds) if (tile := self._cog_at(corner))]
+
+    def _cog_at(self, corner: tuple[int, int]) -> Cog | None:
+        if corner not in self._cogs:
+            url, tile = self._product.url(self._downloads, *corner), None
+            with suppress(NoSuchTileError):
+                tile = Cog(self._downloads, url) if url else None
+            square = self._square(corner)
+            if tile and not square.intersects(shapely.box(*bounds_of(tile.whole, tile.transform))):
                 raise ServiceError("it sent a tile of another place")
-        return tile
+            self._cogs[corner] = tile
+        return self._cogs[corner]

@@ -17,14 +17,15 @@ from peakshed.readers.map_inputs import refusing_bad_maps
 from peakshed.readers.values import Vocabulary
 
 DEGREES = CRS("EPSG:4326")
+EVERYWHERE = (-1e12, -1e12, 1e12, 1e12)  # as a DEM's bounds, so that no slip is mended yet
 _EARTH = shapely.box(-180, -90, 180, 90)
 
 
 @refusing_bad_maps()
 def read_seeds(study: Study, vocabulary: Vocabulary) -> list[Any]:
     """Give each shape that the DEM must cover. Outlets that cannot be placed are left out."""
-    study, unbounded = with_points_as_outlets(study), (-1e12, -1e12, 1e12, 1e12)
-    outlets = study_outlets(study, DEGREES, vocabulary, {}, [], unbounded)
+    study = with_points_as_outlets(study)
+    outlets = study_outlets(study, DEGREES, vocabulary, {}, [], EVERYWHERE)
     shapes = [shape for o in outlets if not o.failed for shape in outlet_shapes(o)]
     shapes += [line for _, line in read_roads(study, DEGREES, [])]
     if placed := [shape for shape in map(_unswapped, shapes) if _EARTH.covers(shape)]:

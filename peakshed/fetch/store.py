@@ -53,7 +53,10 @@ class Stored(NamedTuple):
 
 
 def digest_of(key: object) -> str:
-    return hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()[:16]
+    """Name a download. What a mirror gave is never taken for the service's own."""
+    return hashlib.sha256(json.dumps([bool(mirror()), key], sort_keys=True).encode()).hexdigest()[
+        :16
+    ]
 
 
 class Store:

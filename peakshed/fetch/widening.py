@@ -4,7 +4,9 @@ A local DEM is read widely to settle any doubt. Here each cell costs, so a basin
 the same in two windows, is trusted sooner.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,10 +14,12 @@ import numpy as np
 from gis.flow.terrain import Terrain, follow
 from gis.io.mosaic import Window, joined
 from gis.outlets.edge_effects import clearance, on_cut_edge
+from peakshed.delineation.corridor import road_crossings
 from peakshed.delineation.snap import locate_outlets
 from peakshed.delineation.tiling.windows import DOUBT_CELLS, Finding, Windows, padded
 from peakshed.model.cache import Cache
 from peakshed.model.outlet import Outlet
+from peakshed.progress import Progress, stage
 from peakshed.readers.map_inputs import MapInputs
 
 Doubt = Literal["cut", "unsettled", "rival"]
@@ -33,15 +37,35 @@ class Widening(Windows):
     Attributes:
         settled: The last window of each group of outlets, and any that is wanted as it is.
         doubts: The outlets' points at which a doubt is left.
-        largest_m2: The largest drainage area so far.
+        boxes: The cells of each basin, and of each outlet that has none.
+        areas_m2: Each one's drainage area, or 0.
     """
 
-    def __init__(self, inputs: MapInputs, most_cells: int | None = None) -> None:
+    def __init__(self, inputs: MapInputs, most_cells: int = 0) -> None:
         super().__init__(inputs, Cache(), is_tiled=True)
         self.room = min(self.room, most_cells or self.room)
         self.settled: list[Window] = []
         self.doubts: dict[Any, Doubt] = {}
-        self.largest_m2 = 0.0
+        self.boxes: list[Window] = []
+        self.areas_m2: list[float] = []
+
+    def contain(self, outlets: Sequence[Outlet], progress: Progress) -> None:
+        """Find the window of each group of outlets, each drawn basin and each stretch of road."""
+        grid, squares = self.inputs.dem.grid, defaultdict[object, list[Outlet]](list)
+        for outlet in outlets:
+            box = self.box_of(outlet)
+            if outlet.own_polygon is None:
+                squares[self.square(*box[:2])].append(outlet)
+            else:
+                cells = outlet.own_polygon.area / abs(grid.transform.determinant)
+                self.settled.append(self.around([box]))
+                self.boxes.append(box)
+                self.areas_m2.append(cells * grid.cell_area_m2)
+        share = 0.5 if self.inputs.roads else 1.0
+        for index, group in enumerate(squares.values()):
+            progress(share * index / len(squares), "")
+            self.settle(self.around(map(self.box_of, group)), partial(_as_given, group))
+        road_crossings(self, outlets, stage(progress, share, 1.0))
 
     def settle(
         self, window: Window, outlets_on: Callable[[Terrain], Sequence[Outlet]]
@@ -61,8 +85,10 @@ class Widening(Windows):
             before, window = found, wider
         self.settled.append(window)
         self.doubts |= {o.point: doubt for o in outlets if (doubt := doubts.get(o.id))}
-        cells = max((int(f.outcome[2]) for f in found.values() if f.outcome), default=0)
-        self.largest_m2 = max(self.largest_m2, cells * self.inputs.dem.grid.cell_area_m2)
+        for finding in found.values():
+            _, _, cells, box = finding.outcome or (0, 0, 0, finding.box)
+            self.boxes.append(box)
+            self.areas_m2.append(int(cells) * self.inputs.dem.grid.cell_area_m2)
         return found
 
     def _doubt(self, terrain: Terrain, now: Finding, before: Finding | None) -> Doubt | None:
@@ -93,6 +119,10 @@ class Widening(Windows):
             if wanted.size <= most and joined(wider, wanted).size <= self.room:
                 return joined(wider, wanted)
         return wider
+
+
+def _as_given(outlets: Sequence[Outlet], _: Terrain) -> Sequence[Outlet]:
+    return outlets
 
 
 def _is_below_cut_pool(terrain: Terrain, window: Window, found: Finding) -> bool:

@@ -70,7 +70,7 @@ def _sources(document: Document) -> Iterator[Block]:
         row = Row([_label(item["role"]), source["title"], f"{when} UTC"], notes=notes)
         rows.setdefault(repr(row), row)
     if rows:
-        yield Heading("Sources of the data", aside="Their hashes are above")
+        yield Heading("Sources of the data")
         headings = ["Input", "Source", "Downloaded"]
         yield Table("Sources", headings, "lwl", list(rows.values()), "Credit and addresses")
 

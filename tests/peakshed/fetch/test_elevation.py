@@ -122,13 +122,41 @@ def test_a_tile_that_is_missing_on_land_is_a_failure_and_not_the_sea(valley):
         delineate(at)
 
 
-def test_a_tile_that_is_missing_at_sea_is_no_failure(valley):
-    at = (-124.00505, 41.005)  # the corner of four, of which one is made to be all sea
+def test_a_missing_tile_that_no_basin_needs_is_no_failure(valley):
+    at = (-83.99005, 35.5)
     valley.site = Ground(heights=book, places=(at,))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("peakshed.fetch.dem_products.locate", lambda *_: None)
-        valley.fail("n41w125", faults.missing)
-        assert delineate(at).basins.area_ac[0] == approx(BOOK_AC, rel=0.025)
+    valley.fail("n36w085", faults.missing)
+    assert delineate(at).basins.area_ac[0] == approx(BOOK_AC, rel=0.025)
+    assert valley.requests("n36w085")
+
+
+def test_a_basin_that_runs_into_canada_says_so_and_can_have_30_m_cells(valley):
+    at = (-110.50005, 48.99)
+    valley.site = Ground(at[0] - MACON[0], at[1] - MACON[1], long_valley, (at,))
+    valley.fail("n50w111", faults.missing)
+    assert "basin_at_end_of_data" in codes(delineate(at))
+    whole = delineate(at, resolution="30m", snap_radius="60m")
+    assert whole.basins.area_ac[0] == approx(600 * 6000 / AC, rel=0.05)
+
+
+def test_a_point_at_sea_is_refused(valley):
+    with pytest.raises(InputError, match="no tile of this place, so check the coordinates"):
+        delineate((-40, 30))
+
+
+def test_a_point_with_no_minus_is_doubted(valley):
+    at = (-MACON[0], MACON[1])
+    valley.site = Ground(2 * at[0], 0, book, (at,))
+    said = delineate(at, snap_radius="60m").messages.set_index("code")
+    assert "Macon County, NC" in said.text["abroad_or_sign"]
+
+
+def test_an_outlet_that_snaps_to_a_river_from_outside_the_window_gets_all_of_it(valley):
+    valley.site = Ground(heights=long_valley)
+    table = pd.DataFrame({"id": ["A"], "lon": [MACON[0] + 0.0008], "lat": [MACON[1]]})
+    values = pd.DataFrame({"outlet_id": ["A"], "snap_radius_ft": [400]})
+    results = delineate(None, outlets=table, outlet_values=values)
+    assert results.basins.area_ac[0] == approx(600 * 6000 / AC, rel=0.02)
 
 
 @pytest.mark.parametrize("has_1m", [True, False])
@@ -154,7 +182,7 @@ def test_a_dead_1_m_service_leaves_10_m_cells_and_a_warning(valley):
     valley.site, valley.has_1m = Ground(heights=yard), True
     valley.fail("list-type", faults.web_page)
     results = delineate(stream_area="1ac")
-    assert {"fine_dem_not_fetched", "lacks_download"} <= codes(results) and not results.failed
+    assert "fine_dem_not_fetched" in codes(results) and not results.failed
     valley.mend()
     assert delineate(stream_area="1ac").basins.crs.to_epsg() == 6350
 

@@ -1,6 +1,10 @@
 """A service that fails, a download that is stopped, and a store that is shared or damaged."""
 
+import shutil
 import socket
+import ssl
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -18,6 +22,7 @@ from peakshed.model.study import Study
 from tests.peakshed.fetch.support import BOOK_AC, MACON, codes, delineate, downloads_in
 from tests.peakshed.fetch.support import store as store
 from tests.peakshed.fetch.support import valley as valley
+from tests.support import require
 from tests.support.services import Reply, faults
 
 RAIN = "https://hdsc.nws.noaa.gov/cgi-bin/new/fe_text.csv?lat=35.04&lon=-83.46"
@@ -204,6 +209,34 @@ def test_the_users_proxy_is_used(services, store, monkeypatch):
     monkeypatch.setenv("no_proxy", "")
     services.fail("127.0.0.1:9/hdsc", Reply("by proxy"))
     assert get() == b"by proxy"
+
+
+def test_a_certificate_is_checked_against_the_systems_and_the_users(
+    services, store, monkeypatch, tmp_path
+):
+    require(shutil.which("openssl"), "openssl")
+    key, certificate = tmp_path / "key.pem", tmp_path / "office.pem"
+    words = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=Office -addext"
+    made = [*words.split(), "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run(made, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    listener = services._server
+    listener.get_request = lambda: (context.wrap_socket(listener.socket.accept()[0], True), None)
+    monkeypatch.setenv("PEAKSHED_MIRROR", services.url.replace("http:", "https:"))
+    variables = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE")
+    for name in variables:
+        monkeypatch.delenv(name, raising=False)
+    services.fail("hdsc", Reply("trusted"))
+    with pytest.raises(ServiceError, match=r"does not trust the certificate.*REQUESTS_CA_BUNDLE"):
+        get()
+    for name in variables[:: 2 if sys.platform == "linux" else 3]:  # the last is Linux's own store
+        with monkeypatch.context() as patch:
+            patch.setenv(name, str(certificate))
+            assert get() == b"trusted"
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "gone.pem"))
+    with pytest.raises(ServiceError, match=r"gone\.pem"):
+        get()
 
 
 def test_a_users_addresses_replace_ours(valley, write):

@@ -22,7 +22,7 @@ from tests.support.report_reading import Page
 from tests.support.services import Services, Site, faults
 
 CREEK = (-83.4270, 35.0600)  # Coweeta Creek, which drains the whole of its 6 square miles
-SQUARE_MILE = (-83.4419, 35.0462)
+SQUARE_MILE = (-83.4549, 35.0604)
 POINTS = [word for at in (MACON, CREEK) for word in ("--at", "{},{}".format(*at))]
 TABLES = ("basins.csv", "peaks.csv")
 
@@ -64,7 +64,8 @@ def test_a_basin_outgrows_the_first_window_and_crosses_four_tiles(services, stor
     services.site, steps = Site.across_seam(-83.45, 35.05), []
     found = delineate(services.site.moved(*CREEK), progress=lambda done, _: steps.append(done))
     own = local(data, CREEK)
-    assert own.flow_length_ft[0] > 20_000  # the first window reaches 6,000 to 10,000 ft
+    west, _, east, _ = own.total_bounds
+    assert east - west > 4000  # m, from its outlet, and the first window reaches 3,000 at most
     assert found.basins.area_ac[0] == approx(own.area_ac[0], rel=0.02)
     assert found.basins.curve_number[0] == approx(own.curve_number[0], abs=1)
     assert len({request.path for request in services.requests("USGS_13")}) == 4
