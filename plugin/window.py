@@ -19,7 +19,7 @@ from .project.fetcher import Fetcher
 from .project.guesses import guess_inputs
 from .project.model import Study
 from .project.session import Session
-from .project.tables import follow_files
+from .project.taking import FileTaker
 from .project.tools import CulvertTool, OutletTool, RaindropTool
 from .runtime.interpreter import find_python
 from .sketching import Sketching
@@ -84,7 +84,7 @@ class Window(QObject):
         self.undoing = Undoing(iface, session, self.panel, self.actions)
         self.tools["outlet"].dragged.connect(self.undoing.watch_drag)
         self.sketching = Sketching(iface, session, self.panel.worksheets)
-        follow_files(session)
+        self._files = FileTaker(session)
         self._add_to_window()
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._layers_changed)
         self.panel.visibilityChanged.connect(self._look_at_layers)

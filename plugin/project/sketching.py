@@ -13,6 +13,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..errors import PluginError
 from . import layers, tables
+from .model import EXISTING
 from .session import Session
 from .tables import DRAWN, Row, Sheet
 from .tools import DRAG_PX, Tool
@@ -95,9 +96,7 @@ class SketchTool(Tool):
         new: Row = {"points": self._points}
         if self.kind == _AREA:
             session = self._session
-            new["scenario"] = (
-                "proposed" if session.scenario == tables.EXISTING else session.scenario
-            )
+            new["scenario"] = "proposed" if session.scenario == EXISTING else session.scenario
         rows = [*self._rows(), new]
         self._keep(rows, "Draw")
         self.drawn.emit(len(rows) - 1)

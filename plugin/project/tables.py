@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any, Dict, NamedTuple
 
 from .model import EXISTING, Study
-from .session import Reply, Session
+from .session import Session
 
 Row = Dict[str, Any]
 OF_OUTLETS = ("segments", "subareas", "ponds", "development", "scenarios")
@@ -33,7 +33,7 @@ def rows_of(study: Study, sheet: Sheet) -> list[Row]:
         return [dict(row) for row in typed]
     outlet = study.holder(sheet.outlet_id)
     rows = outlet.tables.get(sheet.kind, []) if outlet else []
-    return [_without(row, "scenario") for row in rows if _is_of(row, sheet.scenario)]
+    return [without(row, "scenario") for row in rows if is_of(row, sheet.scenario)]
 
 
 def set_rows(session: Session, sheet: Sheet, rows: list[Row], label: str) -> None:
@@ -42,7 +42,7 @@ def set_rows(session: Session, sheet: Sheet, rows: list[Row], label: str) -> Non
     if sheet.kind in OF_OUTLETS:
         _put(study, sheet, rows)
     else:
-        _store(study.drawings if sheet.kind in DRAWN else study.tables, sheet.kind, rows)
+        store(study.drawings if sheet.kind in DRAWN else study.tables, sheet.kind, rows)
         if sheet.kind == RAINFALL and study.settings.get(RAINFALL):
             study.settings[RAINFALL] = None
             session.inputs_changed.emit()
@@ -77,7 +77,7 @@ def remove_scenario(session: Session, name: str) -> None:
     for tables in (study.tables, study.drawings, *(one.tables for one in study.holders)):
         for kind, rows in list(tables.items()):
             usual = "proposed" if kind == "proposed_cover" else EXISTING
-            _store(tables, kind, [row for row in rows if not _is_of(row, name, usual)])
+            store(tables, kind, [row for row in rows if not is_of(row, name, usual)])
     session.scenario = EXISTING
     session.edited(f"Remove the scenario {name}")
 
@@ -90,92 +90,28 @@ def strays(study: Study, kind: str) -> list[str]:
 
 def remove_strays(session: Session, kind: str) -> None:
     tables = session.study.tables
-    _store(tables, kind, [row for row in tables.get(kind, []) if not row.get("outlet_id")])
+    store(tables, kind, [row for row in tables.get(kind, []) if not row.get("outlet_id")])
     session.edited("Remove the rows of no outlet")
-
-
-def follow_files(session: Session) -> None:
-    """From now on, move the rows of any file of worksheets onto their outlets. It is only read."""
-    for signal in (session.inputs_changed, session.inputs.changed):
-        signal.connect(lambda *_: _take_files(session))
-    session.results_changed.connect(lambda: _hand_over_strays(session))
-
-
-def _take_files(session: Session) -> None:
-    study = session.study
-    chosen = {kind: study.settings[kind] for kind in OF_OUTLETS if study.settings.get(kind)}
-    if not chosen:
-        session.jobs.drop("take")
-        return
-    # As they are now: one may be renamed or removed before the engine has answered.
-    owners = {outlet.id: outlet for outlet in study.outlets}
-
-    def done(answer: Reply) -> None:
-        taken = answer["tables"]
-        if session.study is not study or not taken:
-            return
-        for kind, rows in taken.items():
-            _add_taken(study, kind, rows, owners)
-            del study.settings[kind]
-            session.touch(kind)
-        session.inputs_changed.emit()
-        session.edited("")
-        if answer["notices"]:
-            session.said.emit(" ".join(answer["notices"]), False)
-
-    def failed(error: Exception) -> None:
-        """Leave it to the run that follows to say why."""
-
-    session.submit("take", lambda call: call("take", kinds=list(chosen)), done, failed)
-
-
-def _add_taken(study: Study, kind: str, rows: list[Row], owners: dict[str, Any]) -> None:
-    """A file's rows replace those of the same outlet and scenario."""
-    for name in dict.fromkeys(row["outlet_id"] for row in rows):
-        own = [row for row in rows if row["outlet_id"] == name]
-        tables = owners[name].tables if name in owners else study.tables
-        kept = [
-            row
-            for row in tables.get(kind, [])
-            if row.get("outlet_id", name) != name
-            or not any(_is_of(row, new.get("scenario", EXISTING)) for new in own)
-        ]
-        tables[kind] = kept + [_without(r, "outlet_id") if name in owners else r for r in own]
-
-
-def _hand_over_strays(session: Session) -> None:
-    """Give rows to the outlet that now has their id, such as a crossing that the run has found."""
-    study, has_moved = session.study, False
-    for kind in OF_OUTLETS:
-        for name in strays(study, kind):
-            if outlet := study.holder(name):
-                rows = study.tables[kind]
-                _store(study.tables, kind, [row for row in rows if row["outlet_id"] != name])
-                own = [_without(row, "outlet_id") for row in rows if row["outlet_id"] == name]
-                outlet.tables.setdefault(kind, own)
-                has_moved = True
-    if has_moved:
-        session.history.record("", study)
-        session.save()
 
 
 def _put(study: Study, sheet: Sheet, rows: list[Row]) -> None:
     if outlet := study.holder(sheet.outlet_id):
         named = {} if sheet.scenario == EXISTING else {"scenario": sheet.scenario}
-        kept = [row for row in outlet.tables.get(sheet.kind, []) if not _is_of(row, sheet.scenario)]
-        _store(outlet.tables, sheet.kind, kept + [{**row, **named} for row in rows])
+        kept = [row for row in outlet.tables.get(sheet.kind, []) if not is_of(row, sheet.scenario)]
+        store(outlet.tables, sheet.kind, kept + [{**row, **named} for row in rows])
 
 
-def _store(tables: dict[str, list[Row]], kind: str, rows: list[Row]) -> None:
+def store(tables: dict[str, list[Row]], kind: str, rows: list[Row]) -> None:
+    """Keep no empty table, so that a study equals one that never had it."""
     if rows:
         tables[kind] = rows
     else:
         tables.pop(kind, None)
 
 
-def _is_of(row: Row, scenario: str, usual: str = EXISTING) -> bool:
+def is_of(row: Row, scenario: str, usual: str = EXISTING) -> bool:
     return str(row.get("scenario", usual)).casefold() == scenario.casefold()
 
 
-def _without(row: Row, name: str) -> Row:
+def without(row: Row, name: str) -> Row:
     return {key: value for key, value in row.items() if key != name}

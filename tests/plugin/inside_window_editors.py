@@ -1,13 +1,15 @@
 """The scenes of the Worksheets page."""
 
+import json
+
 import inside_actions as do
 from inside_actions import HOLLOW, copied, dock
 from inside_scenes import scene
-from qgis import core
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QInputDialog
+from qgis.PyQt.QtXml import QDomDocument
 
 CONTROL, RIGHT = Qt.KeyboardModifier.ControlModifier, Qt.MouseButton.RightButton
 LOTS = [(-84.1990, 36.5125), (-84.1930, 36.5125), (-84.1930, 36.5085), (-84.1990, 36.5085)]
@@ -198,24 +200,25 @@ def sketches(robot, seen):
     robot.press("outlet")
     robot.click_map(robot.pixel(*HOLLOW))
     robot.settle()
+    robot.session.change({"wall_height": "300ft"})  # the valley is deep
+    robot.settle()
     areas = seen["areas"] = [area(robot)]
-    ends = [(-84.2080, 36.5105), (-84.1880, 36.5105)]
+    ends = [(-84.2030, 36.5125), (-84.1900, 36.5060)]
     draw(robot, "Walls", ends)
     areas.append(area(robot))
-    robot.click_map(robot.pixel(*ends[1]), to=robot.pixel(-84.2070, 36.5105))
+    robot.click_map(robot.pixel(*ends[1]), to=robot.pixel(-84.2030, 36.5150))
     robot.settle()
     areas.append(area(robot))
     undo(robot)
     robot.project.write(str(data / "site.qgz"))
     do.new_project(robot)
-    robot.project.addMapLayer(core.QgsVectorLayer("Point?crs=EPSG:4326", "Other", "memory"))
     robot.project.read(str(data / "site.qgz"))
     robot.settle()
     areas.append(area(robot))
     seen["walls"] = do.layers(robot)["Drawn walls"]
     open_editor(robot, "Walls")
     robot.click(robot.panel.worksheets.draw)
-    robot.click_map(robot.pixel(-84.1980, 36.5105), button=RIGHT)
+    robot.click_map(robot.pixel(-84.1965, 36.50925), button=RIGHT)
     robot.settle()
     areas.append(area(robot))
 
@@ -235,3 +238,23 @@ def taken_files(robot, seen):
     robot.window.actions["rename"].trigger()
     robot.settle()
     seen["heir"] = editor(robot)
+
+
+@scene
+def released_project(robot, seen):
+    """A project of format 1, whose outlet is renamed before its file has been read."""
+    data = do.start_study(robot, "released project")
+    file, study = data / "segments.csv", robot.session.study
+    file.write_text("outlet_id,kind,length_ft,velocity_ft_s\nOutlet 1,pipe,3600,5\nOld,pipe,1,1\n")
+    settings = {**study.settings, "segments": {"path": str(file)}}
+    outlets = [{"id": one.id, "x": one.x, "y": one.y, "values": {}} for one in study.outlets]
+    stored = {"settings": settings, "values": study.values, "outlets": outlets, "crs": study.crs}
+    stored |= {"format_version": 1, "out": "", "selected": "Outlet 1"}
+    robot.project.writeEntry("peakshed", "study", json.dumps(stored))
+    robot.project.readProject.emit(QDomDocument())
+    do.rename(robot)
+    robot.settle()
+    open_editor(robot, "Tc")
+    seen["renamed"], seen["dock"] = editor(robot), dock(robot)
+    undo(robot)
+    seen["undone"], seen["file"] = editor(robot), file.read_text()

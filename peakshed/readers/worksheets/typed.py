@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from peakshed.readers.tables.cells import FORMULA_STARTS
 from peakshed.readers.tables.tables import Row, Table
 
+EXPORTED = "_typed_in_QGIS.csv"
+"""How the name of such a table's file ends."""
+
 
 @dataclass(frozen=True)
 class TypedTable(Table):

@@ -1,8 +1,9 @@
 """Tables that have several rows for an outlet: its subareas, segments, thirds or gage."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from hydrology_core.errors import HydrologyError
@@ -14,7 +15,7 @@ from peakshed.model.messages import Message, some_of
 from peakshed.model.outlet import Outlet
 from peakshed.readers.tables.tables import Row, Table, has_any, key_of, read_table
 from peakshed.readers.values import ID_KEYS, Meaning, row_values
-from peakshed.readers.worksheets.typed import TypedTable
+from peakshed.readers.worksheets.typed import EXPORTED, TypedTable
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,8 @@ def worksheet_table(
         return " and ".join(name for name, is_there in present.items() if not is_there)
 
     table = read_table(source, role, lambda cells: not lacks(cells), lacks, notices)
+    if table.name.endswith(EXPORTED):  # its folder may be a temporary one
+        table = replace(table, name=Path(table.name).name)
     id_index = table.require(ID_KEYS)
     meanings = {index: found for index, found in enumerate(map(meaning, table.headings)) if found}
     table.note_unused({id_index, *meanings}, notices, known)

@@ -179,7 +179,7 @@ class Editors:
 
     def _rainfall_fields(self, held: set[str]) -> dict[str, Field]:
         usual = {2.0, *(self.study.return_periods or self.profile.return_periods)}
-        usual |= {found.number for name in held if (found := rarity(name))}
+        usual |= {one.number for one in map(rarity, held) if one}
         choices = {name: name for name in [*DURATIONS, "2-day", "3-day", "4-day"]}
         found = [Field("duration", "Duration", Column("Duration", "text"), choices=choices)]
         unit, factor = unit_symbol("rain_in", self.units), in_units("rain_in", self.units)[1]

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from peakshed.errors import InputError
-from peakshed.readers.worksheets.typed import TypedTable
+from peakshed.readers.worksheets.typed import EXPORTED, TypedTable
 from peakshed.worker.details import Settings
 from peakshed.worker.worksheets.checks import faults_of
 from peakshed.worker.worksheets.fields import Cells, Editors, place, worded
@@ -40,7 +40,7 @@ def typed_as_settings(ask: str, request: dict[str, Any]) -> Iterator[None]:
     with TemporaryDirectory() as folder:
         for name, source in sources.items():
             if isinstance(source, TypedTable):
-                file = Path(folder, f"{name}_typed_in_QGIS.csv")
+                file = Path(folder, name + EXPORTED)
                 file.write_text(source.to_csv(), encoding="utf-8-sig", newline="")
             else:
                 file = Path(folder, f"{name}_drawn_in_QGIS.gpkg")

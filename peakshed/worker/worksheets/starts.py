@@ -44,7 +44,7 @@ def _subarea(patch: Patch, basin: Basin, editors: Editors) -> Cells:
     row: Cells = {"soil": patch.soil} if patch.soil else {}
     looked_up = None
     try:
-        named = row | {"cover": patch.cover or "unmapped", "area_ac": 1.0}
+        named: Cells = row | {"cover": patch.cover or "unmapped", "area_ac": 1.0}
         looked_up = editors.subareas.patch(Line("", named), basin)
         row["cover"] = editors.fields("subareas")["cover"].chosen(named["cover"])
     except HydrologyError:

@@ -12,6 +12,13 @@ Sheets = Mapping[tuple[str, str], Sequence[Cells]]
 """Rows by outlet and scenario."""
 
 _BOUNDS = ("upper", "lower")
+# The columns by which the readers know each table.
+_NEEDED = {
+    "segments": ("kind", "length_ft"),
+    "subareas": ("cover", "soil", "area_ac"),
+    "ponds": ("stage_ft",),
+    "development": ("channel_ft",),
+}
 
 
 def sheets_of(rows: Sequence[Cells]) -> dict[tuple[str, str], list[Cells]]:
@@ -42,18 +49,12 @@ def outlet_table(kind: str, sheets: Sheets, editors: Editors) -> TypedTable:
     ]
     needed = [in_units(name, editors.units)[0] for name in _NEEDED[kind]]
     held = (heading for line in lines for heading in line)
-    headings = list(dict.fromkeys(["outlet_id", "scenario", *needed, *held]))
+    # With the scenario first, the last row of an outlet named Total is not read as a sum.
+    headings = list(dict.fromkeys(["scenario", "outlet_id", *needed, *held]))
     cells = [[line.get(heading, "") for heading in headings] for line in lines]
     places = {line: f"{place(kind, *key)}, row {number}" for line, key, number, _ in numbered}
-    return TypedTable(TITLES[kind], headings, list(map(Row, places, cells)), places=places)
-
-
-_NEEDED = {
-    "segments": ("kind", "length_ft"),
-    "subareas": ("cover", "soil", "area_ac"),
-    "ponds": ("stage_ft",),
-    "development": ("channel_ft",),
-}
+    name = "Worksheets" if kind == "ponds" else TITLES[kind]  # its reader names the pond
+    return TypedTable(name, headings, list(map(Row, places, cells)), places=places)
 
 
 def _written(row: Cells, fields: Mapping[str, Field], editors: Editors) -> dict[str, str]:

@@ -1,7 +1,9 @@
 """A study's files as the editors' rows. The files are only read."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.rainfall.ddf import RainfallTable
@@ -34,7 +36,7 @@ READERS = {
 def take_files(settings: Settings, kinds: list[str], progress: Progress) -> Reply:
     """Read these settings' tables. One that cannot be read is left out, for the run to refuse."""
     editors, tables, notices = Editors(settings), {}, list[Message]()
-    for kind in kinds:
+    for kind in filter(settings.get, kinds):
         try:
             tables[kind] = _rows(kind, existing(Path(settings[kind]), kind), editors, notices)
         except InputError:
@@ -86,15 +88,15 @@ def cells_of(table: Table, row: Row, meanings: Meanings) -> Cells:
         if is_blank(text):
             continue
         if field.column.kind == "text":
-            value: object = (field.name == "soil" and soil_group(text)) or field.chosen(text)
+            value: Any = (field.name == "soil" and soil_group(text)) or field.chosen(text)
         else:
             try:
                 value = (table.number(without_unit(text, table.headings[at])) or 0.0) * factor
             except ValueError:
                 value = text
         held = found.setdefault(field.name, value)
-        is_same = isinstance(held, float) and isinstance(value, float)
-        if held != value and not (is_same and abs(held - value) <= 0.01 * abs(held)):  # type: ignore[operator]
+        are_numbers = isinstance(held, float) and isinstance(value, float)
+        if held != value and not (are_numbers and math.isclose(held, value, rel_tol=0.01)):
             found[field.name] = f"{text}, and another value"
     return found
 

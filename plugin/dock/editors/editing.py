@@ -24,7 +24,7 @@ class Editing:
         self.typed = self.own or tables.rows_of(study, self.sheet._replace(scenario=EXISTING))
         held = self.typed or start or []
         self.rows = [row for row in held if "part" not in row]
-        self.flags = {name: True for name, _ in kind.flags if any(name in row for row in held)}
+        self.flags = self._flags_of(held)
         self._parts = [row for row in held if "part" in row]  # a pasted rainfall's bounds and title
 
     @property
@@ -43,7 +43,7 @@ class Editing:
         """A whole table replaces the rows, and so does a block over some that are not yet own."""
         if self.grows and is_whole:
             self._parts = [row for row in rows if "part" in row]
-            self.flags = {name: True for name, _ in self.kind.flags if any(name in r for r in rows)}
+            self.flags = {**self.flags, **self._flags_of(rows)}
             self._store([row for row in rows if "part" not in row], "Paste")
             return
         if self.grows and is_at_corner and not self.own and rows and len(rows[0]) > 1:
@@ -65,6 +65,9 @@ class Editing:
 
     def move_to(self, scenario: str) -> None:
         tables.move_rows(self._session, self.sheet, scenario, self._label("Move"))
+
+    def _flags_of(self, rows: list[Row]) -> dict[str, bool]:
+        return {name: True for name, _ in self.kind.flags if any(name in row for row in rows)}
 
     def _keep(self, rows: list[Row], verb: str) -> None:
         if rows != self.rows:

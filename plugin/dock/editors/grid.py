@@ -209,9 +209,7 @@ class Grid(Table):
             text = _choices(column, row).get(value, value)
         else:
             exact = float(value * column["factor"])
-            # What was typed shows as typed, and what was measured to four figures.
-            is_short = math.isclose(float(f"{exact:.7g}"), exact, rel_tol=1e-11)
-            text = f"{exact:.7g}" if is_short else f"{float(f'{exact:.4g}'):.7g}"
+            text = _shown(exact, decimals=2 if column["name"] == "stage_ft" else 0)
         side = Qt.AlignmentFlag.AlignLeft if column["is_text"] else Qt.AlignmentFlag.AlignRight
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         item.setText(text)
@@ -291,6 +289,13 @@ def folded(heading: str) -> str:
     words, _, unit = heading.partition(" (")
     lines = words.rsplit(" ", 1) if len(words) > 8 or not unit else [words]
     return "\n".join([*lines, *[f"({unit}"] * bool(unit)])
+
+
+def _shown(number: float, decimals: int) -> str:
+    """Write what was typed as typed, and the rest to four figures or at least these decimals."""
+    if not math.isclose(float(f"{number:.6g}"), number, rel_tol=1e-11):
+        number = round(number, max(decimals, 3 - math.floor(math.log10(abs(number)))))
+    return f"{number:.12g}"
 
 
 def _line(editor: Any) -> Any:

@@ -60,12 +60,19 @@ KINDS = {
         "the proposed land use",
         "Draw only what changes, and choose each polygon's cover. A later one lies on top.",
     ),
-    "walls": Kind("walls", "Walls", "the walls", "Draw a berm or a kerb that water cannot cross."),
+    "walls": Kind(
+        "walls",
+        "Walls",
+        "the walls",
+        "Draw a berm or a curb that turns the water. One across a deep valley is overtopped: its "
+        "height is under Settings.",
+    ),
     "road": Kind(
         "road",
         "Road",
         "the road",
-        "Draw a centreline from its first station. Each stream that crosses it becomes an outlet.",
+        "Draw a centreline from its first station. Each stream that crosses it becomes an outlet. "
+        "The first station and the least area are under Settings.",
     ),
     "development": Kind(
         "development",

@@ -31,7 +31,10 @@ from .grid import Grid, folded
 from .kinds import KINDS, Kind
 
 _NOTHING_YET = {"faults": [], "worked": {}, "summary": "", "doubts": [], "storms": []}
-_MOST_FAULTS = 2
+_TABS = """
+QTabBar::tab { padding: 3px 7px; background: none; border: none; }
+QTabBar::tab:selected { background: rgba(33,150,243,50); border-bottom: 2px solid #2196f3; }
+"""
 _FAILS = QColor(229, 57, 53, 90)
 
 
@@ -50,7 +53,7 @@ class Worksheets(Page):
         self._asked_about: int | None = None
         self._pastes = itertools.count()
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 3px 7px; }")
+        self.tabs.setStyleSheet(_TABS)
         for kind in KINDS.values():
             self.tabs.setTabToolTip(self.tabs.addTab(kind.tab), kind.advice)
         self.grid, self.storms = Grid(), Table(wraps=False)
@@ -99,7 +102,7 @@ class Worksheets(Page):
 
         def done(view: Reply) -> None:
             self._view, self._view_of = view, asked
-            self._columns[request["kind"], session.study.settings.get("units")] = view["columns"]
+            self._columns[editing.sheet.kind, session.study.settings.get("units")] = view["columns"]
             self._show()
 
         def failed(error: PluginError) -> None:
@@ -159,8 +162,8 @@ class Worksheets(Page):
             box.setEnabled(not locked)
             box.setChecked(name in editing.flags)
         faults = [fault["words"] for fault in view["faults"]]
-        more = f" And {len(faults) - _MOST_FAULTS} more." * (len(faults) > _MOST_FAULTS)
-        _say(self.faults, " ".join(faults[:_MOST_FAULTS]) + more)
+        more = [f"And {len(faults) - 1} more."] * (len(faults) > 1)
+        _say(self.faults, " ".join(faults[:1] + more))
         _say(self.summary, view["summary"])
         strays = tables.strays(session.study, kind.name)
         lost = [f"There are rows for {', '.join(strays)}, which no outlet is named."] * bool(strays)
