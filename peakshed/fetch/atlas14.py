@@ -12,7 +12,7 @@ from hydrology_core.place.nearby import miles_between
 from hydrology_core.units import MIN_PER_DAY
 from peakshed.errors import InputError
 from peakshed.fetch.bodies import cut_short, quoted, unexpected
-from peakshed.fetch.client import Reply, ServiceError, with_query
+from peakshed.fetch.client import NotPublishedError, Reply, ServiceError, with_query
 from peakshed.fetch.downloads import Downloads
 from peakshed.fetch.source import Site, Source
 from peakshed.fetch.store import Draft
@@ -26,7 +26,7 @@ _SAME_PLACE_MI = 1.0
 _WITHOUT_ATLAS = ("OR", "WA")
 _PROBED = (-83.4589, 35.0384)
 _NONE_THERE = (
-    "Oregon and Washington have no Atlas 14, so take the rainfall from the state's hydraulics "
+    "Oregon and Washington have no Atlas 14, and there the rainfall is in the state's hydraulics "
     "manual or NOAA Atlas 2"
 )
 
@@ -46,7 +46,7 @@ def _fetch(site: Site, downloads: Downloads) -> Mapping[str, Any]:
     states = {point: place.state if (place := locate(*point)) else "" for point in points}
     asked = [point for point in points if states[point] not in _WITHOUT_ATLAS]
     if not asked:
-        raise ServiceError(_NONE_THERE)
+        raise NotPublishedError(_NONE_THERE)
 
     def make(draft: Draft) -> None:
         bodies: dict[_Point, bytes] = {}
@@ -60,7 +60,7 @@ def _fetch(site: Site, downloads: Downloads) -> Mapping[str, Any]:
             elif states[point] and len(asked) > 1:
                 raise ServiceError(f"it has no estimates at {point[0]}, {point[1]}")
         if not bodies:
-            raise ServiceError(f"it says that the basin is outside its coverage. {_NONE_THERE}")
+            raise NotPublishedError(f"the basin is outside its coverage. {_NONE_THERE}")
         if len(points) == 1:
             draft.file("atlas14.csv").write_bytes(bodies[points[0]])
             return

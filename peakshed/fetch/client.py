@@ -38,6 +38,10 @@ class ServiceError(Exception):
         self.cause, self.passing, self.wait_s = cause, passing, wait_s
 
 
+class NotPublishedError(ServiceError):
+    """The data does not exist for this place, so that trying again will not help."""
+
+
 class Reply(NamedTuple):
     """`url` is the service's own address, whatever mirror answered."""
 

@@ -8,7 +8,7 @@ from geopandas import GeoSeries
 
 from peakshed.delineation.stage import run_on_terrain
 from peakshed.errors import InputError
-from peakshed.fetch.client import ServiceError, mirror
+from peakshed.fetch.client import NotPublishedError, ServiceError, mirror
 from peakshed.fetch.downloads import Downloads
 from peakshed.fetch.elevation import fetch_dem
 from peakshed.fetch.seeds import DEGREES, read_seeds, state_of
@@ -91,6 +91,7 @@ def fetch_missing(
                     added |= source.fetch(site, downloads)
                 except ServiceError as error:
                     code = "not_fetched" if source.moves_flows else "extra_not_fetched"
+                    code = "not_published" if isinstance(error, NotPublishedError) else code
                     downloads.fail(code, source.service, error, source.setting)
     finally:
         downloads.client.close()

@@ -13,7 +13,7 @@ from .adoption_form import AdoptionForm
 from .calibration_form import CalibrationForm
 from .widgets import PENDING, across, aside, down, embolden, push_button, text_label
 
-_GREEN, _GREY = "67,160,71", "128,128,128"
+_GREEN, _AMBER, _GREY = "67,160,71", "255,143,0", "128,128,128"
 _TITLES = ("Area", "CN", "Tc")
 
 
@@ -56,7 +56,8 @@ class DesignBox(QFrame):
 
     def show_case(self, details: Reply, case: Reply) -> None:
         session, design = self._session, case["design"]
-        self._tint(_GREEN if design else _GREY)
+        is_misplaced = any(alert["code"] == "place_mismatch" for alert in case["alerts"])
+        self._tint(_GREY if not design else _AMBER if is_misplaced else _GREEN)
         if design is None:
             self.flow.setText("No design flow")
         else:
@@ -64,6 +65,8 @@ class DesignBox(QFrame):
                 f"{'Design flow' if design['is_design'] else 'Peak'} {design['text']}"
             )
         words = [design["working"]] if design else []
+        if design and is_misplaced:
+            words.append("Its location contradicts an input: see below.")
         if design and design["is_adopted"]:
             words.insert(0, "You adopted:")
         elif case["storm_advice"] and not case["failed"]:

@@ -175,3 +175,15 @@ def laptop(robot, seen):
     finally:
         main.resize(size)
         robot.pause(0.1)
+
+
+@scene
+def wrong_county(robot, seen):
+    do.open_sample(robot)
+    show(robot, "Driveway", "existing", "Results")
+    design = robot.panel.results.design
+    for county in ("Lake", "Campbell"):
+        type_over(robot, "county", county)
+        robot.settle()
+        seen[county] = [design.styleSheet(), design.working.text()]
+        robot.photograph(robot.folder / f"{county}.png")

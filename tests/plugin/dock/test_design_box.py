@@ -71,3 +71,10 @@ def test_a_crossing_and_a_drawn_basin_take_values_and_a_published_flow(seen, mak
 def test_the_whole_answer_is_in_view_on_a_laptop(seen):
     assert seen["size"] == [1366, 768]
     assert len(seen["whole"]) == 6 and all(seen["whole"].values())
+
+
+@pytest.mark.window("wrong_county")
+def test_a_flow_in_the_wrong_county_is_not_green(seen):
+    green = "67,160,71"
+    assert green not in seen["Lake"][0] and "contradicts" in seen["Lake"][1]
+    assert green in seen["Campbell"][0] and "contradicts" not in seen["Campbell"][1]

@@ -2,11 +2,13 @@ from dataclasses import replace
 
 import pytest
 
+import peakshed
 from hydrology_core.model.basin import Basin
 from peakshed.errors import InputError
 from peakshed.fetch.atlas14 import RAINFALL
 from peakshed.readers.rainfall.rainfall import read_rainfall
 from tests.peakshed.fetch.sources.conftest import around, notes_of
+from tests.support import placed_basin
 from tests.support.services import faults, rainfall
 from tests.support.services.exchange import recorded
 
@@ -67,6 +69,14 @@ def test_many_basins_share_points_and_resume(services, fetcher, monkeypatch):
 @pytest.mark.parametrize("point", [SEATTLE, (-122.68, 45.4)])
 def test_oregon_and_washington_have_none(fetcher, point):
     assert "Oregon and Washington have no Atlas 14" in fetcher.failure(RAINFALL, around(*point))
+
+
+def test_a_study_in_washington_is_not_told_to_try_again(fetcher, tmp_path):
+    study = placed_basin.study(tmp_path, -120.4, 48.6)
+    said = peakshed.run(**study, fetch=True, data_folder=fetcher.store, report=False).messages
+    (text,) = said[said.code == "not_published"].text
+    assert "Oregon and Washington have no Atlas 14" in text
+    assert "again" not in text
 
 
 def test_a_basin_in_washington_does_not_borrow_idahos(fetcher):
