@@ -114,7 +114,7 @@ def _judge(point: _Point, reply: Reply) -> bytes | None:
     last_rows = re.findall(r"(?m)^60-day:,(?:\s*[\d.]+,){9}\s*[\d.]+\s*\n", text)
     if "date/time" not in text and len(last_rows) < 3:
         raise cut_short()
-    if re.search("annual max|aep|intensity|millimet", text):
+    if re.search("annual max|intensity|millimet", text):
         raise ServiceError("its reply is not of partial-duration depths in inches")
     with TemporaryDirectory() as folder:
         (path := Path(folder, "reply.csv")).write_bytes(reply.body)

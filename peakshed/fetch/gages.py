@@ -158,8 +158,10 @@ def _items(
     url, features = with_query(base, {"f": "json", **query, **size}), []
     urls.append(url)
     key = os.environ.get(_KEY_VARIABLE, "").strip()
+    if not re.fullmatch(r"[!-~]*", key):
+        raise ServiceError(f"the variable {_KEY_VARIABLE} does not hold a key")
     request = partial(downloads.client.request, headers={"X-Api-Key": key} if key else None)
-    seen = set()
+    seen: set[str] = set()
     while url not in seen and len(seen) < _MOST_PAGES:
         seen.add(url)
         page, following = request(url, _page, statuses=(429,))
@@ -192,10 +194,10 @@ def _page(reply: Reply) -> tuple[list[_Feature], str]:
         case {"features": [*features], **rest} if all(
             isinstance(one, dict) and isinstance(one.get("properties"), dict) for one in features
         ):
-            links = rest.get("links") if isinstance(rest.get("links"), list) else None
+            links = rest.get("links")
             following = (
                 str(link.get("href"))
-                for link in links or ()
+                for link in (links if isinstance(links, list) else ())
                 if isinstance(link, dict) and link.get("rel") == "next"
             )
             return features, next(following, "")

@@ -1,5 +1,6 @@
 """Land cover and percent impervious from the Annual NLCD, or else from the NLCD of 2021."""
 
+import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -92,7 +93,7 @@ def _fetch(product: _Product, site: Site, downloads: Downloads) -> Mapping[str, 
     boxes = boxes_around(shapes, _STEP_CELLS * _CELL_M, _MOST_STEPS)
 
     def make(service: str, editions: list[_Edition], draft: Draft) -> None:
-        downloads.expect(sum(np.prod(_grid(box)[1]) for box in boxes), service)
+        downloads.expect(sum(math.prod(_grid(box)[1]) for box in boxes), service)
         path = draft.file(f"nlcd_{product.name}.tif")
         (year, address), first = _latest(product, editions, boxes[0], downloads)
         with _mosaic(path, boxes) as out:

@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
 
 import geopandas
 import pandas as pd
@@ -16,7 +17,9 @@ import pytest
 import shapely
 from pytest import approx
 
-from tests.support import ROOT, SAMPLE, cli
+from tests.support import ROOT, SAMPLE, cli, require
+from tests.support.services import Services
+from tests.support.services.exchange import DATA
 
 BLOCK = re.compile(r"(?:^([^\n]*)\n\n)?^```(\w+)\n(.*?)^```", re.M | re.S)
 PAGES = {
@@ -72,11 +75,23 @@ def follow(own_files, tmp_path_factory):
     def follow(page):
         if page not in folders:
             folder = shutil.copytree(own_files, tmp_path_factory.mktemp("page") / "work")
-            run_page(PAGES[page], folder)
+            with services_for(page):
+                run_page(PAGES[page], folder)
             folders[page] = folder
         return folders[page]
 
     return follow
+
+
+@contextmanager
+def services_for(page):
+    """A page that downloads does so from the loopback server."""
+    with ExitStack() as stack:
+        if any("fetch" in text for _, _, text in PAGES[page]):
+            require(DATA.is_dir(), "the real data in ../shared/data")
+            url = stack.enter_context(Services()).url
+            stack.enter_context(pytest.MonkeyPatch.context()).setenv("PEAKSHED_MIRROR", url)
+        yield
 
 
 def run_page(blocks, folder):
