@@ -118,7 +118,7 @@ def _commands() -> str:
 def _typed(parameter: Any) -> str:
     """An argument or an option, as it is typed."""
     flag = parameter.opts[0] if parameter.param_type_name == "option" else ""
-    return f"{flag} {parameter.metavar.strip('[]')}".strip()
+    return f"{flag} {(parameter.metavar or '').strip('[]')}".strip()
 
 
 def _settings() -> str:
