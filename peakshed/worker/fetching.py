@@ -63,7 +63,10 @@ def fetch(
         found = download(settings | given, progress, CACHE)
     except LargeDownloadError as error:
         return {"question": words.text(Message("download_question", **_asked(error)))}
-    added = {name: Path(earlier[name]) for name in found.failed if name in earlier} | found.settings
+    added: Settings = {name: Path(earlier[name]) for name in found.failed if name in earlier}
+    if "land_cover" in added and "land_cover_legend" in earlier:
+        added["land_cover_legend"] = earlier["land_cover_legend"]
+    added |= found.settings
     if "dem" in added and "dem" in earlier and _holds(Path(earlier["dem"]), added["dem"]):
         added["dem"] = Path(earlier["dem"])  # its routing and its streams are at hand
     kept = {

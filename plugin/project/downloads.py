@@ -22,16 +22,18 @@ from .inputs import layer_of
 _RECORD = "peakshed-source.json"
 _TITLES = {"dem": "Elevation", "land_cover": "Land cover", "soils": "Soils"}
 # Downloads that are true only of another input.
-_OF_ANOTHER = {"impervious": "land_cover", "soils_table": "soils"}
+_OF_ANOTHER = {"impervious": "land_cover", "land_cover_legend": "land_cover", "soils_table": "soils"}
 
 
 def downloaded(settings: dict[str, Any]) -> dict[str, str]:
-    """Give the file of each setting that is a download."""
+    """Give the file of each setting that is a download, and the legend that came with one."""
     found = {}
     for name, value in settings.items():
         path = layer.source().partition("|")[0] if (layer := layer_of(value)) is not None else value
         if isinstance(path, str) and _is_download(path):
             found[name] = path
+    if "land_cover" in found and settings.get("land_cover_legend"):
+        found["land_cover_legend"] = settings["land_cover_legend"]
     return found
 
 
@@ -60,7 +62,8 @@ def bring_beside_project(settings: dict[str, Any]) -> dict[str, str]:
     """Copy the downloads that lie outside the project's folder, and give their new settings."""
     folder, moved = data_folder(), {}
     for name, path in downloaded(settings).items():
-        file = Path(path)
+        if not (file := Path(path)).is_absolute():
+            continue
         is_beside = folder.parent in file.parents and private_folder() not in file.parents
         if settings[name] == path and not (is_beside or file.parent.parent == folder):
             copy = folder / file.parent.name
