@@ -18,6 +18,7 @@ from .project.drawing import Drawing
 from .project.fetcher import Fetcher
 from .project.guesses import guess_inputs
 from .project.model import Study
+from .project.places import zoom_to_site
 from .project.session import Session
 from .project.taking import FileTaker
 from .project.tools import CulvertTool, OutletTool, RaindropTool
@@ -72,6 +73,7 @@ class Window(QObject):
         self.panel = Panel(iface.mainWindow(), session, self.actions)
         self.fetcher = Fetcher(session)
         self.fetcher.prompted.connect(self.panel.prompt.show_prompt)
+        self.fetcher.site_typed.connect(partial(self._go_to, canvas))
         self.commands = Commands(iface, session, self.panel, self.drawing)
         kinds = {"outlet": OutletTool, "raindrop": RaindropTool, "culvert": CulvertTool}
         self.tools = {name: kind(canvas, session) for name, kind in kinds.items()}
@@ -164,6 +166,12 @@ class Window(QObject):
         self.session.require_dem()
         if not self.session.has_outlets:
             self._iface.mapCanvas().setMapTool(self.tools["outlet"])
+
+    def _go_to(self, canvas: Any, lon: float, lat: float) -> None:
+        try:
+            zoom_to_site(canvas, lon, lat)
+        except PluginError as error:
+            self.session.show_error(error)
 
     def _take_tool(self, name: str) -> None:
         canvas, tool = self._iface.mapCanvas(), self.tools[name]

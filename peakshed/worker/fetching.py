@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from peakshed.errors import InputError, LargeDownloadError, OutputError
+from peakshed.errors import LargeDownloadError, OutputError
 from peakshed.model.messages import Message, Wording
 from peakshed.pipeline import download
 from peakshed.progress import Progress
@@ -152,13 +152,14 @@ def base_map(settings: Settings, progress: Progress) -> Reply:
 def _asking_for_gages(settings: Settings, progress: Progress) -> Iterator["Downloads"]:
     from peakshed.fetch.client import ServiceError
     from peakshed.fetch.downloads import Downloads
+    from peakshed.fetch.gages import failure
 
     downloads = Downloads(build_study(None, settings), progress)
     downloads.report(0.1, "Asking for USGS's gages")
     try:
         yield downloads
     except ServiceError as error:
-        raise InputError(downloads.failure("not_fetched", "gage_peaks", error, "gages")) from None
+        raise failure(error, downloads) from None
     finally:
         downloads.client.close()
 

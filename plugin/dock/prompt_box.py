@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ..project.fetcher import Prompt
 from .widgets import (
@@ -37,4 +37,10 @@ class PromptBox(QWidget):
         clear_layout(self._buttons)
         for text, act in (prompt.buttons or {}).items():
             self._buttons.addWidget(push_button(text, act))
+        if go := prompt.on_typed:
+            line = QLineEdit(placeholderText="Longitude, latitude: -83.4589, 35.0384")
+            line.setMinimumWidth(18 * self.fontMetrics().height())
+            line.returnPressed.connect(lambda: go(line.text()))
+            self._buttons.addWidget(line)
+            self._buttons.addWidget(push_button("Go", line.returnPressed.emit))
         self.setVisible(bool(prompt.text))

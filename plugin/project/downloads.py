@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import Qgis, QgsDataProvider, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..errors import PluginError
 from ..paths import private_folder
@@ -22,7 +22,11 @@ from .inputs import layer_of
 _RECORD = "peakshed-source.json"
 _TITLES = {"dem": "Elevation", "land_cover": "Land cover", "soils": "Soils"}
 # Downloads that are true only of another input.
-_OF_ANOTHER = {"impervious": "land_cover", "land_cover_legend": "land_cover", "soils_table": "soils"}
+_OF_ANOTHER = {
+    "impervious": "land_cover",
+    "land_cover_legend": "land_cover",
+    "soils_table": "soils",
+}
 
 
 def downloaded(settings: dict[str, Any]) -> dict[str, str]:
@@ -97,6 +101,8 @@ class DownloadLayers:
                 layer.setDataSource(path, layer.name(), layer.providerType(), options, False)
                 if name == "dem" and layer.crs() != crs:
                     style_input(layer, name)
+                if name == "dem":
+                    _smooth(layer)
                 layer.triggerRepaint()
             elif path and name not in before:
                 _add(name, path)
@@ -124,6 +130,15 @@ def _add(name: str, path: str) -> None:
     web = (at for at, node in enumerate(nodes) if _is_web_map(node))
     root.insertLayer(next(web, len(nodes)), layer).setExpanded(False)
     style_input(layer, name)
+    if name == "dem":
+        _smooth(layer)
+
+
+def _smooth(dem: Any) -> None:
+    """Interpolate before the shading, or a map in another CRS shows a grid."""
+    provider = dem.dataProvider()
+    provider.setZoomedInResamplingMethod(provider.ResamplingMethod.Bilinear)
+    dem.setResamplingStage(Qgis.RasterResamplingStage.Provider)
 
 
 def _is_web_map(node: Any) -> bool:

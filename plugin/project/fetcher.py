@@ -16,9 +16,10 @@ from ..catalogue import catalogue
 from ..errors import CancelledError, PluginError
 from ..runtime.network import download_variables
 from . import downloads
+from .places import typed_place
 from .session import Reply, Session
 
-_HINT = "Zoom in, and click where a stream meets your site. What the study lacks is downloaded."
+_HINT = "Zoom to your site, or type where it is. Then click the stream there."
 _OFFLINE = "This study's data was downloaded for its earlier outlets, and may not suit this change."
 _RESUME = "The download was stopped. What has come is kept."
 _WHICH_STORM = "Which storm is the design for? Adopt, on the Results page, offers others."
@@ -34,10 +35,14 @@ class Prompt(NamedTuple):
     text: str = ""
     buttons: dict[str, Callable[[], None]] | None = None
     tint: str = "info"
+    on_typed: Callable[[str], None] | None = None  # it takes a place, from a field
 
 
 class Fetcher(QObject):
+    """`site_typed` gives a longitude and a latitude for the map to go to."""
+
     prompted = pyqtSignal(object)
+    site_typed = pyqtSignal(float, float)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -51,7 +56,7 @@ class Fetcher(QObject):
     def opening(self, settings: dict[str, Any]) -> None:
         """Call it before the session takes up a project's study."""
         self._layers.opened(settings)
-        self._session.fetching, self._opened_with = False, ""
+        self._session.fetching, self._may_be_large, self._opened_with = False, False, ""
         self.prompted.emit(Prompt())
 
     def start(self) -> None:
@@ -61,8 +66,10 @@ class Fetcher(QObject):
         if session.has_outlets:
             session.edited("")
             return
-        session.said.emit(_HINT, False)
-        if not any(layer.isSpatial() for layer in QgsProject.instance().mapLayers().values()):
+        session.said.emit("", False)
+        if any(layer.isSpatial() for layer in QgsProject.instance().mapLayers().values()):
+            self._ask_for_site()
+        else:
             text = "There is no map to click on yet. This one comes from openstreetmap.org."
             self.prompted.emit(Prompt(text, {"Add OpenStreetMap": self._add_base_map}))
 
@@ -80,6 +87,7 @@ class Fetcher(QObject):
         def done(answer: Reply) -> None:
             try:
                 downloads.add_base_map(answer)
+                self._ask_for_site()
             except PluginError as error:
                 session.show_error(error)
 
@@ -87,6 +95,17 @@ class Fetcher(QObject):
         addresses = {k: v for k, v in session.study.settings.items() if k == "addresses" and v}
         self.prompted.emit(Prompt())
         session.submit("base_map", lambda call: call("base_map"), done, settings=addresses)
+
+    def _ask_for_site(self) -> None:
+        self.prompted.emit(Prompt(_HINT, on_typed=self._go_to))
+
+    def _go_to(self, text: str) -> None:
+        try:
+            place = typed_place(text)
+            self._session.said.emit("", False)
+            self.site_typed.emit(*place)
+        except PluginError as error:
+            self._session.show_error(error)
 
     def _input_changed(self, name: str) -> None:
         if _bears_on_data(name):
@@ -177,7 +196,6 @@ class Fetcher(QObject):
             session.describe_profile()
 
     def _failed(self, error: PluginError) -> None:
-        self._may_be_large = False
         if isinstance(error, CancelledError):
             self._stop(Prompt(_RESUME, {"Resume": self.start}))
         else:

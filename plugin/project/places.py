@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any, Callable
 
@@ -9,6 +10,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsPointXY,
     QgsProject,
     QgsRasterLayer,
 )
@@ -17,6 +19,7 @@ from ..errors import PluginError
 from .inputs import layer_of
 
 _TILES = (".tif", ".tiff", ".img", ".asc")
+_ANTARCTIC, _SITE_SCALE = -60, 12_000
 
 
 def dem_crs(settings: dict[str, Any]) -> Any:
@@ -41,3 +44,28 @@ def mover(source: Any, target: Any) -> Callable[[float, float], list[float]]:
         return [point.x(), point.y()]
 
     return move
+
+
+def typed_place(text: str) -> tuple[float, float]:
+    """Read a longitude and a latitude. Letters, or a place that cannot be, put them in order."""
+    number = r"([+-]?\d+(?:\.\d*)?)\s*°?\s*([NSEW]?)"
+    plain = text.replace("\u2212", "-").upper()
+    if found := re.fullmatch(rf"\s*{number}\s*[,;\s]\s*{number}\s*", plain):
+        lon, lat = (
+            -abs(float(value)) if side in ("S", "W") else float(value)
+            for value, side in (found.group(1, 2), found.group(3, 4))
+        )
+        if found[2] or found[4]:
+            is_swapped = found[2] in ("N", "S") or found[4] in ("E", "W")
+        else:
+            is_swapped = not _ANTARCTIC <= lat <= 90
+        lon, lat = (lat, lon) if is_swapped else (lon, lat)
+        if abs(lon) <= 180 and abs(lat) <= 90:
+            return lon, lat
+    raise PluginError(f"Type decimal degrees, such as -83.4589, 35.0384, not “{text}”.")
+
+
+def zoom_to_site(canvas: Any, lon: float, lat: float) -> None:
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+    canvas.setCenter(QgsPointXY(*mover(degrees, canvas.mapSettings().destinationCrs())(lon, lat)))
+    canvas.zoomScale(_SITE_SCALE)

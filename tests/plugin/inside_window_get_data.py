@@ -13,7 +13,7 @@ from inside_services import services
 from qgis import core
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtNetwork import QNetworkProxy
-from qgis.PyQt.QtWidgets import QInputDialog, QPushButton
+from qgis.PyQt.QtWidgets import QInputDialog, QLineEdit, QProgressBar, QPushButton
 
 SITE = (-83.4589, 35.0384)
 UPSTREAM = (-83.4597, 35.0377)
@@ -33,11 +33,10 @@ def prompt(robot):
 
 
 def look_at(robot, place, scale=12_000):
-    """Zoom, as the locator's Go to does. A project with no layer has no CRS yet."""
-    if not robot.project.crs().isValid():
-        robot.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
     degrees = core.QgsCoordinateReferenceSystem("EPSG:4326")
-    move = core.QgsCoordinateTransform(degrees, robot.project.crs(), robot.project)
+    move = core.QgsCoordinateTransform(
+        degrees, robot.canvas.mapSettings().destinationCrs(), robot.project
+    )
     robot.canvas.setExtent(core.QgsRectangle.fromCenterAndSize(move.transform(*place), 100, 100))
     robot.canvas.zoomScale(scale)
     robot.settle()
@@ -61,7 +60,7 @@ def data_requests(server):
     return [url for url in server("requests") if "openstreetmap" not in url]
 
 
-def from_nothing(robot, server, seen):
+def from_nothing(robot, server, seen, typed):
     """Five actions, from an empty project to a design flow."""
     do.new_project(robot)
     robot.press("get_data")
@@ -69,8 +68,9 @@ def from_nothing(robot, server, seen):
     seen["offer"], seen["asked unbidden"] = prompt(robot), server("requests")
     press(robot, robot.panel, "Add OpenStreetMap")
     robot.settle()
-    look_at(robot, SITE)
-    robot.click_map(robot.pixel(*SITE))
+    robot.type_into(robot.panel.prompt.findChild(QLineEdit), typed)
+    robot.settle()
+    robot.click_map(robot.canvas.viewport().rect().center())
     robot.settle()
     seen["question"] = prompt(robot)
     press(robot, robot.panel, "50-year")
@@ -80,7 +80,7 @@ def from_nothing(robot, server, seen):
 @scene
 def get_data(robot, seen):
     with services(robot.folder / "get data", robot.session.engine) as server:
-        from_nothing(robot, server, seen)
+        from_nothing(robot, server, seen, "35.0384 N, 83.4589 W")
         seen["first"], seen["drawn"] = do.dock(robot), do.layers(robot)
         nodes = robot.project.layerTreeRoot().children()
         seen["legend"] = [node.name() for node in nodes]
@@ -141,6 +141,7 @@ def get_data(robot, seen):
 def get_data_in_trouble(robot, seen):
     with services(robot.folder / "trouble", robot.session.engine) as server:
         do.new_project(robot)
+        robot.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
         robot.press("get_data")
         look_at(robot, SITE, 2_000_000)
         robot.click_map(robot.pixel(*SITE))
@@ -157,7 +158,7 @@ def get_data_in_trouble(robot, seen):
         turns = []
         QTimer.singleShot(0, lambda: turns.append("turned"))
         robot.wait(lambda: turns and robot.panel.cancel.isVisible())
-        seen["progress"] = robot.panel.findChild(type(robot.panel._bar)).format()
+        seen["progress"] = robot.panel.cancel.parent().findChild(QProgressBar).format()
         robot.click(robot.panel.cancel)
         robot.settle()
         seen["cancelled"] = prompt(robot)
@@ -226,8 +227,13 @@ def get_data_for_a_layer(robot, seen):
         points.dataProvider().addFeature(weir)
         robot.project.addMapLayers([points, core.QgsRasterLayer(str(data / "nlcd.tif"), "NLCD")])
         robot.settle()
+        robot.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4326"))
         robot.press("get_data")
-        seen["offer"] = prompt(robot)
+        seen["offer"], seen["places"] = prompt(robot), {}
+        for text in ("-83.4589, 35.0384", "35.0384 -83.4589", "10.5;45.25", "Coweeta", "200, 100"):
+            robot.type_into(robot.panel.prompt.findChild(QLineEdit), text)
+            at, said = robot.canvas.center(), robot.panel.message.text()
+            seen["places"][text] = said or [at.x(), at.y()]
         QInputDialog.getItem = lambda _, __, ___, items, *more: (items[0], True)
         with refusing_proxy(robot) as asked:
             robot.window.actions["import"].trigger()
