@@ -1,7 +1,8 @@
 """Starts the engine bundled with the plugin, whose zip holds this file as engine/__main__.py.
 
 Running that folder puts it first on the path, so the bundled source wins over an installed one.
-With the argument "doctor" it checks the computer, even where packages are missing.
+With the argument "doctor" it checks the computer, even where packages are missing, and with
+"--fetch" as well it tries the data services.
 """
 
 import re
@@ -25,10 +26,11 @@ def is_installed(requirement: str) -> bool:
 def main() -> None:
     if tuple(sys.version_info) < (3, 11):
         sys.exit(f"Peakshed needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    if sys.argv[1:] == ["doctor"]:
+    if sys.argv[1:2] == ["doctor"]:
         from peakshed import doctor
 
-        sys.exit(bool(doctor(lambda line: print(line, flush=True)).failed))
+        found = doctor(lambda line: print(line, flush=True), fetch="--fetch" in sys.argv)
+        sys.exit(bool(found.failed))
     requirements = Path(__file__).with_name("requirements.txt")
     missing = [line for line in requirements.read_text().split() if not is_installed(line)]
     if missing:

@@ -100,7 +100,7 @@ def _holds(earlier: Path, new: Path) -> bool:
         )
         has_ground = held.buffer(old.facts["cell"] / 2).covers(wanted)
         has_doubts = all(doubt in old.facts["doubts"] for doubt in now.facts["doubts"])
-        return has_ground and has_doubts and old.is_intact(earlier)
+        return has_ground and has_doubts and old.is_whole_in(earlier.parent)
     return False
 
 
@@ -111,7 +111,7 @@ def _kept(file: Path, folder: Path) -> Path:
         return file
     copy, draft = folder / file.parent.name, folder / f".draft-{uuid.uuid4().hex[:8]}"
     while copy.exists():
-        if all(citation.is_intact(copy / name) for name in citation.files):
+        if citation.is_whole_in(copy):
             return copy / file.name
         copy = copy.with_name(f"{copy.name}+")  # the user may have edited that one
     try:

@@ -31,7 +31,7 @@ class PromptBox(QWidget):
 
     def show_prompt(self, prompt: Prompt) -> None:
         is_long = len(prompt.text) > _LONGEST
-        self.text.setText(f"{prompt.text[:_LONGEST]} …" if is_long else prompt.text)
+        self.text.setText(f"{prompt.text[:400]} … {prompt.text[-200:]}" if is_long else prompt.text)
         self.text.setToolTip(tip(prompt.text) if is_long else "")
         set_tint(self.text, prompt.tint)
         clear_layout(self._buttons)

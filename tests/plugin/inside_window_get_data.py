@@ -111,6 +111,7 @@ def get_data(robot, seen):
         press(robot, dialog, "Use this gage")
         robot.settle()
         seen["before saving"] = do.dock(robot)
+        seen["gage's row"] = robot.session.study.outlet("Outlet 1").tables["gages"]
 
         (home := robot.folder / "get data" / "first home").mkdir()
         robot.project.write(str(home / "site.qgz"))

@@ -24,7 +24,7 @@ def place(text):
 def in_sight(robot):
     """Every text of the toolbar, and of the panel's page that is in front."""
     panel = robot.panel
-    texts = [action.text() for action in robot.window.toolbar.actions()]
+    texts = [action.text().partition(":")[0] for action in robot.window.toolbar.actions()]
     for widget in panel.findChildren((QLabel, QAbstractButton)):
         texts += [widget.text()] * widget.isVisible()
     for table in (table for table in panel.findChildren(QTableWidget) if table.isVisible()):
