@@ -53,7 +53,7 @@ class Corridor(Run):
         "flows to get only the crossings and their basins.</p>"
     )
     required = ("road",)
-    first = ("crossing_area", "start_station", "fetch", "dem", *_MAPS, *_MANUAL)
+    first = ("crossing_area", "fetch", "dem", *_MAPS, *_MANUAL)
     page = "guides/road"
 
     def own_inputs(self) -> list[Any]:

@@ -1,6 +1,7 @@
 """The scenes of Get data, against services on this computer."""
 
 import os
+import re
 import shutil
 import threading
 from contextlib import contextmanager
@@ -9,12 +10,23 @@ from pathlib import Path
 
 import inside_actions as do
 from inside_scenes import scene
-from inside_services import services
+from inside_services import ROOT, services
 from qgis import core
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtNetwork import QNetworkProxy
-from qgis.PyQt.QtWidgets import QInputDialog, QLineEdit, QProgressBar, QPushButton
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QInputDialog,
+    QLabel,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QTableWidget,
+)
 
+# What each step of the tutorial has the reader type, or click on.
+PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+TYPED = {int(step[0]): re.findall("`(.+?)`", step) for step in PAGE.split("\n## ")[1:8]}
 SITE = (-83.4589, 35.0384)
 UPSTREAM = (-83.4597, 35.0377)
 FAR = (-83.440514, 35.063881)  # WS7's weir, in another block of the elevation
@@ -30,6 +42,18 @@ def prompt(robot):
     box = robot.panel.prompt
     buttons = [button.text() for button in box.findChildren(QPushButton) if button.isVisible()]
     return [box.text.text(), *buttons] if box.isVisible() else []
+
+
+def in_sight(robot):
+    """Every text of the toolbar, and of the panel's page that is in front."""
+    panel = robot.panel
+    texts = [action.text().partition(":")[0] for action in robot.window.toolbar.actions()]
+    for widget in panel.findChildren((QLabel, QAbstractButton)):
+        texts += [widget.text()] * widget.isVisible()
+    for table in (table for table in panel.findChildren(QTableWidget) if table.isVisible()):
+        texts += [item.text() for row in range(table.rowCount()) if (item := table.item(row, 0))]
+    texts += [panel.tabs.tabText(index) for index in range(panel.tabs.count())]
+    return [*texts, panel.chooser.outlets.currentText()]
 
 
 def look_at(robot, place, scale=12_000):
@@ -60,7 +84,7 @@ def data_requests(server):
     return [url for url in server("requests") if "openstreetmap" not in url]
 
 
-def from_nothing(robot, server, seen, typed):
+def from_nothing(robot, server, seen):
     """Five actions, from an empty project to a design flow."""
     do.new_project(robot)
     robot.press("get_data")
@@ -68,7 +92,7 @@ def from_nothing(robot, server, seen, typed):
     seen["offer"], seen["asked unbidden"] = prompt(robot), server("requests")
     press(robot, robot.panel, "Add OpenStreetMap")
     robot.settle()
-    robot.type_into(robot.panel.prompt.findChild(QLineEdit), typed)
+    robot.type_into(robot.panel.prompt.findChild(QLineEdit), TYPED[1][0])
     robot.settle()
     robot.click_map(robot.canvas.viewport().rect().center())
     robot.settle()
@@ -80,7 +104,8 @@ def from_nothing(robot, server, seen, typed):
 @scene
 def get_data(robot, seen):
     with services(robot.folder / "get data", robot.session.engine) as server:
-        from_nothing(robot, server, seen, "35.0384 N, 83.4589 W")
+        from_nothing(robot, server, seen)
+        seen["texts"] = in_sight(robot)
         seen["first"], seen["drawn"] = do.dock(robot), do.layers(robot)
         nodes = robot.project.layerTreeRoot().children()
         seen["legend"] = [node.name() for node in nodes]
@@ -220,7 +245,7 @@ def get_data_for_a_layer(robot, seen):
     """Outlets from a layer, with the user's own land cover, through QGIS's proxy."""
     with services(robot.folder / "layer", robot.session.engine) as server:
         do.new_project(robot)
-        data = Path(robot.given["sample"]).parents[1] / "shared/data/coweeta"
+        data = ROOT.parent / "shared/data/coweeta"
         points = core.QgsVectorLayer("Point?crs=EPSG:26917&field=id:string", "Weirs", "memory")
         weir = core.QgsFeature(points.fields())
         weir.setAttributes(["WS7"])
@@ -231,7 +256,14 @@ def get_data_for_a_layer(robot, seen):
         robot.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4326"))
         robot.press("get_data")
         seen["offer"], seen["places"] = prompt(robot), {}
-        for text in ("-83.4589, 35.0384", "35.0384 -83.4589", "10.5;45.25", "Coweeta", "200, 100"):
+        for text in (
+            "-83.4589, 35.0384",
+            "35.0384 -83.4589",
+            "35.0384 N, 83.4589° W",
+            "10.5;45.25",
+            "Coweeta",
+            "200, 100",
+        ):
             robot.type_into(robot.panel.prompt.findChild(QLineEdit), text)
             at, said = robot.canvas.center(), robot.panel.message.text()
             seen["places"][text] = said or [at.x(), at.y()]

@@ -1,36 +1,19 @@
-"""The tutorial, step by step, with the mouse. What is typed and clicked is read from its page."""
+"""The tutorial, step by step, with the mouse. Its first step begins the scene `get_data`."""
 
-import re
 from pathlib import Path
 
 import inside_actions as do
 from inside_scenes import scene
-from inside_services import ROOT, services
 from inside_window_dialogs import Browser
-from inside_window_get_data import click_at, from_nothing, look_at, press
+from inside_window_get_data import TYPED, click_at, in_sight, look_at, press
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QLabel, QScrollArea, QTabBar, QTableWidget
-
-PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
-TYPED = {int(step[0]): re.findall("`(.+?)`", step) for step in PAGE.split("\n## ")[1:8]}
+from qgis.PyQt.QtWidgets import QAbstractButton, QScrollArea, QTabBar
 
 
 def place(text):
     return tuple(map(float, text.split(",")))
-
-
-def in_sight(robot):
-    """Every text of the toolbar, and of the panel's page that is in front."""
-    panel = robot.panel
-    texts = [action.text().partition(":")[0] for action in robot.window.toolbar.actions()]
-    for widget in panel.findChildren((QLabel, QAbstractButton)):
-        texts += [widget.text()] * widget.isVisible()
-    for table in (table for table in panel.findChildren(QTableWidget) if table.isVisible()):
-        texts += [item.text() for row in range(table.rowCount()) if (item := table.item(row, 0))]
-    texts += [panel.tabs.tabText(index) for index in range(panel.tabs.count())]
-    return [*texts, panel.chooser.outlets.currentText()]
 
 
 def turn_to(robot, title):
@@ -69,14 +52,6 @@ def double_click_and_type(robot, label, text):
     robot.pause(0.05)
     robot.type_into(table.indexWidget(table.currentIndex()), text)
     robot.settle()
-
-
-@scene
-def tutorial_from_a_point(robot, seen):
-    with services(robot.folder / "tutorial", robot.session.engine) as server:
-        from_nothing(robot, server, seen, TYPED[1][0])
-        seen["texts"], seen["dock"] = in_sight(robot), do.dock(robot)
-        do.new_project(robot)
 
 
 @scene

@@ -24,12 +24,12 @@ def acres(dock):
     return float(dock["facts"][0][0].split()[1])
 
 
-@pytest.mark.window("tutorial_from_a_point")
+@pytest.mark.window("get_data")
 def test_the_first_step_ends_in_a_design_flow(data, seen):
     assert in_bold("1") <= {*seen["texts"], *seen["offer"], *seen["question"]}
-    assert re.fullmatch(r"Design flow [\d.]+ cfs, 50-yr", seen["dock"]["design"][0])
-    assert acres(seen["dock"]) == about_acres("1")
-    assert seen["dock"]["recommended"][0] in STEPS["1"]
+    assert re.fullmatch(r"Design flow [\d.]+ cfs, 50-yr", seen["first"]["design"][0])
+    assert acres(seen["first"]) == about_acres("1")
+    assert seen["first"]["recommended"][0] in STEPS["1"]
 
 
 @pytest.mark.window("tutorial_on_the_sample")

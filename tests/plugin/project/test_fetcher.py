@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import peakshed
-from tests.plugin.dock_reading import shown_flows
+from tests.plugin.dock_reading import assert_same_peaks
 
 pytestmark = pytest.mark.usefixtures("data")
 DEM = "Elevation (downloaded)"
@@ -32,8 +32,7 @@ def test_the_base_map_is_only_offered_and_then_comes_credited_through_the_mirror
 @pytest.mark.window("get_data")
 def test_a_click_downloads_elevation_only_beyond_what_is_there(seen):
     assert seen["elevation for a click within"] == []
-    assert seen["files after a click within"][DEM] == seen["unsaved files"][DEM]
-    assert seen["files after a click beyond"][DEM] != seen["unsaved files"][DEM]
+    assert seen["files after a click beyond"][DEM] != seen["files after a click within"][DEM]
     assert list(seen["three"].values()) == ["ok"] * 3
 
 
@@ -69,8 +68,7 @@ def test_a_click_beyond_the_data_of_an_opened_project_fails_and_offers_to_get_mo
 @pytest.mark.window("get_data")
 def test_the_exported_study_runs_offline_and_cites_its_sources(seen, tmp_path):
     results = peakshed.run(seen["study"], out=tmp_path, report=False)
-    own = results.peaks.query("outlet_id == 'Outlet 1'").peak_cfs.dropna()
-    assert sorted(shown_flows(seen["reopened"])) == approx(sorted(own), rel=1e-5)
+    assert_same_peaks(seen["reopened"], results.peaks.query("outlet_id == 'Outlet 1'"))
     inputs = json.loads((tmp_path / "results.json").read_bytes())["inputs"]
     cited = {item["role"]: item["source"] for item in inputs if "source" in item}
     assert cited.keys() >= {"dem", "land_cover", "soils", "rainfall", "regions"}
@@ -113,6 +111,7 @@ def test_the_doctor_tries_the_services_when_asked(seen):
 def test_a_typed_place_is_read_in_the_order_that_it_can_be(seen):
     places = seen["places"]
     assert places["-83.4589, 35.0384"] == places["35.0384 -83.4589"] == approx([-83.4589, 35.0384])
+    assert places["35.0384 N, 83.4589° W"] == places["-83.4589, 35.0384"]
     assert places["10.5;45.25"] == approx([10.5, 45.25])
     assert all("decimal degrees" in places[text] for text in ("Coweeta", "200, 100"))
 

@@ -1,0 +1,55 @@
+"""What Get data keeps from one click to the next."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from peakshed.errors import OutputError
+from peakshed.progress import silent
+from peakshed.worker import fetching
+from tests.support.services import faults
+
+SITE = {"id": "Site", "x": -83.4589, "y": 35.0384}
+
+
+@pytest.fixture
+def click(services, write, tmp_path):
+    addresses = write("addresses.toml", "[limits]\ntries = 1\n")
+    settings = {"data_folder": str(tmp_path / "store"), "addresses": str(addresses)}
+
+    def click(outlets, earlier=(), folder=tmp_path / "site_data"):
+        files = {name: value for name, value in dict(earlier).items() if name != "profile"}
+        return fetching.fetch(settings, outlets, "EPSG:4326", files, str(folder), silent)
+
+    return click
+
+
+def test_what_still_serves_or_cannot_be_replaced_is_kept(click, services, tmp_path):
+    weir = {"id": "WS7", "x": -83.440514, "y": 35.063881}
+    both = click([SITE, weir])["settings"]
+    assert {Path(both[name]).parents[1].name for name in ("dem", "rainfall")} == {"site_data"}
+    assert not (tmp_path / "site_data/pieces").exists()
+    services.fail("hdsc", faults.down)
+    one = click([SITE], both)
+    assert one["settings"]["dem"] == both["dem"] and one["settings"]["soils"] != both["soils"]
+    assert one["settings"]["rainfall"] == both["rainfall"]
+    assert ["Atlas 14" in text and "“Rainfall”" in text for text in one["failures"]] == [True]
+
+
+def test_an_edited_copy_is_left_alone_and_a_folder_that_is_refused_is_named(click, write):
+    rainfall = Path(click([SITE])["settings"]["rainfall"])
+    published = rainfall.read_bytes()
+    rainfall.write_text("edited")
+    again = Path(click([SITE])["settings"]["rainfall"])
+    assert again.read_bytes() == published and rainfall.read_text() == "edited"
+    with pytest.raises(OutputError, match="a file: the downloads cannot be kept there"):
+        click([SITE], folder=write("a file", ""))
+
+
+def test_the_proxy_of_one_request_does_not_stay(monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "before")
+    monkeypatch.delenv("REQUESTS_CA_BUNDLE", raising=False)
+    with fetching.through({"NO_PROXY": "during", "REQUESTS_CA_BUNDLE": "office.pem"}):
+        assert os.environ["NO_PROXY"] == "during"
+    assert os.environ["NO_PROXY"] == "before" and "REQUESTS_CA_BUNDLE" not in os.environ
