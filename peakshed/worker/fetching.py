@@ -8,13 +8,15 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from peakshed.errors import LargeDownloadError, OutputError
+from peakshed.errors import InputError, LargeDownloadError, OutputError
 from peakshed.model.messages import Message, Wording
-from peakshed.pipeline import download
+from peakshed.model.settings.catalogue import settings_of
+from peakshed.model.settings.cover import CoverSettings
+from peakshed.pipeline import download, execute
 from peakshed.progress import Progress
 from peakshed.readers.citations import read_citation
 from peakshed.readers.study import build_study
@@ -67,8 +69,9 @@ def fetch(
     if "land_cover" in added and "land_cover_legend" in earlier:
         added["land_cover_legend"] = earlier["land_cover_legend"]
     added |= found.settings
-    if "dem" in added and "dem" in earlier and _holds(Path(earlier["dem"]), added["dem"]):
-        added["dem"] = Path(earlier["dem"])  # its routing and its streams are at hand
+    dem = Path(earlier.get("dem", ""))
+    if "dem" in added.keys() & earlier and _serves(dem, added["dem"], settings | given):
+        added["dem"] = dem  # its streams are drawn, and the project needs no other copy
     kept = {
         name: str(_kept(value, Path(folder))) if isinstance(value, Path) else value
         for name, value in added.items()
@@ -86,22 +89,26 @@ def _asked(error: LargeDownloadError) -> dict[str, Any]:
     return {name: error.args[0].values[name] for name in ("title", "size_mb")}
 
 
-def _holds(earlier: Path, new: Path) -> bool:
-    """Whether a downloaded DEM has all the ground of a new one, and records all of its doubts."""
-    import shapely
-
+def _serves(earlier: Path, new: Path, settings: Settings) -> bool:
+    """Whether an earlier DEM gives the same basins as a new one, and records all of its doubts."""
     old, now = read_citation(earlier.parent), read_citation(new.parent)
-    if not (old and now and old.service == now.service and earlier.name in old.files):
+    if not (old and now and old.service == now.service and old.is_whole_in(earlier.parent)):
         return False
-    with suppress(KeyError, TypeError, ValueError):
-        held, wanted = (
-            shapely.union_all([shapely.box(*bounds) for bounds in one.facts["windows"]])
-            for one in (old, now)
-        )
-        has_ground = held.buffer(old.facts["cell"] / 2).covers(wanted)
-        has_doubts = all(doubt in old.facts["doubts"] for doubt in now.facts["doubts"])
-        return has_ground and has_doubts and old.is_whole_in(earlier.parent)
-    return False
+    if any(doubt not in old.facts.get("doubts", ()) for doubt in now.facts.get("doubts", ())):
+        return False
+    if earlier.parent.name == new.parent.name:
+        return True
+    of_basins = {one.name for one in settings_of("delineate")} - {*CoverSettings.model_fields}
+    bare = {name: value for name, value in settings.items() if name in of_basins}
+
+    def basins(dem: Path) -> list[tuple[str, bool, float]]:
+        run = execute("delineate", bare | {"dem": dem, "report": False}, cache=CACHE)
+        return [(o.id, o.failed, round(o.basin.optional("area_ac") or 0, 2)) for o in run.outlets]
+
+    try:
+        return basins(new) == basins(earlier)
+    except InputError:  # no outlet lies on the earlier one
+        return False
 
 
 def _kept(file: Path, folder: Path) -> Path:
