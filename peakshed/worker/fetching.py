@@ -137,7 +137,7 @@ def fetch_study(settings: Settings, progress: Progress) -> Reply:
     """Download into a folder, with a study file, for the Processing algorithm."""
     found = download(settings, progress, CACHE)
     texts = Wording(settings.get("units", "us"), in_form=True).texts
-    warnings = [said for said in found.notices if said.severity != "note"]
+    warnings = [said for said in found.notices if said.declaration.severity == "warning"]
     return {
         "notices": texts(said for said in found.notices if said not in warnings),
         "warnings": texts(warnings),

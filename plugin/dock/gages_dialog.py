@@ -23,6 +23,11 @@ class GagesDialog(QDialog):
         outlet = session.study.holder(session.study.selected)
         if outlet is None:
             raise PluginError("Place an outlet first. The gages are listed around it.")
+        if file := session.study.settings.get("gages"):
+            raise PluginError(
+                f"This study's gages are in {file}. To choose them from a list instead, clear "
+                "“Gages”, under Settings."
+            )
         super().__init__(parent, windowTitle=f"Gages near {outlet.id}")
         self._session, self._name = session, outlet.id
         self._numbers: list[str] = []

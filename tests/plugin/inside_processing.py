@@ -3,8 +3,12 @@
 import json
 import os
 import shutil
+import ssl
+import subprocess
 import sys
+import threading
 from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from inside_scenes import play
@@ -375,6 +379,39 @@ def fetching(qgis, seen):
     seen["offline"] = qgis.run("run", STUDY=seen["fetch"]["FETCHED_STUDY"], BASINS=KEPT)
 
 
+class EmptyService(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_error(404)
+
+
+def certificates(qgis, seen):
+    """A mirror with a certificate of its own, before and after QGIS is told to trust that."""
+    from qgis.PyQt.QtNetwork import QSslCertificate
+
+    files = [f"{qgis.folder}/{name}.pem" for name in ("certificate", "key")]
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext"
+    names = ["subjectAltName=DNS:localhost", "-out", files[0], "-keyout", files[1]]
+    subprocess.run([*command.split(), *names], check=True, capture_output=True)
+    server = ThreadingHTTPServer(("127.0.0.1", 0), EmptyService)
+    secure = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    secure.load_cert_chain(*files)
+    server.socket = secure.wrap_socket(server.socket, server_side=True)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    mirror, store = os.environ["PEAKSHED_MIRROR"], qgis.application.authManager()
+    os.environ["PEAKSHED_MIRROR"] = f"https://localhost:{server.server_port}"
+    qgis.plugin.engine.stop()
+    try:
+        seen["before"] = qgis.run("frequency", GAGE_ID="03500000", FETCH=True)
+        store.storeCertAuthority(QSslCertificate(Path(files[0]).read_bytes()))
+        store.rebuildCaCertsCache()
+        store.rebuildTrustedCaCertsCache()
+        seen["after"] = qgis.run("frequency", GAGE_ID="03500000", FETCH=True)
+    finally:
+        os.environ["PEAKSHED_MIRROR"] = mirror
+        qgis.plugin.engine.stop()
+        server.shutdown()
+
+
 def unload(qgis, seen):
     qgis.areas(qgis.two_outlets()[1])
     child = qgis.child()
@@ -385,7 +422,7 @@ def unload(qgis, seen):
 SCENES = (
     *(memory_layer, kill, cancel, assigned_crs, model, streams, trace, polygon, corridor),
     *(hydrographs, calibration, export, states, frequency, toolbox),
-    *(released_values, typed_values, refusals, fetching, unload),
+    *(released_values, typed_values, refusals, fetching, certificates, unload),
 )
 
 if __name__ == "__main__":

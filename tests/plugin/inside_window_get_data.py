@@ -276,4 +276,13 @@ def get_data_for_a_layer(robot, seen):
         robot.settle()
         seen["dock"], seen["layers"] = do.dock(robot), sorted(layer_files(robot))
         seen["hosts"] = sorted({url.split("/")[2] for url in server("requests")})
+
+        road = core.QgsVectorLayer("LineString?crs=EPSG:4326", "Road", "memory")
+        line = core.QgsFeature()
+        line.setGeometry(core.QgsGeometry.fromWkt("LineString(-83.4598 35.0386, -83.4584 35.0382)"))
+        road.dataProvider().addFeature(line)
+        robot.project.addMapLayer(road)
+        robot.session.change({"road": {"layer": road.id()}, "crossing_area": "50ac"})
+        robot.settle()
+        seen["with a road"] = summary(robot)
         do.new_project(robot)

@@ -43,3 +43,8 @@ def test_cancelling_ends_the_work_with_no_outputs(seen):
 @pytest.mark.processing("cancel")
 def test_the_run_after_a_cancel_works(seen, areas):
     assert seen["after"] == seen["before"] == {"Town": approx(areas["Town"])}
+
+
+@pytest.mark.processing("certificates")
+def test_a_download_trusts_the_authorities_that_qgis_does(seen):
+    assert "does not trust" in seen["before"] and "HTTP 404" in seen["after"]

@@ -18,7 +18,7 @@ def test_each_algorithm_has_help(seen):
 
 @pytest.mark.processing("toolbox")
 def test_the_manual_names_each_algorithm(seen):
-    page = (ROOT / "docs/qgis.md").read_text("utf-8")
+    page = (ROOT / "docs/processing.md").read_text("utf-8")
     assert [name for name in seen["help"] if f"`peakshed:{name}`" not in page] == []
 
 

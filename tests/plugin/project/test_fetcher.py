@@ -128,3 +128,8 @@ def test_only_what_the_user_has_not_given_is_downloaded(seen):
     assert seen["layers"] == [DEM, "Soils (downloaded)"]
     assert "dmsdata.cr.usgs.gov" not in seen["hosts"]
     assert seen["dock"]["outlet"] == "WS7" and seen["dock"]["recommended"]
+
+
+@pytest.mark.window("get_data_for_a_layer")
+def test_a_road_beyond_the_data_gets_more_for_its_crossings(seen):
+    assert len(seen["with a road"]) > 1 and set(seen["with a road"].values()) == {"ok"}
