@@ -50,7 +50,7 @@ def _third_arc_second(downloads: Downloads, west: int, south: int) -> str:
 
 
 def _holds_us_land(bounds: Bounds) -> bool:
-    lons, lats = (np.linspace(*bounds[axis::2], 7)[1:-1].tolist() for axis in (0, 1))
+    lons, lats = (np.linspace(bounds[axis], bounds[axis + 2], 7)[1:-1].tolist() for axis in (0, 1))
     places = ((locate(*at), at) for at in product(lons, lats))
     return any(place and place.county.miles_to(*at) == 0 for place, at in places)
 

@@ -26,7 +26,7 @@ from peakshed.readers.study import validated
 from peakshed.readers.values import Vocabulary
 
 # Settings that describe the user's own file, and the values that are true of a download too.
-_OF_OWN_FILE = {
+_OF_OWN_FILE: dict[str, dict[str, tuple[str, ...]]] = {
     "dem": {"dem_crs": (), "z_units": ("m",)},
     "land_cover": {"land_cover_legend": ("nlcd",)},
 }

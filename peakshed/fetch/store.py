@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from peakshed.errors import OutputError
 from peakshed.fetch.addresses import Service
-from peakshed.fetch.client import mirror
+from peakshed.fetch.client import ServiceError, mirror
 from peakshed.model.messages import Message
 from peakshed.readers.citations import RECORD, Citation, read_citation
 from peakshed.readers.files import fingerprint
@@ -80,7 +80,12 @@ class Store:
             if folder.exists():
                 self._notices.append(Message("download_damaged", folder=str(folder)))
             with self._draft() as draft:
-                make(draft)
+                try:
+                    make(draft)
+                except ServiceError as error:
+                    if folder.exists():
+                        error.cause += f", and the earlier download in {folder} has been changed"
+                    raise
                 citation = _citation(name, service, draft)
                 (draft.folder / RECORD).write_text(citation.model_dump_json(indent=1), "utf-8")
                 if folder.exists():  # it may have been edited on purpose

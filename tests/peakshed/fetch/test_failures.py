@@ -130,6 +130,10 @@ def test_a_damaged_download_is_set_aside_and_fetched_again(valley, store, name):
     area = delineate().basins.area_ac[0]
     for file in [*store.glob(f"*/{name}"), *store.glob("pieces/*")]:
         file.write_bytes(file.read_bytes()[:-9])
+    valley.fail("prd-tnm", faults.down)
+    with pytest.raises(InputError, match=r"earlier download in .* has been changed"):
+        delineate()
+    valley.mend()
     again = delineate()
     assert again.basins.area_ac[0] == area and "download_damaged" in codes(again)
     assert len(list(store.glob("*-changed-*"))) == 1
