@@ -13,8 +13,8 @@ _NEEDS_RAINFALL = {
     *("needs_zone_or_rainfall", "needs_zone_period", "needs_zone_duration", "needs_storm_rainfall"),
 }
 _MISPLACED = ("off_dem", "no_stream", "no_basin")
-# After the errors: no answer, a wrong basin, a doubt of the design flow itself, and then the rest.
-_NO_ANSWER = {"no_recommendation", "no_design_frequency", "design_frequency_needs"}
+# After the errors: a lost input or no answer, a wrong basin, a doubt of the design flow, the rest.
+_NO_ANSWER = {"input_lost", "no_recommendation", "no_design_frequency", "design_frequency_needs"}
 _OF_DESIGN = {
     *("design_relies_on_storage", "storage_not_allowed_for", "adopted_out_of_range"),
     *("development_lowers_flow", "regression_hides_change", "published_hides_change"),

@@ -13,7 +13,7 @@ from .widgets import across, status_icon, tool_button
 
 def outlet_names(session: Session) -> list[str]:
     """List the placed outlets, the road crossings and the drawn basins."""
-    held = session.study.holders if session.updating else session.study.outlets
+    held = session.study.outlets if session.results else session.study.holders
     return list(dict.fromkeys([*(outlet.id for outlet in held), *session.summaries]))
 
 

@@ -54,6 +54,7 @@ class ResultsTab(Page):
         self.band, self.reason, self.calibration = text_label(), text_label(), text_label()
         self.unused, self.notes = text_label(tint="info"), text_label()
         self.notes.setTextFormat(Qt.TextFormat.RichText)
+        self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.everything = QCheckBox("Show all")
         self.everything.setToolTip("Also list the values that are not known, or not used")
         self.others = QToolButton(
