@@ -1,17 +1,20 @@
 """Time a click in real QGIS, from the mouse to the peaks in the dock and the basin on the map.
 
-Usage: python benchmarks/qgis_click.py DEM [--land-cover F --soils F] [--clicks N]
+Usage: python benchmarks/qgis_click.py DEM [--land-cover F --soils F] [--clicks N] [--outlets N]
 
 Each click is on a stream that drains about a square mile, and a curve number is then typed. The
-earlier outlets stay, so the last click is in a study of N outlets. The DEM needs a CRS.
-It runs on Linux, under Xvfb.
+earlier outlets stay. With --outlets, the study has that many such outlets before the first click.
+CPU time is that of QGIS's main thread and the engine together, which a busy computer changes less.
+The DEM needs a CRS. It runs on Linux, under Xvfb.
 """
 
 import argparse
+import os
 import statistics
 import sys
 import tempfile
 import time
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -47,25 +50,30 @@ def drive(robot: Any) -> None:
     [streams] = robot.project.mapLayersByName("Streams")
     links = sorted(streams.getFeatures(), key=lambda link: abs(link["area_ac"] - SQUARE_MILE_AC))
     robot.project.setCrs(streams.crs())
+    count = robot.given["outlets"]
+    if rows := [
+        {"id": str(n), "x": p.x(), "y": p.y()} for n, p in enumerate(map(_middle, links[:count]))
+    ]:
+        import_module("peakshed.project.edits").add_outlets(robot.session, rows)
+        robot.settle()
     robot.press("outlet")
     ticks: list[float] = []
     clock = QTimer(interval=5, timeout=lambda: ticks.append(time.perf_counter()))
     clock.start()
     robot.seen["clicks"] = []
-    for link in links[: robot.given["clicks"]]:
-        cells = link.geometry().asPolyline()
-        place = cells[len(cells) // 2 - 1]
+    for link in links[count : count + robot.given["clicks"]]:
+        place = _middle(link)
         around = link.geometry().buffer(streams.extent().width() / 25, 4)
         robot.canvas.setExtent(around.boundingBox())
         robot.canvas.setCenter(place)
         robot.canvas.refresh()
         robot.settle()
-        began = time.perf_counter()
+        began, used = time.perf_counter(), _cpu_seconds(robot)
         ticks[:] = [began]
         robot.click_map(robot.pixel(place.x(), place.y(), streams.crs()))
-        robot.wait(lambda: robot.session.details and robot.window.drawing.highlight.size(), 20)
-        robot.iface.mainWindow().repaint()
+        _wait_for_results(robot)
         seconds = time.perf_counter() - began
+        cpu = [now - before for now, before in zip(_cpu_seconds(robot), used, strict=True)]
         robot.settle()
         case = robot.session.details["scenarios"]["existing"]
         assert case["methods"], case["warnings"]
@@ -73,10 +81,29 @@ def drive(robot: Any) -> None:
         began = time.perf_counter()
         robot.panel.results.values.typed.emit("curve_number", 80.0)
         robot.wait(lambda: robot.session.details and _curve_number(robot) == 80, 20)
-        robot.iface.mainWindow().repaint()
+        _wait_for_results(robot)
         typing = time.perf_counter() - began
         robot.settle()
-        robot.seen["clicks"].append([case["values"][0]["value"], seconds, typing, stall])
+        robot.seen["clicks"].append([case["values"][0]["value"], seconds, typing, stall, *cpu])
+
+
+def _middle(link: Any) -> Any:
+    cells = link.geometry().asPolyline()
+    return cells[len(cells) // 2 - 1]
+
+
+def _wait_for_results(robot: Any) -> None:
+    """Wait until the panel has the peaks and the layers have the basin, and paint the window."""
+    robot.wait(lambda: robot.session.details, 20)
+    robot.window.drawing.draw()
+    assert robot.window.drawing.highlight.size()
+    robot.iface.mainWindow().repaint()
+
+
+def _cpu_seconds(robot: Any) -> tuple[float, float]:
+    stat = Path(f"/proc/{robot.session.engine._child.process.pid}/stat").read_text()
+    user, system = map(int, stat.rpartition(")")[2].split()[11:13])
+    return time.thread_time(), (user + system) / os.sysconf("SC_CLK_TCK")
 
 
 def _curve_number(robot: Any) -> Any:
@@ -92,18 +119,24 @@ def main() -> None:
     for name in ("dem", "--land-cover", "--soils"):
         parser.add_argument(name, type=lambda text: Path(text).resolve())
     parser.add_argument("--clicks", type=int, default=24)
+    parser.add_argument("--outlets", type=int, default=0)
     given = vars(parser.parse_args())
-    clicks, maps = given.pop("clicks"), {name: path for name, path in given.items() if path}
+    counts = {name: given.pop(name) for name in ("clicks", "outlets")}
+    maps = {name: path for name, path in given.items() if path}
     with tempfile.TemporaryDirectory() as scratch:
-        seen = launch(Path(__file__).resolve(), Path(scratch), maps=maps, clicks=clicks)
+        seen = launch(Path(__file__).resolve(), Path(scratch), maps=maps, **counts)
     print(f"Prepare terrain, with the engine's start: {seen['prepare']:.1f} s")
-    print("Outlets  Area, mi²  Click, s  Typed CN, s  Longest stall of the window, s")
-    for count, (area_ac, *times) in enumerate(seen["clicks"], 1):
+    print(
+        "Outlets  Area, mi²  Click, s  Typed CN, s  Longest stall, s  CPU of QGIS, s  Of the engine"
+    )
+    for count, (area_ac, *times) in enumerate(seen["clicks"], counts["outlets"] + 1):
         print(f"{count:7}  {area_ac / SQUARE_MILE_AC:9.2f}", *(f"{t:10.2f}" for t in times))
     for column, name in ((1, "Click"), (2, "Typed CN")):
         times = [row[column] for row in seen["clicks"]]
         print(f"{name}: median {statistics.median(times):.2f} s, longest {max(times):.2f} s.")
-    print("The target is 0.5 s.")
+    cpu = statistics.median(sum(row[-2:]) for row in seen["clicks"])
+    print(f"A click's CPU time: median {cpu:.2f} s.")
+    print("The target for a click is 0.3 s, and with 200 outlets 0.5 s.")
 
 
 if __name__ == "__main__":

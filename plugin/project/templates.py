@@ -10,16 +10,38 @@ from typing import NamedTuple
 from ..errors import PluginError
 
 _OUTLET = "{outlet}"
+_PROFILE = """format_version = 1
+extends = "generic"
+title = "My agency's manual"
+# return_periods = [10, 25, 100]
+
+# [methods.rational]
+# limits.area_ac = { below = 20 }
+"""
+_ADDRESSES = """format_version = 1
+
+# [limits]
+# timeout_s = 120
+
+# [elevation]
+# url = "https://"
+"""
 
 
 class Template(NamedTuple):
+    """A table's `headings` and first `rows`, or else the text of a `toml` file."""
+
     advice: str
-    headings: str
+    headings: str = ""
     rows: tuple[tuple[str, ...], ...] = ()
+    toml: str = ""
 
 
 TEMPLATES = {
-    "profile": Template("It starts as general practice. Help has the keys, under Profiles.", ""),
+    "profile": Template(
+        "It starts as general practice. Help has the keys, under Profile files.", toml=_PROFILE
+    ),
+    "addresses": Template("Take the # from each line that you need.", toml=_ADDRESSES),
     "land_cover_table": Template(
         "Add a row for each class of your map. Any column but class may stay empty.",
         "class name cn_a cn_b cn_c cn_d runoff_c impervious_pct storage_pct sheet_n",
@@ -52,18 +74,10 @@ TEMPLATES = {
         (("proposed", _OUTLET),),
     ),
 }
-_PROFILE = """format_version = 1
-extends = "generic"
-title = "My agency's manual"
-# return_periods = [10, 25, 100]
-
-# [methods.rational]
-# limits.area_ac = { below = 20 }
-"""
 
 
 def template_name(setting: str) -> str:
-    return "manual.toml" if setting == "profile" else f"{setting}.csv"
+    return f"{setting}.{'toml' if TEMPLATES[setting].toml else 'csv'}"
 
 
 def write_template(setting: str, file: Path, outlet: str) -> None:
@@ -74,7 +88,7 @@ def write_template(setting: str, file: Path, outlet: str) -> None:
     rows = ([name if cell == _OUTLET else cell for cell in row] for row in template.rows)
     padded = (row + [""] * (len(headings) - len(row)) for row in rows)
     csv.writer(text).writerows([headings, *padded])
-    data = _PROFILE.encode() if setting == "profile" else text.getvalue().encode("utf-8-sig")
+    data = template.toml.encode() or text.getvalue().encode("utf-8-sig")
     try:
         file.write_bytes(data)
     except OSError as error:

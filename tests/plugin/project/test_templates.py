@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import peakshed
+from peakshed.fetch.addresses import read_addresses
 from peakshed.model.settings.catalogue import settings_of
 from plugin.project.templates import TEMPLATES, template_name, write_template
 from tests.support import SAMPLE, write_raster
@@ -25,7 +26,8 @@ FILLED = {
 
 
 def test_every_file_has_an_editor_or_a_template_or_is_a_download():
-    others = {"rainfall", "subareas", "segments", "ponds", "outlet_values", "streamstats"}
+    edited = {"rainfall", "subareas", "segments", "ponds", "outlet_values"}
+    others = edited | {"streamstats", "gage_peaks"}
     assert {one.name for one in settings_of("run") if one.kind == "file"} <= {*TEMPLATES, *others}
 
 
@@ -38,6 +40,7 @@ def test_the_filled_templates_make_a_study(tmp_path):
         pairs = zip(rows or typed, typed, strict=True)
         rows = [[old or new for old, new in zip(*pair, strict=True)] for pair in pairs]
         pd.DataFrame(rows, columns=headings).to_csv(files[name], index=False)
+    assert read_addresses(files["addresses"]) == read_addresses()
     sevens = write_raster(tmp_path / "sevens.tif", np.full(ground().shape, 7, "u1"), TRANSFORM)
     results = peakshed.run(
         dem=write_dem(tmp_path, ground()),
