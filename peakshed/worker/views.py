@@ -26,6 +26,7 @@ from peakshed.writers.tables import result_table
 
 _LAYERS = ("basins", "flow_paths", "noncontributing", "missing_culverts")
 _WARM_UP_OUTLETS = 16
+_MOST_PLOTTED = 500
 _counter = itertools.count()
 _last: dict[str, Run] = {}
 
@@ -44,7 +45,9 @@ def view(
     from gis.io.layers import samples_kept
 
     given = {"outlets": outlet_frame(outlets)} if outlets else {}
-    quick = {} if settings.get("out") else {"report": False}
+    quick: Settings = {} if settings.get("out") else {"report": False}
+    if quick and settings.get("hydrographs", "auto") == "auto" and len(outlets) <= _MOST_PLOTTED:
+        quick["hydrographs"] = "thinned"  # for the plots, since no file grows with them
     with samples_kept():
         run = execute("run", settings | given | quick, progress, CACHE)
     run.notices[:0] = (Message("input_lost", text=text) for text in lost)
@@ -137,7 +140,8 @@ def _plain(table: ResultTable) -> Reply:
     return {
         "kinds": dict(table.kinds),
         "rows": [[row.get(name) for name in table.kinds] for row in table.rows],
-        "shapes": [shape.wkb_hex if shape else "" for shape in table.shapes or []],
+        # GEOS takes four times as long to write the hex itself.
+        "shapes": [shape.wkb.hex().upper() if shape else "" for shape in table.shapes or []],
     }
 
 
