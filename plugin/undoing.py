@@ -81,7 +81,7 @@ class Undoing(QObject):
 
     def _offer(self, text: str) -> None:
         bar = self._iface.messageBar()
-        self.offer = bar.createMessage("Peakshed", escape(text))
+        self.offer = bar.createMessage(escape(text))
         self.offer.layout().addWidget(push_button("Undo", self._actions["undo"].trigger))
         bar.pushWidget(self.offer, Qgis.MessageLevel.Warning, 0)
 
@@ -104,7 +104,7 @@ def _change_in_area(before: Reply, after: Reply | None) -> str:
     if not (after and before["area_ac"]):
         return ""
     if not after["area_ac"]:
-        return f"{after['id']} had a basin of {before['area']}, and has none where it is now."
+        return f"{after['id']} went from {before['area']} to no basin."
     if 1 / _GREATLY < after["area_ac"] / before["area_ac"] < _GREATLY:
         return ""
-    return f"That move took the basin of {after['id']} from {before['area']} to {after['area']}."
+    return f"{after['id']} went from {before['area']} to {after['area']}."

@@ -22,6 +22,7 @@ from ..catalogue import LAYER_KINDS, Setting, file_filter, plain_name, profile_n
 from ..project.files import open_layer
 from ..project.inputs import layer_of
 from ..project.layers import role_of
+from ..project.tables import OF_OUTLETS
 from ..sources import crs_text
 from .text_editors import NOT_SET, Choice, Editor, Listing, Several, editor_for
 from .widgets import FLUSH, across, tip, tool_button
@@ -76,6 +77,17 @@ class TextField(Field):
     def show_value(self, value: Any) -> None:
         if (text := _as_text(value)) != self.editor.text():
             self.editor.setText(text)
+
+
+class FolderField(TextField):
+    def __init__(self) -> None:
+        super().__init__()
+        self.layout().addWidget(tool_button("mActionFileOpen", "Choose a folder…", self._browse))
+
+    def _browse(self) -> None:
+        if path := QFileDialog.getExistingDirectory(self, "", QgsProject.instance().homePath()):
+            self.show_value(path)
+            self.edited.emit()
 
 
 class FlagField(Field):
@@ -233,6 +245,10 @@ def field_for(setting: Setting) -> tuple[str, Field]:
         field = FlagField(setting.default)
     elif setting.metavar == "CRS":
         field = CrsField()
+    elif setting.metavar == "DIR":
+        field = FolderField()
+    elif setting.name in OF_OUTLETS:
+        field = TextField("Its rows are copied to Worksheets", setting.suffixes)
     elif setting.name.endswith("_field"):
         field = EditorField(Choice(takes_others=True))
     elif setting.name == "calibrate_at":

@@ -236,7 +236,7 @@ class User:
 
     def sketch(self):
         kind = self.random.choice(self.tables.DRAWN)
-        tool, start = self.robot.window.tools["sketch"], self._somewhere()
+        tool, start = self.robot.window.sketching.tool, self._somewhere()
         self._take("outlet")  # which brings the site into view
         tool.kind = kind
         self.robot.canvas.setMapTool(tool)

@@ -46,7 +46,7 @@ def undoing(robot, seen):
     left = robot.iface.messageBar().items()
     seen["undone"], seen["offers left"] = (
         dock(robot),
-        [one.text() for one in left if "move" in one.text()],
+        [one.text() for one in left if "went from" in one.text()],
     )
     QTest.keyClick(robot.canvas, Qt.Key.Key_Y, CONTROL)
     robot.settle()
