@@ -149,11 +149,9 @@ def _check_answer(robot, dock, peaks, basin, scenario):
     assert float(storm) == period and _is_close(float(flow.replace(",", "")), chosen[period], 6e-3)
     assert label[2:] in ([scenario], [] if scenario == "existing" else None), label
     assert f" {flow} " in dock["design"][0], f"{dock['design'][0]}, and the map {label}"
-    table = robot.panel.outlets
-    cells = [
-        table.model.index(table.order().index(name), at) for at in range(len(table.model.columns))
-    ]
-    assert flow in [cell.data() for cell in cells], f"the table of outlets lacks {flow} at {name}"
+    row, table = robot.panel.outlets.order().index(name), robot.panel.outlets.model
+    column = [one[:2] for one in table.columns].index(("design_peak_cfs", scenario))
+    assert _is_close(table.value(row, column), chosen[period]), f"the table of outlets, at {name}"
 
 
 def _check_values(dock, basin):
