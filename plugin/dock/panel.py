@@ -134,6 +134,8 @@ class Panel(QgsDockWidget):
         self.setUserVisible(True)
 
     def say(self, text: str, failed: bool) -> None:
+        if (problem := self._session.problem) not in text:  # a hint must not take its place
+            text, failed = f"{problem}\n{text}".strip(), True
         is_long = len(text) > _LONGEST_MESSAGE
         self.message.setText(f"{text[:200]} … {text[-400:]}" if is_long else text)
         self.message.setToolTip(tip(*text.splitlines()) if is_long else "")

@@ -66,10 +66,11 @@ class Drawing(QObject):
         session, results, details = self._session, self._session.results, self._session.details
         places, known = outlet_places(session), session.summaries
         cases = {name: found["cases"].get(session.scenario) for name, found in known.items()}
+        mark = "\n(an input is lost)" * bool(session.inputs.lost.keys() - {"base_map"})
         outlets = [
             (
                 place,
-                [name, case["status"], case["label"]]
+                [name, case["status"], case["label"] + mark]
                 if (case := cases.get(name))
                 else [name, "", name],
             )

@@ -62,6 +62,7 @@ class Session(QObject):
         self.updating = False
         self.fetching = False  # whether Get data is on
         self.gets_data: Callable[[], bool] = bool  # it may start a download, which a run awaits
+        self.problem = ""  # why there are no results, or what they lack, for as long as that holds
         self.revision = 0
         self._seconds = 0.0
         self._needs_streams = False
@@ -175,7 +176,7 @@ class Session(QObject):
         self.edited("" if guessed else label)
         if "profile" in new or self.profile is None or self.state != state:
             self.describe_profile()
-        if switched and (self.updating or not self.has_outlets):  # or else an error is showing
+        if switched:
             self.said.emit(switched, False)
 
     def touch(self, name: str) -> None:
@@ -218,8 +219,7 @@ class Session(QObject):
         self.edited("")
         if "profile" in changed or self.state != state:
             self.describe_profile()
-        if self.updating or not self.has_outlets:  # or else an error is showing
-            self.said.emit(f"{verb}: {step.label}.", False)
+        self.said.emit(f"{verb}: {step.label}.", False)
 
     def when_current(self, act: Callable[[], None]) -> None:
         """Do something now, or after the run that may give a crossing's data another name."""
@@ -292,7 +292,8 @@ class Session(QObject):
             self._fetch_details()
         self.results_changed.emit()
         if self.inputs.lost:
-            self.said.emit(" ".join(self.inputs.lost.values()), True)
+            self.problem = " ".join(self.inputs.lost.values())
+            self.said.emit(self.problem, True)
         self._follow_state()
 
     def prepare(self) -> None:
@@ -358,6 +359,7 @@ class Session(QObject):
         self.results = self.details = self.report = None
         self.updating = True
         self.revision += 1
+        self.problem = ""
         self.said.emit("", False)
         self.results_changed.emit()
 
@@ -373,8 +375,9 @@ class Session(QObject):
         self.scenarios = list(dict.fromkeys([*self.scenarios, *self.study.scenarios]))
         self.updating = False
         self.results_changed.emit()
-        lost = [] if isinstance(error, CancelledError) else list(self.inputs.lost.values())
-        self.show_error(PluginError(" ".join([*lost, str(error)])) if lost else error)
+        if not isinstance(error, CancelledError):
+            self.problem = " ".join([*self.inputs.lost.values(), str(error)])
+        self.show_error(PluginError(self.problem) if self.problem else error)
 
     def follow_dem(self) -> None:
         """Keep what was drawn in the DEM's CRS."""

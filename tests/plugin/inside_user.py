@@ -22,6 +22,10 @@ WEIGHTS = {
 }
 _NAMES = ("Hollow", "Creek", "Outlet 1", "Outlet 2", "007", '=A1 <b>"&é', "Lot", "12+50")
 _RANGES = {"curve_number": (55, 95), "runoff_c": (0.2, 0.9), "tc_min": (6, 60), "area_ac": (5, 900)}
+_DEPTHS_IN = {
+    **{"5-min": 0.4, "10-min": 0.64, "15-min": 0.8, "30-min": 1.1, "60-min": 1.4},
+    **{"2-hr": 1.7, "3-hr": 1.8, "6-hr": 2.2, "12-hr": 2.7, "24-hr": 3.2},
+}
 _SETTINGS = {
     "units": ("si", ""),
     "start_station": ("10+00", "100+00", ""),
@@ -230,7 +234,7 @@ class User:
                 "duration": duration,
                 **{f"{p}-yr": round(scale * f * inches, 2) for p, f in periods.items()},
             }
-            for duration, inches in (("5-min", 0.4), ("60-min", 1.4), ("24-hr", 3.2))
+            for duration, inches in _DEPTHS_IN.items()
         ]
         self.tables.set_rows(self.session, self.tables.Sheet("rainfall"), rows, "Type rainfall")
 

@@ -149,6 +149,10 @@ def lost_layer(robot, seen):
     robot.project.read(str(data / "site.qgz"))
     robot.settle()
     seen["emptied"] = dock(robot) | {"labels": do.labels(robot)}
+    robot.press("prepare")
+    robot.press("raindrop")
+    robot.settle()
+    seen["after a hint"] = robot.panel.message.text()
     robot.press("run")
     robot.settle()
     seen["run"] = robot.panel.message.text()

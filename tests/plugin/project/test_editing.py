@@ -62,6 +62,7 @@ def test_a_lost_layer_is_named_and_the_study_goes_on_without_it(seen):
         assert f"Soils: the layer “SSURGO” {cause}" in seen[name]["message"]
         assert any("“SSURGO”" in warning for warning in seen[name]["warnings"])
         assert value(seen[name], "area_ac") == value(seen["before"], "area_ac")
+    assert "“SSURGO”" in seen["after a hint"] and "lost" in seen["emptied"]["labels"]["Outlet 1"]
     assert "SSURGO" not in seen["none"]["message"] + "".join(seen["none"]["warnings"])
 
 
