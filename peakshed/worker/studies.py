@@ -13,11 +13,12 @@ from peakshed.model.columns import COLUMNS, column, unit_symbol
 from peakshed.model.messages import Message, Wording
 from peakshed.model.study import Study
 from peakshed.progress import Progress
-from peakshed.readers.files import read_toml
+from peakshed.readers.files import existing, read_toml
 from peakshed.readers.profile_inputs import describe
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.study import build_study, origin_file
 from peakshed.readers.values import CHOICES, Vocabulary
+from peakshed.readers.worksheets.outlet_values import read_outlet_values
 from peakshed.worker.details import OutletRows, Reply, Settings
 from peakshed.writers.formats import write_table
 from peakshed.writers.table import ResultTable
@@ -57,8 +58,20 @@ def open_study(file: str | None, settings: Settings, progress: Progress) -> Repl
         "settings": {name: _as_typed(value) for name, value in stored.items()},
         "values": study.set,
         "outlets": _outlets(study, notices) if study.outlets is not None or study.at else [],
+        "outlet_values": _outlet_values(study, notices) if file else {},
         "notices": Wording(study.units, in_form=True).texts(notices),
     }
+
+
+def _outlet_values(study: Study, notices: list[Message]) -> dict[str, Settings]:
+    vocabulary = Vocabulary(read_profile(study.profile))
+    source = study.outlet_values and existing(study.outlet_values, "outlet_values")
+    found = {}
+    for (name, _), [line] in read_outlet_values(source, vocabulary, notices).lines.items():
+        if line.fault:
+            raise InputError(f"{line.where}: {line.fault}.")
+        found[name] = dict(line.values)
+    return found
 
 
 def _as_typed(value: Any) -> str | bool:

@@ -5,14 +5,13 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..catalogue import catalogue
 from ..project.downloads import downloaded
 from ..project.session import Session
 from .fields import Field, field_for, new_form, value_field
-from .widgets import FLUSH, across, down, push_button, text_label, tip
+from .widgets import FLUSH, Fold, across, down, push_button, text_label, tip
 
 _LABELS = {
     "dem": "DEM",
@@ -36,19 +35,17 @@ class InputsTab(QWidget):
         self.fields: dict[str, Field] = {}
         self.extras: dict[str, Field] = {}
         self._advice, self._others = text_label(tint="info"), text_label()
-        usual, self._rare = QWidget(), QgsCollapsibleGroupBoxBasic("More that this manual can use")
+        usual, self._rare_form = QWidget(), new_form(None)
+        self._rare = Fold("More that this manual can use", self._rare_form, is_open=False)
         self._form = new_form(usual)
         self._form.setContentsMargins(*FLUSH)
         self._form.setVerticalSpacing(3)
-        new_form(self._rare)
         for name, label in _LABELS.items():
             _, field = field_for(catalogue()[name])
             field.edited.connect(partial(self._setting_edited, name))
             self.fields[name] = field
             self._form.addRow(label, field)
-        self.fields["rainfall"].editor.setPlaceholderText("An Atlas 14 export, or a depth table")
         self.fields["z_units"].editor.setItemText(0, "The DEM's own")
-        self._rare.setCollapsed(True)
         page = down(self._advice, usual, self._rare, self._others, margins=(6,) * 4, spacing=4)
         self.setLayout(page)
         for names in _BUTTONS:
@@ -77,7 +74,9 @@ class InputsTab(QWidget):
         self._advise()
 
     def _advise(self) -> None:
-        study = self._session.study
+        study, hint = self._session.study, "An Atlas 14 export, or a depth table"
+        hint = "Typed under Worksheets" if study.tables.get("rainfall") else hint
+        self.fields["rainfall"].editor.setPlaceholderText(hint)
         if not study.settings.get("dem"):
             text = "Press Get data and click your site, choose a DEM, or open the sample project."
         elif not study.prepared:
@@ -89,8 +88,8 @@ class InputsTab(QWidget):
 
     def _show_profile(self) -> None:
         profile = self._session.profile or {"inputs": [], "return_periods": [], "title": ""}
-        rare, self.extras = self._rare, {}
-        for form, kept in ((self._form, len(self.fields)), (rare.layout(), 0)):
+        rare, self.extras = self._rare_form, {}
+        for form, kept in ((self._form, len(self.fields)), (rare, 0)):
             while form.rowCount() > kept:
                 form.removeRow(kept)
         for item in (item for item in profile["inputs"] if not item["measured"]):
@@ -100,11 +99,8 @@ class InputsTab(QWidget):
             field.edited.connect(partial(self._value_edited, item["name"]))
             label = ", ".join(filter(None, (item["label"], item["unit"])))
             is_usual = item["required"] or item["name"] in _USUAL
-            (self._form if is_usual else rare.layout()).addRow(label, field)
-        rare.setVisible(bool(rare.layout().rowCount()))
-        if rare.isCollapsed():  # it hides only what it held when it was folded
-            rare.setCollapsed(False)
-            rare.setCollapsed(True)
+            (self._form if is_usual else rare).addRow(label, field)
+        self._rare.setVisible(bool(rare.rowCount()))
         self.fields["profile"].setToolTip(tip(profile["title"]))
         usual = ", ".join(f"{period:g}" for period in profile["return_periods"])
         self.fields["return_periods"].editor.setPlaceholderText(usual or "such as 10, 50, 100")

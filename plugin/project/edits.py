@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import PluginError
 from .model import EXISTING, MadeOutlet, Outlet
 from .session import Session
+from .tables import OF_OUTLETS
 
 _KNOWN_AREA, _FORMER_ID = "known_area_ac", "former_id"
 # The inputs that name outlets, and that are not read into the project.
@@ -45,6 +46,8 @@ def rename_outlet(session: Session, outlet: Outlet, name: str) -> None:
     summary = session.summaries.get(outlet.id, {})
     if (other := study.holder(name)) and not _can_take_polygon(other, summary):
         raise PluginError(f"There is already an outlet named {name}. Give each its own name.")
+    if session.problem and any(map(study.settings.get, OF_OUTLETS)):
+        raise PluginError("Mend that first, or a file that names the outlets would lose this one.")
     is_named = any(map(study.settings.get, _NAMING))
     if is_named and name in study.retired and not other:
         raise PluginError(

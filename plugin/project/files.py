@@ -14,7 +14,7 @@ from ..paths import ENGINE_FOLDER, private_folder
 from ..sources import Copy, crs_text, layer_settings, temporary_file
 from ..styles import style_input
 from . import edits
-from .model import Outlet, Study
+from .model import MadeOutlet, Outlet, Study
 from .places import dem_crs
 from .session import Call, Reply, Session
 
@@ -47,6 +47,11 @@ def open_study(session: Session, file: Path, then: Callable[[], None]) -> None:
                         style_input(layer, name)
         outlets = [Outlet(**row) for row in answer["outlets"]]
         study = Study(settings, answer["values"], outlets, prepared=True)
+        for name, values in answer["outlet_values"].items():
+            if outlet := study.outlet(name):
+                outlet.values.update(values)
+            else:
+                study.made.append(MadeOutlet(name, 0, 0, values, kind=""))
         crs = dem_crs(settings)
         study.crs = crs_text(crs) if crs else "" if "dem" in settings else "EPSG:4326"
         session.replace(study, f"Open {file.name}")

@@ -18,6 +18,9 @@ def follow_made_outlets(study: Study, summaries: list[dict[str, Any]]) -> bool:
     placed = {outlet.id for outlet in study.outlets}
     free = {one["id"]: one["made"] for one in summaries if one["made"] and one["id"] not in placed}
     known, before = study.made, _named_data(study)
+    for made in known:
+        if not made.kind and made.id in free:
+            made.kind, (made.x, made.y) = free[made.id]["kind"], free[made.id]["place"]
     # Those with no data take part too, or a lost one's data could pass to its neighbour.
     pairs = sorted(
         (gap, made.lost, made.id != name, index, name)
@@ -44,8 +47,8 @@ def follow_made_outlets(study: Study, summaries: list[dict[str, Any]]) -> bool:
 def lost_data(study: Study) -> list[str]:
     """Say which crossings and basins are gone, if they were given anything."""
     return [
-        f"What you gave the {made.kind} {made.id} is not used, as the study no longer has a "
-        f"{made.kind} there. It is kept, in case one returns."
+        f"What you gave the {made.kind or 'outlet'} {made.id} is not used, as the study no longer "
+        "has it. It is kept, in case it returns."
         for made in study.made
         if made.lost and made.has_own_data
     ]

@@ -83,7 +83,8 @@ class MadeOutlet(Outlet):
     """What the engineer has given an outlet that the engine makes: a `crossing` or a `basin`.
 
     A station or a row number can pass to another outlet, so it is known by its place, and its `id`
-    is only what it was last called. It is `lost` while there is no such outlet.
+    is only what it was last called. It is `lost` while there is no such outlet. One that
+    was read from a file has no `kind` and no place, until a run has an outlet of its id.
     """
 
     kind: str = "crossing"
@@ -199,7 +200,7 @@ class Study:
             is_point = points and not isinstance(points[0], (list, tuple))
             return move(*points[:2]) if is_point else [moved(part) for part in points]
 
-        outlets = [*self.outlets, *self.made]
+        outlets = [*self.outlets, *(made for made in self.made if made.kind)]
         places, culverts = moved([[one.x, one.y] for one in outlets]), moved(self.culverts)
         self.drawings = {
             name: [{**feature, "points": moved(feature["points"])} for feature in features]

@@ -12,13 +12,13 @@ import inside_actions as do
 from qgis import core
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QInputDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog
 
 WEIGHTS = {
     **{"add": 5, "drag": 4, "rename": 3, "remove": 2, "override": 4, "reset": 1, "select": 2},
     **{"culvert": 2, "dem": 1.5, "scenario": 2, "manual": 1.5, "setting": 1.5, "prepare": 0.5},
     **{"undo": 4, "redo": 2, "reopen": 1.5, "page": 1, "divert": 0.7, "adopt": 0.7},
-    **{"segments": 1, "subareas": 1, "pond": 1, "rainfall": 0.5, "sketch": 1.5},
+    **{"segments": 1, "subareas": 1, "pond": 1, "rainfall": 0.5, "sketch": 1.5, "resend": 1},
 }
 _NAMES = ("Hollow", "Creek", "Outlet 1", "Outlet 2", "007", '=A1 <b>"&é', "Lot", "12+50")
 _RANGES = {"curve_number": (55, 95), "runoff_c": (0.2, 0.9), "tc_min": (6, 60), "area_ac": (5, 900)}
@@ -214,6 +214,25 @@ class User:
         robot.project.read(file)
         assert self._content() == before, "the project did not keep the study"
         self._first_step = 0
+
+    def resend(self):
+        """Export the study and open that file, as a colleague would. No flow may change."""
+        self.wait()
+        if not (before := self._flows()):
+            return False
+        file = self.folder / f"sent {len(self.steps)}" / "study.toml"
+        QFileDialog.getSaveFileName = lambda *_: (str(file), "")
+        self.robot.window.actions["export"].trigger()
+        self.wait()
+        if not file.exists():  # an editor has a fault
+            return False
+        self.robot.window.commands.open_study(file)
+        self.wait()
+        assert self._flows() == before, f"{before} became {self._flows()}: {self.session.problem}"
+
+    def _flows(self):
+        found = self.session.summaries.items()
+        return {name: {s: case["label"] for s, case in one["cases"].items()} for name, one in found}
 
     def segments(self):
         row = {"kind": "channel", "length_ft": self.random.randrange(900, 5000), "velocity_ft_s": 3}

@@ -136,6 +136,9 @@ def crossings(robot, seen):
         robot.settle()
         seen[name] = typed()
         seen[f"said when {name}"] = robot.session.results["notices"]
+    robot.window.commands.open_study(Path(do.export(robot, data / "exported")))
+    robot.settle()
+    seen["exported and opened"] = typed()
 
 
 @scene

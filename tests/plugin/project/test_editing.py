@@ -53,7 +53,7 @@ def test_a_value_stays_with_its_crossing_when_another_takes_its_station(seen):
     [before], [after] = given("typed"), given("restationed")
     assert before.startswith("0+38") and after.startswith("0+69") and before in seen["restationed"]
     assert given("gone") == {} and f"crossing {after} is not used" in seen["said when gone"][0]
-    assert given("back") == {after: 85}
+    assert given("back") == given("exported and opened") == {after: 85}
 
 
 @pytest.mark.window("lost_layer")
