@@ -97,6 +97,9 @@ def drive(robot: Any) -> None:
     robot.photograph(IMAGES / "qgis.png")
     show(robot, "Hollow", "proposed", "Outlets")
     robot.photograph(IMAGES / "outlets.png", robot.panel)
+    robot.panel.worksheets.open("pond")
+    show(robot, "Hollow", "proposed", "Worksheets")
+    robot.photograph(IMAGES / "pond.png", robot.panel)
 
 
 if __name__ == "__main__":

@@ -30,6 +30,7 @@ _ANY_BASIN = {"rain_2yr_24h_in": 3.0, "runoff_c": 0.5, "basin_slope_pct": 5.0, "
 _COEFFICIENTS = {"orifice_c": "orifice_diameter_in", "weir_c": "weir_length_ft"}
 _STORAGE = ("storage_ac_ft", "area_ac")
 _WIDEST_STEP = 4  # the ratio of two short durations, between which a depth is interpolated
+_sound: set[int] = set()
 
 
 def faults_of(kind: str, rows: Sequence[Cells], editors: Editors) -> list[Fault]:
@@ -52,6 +53,19 @@ def faults_of(kind: str, rows: Sequence[Cells], editors: Editors) -> list[Fault]
         Fault(fault.row, fault.column, _in_plain_words(fault.text, fields, editors))
         for fault in _CHECKS[kind](filled, editors)
     ]
+
+
+def known_faults(kind: str, rows: Sequence[Cells], editors: Editors) -> list[Fault]:
+    """As `faults_of`, but rows that were sound under this manual are not judged again."""
+    study = editors.study
+    if not isinstance(study.profile, str) or study.land_cover_table is not None:
+        return faults_of(kind, rows, editors)  # those files may have changed
+    key = hash((kind, study.profile, study.units, repr(rows)))
+    if key in _sound:
+        return []
+    if not (faults := faults_of(kind, rows, editors)):
+        _sound.add(key)
+    return faults
 
 
 def line_of(row: Cells, fields: Mapping[str, Field]) -> Line:

@@ -122,6 +122,7 @@ class Editors:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self.study: Study = build_study(None, {k: settings[k] for k in SETTINGS if k in settings})
         self.units = self.study.units
+        self._fields: dict[str, dict[str, Field]] = {}
 
     @cached_property
     def profile(self) -> Profile:
@@ -135,6 +136,11 @@ class Editors:
         """Give an editor's columns. Those of the rainfall include any that its `rows` have."""
         if kind == "rainfall":
             return self._rainfall_fields({name for row in rows for name in row})
+        if kind not in self._fields:
+            self._fields[kind] = self._declared_fields(kind)
+        return self._fields[kind]
+
+    def _declared_fields(self, kind: str) -> dict[str, Field]:
         declared = _DECLARED[kind]
         usual = _USUAL.get(kind, tuple(declared))
         found = {}

@@ -77,7 +77,7 @@ def paste(
     headings = [in_units(name, editors.units)[0] for name in columns]
     table = Table(_PASTED, headings, rows, delimiter=delimiter)
     meanings = {at: (fields[n], 1 / fields[n].factor) for at, n in enumerate(columns[:width])}
-    found = [dict.fromkeys(columns[:width]) | cells_of(table, row, meanings) for row in rows]
+    found = [dict.fromkeys(columns[:width]) | cells_of(table, row, meanings, True) for row in rows]
     return {"rows": found, "whole": False, "notes": notes}
 
 
@@ -111,8 +111,15 @@ def _headed(
     """Read a table by its headings, or give None if it has none."""
 
     def is_header(cells: Sequence[str]) -> bool:
-        named = [cell for cell in cells if len(cell) > 1 and _meant(cell, kind, fields, editors)]
-        return bool(named) and not any(map(_NUMBER.fullmatch, cells))
+        meant = [_meant(cell, kind, fields, editors) for cell in cells if len(cell) > 1]
+        named = [found[0][0] for found in meant if found]
+        if (
+            len(named) == 1
+            and named[0].column.kind != "text"
+            and not re.search(r"(?m)^\W*\d", text)
+        ):
+            return False  # a cover or a surface, such as Paved
+        return len(named) >= min(len(meant), 2) > 0 and not any(map(_NUMBER.fullmatch, cells))
 
     headed = [(rows, layout.find_header(_PASTED, rows, is_header)) for rows in _readings(text)]
     found = [(rows, header) for rows, header in headed if header and rows[header.end :]]
@@ -147,7 +154,8 @@ def _headed(
     is_level = kind == "ponds" and any(split_unit(key)[0] in _ELEVATION for key in table.keys)
     own = _own_rows(table, body[: len(body) - len(closing)], owner if "class" not in fields else {})
     return [
-        cells_of(table, row, meanings) | ({"elevations": True} if is_level else {}) for row in own
+        cells_of(table, row, meanings, True) | ({"elevations": True} if is_level else {})
+        for row in own
     ]
 
 
@@ -254,7 +262,7 @@ def _as_it_stands(
     fields = editors.fields("rainfall", [dict.fromkeys(names)])
     table = Table(_PASTED, names, body, delimiter=delimiter)
     meanings = {at: (fields[name], 1 / fields[name].factor) for at, name in enumerate(names)}
-    found = [cells_of(table, row, meanings) for row in body]
+    found = [cells_of(table, row, meanings, True) for row in body]
     if unit := split_unit(key_of(header.headings[0]))[1]:
         for row in (row for row in found if _NUMBER.fullmatch(row.get("duration", ""))):
             row["duration"] += f"-{unit}"

@@ -9,7 +9,7 @@ from typing import Any
 from peakshed.errors import InputError
 from peakshed.readers.worksheets.typed import EXPORTED, TypedTable
 from peakshed.worker.details import Settings
-from peakshed.worker.worksheets.checks import faults_of
+from peakshed.worker.worksheets.checks import known_faults
 from peakshed.worker.worksheets.fields import Cells, Editors, place, worded
 from peakshed.worker.worksheets.tables import (
     outlet_table,
@@ -77,7 +77,7 @@ def _table(kind: str, rows: Sequence[Cells], editors: Editors, is_export: bool) 
         if is_export or kind not in _FAIL_ONE_OUTLET:
             _refuse_faults(kind, sheet, editors, place(kind, *key))
             continue
-        for fault in faults_of(kind, sheet, editors):
+        for fault in known_faults(kind, sheet, editors):
             if fault.row is not None:  # the reader finds the others itself
                 column = fault.column and f", {editors.fields(kind)[fault.column].label}"
                 if (line := first_line + fault.row) not in table.faults:
@@ -88,5 +88,5 @@ def _table(kind: str, rows: Sequence[Cells], editors: Editors, is_export: bool) 
 
 
 def _refuse_faults(kind: str, rows: Sequence[Cells], editors: Editors, where: str) -> None:
-    for fault in faults_of(kind, rows, editors):
+    for fault in known_faults(kind, rows, editors):
         raise InputError(f"{worded(fault, editors.fields(kind, rows), where)} See Worksheets.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from peakshed.worker.worksheets.fields import DURATIONS, Cells, Editors, Field
 Meanings = Mapping[int, tuple[Field, float]]
 """For each place in a row, its column and the factor to US units."""
 
+_FAILED_FORMULAS = ("#n/a", "nan")
 READERS = {
     "segments": (segments.COLUMNS, ["length_ft"], segments.SYNONYMS),
     "subareas": (subareas.COLUMNS, subareas.AREAS, subareas.SYNONYMS),
@@ -80,20 +82,20 @@ def _owner(outlet_id: str, scenario: str) -> Cells:
     return {"outlet_id": outlet_id} | ({} if scenario == EXISTING else {"scenario": scenario})
 
 
-def cells_of(table: Table, row: Row, meanings: Meanings) -> Cells:
+def cells_of(table: Table, row: Row, meanings: Meanings, is_pasted: bool = False) -> Cells:
     """Read a row. A cell that is not a number stays as its text, and so do two that disagree."""
     found: Cells = {}
     for at, (field, factor) in meanings.items():
         text = row.cells[at] if at < len(row.cells) else ""
+        value: Any = text
         if is_blank(text):
-            continue
-        if field.column.kind == "text":
-            value: Any = (field.name == "soil" and soil_group(text)) or field.chosen(text)
+            if not (is_pasted and text.casefold() in _FAILED_FORMULAS):
+                continue
+        elif field.column.kind == "text":
+            value = (field.name == "soil" and soil_group(text)) or field.chosen(text)
         else:
-            try:
+            with suppress(ValueError):
                 value = (table.number(without_unit(text, table.headings[at])) or 0.0) * factor
-            except ValueError:
-                value = text
         held = found.setdefault(field.name, value)
         are_numbers = isinstance(held, float) and isinstance(value, float)
         if held != value and not (are_numbers and math.isclose(held, value, rel_tol=0.01)):

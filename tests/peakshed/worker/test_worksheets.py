@@ -256,7 +256,15 @@ def test_a_pasted_cell_that_is_unclear_is_kept_as_text():
     ]
 
 
-def test_a_column_of_soils_is_not_taken_for_a_heading():
+def test_a_formula_that_failed_is_not_taken_for_an_empty_cell():
+    rows = pasted("ponds", "#N/A\t-", ["weir_length_ft", "weir_c"])["rows"]
+    assert rows == [{"weir_length_ft": "#N/A", "weir_c": None}]
+
+
+def test_a_soil_or_a_surface_is_not_taken_for_a_heading():
+    assert not pasted("segments", "Paved\nUnpaved", ["surface"])["whole"]
+    columns = ["kind", "length_ft", "surface"]
+    assert not pasted("segments", "Shallow\t90 ft\tPaved\nSheet\t20\tWoods", columns)["whole"]
     assert pasted("subareas", "C\nb/d\n", ["soil"])["rows"] == [{"soil": "C"}, {"soil": "B/D"}]
 
 
