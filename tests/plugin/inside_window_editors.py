@@ -8,7 +8,7 @@ from inside_scenes import scene
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QInputDialog
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QInputDialog
 from qgis.PyQt.QtXml import QDomDocument
 
 CONTROL, RIGHT = Qt.KeyboardModifier.ControlModifier, Qt.MouseButton.RightButton
@@ -113,17 +113,22 @@ def editor(robot):
 def before_and_after(robot, seen):
     """From an empty project to the report, with no file but the three maps."""
     data, inputs = do.add_layers(robot, "before and after"), robot.panel.inputs
-    do.choose_manual(robot, "tdot")
-    robot.choose(inputs.extras["county"].editor, "Campbell")
-    robot.choose(inputs.extras["region"].editor, "1")
     robot.press("prepare")
     robot.settle()
     robot.press("outlet")
     robot.click_map(robot.pixel(*HOLLOW))
     robot.settle()
-    open_editor(robot, "Rainfall")
+    buttons = robot.panel.results.findChildren(QAbstractButton)
+    robot.click(
+        next(one for one in buttons if one.text() == "Type the rainfall" and one.isVisible())
+    )
+    robot.settle()
     rainfall = (data / "rainfall_illustrative.csv").read_text().splitlines()
     paste_at(robot, 0, "Duration", "\r\n".join(rainfall).replace(",", "\t"))
+    click_tab(robot, robot.panel.tabs.tabBar(), "Inputs")
+    do.choose_manual(robot, "tdot")
+    robot.choose(inputs.extras["county"].editor, "Campbell")
+    robot.choose(inputs.extras["region"].editor, "1")
     draw(robot, "Land use", LOTS)
     seen["no cover"] = robot.panel.message.text()
     pick(robot, "Residential, 1/4 ac lots")
@@ -170,6 +175,11 @@ def worksheet_edits(robot, seen):
     table = "Land use;HSG;Area (ha)\nWoods, good;b;30,5\nPavement and roofs;C;10\nTotal;;40,5"
     paste_at(robot, 0, "Cover", table.replace(";", "\t"))
     seen["subareas"] = editor(robot)
+    robot.panel.worksheets.grid.copy()
+    table = QApplication.clipboard().text()
+    undo(robot)
+    paste_at(robot, 2, "Soil", table)
+    seen["pasted back"] = editor(robot)
     robot.session.change({"units": "si"})
     robot.settle()
     seen["si"] = editor(robot)
@@ -195,7 +205,14 @@ def sketches(robot, seen):
     )
     draw(robot, "Road", [(HOLLOW[0] - 0.003, HOLLOW[1]), (HOLLOW[0] + 0.003, HOLLOW[1])])
     seen["crossings"] = list(robot.session.summaries)
-    undo(robot)
+    open_editor(robot, "Pond")
+    robot.click(robot.panel.worksheets.flags["from_dem"])
+    robot.settle()
+    type_at(robot, 0, "Stage", "0\t\t\t30\n")
+    type_at(robot, 1, "Stage", "40\n")
+    seen["pond at the crossing"] = editor(robot)
+    while robot.session.study.drawings:
+        undo(robot)
     seen["no road"] = [list(robot.session.summaries), do.layers(robot)["Drawn road"]]
     robot.press("outlet")
     robot.click_map(robot.pixel(*HOLLOW))

@@ -189,6 +189,11 @@ class Worksheets(Page):
         if kind.name == RAINFALL and not editing.own and settings.get(RAINFALL):
             has_depths = any(len(row) > 1 for row in editing.rows)
             return kind.start if has_depths else "A table here would replace the chosen rainfall."
+        if kind.name in DRAWN and settings.get(kind.name):
+            return f"{kind.advice} It is added to the layer that is chosen under Settings."
+        is_inherited = editing.sheet.outlet_id and editing.sheet.scenario == EXISTING
+        if editing.own and is_inherited and self._session.scenarios[1:]:
+            return f"{kind.advice} Scenarios with no rows of their own use these too."
         is_measured = editing.rows and not editing.own and kind.name != RAINFALL
         return kind.start if is_measured else kind.advice
 

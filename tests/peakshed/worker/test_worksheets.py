@@ -12,12 +12,13 @@ from peakshed.errors import InputError
 from peakshed.pipeline import execute
 from peakshed.progress import silent
 from peakshed.readers.rainfall.tables import read_point_rainfall
+from peakshed.readers.worksheets.ponds import read_ponds
 from peakshed.worker import studies, views
 from peakshed.worker.worksheets.checks import faults_of
 from peakshed.worker.worksheets.fields import Editors
 from peakshed.worker.worksheets.pasting import paste
 from peakshed.worker.worksheets.sending import typed_as_settings
-from peakshed.worker.worksheets.tables import rainfall_table
+from peakshed.worker.worksheets.tables import outlet_table, rainfall_table, sheets_of
 from peakshed.worker.worksheets.taking import take_files
 from peakshed.worker.worksheets.views import worksheet
 from tests.support import AC, FT, SAMPLE
@@ -266,6 +267,21 @@ def test_a_soil_or_a_surface_is_not_taken_for_a_heading():
     columns = ["kind", "length_ft", "surface"]
     assert not pasted("segments", "Shallow\t90 ft\tPaved\nSheet\t20\tWoods", columns)["whole"]
     assert pasted("subareas", "C\nb/d\n", ["soil"])["rows"] == [{"soil": "C"}, {"soil": "B/D"}]
+
+
+@pytest.mark.parametrize("units", ["us", "si"])
+@pytest.mark.parametrize("kind", ["segments", "subareas", "ponds", "development", "proposed_cover"])
+def test_each_of_an_editors_own_headings_is_pasted_back_into_its_column(kind, units):
+    for name, field in Editors({"units": units}).fields(kind).items():
+        if field.column.kind == "number" and name != "area_mi2":  # that one becomes the usual area
+            [row] = pasted(kind, f"{field.heading}\n0.5", units=units)["rows"]
+            assert row == {name: approx(0.5 / field.factor)}
+
+
+def test_an_outlet_named_total_keeps_its_last_row_in_an_export(write):
+    rows = [row | {"outlet_id": "Total"} for row in POND]
+    table = outlet_table("ponds", sheets_of(rows), Editors({}))
+    assert read_ponds(write("ponds.csv", table.to_csv()), [])["existing", "Total"].top_ft == 9
 
 
 def test_a_pond_is_pasted_in_any_units():

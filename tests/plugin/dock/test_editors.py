@@ -101,7 +101,8 @@ def test_a_slip_is_kept_and_marked_and_can_be_undone(seen):
 @pytest.mark.window("worksheet_edits")
 def test_a_paste_keeps_its_own_units_and_shows_in_the_studys(seen):
     assert numbers(seen["subareas"]["grid"], "Area (ac)") == approx([30.5e4 / AC, 10e4 / AC])
-    assert column(seen["si"]["grid"], "Area (ha)") == ["30.5", "10"]
+    assert seen["pasted back"]["grid"] == seen["subareas"]["grid"]
+    assert numbers(seen["si"]["grid"], "Area (ha)") == approx([30.5, 10])
     assert f"CN {(30.5 * 55 + 10 * 98) / 40.5:.1f}" in seen["subareas"]["summary"]
     assert "88 % of the basin" in seen["subareas"]["doubts"]
 
@@ -124,6 +125,13 @@ def test_a_drawn_road_makes_an_outlet_at_its_station(seen):
     feet_to_the_stream = 0.003 * 365_000 * 0.804  # degrees of longitude, at this latitude
     assert float(station.replace("+", "")) == approx(feet_to_the_stream, abs=100)
     assert seen["no road"] == [[], 0]
+
+
+@pytest.mark.window("sketches")
+def test_a_crossing_takes_a_pond_whose_storage_is_from_the_dem(seen):
+    storms = seen["pond at the crossing"]["storms"]
+    heights = zip(numbers(storms, "Stage (ft)"), numbers(storms, "Freeboard (ft)"), strict=True)
+    assert [stage + freeboard for stage, freeboard in heights] == approx([40] * 6, abs=0.011)
 
 
 @pytest.mark.window("sketches")
