@@ -159,7 +159,7 @@ def _storms(outlet: Outlet, scenario: str, editors: Editors) -> Reply:
     to_flow, to_height = (in_units(name, units)[1] for name in ("peak_cfs", "stage_ft"))
     headings = ["Storm", f"Inflow ({flow})", f"Outflow ({flow})"]
     headings += [f"Stage ({height})", f"Freeboard ({height})"]
-    headings += [f"Existing ({flow})", "Meets it"] * bool(before)
+    headings += [f"Existing, routed ({flow})", "Meets it"] * bool(before)
     lines, doubts, over = [], [], []
     for item in outlet.estimates:
         if item.scenario != scenario or item.method.name != ROUTED.name:

@@ -60,7 +60,7 @@ def test_a_study_with_a_pond_needs_no_file_and_equals_one_written_by_hand(seen, 
     assert numbers(storms, "Outflow (cfs)") == approx(list(routed.outflow_peak_cfs), rel=5e-3)
     assert numbers(storms, "Freeboard (ft)") == approx(list(routed.freeboard_ft), abs=5e-3)
     before = pd.read_csv(tmp_path / "cli/changes.csv").existing_peak_cfs
-    assert numbers(storms, "Existing (cfs)") == approx(list(before), rel=5e-3)
+    assert numbers(storms, "Existing, routed (cfs)") == approx(list(before), rel=5e-3)
     assert set(column(storms, "Meets it")) == {"Yes"}
 
 
