@@ -364,13 +364,13 @@ def fetching(qgis, seen):
     """A point as the dialog's widget gives it, in the map's CRS, and then as a script would."""
     folder = Path(qgis.folder, "fetching")
     with services(folder, qgis.plugin.engine) as server:
-        point = "277449.2,3882851.2 [EPSG:26917]"
+        point = "275702.52,3880065.74 [EPSG:26917]"
         seen["not asked"] = qgis.refusal("delineate", AT=point, BASINS=KEPT), server("requests")
         seen["too large"] = qgis.refusal("delineate", AT=point, FETCH=True, DOWNLOAD_LIMIT="0.1MB")
         seen["delineate"] = qgis.run("delineate", AT=point, FETCH=True, BASINS=KEPT)
         context = qgis.core.QgsProcessingContext()
         context.setProject(qgis.project)
-        values = {"AT": "-83.440514,35.063881", "OUT": str(folder / "data")}
+        values = {"AT": "-83.4589,35.0384", "OUT": str(folder / "data")}
         fetch = qgis.registry.algorithmById("peakshed:fetch")
         seen["fetch"] = fetch.run(values, context, qgis.core.QgsProcessingFeedback())[0]
         seen["to load"] = sorted(one.name for one in context.layersToLoadOnCompletion().values())

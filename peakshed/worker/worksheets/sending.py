@@ -12,6 +12,7 @@ from peakshed.worker.details import Settings
 from peakshed.worker.worksheets.checks import known_faults
 from peakshed.worker.worksheets.fields import Cells, Editors, place, worded
 from peakshed.worker.worksheets.tables import (
+    gages_table,
     outlet_table,
     rainfall_table,
     scenarios_table,
@@ -68,6 +69,8 @@ def _sources(typed: dict[str, Any], settings: Settings, ask: str) -> dict[str, A
 def _table(kind: str, rows: Sequence[Cells], editors: Editors, is_export: bool) -> TypedTable:
     if kind == "scenarios":
         return scenarios_table(rows)
+    if kind == "gages":
+        return gages_table(rows)
     if kind == "rainfall":
         _refuse_faults(kind, rows, editors, place(kind))
         return rainfall_table(rows, editors)

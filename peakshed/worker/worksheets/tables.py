@@ -66,6 +66,14 @@ def _written(row: Cells, fields: Mapping[str, Field], editors: Editors) -> dict[
     }
 
 
+def gages_table(rows: Sequence[Cells]) -> TypedTable:
+    """List the gage that was chosen for each outlet."""
+    headings = ["outlet_id", "gage_id"]
+    lines = [Row(line, [str(row[name]) for name in headings]) for line, row in enumerate(rows)]
+    places = {line: f"The gage of {row['outlet_id']}" for line, row in enumerate(rows)}
+    return TypedTable("Gages", headings, lines, places=places)
+
+
 def scenarios_table(rows: Sequence[Cells]) -> TypedTable:
     """Give the values of basins.csv by scenario. A row with none only names its scenario."""
     held = (name for row in rows for name in row)

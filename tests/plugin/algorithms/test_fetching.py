@@ -22,7 +22,7 @@ def test_a_download_over_the_limit_names_the_limit(seen):
 
 def test_a_point_in_the_maps_crs_gives_the_basin_of_the_local_dem(seen, data):
     dem = data / "coweeta/dem_10m_utm17.tif"
-    [area] = peakshed.delineate(dem=dem, at="-83.440514,35.063881").basins.area_ac
+    [area] = peakshed.delineate(dem=dem, at="-83.4589,35.0384").basins.area_ac
     assert seen["delineate"]["BASINS"][0]["area_ac"] == approx(area, rel=0.02)
 
 
