@@ -38,7 +38,7 @@ _SETTINGS = """\
 # Settings
 
 A setting has one name everywhere: `land_cover` in a [study file](../formats/study.md) and in
-Python, `--land-cover` on the command line, and `LAND_COVER` in [Processing](../qgis.md#algorithms).
+Python, `--land-cover` on the command line, and `LAND_COVER` in [Processing](../processing.md).
 The bold words are its label in QGIS.
 
 A setting that is on or off has two flags, such as `--cache` and `--no-cache`. A name that ends in

@@ -161,13 +161,14 @@ class Fetcher(QObject):
         settings = self._session.study.settings
         held = downloads.downloaded(settings)
         new = {**dict.fromkeys(held), **answer["settings"]}
+        is_first = held.keys() <= {"dem"} and bool(new.keys() - {"dem", "profile"})
         self._session.study.prepared |= "windows" not in new  # scattered ground is too much to draw
         self._take({k: v for k, v in new.items() if held.get(k, settings.get(k)) != v}, True)
         if answer["failures"]:
             self.prompted.emit(
                 Prompt(" ".join(answer["failures"]), {"Try again": self.start}, "error")
             )
-        elif not held and settings.get("profile") == "usgs" and not self._has_design_storm():
+        elif is_first and settings.get("profile") == "usgs" and not self._has_design_storm():
             storms = {f"{years}-year": partial(self._design_for, years) for years in _USUAL_STORMS}
             self.prompted.emit(Prompt(" ".join([*answer["notices"], _WHICH_STORM]), storms))
         elif answer["notices"]:

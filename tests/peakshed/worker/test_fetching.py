@@ -31,7 +31,7 @@ def test_what_still_serves_or_cannot_be_replaced_is_kept(click, services, tmp_pa
     assert {Path(both[name]).parents[1].name for name in ("dem", "rainfall")} == {"site_data"}
     assert not (tmp_path / "site_data/pieces").exists()
     services.fail("hdsc", faults.down)
-    one = click([{"id": "Upstream", "x": -83.4597, "y": 35.0340}], both)
+    one = click([{"id": "Upstream", "x": -83.4597, "y": 35.0377}], both)
     assert one["settings"]["dem"] == both["dem"] and one["settings"]["soils"] != both["soils"]
     assert one["settings"]["rainfall"] == both["rainfall"]
     assert ["Atlas 14" in text and "“Rainfall”" in text for text in one["failures"]] == [True]
