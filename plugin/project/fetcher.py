@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 from functools import partial
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable, Mapping, NamedTuple
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -33,7 +33,7 @@ class Prompt(NamedTuple):
     """Something to say, and what each of its buttons does. With no text, there is none."""
 
     text: str = ""
-    buttons: dict[str, Callable[[], None]] | None = None
+    buttons: Mapping[str, Callable[[], None]] | None = None
     tint: str = "info"
     on_typed: Callable[[str], None] | None = None  # it takes a place, from a field
 
@@ -176,7 +176,7 @@ class Fetcher(QObject):
 
     def _has_design_storm(self) -> bool:
         study = self._session.study
-        return any(_STORM in holder.values for holder in (study, *study.holders))
+        return _STORM in study.values or any(_STORM in one.values for one in study.holders)
 
     def _design_for(self, years: int) -> None:
         self.prompted.emit(Prompt())
