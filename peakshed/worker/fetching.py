@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # the client is slow to import
     from peakshed.fetch.downloads import Downloads
 
 _RADIUS_MI, _MOST_GAGES = 25.0, 15
+_STALE = "Until then the earlier download is used, and it may not suit a new outlet."
 _GAGE_HEADINGS = ["Gage", "Distance", "Drainage area", "Peaks", "Years", "Name"]
 
 
@@ -82,7 +83,8 @@ def fetch(
     told = {*failures, *(said for one in cited if one for said in one.messages())}
     is_new = kept.get("dem") != earlier.get("dem")
     notices = [said for said in found.notices if is_new and said not in told]
-    return {"settings": kept, "failures": words.texts(failures), "notices": words.texts(notices)}
+    failed = words.texts(failures) + [_STALE] * bool(earlier.keys() & found.failed)
+    return {"settings": kept, "failures": failed, "notices": words.texts(notices)}
 
 
 def _asked(error: LargeDownloadError) -> dict[str, Any]:

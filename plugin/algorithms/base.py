@@ -104,8 +104,8 @@ class Algorithm(QgsProcessingAlgorithm):
         checked = {
             name: parameters.chosen(self.parameterDefinition(name), value)
             for name, value in values.items()
-            # QGIS takes NULL for 0, and a field with a semicolon in its name for two.
-            if is_given(value) and not name.endswith("_FIELD")
+            # QGIS takes NULL for 0, and refuses a semicolon in a field's name or between points.
+            if is_given(value) and not (name.endswith("_FIELD") or name == "AT")
         }
         is_valid, problem = super().checkParameterValues(checked, context)
         for definition in [] if is_valid else self.parameterDefinitions():

@@ -76,6 +76,8 @@ def _point(algorithm: Any, values: dict[str, Any], name: str, context: Any) -> s
         return value.strip()
     is_placed = isinstance(value, str) or hasattr(value, "crs")
     degrees = QgsCoordinateReferenceSystem("EPSG:4326" if is_placed else "")
+    if not (definition := algorithm.parameterDefinition(name)).checkValueIsAcceptable(value):
+        raise PluginError(f"“{definition.description()}”: {value} is not a point.")
     point = algorithm.parameterAsPoint(values, name, context, degrees)
     return f"{point.x():.8f},{point.y():.8f}"
 

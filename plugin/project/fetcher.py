@@ -56,7 +56,7 @@ class Fetcher(QObject):
     def opening(self, settings: dict[str, Any]) -> None:
         """Call it before the session takes up a project's study."""
         self._layers.opened(settings)
-        self._session.fetching, self._may_be_large, self._opened_with = False, False, ""
+        self._may_be_large, self._opened_with = False, ""
         self.prompted.emit(Prompt())
 
     def start(self) -> None:

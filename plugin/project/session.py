@@ -140,6 +140,7 @@ class Session(QObject):
             self.history = History(study)
         self.jobs.abandon()
         self.inputs.forget()
+        self.fetching = self.fetching and study is self.study
         self.study, self.profile, self._needs_streams = study, None, study.prepared
         self.snapped = {}
         self._located, self.scenario, self.scenarios = "", EXISTING, [EXISTING]

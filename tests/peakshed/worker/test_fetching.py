@@ -34,7 +34,8 @@ def test_what_still_serves_or_cannot_be_replaced_is_kept(click, services, tmp_pa
     one = click([{"id": "Upstream", "x": -83.4597, "y": 35.0377}], both)
     assert one["settings"]["dem"] == both["dem"] and one["settings"]["soils"] != both["soils"]
     assert one["settings"]["rainfall"] == both["rainfall"]
-    assert ["Atlas 14" in text and "“Rainfall”" in text for text in one["failures"]] == [True]
+    failure, remark = one["failures"]
+    assert "Atlas 14" in failure and "“Rainfall”" in failure and "earlier download" in remark
 
 
 def test_an_edited_copy_is_left_alone_and_a_folder_that_is_refused_is_named(click, write):

@@ -40,6 +40,7 @@ def test_values_from_typed_widgets_become_settings(seen):
         "regional_skew": "0",
         "historic_start": "1900",
         "units": "si",
+        "at": "-84.2,36.5; -84.1,36.6",
         "set": {"tc_min": "20", "county": "Campbell", "region": "1"},
     }
 
@@ -59,6 +60,7 @@ def test_what_is_not_set_is_left_to_the_study_file(seen):
         ("choice", ["“Units of the results”", "us, si"]),
         ("list", ["“Return periods in years”", "often"]),
         ("twice", ["“County” is Knox", "“Values for every outlet” has county=Campbell"]),
+        ("point", ["“Outlets by longitude and latitude”", "north,east"]),
         ("pairs", ["“Values for every outlet”"]),
         ("file", ["no ponds.csv", "“Ponds”"]),
         ("layer", ["no soils.gpkg", "“Soils”"]),
