@@ -1,5 +1,7 @@
 """The scenes of the table of outlets, and of the results of scenarios and made outlets."""
 
+from itertools import product
+
 import inside_actions as do
 from inside_actions import dock, show, type_over
 from inside_scenes import scene
@@ -93,7 +95,8 @@ def outlets_table(robot, seen):
     lines = [line.split("\t") for line in QApplication.clipboard().text().splitlines()]
     lines[1][column_of(robot, "C existing")] = "0.5"
     paste(robot, "Gap", "Outlet", "\n".join(map("\t".join, [lines[0], *lines[:0:-1]])))
-    seen["round trip"] = {one.id: one.values for one in session.study.outlets if one.has_own_data}
+    typed = product(session.study.outlets, session.scenarios)
+    seen["round trip"] = [[o.id, when, own] for o, when in typed if (own := o.values_in(when))]
     type_cell(robot, "Town", "Outlet", "=Town <b>")
     seen["renamed"] = list(table(robot))
     seen["two renamed"] = list(paste(robot, "Driveway", "Outlet", "A\nB\n"))

@@ -45,7 +45,7 @@ def test_a_paste_goes_to_its_outlets_and_scenarios_as_one_step(seen):
 
 
 def test_a_table_that_comes_back_in_another_order_changes_only_what_was_changed(seen):
-    assert seen["round trip"] == {"Driveway": {"runoff_c": 0.5}}
+    assert seen["round trip"] == [["Driveway", "existing", {"runoff_c": 0.5}]]
 
 
 def test_a_renamed_outlet_keeps_its_row_and_stays_text(seen):
