@@ -96,7 +96,7 @@ def cells_of(table: Table, row: Row, meanings: Meanings, is_pasted: bool = False
         else:
             with suppress(ValueError):
                 value = (table.number(without_unit(text, table.headings[at])) or 0.0) * factor
-        held = found.setdefault(field.name, value)
+        held: Any = found.setdefault(field.name, value)
         are_numbers = isinstance(held, float) and isinstance(value, float)
         if held != value and not (are_numbers and math.isclose(held, value, rel_tol=0.01)):
             found[field.name] = f"{text}, and another value"
