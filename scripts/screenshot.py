@@ -92,7 +92,9 @@ def drive(robot: Any) -> None:
     if folder:
         every_page(robot, Path(folder), robot.given["theme"])
         return
-    robot.canvas.zoomByFactor(1.12)  # to leave room for the labels
+    middle = robot.canvas.center()
+    middle.setX(middle.x() + 0.07 * robot.canvas.extent().width())  # to leave room for the labels
+    robot.canvas.zoomByFactor(0.95, middle)
     show(robot, "Branch", "existing", "Results")
     robot.photograph(IMAGES / "qgis.png")
     show(robot, "Hollow", "proposed", "Outlets")
