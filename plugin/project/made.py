@@ -40,7 +40,9 @@ def follow_made_outlets(study: Study, summaries: list[dict[str, Any]]) -> bool:
         made.id, made.lost = matched.get(index, made.id), index not in matched
     links = study.links()
     study.made = [m for m in known if m.has_own_data or not m.lost or m.lost_name in links]
-    study.made += [MadeOutlet(name, *one["place"], kind=one["kind"]) for name, one in free.items()]
+    for name, found in free.items():
+        x, y = found["place"]
+        study.made.append(MadeOutlet(name, x, y, kind=found["kind"]))
     return linked or before != _named_data(study)
 
 
