@@ -36,6 +36,8 @@ def open_editor(robot, title):
 
 def click_cell(robot, row, heading):
     grid = robot.panel.worksheets.grid
+    grid.activateWindow()  # with no window manager, nothing does so after a dialog
+    robot.wait(grid.isActiveWindow, 10)
     index = next(at for at, one in enumerate(grid.columns) if one["heading"].startswith(heading))
     grid.scrollToItem(grid.item(row, index))
     robot.click(
@@ -47,6 +49,7 @@ def keys(robot, text):
     """To whatever has the focus. A tab is Tab, and the end of a line is Enter."""
     named = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
     for key in text:
+        assert QApplication.focusWidget(), "nothing has the focus"
         QTest.keyClick(QApplication.focusWidget(), named.get(key, key))
         robot.pause(0.002)
     robot.settle()
