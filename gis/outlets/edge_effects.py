@@ -15,6 +15,7 @@ from gis.grid.geodesy import Grid
 from gis.io.mosaic import Window, joined
 
 _MIN_LEVEL_CELLS = 5  # of level ground, from the divide to the edge
+_POOL_CELLS, _POOL_REACH, _SEA_LEVEL_M = 25, 30, 1.0
 
 
 def on_cut_edge(grid: Grid, cells: Cells) -> Mask:
@@ -66,6 +67,31 @@ def pond_depth_m(terrain: Terrain) -> float:
     return float((terrain.filled_m(cells) - terrain.dem.surface_m.ravel()[cells]).max(initial=0))
 
 
+def below_cut_pools(basins: Basins, boxes: list[Window]) -> list[bool]:
+    """Return whether level water beside each basin, and not below its outlet, is cut off.
+
+    A reservoir, a wide river or the pond behind an embankment then drains backwards out of the
+    window. However high its dam, the basin below looks small and whole in one window after another.
+    """
+    terrain, grid = basins.terrain, basins.terrain.dem.grid
+    (height, width), (row, column) = grid.shape, grid.origin
+    down, across = np.arange(1, height - 1) * width, np.arange(1, width - 1)
+    rim = np.unique(np.r_[down + 1, down + width - 2, across + width, across + down[-1]])
+    exits = rim[on_cut_edge(grid, rim) & (terrain.directions.flat[rim] == OUT)]
+    cells, ends = _pools(terrain.flow, exits)
+    order = np.argsort(cells)
+    cells, levels = cells[order], terrain.dem.surface_m.ravel()[ends[order]]
+    found = []
+    for box, lowest in zip(boxes, terrain.filled_m(basins.outlets), strict=True):
+        rows = (box.top - row - _POOL_REACH, box.bottom - row + _POOL_REACH)
+        near = slice(*np.searchsorted(cells, np.multiply(rows, width)))
+        columns, level = cells[near] % width + column, levels[near]
+        beside = (columns >= box.left - _POOL_REACH) & (columns < box.right + _POOL_REACH)
+        above = (level > lowest) | (level == lowest) & (abs(lowest) > _SEA_LEVEL_M)
+        found.append(bool(np.count_nonzero(beside & above) >= _POOL_CELLS))
+    return found
+
+
 def divide_crosses_cut_lake(basins: Basins) -> list[bool]:
     """Return whether each whole basin's divide crosses level ground that runs to the edge."""
     parts = np.zeros(basins.outlets.size, np.bool_)
@@ -93,6 +119,30 @@ def _border_cells(flow: Flow, marks: Marks, blocks: Cells) -> tuple[Cells, Cells
                         cells.append(other)
                         parts.append(flat[cell] - 1)
     return np.array(cells[1:]), np.array(parts[1:])
+
+
+@kernel
+def _pools(flow: Flow, exits: Cells) -> tuple[Cells, Cells]:
+    """Search upstream for the cells that each exit holds under water. Returns each with its exit.
+
+    Args:
+        flow: The routed grids.
+        exits: Cells where water leaves the grid.
+    """
+    directions, offsets, _, elevations, _ = flow
+    cells, ends = [0], [0]
+    for end in exits:
+        at, cell = len(cells), end
+        while True:
+            for k in range(8):
+                other = cell - offsets[k]
+                if directions[other] == k and elevations[other] <= elevations[end]:
+                    cells.append(other)
+                    ends.append(end)
+            if at == len(cells):
+                break
+            cell, at = cells[at], at + 1
+    return np.array(cells)[1:], np.array(ends)[1:]
 
 
 @kernel

@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gis.flow.terrain import Terrain, follow
+from gis.flow.terrain import Terrain
 from gis.io.mosaic import Window, joined
-from gis.outlets.edge_effects import clearance, on_cut_edge
+from gis.outlets.edge_effects import clearance
 from peakshed.delineation.corridor import road_crossings
 from peakshed.delineation.snap import locate_outlets
 from peakshed.delineation.tiling.windows import DOUBT_CELLS, Finding, Windows, padded
@@ -27,8 +27,6 @@ Doubt = Literal["cut", "unsettled", "rival"]
 _CHEAP_CELLS, _CHEAP_BOXES = 1536**2, 4  # 16 of 3DEP's blocks, or so many times the basin's box
 _LEAST_GAP, _TOUCHING = 32, 3
 _SAME_AREA = 0.01
-_POOL_CELLS, _POOL_REACH, _MOST_SAMPLES = 25, 30, 1_000_000
-_SEA_LEVEL_M = 1.0
 
 
 class Widening(Windows):
@@ -75,7 +73,7 @@ class Widening(Windows):
             terrain = self.terrain(window)
             outlets = outlets_on(terrain)
             found = self.judge(locate_outlets(self.inputs, terrain, outlets))
-            doubts = {n: self._doubt(terrain, f, before.get(n)) for n, f in found.items()}
+            doubts = {n: self._doubt(f, before.get(n)) for n, f in found.items()}
             del terrain  # so that the next one has its memory
             wider = window
             for name in sorted(found, key=lambda name: found[name].box.size):
@@ -91,7 +89,7 @@ class Widening(Windows):
             self.areas_m2.append(int(cells) * self.inputs.dem.grid.cell_area_m2)
         return found
 
-    def _doubt(self, terrain: Terrain, now: Finding, before: Finding | None) -> Doubt | None:
+    def _doubt(self, now: Finding, before: Finding | None) -> Doubt | None:
         """Give the doubt that the engineer is to hear of, if this window is the last."""
         if now.doubt == "cut":
             return "cut"
@@ -100,7 +98,7 @@ class Widening(Windows):
         was_whole = before and before.outcome and before.doubt != "cut"
         change = now.outcome[2] / before.outcome[2] - 1 if before and was_whole else 0
         has_moved = now.doubt == "unsettled" and abs(change) > _SAME_AREA
-        if has_moved or _is_below_cut_pool(terrain, self.read[-1], now):
+        if has_moved or now.is_below_pool:
             return "unsettled"
         if now.doubt == "rival" and clearance(now.box, self.read[-1], self.whole) < _TOUCHING:
             return "rival"
@@ -109,7 +107,7 @@ class Widening(Windows):
     def _grown(self, wider: Window, window: Window, found: Finding, doubt: Doubt | None) -> Window:
         """Add what one basin needs to `wider`, which is to follow `window`."""
         box, gap = found.box, clearance(found.box, window, self.whole)
-        if np.isinf(gap) or (not (found.doubt or doubt) and gap >= _LEAST_GAP):
+        if np.isinf(gap) or (not found.doubt and gap >= _LEAST_GAP):
             return wider
         most = max(_CHEAP_CELLS, _CHEAP_BOXES * box.size * (found.doubt != "rival"))
         most = {"cut": self.room, "unsettled": max(most, DOUBT_CELLS)}.get(str(doubt), most)
@@ -123,27 +121,3 @@ class Widening(Windows):
 
 def _as_given(outlets: Sequence[Outlet], _: Terrain) -> Sequence[Outlet]:
     return outlets
-
-
-def _is_below_cut_pool(terrain: Terrain, window: Window, found: Finding) -> bool:
-    """Whether level water beside a basin, and no lower than its outlet, runs off the window.
-
-    A reservoir, a wide river or the pond behind an embankment then drains backwards out of the
-    window, and the basin can look small and whole in one window after another.
-    """
-    ringed, width = padded(window, 1), terrain.counts.shape[1]
-    near = padded(found.outcome[3], _POOL_REACH).within(window)
-    step = 1 + int((near.size / _MOST_SAMPLES) ** 0.5)
-    rows, columns = np.mgrid[tuple(slice(s.start, s.stop, step) for s in near.slices(ringed))]
-    cells = (rows * width + columns).ravel()
-    cells = cells[~np.isnan(terrain.dem.surface_m.ravel()[cells])]
-    outlet = (found.outcome[0] - window.top) * width + found.outcome[1] - window.left
-    lowest = terrain.filled_m(np.array([outlet]))[0]
-    levels, first, counts = np.unique(terrain.filled_m(cells), True, return_counts=True)
-    above = (levels > lowest) | (levels == lowest) & (abs(lowest) > _SEA_LEVEL_M)
-    for at in np.flatnonzero(above & (counts >= _POOL_CELLS)):
-        end = follow(terrain.directions.ravel(), terrain.offsets, cells[first[at]], -1)[-1:]
-        is_level = terrain.dem.surface_m.ravel()[end[0]] == levels[at]
-        if is_level and on_cut_edge(terrain.dem.grid, end)[0]:
-            return True
-    return False

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +15,13 @@ from gis.basins.sinks import sinks_above
 from gis.flow.terrain import Terrain
 from gis.io.dem import DemSource
 from gis.io.mosaic import Window, joined
-from gis.outlets.edge_effects import basin_boxes, clearance, freeboards_m, pond_depth_m
+from gis.outlets.edge_effects import (
+    basin_boxes,
+    below_cut_pools,
+    clearance,
+    freeboards_m,
+    pond_depth_m,
+)
 from gis.outlets.snapping import Snap
 from hydrology_core.units import M_PER_FT
 from peakshed.delineation.snap import Placing, locate_outlets
@@ -50,6 +56,7 @@ class Finding:
     outcome: tuple[Any, ...]
     box: Window
     doubt: Doubt | None = None
+    is_below_pool: bool = False
 
 
 class Windows:
@@ -141,14 +148,15 @@ class Windows:
         freeboards = dict(zip(cells, freeboards_m(basins).tolist(), strict=True))
         needed_m = max(_LEAST_FREEBOARD_M, _POND_FACTOR * pond_depth_m(terrain))
         exposed = {cell for cell in cells if cell in cut or freeboards[cell] < needed_m}
+        pooled = set(compress(cells, below_cut_pools(basins, list(boxes.values()))))
         for name, item in snaps.items():
             box = boxes[item.cell]
             row, column = divmod(item.cell, terrain.counts.shape[1])
             outcome = (row + window.top, column + window.left, terrain.counts[row, column], box)
             if item.cell in cut:
                 found[name] = Finding(outcome, box, "cut")
-            elif item.cell in exposed:
-                found[name] = Finding(outcome, box, "unsettled")
+            elif item.cell in exposed or item.cell in pooled:
+                found[name] = Finding(outcome, box, "unsettled", item.cell in pooled)
             elif rivals := [boxes[cell] for cell in beside[name] if cell in exposed]:
                 found[name] = Finding(outcome, reduce(joined, rivals, box), "rival")
             else:

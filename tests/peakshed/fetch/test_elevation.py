@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+from affine import Affine
 from geopandas import GeoDataFrame
 from pyproj import Transformer
 from pytest import approx
@@ -21,7 +22,7 @@ from peakshed.model.study import Study
 from tests.peakshed.fetch.support import BOOK_AC, MACON, Ground, book, codes, delineate
 from tests.peakshed.fetch.support import store as store
 from tests.peakshed.fetch.support import valley as valley
-from tests.support import AC
+from tests.support import AC, write_raster
 from tests.support.services import faults
 
 FLAT = "+proj=aeqd +lat_0={1} +lon_0={0} +ellps=GRS80".format(*MACON)
@@ -64,6 +65,17 @@ def test_a_reservoir_that_runs_off_the_first_window_is_followed(valley):
     """In a small window it drains backwards, and the basin below its dam looks whole."""
     valley.site = Ground(heights=reservoir)
     assert delineate().basins.area_ac[0] == approx(600 * 6000 / AC, rel=0.03)
+
+
+def test_a_local_dem_that_is_read_in_windows_follows_it_too(tmp_path):
+    """Outlets that are far apart are read so from their download. The valley is 18 km long here."""
+    grid = Affine(10, 0, -6005, 0, -10, 20005)
+    x, y = grid @ (np.indices((2400, 1200))[::-1] + 0.5)
+    heights = reservoir(x, np.minimum(y, y / 3 + 160)).astype("float32")
+    dem = write_raster(tmp_path / "dem.tif", heights, grid)
+    outlet = pd.DataFrame({"id": ["A"], "x": [0], "y": [0]})
+    found = peakshed.delineate(dem, outlet, windows="always", engine="native", cache=False)
+    assert found.basins.area_ac[0] == approx(600 * 3 * (6000 - 160) / AC, rel=0.02)
 
 
 @pytest.mark.parametrize(
