@@ -1,9 +1,6 @@
 """Passing a study between the dock and a study file."""
 
-import json
-import os
 import shutil
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +19,7 @@ from peakshed.readers.worksheets.outlet_values import read_outlet_values
 from peakshed.worker.details import OutletRows, Reply, Settings
 from peakshed.writers.formats import write_table
 from peakshed.writers.table import ResultTable
+from peakshed.writers.toml import toml_value
 
 _OF_ONE_OUTLET = ("former_id", "diversion_to_id")
 _MARK = "# Exported from QGIS by Peakshed."
@@ -121,9 +119,13 @@ def export_study(
         beside["outlets"] = path.with_name(f"{path.stem}_outlets.csv")
     given = _with_paths(settings, study) | beside
     lines = [_MARK, "format_version = 1"]
-    lines += [f"{key} = {_toml(value, path.parent)}" for key, value in given.items()]
+    lines += [f"{key} = {toml_value(value, path.parent)}" for key, value in given.items()]
     if study.set:
-        lines += ["", "[set]", *(f"{_toml(k)} = {_toml(v)}" for k, v in study.set.items())]
+        lines += [
+            "",
+            "[set]",
+            *(f"{toml_value(k)} = {toml_value(v)}" for k, v in study.set.items()),
+        ]
     try:
         _check_free(path, [*beside.values(), origin_file(path), *([] if may_replace else [path])])
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -158,11 +160,3 @@ def _with_paths(settings: Settings, study: Study) -> Settings:
         for name, value in settings.items()
         if name not in ("format_version", "set")
     }
-
-
-def _toml(value: Any, folder: Path | None = None) -> str:
-    if isinstance(value, Path) and folder:
-        with suppress(ValueError):  # on Windows, no relative path leads to another drive
-            value = Path(os.path.relpath(value.parent.resolve() / value.name, folder.resolve()))
-        value = value.as_posix()
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
