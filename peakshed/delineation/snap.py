@@ -4,6 +4,7 @@ import weakref
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,7 @@ from peakshed.delineation.checks.burnt_streams import (
 )
 from peakshed.delineation.checks.embankments import warn_of_embankment_beside
 from peakshed.delineation.checks.inlets import check_inlet, warn_of_overflows
+from peakshed.delineation.checks.walls import warn_of_overtopping
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -51,6 +53,7 @@ class Placing:
     natural: Terrain
     terrain: Terrain
     found: Sequence[Located]
+    walls: Sequence[Any]
 
 
 def study_radius_m(study: Study, grid: Grid) -> float:
@@ -95,7 +98,7 @@ def locate_outlets(
         for outlet, item in _with_low_divides(terrain, found)
     ]
     ways = [way for _, item in found if isinstance(item, Snap) for way in item.taken.ways]
-    return Placing(study, terrain, diverted(terrain, ways), found)
+    return Placing(study, terrain, diverted(terrain, ways), found, inputs.edits.walls)
 
 
 def record_places(placing: Placing) -> dict[int, list[Outlet]]:
@@ -106,6 +109,7 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
     warn_of_ridge_cuts(terrain, placing.found)
     warn_of_side_arms(terrain, placing.found)
     warn_of_overflows(terrain, placing.found)
+    warn_of_overtopping(terrain, placing.walls, placing.found)
     for outlet, item in placing.found:
         if isinstance(item, Miss):
             radius_m = snap_radius_m(placing.study, terrain, outlet)

@@ -10,6 +10,7 @@ from peakshed.model.outlet import SUMMED, Outlet, copy_of, override
 from peakshed.readers.worksheets.scenarios import Plans
 
 _ADOPTION = ("design_method", "design_peak_cfs", "design_reason")
+_DEVELOPED = {"curve_number": 3.0, "runoff_c": 0.05, "impervious_pct": 10.0}  # our own limits
 
 
 def make_scenario(name: str, outlets: Sequence[Outlet], plans: Plans) -> list[Outlet]:
@@ -51,6 +52,18 @@ def warn_of_masked(existing: Basin, changed: Basin) -> None:
     ]
     if masked:
         changed.warn(Message("scenario_masked", names=tuple(masked)))
+
+
+def warn_of_kept_segments(existing: Basin, changed: Basin) -> None:
+    """Warn where a scenario that has no segments of its own develops the basin."""
+    rises = [
+        (after - before) / least
+        for name, least in _DEVELOPED.items()
+        if (before := existing.optional(name)) is not None
+        and (after := changed.optional(name)) is not None
+    ]
+    if rises and max(rises) >= 1 and min(rises) >= 0 and not changed.is_given("tc_min"):
+        changed.warn(Message("segments_not_developed"))
 
 
 def _products(values: Mapping[str, float]) -> dict[str, float]:

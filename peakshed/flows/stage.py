@@ -17,7 +17,7 @@ from peakshed.flows.peaks import Flows
 from peakshed.flows.record import record_of
 from peakshed.flows.reuse import Reuse
 from peakshed.flows.routing import Network
-from peakshed.flows.scenarios import make_scenario, warn_of_masked
+from peakshed.flows.scenarios import make_scenario, warn_of_kept_segments, warn_of_masked
 from peakshed.flows.short_tc import note_balanced_storm, use_balanced_storm, warn_of_light_storm
 from peakshed.flows.works import warn_of_lost_works
 from peakshed.model.cache import Cache
@@ -30,6 +30,7 @@ from peakshed.progress import Progress, stage
 from peakshed.readers.files import input_files
 from peakshed.readers.inputs import FlowInputs
 from peakshed.readers.worksheets.scenarios import Plans
+from peakshed.readers.worksheets.worksheet import Worksheet
 
 _PROGRESS_EVERY = 20
 _MOST_OUTLETS_KEPT = 200
@@ -102,7 +103,7 @@ def _compute(
             _add_storage(outlet)
     check_flows(trees, flows)
     for outlet in outlets:
-        _merge_scenarios(outlet)
+        _merge_scenarios(outlet, flows.inputs.segments)
         _fail_if_no_flow(outlet)
     return networks
 
@@ -186,12 +187,14 @@ def _add_pond(outlet: Outlet, scenario: str, plans: Plans) -> None:
         )
 
 
-def _merge_scenarios(outlet: Outlet) -> None:
+def _merge_scenarios(outlet: Outlet, segments: Worksheet) -> None:
     """Put the scenarios' estimates, and the warnings that are new in them, on the outlet itself."""
     existing = set(outlet.basin.warnings)
     for name, other in outlet.scenarios.items():
         outlet.estimates += other.estimates
         warn_of_masked(outlet.basin, other.basin)
+        if segments.is_inherited(outlet.id, name):
+            warn_of_kept_segments(outlet.basin, other.basin)
         # With the same design flow, a check that it fails again says nothing new.
         is_same = Flow.of(other.featured) == Flow.of(outlet.featured)
         failed = {said.code for said in existing if is_same and said.code in REPEATED_CHECKS}

@@ -55,6 +55,11 @@ class Worksheet:
                 raise line.error(line.fault)
         return found
 
+    def is_inherited(self, outlet_id: str, scenario: str) -> bool:
+        """Whether a scenario takes an outlet's existing rows, for want of its own."""
+        has_own = (outlet_id, scenario.casefold()) in self.lines
+        return not has_own and (outlet_id, EXISTING) in self.lines
+
     def warn_of_unused(self, outlets: Mapping[str, Outlet], notices: list[Message]) -> None:
         """Name the rows that no outlet used. A lone one beside an outlet's may be its own."""
         keys, unused = list(self.lines), []

@@ -134,6 +134,23 @@ def test_a_breach_longer_than_allowed_is_not_made(dammed):
     assert areas(dammed, depressions="breach", breach_length="15m") == areas(dammed)
 
 
+def test_a_wall_that_ponds_water_to_its_top_warns_the_outlets_on_either_way(plain):
+    # The west valley's sides are 10 m high at the wall, whose east end is in the middle valley.
+    walls = layer(line((0, 500), (230, 500)))
+
+    def warned(**settings):
+        said = study(plain, walls=walls, **settings).messages.query("code == 'wall_overtopped'")
+        return dict(zip(said.outlet_id, said.text, strict=True))
+
+    low = warned(wall_height="3m")
+    assert set(low) == {"west", "middle"}
+    assert "does not reach" in low["middle"] and "does not reach" not in low["west"]
+    assert float(low["west"].split("water of ")[1].split()[0]) == approx(205 * 500 / 1e4, rel=0.05)
+    assert not warned(wall_height="20m")
+    through = layer(line((FLOORS[0], 485), (FLOORS[0], 515)))
+    assert not warned(wall_height="3m", culverts=through)
+
+
 def test_a_wall_turns_water_into_the_next_valley_unless_a_culvert_passes_it(tmp_path):
     elevations = ground()
     notch = (np.abs(Y - 502.5) < 1) & (FLOORS[0] < X) & (FLOORS[1] > X)

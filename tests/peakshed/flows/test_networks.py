@@ -232,6 +232,24 @@ def test_proposed_polygons_lie_over_the_cover(book):
         peakshed.run(**book, proposed_cover=proposed.assign(**{"class": 99}))
 
 
+def test_development_that_keeps_the_existing_segments_is_warned_of(book):
+    proposed = geopandas.GeoDataFrame(
+        {"scenario": ["shops", "park"], "cn": [95, 61]},
+        geometry=[shapely.box(-400, 0, 400, 300)] * 2,
+        crs=FLAT_CRS,
+    )
+    row = {"outlet_id": "Down", "kind": "shallow", "length_ft": 4000, "slope_pct": 1}
+    row["surface"] = "unpaved"
+
+    def warned(*rows):
+        results = peakshed.run(**book, proposed_cover=proposed, segments=pd.DataFrame(rows))
+        said = results.messages.query("code == 'segments_not_developed'")
+        return list(zip(said.outlet_id, said.scenario, strict=True))
+
+    assert warned(row) == [("Down", "shops")]
+    assert not warned(row, row | {"scenario": "shops", "surface": "paved"})
+
+
 def test_subareas_alone_make_a_scenario(write):
     rows = "id,scenario,area_ac,curve_number\nUp,Built,30,98\nUp,Built,10,66\n"
     basins = write("basins.csv", PAIR.replace("Up,40,80", "Up,40,"))
