@@ -92,7 +92,7 @@ def _asked(error: LargeDownloadError) -> dict[str, Any]:
 
 
 def _serves(earlier: Path, new: Path, settings: Settings) -> bool:
-    """Whether an earlier DEM gives the same basins as a new one, and records all of its doubts."""
+    """Whether an earlier DEM gives the basins, warnings and errors of a new one, and its doubts."""
     old, now = read_citation(earlier.parent), read_citation(new.parent)
     if not (old and now and old.service == now.service and old.is_whole_in(earlier.parent)):
         return False
@@ -103,9 +103,12 @@ def _serves(earlier: Path, new: Path, settings: Settings) -> bool:
     of_basins = {one.name for one in settings_of("delineate")} - {*CoverSettings.model_fields}
     bare = {name: value for name, value in settings.items() if name in of_basins}
 
-    def basins(dem: Path) -> list[tuple[str, bool, float]]:
+    def basins(dem: Path) -> list[tuple[str, set[str], float]]:
         run = execute("delineate", bare | {"dem": dem, "report": False}, cache=CACHE)
-        return [(o.id, o.failed, round(o.basin.optional("area_ac") or 0, 2)) for o in run.outlets]
+        return [
+            (o.id, {w.code for w in o.basin.warnings}, round(o.basin.optional("area_ac") or 0, 2))
+            for o in run.outlets
+        ]
 
     try:
         return basins(new) == basins(earlier)

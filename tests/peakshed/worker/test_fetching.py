@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import peakshed
 from peakshed.errors import OutputError
 from peakshed.progress import silent
 from peakshed.worker import fetching
@@ -54,3 +55,11 @@ def test_the_proxy_of_one_request_does_not_stay(monkeypatch):
     with fetching.through({"NO_PROXY": "during", "REQUESTS_CA_BUNDLE": "office.pem"}):
         assert os.environ["NO_PROXY"] == "during"
     assert os.environ["NO_PROXY"] == "before" and "REQUESTS_CA_BUNDLE" not in os.environ
+
+
+def test_a_click_that_misses_the_stream_beyond_the_earlier_ground_still_gets_its_ground(click):
+    """Otherwise it is said to be off the DEM, and no stream is drawn to drag it to."""
+    beside = {"id": "Beside", "x": -83.4345, "y": 35.0665}
+    dem = click([SITE, beside], click([SITE])["settings"])["settings"]["dem"]
+    said = peakshed.delineate(dem, at=(beside["x"], beside["y"]), engine="native").messages
+    assert "no_stream" in set(said.code)
