@@ -87,6 +87,9 @@ class Window(QObject):
         self.tools["outlet"].dragged.connect(self.undoing.watch_drag)
         self.sketching = Sketching(iface, session, self.panel.worksheets)
         self._files = FileTaker(session)
+        self.actions["get_data"].setCheckable(True)
+        self.fetcher.prompted.connect(self._show_fetching)
+        session.inputs_changed.connect(self._show_fetching)
         self._add_to_window()
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._layers_changed)
         self.panel.visibilityChanged.connect(self._look_at_layers)
@@ -162,10 +165,18 @@ class Window(QObject):
             self.session.show_error(error)
 
     def _get_data(self) -> None:
+        canvas, tool = self._iface.mapCanvas(), self.tools["outlet"]
+        if self.session.fetching:
+            self.fetcher.switch_off()
+            if canvas.mapTool() is tool and not self.session.study.settings.get("dem"):
+                self._iface.actionPan().trigger()
+            return
         self.fetcher.start()
         self.session.require_dem()
-        if not self.session.has_outlets:
-            self._iface.mapCanvas().setMapTool(self.tools["outlet"])
+        canvas.setMapTool(tool)
+
+    def _show_fetching(self, *_: Any) -> None:
+        self.actions["get_data"].setChecked(self.session.fetching)
 
     def _go_to(self, canvas: Any, lon: float, lat: float) -> None:
         try:

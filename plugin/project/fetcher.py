@@ -73,6 +73,11 @@ class Fetcher(QObject):
             text = "There is no map to click on yet. This one comes from openstreetmap.org."
             self.prompted.emit(Prompt(text, {"Add OpenStreetMap": self._add_base_map}))
 
+    def switch_off(self) -> None:
+        """Start no more downloads. One that is under way has its own Cancel."""
+        self._session.fetching, self._opened_with = False, self._places()
+        self.prompted.emit(Prompt())
+
     def saving(self) -> None:
         """Bring the downloads beside the project, which is about to be written."""
         try:

@@ -19,6 +19,10 @@ from ..errors import PluginError
 from .inputs import layer_of
 
 _TILES = (".tif", ".tiff", ".img", ".asc")
+_SEXAGESIMAL = re.compile(
+    r"(?<![\d.])([+-]?)(\d+)\s*[°º]\s*(\d+(?:\.\d+)?)\s*['\u2032\u2019]"
+    r"(?:\s*(\d+(?:\.\d+)?)\s*(?:[\"\u2033\u201d]|''))?"
+)
 _ANTARCTIC, _SITE_SCALE = -60, 12_000
 
 
@@ -49,7 +53,7 @@ def mover(source: Any, target: Any) -> Callable[[float, float], list[float]]:
 def typed_place(text: str) -> tuple[float, float]:
     """Read a longitude and a latitude. Letters, or a place that cannot be, put them in order."""
     number = r"([+-]?\d+(?:\.\d*)?)\s*°?\s*([NSEW]?)"
-    plain = text.replace("\u2212", "-").upper()
+    plain = _SEXAGESIMAL.sub(_decimal, text.replace("\u2212", "-").upper())
     if found := re.fullmatch(rf"\s*{number}\s*[,;\s]\s*{number}\s*", plain):
         lon, lat = (
             -abs(float(value)) if side in ("S", "W") else float(value)
@@ -63,6 +67,13 @@ def typed_place(text: str) -> tuple[float, float]:
         if abs(lon) <= 180 and abs(lat) <= 90:
             return lon, lat
     raise PluginError(f"Type decimal degrees, such as -83.4589, 35.0384, not “{text}”.")
+
+
+def _decimal(angle: re.Match[str]) -> str:
+    sign, degrees, minutes, seconds = angle.groups("0")
+    if max(float(minutes), float(seconds)) >= 60:
+        return angle[0]
+    return f"{sign}{int(degrees) + float(minutes) / 60 + float(seconds) / 3600:.8f}"
 
 
 def zoom_to_site(canvas: Any, lon: float, lat: float) -> None:

@@ -105,7 +105,8 @@ def from_nothing(robot, server, seen):
 def get_data(robot, seen):
     with services(robot.folder / "get data", robot.session.engine) as server:
         from_nothing(robot, server, seen)
-        seen["texts"] = in_sight(robot)
+        button = robot.window.actions["get_data"]
+        seen["texts"], seen["pressed"] = in_sight(robot), [button.isChecked()]
         seen["first"], seen["drawn"] = do.dock(robot), do.layers(robot)
         nodes = robot.project.layerTreeRoot().children()
         seen["legend"] = [node.name() for node in nodes]
@@ -150,8 +151,10 @@ def get_data(robot, seen):
             shutil.rmtree(folder)
         home = home.rename(home.with_name("second home"))
         asked = len(data_requests(server))
-        robot.project.read(str(home / "site.qgz"))
+        robot.iface.addProject(str(home / "site.qgz"))
         robot.settle()
+        seen["map's CRS"] = robot.project.crs().authid()
+        seen["pressed"].append(button.isChecked())
         do.show(robot, "Outlet 1")
         seen["reopened"], seen["saved files"] = do.dock(robot), layer_files(robot)
         seen["study"] = do.export(robot, home)
@@ -160,6 +163,17 @@ def get_data(robot, seen):
         robot.settle()
         seen["offline click"] = summary(robot), prompt(robot)
         seen["asked after reopening"] = data_requests(server)[asked:]
+        robot.press("undo")
+        robot.iface.actionPan().trigger()
+        for _ in range(2):
+            robot.press("get_data")
+            robot.settle()
+            seen["pressed"].append(button.isChecked())
+        seen["has the outlet tool"] = robot.window.actions["outlet"].isChecked()
+        asked = len(data_requests(server))
+        click_at(robot, (-83.36, 35.06))
+        robot.settle()
+        seen["switched off"] = data_requests(server)[asked:], prompt(robot)[1:]
         do.new_project(robot)
 
 
@@ -260,6 +274,9 @@ def get_data_for_a_layer(robot, seen):
             "-83.4589, 35.0384",
             "35.0384 -83.4589",
             "35.0384 N, 83.4589° W",
+            "35°02'24\"N 83°27'36\"W",
+            "-83° 27.6', 35° 2.4'",
+            "35°62'N 83°27'W",
             "10.5;45.25",
             "Coweeta",
             "200, 100",

@@ -66,6 +66,18 @@ def test_a_click_beyond_the_data_of_an_opened_project_fails_and_offers_to_get_mo
 
 
 @pytest.mark.window("get_data")
+def test_the_button_shows_whether_it_is_on_and_switches_it(seen):
+    """On, off in a project that is opened, on again with the outlet tool, and off."""
+    assert seen["pressed"] == [True, False, True, False] and seen["has the outlet tool"]
+    assert seen["switched off"] == [[], ["Get data"]]
+
+
+@pytest.mark.window("get_data")
+def test_a_project_reopens_in_its_own_crs(seen):
+    assert seen["map's CRS"] == "EPSG:3857"
+
+
+@pytest.mark.window("get_data")
 def test_the_exported_study_runs_offline_and_cites_its_sources(seen, tmp_path):
     results = peakshed.run(seen["study"], out=tmp_path, report=False)
     assert_same_peaks(seen["reopened"], results.peaks.query("outlet_id == 'Outlet 1'"))
@@ -112,6 +124,9 @@ def test_a_typed_place_is_read_in_the_order_that_it_can_be(seen):
     places = seen["places"]
     assert places["-83.4589, 35.0384"] == places["35.0384 -83.4589"] == approx([-83.4589, 35.0384])
     assert places["35.0384 N, 83.4589° W"] == places["-83.4589, 35.0384"]
+    for text in ("35°02'24\"N 83°27'36\"W", "-83° 27.6', 35° 2.4'"):
+        assert places[text] == approx([-83.46, 35.04])
+    assert "decimal degrees" in places["35°62'N 83°27'W"]
     assert places["10.5;45.25"] == approx([10.5, 45.25])
     assert all("decimal degrees" in places[text] for text in ("Coweeta", "200, 100"))
 
