@@ -36,6 +36,7 @@ _POLYGONS = (
     "(SELECT * FROM SDA_Get_Mupolygonkey_from_intersection_with_WktWgs84('POLYGON(("
     "{0:.5f} {1:.5f}, {2:.5f} {1:.5f}, {2:.5f} {3:.5f}, {0:.5f} {3:.5f}, {0:.5f} {1:.5f}))'))"
 )
+_NUMBER, _SHAPE = "mupolygonkey", "mupolygongeo"
 _OF_UNITS = "mukey IN ({})"
 _TABLES = {
     "muaggatt": (("mukey", "hydgrpdcd", "muname", "drclassdcd"), _OF_UNITS),
@@ -48,6 +49,8 @@ _TABLES = {
 _VARIABLES = {"SSURGOKSAT", "FSSURGDC78"}
 
 _Rows = list[list[str]]
+_Key = tuple[int, str]  # a polygon's number, if the reply has it, and its text
+_Unit = tuple[str, str, Any]  # its map unit, group and shape
 
 
 class _TooLarge(ServiceError):
@@ -61,7 +64,7 @@ def _fetch_groups(site: Site, downloads: Downloads) -> Mapping[str, Any]:
     def make(draft: Draft) -> None:
         steps = sum((east - west) * (north - south) for west, south, east, north in boxes)
         downloads.expect(steps * _BYTES_PER_STEP, "soils")
-        found: dict[int, tuple[str, str, Any]] = {}
+        found: dict[_Key, _Unit] = {}
         draft.facts["boxes"] = [[round(edge * _STEP_DEGREES, 5) for edge in box] for box in boxes]
         for box in draft.facts["boxes"]:
             found.update(_polygons(tuple(box), downloads))
@@ -82,9 +85,7 @@ def _fetch_groups(site: Site, downloads: Downloads) -> Mapping[str, Any]:
     return {"soils": downloads.keep("soils", boxes, make).path}
 
 
-def _polygons(
-    box: Bounds, downloads: Downloads, splits: int = 0
-) -> Iterator[tuple[int, tuple[str, str, Any]]]:
+def _polygons(box: Bounds, downloads: Downloads, splits: int = 0) -> Iterator[tuple[_Key, _Unit]]:
     """Give each polygon that meets a box, by its key. A box with too many is quartered."""
     try:
         yield from _ask(downloads, "soils", _POLYGONS.format(*box), _read_polygons)
@@ -98,11 +99,9 @@ def _polygons(
                 yield from _polygons((left, low, right, high), downloads, splits + 1)
 
 
-def _read_polygons(reply: Reply) -> list[tuple[int, tuple[str, str, Any]]]:
+def _read_polygons(reply: Reply) -> list[tuple[_Key, _Unit]]:
     found = []
-    for key, unit, group, text in _rows(
-        ("mupolygonkey", "mukey", "hydgrpdcd", "mupolygongeo"), reply
-    ):
+    for key, unit, group, text in _rows((_NUMBER, "mukey", "hydgrpdcd", _SHAPE), reply):
         if group.upper() not in _GROUPS:
             raise ServiceError(f'its reply has "{quoted(group)}" for a soil group')
         shape = shapely.from_wkt(text, on_invalid="ignore")
@@ -110,7 +109,7 @@ def _read_polygons(reply: Reply) -> list[tuple[int, tuple[str, str, Any]]]:
             raise ServiceError("its reply has a damaged polygon", passing=True)
         parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
         if areas := [part for part in parts if part.area]:
-            found.append((int(key), (unit, group.upper(), shapely.multipolygons(areas))))
+            found.append(((int(key), text), (unit, group.upper(), shapely.multipolygons(areas))))
     return found
 
 
@@ -138,12 +137,19 @@ def _rows(columns: Sequence[str], reply: Reply) -> _Rows:
             return []
         case _:
             raise unexpected(reply.body, "a table")
-    if lacking := [name for name in columns if name not in names]:
-        raise ServiceError(f"its reply has no column {lacking[0]}")
     if len(rows) >= _MOST_ROWS:
         raise _TooLarge("its reply stops at its limit of rows")
     if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
         raise unexpected(reply.body, "a table")
+    if _SHAPE in columns and _SHAPE not in names:  # polygons are known by their text too
+        if not rows:
+            return []
+        shapes = [at for at, cell in enumerate(rows[0]) if re.match("(MULTI)?POLYGON", str(cell))]
+        names = [_SHAPE if [at] == shapes else name for at, name in enumerate(names)]
+    if _NUMBER in columns and _NUMBER not in names:
+        names, rows = [*names, _NUMBER], [[*row, 0] for row in rows]
+    if lacking := [name for name in columns if name not in names]:
+        raise ServiceError(f"its reply has no column {lacking[0]}")
     places = [names.index(name) for name in columns]
     return [["" if row[at] is None else str(row[at]).strip() for at in places] for row in rows]
 

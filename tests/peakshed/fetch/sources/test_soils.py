@@ -38,6 +38,14 @@ def test_columns_are_found_by_name(services, fetcher, data):
     assert areas_by_group(fetcher.get(GROUPS)["soils"]) == pytest.approx(expected, rel=0.01)
 
 
+def test_polygons_with_no_number_and_another_heading_count_once(services, fetcher, data):
+    services.fail(
+        "", altered(lambda t: [["mukey", "hydgrpdcd", "wkt"], *(r[1:] for r in t[1:] * 2)])
+    )
+    expected = areas_by_group(data / "coweeta" / "soils_ssurgo.gpkg")
+    assert areas_by_group(fetcher.get(GROUPS)["soils"]) == pytest.approx(expected, rel=0.01)
+
+
 def test_only_numbers_vary_in_the_query(services, fetcher):
     fetcher.get(GROUPS)
     fetcher.get(GROUPS, around(-83.45, 35.06))
@@ -62,7 +70,8 @@ def test_dual_and_null_groups_are_kept_as_they_are(services, fetcher):
         (faults.maintenance, "from 00:30 to 00:45 Central"),
         (as_json({}), "no soil survey"),
         (as_json({"error": "busy"}), "not a table"),
-        (lambda _: recorded("sda/mapunit_groups_tampa.json"), "no column mupolygonkey"),
+        (lambda _: recorded("sda/mapunit_groups_tampa.json"), "no column mupolygongeo"),
+        (lambda _: recorded("sda/polygon_components_colorado.json"), "no column hydgrpdcd"),
         (altered(lambda table: table[:20]), " % of the basin"),
         (altered(lambda t: [t[0], *([*r[:2], "E", r[3]] for r in t[1:])]), '"E" for a soil group'),
         (altered(lambda t: [t[0], *([*r[:3], r[3][:50]] for r in t[1:])]), "damaged polygon"),
