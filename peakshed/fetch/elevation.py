@@ -67,8 +67,8 @@ def fetch_dem(
 ) -> dict[str, Any]:
     """Give the settings that name the DEM. `seeds` are the study's shapes, in degrees."""
     at_home = [seed for seed in seeds if state_of(seed)]
-    if not at_home:
-        downloads.notices += _doubt_of_sign(seeds[0])
+    sign = [] if at_home else _doubt_of_sign(seeds[0])
+    downloads.notices += sign
     resolution = study.resolution if at_home else "30m"
     job = _Job(
         with_points_as_outlets(study), profile, seeds if resolution == "30m" else at_home, downloads
@@ -77,7 +77,12 @@ def fetch_dem(
     try:
         dem = _stored(job, product)
     except ServiceError as error:
-        raise InputError(downloads.failure("dem_not_fetched", product.service, error)) from None
+        is_nowhere = isinstance(error, NoSuchTileError) and not at_home
+        code = "dem_not_published" if is_nowhere else "dem_not_fetched"
+        said = downloads.failure(code, product.service, error)
+        if sign:
+            said = Message("failed_abroad", sign=sign[0], failure=said)
+        raise InputError(said) from None
     areas_m2 = dem.citation.facts["areas_m2"]
     if resolution == "auto" and 0 < len(areas_m2) <= _MOST_SMALL and max(areas_m2) < _SMALL_M2:
         dem = _finer(replace(job, start=0.25)) or dem

@@ -95,11 +95,19 @@ def fetch_missing(
                     downloads.fail(code, source.service, error, source.setting)
     finally:
         downloads.client.close()
+    study = _with(study, added)
     warnings = [said for said in downloads.failures.values() if said.code != "extra_not_fetched"]
     notices = downloads.notices + list(downloads.failures.values())
-    brief = [Message("lacks_download", title=said.values["title"]) for said in warnings]
+    brief = [_lack(said, study) for said in warnings]
     failed = [said.values["name"] for said in downloads.failures.values()]
-    return Fetched(_with(study, added), added, notices, brief, failed)
+    return Fetched(study, added, notices, brief, failed)
+
+
+def _lack(failure: Message, study: Study) -> Message:
+    """Say what a service's failure means for each outlet."""
+    has_stand_in = failure.values["name"] == "impervious" and study.land_cover is not None
+    code = "lacks_impervious" if has_stand_in else "lacks_download"
+    return Message(code, title=failure.values["title"])
 
 
 def _with(study: Study, added: dict[str, Any]) -> Study:

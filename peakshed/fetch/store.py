@@ -122,7 +122,8 @@ class Store:
             self._piece_file(key).unlink()
 
     def _piece_file(self, key: object) -> Path:
-        return self.folder / "pieces" / digest_of(key)
+        # A piece has no record, so one mirror's would be cited as another's.
+        return self.folder / "pieces" / digest_of([mirror(), key])
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

@@ -201,6 +201,8 @@ def _check_sources(command: Command, study: Study, will_fetch: bool = False) -> 
         if isinstance(source, Path):
             existing(source, role)
         elif source is None and _is_required(role, study) and not (will_fetch and role == "dem"):
+            if role == "dem" and command in ("run", "delineate"):
+                raise InputError(Message("dem_or_fetch"))
             raise InputError(Message("not_given", name=role))
         explained = "" if will_fetch else role.removesuffix("_table")
         if source is not None and explained in SOURCES and getattr(study, explained) is None:

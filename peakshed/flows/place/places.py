@@ -12,9 +12,10 @@ from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import Estimate
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
-from hydrology_core.place.basins import rain_of, record_place
+from hydrology_core.place.basins import rain_of, record_place, state_of
 from hydrology_core.place.nearby import Region
 from hydrology_core.rainfall.storms import Storm
+from hydrology_core.regression.states import find_state
 from peakshed.flows.place.checks import check_place
 from peakshed.flows.place.ranges import warn_of_sets_passed_over
 from peakshed.flows.place.regions import assume_region
@@ -165,7 +166,7 @@ class Places:
             said = Message("region_of_gages", **facts), Message("region_assumed", **facts)
             yield _Doubt(self._has_region(name), *said)
         for name in placed.mapped:
-            facts = {"name": name, "region": str(basin.values[name])}
+            facts = {"name": name, "region": _named(basin, name)}
             note = Message("region_of_other_map", **facts)
             yield _Doubt(self._has_region(name), note, Message("region_of_other_report", **facts))
         for code in outlet.sources.keys() & PRECIPITATION if outlet.sources else ():
@@ -229,3 +230,10 @@ def _precipitation_doubt(code: str, depth_in: float) -> _Doubt:
     note = Message("precipitation_from_gages", code=code)
     warning = Message("precipitation_assumed", code=code, depth=f"{depth_in:.1f}")
     return _Doubt(lambda item: _uses(item, code), note, warning)
+
+
+def _named(basin: Basin, column: str) -> str:
+    """Give a basin's region with its name, if it has one."""
+    region, state = str(basin.values[column]), find_state(state_of(basin))
+    name = state.regions.get(region) if state else None
+    return f"{region} ({name})" if name else region

@@ -152,8 +152,22 @@ def test_a_basin_that_runs_into_canada_says_so_and_can_have_30_m_cells(valley):
 
 
 def test_a_point_at_sea_is_refused(valley):
-    with pytest.raises(InputError, match="no tile of this place, so check the coordinates"):
+    with pytest.raises(
+        InputError, match="no tile of this place, so check the coordinates"
+    ) as caught:
         delineate((-40, 30))
+    assert "Try again" not in str(caught.value)
+
+
+def test_a_missing_minus_is_named_first_when_the_other_side_of_the_world_fails(valley):
+    valley.fail("copernicus", faults.down)
+    with pytest.raises(InputError, match=r"^Check the sign .* Macon County, NC\. Copernicus"):
+        delineate((-MACON[0], MACON[1]))
+
+
+def test_a_point_with_no_dem_is_told_of_fetching():
+    with pytest.raises(InputError, match=r"dem \(--dem\) is not given.*--fetch"):
+        delineate(fetch=False)
 
 
 def test_a_point_with_no_minus_is_doubted(valley):

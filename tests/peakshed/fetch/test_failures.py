@@ -162,6 +162,20 @@ def test_one_dead_service_costs_only_its_input_and_each_outlet_says_so(
     assert tuple(said.loc["lacks_download", ["outlet_id", "severity"]]) == ("1", "warning")
 
 
+def test_land_cover_stands_in_for_the_percent_impervious(services, store):
+    services.fail("Impervious", faults.missing)
+    said = codes(delineate())
+    assert "lacks_impervious" in said and "lacks_download" not in said
+
+
+def test_one_mirrors_pieces_are_not_cited_as_anothers(valley, store, monkeypatch):
+    delineate()
+    shutil.rmtree(next(store.glob("elevation-*")))
+    monkeypatch.setenv("PEAKSHED_MIRROR", "http://127.0.0.1:9")
+    with pytest.raises(InputError, match="cannot be reached"):
+        delineate()
+
+
 def test_a_silent_service_times_out(services, store):
     services.hold("hdsc")
     with pytest.raises(ServiceError, match=r"did not answer within 0.05 s \(tried 3 times\)"):
