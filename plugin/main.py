@@ -4,7 +4,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 
-from .algorithms.fetching import Fetch
+from .algorithms.fetching import Fetch, Gages
 from .algorithms.flows import Corridor, Export, Frequency, Hydrographs, Peaks, Report, Run
 from .algorithms.terrain import Characteristics, Delineate, Overlay, Prepare, Streams, Trace
 from .paths import LOGO, icon
@@ -12,7 +12,7 @@ from .runtime.child import Engine
 
 _ALGORITHMS = (
     *(Prepare, Streams, Trace, Delineate, Characteristics, Overlay),
-    *(Peaks, Frequency, Run, Corridor, Hydrographs, Export, Report, Fetch),
+    *(Peaks, Frequency, Run, Corridor, Hydrographs, Export, Report, Fetch, Gages),
 )
 
 

@@ -38,6 +38,7 @@ _REQUESTS: dict[str, Callable[..., Reply]] = {
     "fetch_study": fetching.fetch_study,
     "base_map": fetching.base_map,
     "nearby_gages": fetching.nearby_gages,
+    "gage_layer": fetching.gage_layer,
     "gage_peaks": fetching.gage_peaks,
 }
 _REINSTALL = "Install the engine again, under Settings > Engine."

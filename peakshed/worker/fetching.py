@@ -31,6 +31,10 @@ if TYPE_CHECKING:  # the client is slow to import
 _RADIUS_MI, _MOST_GAGES = 25.0, 15
 _STALE = "Until then the earlier download is used, and it may not suit a new outlet."
 _GAGE_HEADINGS = ["Gage", "Distance", "Drainage area", "Peaks", "Years", "Name"]
+_GAGE_FIELDS = {
+    **dict.fromkeys(("gage_id", "name"), "object"),
+    **dict.fromkeys(("distance_mi", "area_mi2", "peaks", "first_year", "last_year"), "float64"),
+}
 
 
 @contextmanager
@@ -196,6 +200,27 @@ def nearby_gages(settings: Settings, lon: float, lat: float, progress: Progress)
     ]
     radius = amount(_RADIUS_MI, "distance_mi", units)
     return {"headings": _GAGE_HEADINGS, "rows": rows, "radius": radius}
+
+
+def gage_layer(settings: Settings, geopackage: str, progress: Progress) -> Reply:
+    """Write the gages around a point as a layer, for the Processing algorithm."""
+    import numpy as np
+    import shapely
+    from pyproj import CRS
+
+    from gis.io.geopackage import add_layer
+    from peakshed.gage_search import fetch_gages
+
+    progress(0.1, "Asking for USGS's gages")
+    found = fetch_gages(**settings)
+    columns = {
+        name: np.ma.array(found[name].to_numpy(kind), mask=found[name].isna().to_numpy())
+        for name, kind in _GAGE_FIELDS.items()
+    }
+    shapes = shapely.to_wkb(shapely.points(found[["lon", "lat"]].to_numpy("float64")))
+    add_layer(Path(geopackage), "nearby_gages", columns, shapes, "Point", CRS(4326))
+    none = "No gage within the radius has annual peaks. Try a larger one."
+    return {"warnings": [none] * found.empty}
 
 
 def gage_peaks(settings: Settings, numbers: list[str], folder: str, progress: Progress) -> Reply:

@@ -1,4 +1,4 @@
-"""The algorithm that only downloads."""
+"""The algorithms that only download."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from qgis.core import (
     QgsProcessingOutputFile,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterString,
 )
 
 from ..catalogue import Setting, catalogue
@@ -67,3 +69,35 @@ class Fetch(Algorithm):
             context.addLayerToLoadOnCompletion(files[name], details)
         made = {f"FETCHED_{name.upper()}": path for name, path in files.items()}
         return {**made, "FETCHED_STUDY": answer["study"]}
+
+
+class Gages(Algorithm):
+    key = "gages"
+    command = "run"
+    title = "Gages near a point"
+    heading = "Flows"
+    help = (
+        "<p>Downloads a list of the 20 nearest USGS gages that have annual peaks, with their "
+        "drainage areas and years of record. It goes by distance alone, so check that a gage is "
+        "on your stream. Then give its number to Flood frequency at a gage.</p>"
+    )
+    page = "guides/gage"
+    sinks = ("NEARBY_GAGES",)
+    output = ""
+
+    def own_inputs(self) -> list[Any]:
+        return [
+            QgsProcessingParameterPoint("AT", "Point"),
+            QgsProcessingParameterString("RADIUS", "Radius, in mi or km", "15mi"),
+        ]
+
+    def takes(self, setting: Setting) -> bool:
+        return setting.name == "addresses"
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm(config)
+        self.removeParameter("OUT")
+
+    def request(self, settings: dict[str, Any], layers: dict[str, Any]) -> dict[str, Any]:
+        del settings["out"]
+        return {"ask": "gage_layer", "settings": settings, "geopackage": layers["geopackage"]}

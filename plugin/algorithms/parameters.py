@@ -58,6 +58,7 @@ _SINKS = {
     "MESSAGES": ("Errors, warnings and notes", TABLE),
     "FREQUENCY": ("Flood frequency", TABLE),
     "ANNUAL_PEAKS": ("Annual peaks", TABLE),
+    "NEARBY_GAGES": ("Gages nearby", POINTS),
 }
 
 

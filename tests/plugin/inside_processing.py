@@ -377,6 +377,8 @@ def fetching(qgis, seen):
         seen["fetch"] = fetch.run(values, context, qgis.core.QgsProcessingFeedback())[0]
         seen["to load"] = sorted(one.name for one in context.layersToLoadOnCompletion().values())
         seen["gage"] = qgis.run("frequency", GAGE_ID="01646500", FETCH=True, ANNUAL_PEAKS=KEPT)
+        for name, at in (("gages", "-83.379722,35.15 [EPSG:4269]"), ("no gages", "-30,30")):
+            seen[name] = qgis.run("gages", AT=at, RADIUS="8km", NEARBY_GAGES=KEPT)
         seen["gage, not asked"] = qgis.refusal("frequency", GAGE_ID="01646500")
     seen["offline"] = qgis.run("run", STUDY=seen["fetch"]["FETCHED_STUDY"], BASINS=KEPT)
 

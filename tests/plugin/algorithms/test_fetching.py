@@ -35,6 +35,13 @@ def test_fetch_gives_its_files_and_a_study_that_runs_with_the_services_stopped(s
     assert offline["area_ac"] == online["area_ac"]
 
 
+def test_the_gages_near_a_point_are_listed_from_the_nearest(seen):
+    """The point is the gage at Prentiss, which drains 140 square miles."""
+    first, second, *_ = seen["gages"]["NEARBY_GAGES"]
+    assert (first["gage_id"], first["area_mi2"], second["gage_id"]) == ("03500000", 140, "03500240")
+    assert seen["no gages"]["NEARBY_GAGES"] == []
+
+
 def test_a_gage_is_fitted_from_its_number(seen):
     """USGS's record of the Potomac near Washington has the flood of March 1936."""
     assert max(row.get("peak_cfs", 0) for row in seen["gage"]["ANNUAL_PEAKS"]) == 484_000
