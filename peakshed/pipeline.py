@@ -13,7 +13,7 @@ from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.run import Command, Run
 from peakshed.progress import Confirm, Progress, silent, stage
-from peakshed.readers.citations import check_downloaded_dem, cite
+from peakshed.readers.citations import check_downloaded_dem, check_downloaded_maps, cite
 from peakshed.readers.inputs import read_inputs, read_request
 from peakshed.report.files import needed_of, report_files, write_report_files
 from peakshed.writers.export import exportable
@@ -63,6 +63,7 @@ def execute(
         from peakshed.delineation.stage import run_on_terrain  # `peaks` imports no GIS
 
         run = check_downloaded_dem(run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped)))
+        run = check_downloaded_maps(run)
     run = cite(fetched.told(run) if fetched else run)
     if flows:
         run = _checked_for_export(add_flows(run, flows, cache, stage(progress, mapped, 0.9)))

@@ -105,7 +105,7 @@ def _fetch(product: _Product, site: Site, downloads: Downloads) -> Mapping[str, 
         _check(product, path, basins, to_map)
         code = "older_nlcd_used" if service == _OLDER else "nlcd_year"
         draft.notes.append(Message(code, what=product.title, year=year))
-        draft.facts["year"] = year
+        draft.facts |= {"year": year, "crs": _CRS, "boxes": list(map(_edges, boxes))}
 
     errors = []
     for service, editions in ((product.name, _annual), (_OLDER, _older)):
@@ -213,9 +213,12 @@ def _grid(box: Bounds) -> tuple[Affine, tuple[int, int]]:
     return corner @ Affine.scale(_CELL_M, -_CELL_M), (north - south, east - west)
 
 
+def _edges(box: Bounds) -> list[int]:
+    return [int(edge) * _STEP_CELLS * _CELL_M + _EDGE_M for edge in box]
+
+
 def _extent(box: Bounds) -> dict[str, str]:
-    edges = (int(edge) * _STEP_CELLS * _CELL_M + _EDGE_M for edge in box)
-    return {"crs": _CRS, "bbox": ",".join(map(str, edges))}
+    return {"crs": _CRS, "bbox": ",".join(map(str, _edges(box)))}
 
 
 def _mosaic(path: Path, boxes: Sequence[Bounds]) -> Any:

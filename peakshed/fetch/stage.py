@@ -53,7 +53,8 @@ class Fetched(NamedTuple):
         for outlet in run.outlets:
             for said in self.warnings:
                 outlet.basin.warn(said)
-        return replace(run, notices=self.notices + run.notices)
+        chosen = {name: value for name, value in self.settings.items() if name == "profile"}
+        return replace(run, notices=self.notices + run.notices, resolved={**run.resolved, **chosen})
 
     def notes(self) -> list[Message]:
         """Give the messages that go with the downloads, as a run would."""

@@ -36,6 +36,7 @@ def _fetch(site: Site, downloads: Downloads) -> Mapping[str, Any]:
 
             require_cover(site.basins, has_data, _MOST_MISSING_PCT, only_in_us=False)
         draft.notes.append(Message("worldcover_used"))
+        draft.facts["boxes"] = [bounds]
 
     stored = downloads.keep("worldcover", bounds, make)
     return {"land_cover": stored.path, "land_cover_legend": "worldcover"}

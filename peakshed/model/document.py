@@ -251,6 +251,7 @@ class Resolved(TypedDict, total=False):
     """What the settings that were left to a default came to, by those that are read by name."""
 
     return_periods: list[float]
+    profile: str
 
 
 class InputSource(TypedDict):

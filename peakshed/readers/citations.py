@@ -13,6 +13,7 @@ from peakshed.model.run import Run
 from peakshed.readers.files import fingerprint
 
 RECORD = "peakshed-source.json"
+_GAPS = {"land_cover": "no_cover", "soils": "no_soil"}
 _DOUBTS = {"cut": "basin_too_large", "unsettled": "download_in_doubt", "rival": "neighbour_cut"}
 
 
@@ -115,4 +116,28 @@ def check_downloaded_dem(run: Run) -> Run:
                 outlet.basin.warn(Message(code))
             if outlet.basin.values.get("touches_edge") and citation.service != "copernicus":
                 outlet.basin.warn(Message("basin_at_end_of_data"))
+    return run
+
+
+def check_downloaded_maps(run: Run) -> Run:
+    """Say why a basin has a gap, if its map was downloaded for other basins."""
+    for role, gap in _GAPS.items():
+        file = getattr(run.study, role)
+        citation = read_citation(file.parent) if isinstance(file, Path) else None
+        if not (citation and file.name in citation.files):
+            continue
+        import shapely  # `peaks` imports no GIS
+        from geopandas import GeoSeries
+        from pyproj.exceptions import CRSError
+
+        gapped = [o for o in run.outlets if any(said.code == gap for said in o.basin.warnings)]
+        try:
+            ground = shapely.union_all([shapely.box(*box) for box in citation.facts["boxes"]])
+            basins = GeoSeries([outlet.polygon for outlet in gapped], crs=run.crs)
+            basins = basins.to_crs(citation.facts.get("crs", 4326))
+        except (KeyError, TypeError, ValueError, CRSError):
+            continue
+        for outlet, basin in zip(gapped, basins, strict=True):
+            if not ground.covers(basin):
+                outlet.basin.warn(Message("basin_beyond_map", title=citation.title))
     return run

@@ -234,6 +234,6 @@ def _precipitation_doubt(code: str, depth_in: float) -> _Doubt:
 
 def _named(basin: Basin, column: str) -> str:
     """Give a basin's region with its name, if it has one."""
-    region, state = str(basin.values[column]), find_state(state_of(basin))
+    region, state = str(basin.values[column]), find_state(state_of(basin) or "")
     name = state.regions.get(region) if state else None
     return f"{region} ({name})" if name else region

@@ -83,7 +83,8 @@ def _settings(results: StudyResults) -> Iterator[Block]:
         if name in _OF_DOWNLOADING and not settings.get("fetch"):
             continue
         settled = next((key for key in resolved if re.fullmatch(f"{name}(_ft|_ac)?", key)), name)
-        found, is_default = resolved.pop(settled, None), value == _default(name)
+        found = resolved.pop(settled, None)
+        is_default = value == _default(name) or (name == "profile" and found is not None)
         if is_default and found is not None:
             value = results.units.amount(settled, found) if settled != name else found
         origin = "default" if is_default or value != settings[name] else "given"

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -118,6 +119,22 @@ def test_a_square_mile_downloads_under_20_mb(services, store, on_seam):
     results = peakshed.run(at=services.site.moved(*SQUARE_MILE), fetch=True, engine="native")
     assert 640 <= results.basins.area_ac[0] < 1000
     assert services.bytes_sent() < 20e6
+
+
+def test_an_outlet_added_beyond_the_downloaded_maps_is_told_to_fetch_again(
+    services, store, tmp_path
+):
+    site = peakshed.download(at=MACON, engine="native", out=tmp_path / "site")
+    later = [MACON, (-83.4502, 35.0569)]  # 2 km north, which the elevation reaches
+    said = peakshed.delineate(study=site.study_file, at=later, snap_radius="100m").messages
+    said = said[said.code == "basin_beyond_map"]
+    assert list(said.outlet_id) == ["2", "2"]
+    assert "NLCD" in said.text.iloc[0] and "SSURGO" in said.text.iloc[1]
+
+
+def test_the_report_does_not_call_the_chosen_manual_given(study):
+    page = " ".join(Page(study.folder / "first/report.html").text.split())
+    assert re.search(r"Origin Drainage manual ?USGS.*?(given|default)", page)[1] == "default"
 
 
 def test_only_what_is_not_given_is_fetched(services, store, data):
