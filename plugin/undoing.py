@@ -28,6 +28,7 @@ class Undoing(QObject):
         super().__init__(session)
         self._iface, self._session, self._panel, self._actions = iface, session, panel, actions
         self._known: dict[str, Reply] = {}
+        self._by_place: dict[tuple[float, float], Reply | None] = {}
         self._step: Step | None = None
         self._dragged: Reply | None = None
         self.offer: Any = None
@@ -78,6 +79,10 @@ class Undoing(QObject):
             before, self._dragged, self._known = self._dragged, None, session.summaries
             if before and (text := _change_in_area(before, self._known.get(before["id"]))):
                 self._offer(text)
+            self._by_place = {(o.x, o.y): self._known.get(o.id) for o in session.study.outlets}
+        else:  # one may be renamed, and then dragged before the study has run
+            found = ((o.id, self._by_place.get((o.x, o.y))) for o in session.study.outlets)
+            self._known = {**self._known, **{n: {**was, "id": n} for n, was in found if was}}
 
     def _offer(self, text: str) -> None:
         bar = self._iface.messageBar()

@@ -39,13 +39,14 @@ _Pair = tuple[_Flow, _Flow]  # existing, and changed
 def change_rows(outlet: Outlet) -> list[dict[str, Any]]:
     """Make an outlet's rows of changes.csv."""
     return [
-        _row(outlet, name, period)
+        change_row(outlet, name, period)
         for name in (() if outlet.failed else outlet.scenarios)
         for period in sorted({item.return_period_yr for item in outlet.estimates})
     ]
 
 
-def _row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
+def change_row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
+    """Compare a scenario with the existing conditions in one storm."""
     other = outlet.scenarios[scenario]
     row: ChangeRow = {"outlet_id": outlet.id, "scenario": scenario, "return_period_yr": period}
     for name, change in (("curve_number", "curve_number_change"), ("tc_min", "tc_change_min")):

@@ -18,6 +18,7 @@ from hydrology_core.methods.adoption import (
 )
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.estimates import Estimate
+from hydrology_core.methods.gage import GAGE
 from hydrology_core.methods.nrcs_uh import NRCS_UH
 from hydrology_core.methods.routed import ROUTED, ROUTED_INFLOW
 from hydrology_core.methods.selection import for_years, warn_of_skips
@@ -55,6 +56,7 @@ def decide_design(outlet: Outlet, site: Site, options: Options) -> None:
     _refer(site, final, manual, design)
     if outlet.works:
         _warn_of_storage(outlet, site, outlet.works, final)
+    _warn_of_mapped_cover(outlet)
     outlet.design = design
     _record(basin, design, manual[period].estimate if period else None)
 
@@ -227,6 +229,18 @@ def _refer(site: Site, final: Verdicts, manual: Verdicts, design: DesignFlow | N
             site.basin.warn(Message("manual_flag", text=flag.text))
 
 
+def _warn_of_mapped_cover(outlet: Outlet) -> None:
+    """Warn where the flow takes a CN or a C that the engineer's subareas leave to the maps."""
+    if not (outlet.has_subareas and outlet.featured and outlet.featured.calculation):
+        return
+    taken = outlet.featured.calculation.working
+    if outlet.featured.method.name in _ROUTED:
+        taken = dict.fromkeys(outlet.subbasin or (), 0.0)
+    for name in ("curve_number", "runoff_c"):
+        if name in taken and outlet.is_left_to_maps(name):
+            outlet.basin.warn(Message("subareas_leave_maps", name=name))
+
+
 def _warn_of_storage(outlet: Outlet, site: Site, works: Works, final: Verdicts) -> None:
     """Warn that the design depends on the works, with the flows in the design storm or rarest."""
     regulated = [period for period in site.periods if final[period].is_regulated]
@@ -235,7 +249,13 @@ def _warn_of_storage(outlet: Outlet, site: Site, works: Works, final: Verdicts) 
     design = outlet.basin.optional(_PERIOD)
     period = design if design and design in regulated else regulated[-1]
     chosen, flow = final[period].estimate, Flow.of(final[period].estimate)
-    if not chosen or not flow or flow.method not in _ROUTED:
+    if not chosen or not flow:
+        return
+    if flow.method not in _ROUTED:
+        if final[period].basis == "adopted" and flow.method != GAGE.name:
+            outlet.basin.warn(
+                Message("adopted_ignores_storage", method=flow.title, works=works.names)
+            )
         return
     if not (without := _without_storage(site, works, chosen)):
         return

@@ -11,6 +11,7 @@ from peakshed.readers.worksheets.scenarios import Plans
 
 _ADOPTION = ("design_method", "design_peak_cfs", "design_reason")
 _DEVELOPED = {"curve_number": 3.0, "runoff_c": 0.05, "impervious_pct": 10.0}  # our own limits
+_MANUAL = "manual"  # as the design method, it only sets aside what existing conditions adopt
 
 
 def make_scenario(name: str, outlets: Sequence[Outlet], plans: Plans) -> list[Outlet]:
@@ -31,6 +32,9 @@ def make_scenario(name: str, outlets: Sequence[Outlet], plans: Plans) -> list[Ou
         if values.keys() & _ADOPTION[:2]:  # its own choice replaces the whole of the existing one
             for key in _ADOPTION:
                 basin.remove(key)
+        method = str(values.get("design_method", "")).casefold()
+        if method == _MANUAL and "design_peak_cfs" not in values:
+            values = {key: value for key, value in values.items() if key not in _ADOPTION}
         override(basin, values)
         for key in ("area_ac", *SUMMED):
             summed = key == "area_ac" and not before[outlet.id]

@@ -10,7 +10,7 @@ from hydrology_core.model.basin import Basin, Origin, agree
 from hydrology_core.model.calculation import Segment
 from hydrology_core.model.limits import Value
 from hydrology_core.routing.ponds import Pond
-from hydrology_core.runoff.land_cover import Patch
+from hydrology_core.runoff.land_cover import Patch, composite
 from peakshed.model.design import DesignFlow, Works
 from peakshed.model.document import CalibrationRow, SubbasinValues
 from peakshed.model.gages import GageEntry
@@ -114,6 +114,11 @@ class Outlet:
             return None
         used, own = done.working.get("tc_min"), self.basin.optional("tc_min")
         return None if used and own and agree(used, own) else used
+
+    def is_left_to_maps(self, name: str) -> bool:
+        """Test whether a value is still the maps', since none of the outlet's subareas has it."""
+        is_ours = self.has_subareas and self.basin.origins.get(name) is Origin.LOOKED_UP
+        return is_ours and composite(self.patches, name)[0] is None
 
     def copy(self) -> "Outlet":
         """Give an outlet that later stages can fill in, without changing this one."""

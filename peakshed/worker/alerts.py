@@ -14,12 +14,13 @@ _NEEDS_RAINFALL = {
 }
 _MISPLACED = ("off_dem", "no_stream", "no_basin")
 # After the errors: a lost input or no answer, a wrong basin, a doubt of the design flow, the rest.
-_NO_ANSWER = {"input_lost", "no_recommendation", "no_design_frequency", "design_frequency_needs"}
+_NO_ANSWER = {"no_recommendation", "no_design_frequency", "design_frequency_needs"}
 _OF_DESIGN = {
     *("design_relies_on_storage", "storage_not_allowed_for", "adopted_out_of_range"),
     *("development_lowers_flow", "regression_hides_change", "published_hides_change"),
     *("flow_falls_downstream", "urban_below_rural", "near_method_limit", "outside_fitted_data"),
     *("beyond_own_limit", "place_mismatch", "scenario_masked", "flow_falls_with_period"),
+    *("adopted_ignores_storage", "subareas_leave_maps", "subareas_hide_proposed"),
 }
 # These leave the design flow as it is.
 _PAPERWORK = {"design_needs_reason", "manual_flag", "left_out_of_export", "method_skipped"}
@@ -102,6 +103,7 @@ def with_titles(said: Message, titles: Mapping[str, str]) -> Message:
 
 def _rank(said: Message) -> int:
     tiers = (
+        said.code == "input_lost",
         said.code in _NO_ANSWER,
         said.declaration.topic in ("Outlet", "Terrain"),
         said.code in _OF_DESIGN,

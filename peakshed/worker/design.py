@@ -112,7 +112,7 @@ def basic_facts(case: Outlet, units: Units) -> list[dict[str, object]]:
         if name == "tc_min" and not remark and basin.values.get("tc_method") == "surveyed":
             remark = "by your segments"
         if name == runoff[0] and not remark and case.has_subareas:
-            remark = "by your subareas"
+            remark = "from the maps" if case.is_left_to_maps(name) else "by your subareas"
         if flow and name not in used:
             is_area = name == "area_ac" and flow.method != PUBLISHED.name  # under another name
             remark = remark if is_area else "not in this flow"

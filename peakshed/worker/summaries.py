@@ -2,6 +2,7 @@
 
 from hydrology_core.model.basin import EXISTING
 from hydrology_core.profiles.profile import Profile
+from peakshed.flows.changes import change_row
 from peakshed.model.columns import COLUMNS, Units, in_units, unit_symbol
 from peakshed.model.outlet import Outlet
 from peakshed.worker.alerts import own_warnings
@@ -38,6 +39,7 @@ def case_summaries(outlet: Outlet, profile: Profile, units: Units) -> dict[str, 
         values = {name: case.basin.optional(name) for name in _LISTED}
         values["tc_min"] = case.featured_tc_min or values["tc_min"]
         values["design_peak_cfs"] = flow.peak_cfs if flow else None
+        change = change_row(outlet, scenario, period) if period and case is not outlet else {}
         found[scenario] = {
             "label": map_label(outlet, units, scenario),
             "status": case.status,
@@ -45,6 +47,7 @@ def case_summaries(outlet: Outlet, profile: Profile, units: Units) -> dict[str, 
             "period": period,
             "method": flow.short_title if flow else "",
             "values": values,
+            "change_pct": change.get("peak_change_pct"),
             "unused": sorted(unread_basics(case, profile)),
         }
     return found

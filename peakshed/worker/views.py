@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +55,15 @@ def view(
     run_id = f"{os.getpid()}-{next(_counter)}"
     _last.clear()
     _last[run_id] = run
+    layers = {name: _plain(result_table(run, name)) for name in _LAYERS}
+    scenarios = list(dict.fromkeys(name for one in run.outlets for name in one.scenarios))
     return {
         "run_id": run_id,
         "notices": Wording(run.study.units, in_form=True).texts(run.notices),
-        "scenarios": [EXISTING, *dict.fromkeys(n for one in run.outlets for n in one.scenarios)],
+        "scenarios": [EXISTING, *scenarios],
         "columns": listed_columns(run.study.units),
-        "layers": {name: _plain(result_table(run, name)) for name in _LAYERS},
+        "layers": layers,
+        "changed_basins": {name: _changed(run, name, layers["basins"]) for name in scenarios},
         "outlets": [_summary(outlet, run) for outlet in run.outlets],
         **details(run_id, selected, progress),
     }
@@ -143,6 +147,16 @@ def _plain(table: ResultTable) -> Reply:
         # GEOS takes four times as long to write the hex itself.
         "shapes": [shape.wkb.hex().upper() if shape else "" for shape in table.shapes or []],
     }
+
+
+def _changed(run: Run, scenario: str, basins: Reply) -> list[Reply]:
+    """Give the cells of each row of the layer of basins that differ in a scenario."""
+    cases = [outlet.scenarios.get(scenario, outlet) for outlet in run.outlets]
+    rows = result_table(replace(run, outlets=cases), "basins").rows
+    return [
+        {n: row.get(n) for n, old in zip(basins["kinds"], cells, strict=True) if row.get(n) != old}
+        for row, cells in zip(rows, basins["rows"], strict=True)
+    ]
 
 
 def _summary(outlet: Outlet, run: Run) -> Reply:

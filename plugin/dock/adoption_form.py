@@ -14,7 +14,7 @@ from .values_table import parsed
 
 ADOPTION = _METHOD, _FLOW, _REASON = "design_method", "design_peak_cfs", "design_reason"
 PERIOD = "design_return_period_yr"
-_PUBLISHED = "published"
+_PUBLISHED, _MANUAL = "published", "manual"
 
 
 class AdoptionForm(Form):
@@ -27,9 +27,10 @@ class AdoptionForm(Form):
         about = "Design for another method's flow, or for a published one."
         if session.scenarios[1:]:
             about += " A scenario follows this, unless it adopts its own." * is_existing
-            about += f" This is for {self._scenario} alone. The storm is for all." * (
-                not is_existing
-            )
+            if not is_existing:
+                about += (
+                    f" This is for {self._scenario} alone, but the storm is for every scenario."
+                )
         super().__init__(parent, f"Design flow at {self._id}", about)
         holder = session.study.holder(self._id)
         own = holder.values_in(self._scenario) if holder else {}
@@ -37,6 +38,8 @@ class AdoptionForm(Form):
         self._rows = {row["name"]: row for row in case["values"]}
         self.method = QComboBox()
         choices = {"": "The manual's choice" if is_existing else "As in existing conditions"}
+        if not is_existing:
+            choices[_MANUAL] = "The manual's choice"
         choices.update({**case["adoptable"], _PUBLISHED: "A published flow, such as FEMA's"})
         held = _PUBLISHED if _FLOW in own else own.get(_METHOD, "")
         # The engine has the standard name of one that came from a file under another.
@@ -66,9 +69,10 @@ class AdoptionForm(Form):
                 raise PluginError("Type the published flow.")
         elif method:
             values[_METHOD] = method
-        if method and not reason:
+        is_adopted = method not in ("", _MANUAL)
+        if is_adopted and not reason:
             raise PluginError("Type the reason, or the source. A reviewer will ask for it.")
-        values[_REASON] = reason if method else None
+        values[_REASON] = reason if is_adopted else None
         if (holder := self._session.study.holder(self._id)) is None:
             raise PluginError(f"The study no longer has the outlet {self._id}.")
         holder.set_values(self._period_in, {PERIOD: period})
@@ -80,4 +84,4 @@ class AdoptionForm(Form):
 
     def _enable(self) -> None:
         self.flow.setEnabled(self.method.currentData() == _PUBLISHED)
-        self.reason.setEnabled(bool(self.method.currentData()))
+        self.reason.setEnabled(self.method.currentData() not in ("", _MANUAL))

@@ -20,6 +20,7 @@ _TITLES = {
     PERIOD: "Storm",
     FLOW: "Flow",
     "change": "Change",
+    "change_pct": "By one",
     "area_ac": "Area",
     "curve_number": "CN",
     "runoff_c": "C",
@@ -30,6 +31,7 @@ _TITLES = {
 }
 _TYPED = (PERIOD, "area_ac", "curve_number", "runoff_c", "tc_min")
 _PAIRED = (FLOW, "curve_number", "runoff_c", "tc_min", "method")
+_CHANGES = {"change": "%", "change_pct": "method, %"}  # with the second line of each heading
 _WORDS = (NAME, "method", "kind")
 _ROLE, _ALIGN = Qt.ItemDataRole, Qt.AlignmentFlag
 
@@ -93,6 +95,8 @@ class OutletsModel(QAbstractTableModel):
             old, new = (one["values"][FLOW] for one in (cases[EXISTING], case))
             is_known = old and new is not None and case["period"] == cases[EXISTING]["period"]
             return 100 * (new / old - 1) if is_known else None
+        if name == "change_pct":
+            return case[name]
         if name == "method":
             return case["method"] or None
         value = (case["period"] or case["values"][name]) if name == PERIOD else case["values"][name]
@@ -166,6 +170,8 @@ class OutletsModel(QAbstractTableModel):
                     self._case(self.names[row], one).get("method") for one in (EXISTING, scenario)
                 )
                 return tip(f"From the flow by {old} to that by {new}.") if old and new else None
+            if name == "change_pct":
+                return tip("The change with the same method on both sides, as under Results.")
             is_unused = name in self._case(self.names[row], scenario).get("unused", ())
             return tip("No method here reads it." if is_unused else self._text(row, column))
         return None
@@ -194,19 +200,19 @@ class OutletsModel(QAbstractTableModel):
             return f"({value:g})"  # the rarest, since no design storm is named
         if name in (PERIOD, "warnings"):
             return f"{value:g}" if value else ""
-        return (f"{value:+.0f}" if round(value) else "0") if name == "change" else _figures(value)
+        return (f"{value:+.0f}" if round(value) else "0") if name in _CHANGES else _figures(value)
 
     def _columns(self) -> list[Column]:
         session = self._session
         other = [session.scenario] if session.scenario != EXISTING else session.scenarios[1:2]
         found = []
         for name, title in _TITLES.items():
-            unit = "%" if name == "change" else self.rules.get(name, {}).get("unit", "")
+            unit = _CHANGES.get(name) or self.rules.get(name, {}).get("unit", "")
             if name in _PAIRED and other:
                 title += f", {unit}" * bool(unit)
                 found += [Column(name, one, f"{title}\n{one}") for one in (EXISTING, *other)]
-            elif name != "change" or other:
-                scenario = other[0] if name == "change" else EXISTING
+            elif name not in _CHANGES or other:
+                scenario = other[0] if name in _CHANGES else EXISTING
                 found.append(Column(name, scenario, f"{title}\n{unit}".strip()))
         return found
 

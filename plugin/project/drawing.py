@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..styles import SELECTED
 from . import layers
-from .session import Session
+from .session import Reply, Session
 
 _OF_RESULTS = ("basins", "flow_paths", "centroids", "noncontributing", "missing_culverts")
 
@@ -23,6 +23,20 @@ def outlet_places(session: Session) -> dict[str, list[float]]:
     given = {o.id: session.snapped.get((o.x, o.y)) or [o.x, o.y] for o in outlets}
     found = session.summaries.values()
     return {**given, **{outlet["id"]: outlet["place"] for outlet in found if outlet["place"]}}
+
+
+def _basins_in(results: Reply, scenario: str) -> Reply:
+    """Give the layer of basins with one scenario's values, and its name if there are several."""
+    table: Reply = results["layers"]["basins"]
+    if not results["changed_basins"]:
+        return table
+    changes = results["changed_basins"].get(scenario) or [{}] * len(table["rows"])
+    kinds = {"outlet_id": "text", "scenario": "text", **table["kinds"]}
+    found = (
+        {**dict(zip(table["kinds"], row)), **changed, "scenario": scenario}
+        for row, changed in zip(table["rows"], changes)
+    )
+    return {**table, "kinds": kinds, "rows": [[row[name] for name in kinds] for row in found]}
 
 
 class Drawing(QObject):
@@ -80,7 +94,8 @@ class Drawing(QObject):
         lines: list[Any] = [(deepcopy(line), []) for line in session.study.culverts]
         self._show("culverts", (), layers.line_geometry, lines)
         if results:
-            for role, table in results["layers"].items():
+            tables = {**results["layers"], "basins": _basins_in(results, session.scenario)}
+            for role, table in tables.items():
                 if self._is_new(role, table, len(table["shapes"])):
                     layers.show_table(role, table, session.crs)
             found = [(one["centroid"], [name]) for name, one in known.items() if one["centroid"]]

@@ -129,6 +129,39 @@ def scenario_edits(robot, seen):
 
 
 @scene
+def back_to_the_manual(robot, seen):
+    do.open_sample(robot)
+    show(robot, "Hollow", "existing", "Results")
+    adopt(robot, "NRCS unit hydrograph")
+    for scenario in ("proposed", "existing"):
+        show(robot, "Hollow", scenario, "Results")
+        [basins] = robot.project.mapLayersByName("Basins")
+        [own] = (one for one in basins.getFeatures() if one["outlet_id"] == "Hollow")
+        seen[scenario] = [own[name] for name in ("scenario", "curve_number", "area_ac")]
+    show(robot, "Hollow", "proposed", "Results")
+    design = robot.panel.results.design
+    robot.click(design.adopt)
+    robot.choose(design.form.method, "The manual's choice")
+    design.form.buttons.accepted.emit()
+    robot.settle()
+    show(robot, page="Outlets")
+    seen["row"] = table(robot)["Hollow"]
+    robot.photograph(robot.folder / "outlets.png")
+
+    robot.press("outlet")
+    robot.panel.outlets._apply({(robot.panel.outlets.model.names.index("Hollow"), 0): "Lot"})
+    robot.click_map(robot.pixel(*do.HOLLOW), to=robot.pixel(*do.BRANCH))
+    robot.settle()
+    seen["offers"] = [one.text() for one in robot.iface.messageBar().items()]
+
+    show(robot, page="Worksheets")
+    robot.panel.worksheets.open("rainfall")
+    robot.session.said.emit("Pasted.", False)
+    robot.panel.worksheets.open("pond")
+    seen["message"] = robot.panel.message.text()
+
+
+@scene
 def made_outlets(robot, seen):
     do.start_study(robot, "made outlets")
     shapes = {

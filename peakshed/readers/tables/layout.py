@@ -92,8 +92,15 @@ def _is_summary(row: Row, above: Sequence[Row], number: Callable[[str], float | 
         except ValueError:
             return None
 
+    def values_in(column: int) -> list[float]:
+        return [v for other in above if (v := value(other.cells[column])) is not None]
+
+    def is_within(column: int, own: float) -> bool:
+        values = values_in(column)
+        return bool(values) and min(values) <= own <= max(values)
+
     def sums_up(column: int, own: float) -> bool:
-        values = [v for other in above if (v := value(other.cells[column])) is not None]
+        values = values_in(column)
         results = (sum(values), sum(values) / len(values)) if values and labelled else [sum(values)]
         return any(math.isclose(own, result, rel_tol=2e-3) for result in results)
 
@@ -101,6 +108,9 @@ def _is_summary(row: Row, above: Sequence[Row], number: Callable[[str], float | 
         (i, own) for i, cell in enumerate(row.cells[: len(above[0].cells)]) if (own := value(cell))
     ]
     adds_up = bool(numbers) and all(sums_up(*pair) for pair in numbers)
+    if not adds_up and len(numbers) == _count(row):  # a sum, beside means such as a weighted CN
+        sums = [pair for pair in numbers if sums_up(*pair) and not is_within(*pair)]
+        adds_up = bool(sums) and all(pair in sums or is_within(*pair) for pair in numbers)
     sparse = _count(row) < min(map(_count, above))
     return (adds_up or sparse) if labelled else (adds_up and sparse)
 

@@ -92,7 +92,8 @@ def _changes(before: OutletResults, after: OutletResults) -> Iterator[Block]:
         yield from design_statement(after, brief=True)
     yield from (Paragraph(text, "warning") for text in warnings(after, but=before.warnings))
     if after.changes:
-        notes = " ".join(dict.fromkeys(row["notes"] for row in after.changes))
+        compared = [row for row in after.changes if row.get("method")] or after.changes
+        notes = " ".join(dict.fromkeys(row["notes"] for row in compared))
         yield Paragraph(with_lead("Compared by.", f"{_titles(_compared(after))}. {notes}"))
     labels = {key: label(key) + after.when for key in _PAIRED}
     labels |= {f"existing_{key}": f"{label(key)}, {EXISTING}" for key in _PAIRED}

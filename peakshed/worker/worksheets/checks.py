@@ -206,11 +206,11 @@ def _rainfall(rows: Numbered, editors: Editors) -> Iterator[Fault]:
     ordered = sorted(rows, key=minutes.__getitem__)
     faults = []
     for name in [name for name in editors.fields("rainfall", rows.values()) if name != "duration"]:
-        for short, long in pairwise(at for at in ordered if name in rows[at]):
+        given = [at for at in ordered if name in rows[at]]
+        for short, long in pairwise(given):
             ends = [rows[at]["duration"] for at in (short, long)]
             if rows[long][name] < rows[short][name]:
-                text = f"is less than for {ends[0]}. Type depths, which rise, and not intensities"
-                faults.append(Fault(long, name, text))
+                faults.append(_out_of_order(rows, name, given, given.index(long)))
             elif skipped := ordered[ordered.index(short) + 1 : ordered.index(long)]:
                 faults += [
                     Fault(at, name, "is needed, as in the rest of the row") for at in skipped
@@ -225,6 +225,19 @@ def _rainfall(rows: Numbered, editors: Editors) -> Iterator[Fault]:
     except InputError as error:
         fault = _fault_in(table.places, error)
         yield Fault(fault.row, "", fault.text.partition(" If the ")[0])  # it is about a file
+
+
+def _out_of_order(rows: Numbered, name: str, given: Sequence[int], fall: int) -> Fault:
+    """Blame the likelier of two depths that fall. The second is at `fall` among those `given`."""
+    depths = [rows[at][name] for at in given]
+    short, long = given[fall - 1 : fall + 1]
+    less = f"is less than for {rows[short]['duration']}"
+    if depths == sorted(depths, reverse=True):
+        return Fault(long, name, f"{less}. Type depths, which rise, and not intensities")
+    rest = depths[: fall - 1] + depths[fall:]
+    if rest == sorted(rest) and depths[fall + 1 :] and depths[fall - 1] > depths[fall + 1]:
+        return Fault(short, name, f"is more than for {rows[long]['duration']}. Check it")
+    return Fault(long, name, f"{less}. Check both")
 
 
 def minutes_of(duration: str) -> float:

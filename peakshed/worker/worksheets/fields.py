@@ -1,5 +1,6 @@
 """Each editor's columns, from the readers' own declarations."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -100,6 +101,9 @@ class Field:
         pairs = [pair for choices in listed for pair in choices.items()]
         found = [key for key, _ in pairs if plain_name(key) == plain_name(text)]
         found += [key for key, words in pairs if words.casefold() == text.casefold()]
+        if not found and (own := _telling_words(text)):
+            alike = {key for key, words in pairs if _telling_words(words) == own}
+            found = list(alike) if len(alike) == 1 else []
         return found[0] if found and not text[:1].isdigit() else text
 
     def described(self) -> dict[str, Any]:
@@ -193,6 +197,17 @@ class Editors:
             name = f"{period:g}-yr"
             found.append(Field(name, name, positive(name, 1e3), unit, factor, period in usual))
         return {one.name: one for one in found}
+
+
+def _telling_words(text: str) -> set[str]:
+    """Give the words of a choice that tell it from the others.
+
+    >>> _telling_words("Residential, 1/4 ac lots") == _telling_words("residential (1/4-acre)")
+    True
+    """
+    text = re.sub(r"\bacres?\b", "ac", text.casefold()).replace("open channel", "channel")
+    fillers = {"lot", "lots", "flow", "concentrated", "condition"}
+    return set(re.findall(r"\d[\d./]*|[^\W\d_]+|[+<>]", text)) - fillers
 
 
 def place(kind: str, outlet_id: str = "", scenario: str = EXISTING) -> str:

@@ -40,6 +40,7 @@ _OTHER_STEMS = {
     "weir_length_ft": ("weir",),
     "class": ("land_use",),
 }
+_DESCRIPTIONS = ("description", "cover_description", "cover_type", "land_use_description")
 _ELEVATION = ("elevation", "elev")
 
 
@@ -135,8 +136,11 @@ def _headed(
     if closing := layout.closing_rows(body, table.number):
         notes.append("Its totals and footnotes were left out.")
     meanings, unused = {}, []
-    for at, heading in enumerate(headings):
-        meant = _meant(heading, kind, fields, editors)
+    found_as = [_meant(heading, kind, fields, editors) for heading in headings]
+    lacks_cover = "cover" in fields.keys() - {one.name for meant in found_as for one, _ in meant}
+    if lacks_cover and (described := table.find(_DESCRIPTIONS)) is not None:
+        found_as[described] = [(fields["cover"], 1.0)]
+    for at, (heading, meant) in enumerate(zip(headings, found_as, strict=True)):
         if len({factor for _, factor in meant}) > 1 or len({one.unit for one, _ in meant}) > 1:
             units = " or ".join(one.heading for one, _ in meant)
             raise InputError(f"{_PASTED}: put a unit in the heading {heading}, as in {units}.")

@@ -28,6 +28,8 @@ from peakshed.worker.worksheets.starts import measured_segments, measured_subare
 from peakshed.worker.worksheets.tables import is_filled
 from peakshed.worker.worksheets.taking import rainfall_rows
 
+_HIDING = ("subareas_hide_proposed", "scenario_masked")
+
 
 def worksheet(
     settings: Settings,
@@ -69,7 +71,24 @@ def worksheet(
     elif case and sound and "area_ac" in case.basin.values and kind in _WORKINGS:
         reply |= _WORKINGS[kind](sound, case, editors)
         reply |= {"summary": "", "doubts": []} if faults else {}
+    if (
+        outlet
+        and case
+        and sound
+        and not faults
+        and (hidden := _hidden(kind, outlet, case, editors))
+    ):
+        reply["doubts"] = [*hidden, *reply["doubts"]]
+        reply["summary"] = "" if kind == "ponds" else reply["summary"]
     return reply
+
+
+def _hidden(kind: str, outlet: Outlet, case: Outlet, editors: Editors) -> list[str]:
+    """Say what keeps the proposed land use out of the flows, in the editors that it bears on."""
+    cases = {"proposed_cover": [*outlet.scenarios.values()], "ponds": [case], "subareas": [case]}
+    said = (one for each in cases.get(kind, ()) for one in each.basin.warnings)
+    hiding = dict.fromkeys(one for one in said if one.code in _HIDING)
+    return [f"{outlet.id}: {text}" for text in Wording(editors.units, in_form=True).texts(hiding)]
 
 
 def _start(kind: str, case: Outlet | None, editors: Editors, settings: Settings) -> list[Cells]:
@@ -121,7 +140,11 @@ def _composites(rows: dict[int, Cells], case: Outlet, editors: Editors) -> Reply
         elif not basin.is_given(name):
             at = next(at for at, value in values.items() if value is None)
             fix = "Give it your own" if patches[at].soil else "Choose its soil, or give it your own"
-            doubts.append(f"Row {at + 1} has no {short}, so the basin has none. {fix}.")
+            if case.is_left_to_maps(name):
+                kept = f"{basin.number(name):{style}}"
+                doubts.append(f"No row has a {short}, so the maps' {kept} is used. {fix}.")
+            else:
+                doubts.append(f"Row {at + 1} has no {short}, so the basin has none. {fix}.")
     total, area = sum(patch.area_ac for patch in patches.values()), basin.number("area_ac")
     both = [amount(acres, "area_ac", editors.units) for acres in (total, area)]
     summary = f"Composite {', '.join(means)}. " * bool(means)
@@ -160,7 +183,7 @@ def _storms(outlet: Outlet, scenario: str, editors: Editors) -> Reply:
     headings = ["Storm", f"Inflow ({flow})", f"Outflow ({flow})"]
     headings += [f"Stage ({height})", f"Freeboard ({height})"]
     headings += [f"Existing, routed ({flow})", "Meets it"] * bool(before)
-    lines, doubts, over = [], [], []
+    lines, over, unrouted = [], [], dict[str, list[str]]()
     for item in outlet.estimates:
         if item.scenario != scenario or item.method.name != ROUTED.name:
             continue
@@ -175,7 +198,7 @@ def _storms(outlet: Outlet, scenario: str, editors: Editors) -> Reply:
             )
         elif item.needs:
             cells[3] = "Overtops" if any(p.code == "overtops" for p in item.needs.parts()) else ""
-            doubts.append(f"No routed flow: {wording.text(item.needs)}.")
+            unrouted.setdefault(wording.text(item.needs), []).append(storm)
         if before:
             limit = before.get(item.return_period_yr)
             meets = "" if not (done and limit) else "Yes" if done.peak_cfs <= limit else "No"
@@ -185,6 +208,7 @@ def _storms(outlet: Outlet, scenario: str, editors: Editors) -> Reply:
             ]
             over += [storm] * (meets == "No")
         lines.append(cells)
+    doubts = [f"No routed flow at {', '.join(at)}: {why}." for why, at in unrouted.items()]
     if over:
         doubts.append(f"The outflow is above the existing peak at {', '.join(over)}.")
     summary = ""
@@ -195,7 +219,7 @@ def _storms(outlet: Outlet, scenario: str, editors: Editors) -> Reply:
     elif all(cells[-1] == "Yes" for cells in lines):
         summary = "The pond holds every storm to its existing peak."
     storms = [headings, *lines] if lines else []
-    return {"storms": storms, "summary": summary, "doubts": list(dict.fromkeys(doubts))}
+    return {"storms": storms, "summary": summary, "doubts": doubts}
 
 
 _WORKINGS = {"segments": _times, "subareas": _composites, "development": _factor}

@@ -216,6 +216,7 @@ class Worksheets(Page):
         table.setMinimumHeight(min(table.maximumHeight(), self.height() // 3))
 
     def _turn(self) -> None:
+        self._session.said.emit("", False)  # it was about the table that is left
         if self.draw.isChecked():
             self.drawing.emit("")
         self._outdate()

@@ -268,3 +268,26 @@ def test_the_samples_driveway_shows_the_tc_that_rational_used(sample):
     )
     typed = peakshed.peaks(table, profile="tdot", rainfall=SAMPLE / "rainfall_illustrative.csv")
     assert typed.basins.design_peak_cfs[0] == approx(row.design_peak_cfs)
+
+
+@pytest.mark.parametrize(
+    "adopted", [{"design_method": "nrcs_uh"}, {"design_peak_cfs": 777}], ids=["method", "flow"]
+)
+def test_a_scenario_can_go_back_to_the_manuals_choice(adopted):
+    scenarios = [
+        {"scenario": "back", "outlet_id": "A", "design_method": "Manual"},
+        {"scenario": "kept", "outlet_id": "A", "tc_min": 50},
+    ]
+    results = study(adopted | {"design_reason": "Asked for"}, scenarios=scenarios)
+    existing, kept, back = (
+        peak(results, "recommended", scenario=name) for name in ("existing", "kept", "back")
+    )
+    assert existing.method == kept.method != "regression"
+    assert back.peak_cfs == peak(study(), "recommended").peak_cfs
+
+
+@pytest.mark.parametrize("method", ["nrcs_uh", "tn_rural_2003", "routed", "routed_inflow"])
+def test_an_adopted_method_that_ignores_a_planned_pond_says_so(method):
+    row = {"scenario": "later", "outlet_id": "A", "design_method": method, "design_reason": "Mine"}
+    results = study(ponds=pond(scenario="later"), scenarios=[row])
+    assert bool(said(results, "adopted_ignores_storage")) == ("routed" not in method)

@@ -34,3 +34,9 @@ def test_choices_are_named_in_words_and_what_was_typed_is_quoted_as_it_is():
     said = Message("not_a_choice", name="facility", choices=("storm_drain",), given="storm_drian")
     [alert] = alerts([said], True, WORDING, {})
     assert alert["text"].endswith("one of storm drain, not 'storm_drian'")
+
+
+def test_a_lost_layer_comes_before_the_gaps_that_it_may_cause():
+    gap = Message("no_recommendation", years=None, reason=Message("adopted_needs_flow"))
+    ranked = alerts([gap, Message("input_lost", text="Soils.")], False, WORDING, {})
+    assert ranked[0]["code"] == "input_lost"

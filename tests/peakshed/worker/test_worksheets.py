@@ -8,12 +8,14 @@ import pytest
 import shapely
 from pytest import approx
 
+import peakshed
 from peakshed.errors import InputError
 from peakshed.pipeline import execute
 from peakshed.progress import silent
 from peakshed.readers.rainfall.tables import read_point_rainfall
 from peakshed.readers.worksheets.ponds import read_ponds
 from peakshed.worker import studies, views
+from peakshed.worker.design import basic_facts
 from peakshed.worker.worksheets.checks import faults_of
 from peakshed.worker.worksheets.fields import Editors
 from peakshed.worker.worksheets.pasting import paste
@@ -342,3 +344,74 @@ def test_there_is_a_cell_for_the_rainfall_of_every_storm_that_is_asked_for():
     shown = worksheet(settings, "rainfall", [], run_id, "Hollow", "existing", silent)
     assert {"2-yr", "75-yr", "100-yr"} <= {one["name"] for one in shown["columns"] if one["usual"]}
     assert [row["duration"] for row in shown["start"]][::9] == ["5-min", "24-hr"]
+
+
+@pytest.mark.parametrize(
+    ("own", "method", "name", "short"),
+    [
+        ({"curve_number": 70.0}, "rational", "runoff_c", "C"),
+        ({"runoff_c": 0.4}, "nrcs_uh", "curve_number", "CN"),
+    ],
+)
+def test_a_value_that_no_subarea_has_is_said_to_be_the_maps(own, method, name, short):
+    settings = MAPS | {"set": MAPS["set"] | {"design_method": method}}
+    mapped, rows = view(settings=settings)[1], [{"area_pct": 100.0} | own]
+    run_id, typed = view({"subareas": at_hollow(rows)}, settings=settings)
+    assert typed.basin.values[name] == mapped.basin.values[name]
+    assert basic_facts(typed, "us")[1]["remark"] == "from the maps"
+    assert "subareas_leave_maps" in [said.code for said in typed.basin.warnings]
+    [doubt] = worksheet(settings, "subareas", rows, run_id, "Hollow", "existing", silent)["doubts"]
+    assert doubt.startswith(f"No row has a {short}, so the maps'")
+
+
+@pytest.mark.parametrize("scenario", ["existing", "proposed"])
+def test_the_editors_say_when_subareas_hide_the_proposed_land_use(scenario):
+    rows = [{"cover": "woods_good", "soil": "B", "area_pct": 100.0}]
+    settings = MAPS | {"proposed_cover": str(SAMPLE / "proposed_illustrative.gpkg")}
+    tables = {
+        "subareas": at_hollow(rows, scenario=scenario),
+        "ponds": at_hollow(POND, scenario="proposed"),
+    }
+    run_id, _ = view(tables, settings=settings)
+    for kind, own in (("subareas", rows), ("ponds", POND), ("proposed_cover", [{"class": "41"}])):
+        shown = worksheet(settings, kind, own, run_id, "Hollow", "proposed", silent)
+        assert ("proposed ones too" in " ".join(shown["doubts"])) == (scenario == "existing")
+        assert "holds every storm" not in shown["summary"] or scenario != "existing"
+
+
+def test_a_storm_with_no_rainfall_is_named_and_the_others_are_still_compared(write, tmp_path):
+    rain = write("rain.csv", "duration_min,2,100\n15,0.8,1.5\n60,1.4,3\n1440,3.3,6.9\n")
+    settings = MAPS | {"rainfall": str(rain), "profile": "generic", "set": {}}
+    settings["return_periods"] = [2, 5, 50, 100]
+    tables = {"ponds": at_hollow(POND, scenario="later")}
+    run_id, _ = view(tables, settings=settings)
+    shown = worksheet(settings, "ponds", POND, run_id, "Hollow", "later", silent)
+    assert shown["doubts"][0].startswith("No routed flow at 5-yr, 50-yr:")
+    export(tmp_path / "site.toml", tables, settings=settings)
+    peakshed.run(study=tmp_path / "site.toml", out=tmp_path / "out")
+    report = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "Compared by." in report and "No flows can be compared" not in report
+
+
+def test_a_worksheet_is_pasted_in_tr55s_words_without_its_unlabelled_totals():
+    text = "Description\tHSG\tAcres\tCN\nWoods (good condition)\tB\t20\t55\n"
+    text += "Residential 1/4 acre\tB\t10\t75\n"
+    rows = pasted("subareas", text + "\t\t30\t61.7\n")["rows"]
+    assert [row["cover"] for row in rows] == ["woods_good", "lots_quarter_acre"]
+    for last in ("\t\t30\t98", "\t\t12\t61.7", "\tC\t30\t61.7"):
+        assert len(pasted("subareas", text + last)["rows"]) == 3
+    [row] = pasted("subareas", "Cover\tDescription\tAcres\nMeadow\tBy the barn\t2")["rows"]
+    assert row["cover"] == "meadow"
+    text = "Sheet flow\nShallow Concentrated\nOpen channel\nFlow"
+    kinds = [row["kind"] for row in pasted("segments", text, ["kind"])["rows"]]
+    assert kinds == ["sheet", "shallow", "channel", "Flow"]
+
+
+@pytest.mark.parametrize(
+    ("depths", "row", "advice"),
+    [([1, 24, 3, 4], 1, "Check it"), ([1, 2, 0.3, 4], 2, "both"), ([4, 3, 2, 1], 1, "intensities")],
+)
+def test_the_depth_that_is_out_of_line_is_the_one_that_is_marked(depths, row, advice):
+    rows = [{"duration": f"{at}-hr", "2-yr": float(depth)} for at, depth in enumerate(depths, 1)]
+    fault = faults_of("rainfall", rows, Editors({}))[0]
+    assert fault.row == row and fault.text.endswith(advice)

@@ -55,3 +55,9 @@ def test_a_renamed_outlet_keeps_its_row_and_stays_text(seen):
 def test_pasted_names_are_one_step(seen):
     assert seen["two renamed"] == ["A", "B", *seen["renamed"][2:]]
     assert seen["names undone"] == seen["renamed"]
+
+
+def test_the_change_by_one_method_is_that_of_the_results(seen, sample):
+    for row in sample.changes[sample.changes.return_period_yr == 50].itertuples():
+        shown = float(seen["first"][row.outlet_id]["By one method, %"])
+        assert shown == approx(row.peak_change_pct, abs=1e-4)
