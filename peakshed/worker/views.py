@@ -55,14 +55,14 @@ def view(
     run_id = f"{os.getpid()}-{next(_counter)}"
     _last.clear()
     _last[run_id] = run
-    layers = {name: _plain(result_table(run, name)) for name in _LAYERS}
+    layers = {name: result_table(run, name) for name in _LAYERS}
     scenarios = list(dict.fromkeys(name for one in run.outlets for name in one.scenarios))
     return {
         "run_id": run_id,
         "notices": Wording(run.study.units, in_form=True).texts(run.notices),
         "scenarios": [EXISTING, *scenarios],
         "columns": listed_columns(run.study.units),
-        "layers": layers,
+        "layers": {name: _plain(table) for name, table in layers.items()},
         "changed_basins": {name: _changed(run, name, layers["basins"]) for name in scenarios},
         "outlets": [_summary(outlet, run) for outlet in run.outlets],
         **details(run_id, selected, progress),
@@ -149,13 +149,13 @@ def _plain(table: ResultTable) -> Reply:
     }
 
 
-def _changed(run: Run, scenario: str, basins: Reply) -> list[Reply]:
+def _changed(run: Run, scenario: str, basins: ResultTable) -> list[Reply]:
     """Give the cells of each row of the layer of basins that differ in a scenario."""
     cases = [outlet.scenarios.get(scenario, outlet) for outlet in run.outlets]
     rows = result_table(replace(run, outlets=cases), "basins").rows
     return [
-        {n: row.get(n) for n, old in zip(basins["kinds"], cells, strict=True) if row.get(n) != old}
-        for row, cells in zip(rows, basins["rows"], strict=True)
+        {name: row.get(name) for name in basins.kinds if row.get(name) != old.get(name)}
+        for row, old in zip(rows, basins.rows, strict=True)
     ]
 
 

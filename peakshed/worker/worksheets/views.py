@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.routed import ROUTED
@@ -78,7 +79,7 @@ def worksheet(
         and not faults
         and (hidden := _hidden(kind, outlet, case, editors))
     ):
-        reply["doubts"] = [*hidden, *reply["doubts"]]
+        reply["doubts"] = [*hidden, *cast(list[str], reply["doubts"])]
         reply["summary"] = "" if kind == "ponds" else reply["summary"]
     return reply
 
