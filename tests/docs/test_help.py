@@ -27,7 +27,7 @@ def test_help_opens_the_site_in_the_browser(seen):
 
 def test_without_the_site_help_shows_every_written_page_and_says_what_is_missing(seen):
     assert len(set(seen["pages"].values())) == len(list((ROOT / "docs").rglob("*.md")))
-    assert seen["pages"]["Tutorial"].startswith("Tutorial: your first peak flow")
+    assert seen["pages"]["Tutorial"].startswith("Tutorial: your first design flow")
     assert "without the manual's reference" in seen["notice"]
     assert seen["opened without"] is None
 
