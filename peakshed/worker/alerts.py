@@ -14,6 +14,7 @@ _NEEDS_RAINFALL = {
 }
 _MISPLACED = ("off_dem", "no_stream", "no_basin")
 # After the errors: a lost input or no answer, a wrong basin, a doubt of the design flow, the rest.
+_LOST = {"input_lost", "lacks_download", "basin_beyond_map"}
 _NO_ANSWER = {"no_recommendation", "no_design_frequency", "design_frequency_needs"}
 _OF_DESIGN = {
     *("design_relies_on_storage", "storage_not_allowed_for", "adopted_out_of_range"),
@@ -103,7 +104,7 @@ def with_titles(said: Message, titles: Mapping[str, str]) -> Message:
 
 def _rank(said: Message) -> int:
     tiers = (
-        said.code == "input_lost",
+        said.code in _LOST,
         said.code in _NO_ANSWER,
         said.declaration.topic in ("Outlet", "Terrain"),
         said.code in _OF_DESIGN,

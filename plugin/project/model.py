@@ -153,11 +153,11 @@ class Study:
 
     def inputs_unlike(self, other: Study) -> set[str]:
         """Name the settings that differ from another study's, or whose rows or drawings do."""
-        mine, theirs = (
-            (study.settings, study.tables, study.drawings, {"culverts": study.culverts})
+        parts: list[list[dict[str, Any]]] = [
+            [study.settings, study.tables, study.drawings, {"culverts": study.culverts}]
             for study in (self, other)
-        )
-        return {n for a, b in zip(mine, theirs) for n in {*a, *b} if a.get(n) != b.get(n)}
+        ]
+        return {n for a, b in zip(*parts) for n in {*a, *b} if a.get(n) != b.get(n)}
 
     def links(self) -> set[str]:
         """Give the ids that diversions lead to, and those that are calibrated at."""

@@ -40,3 +40,9 @@ def test_a_lost_layer_comes_before_the_gaps_that_it_may_cause():
     gap = Message("no_recommendation", years=None, reason=Message("adopted_needs_flow"))
     ranked = alerts([gap, Message("input_lost", text="Soils.")], False, WORDING, {})
     assert ranked[0]["code"] == "input_lost"
+
+
+def test_a_download_that_is_lacking_comes_before_a_doubt_of_the_basin():
+    lost = [Message(code, title="SSURGO") for code in ("lacks_download", "basin_beyond_map")]
+    ranked = alerts([Message("touches_edge"), *lost], False, WORDING, {})
+    assert ranked[-1]["code"] == "touches_edge"
