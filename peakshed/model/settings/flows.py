@@ -1,7 +1,7 @@
 """Settings of the peak flow methods."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -49,6 +49,10 @@ class FlowSettings(Settings):
     ] = None
     """Any of the profile's methods, such as rational,regression. The default is the profile's own
     list. See peakshed profiles."""
+
+    detail: Annotated[Literal["full", "summary"], Form("Detail of the results")] = "full"
+    """What the results hold: every method's flows with their working by default (full), or only the
+    recommended flows and their warnings (summary), which is quicker and smaller."""
 
     subareas: Annotated[
         Source, Form("Subareas: each outlet's covers and soils, as a table", "file")
