@@ -5,6 +5,7 @@ The choice is that for the basin alone. Its ponds and diversions, and the engine
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Sequence
+from itertools import chain
 
 from hydrology_core.messages import Message
 from hydrology_core.methods.estimates import Estimate, estimate_each
@@ -16,26 +17,90 @@ from hydrology_core.profiles.profile import Choice, Profile
 
 
 def estimate_and_choose(
-    site: Site, methods: Sequence[Method], periods: Sequence[float], wanted: Collection[str]
+    site: Site,
+    methods: Sequence[Method],
+    periods: Sequence[float],
+    wanted: Collection[str],
+    briefly: bool = False,
 ) -> list[Estimate]:
     """Estimate by each method, and mark the manual's choice for each return period.
 
     Returns the estimates of the `wanted` methods, failed ones included. The site keeps the others,
-    the choices and their reasons.
+    the choices and their reasons. `briefly`, a method that the choice does not come to is estimated
+    only in the storm that the checks compare the methods in.
     """
     basin, results = site.basin, list[Estimate]()
     steps, site.periods = steps_for(basin, site.profile), design_periods([basin], periods)
     # The manual's flags are checked even when their return period was not asked for.
     tried = sorted({*site.periods, *(flag.return_period_yr for flag in site.profile.flags)})
-    by_method = [estimate_each(method, basin, tried, site.scenario) for method in methods]
-    for index, period in enumerate(tried):
-        estimates, is_listed = [own[index] for own in by_method], period in site.periods
+    if briefly:
+        by_method = _estimate_briefly(site, methods, tried, steps, wanted)
+    else:
+        by_method = [estimate_each(method, basin, tried, site.scenario) for method in methods]
+    by_period: dict[float, list[Estimate]] = {period: [] for period in tried}
+    for item in chain.from_iterable(by_method):
+        by_period[item.return_period_yr].append(item)
+    for period, estimates in by_period.items():
         chosen, site.reasons[period] = choose(steps, basin, estimates, wanted)
         if chosen:
             chosen.recommended, site.recommended[period] = True, chosen
+        listed = wanted if period in site.periods else ()
         for item in estimates:
-            (results if is_listed and item.method.name in wanted else site.unlisted).append(item)
+            (results if item.method.name in listed else site.unlisted).append(item)
     return results
+
+
+def _estimate_briefly(
+    site: Site,
+    methods: Sequence[Method],
+    periods: Sequence[float],
+    steps: Sequence[Choice],
+    wanted: Collection[str],
+) -> list[list[Estimate]]:
+    """Estimate in every storm by the steps' methods, as far as one that gives all the flows.
+
+    If a storm is left with no choice, or has no rainfall, nothing is left out: the warnings then
+    say what each method lacks.
+    """
+    basin, whole, is_settled = site.basin, dict[int, list[Estimate]](), False
+    for step in steps:
+        if step.method is None or unknowns(step.when, basin.values):
+            break
+        index = next((at for at, method in enumerate(methods) if step.names(method)), None)
+        if index is None or index in whole:
+            continue
+        whole[index] = estimate_each(methods[index], basin, periods, site.scenario)
+        in_range = [item for item in whole[index] if not item.breaches]
+        if step.method not in wanted or not all(item.calculation for item in in_range):
+            break
+        if is_settled := len(in_range) == len(periods):
+            break
+    compared = [compared_period(site)] if is_settled else periods
+    found = [
+        whole.get(index) or estimate_some(method, site, compared, periods)
+        for index, method in enumerate(methods)
+    ]
+    if site.rainfall.has_daily_depths_like(compared[0], periods):
+        return found
+    return [
+        own if len(own) == len(periods) else estimate_each(method, basin, periods, site.scenario)
+        for method, own in zip(methods, found, strict=True)
+    ]
+
+
+def compared_period(site: Site) -> float:
+    """Give the storm in which a site's methods are compared: the design storm, or the rarest."""
+    return site.basin.optional("design_return_period_yr") or site.periods[-1]
+
+
+def estimate_some(
+    method: Method, site: Site, some: Sequence[float], periods: Sequence[float]
+) -> list[Estimate]:
+    """Estimate in `some` storms. A method that lacks an input is tried in all, to say in which."""
+    found = estimate_each(method, site.basin, some, site.scenario)
+    if len(some) < len(periods) and any(item.needs for item in found):
+        return estimate_each(method, site.basin, periods, site.scenario)
+    return found
 
 
 def steps_for(basin: Basin, profile: Profile) -> list[Choice]:
@@ -93,7 +158,7 @@ def choose(
         if step.method is None:
             return None, Message("manual_reason", text=step.reason)
         for found in estimates:
-            if found.method.name == step.method and step.equation in (None, found.method.equation):
+            if step.names(found.method):
                 break
         else:
             continue  # the method is not for a basin like this, as with no gage

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, field_validator, mode
 
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
-from hydrology_core.model.calculation import METHODS, MethodSpec, Rules
+from hydrology_core.model.calculation import METHODS, Method, MethodSpec, Rules
 from hydrology_core.model.design_rules import (
     DetentionRules,
     FlatLandRules,
@@ -96,6 +96,9 @@ class Choice(Model):
     equation: str | None = None
     required: bool = True
     reason: str
+
+    def names(self, method: Method) -> bool:
+        return method.name == self.method and self.equation in (None, method.equation)
 
 
 class Flag(Model):

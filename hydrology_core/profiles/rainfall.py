@@ -77,6 +77,15 @@ class SiteRainfall:
         self._daily[period] = self._basin.number(name), source
         return self._daily[period]
 
+    def has_daily_depths_like(self, period: float, others: Sequence[float]) -> bool:
+        """If a method took this 24-hour depth, find the others too. False if one is lacking."""
+        try:
+            for other in others if period in self._daily else ():
+                self.depth_24h_in(other)
+        except MissingInputError:
+            return False
+        return True
+
     def depth_in(self, duration_min: float, period: float) -> tuple[float, str]:
         if duration_min == MIN_PER_DAY:
             return self.depth_24h_in(period)

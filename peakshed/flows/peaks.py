@@ -5,9 +5,14 @@ from collections.abc import Sequence
 from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.adoption import name_adopted_set
 from hydrology_core.methods.design_storm import Options
-from hydrology_core.methods.estimates import estimate_each
 from hydrology_core.methods.registry import site_methods
-from hydrology_core.methods.selection import design_periods, estimate_and_choose, warn_of_skips
+from hydrology_core.methods.selection import (
+    compared_period,
+    design_periods,
+    estimate_and_choose,
+    estimate_some,
+    warn_of_skips,
+)
 from hydrology_core.methods.site import Site
 from hydrology_core.methods.usual_periods import usual_periods
 from hydrology_core.model.basin import EXISTING, Basin
@@ -66,13 +71,16 @@ class Flows:
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))
 
-    def estimate(self, outlet: Outlet) -> None:
-        """Give a prepared outlet its estimates, or fail it."""
+    def estimate(self, outlet: Outlet, briefly: bool = False) -> None:
+        """Give a prepared outlet its estimates, or fail it.
+
+        `briefly`, it gets only those that its recommended flows and their checks need.
+        """
         site = self.sites[id(outlet)]
         try:
             methods = site_methods(site, self.places.options_of(site.basin))
             periods = self.periods_of(site, methods)
-            outlet.estimates = estimate_and_choose(site, methods, periods, self.wanted)
+            outlet.estimates = estimate_and_choose(site, methods, periods, self.wanted, briefly)
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))
 
@@ -82,7 +90,8 @@ class Flows:
         for method in site_methods(site, self.places.options_of(site.basin), after_choice=True):
             if method.name in self.wanted:
                 periods = design_periods([site.basin], self.periods)
-                found = estimate_each(method, site.basin, periods, site.scenario)
+                some = [compared_period(site)] if self.study.detail == "summary" else periods
+                found = estimate_some(method, site, some, periods)
                 warn_of_skips(site.basin, found, periods)
                 outlet.estimates += found
 

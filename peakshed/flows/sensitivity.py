@@ -106,7 +106,7 @@ def _choice(site: Site, period: float, flows: Flows, original: Site) -> Estimate
     steps, estimates = steps_for(site.basin, site.profile), list[Estimate]()
     for count, step in enumerate(steps, 1):
         for method in methods:
-            if method.name == step.method and step.equation in (None, method.equation):
+            if step.names(method):
                 estimates += estimate_each(method, site.basin, [period], site.scenario)
         if found := choose(steps[:count], site.basin, estimates, flows.wanted)[0]:
             return found

@@ -19,6 +19,7 @@ from peakshed.flows.reuse import Reuse
 from peakshed.flows.routing import Network
 from peakshed.flows.scenarios import make_scenario, warn_of_kept_segments, warn_of_masked
 from peakshed.flows.short_tc import note_balanced_storm, use_balanced_storm, warn_of_light_storm
+from peakshed.flows.subbasins import has_works
 from peakshed.flows.works import warn_of_lost_works
 from peakshed.model.cache import Cache
 from peakshed.model.design import Flow
@@ -89,7 +90,7 @@ def _compute(
         flows.prepare(outlet, name)
     use_balanced_storm(trees, flows)
     for _, outlet in _each_outlet(cases, stage(progress, 0.1, 1)):
-        flows.estimate(outlet)
+        flows.estimate(outlet, _needs_only_its_choice(outlet, trees[EXISTING], flows))
     networks = add_networks(trees, flows, notices, progress)
     warn_of_lost_works(outlets, controlled_before)
     for case in cases.values():
@@ -106,6 +107,18 @@ def _compute(
         _merge_scenarios(outlet, flows.inputs.segments)
         _fail_if_no_flow(outlet)
     return networks
+
+
+def _needs_only_its_choice(outlet: Outlet, tree: Tree, flows: Flows) -> bool:
+    """Test whether a summary can do without the estimates that the manual does not choose.
+
+    Routing, scenarios, calibration and an engineer's own choice of method all draw on them.
+    """
+    study = flows.study
+    if study.detail == "full" or study.calibrate != "none" or flows.inputs.plans.names:
+        return False
+    is_routed = outlet.id in tree.below or outlet.id in tree.sources or has_works(outlet)
+    return not is_routed and not outlet.basin.is_given("design_method")
 
 
 def _each_outlet(
@@ -161,7 +174,8 @@ def _options(inputs: FlowInputs, count: int, notices: list[Message]) -> Options:
         raise InputError(Message("export_needs_routing", profile=profile.name))
     if "hms" in (study.export or ()) and study.routed_runoff != NRCS_UH.name:
         raise InputError(Message("hms_has_no_rational"))
-    too_many = study.hydrographs == "auto" and count > _MOST_OUTLETS_KEPT
+    asked = study.hydrographs if study.detail == "full" else "none"
+    too_many = asked == "auto" and count > _MOST_OUTLETS_KEPT
     if too_many:
         notices.append(Message("hydrographs_left_out", count=_MOST_OUTLETS_KEPT))
     return Options(
@@ -170,7 +184,7 @@ def _options(inputs: FlowInputs, count: int, notices: list[Message]) -> Options:
         study.storm_durations_min,
         study.time_step_min,
         study.unit_hydrograph == "triangular",
-        study.hydrographs != "none" and not too_many,
+        asked != "none" and not too_many,
         study.methods or (),
     )
 
