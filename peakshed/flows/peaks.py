@@ -1,6 +1,6 @@
 """Each outlet's own peak flows, from its measured or typed basin."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.adoption import name_adopted_set
@@ -56,11 +56,10 @@ class Flows:
             usual_periods(site, methods, self.periods) if site and self._narrows else self.periods
         )
 
-    def periods_used(self, outlets: Sequence[Outlet]) -> list[float]:
+    def periods_among(self, used: Collection[float]) -> list[float]:
         """Give the study's return periods, less any that no outlet had a use for."""
         if not self._narrows:
             return self.periods
-        used = {item.return_period_yr for outlet in outlets for item in outlet.estimates}
         return [period for period in self.periods if period in used] or self.periods
 
     def prepare(self, outlet: Outlet, scenario: str) -> None:

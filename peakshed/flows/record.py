@@ -1,13 +1,16 @@
 """Keeping the rainfall and the ponds' outlet works, which a reviewer needs beside the flows."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+import hashlib
+from collections.abc import Hashable
 from pathlib import Path
+from typing import NamedTuple
 
 from hydrology_core.rainfall.storms import Storm
 from hydrology_core.routing.ponds import Weir
 from peakshed.flows.peaks import Flows
 from peakshed.model.outlet import Outlet
-from peakshed.model.record import OpeningEntry, Rainfall, RainfallEntry, Record, StormEntry
+from peakshed.model.record import OpeningEntry, Rainfall, RainfallEntry, StormEntry
+from peakshed.readers.worksheets.scenarios import Plans
 
 _MOST_TABLES = 200  # since gridded rainfall gives each outlet its own
 _REMARK = (
@@ -16,37 +19,70 @@ _REMARK = (
 )
 
 
-def record_of(flows: Flows, outlets: Sequence[Outlet], cases: Mapping[str, list[Outlet]]) -> Record:
-    """Gather the rainfall of the `outlets`, and the outlet works in every scenario."""
-    is_linear = flows.profile.rainfall.interpolation == "linear"
-    remark = _REMARK.format("linearly" if is_linear else "in logarithms")
-    rainfall: Rainfall = {"tables": _tables(flows, outlets), "remark": remark}
-    if isinstance(flows.study.storm, Path):
-        rainfall["storm"] = _storm(flows.inputs.storm)
-    return {"rainfall": rainfall, "outlet_works": list(_openings(flows, cases))}
+class Rain(NamedTuple):
+    """An outlet's rainfall. The first outlet with a `key` has the table too."""
+
+    key: Hashable
+    table: RainfallEntry | None
 
 
-def _tables(flows: Flows, outlets: Sequence[Outlet]) -> list[RainfallEntry]:
-    found: dict[Hashable, RainfallEntry] = {}
-    for outlet in outlets:
-        if site := flows.sites.get(id(outlet)):
-            key = site.rainfall.point_key, outlet.basin.values.get("design_return_period_yr")
-            if entry := found.get(key):
-                entry["outlets"].append(outlet.id)
-            elif len(found) < _MOST_TABLES:
-                own = (item.return_period_yr for item in outlet.estimates)
-                periods = sorted({*flows.periods_of(None), *own})
-                found[key] = {"outlets": [outlet.id], "return_periods": periods, "rows": []}
-                for (duration, source), depths in site.rainfall.listed(periods).items():
-                    known = list(map(depths.get, periods))
-                    found[key]["rows"].append(
-                        {"duration_min": duration, "source": source, "depths_in": known}
-                    )
-    alike: dict[str, RainfallEntry] = {}
-    for entry in filter(lambda entry: entry["rows"], found.values()):
-        first = alike.setdefault(repr([entry["return_periods"], entry["rows"]]), entry)
-        first["outlets"] += entry["outlets"] if first is not entry else []
-    return list(alike.values())
+class Rains:
+    """Gives the rainfall of some outlets in turn, under keys that hold in any process."""
+
+    def __init__(self, flows: Flows) -> None:
+        self._flows = flows
+        self._keys: dict[Hashable, Hashable] = {}
+
+    def of(self, outlet: Outlet) -> Rain | None:
+        """It is None where there is none, or where the record has no room for it."""
+        flows = self._flows
+        if not (site := flows.sites.get(id(outlet))):
+            return None
+        table, *place = site.rainfall.point_key
+        shared = *place, outlet.basin.values.get("design_return_period_yr")
+        if key := self._keys.get((table, shared)):
+            return Rain(key, None)
+        if len(self._keys) >= _MOST_TABLES:
+            return None
+        own = (item.return_period_yr for item in outlet.estimates)
+        periods = sorted({*flows.periods_of(None), *own})
+        entry: RainfallEntry = {"outlets": [], "return_periods": periods, "rows": []}
+        for (duration, source), depths in site.rainfall.listed(periods).items():
+            known = list(map(depths.get, periods))
+            entry["rows"].append({"duration_min": duration, "source": source, "depths_in": known})
+        if table and flows.inputs.rainfall and flows.inputs.rainfall.grids:
+            name = outlet.id
+        else:
+            listed = repr(site.rainfall.listed(flows.periods))
+            name = hashlib.sha256(listed.encode(errors="replace")).hexdigest()
+        key = self._keys[table, shared] = name, shared
+        return Rain(key, entry)
+
+
+class RainfallRecord:
+    """The tables of a study's rainfall, each with the outlets that share it."""
+
+    def __init__(self, flows: Flows) -> None:
+        self._flows = flows
+        self._found: dict[Hashable, RainfallEntry] = {}
+
+    def add(self, outlet_id: str, rain: Rain) -> None:
+        if rain.table and rain.key not in self._found and len(self._found) < _MOST_TABLES:
+            self._found[rain.key] = rain.table
+        if entry := self._found.get(rain.key):
+            entry["outlets"].append(outlet_id)
+
+    def entry(self) -> Rainfall:
+        alike: dict[str, RainfallEntry] = {}
+        for entry in filter(lambda entry: entry["rows"], self._found.values()):
+            key = repr([entry["return_periods"], entry["rows"]])
+            alike.setdefault(key, {**entry, "outlets": []})["outlets"] += entry["outlets"]
+        is_linear = self._flows.profile.rainfall.interpolation == "linear"
+        remark = _REMARK.format("linearly" if is_linear else "in logarithms")
+        rainfall: Rainfall = {"tables": list(alike.values()), "remark": remark}
+        if isinstance(self._flows.study.storm, Path):
+            rainfall["storm"] = _storm(self._flows.inputs.storm)
+        return rainfall
 
 
 def _storm(storm: Storm) -> StormEntry:
@@ -57,17 +93,17 @@ def _storm(storm: Storm) -> StormEntry:
     return entry
 
 
-def _openings(flows: Flows, cases: Mapping[str, list[Outlet]]) -> Iterator[OpeningEntry]:
-    plans = flows.inputs.plans
-    for scenario, outlets in cases.items() if plans.ponds else ():
-        for outlet in outlets:
-            plan = outlet.pond and plans.pond(scenario, outlet.id)
-            for one in plan.openings if plan else ():
-                yield {
-                    "outlet_id": outlet.id,
-                    "scenario": scenario,
-                    "kind": "weir" if isinstance(one, Weir) else "orifice",
-                    "stage_ft": one.stage_ft,
-                    "size_ft": one.length_ft if isinstance(one, Weir) else one.diameter_ft,
-                    "coefficient": one.coefficient,
-                }
+def openings_of(outlet: Outlet, scenario: str, plans: Plans) -> list[OpeningEntry]:
+    """List the outlet works of an outlet's pond in one scenario."""
+    plan = outlet.pond and plans.pond(scenario, outlet.id)
+    return [
+        {
+            "outlet_id": outlet.id,
+            "scenario": scenario,
+            "kind": "weir" if isinstance(one, Weir) else "orifice",
+            "stage_ft": one.stage_ft,
+            "size_ft": one.length_ft if isinstance(one, Weir) else one.diameter_ft,
+            "coefficient": one.coefficient,
+        }
+        for one in (plan.openings if plan else ())
+    ]

@@ -1,11 +1,11 @@
 """The balanced storm, for the basins that are too quick for a manual's own storm."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from hydrology_core.rainfall.storms import BALANCED, design_storm
 from peakshed.flows.peaks import Flows
 from peakshed.flows.sensitivity import BY_UNIT_HYDROGRAPH
-from peakshed.model.messages import Message, some_of
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree
 from peakshed.model.outlet import Outlet
 
@@ -25,16 +25,6 @@ def use_balanced_storm(trees: Mapping[str, Tree], flows: Flows) -> None:
         quick.update(*partly)
     changed = [outlet for outlet in outlets if outlet.id in quick]
     flows.places.replace_storm([outlet.basin for outlet in changed], design_storm(BALANCED))
-
-
-def note_balanced_storm(outlets: Sequence[Outlet], flows: Flows, notices: list[Message]) -> None:
-    changed = (one for one in outlets if flows.places.has_replaced_storm(one.basin))
-    if ids := [one.id for one in changed if "curve_number" in one.basin.values]:
-        storm, rules = flows.options.storm, flows.profile.short_tc
-        facts = {"storm_title": storm.title, "below_min": rules.below_min}
-        notices.append(
-            Message("balanced_for_short_tc", outlets=some_of([*dict.fromkeys(ids)]), **facts)
-        )
 
 
 def warn_of_light_storm(outlet: Outlet, flows: Flows) -> None:

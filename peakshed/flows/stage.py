@@ -1,6 +1,5 @@
 """The flows stage: each outlet's peaks in every scenario, then the routing of the networks."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -14,21 +13,20 @@ from peakshed.flows.checks import REPEATED_CHECKS, check_flows
 from peakshed.flows.design import decide_design
 from peakshed.flows.networks import add_networks
 from peakshed.flows.peaks import Flows
-from peakshed.flows.record import record_of
+from peakshed.flows.remarks import Remarks, facts_of
 from peakshed.flows.reuse import Reuse
 from peakshed.flows.routing import Network
 from peakshed.flows.scenarios import make_scenario, warn_of_kept_segments, warn_of_masked
-from peakshed.flows.short_tc import note_balanced_storm, use_balanced_storm, warn_of_light_storm
+from peakshed.flows.short_tc import use_balanced_storm, warn_of_light_storm
 from peakshed.flows.subbasins import has_works
 from peakshed.flows.works import warn_of_lost_works
 from peakshed.model.cache import Cache
 from peakshed.model.design import Flow
-from peakshed.model.messages import Message, some_of
+from peakshed.model.messages import Message
 from peakshed.model.network import Tree, sum_subareas
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.progress import Progress, stage
-from peakshed.readers.files import input_files
 from peakshed.readers.inputs import FlowInputs
 from peakshed.readers.worksheets.scenarios import Plans
 from peakshed.readers.worksheets.worksheet import Worksheet
@@ -39,47 +37,26 @@ _MOST_OUTLETS_KEPT = 200
 
 def add_flows(run: Run, inputs: FlowInputs, cache: Cache, progress: Progress) -> Run:
     """Give each outlet its estimates in every scenario, and route the networks."""
-    notices, plans = list(run.notices), inputs.plans
-    options = _options(inputs, len(run.outlets), notices)
+    notices = list(run.notices)
+    options = study_options(inputs, run.outlets, notices)
     reuse = Reuse(run, inputs, cache, options.keep)
     outlets, flows = reuse.outlets, Flows(inputs, reuse.outlets, options)
     reuse.restore(flows)
-    notices += plans.unknown_outlets([outlet.id for outlet in outlets])
-    networks = _compute(reuse.fresh, flows, notices, progress)
+    networks = compute(reuse.fresh, flows, notices, progress)
     reuse.keep(flows)
-    cases = {EXISTING: outlets} | {n: [o.scenarios[n] for o in outlets] for n in plans.names}
-    every = [outlet for case in cases.values() for outlet in case]
-    note_balanced_storm(every, flows, notices)
-    for name in plans.names:
-        if all(_peaks(outlet) == _peaks(outlet.scenarios[name]) for outlet in outlets):
-            notices.append(Message("scenario_changes_nothing", name=name))
-    _note_practices(cases, notices)
-    for sheet in (inputs.subareas.sheet, inputs.segments, inputs.development, inputs.gages.sheet):
-        sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, notices)
-    notices += inputs.gages.notes
-    _report_optional_methods(outlets, notices)
-    notices += flows.places.notices(every)
-    storm = flows.places.storm_names(every)
-    resolved = {
-        "return_periods": flows.periods_used(outlets),
-        "methods": flows.wanted,
-        "storm": storm,
-    }
-    gages = [
-        item for path in dict.fromkeys(inputs.gages.files) for item in input_files("gage", path)
-    ]
-    return replace(
-        run,
-        outlets=outlets,
-        notices=notices,
-        inputs=run.inputs + gages,
-        resolved={**run.resolved, **resolved},
-        record=record_of(flows, outlets, cases),
-        networks=networks if inputs.study.export else (),
+    of_sheets: list[Message] = []
+    for sheet in inputs.sheets:
+        sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, of_sheets)
+    remarks = Remarks(flows)
+    for facts in facts_of(outlets, flows):
+        remarks.add(facts)
+    exported = networks if inputs.study.export else ()
+    return remarks.told(
+        replace(run, outlets=outlets, notices=notices, networks=exported), of_sheets
     )
 
 
-def _compute(
+def compute(
     outlets: list[Outlet], flows: Flows, notices: list[Message], progress: Progress
 ) -> list[Network]:
     """Finish some outlets, which are linked to no others."""
@@ -133,15 +110,6 @@ def _each_outlet(
                 yield name, outlet
 
 
-def _note_practices(cases: Mapping[str, list[Outlet]], notices: list[Message]) -> None:
-    """Name the practice that each mapped class is taken as, where its curve number is used."""
-    outlets = (o for case in cases.values() for o in case if not o.basin.is_given("curve_number"))
-    used = {(p.cover_name, p.practice) for o in outlets for p in o.patches if p.practice}
-    if used:
-        classes = (Message("taken_as", name=name, practice=what) for name, what in sorted(used))
-        notices.append(Message("practices_assumed", classes=tuple(classes)))
-
-
 def _make_cases(
     outlets: list[Outlet], plans: Plans, notices: list[Message]
 ) -> dict[str, list[Outlet]]:
@@ -162,7 +130,7 @@ def _make_cases(
     return cases
 
 
-def _options(inputs: FlowInputs, count: int, notices: list[Message]) -> Options:
+def study_options(inputs: FlowInputs, outlets: list[Outlet], notices: list[Message]) -> Options:
     """Check the settings for storms and exports, and gather them for the methods."""
     study, profile, storm = inputs.study, inputs.profile, inputs.storm
     try:
@@ -175,9 +143,10 @@ def _options(inputs: FlowInputs, count: int, notices: list[Message]) -> Options:
     if "hms" in (study.export or ()) and study.routed_runoff != NRCS_UH.name:
         raise InputError(Message("hms_has_no_rational"))
     asked = study.hydrographs if study.detail == "full" else "none"
-    too_many = asked == "auto" and count > _MOST_OUTLETS_KEPT
+    too_many = asked == "auto" and len(outlets) > _MOST_OUTLETS_KEPT
     if too_many:
         notices.append(Message("hydrographs_left_out", count=_MOST_OUTLETS_KEPT))
+    notices += inputs.plans.unknown_outlets([outlet.id for outlet in outlets])
     return Options(
         storm,
         study.storm is None and profile.storm_assumed,
@@ -227,13 +196,6 @@ def _fail_if_no_flow(outlet: Outlet) -> None:
         outlet.fail(Message("no_flow", gaps=tuple(gaps)))
 
 
-def _peaks(outlet: Outlet) -> list[float | None]:
-    """Give an outlet's own peaks, without those of its scenarios, which follow them."""
-    count = len(outlet.estimates) - sum(len(other.estimates) for other in outlet.scenarios.values())
-    own = outlet.estimates[:count]
-    return [item.calculation.peak_cfs if item.calculation else None for item in own]
-
-
 def _add_storage(outlet: Outlet) -> None:
     """Estimate the storage that would hold each hydrograph to the allowed flow."""
     if not any(name.startswith("allowed_") for name in outlet.basin.values):
@@ -242,19 +204,3 @@ def _add_storage(outlet: Outlet) -> None:
         allowed = outlet.basin.optional(f"allowed_{item.return_period_yr:g}yr_cfs")
         if allowed and item.calculation and item.method.spec.sizes_storage:
             item.notes.append(add_storage_estimate(item.calculation, item.method.equation, allowed))
-
-
-def _report_optional_methods(outlets: list[Outlet], notices: list[Message]) -> None:
-    """Report each one's missing input once, naming the outlets where it might be in range."""
-    skips: dict[tuple[str, Message | None], list[str]] = defaultdict(list)
-    for outlet in outlets:
-        own = [item for item in outlet.estimates if item.method.rules.optional]
-        if all(item.calculation for item in own):
-            continue
-        done = {item.method.short_title for item in own if item.calculation or not item.in_range}
-        first = {item.method.short_title: item.needs for item in reversed(own)}
-        for title, lack in reversed(first.items()):
-            if title not in done:
-                skips[title, lack].append(outlet.id)
-    for (title, lack), ids in skips.items():
-        notices.append(Message("comparison_needs", outlets=some_of(ids), method=title, needs=lack))

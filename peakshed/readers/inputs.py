@@ -53,6 +53,10 @@ class FlowInputs:
     gages: Gages
     regions: "Regions | None"
 
+    @property
+    def sheets(self) -> tuple[Worksheet, ...]:
+        return self.subareas.sheet, self.segments, self.development, self.gages.sheet
+
 
 class Inputs(NamedTuple):
     """The run as it was read, and the inputs of each stage that the command has."""

@@ -4,7 +4,6 @@ An assumption is a warning on an outlet whose recommended flow rests on it, and 
 another flow does.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -22,7 +21,7 @@ from peakshed.flows.place.regions import assume_region
 from peakshed.flows.place.storms import LocalStorm, LocalStorms, short_title
 from peakshed.flows.place.variables import record_located_variables
 from peakshed.model.measurable import PRECIPITATION
-from peakshed.model.messages import Message, some_of
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.readers.inputs import FlowInputs
 
@@ -95,9 +94,6 @@ class Places:
         for placed in (self.placed[id(basin)] for basin in basins):
             placed.storm, placed.is_replaced = own, True
 
-    def has_replaced_storm(self, basin: Basin) -> bool:
-        return id(basin) in self.placed and self.placed[id(basin)].is_replaced
-
     def explain(self, outlet: Outlet, site: Site, existing: Outlet) -> None:
         """Say what an outlet's flows owe to its location. `existing` is it before any scenario."""
         basin, made = outlet.basin, [item for item in outlet.estimates if item.calculation]
@@ -121,31 +117,6 @@ class Places:
             placed.storm_used = storm
             if not placed.storm and self._study.storm is None:
                 self._note_usual_storm(outlet)
-
-    def storm_names(self, outlets: Sequence[Outlet]) -> str:
-        """Name the storms that were used, or the study's if none was."""
-        used = dict.fromkeys(placed.storm_used for _, placed in self._each(outlets))
-        return ", ".join(filter(None, used)) or self._options.storm.name
-
-    def notices(self, outlets: Sequence[Outlet]) -> list[Message]:
-        """Give each note once, with the outlets that it is about."""
-        found = list({said: None for _, placed in self._each(outlets) for said in placed.notices})
-        other_storms: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
-        notes: dict[Message, dict[str, None]] = defaultdict(dict)
-        for name, placed in self._each(outlets):
-            if placed.other_storms is not None:
-                other_storms[placed.other_storms][name] = None
-            for note in placed.notes:
-                notes[note][name] = None
-        for storms, ids in other_storms.items():
-            facts = {"storms": storms, "used": self._options.storm.title}
-            found.append(Message("local_storm_differs", outlets=some_of(list(ids)), **facts))
-        for note, ids in notes.items():
-            found.append(Message("at_outlets", outlets=some_of(list(ids)), message=note))
-        return found
-
-    def _each(self, outlets: Sequence[Outlet]) -> Iterator[tuple[str, Placed]]:
-        return ((o.id, placed) for o in outlets if (placed := self.placed.get(id(o.basin))))
 
     def _note_usual_storm(self, outlet: Outlet) -> None:
         """Note that the profile's storm is assumed, and that the county has another."""

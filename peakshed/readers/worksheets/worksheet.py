@@ -1,6 +1,6 @@
 """Tables that have several rows for an outlet: its subareas, segments, thirds or gage."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -61,20 +61,37 @@ class Worksheet:
         return not has_own and (outlet_id, EXISTING) in self.lines
 
     def warn_of_unused(self, outlets: Mapping[str, Outlet], notices: list[Message]) -> None:
-        """Name the rows that no outlet used. A lone one beside an outlet's may be its own."""
-        keys, unused = list(self.lines), []
-        for index, (name, scenario) in enumerate(keys):
-            if (name, scenario) in self._used or (name in outlets and outlets[name].failed):
+        """Name the rows that no outlet used."""
+        notices += self.notices_of(self.unused_by(outlets))
+
+    def unused_by(
+        self, outlets: Mapping[str, Outlet], others: Container[str] = ()
+    ) -> set[tuple[str, str]]:
+        """Find the unused rows, but for those of the `others` of the study's outlets.
+
+        A lone one beside an outlet's may be its own, and that outlet is warned.
+        """
+        keys, unused = list(self.lines), set()
+        for index, key in enumerate(keys):
+            name = key[0]
+            if key in self._used or (outlets[name].failed if name in outlets else name in others):
                 continue
-            unused.append(name if scenario == EXISTING else f"{name} ({scenario})")
-            first, *others = self.lines[name, scenario]
-            is_stray = not others and not self.one_row_each
+            unused.add(key)
+            first, *rest = self.lines[key]
+            is_stray = not rest and not self.one_row_each
             for near, _ in keys[max(index - 1, 0) : index + 2]:
                 if is_stray and near in outlets:
-                    stray = Message("stray_row", where=first.where, name=unused[-1])
+                    stray = Message("stray_row", where=first.where, name=_row_name(*key))
                     outlets[near].basin.warn(stray)
-        if unused:
-            notices.append(Message("unused_rows", file=self.name, names=some_of(unused)))
+        return unused
+
+    def notices_of(self, unused: Container[tuple[str, str]]) -> list[Message]:
+        names = [_row_name(*key) for key in self.lines if key in unused]
+        return [Message("unused_rows", file=self.name, names=some_of(names))] if names else []
+
+
+def _row_name(outlet_id: str, scenario: str) -> str:
+    return outlet_id if scenario == EXISTING else f"{outlet_id} ({scenario})"
 
 
 def read_worksheet(
