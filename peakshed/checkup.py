@@ -177,8 +177,9 @@ def _study(scratch: Path) -> str:
 
 
 def _geopackage(scratch: Path) -> str:
-    import pyogrio
+    from gis.io import ogr
 
+    pyogrio = ogr.for_frames()
     basins = pyogrio.read_dataframe(scratch / "results.gpkg", layer="basins")
     _expect(len(basins) and basins.crs and basins.is_valid.all(), "its basins are damaged")
     return f"{len(basins)} basins read back, by GDAL {pyogrio.__gdal_version_string__}"

@@ -3,26 +3,38 @@
 import hashlib
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from functools import lru_cache
+from itertools import count
 from pathlib import Path
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 import numpy as np
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
+from gis.io import ogr
 from gis.io.gdal_names import gdal_name
 
 # The file is a draft, or scratch. Whoever keeps it flushes it once, when it is whole.
 _UNFLUSHED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 # The format's own tables, and the styles that QGIS saves.
 _NOT_CONTENT = ("gpkg_", "gpkgext_", "rtree_", "sqlite_", "layer_styles")
+_PAGE_ROWS = 5000
+_HELD = 2**18  # bytes of a column that wait in memory to be hashed, and not in a scratch file
+_NUMBERS = "biuf"
+_LARGEST = np.finfo("f8").max
 
 
 def add_layer(
-    path: Path, name: str, columns: Mapping[str, Any], shapes: Any, kind: str | None, crs: CRS
+    path: Path,
+    name: str,
+    columns: Mapping[str, Any],
+    shapes: Any,
+    kind: str | None,
+    crs: CRS,
+    append: bool = False,
 ) -> None:
     """Add a layer to a GeoPackage, creating the file if need be. Any failure is an OSError.
 
@@ -33,8 +45,9 @@ def add_layer(
         shapes: The geometries as WKB, or None for a table.
         kind: The geometry type.
         crs: The geometries' CRS.
+        append: Whether to add the rows to the layer, if it is there already.
     """
-    mapped = shapes is not None
+    pyogrio, mapped = ogr.for_arrays(), shapes is not None
     earlier = {option: pyogrio.get_gdal_config_option(option) for option in _UNFLUSHED}
     pyogrio.set_gdal_config_options(_UNFLUSHED)
     try:
@@ -46,6 +59,7 @@ def add_layer(
             field_mask=[column.mask if column.mask.any() else None for column in columns.values()],
             layer=name,
             driver="GPKG",
+            append=append,
             geometry_type=kind if mapped else None,
             crs=_crs_text(crs) if mapped else None,
             dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns about later ones
@@ -53,7 +67,7 @@ def add_layer(
         # GDAL does the last of its writing as it closes the file, and does not report a full disk.
         # The check goes through GDAL, since a Python made from OSGeo4W's cannot import sqlite3.
         *_, [found] = pyogrio.raw.read(gdal_name(path), sql="select name from sqlite_master")
-    except (DataSourceError, DataLayerError) as error:
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(str(error)) from error
     finally:
         pyogrio.set_gdal_config_options(earlier)
@@ -69,17 +83,42 @@ def table_names(path: Path) -> list[str]:
 
 def layer_digest(path: Path, name: str) -> str:
     """Give the SHA-256 of a table's fields, values and shapes. Any failure is an OSError."""
-    quoted = name.replace('"', '""')
-    about, _, shapes, columns = _read(path, sql=f'select * from "{quoted}"')  # nosec B608
-    digest = hashlib.sha256(json.dumps(list(about["fields"])).encode())
-    for column in columns:
-        if column.dtype.kind in "biuf":  # the type that is read depends on whether there are nulls
-            digest.update(np.nan_to_num(column.astype("<f8"), nan=-np.pi).tobytes())
-        else:
-            digest.update(json.dumps(column.tolist(), default=str).encode())
-    for shape in () if shapes is None else shapes:
-        digest.update(shape or b"none")
+    with ExitStack() as stack:
+        parts: list[IO[bytes]] = []  # the hash takes a whole column at a time, and then the shapes
+        for about, _, shapes, columns in _pages(path, name):
+            if is_first := not parts:
+                digest = hashlib.sha256(json.dumps(list(about["fields"])).encode())
+                ends = [b"" if column.dtype.kind in _NUMBERS else b"]" for column in columns]
+                parts = [stack.enter_context(SpooledTemporaryFile(_HELD)) for _ in [*ends, shapes]]
+            for part, column in zip(parts, columns, strict=False):
+                # The type of a number that is read depends on whether there are nulls.
+                if column.dtype.kind in _NUMBERS:
+                    values = column.astype("<f8")
+                    values[np.isnan(values)] = -np.pi
+                    part.write(values.clip(-_LARGEST, _LARGEST).tobytes())
+                else:
+                    listed = json.dumps(column.tolist(), default=str).encode()
+                    part.write((b"[" if is_first else b", ") + listed[1:-1])
+            parts[-1].writelines(shape or b"none" for shape in (() if shapes is None else shapes))
+        for part, end in zip(parts, [*ends, b""], strict=True):
+            part.seek(0)
+            while block := part.read(_HELD):
+                digest.update(block)
+            digest.update(end)
     return digest.hexdigest()
+
+
+def _pages(path: Path, name: str) -> Iterator[Any]:
+    """Read a table some rows at a time. An empty one has one page."""
+    quoted = name.replace('"', '""')
+    for start in count(0, _PAGE_ROWS):
+        sql = f'select * from "{quoted}" limit {_PAGE_ROWS} offset {start}'  # nosec B608
+        *_, shapes, columns = page = _read(path, sql)
+        rows = max(map(len, columns if shapes is None else [shapes]), default=0)
+        if rows or not start:
+            yield page
+        if rows < _PAGE_ROWS:
+            return
 
 
 def change_times(path: Path) -> dict[str, float]:
@@ -91,10 +130,11 @@ def change_times(path: Path) -> dict[str, float]:
 
 
 def _read(path: Path, sql: str) -> Any:
+    pyogrio = ogr.for_arrays()
     try:
         with warnings.catch_warnings(action="ignore"):  # of what other programs have added
             return pyogrio.raw.read(gdal_name(path), sql=sql)
-    except (DataSourceError, DataLayerError) as error:
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(str(error).split(";")[0]) from error
 
 

@@ -4,12 +4,11 @@ import copy
 from collections import deque
 from collections.abc import Callable, Container, Sequence
 from functools import cache
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import shapely
 from affine import Affine
-from geopandas import GeoDataFrame, GeoSeries
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
@@ -17,6 +16,9 @@ from gis.errors import GisError
 from gis.grid.d8 import Cells, Floats, Mask, kernel
 from gis.io.layers import sampled
 from gis.io.vectors import StoredLayer, in_crs, repair_shapes, require_crs, require_degrees
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame, GeoSeries
 
 _MOST_REGIONS = 128
 _WIDEST_MARGIN = 16  # in blocks
@@ -117,7 +119,7 @@ class PolygonLayer(Polygons):
     """Polygons that are all in memory."""
 
     def __init__(
-        self, frame: GeoDataFrame, labels: Sequence[str | None], crs: CRS, name: str
+        self, frame: "GeoDataFrame", labels: Sequence[str | None], crs: CRS, name: str
     ) -> None:
         super().__init__(name)
         shapes = in_crs(frame, crs, name).geometry.to_numpy()
@@ -190,7 +192,7 @@ class StoredPolygons(Polygons):
                 labels += map(self._label_of, frame[field].tolist())
         return self._indexed(ids, np.array(shapes, dtype=object), labels)
 
-    def _reprojected(self, place: int, stored: GeoSeries) -> list[Any]:
+    def _reprojected(self, place: int, stored: "GeoSeries") -> list[Any]:
         """Reproject polygons to the DEM's CRS.
 
         One that spans a county lies in every region, so it is reprojected and repaired only once.

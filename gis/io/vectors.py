@@ -1,5 +1,6 @@
 """Reading vector layers, with errors that a user can act on."""
 
+import sys
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
@@ -7,19 +8,19 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas
-import pyogrio
 import shapely
-from geopandas import GeoDataFrame
-from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 from pyproj import CRS
 
 from gis.errors import GisError
+from gis.io import ogr
 from gis.io.gdal_names import gdal_name
 from gis.io.rasters import earth_crs, is_earth_crs
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
 NOUNS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
@@ -47,7 +48,7 @@ class StoredLayer:
     @cached_property
     def info(self) -> dict[str, Any]:
         with _reading(self.path):
-            return pyogrio.read_info(self.dataset, layer=self.name)
+            return ogr.for_frames().read_info(self.dataset, layer=self.name)
 
     @property
     def fields(self) -> list[str]:
@@ -63,6 +64,7 @@ class StoredLayer:
     def read(self, **options: Any) -> Any:
         """Read a GeoDataFrame, or a DataFrame for a table. The options are pyogrio's."""
         options |= {"layer": self.name, "force_2d": True, "on_invalid": "fix"}
+        pyogrio = ogr.for_frames()
         with _reading(self.path):
             try:
                 frame = pyogrio.read_dataframe(self.dataset, **options)
@@ -74,13 +76,19 @@ class StoredLayer:
         return frame
 
 
+def is_geo_frame(source: Any) -> bool:
+    """Whether it is a GeoDataFrame. Nothing can be one before geopandas has been imported."""
+    geopandas = sys.modules.get("geopandas")
+    return geopandas is not None and isinstance(source, geopandas.GeoDataFrame)
+
+
 def stored_layers(path: Path) -> list[StoredLayer]:
     """List the layers of a file, or of all the files in a folder or a zip."""
     with _reading(path):
         return [
             StoredLayer(path, dataset, name, kind)
             for dataset in _datasets(path)
-            for name, kind in pyogrio.list_layers(dataset).tolist()
+            for name, kind in ogr.for_frames().list_layers(dataset).tolist()
         ]
 
 
@@ -120,15 +128,17 @@ def choose_layers(
     return found
 
 
-def read_layer(path: Path, layer: str | None, shape: str) -> GeoDataFrame:
+def read_layer(path: Path, layer: str | None, shape: str) -> "GeoDataFrame":
     """Read all of what `choose_layers` finds."""
     return read_layers(choose_layers(path, layer, shape), shape)
 
 
-def read_layers(layers: Sequence[StoredLayer], shape: str) -> GeoDataFrame:
+def read_layers(layers: Sequence[StoredLayer], shape: str) -> "GeoDataFrame":
     """Read several layers as one, in the CRS of the first."""
     frame, *others = (item.read() for item in layers)
     if others:
+        import pandas
+
         require_crs(frame.crs, str(layers[0].path))
         others = [in_crs(other, frame.crs, str(layers[0].path)) for other in others]
         frame = pandas.concat([frame, *others], ignore_index=True)
@@ -148,7 +158,7 @@ def require_crs(crs: CRS | None, name: str) -> None:
         )
 
 
-def in_crs(frame: GeoDataFrame, crs: CRS, name: str) -> GeoDataFrame:
+def in_crs(frame: "GeoDataFrame", crs: CRS, name: str) -> "GeoDataFrame":
     """Reproject a layer. `name` is what an error calls it."""
     require_crs(frame.crs, name)
     require_degrees(frame.crs, frame.total_bounds if frame.crs.is_geographic else (), name)
@@ -213,11 +223,13 @@ def _datasets(path: Path) -> list[str]:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    errors = ogr.for_frames().errors
+    faults = (errors.DataSourceError, errors.DataLayerError, errors.CRSError)
     try:
         # The warnings are of M values, open rings and more that is repaired here.
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (DataSourceError, DataLayerError, CRSError, OSError, zipfile.BadZipFile) as error:
+    except (*faults, OSError, zipfile.BadZipFile) as error:
         raise GisError(
             f"{path}: cannot be read as a map layer ({str(error).split(';')[0]}). "
             "Check that the file is whole, or export it again as a GeoPackage."

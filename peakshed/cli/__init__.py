@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from peakshed.cli import process
 from peakshed.cli.commands import studies
 from peakshed.cli.commands.doctor import doctor
 from peakshed.cli.commands.fetch import fetch
@@ -58,7 +59,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an outlet's name may not fit the console
-    gc.set_threshold(200_000, 50, 50)  # a study makes many objects, and next to no cycles
+    process.take_over()
     # rasterio hushes this for its own scratch arrays, but by a filter that another thread can undo,
     # as numba's compiler does on a first run. The readers check a user's raster themselves.
     warnings.filterwarnings("ignore", "Dataset has no geotransform", module="rasterio.warp")

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import geopandas
-import pyogrio
 import shapely
 from shapely.geometry import mapping
 from shapely.geometry.polygon import orient
 
+from gis.io import ogr
 from hydrology_core.place.basins import state_of
 from hydrology_core.place.regions import Listed, Shares, shares_listed
 from hydrology_core.regression.states import State, find_state
@@ -56,7 +56,7 @@ def _fetch(site: Site, downloads: Downloads) -> Mapping[str, Any]:
         rows = [_row(state, shares) for (state, _), shares in zip(asked, found, strict=True)]
         shapes = [basin.polygon for basin, _ in basins]
         frame = geopandas.GeoDataFrame(rows, columns=NSS_FIELDS, geometry=shapes, crs=4326)
-        pyogrio.write_dataframe(frame, draft.file("regions.gpkg"), promote_to_multi=True)
+        ogr.for_frames().write_dataframe(frame, draft.file("regions.gpkg"), promote_to_multi=True)
 
     return {"regions": downloads.keep("regions", keys, make).path}
 

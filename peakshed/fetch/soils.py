@@ -11,9 +11,9 @@ from typing import Any
 
 import geopandas
 import pandas as pd
-import pyogrio
 import shapely
 
+from gis.io import ogr
 from peakshed.fetch.bodies import quoted, read_json, reported_error, unexpected
 from peakshed.fetch.client import Reply, ServiceError
 from peakshed.fetch.coverage import boxes_around, require_cover
@@ -80,7 +80,9 @@ def _fetch_groups(site: Site, downloads: Downloads) -> Mapping[str, Any]:
         require_cover(basins, has_data, _MOST_MISSING_PCT)
         fields = {"mukey": units, "hydgrpdcd": [group or None for group in groups]}
         frame = geopandas.GeoDataFrame(fields, geometry=list(shapes), crs=4326)
-        pyogrio.write_dataframe(frame, draft.file("soils.gpkg"), "soils", promote_to_multi=True)
+        ogr.for_frames().write_dataframe(
+            frame, draft.file("soils.gpkg"), "soils", promote_to_multi=True
+        )
 
     return {"soils": downloads.keep("soils", boxes, make).path}
 
@@ -172,7 +174,9 @@ def _wants_properties(site: Site) -> bool:
 
 
 def _fetch_properties(site: Site, downloads: Downloads) -> Mapping[str, Any]:
-    mapped = pyogrio.read_dataframe(site.study.soils, columns=["mukey"], read_geometry=False)
+    mapped = ogr.for_frames().read_dataframe(
+        site.study.soils, columns=["mukey"], read_geometry=False
+    )
     units = sorted(set(map(int, mapped["mukey"])))
 
     def make(draft: Draft) -> None:
@@ -181,7 +185,9 @@ def _fetch_properties(site: Site, downloads: Downloads) -> Mapping[str, Any]:
             rows = _table(name, units, downloads)
             if name == "muaggatt" and {row[0] for row in rows} != set(map(str, units)):
                 raise ServiceError("its reply does not have the soil map's units")
-            pyogrio.write_dataframe(pd.DataFrame(rows, columns=columns, dtype=object), path, name)
+            ogr.for_frames().write_dataframe(
+                pd.DataFrame(rows, columns=columns, dtype=object), path, name
+            )
 
     return {"soils_table": downloads.keep("soil_properties", units, make).path}
 

@@ -73,8 +73,8 @@ def write_json(content: Mapping[str, object], path: Path) -> None:
     path.write_bytes(to_json(content) + b"\n")
 
 
-def write_layer(table: ResultTable, crs: Any, path: Path, name: str) -> None:
-    """Add a layer to a GeoPackage, or a plain table where there is no `crs`."""
+def write_layer(table: ResultTable, crs: Any, path: Path, name: str, append: bool = False) -> None:
+    """Add a layer to a GeoPackage, or a plain table where there is no `crs`, or rows to either."""
     import numpy as np
     import shapely
 
@@ -87,7 +87,7 @@ def write_layer(table: ResultTable, crs: Any, path: Path, name: str) -> None:
         columns[heading] = np.ma.array(np.array(values, dtype=_DTYPES[kind]), mask=missing)
     mapped = crs is not None and table.shapes is not None
     shapes = shapely.to_wkb(np.array(table.shapes, dtype=object)) if mapped else None
-    add_layer(path, name, columns, shapes, table.shape_type, crs)
+    add_layer(path, name, columns, shapes, table.shape_type, crs, append)
 
 
 def to_json(content: object) -> bytes:

@@ -20,9 +20,9 @@ def layer_checksums(path: Path) -> dict[str, str]:
     return dict(_checksums(path, tuple((s.st_ino, s.st_size, s.st_mtime_ns) for s in stats)))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _checksums(path: Path, stamp: object) -> dict[str, str]:
-    """Read the layers. A run asks before its work and after it, so the last answer is kept."""
+    """Read the layers. A run asks before its work and after it, and of its draft between them."""
     from gis.io.geopackage import layer_digest, table_names
 
     return {name: layer_digest(path, name) for name in table_names(path)}

@@ -1,12 +1,14 @@
 """The commands that run a study."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
 
+from peakshed.cli import process
 from peakshed.cli.options import Out, StudyFile, Yes, with_settings
 from peakshed.cli.terminal import SOME_FAILED, asking, plain, working
 from peakshed.errors import InputError
@@ -67,11 +69,14 @@ def trace(out: Out, study: StudyFile = None, **settings: Any) -> None:
 
 
 def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool = False) -> None:
-    from peakshed.cli.summary import print_summary
-    from peakshed.pipeline import execute
+    with ExitStack() as ahead, working() as progress:
+        given = with_pairs(settings)
+        if command != "peaks":
+            ahead.enter_context(_head_start(given))
+        from peakshed.cli.summary import print_summary
+        from peakshed.pipeline import execute
 
-    with working() as progress:
-        done = execute(command, with_pairs(settings), progress, confirm=asking(yes))
+        done = execute(command, given, progress, confirm=asking(yes))
     kept: list[object] = [done]
     kept.append(kept)  # a cycle outlasts the exit, which is quicker than freeing every estimate
     console = Console(highlight=False)
@@ -83,6 +88,24 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
         message = f"{failed:,} of {len(done.outlets):,} outlets failed."
         Console(stderr=True).print(plain(message, "red"))
         raise typer.Exit(SOME_FAILED)
+
+
+def _head_start(settings: Mapping[str, Any]) -> AbstractContextManager[None]:
+    """Get the routing under way, before most of Peakshed is imported."""
+    from peakshed.readers.study import build_study
+
+    given = {name: value for name, value in settings.items() if value is not None}
+    file, _ = given.pop("study", None), given.pop("out", None)
+    try:
+        study = build_study(None if file is None else Path(file), given)
+    except InputError:  # the run reports it
+        return nullcontext()
+    from gis.io import ogr
+    from peakshed.delineation.ahead import routing_ahead
+
+    if process.is_own():
+        ogr.spare_frames()
+    return routing_ahead(study)
 
 
 def with_pairs(settings: Mapping[str, Any]) -> dict[str, Any]:

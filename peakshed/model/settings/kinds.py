@@ -14,7 +14,9 @@ from peakshed.model.settings.catalogue import Form
 class Settings(BaseModel):
     """The base of each topic, whose `topic` gives its heading and the commands that take it."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True
+    )
     topic: ClassVar[Form]
 
 

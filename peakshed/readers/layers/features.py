@@ -4,11 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from gis.errors import GisError
-from gis.io.vectors import NOUNS, in_crs, read_layer, repair_shapes
+from gis.io.vectors import NOUNS, in_crs, is_geo_frame, read_layer, repair_shapes
 from peakshed.errors import InputError
 from peakshed.model.study import Study
 from peakshed.readers.tables.tables import Table, frame_table
@@ -30,11 +29,11 @@ def read_features(study: Study, role: str, shape: str, crs: CRS) -> tuple[Table,
     return frame_table(frame, name), shapes
 
 
-def read_frame(source: Any, role: str, shape: str, layer: str | None) -> tuple[GeoDataFrame, str]:
-    """The layer as it is stored, and its name for messages."""
+def read_frame(source: Any, role: str, shape: str, layer: str | None) -> tuple[Any, str]:
+    """The layer as it is stored, in a GeoDataFrame, and its name for messages."""
     if isinstance(source, Path):
         return read_layer(source, layer, shape), str(source)
-    if not isinstance(source, GeoDataFrame):
+    if not is_geo_frame(source):
         raise InputError(f"{role}: this DataFrame has no geometry. Give a GeoDataFrame or a path.")
     if source.index.name and source.index.name not in source.columns:
         source = source.reset_index()

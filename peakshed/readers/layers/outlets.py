@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from gis.io.vectors import parse_crs, repair_shapes, require_crs
+from gis.io.vectors import is_geo_frame, parse_crs, repair_shapes, require_crs
 from hydrology_core.model.limits import Value
 from peakshed.errors import InputError
 from peakshed.model.messages import Message
@@ -44,7 +43,7 @@ def read_outlets(
     source, at = study.outlets, None
     named = parse_crs(study.outlets_crs) if study.outlets_crs else None
     fields = _coordinate_fields(study)
-    if isinstance(source, GeoDataFrame) or (isinstance(source, Path) and not _is_table(source)):
+    if is_geo_frame(source) or (isinstance(source, Path) and not _is_table(source)):
         table, shapes, own = _from_layer(source, study.outlets_layer, named)
     else:
         table, shapes = _find_table(study, fields), []

@@ -1,7 +1,6 @@
 """The outlets that the setting `at` gives."""
 
 import shapely
-from geopandas import GeoDataFrame
 
 from hydrology_core.place.counties import locate
 from peakshed.errors import InputError
@@ -27,6 +26,8 @@ def with_points_as_outlets(study: Study) -> Study:
     for lon, lat in study.at:
         if is_swapped(lon, lat):
             raise InputError(Message("at_swapped", given=f"{lon},{lat}", meant=f"{lat},{lon}"))
+    from geopandas import GeoDataFrame
+
     ids = [str(number) for number, _ in enumerate(study.at, 1)]
     layer = GeoDataFrame({"id": ids}, geometry=shapely.points(study.at), crs="EPSG:4326")
     of_file = dict.fromkeys(name for name in Study.model_fields if name.startswith("outlets_"))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from gis.io.layers import ProposedCover, ProposedImpervious
@@ -48,6 +47,8 @@ class Proposal:
 
     def over(self, maps: Maps) -> Maps:
         """The maps as they would be."""
+        from geopandas import GeoDataFrame
+
         classes, labels = dict(maps.classes), []
         for parcel in self.parcels:
             label, row = _class_of(parcel, maps.classes, maps.legend)

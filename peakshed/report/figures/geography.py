@@ -9,13 +9,12 @@ from typing import Any
 
 import contourpy
 import numpy as np
-import pyogrio
 import shapely
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS, Geod, Transformer
 
+from gis.io import ogr
 from gis.io.gdal_names import gdal_name
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
 from peakshed.model.columns import Units, in_units
@@ -55,7 +54,8 @@ class Geography:
 
     def __init__(self, path: Path, crs_wkt: str, units: Units) -> None:
         self._path, self._units, self.crs = path, units, CRS.from_wkt(crs_wkt)
-        with reading(path, DataSourceError):
+        pyogrio = ogr.for_arrays()
+        with reading(path, pyogrio.errors.DataSourceError):
             self._names = {name for name, _ in pyogrio.list_layers(gdal_name(path))}
         self._layers: dict[str, dict[str, list[Any]]] = {}
         self._to_degrees = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
@@ -109,7 +109,8 @@ class Geography:
         return View(shown, width, height, scale, -bearings[1])
 
     def _read(self, layer: str, **options: Any) -> tuple[Any, Any]:
-        with reading(self._path, DataSourceError, DataLayerError):
+        pyogrio = ogr.for_arrays()
+        with reading(self._path, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
             _, _, shapes, fields = pyogrio.raw.read(gdal_name(self._path), layer, **options)
         return shapely.from_wkb(shapes), list(fields)
 
