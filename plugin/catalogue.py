@@ -31,6 +31,7 @@ _PLAIN_NAMES = {
     "land_cover_legend": {"nlcd": "NLCD", "worldcover": "ESA WorldCover", "corine": "CORINE"},
     "bulletin": {"17b": "Bulletin 17B", "17c": "Bulletin 17C"},
     "regional_skew_from": {"location": "USGS's study of the region", "map": "Bulletin 17B's map"},
+    "detail": {"full": "Every method, with its working", "summary": "Only the recommended flows"},
     "hydrographs": {"auto": "Thinned, for up to 200 outlets", "full": "Every step"},
     "routed_runoff": {"nrcs_uh": "NRCS unit hydrograph", "modified_rational": "Modified Rational"},
     "resolution": {"auto": "By the basins' size", "10m": "10 m", "1m": "1 m"},
@@ -76,9 +77,10 @@ def form_settings(command: str) -> list[Setting]:
 def in_panel(setting: Setting) -> bool:
     """Whether the panel shows a setting.
 
-    It has its own outlets, decides when to download or write a report, and runs on this computer.
+    It has its own outlets, shows all the working, decides when to download or write a report, and
+    runs on this computer.
     """
-    decided = ("at", "fetch", "report", "scheduler", "workers")
+    decided = ("at", "detail", "fetch", "report", "scheduler", "workers")
     own = setting.name.startswith(("outlets", "outlet_values")) or setting.name in decided
     return "run" in setting.commands and not own
 

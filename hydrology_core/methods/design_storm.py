@@ -63,7 +63,6 @@ class DesignRain:
     def __init__(self, site: Site, options: Options) -> None:
         self.site = site
         self.options = options
-        self._fractions: dict[tuple[float, float], Floats] = {}
 
     def depth(self, duration_min: float, period: float) -> Depth:
         notes: list[Message] = []
@@ -96,12 +95,12 @@ class DesignRain:
 
     def rain_in(self, depth: Depth, step_min: float, tc_min: float) -> Floats:
         """Compute the cumulative rainfall at each time step."""
-        storm, key = self.options.storm, (depth.duration_min, step_min)
+        storm = self.options.storm
         if not storm.curves:
             return self.balanced_in(depth, step_min, tc_min)
-        if key not in self._fractions:
-            self._fractions[key] = storm.curve(depth.duration_min).at_steps(*key)
-        return depth.rain_in * self._fractions[key]
+        return depth.rain_in * storm.curve(depth.duration_min).at_steps(
+            depth.duration_min, step_min
+        )
 
     def balanced_in(self, depth: Depth, step_min: float, tc_min: float) -> Floats:
         depths = {depth.duration_min: depth.rain_in}

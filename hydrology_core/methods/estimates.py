@@ -43,13 +43,14 @@ def estimate_each(
         ranges = ((period, method.fitted_limits | own.get(period, {})) for period in periods)
         each = ((p, replace(method, fitted_limits=it, period_limits=None)) for p, it in ranges)
         return [estimate_each(one, basin, [period], scenario)[0] for period, one in each]
-    estimates, checked = [], None
+    estimates, checked, tested = [], None, None
     last_period = last_cfs = 0.0
     bounds = [(name, *limit.bounds, True) for name, limit in method.fitted_limits.items()]
     bounds += method.rules.bounds
+    names, calculate = [bound[0] for bound in bounds], method.calculate
     for period in periods:
         try:
-            done = method.calculate(period)
+            done = calculate(period)
         except MissingInputError as error:
             known = _check_range(method, basin.values)[0]
             estimates.append(
@@ -58,16 +59,22 @@ def estimate_each(
             continue
         # Checking takes a tenth of a run, so it is repeated only if its outcome can have changed.
         working = done.working
-        sides = [
-            name in working and (low <= working[name] <= high or [quoted and working[name]])
-            for name, low, high, quoted in bounds
-        ]
-        if sides != checked:
-            checked, values = sides, basin.values | working
-            out, unfitted, cautions, remarks = _check_range(method, values)
-            told = [note.text for note in method.rules.notes if all_hold(note.when, values)]
-            advice = [Message("manual_note", text=text) for text in told]
-        if (out or unfitted) and method.spec.band_needs_range:
+        if (numbers := [*map(working.get, names)]) != tested:
+            tested, sides = (
+                numbers,
+                [
+                    value is not None and (low <= value <= high or [quoted and value])
+                    for value, (_, low, high, quoted) in zip(numbers, bounds, strict=True)
+                ],
+            )
+            if sides != checked:
+                checked, values = sides, basin.values | working
+                out, unfitted, cautions, remarks = _check_range(method, values)
+                advice = [
+                    note.message for note in method.rules.notes if all_hold(note.when, values)
+                ]
+                has_band = not ((out or unfitted) and method.spec.band_needs_range)
+        if not has_band:
             done.band = None
         notes = [*remarks, *done.notes, *advice]
         if done.peak_cfs < last_cfs:
@@ -86,13 +93,14 @@ def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[Mess
         if all_hold(case.when, values):
             limits |= case.limits
     out, cautions = breaches(limits, values), []
-    if out:
-        soft = {name: limit for name, limit in limits.items() if limit.ours == "caution"}
+    notes: list[Message] = []
+    if out and (soft := {name: it for name, it in limits.items() if it.ours == "caution"}):
         cautions = breaches(soft, values)
         out = [clause for clause in out if clause not in cautions]
-    unfitted = [] if out else breaches(method.fitted_limits, values)
-    notes = [Message("out_of_range", breach=clause) for clause in out]
-    notes += [Message("unfitted", breach=clause) for clause in unfitted]
-    notes += [Message("caution", breach=clause) for clause in cautions]
-    notes += [Message("limit_unchecked", name=name) for name in unknowns(limits, values)]
+    unfitted = [] if out or not method.fitted_limits else breaches(method.fitted_limits, values)
+    for code, clauses in (("out_of_range", out), ("unfitted", unfitted), ("caution", cautions)):
+        for clause in clauses:
+            notes.append(Message(code, breach=clause))
+    if not limits.keys() <= values.keys():
+        notes += [Message("limit_unchecked", name=name) for name in unknowns(limits, values)]
     return out, unfitted, cautions, notes

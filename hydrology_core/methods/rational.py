@@ -1,9 +1,10 @@
 """The Rational method applied to one basin, with its frequency factor and partial-area check."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat
@@ -33,6 +34,10 @@ _PARTIAL = (
     "partial_cfs = partial_design_c * partial_intensity_in_hr * partial_area_ac",
     "peak_cfs = max(whole_cfs, partial_cfs)  # the higher of the whole basin and its fast part",
 )
+_PRODUCTS = {
+    name: (f"{name} × intensity_in_hr × area_ac", f"{name} * intensity_in_hr * area_ac")
+    for name in ("runoff_c", "design_c")
+}
 _UNCHECKED = Message("partial_area_unchecked", names=PARTIAL_COLUMNS)
 
 
@@ -41,6 +46,10 @@ class RationalRules(MethodRules):
     frequency_factors: dict[PositiveFloat, _Factor] = Field(default_factory=dict)
     frequency_factor_on: Literal["all", "pervious"] = "all"
     partial_areas: bool = False
+
+    @cached_property
+    def factor_periods(self) -> list[float]:
+        return sorted(self.frequency_factors)
 
 
 def _build(site: Site, rules: RationalRules, options: Options) -> list[Method]:
@@ -88,9 +97,8 @@ def _calculate(site: Site, period: float) -> Calculation:
         steps, working = steps + read, working | found
         if site.profile.rainfall.table or site.profile.rainfall.zones:
             notes.append(Message("intensity_source", source=source))
-    peak = rational_peak_cfs(working["design_c"], working["intensity_in_hr"], area)
-    formula, duration = f"{c_name} × intensity_in_hr × area_ac", working.get("tc_min", 0.0)
-    product = formula.replace("×", "*")
+    peak = rational_peak_cfs.of_numbers(working["design_c"], working["intensity_in_hr"], area)
+    (formula, product), duration = _PRODUCTS[c_name], working.get("tc_min", 0.0)
     if _add_partial_peak(site, rules, period, working, peak, notes):
         steps += (f"whole_cfs = {product}", *_PARTIAL)
         if working["partial_cfs"] > peak:
@@ -159,8 +167,8 @@ def _apply_frequency_factor(
     """Put `design_c` in the working. Between two listed periods, the longer one's is used."""
     if not rules.frequency_factors:
         return ()
-    last = max(rules.frequency_factors)
-    listed = min((years for years in rules.frequency_factors if years >= period), default=last)
+    last = rules.factor_periods[-1]
+    listed = rules.factor_periods[bisect_left(rules.factor_periods, min(period, last))]
     factor = working["frequency_factor"] = rules.frequency_factors[listed]
     if period > last:
         notes.append(Message("last_frequency_factor", period=last))

@@ -137,11 +137,18 @@ def _own_selection(site: Site, name: str) -> Selection:
         parts = chosen.parts(site.basin.values)
     except MissingInputError as error:
         needs = error.message
-    regions = " and ".join(filter(None, (part.equations.region for part in parts)))
-    word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
-    title = chosen.title.strip() or f"{name.replace('_', ' ').capitalize()} regression"
-    titles = f"{title}{regions and f', {word}{regions}'}", chosen.short_title or title
+    regions = tuple([part.equations.region for part in parts])
+    titles = _titles(name, chosen.title, chosen.short_title, regions)
     return Selection(*titles, chosen.citation, chosen.error, parts, needs)
+
+
+@lru_cache(maxsize=1024)
+def _titles(name: str, title: str, short_title: str, names: tuple[str, ...]) -> tuple[str, str]:
+    """Give a set's title, with the `names` of the basin's regions, and its short title."""
+    regions = " and ".join(filter(None, names))
+    word = "region " if regions[:1].isdigit() or len(regions.split(" ")[0]) == 1 else ""
+    title = title.strip() or f"{name.replace('_', ' ').capitalize()} regression"
+    return f"{title}{regions and f', {word}{regions}'}", short_title or title
 
 
 def regression_methods(site: Site) -> list[Method]:

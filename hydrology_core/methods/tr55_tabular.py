@@ -1,9 +1,11 @@
 """The TR-55 tabular hydrograph method (TR-55, 1986, chapter 5), for the Type II storm."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +23,15 @@ from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
 STORM = "type-ii"
 _STEP_MIN = 6.0
 _FORMULA = "the highest sum of unit_flow_csm_in × area_mi2 × runoff_in over the subareas"
+_SPAN = Message("tabular_span")
 
 
 def _build(site: Site, rules: MethodRules, options: Options) -> list[Method]:
     """Take the basin as one subarea. Under another storm, do so only if the method is requested."""
-    requested = [*options.named_methods, *(step.method for step in site.profile.choice)]
-    other_storm = options.storm.name != STORM and site.profile.storm_assumed
-    if other_storm and TR55_TABULAR.name not in requested:
-        return []
+    if options.storm.name != STORM and site.profile.storm_assumed:
+        requested = [*options.named_methods, *(step.method for step in site.profile.choice)]
+        if TR55_TABULAR.name not in requested:
+            return []
     whole: list[Subarea] = []
 
     def calculate(period: float) -> Calculation:
@@ -102,49 +105,56 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
     own = subareas[-1].rain
     if own.options.storm.name != STORM and own.site.profile.storm_assumed:
         raise MissingInputError(Message("needs_type_ii"))
-    tcs, ratios, travels, table = _exhibit()
     names, working = _names(len(subareas)), dict[str, float]()
-    rows, weights, highest_ratio, read = [], [], 0.0, []
+    rows, weights = list[_Row](), list[float]()
+    highest_ratio, longest_min, largest, smallest = 0.0, 0.0, 0.0, math.inf
     for (area, number, rain, runoff, _), part in zip(names, subareas, strict=True):
         depth, (tc, travel) = part.rain.depth(MIN_PER_DAY, period), part.rounded
         ratio = standard_abstraction_in(part.curve_number) / depth.rain_in
-        nearest, highest_ratio = (ratio > 0.2) + (ratio > 0.4), max(ratio, highest_ratio)
-        working |= {area: part.area_mi2, number: part.curve_number, rain: depth.rain_in}
-        working[runoff] = runoff_depth_in(depth.rain_in, part.curve_number)
-        rows.append(table[tc, nearest, travel])
+        working[area], working[number] = part.area_mi2, part.curve_number
+        working[rain] = depth.rain_in
+        working[runoff] = runoff_depth_in.of_numbers(depth.rain_in, part.curve_number)
+        rows.append(_row(tc, (ratio > 0.2) + (ratio > 0.4), travel))
         weights.append(part.area_mi2 * working[runoff])
-        read.append(_row_label(tcs[tc], ratios[nearest], travels[travel]))
+        highest_ratio, longest_min = max(ratio, highest_ratio), max(part.tc_min, longest_min)
+        largest, smallest = max(part.area_mi2, largest), min(part.area_mi2, smallest)
     lumped = len(rows) == 1
-    flows = Hydrograph(_STEP_MIN, weights[0] * rows[0] if lumped else np.dot(weights, rows))
-    at = int(flows.flow_cfs.argmax())
+    flows = weights[0] * rows[0].flows if lumped else np.dot(weights, [row.flows for row in rows])
+    at = int(flows.argmax())
     for keys, row in zip(names, rows, strict=True):
-        working[keys[-1]] = float(row[at])
-    areas = [part.area_mi2 for part in subareas]
-    working |= {
-        "tc_min": max([part.tc_min for part in subareas]),
-        "ia_over_p": highest_ratio,
-        "subarea_ratio": max(areas) / min(areas),
-        "volume_ac_ft": sum(weights) * AC_PER_MI2 / 12,
-        "peak_time_min": at * _STEP_MIN,
-    }
+        working[keys[-1]] = row.flows.item(at)
+    working["tc_min"], working["ia_over_p"] = longest_min, highest_ratio
+    working["subarea_ratio"] = largest / smallest
+    working["volume_ac_ft"] = sum(weights) * AC_PER_MI2 / 12
+    working["peak_time_min"] = at * _STEP_MIN
     if lumped:
-        layout = Message("one_subarea", row=read[0])
+        layout = rows[0].alone
     else:
-        listed = (f"{n + 1} is {part.name} ({read[n]})" for n, part in enumerate(subareas))
+        listed = (f"{n + 1} is {part.name} ({rows[n].label})" for n, part in enumerate(subareas))
         layout = Message("subareas", rows=tuple(listed))
     storm = storm_note("NRCS Type II", own.options.storm_assumed, depth.point_in, depth.source)
-    notes = [storm, *depth.notes, layout, Message("tabular_span")]
+    notes = [storm, *depth.notes, layout, _SPAN]
     if "initial_abstraction_in" in own.site.basin.values:
         notes.append(Message("abstraction_unused"))
-    peak, kept = float(flows.flow_cfs[at]), flows if own.options.keep else None
+    peak, kept = flows.item(at), Hydrograph(_STEP_MIN, flows) if own.options.keep else None
     segments = own.site.segments if lumped else ()
     return Calculation(peak, _FORMULA, working, notes, segments, kept, _steps(len(rows)))
 
 
+class _Row(NamedTuple):
+    """A row of the exhibit. `alone` is the note for a basin that is one subarea."""
+
+    flows: Floats
+    label: str
+    alone: Message
+
+
 @cache
-def _row_label(tc_min: float, ia_over_p: float, travel_min: float) -> str:
-    travel = f", travel time {travel_min / 60:g} h" if travel_min else ""
-    return f"Tc {tc_min / 60:g} h, Ia/P {ia_over_p:g}{travel}"
+def _row(tc: int, ratio: int, travel: int) -> _Row:
+    tcs, ratios, travels, table = _exhibit()
+    later = f", travel time {travels[travel] / 60:g} h" if travels[travel] else ""
+    label = f"Tc {tcs[tc] / 60:g} h, Ia/P {ratios[ratio]:g}{later}"
+    return _Row(table[tc, ratio, travel], label, Message("one_subarea", row=label))
 
 
 @cache

@@ -17,8 +17,13 @@ _Argument = ArrayLike | Callable[[float], float] | None
 
 
 class Formula(Protocol[P, R_co]):
-    """For type checkers: numbers give the declared result, and arrays give an array."""
+    """For type checkers: numbers give the declared result, and arrays give an array.
 
+    `of_numbers` is the formula itself, for loops that have no arrays and no time to look for them.
+    """
+
+    @property
+    def of_numbers(self) -> Callable[P, R_co]: ...
     @overload
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R_co: ...
     @overload
@@ -45,6 +50,7 @@ def elementwise(formula: Callable[P, R_co]) -> Formula[P, R_co]:
         result: Any = formula(*args, **kwargs)
         return result if members else float(result)
 
+    vars(call)["of_numbers"] = formula
     return cast(Formula[P, R_co], call)
 
 

@@ -12,6 +12,7 @@ from hydrology_core.units import FT2_PER_AC
 AC_FT_PER_CFS_MIN = 60 / FT2_PER_AC
 _TAIL = 1e-7  # of the peak
 _THINNING = 0.003  # of the flow, and a third of that of the mean flow
+_LONG_PRODUCT = 200_000
 Floats = NDArray[np.float64]
 
 
@@ -92,6 +93,14 @@ def checked(inflow: Hydrograph) -> Hydrograph:
     if flows[0]:
         raise HydrologyError("an inflow must start at 0: take out any base flow, or put a 0 first")
     return Hydrograph(inflow.time_step_min, flows)
+
+
+def convolved(flows: Floats, response: Floats) -> Floats:
+    """Convolve two series, skipping the zeros that long ones start with: most of the work."""
+    if flows.size * response.size < _LONG_PRODUCT:
+        return np.convolve(flows, response)
+    dry, delay = int((flows != 0).argmax()), int((response != 0).argmax())
+    return np.concatenate([np.zeros(dry + delay), np.convolve(flows[dry:], response[delay:])])
 
 
 def trimmed(time_step_min: float, flows: Floats) -> Hydrograph:

@@ -111,11 +111,14 @@ class Limit(Model):
     def on_text(self) -> bool:
         return self.one_of is not None or self.none_of is not None
 
+    @cached_property
+    def _plain_names(self) -> tuple[set[str], ...]:
+        return tuple(set(map(plain_name, names or ())) for names in (self.one_of, self.none_of))
+
     def holds(self, value: Value) -> bool:
         if self.on_text:
-            name = main_name(value)
-            wanted = self.one_of is None or name in map(plain_name, self.one_of)
-            return wanted and name not in map(plain_name, self.none_of or [])
+            name, (wanted, barred) = main_name(value), self._plain_names
+            return (self.one_of is None or name in wanted) and name not in barred
         if isinstance(value, str):
             raise HydrologyError(f"the profile compares the text {value!r} with a number")
         low, high = self.bounds

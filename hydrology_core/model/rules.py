@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from hydrology_core.messages import Message
 from hydrology_core.model.expressions import names_in
 from hydrology_core.model.limits import Limits, Model
 
@@ -17,6 +18,10 @@ class Note(Model):
 
     when: Limits = Field(default_factory=dict)
     text: str
+
+    @cached_property
+    def message(self) -> Message:
+        return Message("manual_note", text=self.text)
 
 
 class Case(Model):

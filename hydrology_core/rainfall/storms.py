@@ -46,9 +46,16 @@ class MassCurve:
         return max(round(float(np.diff(self.time_fraction).min()), 12), 0.001)
 
     def at_steps(self, duration_min: float, step_min: float) -> Floats:
-        """Interpolate the share of the depth that has fallen by each time step."""
-        times = np.arange(step_count(duration_min, step_min) + 1) * (step_min / duration_min)
-        return np.interp(times, self.time_fraction, self.depth_fraction)
+        """Interpolate the share of the depth that has fallen by each time step. It is read-only."""
+        return _at_steps(self, duration_min, step_min)
+
+
+@lru_cache(maxsize=64)  # a network has one step, and so have all basins with a long Tc
+def _at_steps(curve: MassCurve, duration_min: float, step_min: float) -> Floats:
+    times = np.arange(step_count(duration_min, step_min) + 1) * (step_min / duration_min)
+    shares: Floats = np.interp(times, curve.time_fraction, curve.depth_fraction)
+    shares.flags.writeable = False
+    return shares
 
 
 @dataclass(frozen=True, eq=False)

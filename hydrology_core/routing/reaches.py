@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydrology_core.errors import MissingInputError, require_between, require_not_negative
-from hydrology_core.model.hydrograph import Floats, Hydrograph, checked, trimmed
+from hydrology_core.model.hydrograph import Floats, Hydrograph, checked, convolved, trimmed
 from hydrology_core.model.rules import ReachMethod
 from hydrology_core.tc.travel_time import manning_velocity_ft_s, travel_time_min
 from hydrology_core.units import FT2_PER_AC
@@ -228,21 +230,25 @@ def _with_floodplain(
 
 def _routed(inflow: Hydrograph, k_min: float, x: float | None) -> ReachRouting:
     """Route by Muskingum, or with no `x` only delay the inflow."""
-    step, count = inflow.time_step_min, None
+    step = inflow.time_step_min
+    response, count = _response(k_min, x, step)
+    return ReachRouting(trimmed(step, convolved(inflow.flow_cfs, response)), k_min, x, count)
+
+
+@lru_cache(maxsize=2048)  # every flood that fills a channel has the same K and X
+def _response(k_min: float, x: float | None, step: float) -> tuple[Floats, int | None]:
+    """Give a reach's outflows for one unit of inflow at one step, and its count of subreaches."""
     if x is None or k_min < step / _MOST_SUBSTEPS:
-        response = _delay(k_min / step)
-    else:
-        parts = math.ceil(step / k_min)
-        count, k, own_x = _subreaches(k_min / step * parts, x)
-        delay = _delay(k_min / step * parts - count * k)
-        response = np.convolve(_cascade(count, k, own_x), delay)
-        if parts > 1:
-            # The inflow runs straight between its ordinates, and the outflow is read off at them.
-            ramp = 1 - np.abs(np.arange(1 - parts, parts)) / parts
-            response = np.convolve(response, ramp)[parts - 1 :: parts]
-        response /= response.sum()
-    outflow = trimmed(step, np.convolve(inflow.flow_cfs, response))
-    return ReachRouting(outflow, k_min, x, count)
+        return _delay(k_min / step), None
+    parts = math.ceil(step / k_min)
+    count, k, own_x = _subreaches(k_min / step * parts, x)
+    delay = _delay(k_min / step * parts - count * k)
+    response = np.convolve(_cascade(count, k, own_x), delay)
+    if parts > 1:
+        # The inflow runs straight between its ordinates, and the outflow is read off at them.
+        ramp = 1 - np.abs(np.arange(1 - parts, parts)) / parts
+        response = np.convolve(response, ramp)[parts - 1 :: parts]
+    return response / response.sum(), count
 
 
 def _subreaches(whole_k: float, whole_x: float) -> tuple[int, float, float]:
@@ -265,11 +271,16 @@ def _cascade(count: int, k: float, x: float) -> Floats:
     divisor = k - k * x + 0.5
     c0, c1, c2 = (0.5 - k * x) / divisor, (0.5 + k * x) / divisor, (divisor - 1) / divisor
     span = count * k + 20 * k + 8 * k * math.sqrt(count * (1 - 2 * x))
-    size = 1 << math.ceil(math.log2(span))
-    shift = np.exp(np.arange(size // 2 + 1) * (-2j * math.pi / size))
+    shift = _shift(1 << math.ceil(math.log2(span)))
     flows = np.fft.irfft(((c0 + c1 * shift) / (1 - c2 * shift)) ** count)
     flows[flows < 1e-9] = 0.0
     return flows[: np.flatnonzero(flows)[-1] + 1]
+
+
+@lru_cache(maxsize=16)
+def _shift(size: int) -> NDArray[np.complex128]:
+    """The Fourier transform of a delay of one step, in a series of this size."""
+    return np.exp(np.arange(size // 2 + 1) * (-2j * math.pi / size))
 
 
 def _delay(steps: float) -> Floats:

@@ -68,6 +68,7 @@ def unit_peak_csm_in(tc_min: float, ia_over_p: float, *, storm: str = "type-ii")
     return unit_peak_working(tc_min, ia_over_p, storm)["unit_peak_csm_in"]
 
 
+@cache
 def has_curves(storm: str, later: bool = False) -> bool:
     """Whether TR-55 has unit peak curves for a storm, or with `later`, whether NRCS has any."""
     return storm in published.load(_ORIGINAL) or (later and storm in published.load(_LATER))
@@ -116,13 +117,14 @@ def graphical_working(
     pond_factor: float,
 ) -> dict[str, float]:
     """Compute the lines of TR-55's worksheet 4, as `GRAPHICAL_STEPS` names them."""
-    require_positive(area_mi2=area_mi2, rain_24h_in=rain_24h_in)
-    require_between(0.72, 1, pond_factor=pond_factor)
+    if not (0 < area_mi2 < math.inf and 0 < rain_24h_in < math.inf and 0.72 <= pond_factor <= 1):
+        require_positive(area_mi2=area_mi2, rain_24h_in=rain_24h_in)
+        require_between(0.72, 1, pond_factor=pond_factor)
     abstraction = standard_abstraction_in(curve_number)
     lines = unit_peak_working(tc_min, abstraction / rain_24h_in, storm)
     lines["retention_in"] = retention_in(curve_number)
     lines["initial_abstraction_in"], lines["ia_over_p"] = abstraction, abstraction / rain_24h_in
-    lines["runoff_in"] = runoff = runoff_depth_in(rain_24h_in, curve_number)
+    lines["runoff_in"] = runoff = runoff_depth_in.of_numbers(rain_24h_in, curve_number)
     lines["peak_cfs"] = lines["unit_peak_csm_in"] * area_mi2 * runoff * pond_factor
     return lines
 

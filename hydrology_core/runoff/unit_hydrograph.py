@@ -14,7 +14,7 @@ from hydrology_core.errors import (
     require_not_negative,
     require_positive,
 )
-from hydrology_core.model.hydrograph import Floats, Hydrograph
+from hydrology_core.model.hydrograph import Floats, Hydrograph, convolved
 from hydrology_core.rainfall.storms import storm_rain_in
 from hydrology_core.runoff.curve_number import abstraction_in, cumulative_runoff_in
 from hydrology_core.units import FT_PER_MI
@@ -95,7 +95,7 @@ class Catchment:
         """Compute the runoff from `rain_in`, the cumulative rainfall at each time step."""
         runoff = cumulative_runoff_in(rain_in, self.curve_number, self.initial_abstraction_in)
         excess = np.maximum(runoff[1:] - runoff[:-1], 0.0)  # rounding can leave it a hair below
-        return Hydrograph(step_min, np.convolve(excess, self.unit_ordinates_cfs(step_min)))
+        return Hydrograph(step_min, convolved(excess, self.unit_ordinates_cfs(step_min)))
 
 
 def runoff_hydrograph(

@@ -198,7 +198,7 @@ def _fail_if_no_flow(outlet: Outlet) -> None:
 
 def _add_storage(outlet: Outlet) -> None:
     """Estimate the storage that would hold each hydrograph to the allowed flow."""
-    if not any(name.startswith("allowed_") for name in outlet.basin.values):
+    if "allowed_" not in " ".join(outlet.basin.values):
         return
     for item in outlet.estimates:
         allowed = outlet.basin.optional(f"allowed_{item.return_period_yr:g}yr_cfs")
