@@ -37,22 +37,22 @@ def split_channel(
         area_exponent: The velocity goes as the drainage area to this power.
     """
     along = path.distances_m
-    inner = along[np.searchsorted(along, start_m, "right") : np.searchsorted(along, end_m)]
+    inner = along[along.searchsorted(start_m, "right") : along.searchsorted(end_m)]
     at = np.concatenate([[start_m], inner, [end_m]])
     ground = np.interp(at, along, path.elevations_m)
     bed = np.maximum(np.minimum.accumulate(ground), ground[-1])
     bed[0] = ground[0]
-    bounds = np.concatenate([[0.0], (along[:-1] + along[1:]) / 2, along[-1:]])
-    summed = np.interp(at, bounds, np.append(0.0, np.cumsum(path.drained_m2 * np.diff(bounds))))
+    bounds, summed = path.bounds_m, np.zeros(along.size + 1)
+    (path.drained_m2 * (bounds[1:] - bounds[:-1])).cumsum(out=summed[1:])
+    summed = np.interp(at, bounds, summed)
     cell_m = path.grid.cell_size_m
     is_break = np.zeros(at.size, np.bool_)
     least_m = max(_LEAST_CELLS * cell_m, _LEAST_LENGTH_M, _LEAST_SHARE * (end_m - start_m))
     drop_m = max(_LEAST_DROP_M, _LEAST_DROP_PER_CELL * cell_m)
     _mark_breaks(at, bed, summed, least_m, drop_m, least_slope, area_exponent, is_break)
-    lengths = np.diff(at[is_break])
-    return Parts(
-        at[is_break], -np.diff(bed[is_break]) / lengths, np.diff(summed[is_break]) / lengths
-    )
+    at, bed, summed = at[is_break], bed[is_break], summed[is_break]
+    lengths = at[1:] - at[:-1]
+    return Parts(at, -(bed[1:] - bed[:-1]) / lengths, (summed[1:] - summed[:-1]) / lengths)
 
 
 @kernel

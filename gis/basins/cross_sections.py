@@ -61,7 +61,7 @@ def typical_section(
     count = _cut_stations(
         basins.terrain.dem.elevations_m,
         basins.marks,
-        basins.below,
+        basins.nesting,
         path.cells,
         path.distances_m,
         (float(start_m), float(end_m)),
@@ -96,7 +96,7 @@ def _straightness(path: FlowPath, start_m: float, end_m: float, chord_m: float) 
 def _cut_stations(
     ground: Elevations,
     marks: Marks,
-    below: Cells,
+    nesting: tuple[Cells, Cells],
     cells: Cells,
     distances_m: Floats,
     stretch_m: tuple[float, float],
@@ -109,7 +109,7 @@ def _cut_stations(
     Args:
         ground: The DEM.
         marks: Each cell's part plus one.
-        below: The next part downstream of each.
+        nesting: As `Basins.nesting`.
         cells: The path.
         distances_m: The distance of each of its cells.
         stretch_m: The distances between which the stations lie.
@@ -124,7 +124,9 @@ def _cut_stations(
     size_m, columns = max(width_m, height_m), ground.shape[1]
     if most_width < _LEAST_CELLS_ACROSS * size_m:
         return 0
-    part, step_m = int(np.int64(marks[cells[-1] // columns, cells[-1] % columns])) - 1, size_m / 2
+    (ranks, sizes), step_m = nesting, size_m / 2
+    mark = marks[cells[-1] // columns, cells[-1] % columns]
+    within = ranks[mark], ranks[mark] + (sizes[mark] if mark else 1)
     rungs = _SHALLOW_STAGES + int(np.log(most_depth / least_depth) / np.log(_STAGE_RATIO)) + 1
     stages = np.empty(rungs + _DOUBLED)
     for rung in range(stages.size):
@@ -145,9 +147,9 @@ def _cut_stations(
         if chord == 0:
             continue
         down, across = east / chord * step_m / height_m, -south / chord * step_m / width_m
-        cell, bed, thalweg = cells[at], np.inf, 0
+        cell, bed, thalweg = divmod(cells[at], columns), np.inf, 0
         for offset in (0, 1, -1, 2, -2, 3, -3, 4, -4):
-            level = _elevation(ground, marks, below, part, cell, offset * down, offset * across)
+            level = _elevation(ground, marks, ranks, within, cell, offset * down, offset * across)
             if level < bed:
                 bed, thalweg = level, offset
         for rung in range(stages.size):
@@ -157,7 +159,9 @@ def _cut_stations(
             rung, steps, last = 1, 0, 0.0
             while rung < stages.size and steps * step_m < _FLOODPLAIN_WIDTHS * most_width:
                 offset = thalweg + side * (steps + 1)
-                level = _elevation(ground, marks, below, part, cell, offset * down, offset * across)
+                level = _elevation(
+                    ground, marks, ranks, within, cell, offset * down, offset * across
+                )
                 level -= bed
                 if np.isnan(level):
                     break
@@ -176,28 +180,32 @@ def _cut_stations(
 
 @kernel
 def _elevation(
-    ground: Elevations, marks: Marks, below: Cells, part: int, cell: int, down: float, across: float
+    ground: Elevations,
+    marks: Marks,
+    ranks: Cells,
+    within: tuple[int, int],
+    cell: tuple[int, int],
+    down: float,
+    across: float,
 ) -> float:
     """Interpolate the ground bilinearly. It is NaN outside a whole basin.
 
     Args:
         ground: The DEM.
         marks: Each cell's part plus one.
-        below: The next part downstream of each.
-        part: The part whose whole basin counts.
-        cell: The cell to measure from.
+        ranks: The rank of each mark.
+        within: The first rank of the whole basin that counts, and the one after its last.
+        cell: The row and column to measure from.
         down: The distance from its centre, in rows.
         across: The same, in columns.
     """
     rows, columns = ground.shape
-    row, column = cell // columns + int(np.floor(down)), cell % columns + int(np.floor(across))
+    row, column = cell[0] + int(np.floor(down)), cell[1] + int(np.floor(across))
     down, across = down - np.floor(down), across - np.floor(across)
     if not (0 <= row < rows - 1 and 0 <= column < columns - 1):
         return np.nan
-    owner = np.int64(marks[row + int(down >= 0.5), column + int(across >= 0.5)]) - 1
-    while 0 <= owner < part:
-        owner = below[owner]
-    if owner != part:
+    rank = ranks[marks[row + int(down >= 0.5), column + int(across >= 0.5)]]
+    if not within[0] <= rank < within[1]:
         return np.nan
     upper = ground[row, column] * (1 - across) + ground[row, column + 1] * across
     lower = ground[row + 1, column] * (1 - across) + ground[row + 1, column + 1] * across

@@ -9,10 +9,20 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gis.flow.native_engine import find_stream_cells, stream_links
+from gis.flow.native_engine import stream_links
 from gis.flow.terrain import Streams, Terrain, follow
 from gis.grid import d8
-from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Directions, Floats, Marks, kernel
+from gis.grid.d8 import (
+    COLUMN_STEP,
+    ROW_STEP,
+    Cells,
+    Counts,
+    Directions,
+    Floats,
+    Marks,
+    Mask,
+    kernel,
+)
 from gis.grid.kernel import in_threads
 
 _T = TypeVar("_T")
@@ -53,16 +63,28 @@ class Basins:
 
     def members(self, part: int) -> NDArray[np.bool_]:
         """Return, for each value of `marks`, whether its cells are in a part's whole basin."""
-        members = np.zeros(self.outlets.size + 1, dtype=bool)
-        members[part + 1] = True
-        for upper in range(part - 1, -1, -1):
-            members[upper + 1] = members[self.below[upper] + 1]
-        return members
+        ranks, sizes = self.nesting
+        return (ranks >= ranks[part + 1]) & (ranks < ranks[part + 1] + sizes[part + 1])
+
+    @cached_property
+    def nesting(self) -> tuple[Cells, Cells]:
+        """A rank and a size for each value of `marks`, from numbering the parts in preorder.
+
+        A whole basin holds the `size` parts ranked from its own.
+        """
+        lower = [0, *(self.below + 1).tolist()]
+        sizes, ranks = [1] * len(lower), [0] * len(lower)
+        for mark in range(1, len(lower)):
+            ranks[mark] = sizes[lower[mark]]
+            sizes[lower[mark]] += sizes[mark]
+        for mark in reversed(range(1, len(lower))):
+            ranks[mark] += ranks[lower[mark]]
+        return np.array(ranks), np.array(sizes)
 
     def gather(self, local: Iterable[_T], join: Callable[[_T, _T], _T]) -> list[_T]:
         """Combine a value for each part, by `join`, into a value for each whole basin."""
         whole = list(local)
-        for part, below in enumerate(self.below):
+        for part, below in enumerate(self.below.tolist()):
             if below >= 0:
                 whole[below] = join(whole[below], whole[part])
         return whole
@@ -156,7 +178,9 @@ def delineate(terrain: Terrain, outlet_cells: Iterable[int]) -> Basins:
     grid = terrain.dem.grid
     outlets = np.array(sorted(set(outlet_cells)), dtype=np.int64)
     outlets = outlets[np.argsort(terrain.counts.ravel()[outlets], kind="stable")]
-    marks = d8.sparse_zeros(grid.shape, np.int32)
+    # Large pages are quicker to fill, but cost memory wherever they are touched.
+    is_dense = terrain.counts.ravel()[outlets].sum() > terrain.counts.size
+    marks = (np.zeros if is_dense else d8.sparse_zeros)(grid.shape, np.int32)
     marks.flat[outlets] = np.arange(outlets.size) + 1
     below, local_heads = np.full(outlets.size, -1, dtype=np.int64), outlets.copy()
     boxes = np.empty((outlets.size, 4), np.int64)
@@ -191,12 +215,10 @@ def streams_near(basins: Basins, margin_m: float, least_cells: int) -> Cells:
     wanted = np.zeros([size // _TILE + 1 for size in grid.shape], bool)
     for top, bottom, left, right in np.maximum(basins.boxes + [-margin, margin] * 2, 0) // _TILE:
         wanted[top : bottom + 1, left : right + 1] = True
-    blocks = []
-    for band in np.flatnonzero(wanted.any(axis=1)).tolist():
-        ends = np.flatnonzero(np.diff(wanted[band], prepend=False, append=False)) * _TILE
-        for left, right in ends.reshape(-1, 2).tolist():
-            blocks.append((band * _TILE, left, (band + 1) * _TILE, right))
-    return find_stream_cells(terrain.counts, least_cells, blocks)
+    found = np.empty(wanted.sum() * _TILE**2 // 8 + 1, np.int64)  # which is nearly always enough
+    while (size := _list_streams(terrain.counts, wanted, least_cells, found)) >= found.size:
+        found = np.empty(size + 1, np.int64)
+    return found[:size]
 
 
 def basins_containing(basins: Basins, cell: int) -> set[int]:
@@ -206,6 +228,26 @@ def basins_containing(basins: Basins, cell: int) -> set[int]:
         found.add(part)
         part = int(basins.below[part])
     return found
+
+
+@kernel
+def _list_streams(counts: Counts, wanted: Mask, least_cells: int, out: Cells) -> int:
+    """Scan some squares of the grid for the cells that drain enough, and return how many do.
+
+    Args:
+        counts: Flow accumulation in cells.
+        wanted: Whether to scan each square of `_TILE` cells.
+        least_cells: The least accumulation.
+        out: Receives the cells in order, if it has room for one more than them.
+    """
+    (rows, columns), size = counts.shape, 0
+    for row in range(rows):
+        for tile in range(wanted.shape[1]):
+            if wanted[row // _TILE, tile]:
+                for column in range(tile * _TILE, min((tile + 1) * _TILE, columns)):
+                    out[min(size, out.size - 1)] = row * columns + column
+                    size += counts[row, column] >= least_cells
+    return size
 
 
 @kernel

@@ -1,17 +1,20 @@
 """The profile of a flow path. Distances run from the divide, between cell centres."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import Cells, Floats
+from gis.grid.d8 import Cells, Floats, kernel
 from gis.grid.footprints import centre_of, in_pixels
 from gis.grid.geodesy import Grid
 
 _SAMPLE_CELLS = 1.5  # the longest step along a drawn line, which leaves a diagonal one whole
+_AT_ONCE = 64  # paths
 
 
 @dataclass(frozen=True)
@@ -50,14 +53,29 @@ class FlowPath:
         >>> FlowPath.along(valley, np.array(cells)).distances_m.round(1).tolist()
         [0.0, 14.1, 24.1]
         """
-        grid = terrain.dem.grid
-        steps = grid.steps_m(*grid.pixels(cells)) if cells.size > 1 else np.empty(0)
-        distances = np.concatenate([[0.0], np.cumsum(steps)])
-        on_stream = terrain.counts.ravel()[cells] >= terrain.routing.stream_cells
-        start = distances[on_stream.argmax() if on_stream.any() else -1]
-        ground = terrain.dem.elevations_m.ravel()[cells].astype(float)
-        elevations = _through_cuts(terrain, cells, ground)
-        return cls(grid, cells, distances, elevations, terrain.drained_m2(cells), float(start))
+        return cls.along_each(terrain, [cells])[0]
+
+    @classmethod
+    def along_each(cls, terrain: Terrain, chains: Sequence[Cells]) -> list["FlowPath"]:
+        """Measure many paths, in far less time than one by one."""
+        grid, paths = terrain.dem.grid, []
+        for first in range(0, len(chains), _AT_ONCE):
+            some = chains[first : first + _AT_ONCE]
+            every, end = np.concatenate(some), 0
+            steps = grid.steps_m(*grid.pixels(every)) if every.size > 1 else np.empty(0)
+            on_stream = terrain.counts.ravel()[every] >= terrain.routing.stream_cells
+            ground, drained = terrain.dem.elevations_m.ravel()[every], terrain.drained_m2(every)
+            has_cuts = (terrain.dem.surface_m.ravel()[every] < ground).any()
+            for cells in some:
+                own, end = slice(end, end + cells.size), end + cells.size
+                distances = np.zeros(cells.size)
+                steps[own.start : end - 1].cumsum(out=distances[1:])
+                start = float(distances[on_stream[own].argmax() if on_stream[own].any() else -1])
+                elevations = ground[own].astype(float)
+                if has_cuts:
+                    elevations = _through_cuts(terrain, cells, elevations)
+                paths.append(cls(grid, cells, distances, elevations, drained[own], start))
+        return paths
 
     @classmethod
     def following(cls, terrain: Terrain, line: LineString, outlet: int) -> "FlowPath | None":
@@ -86,7 +104,13 @@ class FlowPath:
         areas = drained * grid.areas_m2(*np.divmod(cells, grid.shape[1]))
         return cls(grid, cells, distances, elevations, areas, start, line)
 
-    @property
+    @cached_property
+    def bounds_m(self) -> Floats:
+        """The distances at which the path passes from one cell to the next, and of both ends."""
+        along = self.distances_m
+        return np.concatenate([[0.0], (along[:-1] + along[1:]) / 2, along[-1:]])
+
+    @cached_property
     def length_m(self) -> float:
         return float(self.distances_m[-1])
 
@@ -102,9 +126,8 @@ class FlowPath:
 
     def mean(self, values: Floats, start_m: float, end_m: float) -> float | None:
         """Average a value per cell over a stretch, leaving out NaN. None if all are NaN."""
-        middles = (self.distances_m[:-1] + self.distances_m[1:]) / 2
-        bounds = np.concatenate([[0.0], middles, [self.length_m]])
-        weights = np.diff(np.clip(bounds, start_m, end_m))
+        bounds = np.minimum(np.maximum(self.bounds_m, start_m), end_m)
+        weights = bounds[1:] - bounds[:-1]
         known = (weights > 0) & ~np.isnan(values)
         if not known.any():
             return None
@@ -115,14 +138,55 @@ class FlowPath:
     def length_to_m(self, column: float, row: float) -> float:
         """Measure from the outlet up to the point of the path nearest a pixel position."""
         width, height = self.grid.sizes_m(int(row), int(column))
-        columns, rows = self.grid.pixels(self.cells)
-        x, y = (columns - column) * width, (rows - row) * height
-        along = shapely.linestrings(x, y).project(shapely.Point(0, 0))
-        vertices = np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(x), np.diff(y)))])
+        cell_m, vertices = (float(width), float(height)), np.zeros(self.cells.size)
+        along = _project(self.cells, self.grid.shape[1], (column, row), cell_m, vertices)
         return self.length_m - float(np.interp(along, vertices, self.distances_m))
 
     def line(self) -> LineString:
-        return self.drawn or shapely.linestrings(*self.grid.xy(*self.grid.pixels(self.cells)))
+        return lines_of([self])[0]
+
+
+def lines_of(paths: Sequence[FlowPath]) -> list[LineString]:
+    """Give the line of each of some paths on one grid."""
+    grid, sizes = paths[0].grid, [path.cells.size for path in paths]
+    x, y = grid.xy(*grid.pixels(np.concatenate([path.cells for path in paths])))
+    lines = shapely.linestrings(x, y, indices=np.repeat(np.arange(len(paths)), sizes))
+    return [path.drawn or line for path, line in zip(paths, lines, strict=True)]
+
+
+@kernel
+def _project(
+    cells: Cells, columns: int, point: tuple[float, float], cell_m: tuple[float, float], out: Floats
+) -> float:
+    """Project a point onto each step of a path, and return the distance along it of the nearest.
+
+    Args:
+        cells: The path.
+        columns: The width of the grid.
+        point: A column and a row.
+        cell_m: The width and height of a cell.
+        out: Receives the distance along the path of each cell but the first.
+    """
+    least, best, along, x, y = np.inf, 0.0, 0.0, 0.0, 0.0
+    for at in range(cells.size):
+        last_x, last_y = x, y
+        x = (cells[at] % columns + 0.5 - point[0]) * cell_m[0]
+        y = (cells[at] // columns + 0.5 - point[1]) * cell_m[1]
+        if at == 0:
+            continue
+        east, south = x - last_x, y - last_y
+        squared, out[at] = east * east + south * south, out[at - 1] + np.hypot(east, south)
+        share = (-last_x * east - last_y * south) / squared if squared else 0.0
+        if share <= 0:
+            share, gap = 0.0, np.sqrt(last_x * last_x + last_y * last_y)
+        elif share >= 1:
+            share, gap = 1.0, np.sqrt(x * x + y * y)
+        else:
+            gap = abs((last_y * east - last_x * south) / squared) * np.sqrt(squared)
+        if gap < least:
+            least, best = gap, along + share * np.sqrt(squared)
+        along += np.sqrt(squared)
+    return best
 
 
 def _through_cuts(terrain: Terrain, cells: Cells, elevations: Floats) -> Floats:

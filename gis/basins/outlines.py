@@ -1,9 +1,13 @@
 """Basin polygons, traced along the cells' sides in whole pixel coordinates."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely import MultiPolygon
+from shapely import Geometry, MultiPolygon
 
 from gis.basins.delineate import Basins
 from gis.grid.d8 import Cells, Marks, kernel
@@ -31,7 +35,7 @@ def pixel_outlines(basins: Basins) -> list[MultiPolygon]:
     if not basins.outlets.size:
         return []
     marks, columns = basins.marks, basins.marks.shape[1]
-    ranks, sizes = _nesting(basins.below)
+    ranks, sizes = basins.nesting
     sides = _north_sides(marks, basins.blocks, basins.below, ranks, sizes)
     sides.sort()
     corners, found = _trace(marks.ravel(), columns, sides, ranks, sizes)
@@ -47,34 +51,23 @@ def pixel_outlines(basins: Basins) -> list[MultiPolygon]:
     return list(shapely.multipolygons(pieces, indices=parts[~is_hole]))
 
 
-def on_map(outline: MultiPolygon, grid: Grid) -> MultiPolygon:
-    """Convert an outline from columns and rows to map coordinates."""
+def on_map(outline: Any, grid: Grid) -> Any:
+    """Convert an outline, or an array of them, from columns and rows to map coordinates."""
     return shapely.transform(outline, grid.xy, interleaved=False)
 
 
-def perimeter_m(outline: MultiPolygon, grid: Grid) -> float:
-    """Measure an outline with its stair steps smoothed out, since they would add up to 41 %."""
-    rings = shapely.get_rings(shapely.get_parts(outline))
+def perimeters_m(outlines: Sequence[Geometry], grid: Grid) -> list[float]:
+    """Measure outlines with their stair steps smoothed out, since those would add up to 41 %."""
+    pieces, outline_of = shapely.get_parts(outlines, return_index=True)
+    rings, piece_of = shapely.get_rings(pieces, return_index=True)
     smooth = shapely.simplify(rings, 1.0, preserve_topology=False)
     # A ring of a cell or two would shrink to nothing.
     rings = np.where(shapely.get_num_coordinates(smooth) < 4, rings, smooth)
     points, ring_of = shapely.get_coordinates(rings, return_index=True)
-    return float(grid.steps_m(*points.T)[ring_of[1:] == ring_of[:-1]].sum())
-
-
-def _nesting(below: Cells) -> tuple[Cells, Cells]:
-    """Number the tree of parts in preorder, and return a rank and a size for each mark.
-
-    A whole basin then holds the `size` parts ranked from its own.
-    """
-    lower = [0, *(below + 1).tolist()]
-    sizes, ranks = [1] * len(lower), [0] * len(lower)
-    for mark in range(1, len(lower)):
-        ranks[mark] = sizes[lower[mark]]
-        sizes[lower[mark]] += sizes[mark]
-    for mark in reversed(range(1, len(lower))):
-        ranks[mark] += ranks[lower[mark]]
-    return np.array(ranks), np.array(sizes)
+    is_side = ring_of[1:] == ring_of[:-1]
+    sides, owners = grid.steps_m(*points.T)[is_side], outline_of[piece_of[ring_of[1:][is_side]]]
+    ends = np.searchsorted(owners, np.arange(len(outlines) + 1)).tolist()
+    return [float(sides[start:end].sum()) for start, end in pairwise(ends)]
 
 
 def _shells_around(
@@ -104,7 +97,7 @@ def _north_sides(marks: Marks, blocks: Cells, below: Cells, ranks: Cells, sizes:
         marks: Each cell's part plus one, or 0 outside the basins.
         blocks: The top, left, bottom and right of each block to scan.
         below: The next part downstream of each, or -1.
-        ranks: Each mark's rank, from `_nesting`.
+        ranks: Each mark's rank, from `Basins.nesting`.
         sizes: The number of parts in each mark's whole basin.
 
     Returns:
@@ -133,7 +126,7 @@ def _trace(
         marks: Each cell's part plus one, or 0 outside the basins.
         columns: The width of the grid.
         sides: From `_north_sides`, sorted.
-        ranks: Each mark's rank, from `_nesting`.
+        ranks: Each mark's rank, from `Basins.nesting`.
         sizes: The number of parts in each mark's whole basin.
 
     Returns:

@@ -52,26 +52,17 @@ def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> 
     grid, flow, surface = terrain.dem.grid, terrain.flow, terrain.flow.surface
     came, tried = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
     queue, cuts = np.empty(2 * _MOST_CELLS + 16, np.int64), np.empty((2 * _MOST_CELLS + 16, 2))
+    starts, levels = _deep_cells(terrain, cells, came, queue)
+    least = float(max(least_cells, terrain.routing.stream_cells))
+    ends = np.full((starts.size, 3), -1, np.int64)
+    _cut_ponds(flow, came, tried, queue, cuts, starts, levels, least, ends)
     found: dict[int, Embankment] = {}
-    for start, level in _deep_cells(terrain, cells, queue):
-        if tried[start]:
-            continue
-        depth_m = level - float(surface[start])
-        low = level - (1 - _LOW_SHARE) * depth_m
-        # A bed that runs into a deeper one has been searched from already.
-        if not (size := _flood(flow, came, tried, queue, start, low)):
-            continue
-        # Water that an outlet diverts over high ground is not ponded: its bed drains another way.
-        if terrain.filled_m(queue[[surface[queue[:size]].argmin()]])[0] < level:
-            continue
-        spill = _rise_to(flow, start, level)
-        if terrain.counts.flat[spill] < max(least_cells, terrain.routing.stream_cells):
-            continue
-        drained = low + _LOW_SHARE * depth_m
-        near, far = _least_cut(flow, came, queue, cuts, size, low, drained)
-        if near >= 0 and not _is_walled(terrain, cells_between(grid, near, far)):
+    for pond in np.flatnonzero(ends[:, 0] >= 0).tolist():
+        near, far, spill = ends[pond].tolist()
+        if not _is_walled(terrain, cells_between(grid, near, far)):
             inlet = _toe(flow, near, -np.inf)
             outlet = _toe(flow, far, float(surface[inlet]))
+            depth_m = float(levels[pond]) - float(surface[starts[pond]])
             area_m2 = float(terrain.drained_m2(spill))
             line = LineString([xy_of(grid, inlet), xy_of(grid, outlet)])
             found.setdefault(inlet, Embankment(line, inlet, outlet, spill, depth_m, area_m2))
@@ -84,8 +75,8 @@ def _is_walled(terrain: Terrain, cells: Cells) -> bool:
     return bool((dem.surface_m.ravel()[cells] > dem.elevations_m.ravel()[cells]).any())
 
 
-def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int, float]]:
-    """List the cells that lie deep in a pond, each with the pond's level, deepest first.
+def _deep_cells(terrain: Terrain, cells: Cells, seen: Flags, queue: Cells) -> tuple[Cells, Floats]:
+    """List the cells that lie deep in a pond, deepest first, and the pond's level at each.
 
     A pond's lowest cell counts too, since that may be in a ditch which the stream passes by.
     """
@@ -93,14 +84,64 @@ def _deep_cells(terrain: Terrain, cells: Cells, queue: Cells) -> list[tuple[int,
     levels = terrain.filled_m(cells).astype(np.float64)
     wet = levels > surface[cells]
     cells, levels = cells[wet], levels[wet]
-    seen, flooded = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
     floors = cells.copy()
+    flooded = d8.sparse_zeros((surface.size,), np.uint8)
     _move_to_floors(terrain.flow, seen, flooded, queue, floors, levels)
-    cells, levels = np.concatenate([cells, floors]), np.tile(levels, 2)
+    moved = floors != cells
+    cells, levels = np.append(cells, floors[moved]), np.append(levels, levels[moved])
     depths = levels - surface[cells]
     deep = np.flatnonzero(depths >= max(_LEAST_DEPTH_M, _LEAST_DEPTH_PER_CELL * grid.cell_size_m))
     deep = deep[np.lexsort((cells[deep], -depths[deep]))]
-    return list(zip(cells[deep].tolist(), levels[deep].tolist(), strict=True))
+    return cells[deep], levels[deep]
+
+
+@kernel
+def _cut_ponds(
+    flow: Flow,
+    came: Flags,
+    tried: Flags,
+    queue: Cells,
+    cuts: Floats,
+    starts: Cells,
+    levels: Floats,
+    least_cells: float,
+    ends: Cells,
+) -> None:
+    """Flood the bed of each pond once, and search from it for the least cut.
+
+    Args:
+        flow: The routed grids.
+        came: Scratch flags, all 0 before and after.
+        tried: Receives a flag for each cell of the beds.
+        queue: Scratch for `_flood` and `_least_cut`.
+        cuts: Scratch for `_least_cut`.
+        starts: Cells that lie deep in a pond, deepest first.
+        levels: The elevation of the water over each.
+        least_cells: A pond that drains fewer is left out.
+        ends: Receives, for each start that has a cut, its two ends and the pond's spill.
+    """
+    _, _, counts, elevations, _ = flow
+    for pond in range(starts.size):
+        start, level = starts[pond], levels[pond]
+        if tried[start]:
+            continue
+        depth_m = level - np.float64(elevations[start])
+        low = level - (1 - _LOW_SHARE) * depth_m
+        # A bed that runs into a deeper one has been searched from already.
+        size = _flood(flow, came, tried, queue, start, low)
+        if not size:
+            continue
+        floor = start
+        for place in range(size):
+            if elevations[queue[place]] < elevations[floor]:
+                floor = queue[place]
+        # Water that an outlet diverts over high ground is not ponded: its bed drains another way.
+        if elevations[_rise_to(flow, floor, level)] < level:
+            continue
+        spill = _rise_to(flow, start, level)
+        if counts[spill] >= least_cells:
+            near, far = _least_cut(flow, came, queue, cuts, size, low, low + _LOW_SHARE * depth_m)
+            ends[pond, 0], ends[pond, 1], ends[pond, 2] = near, far, spill
 
 
 @kernel

@@ -38,10 +38,10 @@ def check_polygon(outlet: Outlet, own: DrawnBasin | None, radius_m: float) -> No
         basin.warn(Message("polygon_too_small", area_ac=area_ac, drained_ac=drained_ac))
 
 
-def flow_path_of(
+def own_flow_path(
     basins: Basins, part: int, polygon: Geometry, outlets: Sequence[Outlet]
-) -> FlowPath:
-    """The engineer's path if there is a usable one, or else the longest. `outlets` share a cell."""
+) -> FlowPath | None:
+    """Give the engineer's path, if there is a usable one. `outlets` share a cell."""
     terrain, cell = basins.terrain, int(basins.outlets[part])
     line = next((outlet.own_path for outlet in outlets if outlet.own_path is not None), None)
     path = None if line is None else FlowPath.following(terrain, line, cell)
@@ -51,7 +51,7 @@ def flow_path_of(
             outlet.basin.warn(Message("own_path_off_dem"))
         else:
             _check_path(outlet, path, polygon)
-    return path or FlowPath.along(terrain, basins.longest_path(part))
+    return path
 
 
 def _check_path(outlet: Outlet, path: FlowPath, polygon: Geometry) -> None:

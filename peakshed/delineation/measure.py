@@ -1,21 +1,20 @@
 """From snapped outlets, or the engineer's own polygons, to measured basins."""
 
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
 
-import numpy as np
 import shapely
 from shapely import Geometry
 
 from gis.basins import outlines
 from gis.basins.characteristics import Characteristics, characterize
 from gis.basins.delineate import Basins, delineate
-from gis.basins.flow_path import FlowPath
+from gis.basins.flow_path import FlowPath, lines_of
 from gis.basins.from_polygon import basin_from_polygon
 from gis.basins.overlay import Overlay, overlay
 from gis.flow.terrain import Terrain
-from gis.grid.footprints import xy_of
 from gis.io.polygons import Polygons
 from gis.outlets.divides import low_divides
 from gis.outlets.edge_effects import divide_crosses_cut_lake
@@ -23,6 +22,7 @@ from gis.outlets.snapping import Snap
 from hydrology_core.model.basin import Origin
 from hydrology_core.place.basins import record_place
 from peakshed.delineation.basin_set import BasinSet
+from peakshed.delineation.beside import Beside
 from peakshed.delineation.checks.alternatives import weigh_basins
 from peakshed.delineation.checks.embankments import (
     check_outlet_elevation,
@@ -30,9 +30,10 @@ from peakshed.delineation.checks.embankments import (
     warn_of_embankments,
 )
 from peakshed.delineation.checks.inlets import is_too_coarse
-from peakshed.delineation.drawn import check_polygon, flow_path_of
+from peakshed.delineation.drawn import check_polygon, own_flow_path
 from peakshed.delineation.edits import keeps_sinks
 from peakshed.delineation.measures.characteristics import (
+    places_of,
     record_basin,
     record_flow_path,
     record_noncontributing,
@@ -54,6 +55,11 @@ from peakshed.readers.map_inputs import MapInputs
 _WARN_FROM = 0.005
 
 
+class _Outlines(NamedTuple):
+    polygons: Sequence[Geometry]
+    perimeters_m: Sequence[float]
+
+
 def measure_points(
     inputs: MapInputs, placing: Placing, count: int, progress: Progress
 ) -> Basins | None:
@@ -63,23 +69,22 @@ def measure_points(
     terrain = placing.terrain
     progress(0.0, "Delineating the basins")
     basins = delineate(terrain, placed)
-    with ThreadPoolExecutor(1) as beside:  # these are mostly kernels, which use another core
-        embankments = beside.submit(embankments_near, basins)
-        divides = beside.submit(low_divides, basins)
-        measured = characterize(basins)
-        for part in np.flatnonzero(divide_crosses_cut_lake(basins)).tolist():
-            measured[part] = replace(measured[part], touches_edge=True)
-        shapes = outlines.pixel_outlines(basins)
-        basin_set = _measured(basins, placed, measured, shapes, inputs, stage(progress, 0.0, 0.8))
+    with Beside() as beside:
+        outlined = beside.start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
+        summed = beside.start(_characterized, basins)
+        embankments = beside.start(embankments_near, basins)
+        divides = beside.start(low_divides, basins)
+        basin_set = _measured(basins, placed, summed, outlined, inputs, stage(progress, 0.0, 0.8))
+        measured, forks, ponded = summed(), divides(), embankments()
     snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
     for part, outlet in basin_set.outlets():
         _record_neighbours(outlet, basin_set, part)
-        item, at_divides = snaps[outlet.id], divides.result()[part] if outlet.line is None else []
+        item, at_divides = snaps[outlet.id], forks[part] if outlet.line is None else []
         others = [c for c in item.others if c.kind not in ("gain", "loss")] + at_divides
         taken = replace(item.taken, area_m2=measured[part].area_m2)
         quiet = outlet.is_inlet and is_too_coarse(terrain)  # which has a warning of its own
         weigh_basins(outlet, terrain.dem.grid, taken, others, quiet)
-    warn_of_embankments(basins, embankments.result(), placed)
+    warn_of_embankments(basins, ponded, placed)
     if keeps_sinks(inputs.study):
         record_noncontributing(basin_set, measured)
     _finish(basin_set, count)
@@ -95,7 +100,20 @@ def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: 
         [found] = characterize(own.basins)
         found = replace(found, area_m2=own.area_m2, local_area_m2=own.area_m2, touches_edge=False)
         placed = {int(own.basins.outlets[0]): [outlet]}
-        _finish(_measured(own.basins, placed, [found], [own.outline], inputs, silent), count)
+        outlined = partial(_outlined, [own.outline], terrain)
+        _finish(
+            _measured(own.basins, placed, lambda: [found], cache(outlined), inputs, silent), count
+        )
+
+
+def _characterized(basins: Basins) -> list[Characteristics]:
+    pairs = zip(characterize(basins), divide_crosses_cut_lake(basins), strict=True)
+    return [replace(found, touches_edge=True) if is_cut else found for found, is_cut in pairs]
+
+
+def _outlined(shapes: Sequence[Geometry], terrain: Terrain) -> _Outlines:
+    grid = terrain.dem.grid
+    return _Outlines(outlines.on_map(shapes, grid), outlines.perimeters_m(shapes, grid))
 
 
 def _finish(basin_set: BasinSet, count: int) -> None:
@@ -110,25 +128,32 @@ def _finish(basin_set: BasinSet, count: int) -> None:
 def _measured(
     basins: Basins,
     placed: Mapping[int, list[Outlet]],
-    measured: Sequence[Characteristics],
-    shapes: Sequence[Geometry],
+    summed: Callable[[], Sequence[Characteristics]],
+    outlined: Callable[[], _Outlines],
     inputs: MapInputs,
     progress: Progress,
 ) -> BasinSet:
-    grid, cells, maps = basins.terrain.dem.grid, basins.outlets.tolist(), inputs.maps
-    polygons = [outlines.on_map(shape, grid) for shape in shapes]
-    paths = [flow_path_of(basins, i, polygons[i], placed[cell]) for i, cell in enumerate(cells)]
+    """The sums and the outlines are asked for late, since another core may be working on them."""
+    cells, maps = basins.outlets.tolist(), inputs.maps
+    paths = FlowPath.along_each(basins.terrain, [basins.longest_path(i) for i in range(len(cells))])
+    for part, cell in enumerate(cells):
+        if any(outlet.own_path is not None for outlet in placed[cell]):
+            own = own_flow_path(basins, part, outlined().polygons[part], placed[cell])
+            paths[part] = own or paths[part]
     progress(0.3, "Overlaying land cover and soils")
     overlays = _overlays(basins, paths, maps)
     basin_set = BasinSet(inputs, maps, basins, placed, paths, overlays)
+    measured, lines = summed(), lines_of(paths)
+    places, (polygons, perimeters_m) = places_of(measured, paths), outlined()
+    points = shapely.points([(place["outlet_x"], place["outlet_y"]) for place in places])
     for part, outlet in basin_set.outlets():
         progress(0.7 + 0.3 * part / len(cells), "Measuring the basins")
         path, found = paths[part], measured[part]
-        outlet.polygon, outlet.flow_path = outlet.own_polygon or polygons[part], path.line()
-        outlet.snapped = shapely.Point(xy_of(grid, cells[part]))
+        outlet.polygon, outlet.flow_path = outlet.own_polygon or polygons[part], lines[part]
+        outlet.snapped = points[part]
         outlet.map_clips["path_profile"] = (path.distances_m, path.elevations_m)
-        record_basin(outlet.basin, found, outlines.perimeter_m(shapes[part], grid))
-        record_flow_path(outlet.basin, found, path)
+        record_basin(outlet.basin, found, perimeters_m[part])
+        record_flow_path(outlet.basin, found, path, places[part])
         check_outlet_elevation(outlet, path)
         if overlays and outlet.own_polygon is not None:
             overlays[part] = _scaled(overlays[part], found.area_m2)

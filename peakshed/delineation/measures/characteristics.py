@@ -1,7 +1,7 @@
 """Putting a basin's measurements under their column names, in US units."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -11,6 +11,7 @@ from gis.basins.characteristics import Characteristics, characterize
 from gis.basins.delineate import delineate
 from gis.basins.flow_path import FlowPath
 from gis.basins.sinks import sinks_above
+from gis.grid.d8 import Floats
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import Value
 from hydrology_core.runoff.land_cover import CoverClass
@@ -25,6 +26,9 @@ _ABSURD_SLOPE = 1.0
 _AREA_AGREEMENT = 0.10
 PAVED_FROM_PCT = 50
 _MUCH_SUNK = 0.10  # of the total area
+_PLACES = [
+    f"{point}_{axis}" for point in ("outlet", "centroid") for axis in ("x", "y", "lon", "lat")
+]
 
 
 def record_basin(basin: Basin, found: Characteristics, perimeter_m: float) -> None:
@@ -51,15 +55,28 @@ def record_basin(basin: Basin, found: Characteristics, perimeter_m: float) -> No
         basin.warn(Message("given_area_differs", area_ac=area_ac))
 
 
-def record_flow_path(basin: Basin, found: Characteristics, path: FlowPath) -> None:
-    grid, length = path.grid, path.length_m
-    outlet = grid.pixels(path.cells[-1:])
-    centroid = np.array([found.centroid_column]), np.array([found.centroid_row])
+def places_of(
+    measured: Sequence[Characteristics], paths: Sequence[FlowPath]
+) -> list[dict[str, float]]:
+    """Give the coordinates of each basin's outlet and centroid, by their column names."""
+    grid = paths[0].grid
+    outlets = grid.pixels(np.array([path.cells[-1] for path in paths]))
+    centroids = np.array([(found.centroid_column, found.centroid_row) for found in measured]).T
+    columns = (
+        *grid.xy(*outlets),
+        *grid.lon_lat(*outlets),
+        *grid.xy(*centroids),
+        *grid.lon_lat(*centroids),
+    )
+    return [dict(zip(_PLACES, row, strict=True)) for row in np.transpose(columns).tolist()]
+
+
+def record_flow_path(
+    basin: Basin, found: Characteristics, path: FlowPath, places: Mapping[str, float]
+) -> None:
+    length = path.length_m
     to_centroid_m = path.length_to_m(found.centroid_column, found.centroid_row)
-    places = (*grid.xy(*outlet), *grid.lon_lat(*outlet), *grid.xy(*centroid))
-    names = ("outlet_x", "outlet_y", "outlet_lon", "outlet_lat", "centroid_x", "centroid_y")
-    _measured(basin, **{name: float(at[0]) for name, at in zip(names, places, strict=True)})
-    lon, lat = grid.lon_lat(*centroid)
+    _measured(basin, **{name: places[name] for name in _PLACES[:-2]})
     _measured(
         basin,
         flow_length_ft=length / M_PER_FT,
@@ -69,17 +86,18 @@ def record_flow_path(basin: Basin, found: Characteristics, path: FlowPath) -> No
         outlet_elevation_ft=float(path.elevations_m[-1]) / M_PER_FT,
         shape_factor=length**2 / found.area_m2,
         elongation_ratio=2 * math.sqrt(found.area_m2 / math.pi) / length,
-        centroid_lon=float(lon[0]),
-        centroid_lat=float(lat[0]),
+        centroid_lon=places["centroid_lon"],
+        centroid_lat=places["centroid_lat"],
     )
 
 
 def record_segments(
-    basin: Basin, path: FlowPath, covers: Sequence[CoverClass | None], basin_set: BasinSet
+    basin: Basin, path: FlowPath, covers: Sequence[str | None], basin_set: BasinSet
 ) -> None:
     """Split the path into sheet, shallow and channel flow.
 
     A length that the engineer gives moves the breaks, so the slopes and covers follow it.
+    `covers` has the land cover at each cell of the path, or is empty.
     """
     length, rules = path.length_m, basin_set.inputs.profile.tc
 
@@ -103,13 +121,27 @@ def record_segments(
         if end > start:
             basin.offer(f"{kind}_slope_ft_ft", path.slope(start, end), Origin.MEASURED)
 
-    roughness = np.array([cover and cover.sheet_n for cover in covers], dtype=np.float64)
-    basin.offer("sheet_n", path.mean(roughness, *used[0:2]), Origin.LOOKED_UP)
-    impervious = np.array([cover and cover.impervious_pct for cover in covers], dtype=np.float64)
-    paved = np.where(np.isnan(impervious), np.nan, 100.0 * (impervious >= PAVED_FROM_PCT))
-    basin.offer("shallow_paved_pct", path.mean(paved, *used[1:3]), Origin.LOOKED_UP)
+    if covers:
+        roughness, paved = _surfaces(covers, basin_set.maps.classes)
+        basin.offer("sheet_n", path.mean(roughness, *used[0:2]), Origin.LOOKED_UP)
+        basin.offer("shallow_paved_pct", path.mean(paved, *used[1:3]), Origin.LOOKED_UP)
     _measured(basin, channel_drainage_ac=path.mean(path.drained_m2 / M2_PER_AC, *used[2:4]))
     record_channel(basin, basin_set.basins, path, used[2], rules)
+
+
+def _surfaces(covers: Sequence[str | None], classes: Mapping[str, CoverClass]) -> Floats:
+    """Give the sheet flow n of each cover, and 100 if it is paved or else 0. NaN if unknown."""
+    places = {cover: place for place, cover in enumerate(set(covers))}
+    values = np.full((2, len(places)), np.nan)
+    for cover, place in places.items():
+        if cover and (row := classes.get(cover)):
+            paved = (
+                None
+                if row.impervious_pct is None
+                else 100.0 * (row.impervious_pct >= PAVED_FROM_PCT)
+            )
+            values[:, place] = row.sheet_n, paved
+    return values.take(list(map(places.__getitem__, covers)), axis=1)
 
 
 def record_noncontributing(basin_set: BasinSet, measured: Sequence[Characteristics]) -> None:

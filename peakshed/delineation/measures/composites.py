@@ -22,9 +22,7 @@ def record_cover(
     outlet: Outlet, path: FlowPath, found: Overlay | None, basin_set: BasinSet
 ) -> None:
     """Record all that depends on the land cover: the flow path's segments, and the composites."""
-    covers = found.path_covers if found else [None] * path.cells.size
-    classes = [basin_set.maps.classes.get(cover) if cover else None for cover in covers]
-    record_segments(outlet.basin, path, classes, basin_set)
+    record_segments(outlet.basin, path, found.path_covers if found else (), basin_set)
     if found:
         _record_overlay(outlet, found, basin_set)
 

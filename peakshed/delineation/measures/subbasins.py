@@ -1,5 +1,6 @@
 """What a network and its scenarios take from the maps: reaches, local parts, ponds and cover."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -29,11 +30,13 @@ _FEW_CELLS = 25
 
 def measure_subbasins(basin_set: BasinSet) -> None:
     basins, terrain = basin_set.basins, basin_set.basins.terrain
-    nested = set(basins.below.tolist()) - {-1}
-    paths = {part: FlowPath.along(terrain, basins.local_path(part)) for part in nested}
-    for part, outlet in basin_set.outlets():
-        if (below := basins.below[part]) >= 0:
-            reach = FlowPath.along(terrain, basins.path(*basins.outlets[[part, below]].tolist()))
+    cells, below = basins.outlets.tolist(), basins.below.tolist()
+    nested, upper = sorted(set(below) - {-1}), np.flatnonzero(basins.below >= 0).tolist()
+    local_paths = FlowPath.along_each(terrain, [basins.local_path(part) for part in nested])
+    paths = dict(zip(nested, local_paths, strict=True))
+    reaches = FlowPath.along_each(terrain, [basins.path(cells[p], cells[below[p]]) for p in upper])
+    for part, reach in zip(upper, reaches, strict=True):
+        for outlet in basin_set.placed[cells[part]]:
             record_reach(outlet.basin, basins, reach)
     _record_local_parts(basin_set, paths)
     if plans := basin_set.inputs.plans:
@@ -67,6 +70,11 @@ def _scenario(basin_set: BasinSet, name: str, plans: Plans) -> BasinSet:
 
 def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> None:
     """Measure each local part as a basin of its own, and keep that under the local_ columns."""
+    above = defaultdict(list)
+    for whole_overlay, below in zip(
+        basin_set.overlays or (), basin_set.basins.below.tolist(), strict=False
+    ):
+        above[below].append(whole_overlay)
     for part, outlet in basin_set.outlets():
         if (path := paths.get(part)) is None:
             continue
@@ -80,9 +88,7 @@ def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> N
         local.offer("flow_length_ft", path.length_m / M_PER_FT, Origin.MEASURED)
         local.offer("flow_path_slope_ft_ft", path.slope(0, path.length_m), Origin.MEASURED)
         if basin_set.overlays:
-            parts = np.flatnonzero(basin_set.basins.below == part).tolist()
-            above = [basin_set.overlays[other] for other in parts]
-            found = _less(basin_set.overlays[part], above)
+            found = _less(basin_set.overlays[part], above[part])
         record_cover(Outlet(outlet.id, local), path, found, basin_set)
         for name in LOCAL:
             ours = local.replaced.get(name) if local.is_given(name) else local.values.get(name)
