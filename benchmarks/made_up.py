@@ -20,6 +20,7 @@ from rasterio.enums import Resampling
 from scipy import ndimage
 
 from gis.flow.terrain import Routing, route
+from gis.grid.geodesy import Grid
 from gis.io.dem import DemSource
 from peakshed.progress import silent
 from peakshed.readers.sample import sample_study
@@ -59,15 +60,20 @@ def write_study(dem: Path, folder: Path) -> None:
     cover = classes[np.digitize(patches / patches.std(), [-2, -1.5, -1, 0, 1, 1.5, 2])]
     place = grid.transform @ Affine.scale(grid.shape[1] / 1000, grid.shape[0] / 1000)
     _write(str(folder / "cover.tif"), cover, place, grid.crs.to_wkt())
+    write_soils(folder / "soils.gpkg", grid, 2500, random)
 
+
+def write_soils(path: Path, grid: Grid, count: int, random: np.random.Generator) -> None:
+    """Soil polygons that cover a grid, with about as many points each however many they are."""
+    place = grid.transform @ Affine.scale(grid.shape[1] / 1000, grid.shape[0] / 1000)
     extent = shapely.box(0, 0, 1000, 1000)
-    seeds = shapely.multipoints(random.uniform(0, 1000, (2500, 2)))
+    seeds = shapely.multipoints(random.uniform(0, 1000, (count, 2)))
     units = shapely.intersection(shapely.get_parts(shapely.voronoi_polygons(seeds)), extent)
     units = shapely.transform(
-        shapely.segmentize(units, 1), lambda x, y: place @ (x, y), interleaved=False
+        shapely.segmentize(units, 50 / count**0.5), lambda x, y: place @ (x, y), interleaved=False
     )
     groups = {"hydgrpdcd": random.choice(list("ABCD"), units.size)}
-    geopandas.GeoDataFrame(groups, geometry=units, crs=grid.crs).to_file(folder / "soils.gpkg")
+    geopandas.GeoDataFrame(groups, geometry=units, crs=grid.crs).to_file(path)
 
 
 def _write(path: str, values: np.ndarray, place: Affine | None = None, crs: str = _CRS) -> None:

@@ -57,33 +57,69 @@ def _sum_parts(
             the area beside nodata, and the lowest and highest elevations.
     """
     by_row, by_column = sizes
-    rise = np.empty(8)
+    slopes = np.empty(marks.shape[1])
     for block in range(len(blocks)):
+        left, right = blocks[block, 1], blocks[block, 3]
+        widths, heights, areas = by_column[0][left:], by_column[1][left:], by_column[2][left:]
         for row in range(blocks[block, 0], blocks[block, 2]):
-            for column in range(blocks[block, 1], blocks[block, 3]):
-                part = marks[row, column] - 1
-                if part < 0:
+            # Slices from the cell before the first let this loop use the processor's vectors.
+            north, own = elevations[row - 1][left - 1 :], elevations[row][left - 1 :]
+            south, parts = elevations[row + 1][left - 1 :], marks[row][left:]
+            width, height, row_area = by_row[0, row], by_row[1, row], by_row[2, row]
+            for at in range(right - left):
+                z = np.float64(own[at + 1])
+                rises = (
+                    north[at + 1] - z, north[at + 2] - z, own[at + 2] - z, south[at + 2] - z,
+                    south[at + 1] - z, south[at] - z, own[at] - z, north[at] - z,
+                )  # fmt: skip
+                slopes[at] = _horn(rises, width * widths[at], height * heights[at])
+            for at in range(right - left):
+                if not parts[at]:
                     continue
-                elevation, total = np.float64(elevations[row, column]), 0.0
-                for k in range(8):
-                    rise[k] = elevations[row + ROW_STEP[k], column + COLUMN_STEP[k]] - elevation
-                    total += rise[k]
-                area = by_row[2, row] * by_column[2, column]
-                if np.isnan(total):
+                part, column = np.uint32(parts[at] - 1), left + at
+                z, area, slope = np.float64(own[at + 1]), row_area * areas[at], slopes[at]
+                if np.isnan(slope):
                     sums[part, 5] += area
-                    for k in (0, 2, 4, 6, 1, 3, 5, 7):
-                        if np.isnan(rise[k]) and k % 2:
-                            rise[k] = rise[k - 1] + rise[(k + 1) % 8]
-                        elif np.isnan(rise[k]):
-                            rise[k] = 0.0 if np.isnan(rise[k ^ 4]) else -rise[k ^ 4]
-                east = rise[1] + 2 * rise[2] + rise[3] - rise[5] - 2 * rise[6] - rise[7]
-                north = rise[7] + 2 * rise[0] + rise[1] - rise[3] - 2 * rise[4] - rise[5]
-                east /= by_row[0, row] * by_column[0, column]
-                north /= by_row[1, row] * by_column[1, column]
+                    rises = _extrapolated(elevations, row, column)
+                    slope = _horn(rises, width * widths[at], height * heights[at])
                 sums[part, 0] += area
                 sums[part, 1] += area * (column + 0.5)
                 sums[part, 2] += area * (row + 0.5)
-                sums[part, 3] += area * elevation
-                sums[part, 4] += area * np.sqrt(east**2 + north**2) / 8
-                sums[part, 6] = min(sums[part, 6], elevation)
-                sums[part, 7] = max(sums[part, 7], elevation)
+                sums[part, 3] += area * z
+                sums[part, 4] += area * slope / 8
+                sums[part, 6] = min(sums[part, 6], z)
+                sums[part, 7] = max(sums[part, 7], z)
+
+
+@kernel
+def _horn(rise: tuple[float, ...], width_m: float, height_m: float) -> float:
+    """Return eight times a cell's slope.
+
+    Args:
+        rise: The rise to each neighbour, by direction code.
+        width_m: The width of the cell.
+        height_m: Its height.
+    """
+    east = (rise[1] + 2 * rise[2] + rise[3] - rise[5] - 2 * rise[6] - rise[7]) / width_m
+    north = (rise[7] + 2 * rise[0] + rise[1] - rise[3] - 2 * rise[4] - rise[5]) / height_m
+    return np.sqrt(east**2 + north**2)
+
+
+@kernel
+def _extrapolated(elevations: Elevations, row: int, column: int) -> tuple[float, ...]:
+    """Return the rise to each neighbour of a cell, extrapolating those that are missing.
+
+    Args:
+        elevations: The unedited DEM.
+        row: The cell's row.
+        column: Its column.
+    """
+    rise, elevation = np.empty(8), np.float64(elevations[row, column])
+    for k in range(8):
+        rise[k] = elevations[row + ROW_STEP[k], column + COLUMN_STEP[k]] - elevation
+    for k in (0, 2, 4, 6, 1, 3, 5, 7):
+        if np.isnan(rise[k]) and k % 2:
+            rise[k] = rise[k - 1] + rise[(k + 1) % 8]
+        elif np.isnan(rise[k]):
+            rise[k] = 0.0 if np.isnan(rise[k ^ 4]) else -rise[k ^ 4]
+    return rise[0], rise[1], rise[2], rise[3], rise[4], rise[5], rise[6], rise[7]

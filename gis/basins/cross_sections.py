@@ -239,10 +239,12 @@ def _measure_channel(
         if rung < _SHALLOW_STAGES or not least_m <= top <= most_m:
             continue
         near_least = 1.02 * least_ratio
-        is_top = top / depth <= min(near_least, _MOST_WIDTH_OVER_DEPTH)
-        for higher in range(rung + 1, rung + _QUARTER_UP + 1):
-            is_top = is_top and widths[higher] / stages[higher] > near_least
-        if not is_top:
+        if not top / depth <= min(near_least, _MOST_WIDTH_OVER_DEPTH):
+            continue
+        higher = rung + 1
+        while higher <= rung + _QUARTER_UP and widths[higher] / stages[higher] > near_least:
+            higher += 1
+        if higher <= rung + _QUARTER_UP:
             continue
         # The cells round off both ends of a bank, so its slope is taken over its middle half.
         toe, shoulder = rung, rung

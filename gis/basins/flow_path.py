@@ -14,7 +14,7 @@ from gis.grid.footprints import centre_of, in_pixels
 from gis.grid.geodesy import Grid
 
 _SAMPLE_CELLS = 1.5  # the longest step along a drawn line, which leaves a diagonal one whole
-_AT_ONCE = 64  # paths
+_AT_ONCE = 256  # paths
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class FlowPath:
         for first in range(0, len(chains), _AT_ONCE):
             some = chains[first : first + _AT_ONCE]
             every, end = np.concatenate(some), 0
-            steps = grid.steps_m(*grid.pixels(every)) if every.size > 1 else np.empty(0)
+            steps = grid.cell_steps_m(every) if every.size > 1 else np.empty(0)
             on_stream = terrain.counts.ravel()[every] >= terrain.routing.stream_cells
             ground, drained = terrain.dem.elevations_m.ravel()[every], terrain.drained_m2(every)
             has_cuts = (terrain.dem.surface_m.ravel()[every] < ground).any()

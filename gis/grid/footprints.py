@@ -63,11 +63,12 @@ def cells_around(
     wanted = np.ones((bottom + 1 - top, right + 1 - left), bool)
     if least:
         wanted = least[0][top : bottom + 1, left : right + 1] >= least[1]
-    rows, columns = np.add(np.nonzero(wanted), [[top], [left]])
+    rows, columns = wanted.nonzero()
+    rows, columns = rows + top, columns + left
     distances = np.hypot((columns + 0.5 - column) * width, (rows + 0.5 - row) * height)
     under = (rows == math.floor(row)) & (columns == math.floor(column))
-    order = np.flatnonzero((distances <= radius_m) | under)
-    order = order[np.argsort(distances[order], kind="stable")]
+    [order] = ((distances <= radius_m) | under).nonzero()
+    order = order[distances[order].argsort(kind="stable")]
     return (rows * grid.shape[1] + columns)[order], distances[order]
 
 

@@ -93,7 +93,14 @@ class Grid:
 
         For a segment of 10 km that is within a millionth of the geodesic, and it is far faster.
         """
-        lon, lat = np.radians(self.lon_lat(columns, rows))
+        return self._steps_m(*np.radians(self.lon_lat(columns, rows)))
+
+    def cell_steps_m(self, cells: Cells) -> Floats:
+        """As `steps_m`, through the centres of cells. One that recurs is projected only once."""
+        distinct, places = np.unique(cells, return_inverse=True)
+        return self._steps_m(*np.radians(self.lon_lat(*self.pixels(distinct))).take(places, axis=1))
+
+    def _steps_m(self, lon: Floats, lat: Floats) -> Floats:
         middle, east = (lat[1:] + lat[:-1]) / 2, (np.diff(lon) + np.pi) % (2 * np.pi) - np.pi
         w_squared = 1 - self._geod.es * np.sin(middle) ** 2
         north = np.diff(lat) * (1 - self._geod.es) / w_squared
@@ -106,7 +113,7 @@ class Grid:
             self.by_row[1, rows] * self.by_column[1, columns],
         )
 
-    def areas_m2(self, rows: Cells, columns: Cells) -> Floats:
+    def areas_m2(self, rows: Cells | int, columns: Cells | int) -> Floats:
         return self.by_row[2, rows] * self.by_column[2, columns]
 
     def row_steps_m(self) -> Floats:

@@ -181,8 +181,17 @@ def _parts_on_level(flow: Flow, marks: Marks, blocks: Cells, found: Mask) -> Non
     for at in range(len(blocks)):
         top, left, bottom, right = blocks[at, 0], blocks[at, 1], blocks[at, 2], blocks[at, 3]
         for row in range(top, bottom):
-            for cell in range(row * offsets[4] + left, row * offsets[4] + right):
-                if not marks[cell] or found[marks[cell] - 1]:
+            first = row * offsets[4] + left
+            west, north, south = (
+                marks[first - 1 :],
+                marks[first - offsets[4] :],
+                marks[first + offsets[4] :],
+            )
+            for step in range(right - left):
+                if not west[step + 1] or min(west[step], west[step + 2], north[step], south[step]):
+                    continue
+                cell = first + step
+                if found[marks[cell] - 1]:
                     continue
                 for k in range(0, 8, 2):
                     other, steps = cell + offsets[k], 0

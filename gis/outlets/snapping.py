@@ -8,7 +8,7 @@ import numpy as np
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import NODATA, OUT, Cells, Floats, Mask
+from gis.grid.d8 import NODATA, Cells, Floats, Flow, Mask, kernel
 from gis.grid.footprints import cells_around, cells_between, distance_m
 from gis.grid.geodesy import Grid
 from gis.outlets import likelihood
@@ -64,7 +64,8 @@ class Choice:
         cls, terrain: Terrain, kind: str, cell: int, distance_m: float, weight: float
     ) -> "Choice":
         """Make the choice of the basin that the DEM drains to a cell."""
-        area_m2 = float(terrain.drained_m2(cell))
+        at = divmod(int(cell), terrain.counts.shape[1])
+        area_m2 = terrain.counts.item(at) * float(terrain.dem.grid.areas_m2(*at))
         return cls(kind, int(cell), int(cell), float(distance_m), area_m2, float(weight))
 
 
@@ -185,7 +186,7 @@ def snap(
     def choice(index: int) -> Choice:
         return Choice.at(terrain, "stream", cells[index], distances[index], weights[index])
 
-    rest = [index for index in np.unique(leaders).tolist() if index != nearest]
+    rest = sorted(set(leaders.tolist()) - {nearest})
     listed = within & ((sizes >= stream) | (weights >= _MINOR_WEIGHT) | bool(known_m2))
     beside = [int(cells[i]) for i in rest if sizes[i] >= stream and distances[i] <= split_m]
     taken, others = choice(nearest), (choice(index) for index in rest if listed[index])
@@ -216,33 +217,50 @@ def _support(cells: Cells, leaders: Cells, within: Mask, evidence: Evidence) -> 
     return support
 
 
-def _below(terrain: Terrain, cell: int) -> int:
-    """Return the next cell downstream, or -1."""
-    code = terrain.directions.flat[cell]
-    return cell + int(terrain.offsets[code]) if code < OUT else -1
-
-
 def one_per_basin(terrain: Terrain, cells: Cells, first: int) -> Cells:
     """Give each cell the index of the one that leads its basin: `first`, or else the earliest.
 
     Cells along one stream count as one basin while their drainage areas are the same.
     """
-    counts = terrain.counts.ravel()[cells].tolist()
-    places = {cell: index for index, cell in enumerate(cells.tolist())}
-    joined: list[list[int]] = [[] for _ in counts]
-    for cell, index in places.items():
-        if (other := places.get(_below(terrain, cell))) is not None:
-            joined[index].append(other)
-            joined[other].append(index)
-    leaders: dict[int, int] = {}
-    for leader in (first, *range(len(counts))):
-        stack = [leader]
-        while stack:
-            index = stack.pop()
-            if index not in leaders and same_area(counts[index], counts[leader]):
-                leaders[index] = leader
-                stack += joined[index]
-    return np.array([leaders[index] for index in range(len(counts))])
+    leaders = np.full(cells.size, -1, np.int64)
+    _lead(terrain.flow, cells, cells.argsort(), first, leaders)
+    return leaders
+
+
+@kernel
+def _lead(flow: Flow, cells: Cells, order: Cells, first: int, leaders: Cells) -> None:
+    """Spread each leader up and down its stream, by depth-first search.
+
+    Args:
+        flow: The routed grids.
+        cells: Some cells, each once.
+        order: Their indices, by increasing cell.
+        first: The index that leads before all the others.
+        leaders: Holds -1 for each cell, and receives the index of its leader.
+    """
+    directions, offsets, counts, _, _ = flow
+    stack = np.empty(cells.size, np.int64)
+    for turn in range(-1, cells.size):
+        leader = first if turn < 0 else turn
+        if leaders[leader] >= 0:
+            continue
+        stack[0], leaders[leader], size = leader, leader, 1
+        while size:
+            size -= 1
+            cell = cells[stack[size]]
+            for k in range(8):
+                other = cell + offsets[k]
+                if directions[cell] != k and directions[other] != k ^ 4:
+                    continue
+                if not 1 / SAME_AREA <= counts[other] / counts[cells[leader]] <= SAME_AREA:
+                    continue
+                low, high = 0, cells.size
+                while high - low > 1:
+                    middle = (low + high) >> 1
+                    low, high = (low, middle) if cells[order[middle]] > other else (middle, high)
+                if cells[order[low]] == other and leaders[order[low]] < 0:
+                    stack[size], leaders[order[low]] = order[low], leader
+                    size += 1
 
 
 def _split_channels(terrain: Terrain, taken: Choice, streams: list[int]) -> Iterator[Choice]:
