@@ -1,21 +1,34 @@
 """Time `peakshed peaks` on many basins. Usage: python benchmarks/peaks.py [COUNT] [PROFILE...]
 
-Every basin has the inputs of every method of the profile, and there are six return periods. The
-time is the whole command's, from starting Python to the last file written. It includes the report,
-which for so many basins is an index. This needs Linux.
+The default is 10,000 basins under tdot. Every basin has the inputs of every method of the profile,
+and there are six return periods. A time is the whole command's, from starting Python to the last
+file written. It is divided by that of one basin with the default settings, report included, and by
+that of a tenth as many. Memory is that of the largest process. This needs Linux.
 """
 
 import csv
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-PROFILES = ("generic", "tdot", "nashville", "indot", "fdot")
+TARGETS = {"full": (14, None), "summary": (5, 20)}
+"""For 10,000 basins under tdot: the most times one basin, and the most megabytes written."""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    rows: float
+    memory_mb: float
+    written_mb: float
 
 
 def basin(number: int, profile: str, draw: random.Random) -> dict[str, object]:
@@ -59,12 +72,11 @@ def write_basins(path: Path, count: int, profile: str) -> None:
         writer.writerows(rows)
 
 
-def timed(folder: Path, count: int, profile: str) -> tuple[float, float, int, float, float]:
-    """Seconds by the clock and on the CPU, estimates, and megabytes of memory and of files."""
-    basins, out = folder / "basins.csv", folder / f"{profile}-{count}"
+def timed(folder: Path, count: int, profile: str, detail: str) -> Cost:
+    basins, out = folder / "basins.csv", folder / "results"
     write_basins(basins, count, profile)
     command = [sys.executable, "-m", "peakshed", "peaks", str(basins), "--out", str(out)]
-    command += ["--profile", profile, "--return-periods", "2,5,10,25,50,100"]
+    command += ["--profile", profile, "--return-periods", "2,5,10,25,50,100", "--detail", detail]
     command += ["--rainfall", str(ROOT / "sample_data" / "rainfall_illustrative.csv")]
     start = time.perf_counter()
     _, status, used = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
@@ -72,22 +84,50 @@ def timed(folder: Path, count: int, profile: str) -> tuple[float, float, int, fl
     if status:
         raise SystemExit(f"peakshed peaks failed with the {profile} profile")
     with (out / "peaks.csv").open(encoding="utf-8") as file:
-        estimates = sum(1 for _ in file) - 1
+        rows = sum(1 for _ in file) - 1
     size = sum(path.stat().st_size for path in out.rglob("*")) / 1e6
-    return seconds, used.ru_utime + used.ru_stime, estimates, used.ru_maxrss / 1e3, size
+    shutil.rmtree(out)
+    return Cost(seconds, used.ru_utime + used.ru_stime, rows, used.ru_maxrss / 1e3, size)
+
+
+def one_basin(folder: Path, profile: str, detail: str) -> Cost:
+    """The median of five runs, after one that fills the caches."""
+    runs = [timed(folder, 1, profile, detail) for _ in range(6)][1:]
+    return Cost(*map(median, zip(*runs, strict=True)))
+
+
+def verdict(detail: str, ratio: float, written_mb: float) -> str:
+    most, most_mb = TARGETS[detail]
+    said = f"{most} ×: {'met' if ratio <= most else '**missed**'}"
+    if most_mb:
+        said += f"; {most_mb} MB: {'met' if written_mb < most_mb else '**missed**'}"
+    return said
+
+
+def print_row(profile: str, detail: str, count: int, cost: Cost, *more: str) -> None:
+    cells = [f"`{profile}`", f"`{detail}`", f"{count:,}", f"{cost.rows:,.0f}"]
+    cells += [f"{cost.seconds:.2f}", f"{cost.cpu_seconds:.2f}", f"{cost.memory_mb:,.0f} MB"]
+    print("|", " | ".join([*cells, f"{cost.written_mb:.1f} MB", *more]), "|", flush=True)
 
 
 def main() -> None:
     count = int(sys.argv[1]) if sys.argv[1:] else 10_000
-    times = f"{count:,} basins | CPU | Over a tenth as many"
-    print(f"| Profile | Estimates | {times} | Memory | Written |")
-    print("|---|---|---|---|---|---|---|")
-    for profile in sys.argv[2:] or PROFILES:
+    headings = ["Profile", "Detail", "Basins", "Flows written", "Seconds", "CPU", "Memory"]
+    headings += ["Written", "Over one basin", "Over a tenth as many: time, memory", "Target"]
+    print("|", " | ".join(headings), "|\n" + "|---" * len(headings) + "|")
+    for profile in sys.argv[2:] or ["tdot"]:
         with tempfile.TemporaryDirectory() as scratch:
-            tenth = timed(Path(scratch), count // 10, profile)[0]
-            seconds, cpu, estimates, memory, size = timed(Path(scratch), count, profile)
-        cells = f"{estimates:,} | {seconds:.1f} s | {cpu:.1f} s | {seconds / tenth:.1f}"
-        print(f"| {profile} | {cells} | {memory:,.0f} MB | {size:.0f} MB |", flush=True)
+            ones = {detail: one_basin(Path(scratch), profile, detail) for detail in TARGETS}
+            for detail, one in ones.items():
+                tenth = timed(Path(scratch), max(count // 10, 1), profile, detail)
+                cost = timed(Path(scratch), count, profile, detail)
+                ratio = cost.seconds / ones["full"].seconds
+                growth = cost.seconds / tenth.seconds, cost.memory_mb / tenth.memory_mb
+                has_target = (profile, count) == ("tdot", 10_000)
+                met = verdict(detail, ratio, cost.written_mb) if has_target else ""
+                found = f"{ratio:.1f}", ", ".join(f"{times:.1f}" for times in growth), met
+                print_row(profile, detail, 1, one, "", "", "")
+                print_row(profile, detail, count, cost, *found)
 
 
 if __name__ == "__main__":

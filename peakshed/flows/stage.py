@@ -142,7 +142,10 @@ def study_options(inputs: FlowInputs, outlets: list[Outlet], notices: list[Messa
         raise InputError(Message("export_needs_routing", profile=profile.name))
     if "hms" in (study.export or ()) and study.routed_runoff != NRCS_UH.name:
         raise InputError(Message("hms_has_no_rational"))
-    asked = study.hydrographs if study.detail == "full" else "none"
+    asked = study.hydrographs
+    if study.detail == "summary":
+        asked = "none"
+        notices.append(Message("summary_only"))
     too_many = asked == "auto" and len(outlets) > _MOST_OUTLETS_KEPT
     if too_many:
         notices.append(Message("hydrographs_left_out", count=_MOST_OUTLETS_KEPT))

@@ -146,7 +146,7 @@ def write_report(
             `base_map` and `appendix`, in place of the run's.
 
     Raises:
-        InputError: The results cannot be read, or have no such outlet.
+        InputError: The results cannot be read, are only a summary, or have no such outlet.
         OutputError: The report cannot be written.
     """
     folder = Path(results_dir)
@@ -185,6 +185,11 @@ def _read_document(path: Path) -> Document:
     if document["command"] not in COMMANDS:
         raise InputError(
             f"{path}: holds no basins to report. Give the results of run, delineate or peaks."
+        )
+    if document.get("settings", {}).get("detail") == "summary":
+        raise InputError(
+            f"{path.parent}: holds only a summary, which has no working to report. Run the study "
+            "again with detail (--detail) set to full, for all its outlets or those that you need."
         )
     for name in FILES:
         if name in document["files"] and not (file := path.with_name(name)).is_file():
