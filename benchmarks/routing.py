@@ -2,7 +2,7 @@
 
 The peers come with `pip install .[peers]`, and GRASS with the system's packages. One that is
 missing is named and left out. The DEMs are made up unless they are given. It runs on Linux and
-macOS.
+macOS. With --jobs it gives only the first table, of whole jobs and memory, in about two minutes.
 """
 
 import argparse
@@ -15,7 +15,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -24,6 +23,7 @@ from timed import PEERS
 
 HERE = Path(__file__).resolve().parent
 _RAINFALL = HERE.parent / "sample_data" / "rainfall_illustrative.csv"
+_RESULTS = "results"
 _SMALL_BYTES = 5e6
 _SLOW_S = 8  # a peer that takes longer is run only once
 
@@ -78,11 +78,15 @@ class Bench:
 
     def processes(self, *commands: list[object]) -> list[float]:
         """The seconds of whole processes, taking turns. A first round compiles what they need."""
-        rounds = [
-            [_seconds(lambda c=c: self.python(*c)) for c in commands]
-            for _ in range(self.repeats + 1)
-        ]
+        rounds = [list(map(self._seconds, commands)) for _ in range(self.repeats + 1)]
         return [median(times) for times in zip(*rounds[1:], strict=True)]
+
+    def _seconds(self, command: list[object]) -> float:
+        """Each writes to a new folder, and so has no earlier results to check for edits."""
+        shutil.rmtree(self.folder / _RESULTS, ignore_errors=True)
+        start = time.perf_counter()
+        self.python(*command)
+        return time.perf_counter() - start
 
     def first_and_second(self, case: str, dem: Path) -> tuple[Cost, Cost]:
         pairs = []
@@ -91,12 +95,6 @@ class Bench:
             pairs.append([*self.once(case, dem), *self.once(case, dem)])
         middle = [median(values) for values in zip(*pairs, strict=True)]
         return Cost(*middle[:2]), Cost(*middle[2:])
-
-
-def _seconds(work: Callable[..., object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def _row(*cells: object) -> None:
@@ -136,43 +134,49 @@ def _routings(bench: Bench, dems: list[Path], peers: list[str]) -> list[dict[str
     return tables
 
 
-def _targets(bench: Bench, dem: Path, large: Path, costs: dict[str, Cost]) -> None:
-    ours, cells, inputs = costs.pop("routing"), bench.cells(dem), bench.study(dem)
+def _whole_jobs(bench: Bench, dem: Path) -> None:
+    """The rows of whole processes beside whitebox's, and that of memory."""
+    inputs = bench.study(dem)
     bench.study(bench.small)
-    peer = min(costs, key=lambda name: costs[name].seconds)
-    size = f"{cells / 1e6:.0f} M cells"
-    _heading("Measure", "Target", "Found", "From", "")
-    _ratio(
-        f"Read, condition, route and accumulate {size}",
-        ours.seconds,
-        costs[peer].seconds,
-        0.6,
-        peer,
-    )
 
     def command(name: str, outlets: int, *more: object) -> list[object]:
-        files = ("--dem", dem, "--outlets", inputs / f"outlets-{outlets}.csv", "--out", name)
-        return ["-m", "peakshed", name, *files, "--no-cache", *more]
+        files = ("--dem", dem, "--outlets", inputs / f"outlets-{outlets}.csv")
+        return ["-m", "peakshed", name, *files, "--out", _RESULTS, "--no-cache", *more]
 
-    whole, theirs = bench.processes(command("delineate", 10), [HERE / "timed.py", peer, dem])
-    _ratio(
-        "Whole `peakshed delineate` process, 10 outlets, no cache", whole, theirs, 1, "its process"
-    )
-
-    runs = {count: bench.first_and_second(f"delineate-{count}", dem) for count in (1, 10)}
-    memory = max(ours.memory, runs[10][0].memory)
-    working = f"Routing {ours.memory / 1e6:.0f} MB, delineating {runs[10][0].memory / 1e6:.0f} MB"
-    _target("Peak memory above imports", memory / cells, 20, "bytes a cell", working)
-
-    measure = f"{bench.cells(large) / 1e6:.0f} M cells against {size}"
-    _ratio(measure, bench.warm("routing", large).seconds, ours.seconds, 12, "the time")
+    _heading("Measure", "Target", "Found", "From", "")
+    for outlets, peer, work in (
+        (10, "whitebox_workflows", "fill, D8 and accumulation"),
+        (1000, "whitebox_basins", "the same, with watersheds and longest flow paths"),
+    ):
+        measure = f"`delineate`, {outlets:,} outlets"
+        if not importlib.util.find_spec("whitebox_workflows"):
+            _row(measure, "", "", "", "whitebox-workflows is not installed")
+            continue
+        times = bench.processes(command("delineate", outlets), [HERE / "timed.py", peer, dem])
+        _ratio(measure, times[0], times[1], 0.55, f"whitebox's process: {work}")
 
     maps = ("--land-cover", inputs / "cover.tif", "--soils", inputs / "soils.gpkg")
     full = (*maps, "--rainfall", _RAINFALL, "--no-report")
     many, one = bench.processes(command("run", 1000, *full), command("run", 1, *full))
-    _ratio("1,000 outlets against one, full study without the report", many, one, 4, "the time")
+    _ratio("A full study of 1,000 outlets, without the report", many, one, 3, "that of one outlet")
 
-    for count, (first, second) in runs.items():
+    memory = bench.warm("routing", dem).memory
+    working = f"{memory / 1e6:.0f} MB above imports"
+    per_cell = round(memory / bench.cells(dem), 1)  # as the target is stated
+    _target("Peak memory while routing", per_cell, 14.3, "bytes a cell", working)
+
+
+def _routing_targets(bench: Bench, dem: Path, large: Path, costs: dict[str, Cost]) -> None:
+    ours, size = costs.pop("routing").seconds, f"{bench.cells(dem) / 1e6:.0f} M cells"
+    peer = min(costs, key=lambda name: costs[name].seconds)
+    _heading("Measure", "Target", "Found", "From", "")
+    _ratio(f"Read, condition, route and accumulate {size}", ours, costs[peer].seconds, 0.6, peer)
+
+    measure = f"{bench.cells(large) / 1e6:.0f} M cells against {size}"
+    _ratio(measure, bench.warm("routing", large).seconds, ours, 12, "the time")
+
+    for count in (1, 10):
+        first, second = bench.first_and_second(f"delineate-{count}", dem)
         measure = f"Second run, from the cache, imports aside, {count} outlet{'s' * (count > 1)}"
         _ratio(measure, second.seconds, first.seconds, 0.2, "the first")
 
@@ -184,22 +188,26 @@ def main() -> None:
     parser.add_argument("--also", type=Path, nargs="*", default=[], help="more DEMs to route")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of (3)")
+    parser.add_argument("--jobs", action="store_true", help="only whole jobs and memory")
     asked = parser.parse_args()
     peers = [
         name
         for name in asked.peers
         if (shutil.which(name) if name == "grass" else importlib.util.find_spec(name))
     ]
-    if missing := [name for name in asked.peers if name not in peers]:
+    if not asked.jobs and (missing := [name for name in asked.peers if name not in peers]):
         print(f"Not installed: {', '.join(missing)}")
     if not peers:
         sys.exit("There is no peer to compare with.")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), asked.repeats)
         dem = asked.dem.resolve() if asked.dem else bench.dem("hills", 4000)
+        _whole_jobs(bench, dem)
+        if asked.jobs:
+            return
         large = asked.large.resolve() if asked.large else bench.dem("hills", 12_650)
         [costs] = _routings(bench, [dem], peers)
-        _targets(bench, dem, large, costs.copy())
+        _routing_targets(bench, dem, large, costs.copy())
         fastest = sorted(peers, key=lambda name: costs[name].seconds)[:2]
         flat = [bench.dem(kind, math.isqrt(bench.cells(dem))) for kind in ("plain", "terraces")]
         _routings(bench, [*flat, *(path.resolve() for path in asked.also)], fastest)

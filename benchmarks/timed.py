@@ -23,6 +23,20 @@ def whitebox(dem: Path) -> None:
     tools.hydrology.d8_flow_accum(input=filled, out_type="cells")
 
 
+def whitebox_basins(dem: Path) -> None:
+    """With the watersheds and longest flow paths of 1,000 outlets. It writes no file."""
+    tools = import_module("whitebox_workflows").WbEnvironment()
+    hydrology, table = tools.hydrology, str(Path(dem.stem, "outlets-1000.csv"))
+    filled = hydrology.fill_depressions(dem=tools.read_raster(str(dem)))
+    pointer = hydrology.d8_pointer(dem=filled)
+    hydrology.d8_flow_accum(input=pointer, out_type="cells", input_is_pointer=True)
+    outlets = tools.conversion.csv_points_to_vector(
+        input_file=table, x_field_num=1, y_field_num=2, epsg=filled.crs_epsg()
+    )
+    basins = hydrology.watershed(d8_pntr=pointer, pour_pts=outlets)
+    hydrology.longest_flowpath(dem=filled, basins=basins)
+
+
 def topotoolbox(dem: Path) -> None:
     import topotoolbox
 
@@ -84,6 +98,7 @@ PEERS: dict[str, Callable[[Path], None]] = {
     "pysheds": pysheds,
 }
 _CASES = PEERS | {"routing": routing} | {f"delineate-{n}": partial(delineate, n) for n in (1, 10)}
+_CASES["whitebox_basins"] = whitebox_basins
 
 
 def _peak_bytes() -> int:

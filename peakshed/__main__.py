@@ -1,6 +1,6 @@
 """``python -m peakshed``."""
 
-from peakshed.cli import main
+from peakshed.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

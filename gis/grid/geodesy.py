@@ -4,10 +4,11 @@ import copy
 
 import numpy as np
 from affine import Affine
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from gis.errors import GisError
 from gis.grid.d8 import Cells, Floats, step_lengths
+from gis.grid.transformers import transformer
 
 _MEASURED_CELLS = 513  # along each side; the sizes of those between are interpolated
 
@@ -31,7 +32,7 @@ class Grid:
         if (geod := crs.get_geod()) is None:
             raise GisError(f"{crs.name} is not a map's CRS. Give one such as EPSG:26916.")
         self._geod = geod
-        self._to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        self._to_degrees = transformer(crs)
         middle_row, middle_column = shape[0] // 2, shape[1] // 2
         rows, columns = (np.linspace(0.5, size - 0.5, min(size, _MEASURED_CELLS)) for size in shape)
         down = self._sizes(np.full(rows.size, middle_column + 0.5), rows)

@@ -1,5 +1,6 @@
 """The command line."""
 
+import copy
 import gc
 import sys
 import traceback
@@ -55,6 +56,23 @@ for _command in (
     app.command()(_command)
 
 
+def _narrowed(whole: typer.Typer, words: list[str]) -> typer.Typer:
+    """Keep only the command that is named, if one is, since typer builds the flags of all."""
+    part = copy.copy(whole)
+    named = [c for c in whole.registered_commands if [getattr(c.callback, "__name__", "")] == words]
+    part.registered_commands = named or whole.registered_commands
+    return part
+
+
+def program() -> None:
+    """Run the command line, and end the process."""
+    try:
+        main()
+    except SystemExit as ending:
+        process.end(ending.code)
+        raise
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -64,7 +82,7 @@ def main() -> None:
     # as numba's compiler does on a first run. The readers check a user's raster themselves.
     warnings.filterwarnings("ignore", "Dataset has no geotransform", module="rasterio.warp")
     try:
-        app(prog_name="peakshed")
+        _narrowed(app, sys.argv[1:2])(prog_name="peakshed")
     except ImportError as error:
         print(f"Error: a package does not load ({error}). Run: peakshed doctor", file=sys.stderr)
         sys.exit(OUR_FAULT)

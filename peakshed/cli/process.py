@@ -1,7 +1,11 @@
 """What the command line may do to start and end sooner, since the process is its own."""
 
+import atexit
 import gc
 import os
+import sys
+import threading
+from contextlib import suppress
 
 _is_own = False
 
@@ -16,3 +20,15 @@ def take_over() -> None:
 
 def is_own() -> bool:
     return _is_own
+
+
+def end(status: object) -> None:
+    """Exit without taking the modules apart, which takes 0.1 s. It returns if that is unsafe."""
+    is_watched = sys.getprofile() or sys.gettrace() or sys.flags.inspect
+    if not isinstance(status, int) or threading.active_count() > 1 or is_watched:
+        return
+    with suppress(OSError, ValueError, AttributeError):  # such as a pipe that was closed
+        atexit._run_exitfuncs()  # these remove scratch folders
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)

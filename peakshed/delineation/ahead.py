@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from gis.errors import GisError
 from gis.flow.terrain import BYTES_PER_CELL, Terrain
@@ -17,10 +17,8 @@ from gis.io.dem import DemSource
 from gis.io.mosaic import Window
 from gis.io.rasters import file_stamp
 from peakshed.delineation.routed import may_edit, routed_window, routing_of
-from peakshed.errors import InputError
 from peakshed.model.study import Study
 from peakshed.progress import Progress
-from peakshed.readers.files import fingerprint
 
 _MOST_CELLS = 64_000_000  # a larger DEM gains little, and would hold up the exit after an error
 _SHARE_OF_MEMORY = 1 / 3  # so that what it takes does not send the run to windows
@@ -37,11 +35,15 @@ class _Job(threading.Thread):
         self.progress, self.is_wanted = (0.0, "Reading the DEM"), True
 
     def run(self) -> None:
+        usual_s = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_S)
         try:
             whole = self._source.whole
             self.terrain.set_result(routed_window(self._source, self._study, whole, self._note))
         except BaseException as error:
             self.terrain.set_exception(error)
+        finally:
+            sys.setswitchinterval(usual_s)
 
     def _note(self, done: float, message: str) -> None:
         if not self.is_wanted:
@@ -58,8 +60,7 @@ def routing_ahead(study: Study) -> Iterator[None]:
     if (source := _suitable_dem(study)) is None:
         yield
         return
-    job, usual_s = _Job(source, study), sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_S)
+    job = _Job(source, study)
     job.start()
     try:
         _jobs.append(job)
@@ -68,7 +69,6 @@ def routing_ahead(study: Study) -> Iterator[None]:
         _jobs.clear()
         job.is_wanted = False
         job.join()
-        sys.setswitchinterval(usual_s)
 
 
 def routed_ahead(
@@ -78,9 +78,6 @@ def routed_ahead(
     if not _jobs or (job := _jobs[0]).stamp != _stamp(source, study, window):
         return None
     _jobs.clear()
-    with suppress(OSError, InputError):  # the run's record needs these, and there is time now
-        for file in source.files():
-            fingerprint(file.resolve())
     progress(*job.progress)
     while wait([job.terrain], _REPORT_S).not_done:
         progress(*job.progress)

@@ -5,6 +5,7 @@ import hashlib
 import locale
 import re
 import sys
+import threading
 import tomllib
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,7 +20,8 @@ from peakshed.readers.size_limits import require_table_size
 MOST_LEVELS = 32
 # A key of a thousand parts. tomllib's memory grows with the square of their number.
 _ENDLESS_KEY = re.compile(r"\.(?:[^.,=\n]*+\.){1000}")
-_LARGEST_HASHED = 2**30
+_LARGEST_HASHED, _LARGEST_HASHED_AHEAD = 2**30, 2**28
+_HASH_BLOCK = 2**22  # large, since a thread waits for the GIL after each
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -144,10 +146,24 @@ def fingerprint(path: Path) -> dict[str, Any]:
 @lru_cache(maxsize=4096)
 def _file_hash(path: Path, *stamp: int) -> str:
     try:
+        digest = hashlib.sha256()
         with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            while block := file.read(_HASH_BLOCK):
+                digest.update(block)
+        return digest.hexdigest()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give a file that can be read.") from None
+
+
+def hash_ahead(path: Path) -> None:
+    """Start on a file's `fingerprint` in a thread. A fault shows when that is asked for."""
+
+    def work() -> None:
+        with suppress(OSError, ValueError, RuntimeError, InputError):
+            if path.is_file() and path.stat().st_size <= _LARGEST_HASHED_AHEAD:
+                fingerprint(path.resolve())
+
+    threading.Thread(target=work, daemon=True).start()
 
 
 def input_files(

@@ -7,6 +7,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, cast
@@ -107,9 +108,13 @@ def write_sections(
         else:
             body.append(pages.section(section))
             menu.append((f"#{section.anchor}", _MENU.get(section.anchor, section.title)))
-    pages.write(folder / HTML, body, menu)
-    for other in others:
-        other.close()
+    with ThreadPoolExecutor(1) as pool:  # Typst leaves the GIL to the other two formats
+        typeset = [pool.submit(pdf.close) for pdf in others[:1]]
+        pages.write(folder / HTML, body, menu)
+        for workbook in others[1:]:
+            workbook.close()
+        for done in typeset:
+            done.result()
     return contents.base_clips
 
 

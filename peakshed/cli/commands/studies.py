@@ -92,6 +92,7 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
 
 def _head_start(settings: Mapping[str, Any]) -> AbstractContextManager[None]:
     """Get the routing under way, before most of Peakshed is imported."""
+    from peakshed.readers.files import hash_ahead
     from peakshed.readers.study import build_study
 
     given = {name: value for name, value in settings.items() if value is not None}
@@ -100,6 +101,8 @@ def _head_start(settings: Mapping[str, Any]) -> AbstractContextManager[None]:
         study = build_study(None if file is None else Path(file), given)
     except InputError:  # the run reports it
         return nullcontext()
+    if study.dem:
+        hash_ahead(study.dem)
     from gis.io import ogr
     from peakshed.delineation.ahead import routing_ahead
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
+from gis.grid.transformers import transformer
 from peakshed.model.messages import Message
 from peakshed.readers.layers.position_columns import Position
 from peakshed.readers.tables.tables import Row, Table
@@ -134,7 +135,7 @@ def _slips(own: CRS, all_off: bool) -> Iterator[tuple[str, CRS, Callable[[Any, A
 
 
 def _moved(shapes: Any, own: CRS, crs: CRS, change: Callable[[Any, Any], Any]) -> Any:
-    to_dem = Transformer.from_crs(own, crs, always_xy=True)
+    to_dem = transformer(own, crs)
 
     def move(points: Any) -> Any:
         x, y = change(*points.T)

@@ -12,8 +12,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
-from pyproj import CRS, Geod, Transformer
+from pyproj import CRS, Geod
 
+from gis.grid.transformers import transformer
 from gis.io import ogr
 from gis.io.gdal_names import gdal_name
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
@@ -58,7 +59,7 @@ class Geography:
         with reading(path, pyogrio.errors.DataSourceError):
             self._names = {name for name, _ in pyogrio.list_layers(gdal_name(path))}
         self._layers: dict[str, dict[str, list[Any]]] = {}
-        self._to_degrees = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        self._to_degrees = transformer(self.crs)
 
     def layer(self, name: str) -> dict[str, list[Any]]:
         """A layer's shapes by outlet. Those of no outlet are under the empty id."""
