@@ -25,6 +25,7 @@ _WIDEST_MARGIN = 16  # in blocks
 _FULL_REGION = 2000  # in polygons
 _LARGE_SHAPE = 5000  # in points
 
+_Places = NDArray[np.int32]
 _Found = tuple[list[Any], Any, list[int]]
 """Some polygons in the order of their file: an id for each, their shapes, and their codes."""
 
@@ -79,17 +80,13 @@ class Polygons:
         block = shapely.envelope(shapely.multipoints(corners))
         ids, shapes, codes = self._near(block)
         # A soil polygon can span a county, and would be slow to rasterize whole for each block.
-        clipped, places = shapely.clip_by_rect(shapes, *block.bounds), np.arange(len(ids))
-        last = rasterize(clipped, places, shape, transform)
-        if len(set(codes)) > 1:
-            first = rasterize(clipped[::-1], places[::-1], shape, transform)
-            shared = first < last
-            pairs = np.unique(first[shared] * len(ids) + last[shared]).astype(int).tolist()
+        first, last = rasterize(shapely.clip_by_rect(shapes, *block.bounds), shape, transform)
+        if len(set(codes)) > 1 and (shared := first < last).any():
+            pairs = np.unique(first[shared].astype(np.int64) * len(ids) + last[shared]).tolist()
             for one, other in (divmod(pair, len(ids)) for pair in pairs):
                 if codes[one] != codes[other]:
                     overlapping[ids[one], ids[other]] = shapes[one], shapes[other]
-        values = np.array([*codes, np.nan])[np.where(np.isnan(last), -1, last).astype(np.intp)]
-        return values, overlapping
+        return np.array([*codes, np.nan]).take(last, mode="wrap"), overlapping
 
     def afresh(self) -> Self:
         """Return a copy for another run, which shares what has been read but has no `overlaps`."""
@@ -211,22 +208,22 @@ def _no_polygons(name: str) -> GisError:
 
 
 def rasterize(
-    shapes: NDArray[np.object_], values: Cells, shape: tuple[int, int], transform: Affine
-) -> Floats:
-    """Give each cell the value of the last shape that contains its centre, or NaN."""
+    shapes: NDArray[np.object_], shape: tuple[int, int], transform: Affine
+) -> tuple[_Places, _Places]:
+    """Find the first and the last of the shapes that contain each cell's centre, or -1."""
     pieces, owners = shapely.get_parts(shapes, return_index=True)
     rings, piece_of = shapely.get_rings(pieces, return_index=True)
     points, ring_of = shapely.get_coordinates(rings, return_index=True)
     columns, rows = ~transform @ tuple(points.T)
-    out, flips = np.full(shape, np.nan), np.zeros((shape[0], shape[1] + 1), np.bool_)
+    out, flips = np.full((2, *shape), -1, np.int32), np.zeros((shape[0], shape[1] + 1), np.bool_)
     starts = np.searchsorted(piece_of[ring_of], np.arange(pieces.size + 1))
-    _fill(columns, rows, ring_of, starts, values[owners].astype(np.float64), flips, out)
-    return out
+    _fill(columns, rows, ring_of, starts, owners.astype(np.int64), flips, out)
+    return out[0], out[1]
 
 
 @kernel
 def _fill(
-    x: Floats, y: Floats, ring_of: Cells, starts: Cells, values: Floats, flips: Mask, out: Floats
+    x: Floats, y: Floats, ring_of: Cells, starts: Cells, owners: Cells, flips: Mask, out: _Places
 ) -> None:
     """Rasterize polygons by scanline fill, with the even-odd rule.
 
@@ -235,12 +232,12 @@ def _fill(
         y: The row of each vertex.
         ring_of: The ring that each vertex belongs to.
         starts: Each polygon's first vertex, and then the number of vertices.
-        values: Each polygon's value.
+        owners: The shape that each polygon is part of, in rising order.
         flips: Scratch, one column wider than `out`, all False before and after.
-        out: Receives the values.
+        out: Two grids of -1, which receive the first owner of each cell and the last.
     """
-    rows, columns = out.shape
-    for piece in range(values.size):
+    _, rows, columns = out.shape
+    for piece in range(owners.size):
         top, left, bottom, right = rows, columns, 0, 0
         for at in range(starts[piece], starts[piece + 1] - 1):
             if ring_of[at] != ring_of[at + 1]:
@@ -259,5 +256,7 @@ def _fill(
             for column in range(left, right):
                 inside, flips[row, column] = inside != flips[row, column], False
                 if inside:
-                    out[row, column] = values[piece]
+                    if out[0, row, column] < 0:
+                        out[0, row, column] = owners[piece]
+                    out[1, row, column] = owners[piece]
             flips[row, right] = False

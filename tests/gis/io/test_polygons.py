@@ -18,7 +18,8 @@ def test_polygons_are_put_on_a_grid_as_gdal_puts_them(seed):
     )
     shapes = np.array([*shapely.symmetric_difference(discs[:4], discs[4:]), shapely.Polygon()])
     transform = Affine(3, 0.2, 0, 0.1, -2.5, 100)
-    expected = np.full((40, 33), np.nan)
-    features.rasterize(zip(shapes[:4], range(4), strict=True), out=expected, transform=transform)
-    found = rasterize(shapes, np.arange(5), (40, 33), transform)
-    assert np.array_equal(found, expected, equal_nan=True)
+    numbered = list(zip(shapes[:4], range(4), strict=True))
+    for found, order in zip(rasterize(shapes, (40, 33), transform), (-1, 1), strict=True):
+        expected = np.full((40, 33), -1, np.int32)
+        features.rasterize(numbered[::order], out=expected, transform=transform)
+        assert np.array_equal(found, expected)
