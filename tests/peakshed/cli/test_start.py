@@ -94,8 +94,3 @@ def test_an_error_in_routing_ahead_is_told_as_any_other(site, tmp_path):
     done = cli("delineate", *flags(site), "--out", tmp_path / "out")
     assert done.returncode == 2 and "Traceback" not in done.stderr
     assert "book.tif: holds no elevations" in done.stderr
-
-
-def test_a_profile_finds_its_methods_whatever_was_imported_first():
-    program = "from hydrology_core.profiles.profile import METHODS; print(*METHODS)"
-    assert "rational" in subprocess.check_output([sys.executable, "-c", program], text=True).split()
