@@ -48,7 +48,8 @@ def overlay(
     grid, size = basins.terrain.dem.grid, basins.outlets.size
     side = samples_per_side(grid.cell_size_m, _MAX_SAMPLES_PER_SIDE)
     nested = {part: basins.local_path(part) for part in set(basins.below.tolist()) - {-1}}
-    probes = np.unique(np.concatenate([*paths, *nested.values()]))
+    probes = np.sort(np.concatenate([*paths, *nested.values()]))
+    probes = probes[np.diff(probes, prepend=-1) > 0]
     rows, columns = np.divmod(probes, grid.shape[1])
     probed = np.full(probes.size, np.nan)
     gap = np.full((BLOCK * side, BLOCK * side), np.nan)
@@ -127,6 +128,7 @@ def _tally(
     tally, count = np.empty((marks.size * side**2 + 1, 6)), 1
     tally[0, 0] = -1
     recent = np.zeros(_RECENT, np.int32)
+    at, last_part, last_cover, last_soil = 0, -1, np.nan, np.nan
     for y in range(down * side, (down + marks.shape[0]) * side):
         row = y // side - down
         for column in range(marks.shape[1]):
@@ -135,20 +137,33 @@ def _tally(
                 continue
             for x in range((across + column) * side, (across + column + 1) * side):
                 cover, soil, percent = covers[y, x], soils[y, x], percents[y, x]
-                one, other = (cover if cover == cover else -0.5), (soil if soil == soil else -0.5)
-                slot = (part * 977 + int(2 * one) * 31 + int(2 * other) * 7) & (_RECENT - 1)
-                at = recent[slot]
-                if not (
-                    tally[at, 0] == part
-                    and (tally[at, 1] == cover or (cover != cover and np.isnan(tally[at, 1])))
-                    and (tally[at, 2] == soil or (soil != soil and np.isnan(tally[at, 2])))
-                ):
-                    at = recent[slot] = count
-                    count += 1
-                    tally[at, 0], tally[at, 1], tally[at, 2] = part, cover, soil
-                    tally[at, 3] = tally[at, 4] = tally[at, 5] = 0.0
+                if not (part == last_part and _same(cover, last_cover) and _same(soil, last_soil)):
+                    last_part, last_cover, last_soil = part, cover, soil
+                    one, other = cover if cover == cover else -0.5, soil if soil == soil else -0.5
+                    slot = (part * 977 + int(2 * one) * 31 + int(2 * other) * 7) & (_RECENT - 1)
+                    at = recent[slot]
+                    if not (
+                        tally[at, 0] == part
+                        and _same(tally[at, 1], cover)
+                        and _same(tally[at, 2], soil)
+                    ):
+                        at = recent[slot] = count
+                        count += 1
+                        tally[at, 0], tally[at, 1], tally[at, 2] = part, cover, soil
+                        tally[at, 3] = tally[at, 4] = tally[at, 5] = 0.0
                 tally[at, 3] += area
                 if percent == percent:
                     tally[at, 4] += percent * area
                     tally[at, 5] += area
     return tally[1:count].copy()
+
+
+@kernel
+def _same(one: float, other: float) -> bool:
+    """Compare two samples, counting two gaps as equal.
+
+    Args:
+        one: A sampled value, or NaN.
+        other: Another.
+    """
+    return one == other or (one != one and other != other)

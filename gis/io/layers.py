@@ -20,6 +20,7 @@ from rasterio import warp
 
 from gis.errors import GisError, Notice
 from gis.grid.d8 import Cells, Floats
+from gis.io.aligned import picked
 from gis.io.rasters import file_stamp, open_raster, raster_errors, raster_files
 from gis.io.survey import Bounds, Survey, scaled, survey_raster
 
@@ -86,8 +87,11 @@ class RasterLayer:
         return stamps, self._crs.to_wkt(), repr(self.nodata)
 
     def _warped(self, shape: tuple[int, int], transform: Affine) -> Floats:
-        values = np.full(shape, np.nan)
         with raster_errors(self.path):
+            values = picked(self._source, self.nodata, shape, transform) if self._in_crs else None
+            if values is not None:
+                return values
+            values = np.full(shape, np.nan)
             warp.reproject(
                 rasterio.band(self._source, 1),
                 values,
@@ -97,6 +101,10 @@ class RasterLayer:
                 dst_nodata=np.nan,
             )
         return values
+
+    @cached_property
+    def _in_crs(self) -> bool:
+        return bool(self._source.crs == self._crs)
 
     @cached_property
     def _source(self) -> rasterio.DatasetReader:
