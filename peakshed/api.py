@@ -49,7 +49,7 @@ def run(
         OutputError: `out` cannot be written.
     """
     given = {**settings, "study": study, "out": out}
-    return Results(execute("run", given, progress, confirm=confirm))
+    return Results(execute("run", given, progress, confirm=confirm, excerpt=True))
 
 
 def download(
@@ -76,7 +76,7 @@ def delineate(
 ) -> Results:
     """Like `run`, but it stops at the basins and their characteristics."""
     given = {**settings, "dem": dem, "outlets": outlets, "study": study, "out": out}
-    return Results(execute("delineate", given, progress, confirm=confirm))
+    return Results(execute("delineate", given, progress, confirm=confirm, excerpt=True))
 
 
 def peaks(

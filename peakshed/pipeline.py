@@ -2,12 +2,13 @@
 
 import gc
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from peakshed.batches.stage import gathered, suits_batches, write_by_batch
 from peakshed.flows.stage import add_flows
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
@@ -15,7 +16,8 @@ from peakshed.model.run import Command, Run
 from peakshed.progress import Confirm, Progress, silent, stage
 from peakshed.readers.citations import check_downloaded_dem, check_downloaded_maps, cite
 from peakshed.readers.inputs import read_inputs, read_request
-from peakshed.report.files import needed_of, report_files, write_report_files
+from peakshed.readers.size_limits import require_room_for_outlets
+from peakshed.report.files import needed_by_report, report_files, write_report_files
 from peakshed.writers.export import exportable
 from peakshed.writers.fetched_study import check_study_folder, write_fetched_study
 from peakshed.writers.folder import Stamp, check_folder, results_folder, write_results
@@ -37,6 +39,16 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def _collecting() -> Iterator[None]:
+    """Resume the paused collector, since a batch that is done leaves cycles, and so does Dask."""
+    gc.enable()
+    try:
+        yield
+    finally:
+        gc.disable()
+
+
 @_collector_paused()
 def execute(
     command: Command,
@@ -44,8 +56,12 @@ def execute(
     progress: Progress | None = None,
     cache: Cache | None = None,
     confirm: Confirm | None = None,
+    excerpt: bool = False,
 ) -> Run:
-    """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`."""
+    """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`.
+
+    If an `excerpt` will do, a large study that has an `out` is computed and written by batch.
+    """
     progress, cache, given = progress or silent, cache or Cache(), dict(settings)
     out = None if (folder := given.pop("out", None)) is None else Path(folder)
     progress(0.0, "Reading the inputs")
@@ -57,22 +73,40 @@ def execute(
         request = request._replace(study=fetched.study)
         progress = stage(progress, 0.5, 1.0)
     run, maps, flows = read_inputs(command, request, cache)
+    count = len(run.outlets)
+    by_batch = bool(excerpt and out) and suits_batches(command, run.study, count)
+    require_room_for_outlets(run.study, count, run.has_flows and not by_batch)
     seen = check_folder(run, out, report_files(run)) if out else None
-    mapped = 0.0 if not maps else 0.8 if flows else 0.9
-    if maps:
-        from peakshed.delineation.stage import run_on_terrain  # `peaks` imports no GIS
+    mapped = 0.0 if not maps else 0.6 if by_batch else 0.8 if flows else 0.9
 
-        run = check_downloaded_dem(run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped)))
-        run = check_downloaded_maps(run)
-    run = cite(fetched.told(run) if fetched else run)
-    if flows:
-        run = _checked_for_export(add_flows(run, flows, cache, stage(progress, mapped, 0.9)))
-    if out:
-        progress(0.9, "Writing the results")
-        run = replace(run, files=write_folder(run, out, seen, stage(progress, 0.9, 1.0)))
+    def checked(run: Run) -> Run:
+        run = check_downloaded_maps(check_downloaded_dem(run)) if maps else run
+        return fetched.told(run) if fetched else run
+
+    def finished(run: Run, progress: Progress = silent) -> Run:
+        if by_batch:
+            require_room_for_outlets(run.study, count, run.has_flows)
+        run = gathered(run, checked)
+        return _checked_for_export(add_flows(run, flows, cache, progress)) if flows else run
+
+    done = None
+    with _collecting() if by_batch else nullcontext():
+        if maps:
+            from peakshed.delineation.stage import run_on_terrain  # `peaks` imports no GIS
+
+            run = run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped), by_batch)
+        run = cite(checked(run))
+        if by_batch and out:
+            whole, rest = partial(finished, run), stage(progress, mapped, 1.0)
+            done = write_by_batch(run, flows, checked, (out, seen), whole, rest)
+    if not done:
+        done = finished(run, stage(progress, mapped, 0.9))
+        if out:
+            progress(0.9, "Writing the results")
+            done = replace(done, files=write_folder(done, out, seen, stage(progress, 0.9, 1.0)))
     cache.finish()
     progress(1.0, "Done")
-    return run
+    return done
 
 
 @dataclass(frozen=True)
@@ -121,7 +155,7 @@ def write_folder(
 ) -> list[str]:
     """Write the results and their report, all or none. Gives the files' names."""
     with results_folder(run, out, seen) as (draft, names):
-        document = write_results(run, draft, partial(needed_of, run))
+        document = write_results(run, draft, needed_by_report(run))
         write_report_files(run, document, draft, progress)
     return names
 

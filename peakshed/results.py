@@ -48,21 +48,26 @@ class Results:
     messages = _Table("Every error, warning and note on the study and its outlets, with its code.")
 
     def __init__(self, run: Run) -> None:
-        self._run = run
+        self._done = run
+
+    @cached_property
+    def _run(self) -> Run:
+        """The run with all its outlets. One that workers wrote is computed again to have them."""
+        return self._done.excerpt.whole() if self._done.excerpt else self._done
 
     @property
     def notices(self) -> list[str]:
         """What was assumed about the inputs as a whole, such as the DEM's elevation unit."""
-        return self._run.wording.texts(self._run.notices)
+        return self._done.wording.texts(self._done.notices)
 
     @property
     def failed(self) -> list[str]:
         """The ids of the outlets that failed. Their `warnings` say why."""
-        return [outlet.id for outlet in self._run.outlets if outlet.failed]
+        return [outlet.outlet_id for outlet in self._done.standings() if outlet.failed]
 
     def write(self, out: str | os.PathLike[str]) -> None:
         """Write the files that the CLI writes. Changes made to the DataFrames are not in them."""
         write_folder(self._run, Path(out))
 
     def __repr__(self) -> str:
-        return f"<Results of {len(self._run.outlets)} outlets, {len(self.failed)} failed>"
+        return f"<Results of {self._done.outlet_count} outlets, {len(self.failed)} failed>"

@@ -12,13 +12,12 @@ from hydrology_core.model.basin import EXISTING
 from peakshed.cli.calibration import calibration_caption, calibration_lines
 from peakshed.cli.design import HEADINGS, design_rows
 from peakshed.cli.terminal import plain
-from peakshed.flows.changes import change_rows
+from peakshed.flows.changes import change_rows, is_change
 from peakshed.model.columns import Units, in_units, unit_symbol
 from peakshed.model.columns.units import figures
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run
+from peakshed.model.run import MOST_SHOWN, Run
 
-_MOST_ROWS = 40
 _MOST_WARNINGS = 25
 _MOST_IDS = 6
 _WIDEST, _LONGEST_WORD = 200, 24
@@ -32,7 +31,6 @@ _BASIN_COLUMNS = {
     "tc_min": "Tc",
 }
 _DECIMALS = {"runoff_c": 2, "impervious_pct": 1, "peak_stage_ft": 2, "freeboard_ft": 2}
-_CHANGES = ("curve_number_change", "tc_change_min", "peak_change_pct")
 _OF_PONDS = {
     "inflow_peak_cfs": "Inflow",
     "outflow_peak_cfs": "Outflow",
@@ -44,7 +42,7 @@ _OF_PONDS = {
 
 def print_summary(run: Run, console: Console) -> None:
     """Print a run's basins, flows, changes, warnings and notices."""
-    outlets, units = run.outlets[:_MOST_ROWS], run.study.units
+    outlets, units = run.outlets[:MOST_SHOWN], run.study.units
     if run.study.title:
         console.print(plain(run.study.title, "bold"))
     if outlets:
@@ -64,19 +62,26 @@ def print_summary(run: Run, console: Console) -> None:
             print_table(console, title, table)
         if (table := _ponds(run)).row_count:
             print_table(console, "Ponds, in the largest storm that they hold", table)
-    if len(run.outlets) > len(outlets):
-        console.print(f"These are the first {len(outlets)} of {len(run.outlets):,} outlets.")
-
-    warnings: dict[str, list[str]] = defaultdict(list)
-    for outlet in sorted(run.outlets, key=lambda outlet: not outlet.failed):
-        for warning in run.wording.texts(outlet.basin.warnings):
-            warnings[warning].append(outlet.id)
+    if run.outlet_count > len(outlets):
+        console.print(f"These are the first {len(outlets)} of {run.outlet_count:,} outlets.")
     doubts, notes = run.notices_by_severity()
-    lines = [f"[{_some(ids)}] {warning}" for warning, ids in warnings.items()]
-    if len(lines) > _MOST_WARNINGS:
-        lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS:,} more are in basins.csv."]
-    print_list(console, "Warnings", run.wording.texts(doubts) + lines, "yellow")
+    print_list(console, "Warnings", run.wording.texts(doubts) + _warnings(run), "yellow")
     print_list(console, "About the inputs", run.wording.texts(notes), "")
+
+
+def _warnings(run: Run) -> list[str]:
+    """Give the first warnings, each once with its outlets. Those of failed outlets lead."""
+    shown: dict[str, list[str]] = defaultdict(list)
+    others: set[int] = set()
+    for failed in (True, False):
+        for outlet in (outlet for outlet in run.standings() if outlet.failed == failed):
+            for warning in outlet.warnings:
+                if warning in shown or len(shown) < _MOST_WARNINGS:
+                    shown[warning].append(outlet.outlet_id)
+                else:
+                    others.add(hash(warning))
+    lines = [f"[{_some(ids)}] {warning}" for warning, ids in shown.items()]
+    return lines + [f"{len(others):,} more are in basins.csv."] * bool(others)
 
 
 def new_table(first: str = "Outlet", *texts: str, numbers: Iterable[str] = ()) -> Table:
@@ -210,12 +215,12 @@ def _changes(run: Run) -> Table:
         titles = {
             (e.method.name, e.method.equation): e.method.short_title for e in outlet.estimates
         }
-        for row in change_rows(outlet) if table.row_count < _MOST_ROWS else ():
+        for row in change_rows(outlet) if table.row_count < MOST_SHOWN else ():
             if "method" in row:
                 method = titles[row["method"], row["equation"]]
                 groups[row["scenario"], method][row["return_period_yr"]] = row
         for (scenario, method), rows in groups.items():
-            if not any(row.get(name) for row in rows.values() for name in _CHANGES):
+            if not any(map(is_change, rows.values())):
                 continue
             first = next(iter(rows.values()))
             lines = [(EXISTING, "existing_", "existing_peak_cfs"), (scenario, "", "peak_cfs")]
@@ -236,7 +241,7 @@ def _changes(run: Run) -> Table:
 
 
 def _calibration(run: Run) -> Table:
-    outlets = [outlet for outlet in run.outlets if outlet.calibration][: _MOST_ROWS // 4]
+    outlets = [outlet for outlet in run.outlets if outlet.calibration][: MOST_SHOWN // 4]
     periods = sorted({row["return_period_yr"] for item in outlets for row in item.calibration})
     table = new_table("Outlet", "Flow", numbers=("CN", "Tc", *(f"{p:g}-yr" for p in periods)))
     for outlet in outlets:
@@ -251,7 +256,7 @@ def _ponds(run: Run) -> Table:
     headings = (f"{heading}\n{unit_symbol(name, units)}" for name, heading in _OF_PONDS.items())
     table = new_table("Outlet", "Scenario", numbers=("Storm", *headings))
     cases = (case for outlet in run.outlets for case in (outlet, *outlet.scenarios.values()))
-    for row in [case.routing[-1] for case in cases if case.pond and case.routing][:_MOST_ROWS]:
+    for row in [case.routing[-1] for case in cases if case.pond and case.routing][:MOST_SHOWN]:
         cells = [_figure(row.get(name), name, units) for name in _OF_PONDS]
         storm = f"{row['return_period_yr']:g}-yr"
         table.add_row(plain(row["outlet_id"]), plain(row["scenario"]), storm, *cells)

@@ -3,8 +3,8 @@
 import hashlib
 import pickle
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from gis.basins.delineate import nested_groups
 from gis.outlets.snapping import Snap
@@ -50,7 +50,7 @@ def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, S
             squares[square if outlet.own_polygon is None else name].append(name)
     groups = {f"group-{index}": names for index, names in enumerate(squares.values())}
     if study.cache and windows.is_tiled and len(groups) > 1:
-        name = _digest(_context(run, windows.inputs), list(layout.outlets.values()))
+        name = _digest(_context(run, windows.inputs), layout.outlets.values())
         return groups, StoredGroups(cache.batch_folder(name))
     # A report's maps show the neighbours too, and a batch is not worth keeping.
     is_click = cache.resident and study.cache and run.has_flows and not study.report
@@ -94,5 +94,8 @@ def _context(run: Run, inputs: MapInputs) -> str:
     return repr((__version__, run.command, settings, stamps, files, dem_stamp(inputs.dem)))
 
 
-def _digest(*values: Any) -> str:
-    return hashlib.sha256(dumps(values)).hexdigest()[:32]
+def _digest(context: str, outlets: Iterable[Outlet]) -> str:
+    digest = hashlib.sha256(dumps(context))
+    for outlet in outlets:
+        digest.update(dumps(outlet))
+    return digest.hexdigest()[:32]

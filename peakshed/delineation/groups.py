@@ -151,7 +151,7 @@ def measure_groups(
     paths = {name: value.resolve() for name, value in inputs.study if isinstance(value, Path)}
     study = inputs.study.model_copy(update=paths)
     job = _Job(replace(inputs, study=study, dem=open_dem(study, Cache()), maps=NO_MAPS), layout)
-    return on_dask(_on_worker, job, groups, study.workers, study.scheduler, on_wait)
+    return on_dask(_on_worker, job, groups.items(), study.workers, study.scheduler, on_wait)
 
 
 def _on_worker(job: _Job, names: list[str]) -> Group:

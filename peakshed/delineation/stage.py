@@ -5,12 +5,9 @@ is routed and the group is snapped and measured on it. A whole DEM is one window
 way to map over the groups, and a click in QGIS and a resumed batch are both cache hits.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from gis.basins.delineate import Basins, delineate
 from gis.basins.flow_path import FlowPath
@@ -21,17 +18,19 @@ from hydrology_core.model.basin import Origin
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
 from peakshed.delineation.corridor import road_crossings
 from peakshed.delineation.edits import check_edits, edit_sizes_ft
-from peakshed.delineation.grouping import group_outlets, lay_out
+from peakshed.delineation.grouping import Groups, Store, group_outlets, lay_out
 from peakshed.delineation.groups import Group, Layout, measure_group, measure_groups
 from peakshed.delineation.measures.raster_variables import record_raster_variables
 from peakshed.delineation.snap import Placing, study_radius_m
 from peakshed.delineation.terrain import room_cells, routing_of
+from peakshed.delineation.tiling.spooled import SpooledOutlets
+from peakshed.delineation.tiling.store import StoredGroups
 from peakshed.delineation.tiling.windows import Windows
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import Run, Streams
+from peakshed.model.run import Run, Streams, joined_streams
 from peakshed.progress import Progress, stage
 from peakshed.readers.files import input_files
 from peakshed.readers.map_inputs import MapInputs, refusing_bad_maps
@@ -41,10 +40,16 @@ _WHOLE_CELLS = 200_000_000
 
 
 @refusing_bad_maps()
-def run_on_terrain(run: Run, inputs: MapInputs, cache: Cache, progress: Progress) -> Run:
-    """Do the command's work on the terrain, and record what was read and settled for it."""
+def run_on_terrain(
+    run: Run, inputs: MapInputs, cache: Cache, progress: Progress, spool: bool = False
+) -> Run:
+    """Do the command's work on the terrain, and record what was read and settled for it.
+
+    With `spool`, which is for a tiled run, the measured outlets are left on disk.
+    """
     study, dem, notices = inputs.study, inputs.dem, check_edits(inputs)
     work = {"streams": _streams, "trace": _raindrops}.get(run.command, _basins)
+    work = _spooled_basins if spool else work
     if not study.cache:
         cache.drop("terrain")
         cache = Cache()
@@ -87,14 +92,68 @@ def _streams(run: Run, windows: Windows, progress: Progress) -> Run:
     return replace(run, streams=lambda: terrain.streams)
 
 
-def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
+def _grouped(run: Run, windows: Windows, progress: Progress) -> tuple[Layout, Groups, Store]:
     outlets = run.outlets + road_crossings(windows, run.outlets, stage(progress, 0.0, 0.05))
     if run.roads and not outlets:
         raise InputError(Message("no_crossings"))
     give_outlet_values(windows.inputs.outlet_values, outlets, windows.notices)
     progress(0.05, "Snapping the outlets")
     layout = lay_out(windows, outlets)
-    groups, store = group_outlets(run, windows, layout)
+    return layout, *group_outlets(run, windows, layout)
+
+
+def _spooled_basins(run: Run, windows: Windows, progress: Progress) -> Run:
+    """Do as `_basins` does, but hold no group for longer than it takes to put it on disk."""
+    layout, groups, store = _grouped(run, windows, progress)
+    spooled, done = SpooledOutlets(groups), dict[str, Group]()
+    unused: list[list[Message]] = []  # the notes of each group that has a basin
+
+    def take(key: str, group: Group) -> None:
+        outlets = list(group.outlets.values())
+        if any(outlet.polygon is not None and not outlet.failed for outlet in outlets):
+            unused.append(record_raster_variables(outlets, windows.inputs))
+        done[key] = spooled.take(key, group)
+        report()
+
+    def report() -> None:
+        progress(0.1 + 0.9 * len(done) / len(groups), "Measuring groups of outlets")
+
+    for key in groups:
+        if stored := store.get(key):
+            take(key, stored)
+    if done:
+        windows.notices.append(Message("resumed", count=len(done), total=len(groups)))
+    left = {key: names for key, names in groups.items() if key not in done}
+    for key, group in measure_groups(windows, layout, left, report):
+        if isinstance(store, StoredGroups):
+            store[key] = group
+        take(key, group)
+    for key in groups:
+        _note_reading(windows, done[key])
+    points = (n for n, o in layout.outlets.items() if n in spooled and o.own_polygon is None)
+    _require_some_on_dem(run, [name in spooled.off_dem for name in points])
+    spooled.add_unmeasured(layout.outlets.values())
+    windows.notices += [
+        said for notes in unused[:1] for said in notes if all(said in other for other in unused)
+    ]
+    return replace(run, outlets=list(layout.outlets.values()), spooled=spooled.load)
+
+
+def _note_reading(windows: Windows, group: Group) -> None:
+    windows.notices += group.notices
+    windows.read += [group.window] if group.window else []
+
+
+def _require_some_on_dem(run: Run, are_off: list[bool]) -> None:
+    if are_off and all(are_off):
+        file = str(run.study.outlets) if isinstance(run.study.outlets, Path) else "outlets"
+        raise InputError(
+            Message("all_off_dem", file=file, dem=str(run.study.dem), crs=run.crs.name)
+        )
+
+
+def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
+    layout, groups, store = _grouped(run, windows, progress)
     done = {key: group for key in groups if (group := store.get(key))}
     if done and windows.is_tiled:
         windows.notices.append(Message("resumed", count=len(done), total=len(groups)))
@@ -124,17 +183,12 @@ def _joined(
     """Take each outlet from the group that saw farthest downstream of it."""
     best: dict[str, Group] = {}
     for group in groups:
-        windows.notices += group.notices
-        windows.read += [group.window] if group.window else []
+        _note_reading(windows, group)
         for name in group.outlets:
             if name not in best or group.reach.get(name, 0) > best[name].reach.get(name, 0):
                 best[name] = group
     points = [name for name in best if layout.outlets[name].own_polygon is None]
-    if points and all(name in best[name].off_dem for name in points):
-        file = str(run.study.outlets) if isinstance(run.study.outlets, Path) else "outlets"
-        raise InputError(
-            Message("all_off_dem", file=file, dem=str(run.study.dem), crs=run.crs.name)
-        )
+    _require_some_on_dem(run, [name in best[name].off_dem for name in points])
     found = {n: best[n].outlets[n].copy() if n in best else o for n, o in layout.outlets.items()}
     if basins:
         streams = basins.streams
@@ -142,7 +196,7 @@ def _joined(
         streams = partial(_streams_above, layout.placing, found)
     else:
         pieces = [best[n].streams[n] for n in found if n in best and n in best[n].streams]
-        streams = partial(_concatenated, pieces)
+        streams = partial(joined_streams, pieces)
     kept = best if windows.cache.resident and layout.placing else {}
     return replace(run, outlets=list(found.values()), streams=streams, measurements=kept)
 
@@ -151,11 +205,6 @@ def _streams_above(placing: Placing, measured: dict[str, Outlet]) -> Streams:
     snaps = ((measured[outlet.id], at) for outlet, at in placing.found if isinstance(at, Snap))
     cells = [at.cell for outlet, at in snaps if outlet.polygon is not None]
     return delineate(placing.terrain, cells).streams() if cells else ((), ())
-
-
-def _concatenated(pieces: Iterable[Streams]) -> Streams:
-    lines, areas = [np.concatenate(part) for part in zip(*pieces, strict=True)] or ((), ())
-    return lines, areas
 
 
 def _raindrops(run: Run, windows: Windows, progress: Progress) -> Run:

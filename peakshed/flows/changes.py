@@ -1,5 +1,6 @@
 """Before and after: each scenario beside the existing conditions, by one and the same method."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
 ChangeRow = dict[str, Value | Message | None]
+_CHANGES = ("curve_number_change", "tc_change_min", "peak_change_pct")
 
 
 class _Flow(NamedTuple):
@@ -43,6 +45,15 @@ def change_rows(outlet: Outlet) -> list[dict[str, Any]]:
         for name in (() if outlet.failed else outlet.scenarios)
         for period in sorted({item.return_period_yr for item in outlet.estimates})
     ]
+
+
+def is_change(row: Mapping[str, Any]) -> bool:
+    """Test whether a row compares two flows, and finds a difference."""
+    return "method" in row and any(row.get(name) for name in _CHANGES)
+
+
+def has_changes(outlet: Outlet) -> bool:
+    return any(map(is_change, change_rows(outlet)))
 
 
 def change_row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:

@@ -1,8 +1,8 @@
 """What a study found, and what it was run on."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from hydrology_core.profiles.profile import Profile
 from peakshed.model.messages import Message, Wording
@@ -13,6 +13,36 @@ from peakshed.model.study import Study
 Command = Literal["run", "delineate", "peaks", "streams", "trace"]
 Streams = tuple[Any, Any]
 """Stream lines, and the area in m² that each drains."""
+MOST_SHOWN = 40
+"""The outlets in each table of the terminal's summary."""
+
+
+def joined_streams(pieces: Iterable[Streams | None]) -> Streams:
+    import numpy as np
+
+    parts = zip(*filter(None, pieces), strict=True)
+    lines, areas = [np.concatenate(part) for part in parts] or ((), ())
+    return lines, areas
+
+
+class Standing(NamedTuple):
+    """Whether an outlet failed, and its warnings in words."""
+
+    outlet_id: str
+    failed: bool
+    warnings: list[str]
+
+
+def standing_of(outlet: Outlet, wording: Wording) -> Standing:
+    return Standing(outlet.id, outlet.failed, wording.texts(outlet.basin.warnings))
+
+
+class Excerpt(NamedTuple):
+    """The rest of a study that was written by batch. `whole` computes it again, in memory."""
+
+    outlet_count: int
+    standings: Callable[[], Iterator[Standing]]
+    whole: Callable[[], "Run"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +61,9 @@ class Run:
         record: The rainfall and outlet works, for the report.
         measurements: By outlet, what it was measured with. It is the same object as in the last
             run only if nothing that bears on that outlet has changed.
+        spooled: Reads a measured outlet by its id, with its streams, where they wait on disk.
+            The `outlets` are then as they were given.
+        excerpt: With one, the `outlets` are only those that the terminal's summary shows.
     """
 
     command: Command
@@ -49,6 +82,18 @@ class Run:
     culverts: Sequence[Any] = ()
     roads: Sequence[tuple[str, Any]] = ()
     measurements: Mapping[str, object] = field(default_factory=dict)
+    spooled: Callable[[str], tuple[Outlet, Streams | None]] | None = None
+    excerpt: Excerpt | None = None
+
+    @property
+    def outlet_count(self) -> int:
+        return self.excerpt.outlet_count if self.excerpt else len(self.outlets)
+
+    def standings(self) -> Iterator[Standing]:
+        """Give that of every outlet of the study, in order."""
+        if self.excerpt:
+            return self.excerpt.standings()
+        return (standing_of(outlet, self.wording) for outlet in self.outlets)
 
     def notices_by_severity(self) -> tuple[list[Message], list[Message]]:
         """Give the notices that are warnings, and then the others."""

@@ -20,7 +20,6 @@ from peakshed.readers.files import existing, files_in, input_files
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.rainfall.rainfall import Rainfall, rainfall_files, read_rainfall
 from peakshed.readers.rainfall.storms import read_storm
-from peakshed.readers.size_limits import require_room_for_outlets
 from peakshed.readers.streamstats import apply_downloads
 from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
@@ -121,7 +120,6 @@ def read_inputs(command: Command, request: Request, cache: Cache) -> Inputs:
         run = replace(run, crs=maps.dem.grid.crs, culverts=maps.edits.culverts, roads=maps.roads)
     if study.streamstats is not None and command in catalogue()["streamstats"].commands:
         apply_downloads(study.streamstats, outlets, vocabulary, notices)
-    require_room_for_outlets(study, len(outlets), run.has_flows)
     if not run.has_flows:
         return Inputs(run, maps, None)
     flows = _read_flow_inputs(study, profile, vocabulary, run.crs, notices)

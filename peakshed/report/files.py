@@ -5,8 +5,9 @@ The sections and formats are imported only when one is written.
 
 import os
 import re
+import zipfile
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from operator import itemgetter
 from pathlib import Path
@@ -24,6 +25,7 @@ from peakshed.readers.files import existing
 from peakshed.readers.study import build_study
 from peakshed.report.quantities import method_title
 from peakshed.report.results import FILES, MAP_CLIPS, OutletResults, StudyResults, reading
+from peakshed.writers.document import Keep
 from peakshed.writers.folder import amend_folder, read_index
 
 COMMANDS = ("run", "delineate", "peaks")
@@ -31,22 +33,77 @@ HTML, PDF, WORKBOOK, PAGES = "report.html", "report.pdf", "report.xlsx", "report
 _ONE_FILE_MOST = 50
 _MENU = {"cover": "Cover", "summary": "Summary", "record": "Inputs and settings"}
 _CHANGEABLE = tuple(ReportSettings.__annotations__)
+_INDEXED_KEYS = ("outlet_id", "status", "warnings", "warning_ids", "design", "scenarios")
+_INDEXED_VALUES = (
+    *("area_ac", "flow_length_ft", "slope_10_85_ft_mi", "curve_number", "runoff_c"),
+    *("impervious_pct", "design_return_period_yr", "road", "station", "station_ft"),
+)
+_INDEXED_OF_PEAKS = (
+    *("scenario", "method", "equation", "return_period_yr"),
+    *("peak_cfs", "in_range", "recommended", "procedure"),
+)
 
 
 def report_files(run: Run) -> list[str]:
     """The files of a run's report that are known before its outlets are."""
-    return [HTML, PDF, WORKBOOK] if run.study.report and run.command in COMMANDS else []
+    is_summary = run.study.detail == "summary" and run.has_flows
+    is_wanted = run.study.report and run.command in COMMANDS and not is_summary
+    return [HTML, PDF, WORKBOOK] if is_wanted else []
 
 
-def needed_of(run: Run, outlet: OutletEntry) -> OutletEntry | None:
-    """What the run's report reads of an outlet's entry. A large study's is only an index."""
+def needed_by_report(run: Run) -> Keep | None:
+    """The giver of what a run's report reads of an entry. A large study's is only an index."""
     if not report_files(run):
         return None
-    if len(run.outlets) <= RUN_MOST or outlet["scenarios"]:
+    return _indexed if len(run.outlets) > RUN_MOST else lambda outlet: outlet
+
+
+def _indexed(outlet: OutletEntry) -> OutletEntry:
+    if outlet["scenarios"]:
         return outlet
+    entry: dict[str, Any] = dict(outlet)
+    peaks = (peak for peak in entry["peaks"] if peak["recommended"])
     named = itemgetter("method", "equation")
-    chosen = {named(peak) for peak in outlet["peaks"] if peak["recommended"]}
-    return {**outlet, "peaks": [peak for peak in outlet["peaks"] if named(peak) in chosen]}
+    chosen, values = set(map(named, peaks)), entry["values"]
+    kept = {name: entry[name] for name in _INDEXED_KEYS}
+    kept["values"] = {name: values[name] for name in _INDEXED_VALUES if name in values}
+    kept["peaks"] = [
+        {name: peak[name] for name in _INDEXED_OF_PEAKS}
+        for peak in entry["peaks"]
+        if named(peak) in chosen
+    ]
+    return cast(OutletEntry, kept)
+
+
+def write_index(
+    run: Run,
+    document: Document,
+    clips: Iterable[Mapping[str, Any]],
+    draft: Path,
+    progress: Progress,
+) -> None:
+    """Write a large study's report, if it has one. `clips` gives each outlet's in turn."""
+    if not report_files(run):
+        return
+    overviews: dict[str, Any] = {}
+    with zipfile.ZipFile(draft / MAP_CLIPS, "w", zipfile.ZIP_DEFLATED) as archive:
+
+        def store(arrays: Mapping[str, Any]) -> None:
+            for name, array in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                    np.lib.format.write_array(file, np.asanyarray(array))
+
+        count = 0
+        for index, own in enumerate(clips):
+            store(named := {f"{index}_{name}": clip for name, clip in own.items()})
+            if "overview" in own and (count := count + 1) <= 2:  # only a lone one is drawn
+                overviews |= named
+        results = StudyResults(document, draft)
+        results.map_clips = overviews, frozenset(overviews)
+        store(write_sections(results, results.outlets, draft, progress, index_only=True))
+        is_empty = not archive.filelist
+    if is_empty:
+        (draft / MAP_CLIPS).unlink()
 
 
 def write_report_files(
@@ -55,6 +112,9 @@ def write_report_files(
     """Write a run's report, if it has one, into the `draft` that holds its other results."""
     if not report_files(run):
         return
+    if len(run.outlets) > RUN_MOST:
+        write_index(run, document, (one.map_clips for one in run.outlets), draft, progress)
+        return
     map_clips = {
         f"{index}_{name}": clip
         for index, outlet in enumerate(run.outlets)
@@ -62,7 +122,7 @@ def write_report_files(
     }
     results = StudyResults(document, draft)
     results.map_clips = map_clips, frozenset(map_clips)
-    made = write_sections(results, results.outlets, draft, progress, len(run.outlets) > RUN_MOST)
+    made = write_sections(results, results.outlets, draft, progress)
     if map_clips := map_clips | made:
         np.savez_compressed(draft / MAP_CLIPS, **map_clips)
 

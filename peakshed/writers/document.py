@@ -16,7 +16,7 @@ from hydrology_core.runoff.land_cover import Patch
 from peakshed.model import document as stored
 from peakshed.model.design import DesignFlow, Flow
 from peakshed.model.document import Document, OutletEntry
-from peakshed.model.messages import Message, Wording
+from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.version import __version__
@@ -31,19 +31,19 @@ from peakshed.writers.tables import (
 )
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
-_SHARED: Final = ("cover_sources", "procedures", "messages")
+SHARED: Final = ("cover_sources", "procedures", "messages")
 _BOUNDS = {"min", "above", "max", "below"}
 
-Keep = Callable[[OutletEntry], OutletEntry | None]
+Keep = Callable[[OutletEntry], OutletEntry]
 """Gives what is still needed of an outlet's entry once it is written."""
 
 
 def build_document(run: Run, outlets: Iterable[Outlet] = ()) -> Document:
     """The document of a run, with only these outlets."""
-    return _document(run, outlets, _EntryBuilder(run.wording))
+    return _document(run, outlets, EntryBuilder(run))
 
 
-def _document(run: Run, outlets: Iterable[Outlet], builder: "_EntryBuilder") -> Document:
+def _document(run: Run, outlets: Iterable[Outlet], builder: "EntryBuilder") -> Document:
     notices, notice_ids = builder.said(*run.notices)
     settings = {name: _setting(value) for name, value in run.study}
     versions = {name: getattr(sys.modules.get(name), "__version__", "") for name in _LIBRARIES}
@@ -71,23 +71,33 @@ def _document(run: Run, outlets: Iterable[Outlet], builder: "_EntryBuilder") -> 
     }
 
 
-def start_document(run: Run, path: Path, keep: Keep) -> Document:
+def start_document(run: Run, path: Path, keep: Keep | None) -> Document:
     """Write results.json up to its list of files, and give what `keep` leaves of it.
 
     It is written an outlet at a time. Built whole, the 87 MB for 2,000 basins took the run's
     memory from 250 MB to 465 MB.
     """
-    builder = _EntryBuilder(run.wording)
-    document = _document(run, (), builder)
+    builder = EntryBuilder(run)
+    document, opening = opened_document(run, builder)
     with path.open("wb") as file:
-        file.write(b"{" + _members(document, ("outlets", *_SHARED)) + b',"outlets":[')
+        file.write(opening)
         for index, entry in enumerate(map(builder.outlet, run.outlets)):
-            empty = [name for name in stored.OMITTED_IF_EMPTY if not entry.get(name)]
-            file.writelines([b",{" if index else b"{", _members(entry, empty), b"}"])
-            if kept := keep(entry):
-                document["outlets"].append(kept)
-        file.write(b"]," + _members({name: document[name] for name in _SHARED}))
+            file.writelines([b"," * bool(index), entry_json(entry)])
+            if keep:
+                document["outlets"].append(keep(entry))
+        file.write(b"]," + _members({name: document[name] for name in SHARED}))
     return document
+
+
+def opened_document(run: Run, builder: "EntryBuilder") -> tuple[Document, bytes]:
+    """Give the document with no outlets, and its text up to the first."""
+    document = _document(run, (), builder)
+    return document, b"{" + _members(document, ("outlets", *SHARED)) + b',"outlets":['
+
+
+def entry_json(entry: Mapping[str, object]) -> bytes:
+    omitted = stored.OMITTED_IF_EMPTY
+    return to_json({name: item for name, item in entry.items() if item or name not in omitted})
 
 
 def finish_document(
@@ -128,15 +138,38 @@ def _flow(flow: Flow) -> stored.FlowRef:
     }
 
 
-class _EntryBuilder:
-    """Builds outlets' entries, and lists once each procedure and message that they share."""
+def _summary(outlet: Outlet) -> dict[str, object]:
+    """An outlet's entry in a summary. The tables have the rest."""
+    design = outlet.design
+    flow = design and {**_flow(design.flow), "return_period_yr": design.return_period_yr}
+    entry: dict[str, object] = {"outlet_id": outlet.id, "status": outlet.status, "design": flow}
+    if outlet.scenarios:
+        entry["scenarios"] = {name: _summary(case) for name, case in outlet.scenarios.items()}
+    return entry
 
-    def __init__(self, wording: Wording) -> None:
+
+class EntryBuilder:
+    """Builds outlets' entries, and lists once each procedure and message that they share.
+
+    Args:
+        run: The run that the outlets are of.
+        refer: Gives what stands in an entry for an item of one of the `SHARED` lists.
+        described: The procedures that other builders have described, of outlets that still live.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        refer: Callable[[str, int], int] = lambda kind, index: index,
+        described: dict[Any, tuple[stored.Procedure, bytes]] | None = None,
+    ) -> None:
         self.messages: list[stored.MessageEntry | Message] = []
-        self._wording = wording
-        self._said, self._notes = cache(self._add), lru_cache(maxsize=256)(self.said)
+        self._wording, self._refer = run.wording, refer
+        self._is_summary = run.study.detail == "summary" and run.has_flows
+        self._said, self._notes = cache(self._add), lru_cache(maxsize=1024)(self.said)
         self.procedures: list[stored.Procedure] = []
-        self._indexes: dict[tuple[object, ...], int] = {}
+        self._described = {} if described is None else described
+        self._indexes: dict[object, int] = {}
         self._segment_index = cache(self._index)
         self.cover_sources: list[tuple[str, str, str]] = []
         self._sources_index = cache(self._add_sources)
@@ -148,7 +181,7 @@ class _EntryBuilder:
 
     def _add(self, message: Message) -> tuple[str, int]:
         self.messages.append(message)
-        return self._wording.text(message), len(self.messages) - 1
+        return self._wording.text(message), self._refer("messages", len(self.messages) - 1)
 
     def _skip(self, estimate: Estimate, needs: Message) -> stored.Skip:
         [reason], [index] = self.said(needs)
@@ -160,6 +193,8 @@ class _EntryBuilder:
         }
 
     def outlet(self, outlet: Outlet) -> OutletEntry:
+        if self._is_summary:
+            return cast(OutletEntry, _summary(outlet))
         cases, point = {EXISTING: outlet} | outlet.scenarios, outlet.point
         scenarios = {name: self._case(case) for name, case in outlet.scenarios.items()}
         return {
@@ -235,7 +270,7 @@ class _EntryBuilder:
 
     def _add_sources(self, sources: tuple[str, str, str]) -> int:
         self.cover_sources.append(sources)
-        return len(self.cover_sources) - 1
+        return self._refer("cover_sources", len(self.cover_sources) - 1)
 
     def _segment(self, segment: Segment) -> stored.SegmentEntry:
         entry: stored.SegmentEntry = {
@@ -254,18 +289,30 @@ class _EntryBuilder:
     def _index(self, title: str, steps: Steps, method: Method | None = None) -> int:
         """The index of a procedure, which is added if it is new."""
         rules = method and (id(method.rules), *map(id, method.fitted_limits.values()))
-        index = self._indexes.setdefault((title, steps, rules), len(self.procedures))
-        if index == len(self.procedures):
-            limits = method.limits if method else {}
-            words = {name: str(limit) for name, limit in limits.items()}
-            bounds = {
-                name: limit.model_dump(include=_BOUNDS, exclude_none=True)
-                for name, limit in limits.items()
-                if not limit.on_text
-            }
-            self.procedures.append(
-                {"title": title, "limits": words, "bounds": bounds, "steps": list(steps)}
-            )
-            if own := [name for name, limit in limits.items() if limit.ours]:
-                self.procedures[-1]["own_limits"] = own
+        if (index := self._indexes.get(key := (title, steps, rules))) is None:
+            if key not in self._described:
+                procedure = _procedure(title, steps, method)
+                self._described[key] = procedure, to_json(procedure)
+            procedure, text = self._described[key]
+            if text not in self._indexes:
+                self._indexes[text] = self._refer("procedures", len(self.procedures))
+                self.procedures.append(procedure)
+            index = self._indexes[key] = self._indexes[text]
         return index
+
+
+def _procedure(title: str, steps: Steps, method: Method | None) -> stored.Procedure:
+    limits = method.limits if method else {}
+    procedure: stored.Procedure = {
+        "title": title,
+        "limits": {name: str(limit) for name, limit in limits.items()},
+        "bounds": {
+            name: limit.model_dump(include=_BOUNDS, exclude_none=True)
+            for name, limit in limits.items()
+            if not limit.on_text
+        },
+        "steps": list(steps),
+    }
+    if own := [name for name, limit in limits.items() if limit.ours]:
+        procedure["own_limits"] = own
+    return procedure

@@ -5,15 +5,14 @@ import json
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from peakshed.errors import OutputError
-from peakshed.model.columns import in_units
 from peakshed.model.document import FORMAT, Document
 from peakshed.model.run import Run
-from peakshed.writers import formats, tables
+from peakshed.writers import flow_lines, formats, tables
 from peakshed.writers.atomic import drafting, is_inside, refuse_losses, settle, unwritable
 from peakshed.writers.document import Keep, build_document, finish_document, start_document
 from peakshed.writers.export import models
@@ -21,19 +20,21 @@ from peakshed.writers.hms import hms_basin, hms_tables
 from peakshed.writers.layer_edits import layer_checksums, refuse_edited_layers
 from peakshed.writers.swmm import swmm_input
 
-_INDEX = "results.json"
+INDEX = "results.json"
 _REPORT_INDEX, _REPORT_FORMAT = "report.json", "peakshed-report"  # for a report kept apart
-_MAPS = "results.gpkg"
+MAPS = "results.gpkg"
 _ALWAYS = {
-    "run": [_INDEX, "messages.csv", "basins.csv", "peaks.csv", _MAPS],
-    "delineate": [_INDEX, "messages.csv", "basins.csv", _MAPS],
-    "peaks": [_INDEX, "messages.csv", "basins.csv", "peaks.csv"],
-    "streams": [_INDEX, "messages.csv", _MAPS],
-    "trace": [_INDEX, "messages.csv", _MAPS],
+    "run": [INDEX, "messages.csv", "basins.csv", "peaks.csv", MAPS],
+    "delineate": [INDEX, "messages.csv", "basins.csv", MAPS],
+    "peaks": [INDEX, "messages.csv", "basins.csv", "peaks.csv"],
+    "streams": [INDEX, "messages.csv", MAPS],
+    "trace": [INDEX, "messages.csv", MAPS],
 }
 # Left beside a GeoPackage that is open elsewhere, and SQLite would apply them to the new one.
-_JOURNALS = [f"{_MAPS}-wal", f"{_MAPS}-shm"]
+_JOURNALS = [f"{MAPS}-wal", f"{MAPS}-shm"]
 _EVEN_IF_EMPTY = ("basins", "outlets", "flow_paths", "streams", "overlay")
+_OF_FLOWS = ("peaks", "hydrographs", "changes", "routing", "calibration", "stage_storage")
+_OUTLETS_AT_ONCE = 25  # since the peaks are too many to hold twice
 _LONGEST_LIST = 2**22
 # What people type into. A GeoPackage is compared by its layers instead.
 _EDITABLE = (".csv", ".xlsx", ".inp")
@@ -42,24 +43,40 @@ Stamp = tuple[int, ...]
 """Identifies one version of a results.json. It is empty where there is none."""
 
 
-def write_results(run: Run, draft: Path, keep: Keep) -> Document:
+def write_results(run: Run, draft: Path, keep: Keep | None) -> Document:
     """Write all but the report. Gives the document, with what `keep` leaves of each outlet."""
-    document = start_document(run, draft / _INDEX, keep)
-    for name in ("basins", "peaks", "messages"):
-        if f"{name}.csv" in _ALWAYS[run.command]:
-            formats.write_parts(tables.table_in_parts(run, name), draft / f"{name}.csv")
-    for name in tables.LAYERS if _MAPS in _ALWAYS[run.command] else ():
+    document = start_document(run, draft / INDEX, keep)
+    if "basins.csv" in always_written(run):
+        formats.write_table(tables.result_table(run, "basins"), draft / "basins.csv")
+    starts = range(0, len(run.outlets), _OUTLETS_AT_ONCE)
+    parts = [replace(run, outlets=[])]
+    parts += [
+        replace(run, outlets=run.outlets[at : at + _OUTLETS_AT_ONCE], notices=[]) for at in starts
+    ]
+    for name in csv_names(run):
+        lines = (flow_lines.lines_of(part, name) for part in parts)
+        flow_lines.write_lines(run, name, lines, draft, f"{name}.csv" in always_written(run))
+    for name in tables.LAYERS if MAPS in always_written(run) else ():
         table = tables.result_table(run, name)
-        if table.rows or name in _EVEN_IF_EMPTY or (name == "peaks" and run.has_flows):
-            formats.write_layer(table, run.crs, draft / _MAPS, name)
-    if run.has_flows:
-        _write_hydrographs(run, draft / "hydrographs.csv")
-        for name in ("changes", "routing", "calibration", "stage_storage"):
-            if (table := tables.result_table(run, name)).rows:
-                formats.write_table(table, draft / f"{name}.csv")
-        if run.networks:
-            _write_models(run, draft / "models")
+        if table.rows or is_layer_kept(run, name):
+            formats.write_layer(table, run.crs, draft / MAPS, name)
+    if run.has_flows and run.networks:
+        _write_models(run, draft / "models")
     return document
+
+
+def always_written(run: Run) -> list[str]:
+    return _ALWAYS[run.command]
+
+
+def csv_names(run: Run) -> list[str]:
+    """The tables, other than the basins, that a run may write as CSV."""
+    return ["messages", *_OF_FLOWS * run.has_flows]
+
+
+def is_layer_kept(run: Run, name: str) -> bool:
+    """Whether a layer is written even if it is empty."""
+    return name in _EVEN_IF_EMPTY or (name == "peaks" and run.has_flows)
 
 
 def check_folder(run: Run, out: Path, others: list[str]) -> Stamp:
@@ -67,8 +84,8 @@ def check_folder(run: Run, out: Path, others: list[str]) -> Stamp:
     try:
         settle(out)
         stamp, names = _stamp(out), _ALWAYS[run.command] + others
-        refuse_losses(out, names, listed_files(out / _INDEX, FORMAT), _inputs(run))
-        refuse_edited(out / _INDEX, FORMAT)
+        refuse_losses(out, names, listed_files(out / INDEX, FORMAT), _inputs(run))
+        refuse_edited(out / INDEX, FORMAT)
         return stamp
     except OSError as error:
         raise unwritable(out, error) from None
@@ -82,7 +99,7 @@ def results_folder(run: Run, out: Path, seen: Stamp | None) -> Iterator[tuple[Pa
     `seen` is from `check_folder`. Different results that were written since then are not replaced.
     """
     with drafting(out) as draft:
-        earlier = listed_files(out / _INDEX, FORMAT)
+        earlier = listed_files(out / INDEX, FORMAT)
         if earlier and seen not in (None, _stamp(out)) and not _same_study(out, run):
             raise OutputError(
                 f"{out}: another run wrote its results there while this one was working, and they "
@@ -91,10 +108,10 @@ def results_folder(run: Run, out: Path, seen: Stamp | None) -> Iterator[tuple[Pa
         names: list[str] = []
         yield draft.folder, names
         names += draft.names()
-        layers = layer_checksums(draft.folder / _MAPS)
-        finish_document(draft.folder / _INDEX, names, checksums(draft.folder), layers)
-        refuse_edited(out / _INDEX, FORMAT)
-        draft.publish(_INDEX, earlier + _JOURNALS, _inputs(run))
+        layers = layer_checksums(draft.folder / MAPS)
+        finish_document(draft.folder / INDEX, names, checksums(draft.folder), layers)
+        refuse_edited(out / INDEX, FORMAT)
+        draft.publish(INDEX, earlier + _JOURNALS, _inputs(run))
 
 
 def amend_folder(out: Path, write: Callable[[Path], None], replaces: Collection[str]) -> list[str]:
@@ -103,7 +120,7 @@ def amend_folder(out: Path, write: Callable[[Path], None], replaces: Collection[
     `replaces` names the files and subfolders of an earlier report. Gives the new files' names.
     """
     with drafting(out) as draft:
-        name, index = _INDEX, read_index(out / _INDEX, FORMAT)
+        name, index = INDEX, read_index(out / INDEX, FORMAT)
         if not index:
             name = _REPORT_INDEX
             index = read_index(out / name, _REPORT_FORMAT) or {"format": _REPORT_FORMAT}
@@ -143,9 +160,9 @@ def checksums(folder: Path) -> dict[str, str]:
 def refuse_edited(index: Path, kind: str, names: Collection[str] | None = None) -> None:
     """Refuse to replace a result that someone has changed: any that `index` lists, or `names`."""
     sums, listed = _checksums_in(index, kind), _file_list(index, kind)
-    if names is None and _MAPS in listed.get("files", ()):
+    if names is None and MAPS in listed.get("files", ()):
         written = listed.get("layer_sha256")
-        refuse_edited_layers(index.with_name(_MAPS), written, index.stat().st_mtime)
+        refuse_edited_layers(index.with_name(MAPS), written, index.stat().st_mtime)
     for name in filter(is_inside, sums):
         file = index.parent / name
         if (names is None or name in names) and file.is_file() and _sha256(file) != sums[name]:
@@ -180,34 +197,20 @@ def _file_list(path: Path, kind: str) -> dict[str, Any]:
 
 
 def _same_study(out: Path, run: Run) -> bool:
-    theirs = read_index(out / _INDEX, FORMAT)
+    theirs = read_index(out / INDEX, FORMAT)
     ours = json.loads(formats.to_json(build_document(run)))
     return all(theirs.get(key) == ours[key] for key in ("command", "settings", "inputs"))
 
 
 def _stamp(out: Path) -> Stamp:
     with suppress(FileNotFoundError, NotADirectoryError):
-        stat = (out / _INDEX).stat()
+        stat = (out / INDEX).stat()
         return stat.st_ino, stat.st_size, stat.st_mtime_ns
     return ()
 
 
 def _inputs(run: Run) -> list[Path]:
     return [Path(item["path"]) for item in run.inputs if item["path"]]
-
-
-def _write_hydrographs(run: Run, path: Path) -> None:
-    """Write hydrographs.csv. It can have millions of rows, so each one's keys are quoted once."""
-    found = tables.each_hydrograph(run)
-    if (first := next(found, None)) is None:
-        return
-    flow_name, factor = in_units("flow_cfs", run.study.units)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join([*tables.HYDROGRAPH_KEYS, "time_min", flow_name]) + "\r\n")
-        for key, times, flows in chain([first], found):
-            start = ",".join(formats.csv_cell(*item) for item in key.items())
-            points = zip(times.tolist(), (flows * factor).tolist(), strict=True)
-            file.write("".join([f"{start},{time:.7g},{flow:.7g}\r\n" for time, flow in points]))
 
 
 def _write_models(run: Run, folder: Path) -> None:

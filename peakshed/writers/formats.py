@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import uuid
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
@@ -24,16 +25,23 @@ _NEGATIVE = re.compile(r"-(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 def write_table(table: ResultTable, path: Path) -> None:
     """Write a table as CSV."""
-    write_parts([table], path)
+    path.write_bytes(csv_heading(table) + ended(csv_lines(table)))
 
 
-def write_parts(parts: Iterable[ResultTable], path: Path) -> None:
-    """Write tables that have the same columns as one CSV file."""
-    with path.open("wb") as file:
-        for index, table in enumerate(parts):
-            heading = [] if index else [[_encoded("", name) for name in table.kinds]]
-            rows = zip(*(_cells(table, name) for name in table.kinds), strict=True)
-            file.write(b"\r\n".join([*map(b",".join, chain(heading, rows)), b""]))
+def csv_heading(table: ResultTable) -> bytes:
+    return ended([b",".join(_encoded("", name) for name in table.kinds)])
+
+
+def csv_lines(table: ResultTable) -> list[bytes]:
+    """Give each row as CSV, without the end of its line."""
+    filled = set().union(*table.rows)
+    empty = [b""] * len(table.rows)
+    columns = (_cells(table, name) if name in filled else empty for name in table.kinds)
+    return list(map(b",".join, zip(*columns, strict=True)))
+
+
+def ended(lines: Iterable[bytes]) -> bytes:
+    return b"\r\n".join([*lines, b""])
 
 
 def _cells(table: ResultTable, name: str) -> Iterable[bytes]:
@@ -95,8 +103,21 @@ def to_json(content: object) -> bytes:
     try:
         return orjson.dumps(content, _plain, orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY)
     except TypeError:  # a path that is not Unicode, or a kind of number that only Python knows
-        text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=_plain)
-        return text.encode(errors="backslashreplace")
+        return _to_json_slowly(content)
+
+
+def _to_json_slowly(content: object) -> bytes:
+    stand_in, fragments = uuid.uuid4().hex, []
+
+    def plain(value: object) -> object:
+        if not isinstance(value, orjson.Fragment):
+            return _plain(value)
+        fragments.append(orjson.dumps(value))
+        return stand_in
+
+    text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=plain)
+    pieces = text.encode(errors="backslashreplace").split(f'"{stand_in}"'.encode())
+    return b"".join(chain.from_iterable(zip(pieces, [*fragments, b""], strict=True)))
 
 
 def _plain(value: object) -> object:

@@ -1,7 +1,7 @@
 """The result tables. CSV, GeoPackage and DataFrames are all made from these."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 from hydrology_core.methods.estimates import Estimate
@@ -12,7 +12,7 @@ from hydrology_core.model.limits import Value
 from hydrology_core.tc.channel_parts import parts_text, read_parts
 from hydrology_core.units import M2_PER_AC
 from peakshed.flows.changes import change_rows
-from peakshed.model.columns import COLUMNS, in_units
+from peakshed.model.columns import COLUMNS, Units, in_units
 from peakshed.model.columns.tables import TABLES
 from peakshed.model.document import EstimateKey, PeakFlow
 from peakshed.model.messages import Message, Wording
@@ -22,8 +22,7 @@ from peakshed.writers.table import ResultTable
 
 Row = dict[str, Any]
 
-HYDROGRAPH_KEYS = ("outlet_id", "scenario", "method", "equation", "return_period_yr")
-_OUTLETS_AT_ONCE = 25
+_DOUBTS = ("out_of_range", "unfitted", "caution", "below_shorter_period")
 
 
 def result_table(run: Run, name: str) -> ResultTable:
@@ -31,14 +30,27 @@ def result_table(run: Run, name: str) -> ResultTable:
     return _TABLES[name](run).in_units(run.study.units)
 
 
-def table_in_parts(run: Run, name: str) -> Iterator[ResultTable]:
-    """A table in parts. The peaks come a few outlets at a time, being too many to hold twice."""
-    if name != "peaks" or not run.outlets:
-        yield result_table(run, name)
-        return
-    for start in range(0, len(run.outlets), _OUTLETS_AT_ONCE):
-        some = run.outlets[start : start + _OUTLETS_AT_ONCE]
-        yield result_table(replace(run, outlets=some), name)
+def empty_table(name: str, units: Units) -> ResultTable:
+    return _table(name, []).in_units(units)
+
+
+def written_estimates(outlet: Outlet, run: Run) -> list[Estimate]:
+    """An outlet's estimates, or in a summary the recommended ones."""
+    if run.study.detail == "full":
+        return outlet.estimates
+    return [item for item in outlet.estimates if item.recommended]
+
+
+def notes_of(run: Run) -> Callable[[Estimate], list[Message]]:
+    """The giver of an estimate's notes. A summary has only those that doubt the flow."""
+    if run.study.detail == "full":
+        return attrgetter("notes")
+    return lambda item: [said for said in item.notes if said.code in _DOUBTS]
+
+
+def pointer_of(outlet: Outlet) -> list[Message]:
+    """What follows the notes of each of an outlet's estimates."""
+    return [Message("see_warnings")] if outlet.basin.warnings else []
 
 
 def overridden(outlet: Outlet) -> list[str]:
@@ -105,14 +117,17 @@ def worded_changes(outlet: Outlet, wording: Wording) -> list[Row]:
     return [row | {"notes": wording.text(row["notes"])} for row in change_rows(outlet)]
 
 
-def _peak_rows(outlet: Outlet, wording: Wording) -> Iterator[Row]:
-    pointer = [Message("see_warnings")] if outlet.basin.warnings else []
-    for item in outlet.estimates:
-        if done := item.calculation:
-            row: Any = peak_flow(item, done)
-            row["outlet_id"] = outlet.id
-            row["notes"] = wording.paragraph(*item.notes, *pointer)
-            yield row
+def _peaks(run: Run) -> ResultTable:
+    rows, notes = [], notes_of(run)
+    for outlet in run.outlets:
+        pointer = pointer_of(outlet)
+        for item in written_estimates(outlet, run):
+            if done := item.calculation:
+                row: Any = peak_flow(item, done)
+                row["outlet_id"] = outlet.id
+                row["notes"] = run.wording.paragraph(*notes(item), *pointer)
+                rows.append(row)
+    return _table("peaks", rows)
 
 
 def _messages(run: Run) -> ResultTable:
@@ -154,6 +169,8 @@ def _basin_row(outlet: Outlet, wording: Wording) -> Row:
 def _basins(run: Run) -> ResultTable:
     kinds: dict[str, str] = {name: column.kind for name, column in COLUMNS.items()}
     for outlet in run.outlets:
+        if outlet.basin.values.keys() <= kinds.keys():
+            continue
         for name, value in outlet.basin.values.items():
             # Further columns are the engineer's. A looked-up depth there would read back as one.
             if name not in kinds and outlet.basin.origins[name] is not Origin.LOOKED_UP:
@@ -241,7 +258,7 @@ LAYERS: dict[str, Callable[[Run], ResultTable]] = {
     "overlay": _by_outlet(
         "overlay", lambda o, _: ({"outlet_id": o.id} | vars(p) for p in o.patches)
     ),
-    "peaks": _by_outlet("peaks", _peak_rows),
+    "peaks": _peaks,
     "alternatives": _alternatives,
     "missing_culverts": _missing_culverts,
     "noncontributing": _shapes_of("noncontributing", lambda o: o.noncontributing, "MultiPolygon"),

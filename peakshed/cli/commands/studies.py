@@ -76,7 +76,7 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
         from peakshed.cli.summary import print_summary
         from peakshed.pipeline import execute
 
-        done = execute(command, given, progress, confirm=asking(yes))
+        done = execute(command, given, progress, confirm=asking(yes), excerpt=True)
     kept: list[object] = [done]
     kept.append(kept)  # a cycle outlasts the exit, which is quicker than freeing every estimate
     console = Console(highlight=False)
@@ -84,8 +84,8 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
     console.print()
     files = ", ".join(sorted({"".join(name.partition("/")[:2]) for name in done.files}))
     console.print(plain(f"Wrote {files} to {Path(settings['out'])}"), soft_wrap=True)
-    if failed := sum(outlet.failed for outlet in done.outlets):
-        message = f"{failed:,} of {len(done.outlets):,} outlets failed."
+    if failed := sum(outlet.failed for outlet in done.standings()):
+        message = f"{failed:,} of {done.outlet_count:,} outlets failed."
         Console(stderr=True).print(plain(message, "red"))
         raise typer.Exit(SOME_FAILED)
 

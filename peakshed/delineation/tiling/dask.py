@@ -1,46 +1,59 @@
 """Running jobs on Dask: in local processes, or on a cluster that is already running."""
 
 import logging
-import time
-from collections.abc import Callable, Iterator, Mapping
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from itertools import islice
 from typing import Any, TypeVar
 
 from peakshed.errors import InputError
 from peakshed.version import __version__
 
+_K = TypeVar("_K")
 _T = TypeVar("_T")
 _CONNECT_S = 10
 _WAIT_FOR_WORKER_S = 60
 _POLL_S = 0.25
+_JOBS_A_THREAD = 3
 
 
 def on_dask(
     work: Callable[[Any, Any], _T],
     shared: Any,
-    jobs: Mapping[str, Any],
+    jobs: Iterable[tuple[_K, Any]],
     workers: int | None,
     scheduler: str | None,
     on_wait: Callable[[], None],
-) -> Iterator[tuple[str, _T]]:
+) -> Iterator[tuple[_K, _T]]:
     """Each job's key and `work(shared, job)`, as it ends.
 
     `on_wait` is called meanwhile, and may raise. Dask hands a lost worker's job to another one.
+    Only a few jobs are out at once, so that neither they nor their results pile up.
     """
     with _client(workers, scheduler) as client:
         from distributed import KilledWorker
 
         # Sent once, as a task: unlike scattered data, that outlives the worker that holds it.
-        common = client.submit(partial(_same, shared), pure=False)
-        running = {client.submit(work, common, job, pure=False): key for key, job in jobs.items()}
-        idle_s = 0.0
-        while running:
+        common = _submit(client, partial(_same, shared))
+        left, running, idle_s = iter(jobs), dict[Any, _K](), 0.0
+        woken = threading.Event()
+        while True:
+            threads = _thread_count(client)
+            room = _JOBS_A_THREAD * max(threads, workers or 1) - len(running)
+            for key, job in islice(left, max(room, 0)):
+                running[future := _submit(client, work, common, job)] = key
+                future.add_done_callback(lambda _: woken.set())
+            if not running:
+                return
+            woken.clear()
             ended = [future for future in running if future.done()]
             if not ended:
                 on_wait()
-                time.sleep(_POLL_S)
-                idle_s = 0.0 if _has_workers(client) else idle_s + _POLL_S
+                woken.wait(_POLL_S)
+                idle_s = 0.0 if threads else idle_s + _POLL_S
                 if idle_s > _WAIT_FOR_WORKER_S:
                     raise _stopped(scheduler, "it has no workers. Start one")
             for future in ended:
@@ -53,11 +66,17 @@ def on_dask(
                     raise _stopped(scheduler, f"{cause}. Give each worker more memory") from None
 
 
-def _has_workers(client: Any) -> bool:
+def _submit(client: Any, *call: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(*call, pure=False)
+
+
+def _thread_count(client: Any) -> int:
     try:
-        return bool(client.nthreads())
+        return sum(client.nthreads().values())
     except OSError:  # the scheduler is gone, and Dask will soon cancel the jobs
-        return False
+        return 0
 
 
 def _same(value: _T) -> _T:

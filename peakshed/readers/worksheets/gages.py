@@ -79,10 +79,19 @@ class Gages:
                 raise InputError(Message("setting_of_one_gage", name=name))
         self.sheet = _read_sheet(study.gages, notices)
         self.sheet.one_row_each = True
+        self._named = {name for name, _ in self.sheet.lines}
         self.files: list[Path] = []
         self.notes: list[Message] = []
         self._study, self._bulletin = study, usual_bulletin(profile)
         self._fits: dict[tuple[object, ...], GageFit] = {}
+
+    def has_rows(self, outlet: Outlet) -> bool:
+        """Test whether the table names an outlet, by its id or its former one."""
+        return not self._named.isdisjoint((outlet.id, str(outlet.basin.values.get("former_id"))))
+
+    def forget(self) -> None:
+        """Start again, with no gage read."""
+        self.files, self.notes, self._fits = [], [], {}
 
     def apply(self, outlet: Outlet, names: Iterable[str], periods: Collection[float]) -> None:
         """Give an outlet the gage that has any of its `names`."""

@@ -55,6 +55,10 @@ class Worksheet:
                 raise line.error(line.fault)
         return found
 
+    def afresh(self) -> "Worksheet":
+        """Give the same rows, with none yet used."""
+        return replace(self, _used=set())
+
     def is_inherited(self, outlet_id: str, scenario: str) -> bool:
         """Whether a scenario takes an outlet's existing rows, for want of its own."""
         has_own = (outlet_id, scenario.casefold()) in self.lines

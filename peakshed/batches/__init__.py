@@ -1,0 +1,1 @@
+"""Computing and writing a large study a batch of outlets at a time, in several processes."""

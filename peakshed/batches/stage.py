@@ -1,0 +1,178 @@
+"""The flows and the result files of a large study, whose outlets are never all held at once.
+
+Workers compute each batch and render its parts of the files. Those wait on disk until all have
+come, and are then joined in the outlets' order.
+"""
+
+import pickle  # nosec B403
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from peakshed.batches.families import batches_of
+from peakshed.batches.processes import core_count, in_processes
+from peakshed.batches.work import Batch, Common, Finished, finish_batch, unused_copy
+from peakshed.flows.peaks import Flows
+from peakshed.flows.remarks import Remarks
+from peakshed.flows.stage import study_options
+from peakshed.model.extents import RUN_MOST
+from peakshed.model.messages import Message
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import MOST_SHOWN, Command, Excerpt, Run, joined_streams
+from peakshed.model.study import Study
+from peakshed.progress import Progress, stage
+from peakshed.readers.inputs import FlowInputs
+from peakshed.readers.rainfall.grids import RainfallGrids
+from peakshed.report.files import needed_by_report, write_index
+from peakshed.writers.folder import Stamp, results_folder
+from peakshed.writers.parts import Parts, join_parts
+
+_OUTLETS_A_PROCESS = 600  # fewer do not repay its start
+_MOST_PROCESSES = 8
+
+Check = Callable[[Run], Run]
+"""Does to some measured outlets what remains before their flows."""
+
+
+def suits_batches(command: Command, study: Study, outlet_count: int) -> bool:
+    """Test whether a study is large, and has no calibration or model, which take all outlets."""
+    is_shared = command in ("run", "delineate") and (study.workers or study.scheduler)
+    is_one = command != "delineate" and (study.export or study.calibrate != "none")
+    return outlet_count > RUN_MOST and bool(is_shared or command == "peaks") and not is_one
+
+
+def gathered(run: Run, check: Check) -> Run:
+    """Give a run with all of its measured outlets in memory."""
+    if not run.spooled:
+        return run
+    _, outlets, streams = _batch(run, range(len(run.outlets)), check)
+    return replace(run, outlets=outlets, streams=partial(joined_streams, streams), spooled=None)
+
+
+def write_by_batch(
+    run: Run,
+    inputs: FlowInputs | None,
+    check: Check,
+    folder: tuple[Path, Stamp | None],
+    whole: Callable[[], Run],
+    progress: Progress,
+) -> Run | None:
+    """Compute and write a study, and give an excerpt of it. One that cannot be divided is None."""
+    ids, spooled = [outlet.id for outlet in run.outlets], run.spooled
+    batches = batches_of(
+        ids, (spooled(name)[0] for name in ids) if spooled else run.outlets, inputs
+    )
+    if batches is None:
+        return None
+    shared = {"command": run.command, "profile": run.profile, "study": run.study, "crs": run.crs}
+    common, notices = Common(shared, needed_by_report(run)), list(run.notices)
+    if inputs:
+        named = {name for sheet in inputs.sheets for name, _ in sheet.lines}
+        options = study_options(inputs, run.outlets, notices)
+        sent = _with_whole_paths(inputs) if run.study.scheduler else inputs
+        common = Common(shared, common.keep, sent, options, frozenset(named.intersection(ids)))
+    found = _Found(len(ids), inputs)
+
+    def report() -> None:
+        progress(0.85 * found.count / len(ids), "Computing peak flows" if inputs else "Writing")
+
+    jobs = (_batch(run, positions, check) for positions in batches)
+    with closing(_finished(run, common, jobs, report)) as finished:
+        for done in finished:
+            found.add(done)
+            report()
+    progress(0.85, "Writing the results")
+    if found.inputs and common.options:
+        positions = {name: at for at, name in enumerate(ids if found.notices else ())}
+        notices += sorted(found.notices, key=lambda said: positions[said.values["outlet"]])
+        run = found.told(replace(run, notices=notices), Flows(found.inputs, [], common.options))
+    with results_folder(run, *folder) as (draft, names):
+        document = join_parts(run, found.parts, draft)
+        write_index(run, document, found.parts.each("clips"), draft, stage(progress, 0.95, 1.0))
+    excerpt = Excerpt(len(ids), partial(found.parts.each, "standings"), whole)
+    return replace(run, outlets=found.shown(), files=names, excerpt=excerpt, spooled=None)
+
+
+def _with_whole_paths(inputs: FlowInputs) -> FlowInputs:
+    """A cluster's workers have folders of their own, and open the grids of rainfall as they go."""
+    if not (inputs.rainfall and (grids := inputs.rainfall.grids)):
+        return inputs
+    datasets = {
+        key: [name if name.startswith("/") else Path(name).resolve().as_posix() for name in names]
+        for key, names in grids.datasets.items()
+    }
+    return replace(inputs, rainfall=replace(inputs.rainfall, grids=RainfallGrids(datasets)))
+
+
+def _batch(run: Run, positions: Sequence[int], check: Check) -> Batch:
+    outlets = [run.outlets[at] for at in positions]
+    if not run.spooled:
+        return Batch(positions, outlets, [None] * len(outlets))
+    measured, streams = zip(*(run.spooled(outlet.id) for outlet in outlets), strict=True)
+    return Batch(positions, check(replace(run, outlets=list(measured))).outlets, list(streams))
+
+
+def _finished(
+    run: Run, common: Common, batches: Iterator[Batch], on_wait: Callable[[], None]
+) -> Generator[Finished, None, None]:
+    study, shared = run.study, pickle.dumps(common)
+    if not (run.spooled and (study.workers or study.scheduler)):
+        count = min(core_count(), len(run.outlets) // _OUTLETS_A_PROCESS, _MOST_PROCESSES)
+        jobs = map(pickle.dumps, batches)
+        yield from in_processes(finish_batch, shared, jobs, count * (count > 1), on_wait)
+        return
+    from peakshed.delineation.tiling.dask import on_dask
+
+    gaged: list[bytes] = []  # their files are named from this process's own folder
+
+    def sent() -> Iterator[tuple[int, bytes]]:
+        for batch in batches:
+            if common.inputs and any(map(common.inputs.gages.has_rows, batch.outlets)):
+                gaged.append(pickle.dumps(batch))
+            else:
+                yield batch.positions[0], pickle.dumps(batch)
+
+    for _, done in on_dask(finish_batch, shared, sent(), study.workers, study.scheduler, on_wait):
+        yield done
+    yield from (finish_batch(shared, batch) for batch in gaged)
+
+
+class _Found:
+    """What is kept of the batches that have come."""
+
+    def __init__(self, total: int, inputs: FlowInputs | None) -> None:
+        self.count, self.parts, self.inputs = 0, Parts(total), inputs and unused_copy(inputs)
+        self.notices: list[Message] = []
+        self._unused: list[set[Any]] = [set() for _ in (inputs.sheets if inputs else ())]
+        self._shown: dict[str, list[int]] = {}
+        self._outlets: dict[int, bytes] = {}
+
+    def add(self, done: Finished) -> None:
+        self.count += done.count
+        self.notices += done.notices
+        for position, part in done.parts.items():
+            self.parts.put(position, part)
+        for unused, more in zip(self._unused, done.unused, strict=True):
+            unused |= more
+        if self.inputs:
+            self.inputs.gages.notes += done.gage_notes
+            self.inputs.gages.files += done.gage_files
+        for table, positions in done.shown.items():
+            self._shown[table] = sorted(self._shown.get(table, []) + positions)[:MOST_SHOWN]
+        outlets = self._outlets | done.outlets
+        self._outlets = {at: outlets[at] for positions in self._shown.values() for at in positions}
+
+    def told(self, run: Run, flows: Flows) -> Run:
+        remarks = Remarks(flows)
+        for facts in self.parts.each("facts"):
+            remarks.add(facts)
+        sheets = zip(flows.inputs.sheets, self._unused, strict=True)
+        return remarks.told(
+            run, [said for sheet, rows in sheets for said in sheet.notices_of(rows)]
+        )
+
+    def shown(self) -> list[Outlet]:
+        return [pickle.loads(self._outlets[at]) for at in sorted(self._outlets)]  # nosec B301

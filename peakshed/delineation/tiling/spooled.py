@@ -1,0 +1,45 @@
+"""The measured outlets of a large study, which wait on disk for their flows."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from peakshed.model.outlet import Outlet
+from peakshed.model.run import Streams
+from peakshed.model.spool import Spool
+
+if TYPE_CHECKING:
+    from peakshed.delineation.groups import Group
+
+
+class SpooledOutlets:
+    """Holds each outlet as it came from the group that saw farthest downstream of it.
+
+    The groups may come in any order. Of two that saw as far, the earlier of `keys` has the outlet.
+    """
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._spool, self._numbers = Spool(), {key: number for number, key in enumerate(keys)}
+        self._best: dict[str, tuple[int, int, int]] = {}
+        self.off_dem: set[str] = set()
+
+    def take(self, key: str, group: "Group") -> "Group":
+        """Keep a group's outlets, and give the rest of it."""
+        off_dem = set(group.off_dem)
+        for name, outlet in group.outlets.items():
+            rank = group.reach.get(name, 0), -self._numbers[key]
+            if name not in self._best or rank > self._best[name][:2]:
+                self._best[name] = *rank, self._spool.dump((outlet, group.streams.get(name)))
+                (self.off_dem.add if name in off_dem else self.off_dem.discard)(name)
+        return replace(group, outlets={}, off_dem=[], reach={}, streams={})
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._best
+
+    def add_unmeasured(self, outlets: Iterable[Outlet]) -> None:
+        for outlet in outlets:
+            if outlet.id not in self._best:
+                self._best[outlet.id] = 0, 0, self._spool.dump((outlet, None))
+
+    def load(self, name: str) -> tuple[Outlet, Streams | None]:
+        return self._spool.load(self._best[name][2])
