@@ -131,23 +131,25 @@ def _pick_shown(outlets: dict[int, Outlet], done: Finished) -> None:
 
 
 class _FinishedPickler(pickle.Pickler):
-    """Leaves out the function of each estimate's method, which holds all of its site."""
+    """Leaves out the functions of each estimate's method, which hold all of its site."""
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, Method) and value.calculate is not _spent:
             return _same, (replace(value, calculate=_spent),)
         if isinstance(value, MethodSpec) and METHODS.get(value.name) is value:
             return _spec, (value.name,)
+        if isinstance(value, MethodSpec) and value.build is not _spent:
+            return _same, (replace(value, build=_spent),)
         return NotImplemented
 
 
-def _same(method: Method) -> Method:
-    return method
+def _same(value: object) -> object:
+    return value
 
 
 def _spec(name: str) -> MethodSpec[Any]:
     return METHODS[name]
 
 
-def _spent(period: float) -> NoReturn:
+def _spent(*arguments: object) -> NoReturn:
     raise RuntimeError("this method was used in another process")

@@ -3,10 +3,11 @@
 import hashlib
 import pickle
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gis.basins.delineate import nested_groups
+from gis.io.mosaic import Window
 from gis.outlets.snapping import Snap
 from peakshed.delineation.groups import Group, Layout
 from peakshed.delineation.snap import Placing, locate_outlets
@@ -23,6 +24,7 @@ Groups = dict[str, list[str]]
 Store = dict[str, Group] | StoredGroups
 
 _MOST_KEPT = 500  # outlets
+_MOST_IN_GROUP = 1500
 _ON_OUTLETS = ("outlets", "outlet_values")  # what they give is in each group's own key
 
 
@@ -48,7 +50,8 @@ def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, S
         if not outlet.failed:
             square = windows.square(*layout.boxes[name][:2]) if windows.is_tiled else None
             squares[square if outlet.own_polygon is None else name].append(name)
-    groups = {f"group-{index}": names for index, names in enumerate(squares.values())}
+    parts = (part for names in squares.values() for part in _halved(names, layout.boxes))
+    groups = {f"group-{index}": names for index, names in enumerate(parts)}
     if study.cache and windows.is_tiled and len(groups) > 1:
         name = _digest(_context(run, windows.inputs), layout.outlets.values())
         return groups, StoredGroups(cache.batch_folder(name))
@@ -64,6 +67,19 @@ def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, S
     for key in kept.keys() - groups.keys():
         del kept[key]
     return groups, kept
+
+
+def _halved(names: list[str], boxes: Mapping[str, Window]) -> list[list[str]]:
+    """Divide a tiled run's crowded square, since a group's outlets are all in memory at once."""
+    if len(names) <= _MOST_IN_GROUP or not boxes:
+        return [names]
+    rows, columns = zip(*(boxes[name][:2] for name in names), strict=True)
+    along = max(rows, columns, key=lambda places: max(places) - min(places))
+    middle = (min(along) + max(along)) // 2
+    halves: list[list[str]] = [[], []]
+    for name, place in zip(names, along, strict=True):
+        halves[place > middle].append(name)
+    return [part for half in halves for part in _halved(half, boxes)] if halves[1] else [names]
 
 
 def _families(placing: Placing) -> Groups:

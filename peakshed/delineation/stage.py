@@ -22,8 +22,8 @@ from peakshed.delineation.grouping import Groups, Store, group_outlets, lay_out
 from peakshed.delineation.groups import Group, Layout, measure_group, measure_groups
 from peakshed.delineation.measures.raster_variables import record_raster_variables
 from peakshed.delineation.snap import Placing, study_radius_m
+from peakshed.delineation.spooled import SpooledOutlets
 from peakshed.delineation.terrain import room_cells, routing_of
-from peakshed.delineation.tiling.spooled import SpooledOutlets
 from peakshed.delineation.tiling.store import StoredGroups
 from peakshed.delineation.tiling.windows import Windows
 from peakshed.errors import InputError

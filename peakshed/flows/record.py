@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Hashable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from hydrology_core.rainfall.storms import Storm
 from hydrology_core.routing.ponds import Weir
@@ -38,7 +38,7 @@ class Rains:
         flows = self._flows
         if not (site := flows.sites.get(id(outlet))):
             return None
-        table, *place = site.rainfall.point_key
+        table, *place = cast(tuple[Hashable, ...], site.rainfall.point_key)
         shared = *place, outlet.basin.values.get("design_return_period_yr")
         if key := self._keys.get((table, shared)):
             return Rain(key, None)

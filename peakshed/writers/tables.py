@@ -22,7 +22,8 @@ from peakshed.writers.table import ResultTable
 
 Row = dict[str, Any]
 
-_DOUBTS = ("out_of_range", "unfitted", "caution", "below_shorter_period")
+_DOUBTS = {"out_of_range", "unfitted", "caution", "limit_unchecked", "below_shorter_period"}
+_DOUBTS |= {"possible_misprint", "storm_caution", "ignores_storage"}
 
 
 def result_table(run: Run, name: str) -> ResultTable:

@@ -140,13 +140,14 @@ def test_a_disk_with_no_locks_takes_results_and_keeps_other_drafts(tmp_path, mon
 
 
 def test_only_our_own_files_leave_a_subfolder(tmp_path, monkeypatch):
-    def write_models(run, table):
-        table.with_name("models").mkdir()
-        (table.parent / "models/a.inp").write_text("ours")
+    def write_models(run, draft, keep):
+        (draft / "models").mkdir()
+        (draft / "models/a.inp").write_text("ours")
+        return folder.write_results(run, draft, keep)
 
     for keep in (False, True):
         with monkeypatch.context() as patch:
-            patch.setattr(folder, "_write_hydrographs", write_models)
+            patch.setattr("peakshed.pipeline.write_results", write_models)
             run("A", tmp_path)
         if keep:
             (tmp_path / "models/a.rpt").write_text("theirs")

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from peakshed.delineation.groups import Group
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
 from peakshed.model.spool import Spool
-
-if TYPE_CHECKING:
-    from peakshed.delineation.groups import Group
 
 
 class SpooledOutlets:
@@ -23,7 +20,7 @@ class SpooledOutlets:
         self._best: dict[str, tuple[int, int, int]] = {}
         self.off_dem: set[str] = set()
 
-    def take(self, key: str, group: "Group") -> "Group":
+    def take(self, key: str, group: Group) -> Group:
         """Keep a group's outlets, and give the rest of it."""
         off_dem = set(group.off_dem)
         for name, outlet in group.outlets.items():
