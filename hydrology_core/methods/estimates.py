@@ -101,6 +101,6 @@ def _check_range(method: Method, values: Mapping[str, Value]) -> tuple[list[Mess
     for code, clauses in (("out_of_range", out), ("unfitted", unfitted), ("caution", cautions)):
         for clause in clauses:
             notes.append(Message(code, breach=clause))
-    if not limits.keys() <= values.keys():
-        notes += [Message("limit_unchecked", name=name) for name in unknowns(limits, values)]
+    for name in unknowns(limits, values):
+        notes.append(Message("limit_unchecked", name=name))
     return out, unfitted, cautions, notes

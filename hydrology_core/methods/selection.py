@@ -156,22 +156,21 @@ def choose(
         if missing := unknowns(step.when, basin.values):
             return None, Message("choice_needs", names=tuple(missing))
         if step.method is None:
-            return None, Message("manual_reason", text=step.reason)
+            return None, step.message
         for found in estimates:
             if step.names(found.method):
                 break
         else:
             continue  # the method is not for a basin like this, as with no gage
+        if found.in_range and found.calculation and step.method in wanted:
+            if not passed:
+                return found, step.message
+            return found, Message("sentences", sentences=(step.message, *passed.values()))
         label, title = found.method.label, found.method.title
         if not found.in_range:
             passed[label] = Message(
                 "method_out_of_range", method=title, breaches=tuple(found.breaches)
             )
-        elif found.calculation and step.method in wanted:
-            reason = Message("manual_reason", text=step.reason)
-            return found, Message(
-                "sentences", sentences=(reason, *passed.values())
-            ) if passed else reason
         else:
             needs = found.needs if step.method in wanted else Message("not_requested")
             passed[label] = Message("method_needs", method=title, needs=needs)

@@ -179,6 +179,8 @@ def any_breach(limits: Limits, values: Mapping[str, Value]) -> bool:
 
 def unknowns(limits: Limits, values: Mapping[str, Value]) -> list[str]:
     """List the numbers that `limits` tests and `values` lacks."""
+    if limits.keys() <= values.keys():
+        return []
     return [name for name, limit in limits.items() if name not in values and not limit.on_text]
 
 

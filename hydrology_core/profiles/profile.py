@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, field_validator, mode
 
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
+from hydrology_core.messages import Message
 from hydrology_core.model.calculation import Method, MethodSpec, Rules, every_method
 from hydrology_core.model.design_rules import (
     DetentionRules,
@@ -96,6 +97,10 @@ class Choice(Model):
     equation: str | None = None
     required: bool = True
     reason: str
+
+    @cached_property
+    def message(self) -> Message:
+        return Message("manual_reason", text=self.reason)
 
     def names(self, method: Method) -> bool:
         return method.name == self.method and self.equation in (None, method.equation)

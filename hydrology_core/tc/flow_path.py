@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 from hydrology_core.errors import MissingInputError
 from hydrology_core.messages import Message
@@ -53,6 +54,7 @@ class FlowPathTimer:
         self._surveyed = surveyed
         self._method = str(basin.values.get("tc_method", ""))
         self._warnings: list[Message] = []
+        self._timed: list[Segment] = []  # by `tr55`, whose channels the kinematic wave shares
         self._warn = self._warnings.append
 
     @property
@@ -71,7 +73,8 @@ class FlowPathTimer:
 
     def tr55(self) -> Concentration:
         """Compute Tc with TR-55's sheet flow, which is the same in every storm."""
-        return self._total([timed(reach, self._rules, self._basin) for reach in self._reaches])
+        self._timed = [timed(reach, self._rules, self._basin) for reach in self._reaches]
+        return self._total(self._timed)
 
     def kinematic_wave(self, period: float) -> Concentration:
         """Compute Tc with the kinematic wave, in the manual's own form."""
@@ -95,8 +98,10 @@ class FlowPathTimer:
     def _at_unit_intensity(self) -> tuple[list[Segment], float, float]:
         """At 1 in/hr: the segments, the sheet flow's time, and the rest of the storm's length."""
         parts = [
-            (kinematic_wave if self._is_sheet(reach) else timed)(reach, self._rules, self._basin)
-            for reach in self._reaches
+            kinematic_wave(reach, self._rules, self._basin)
+            if self._is_sheet(reach)
+            else known or timed(reach, self._rules, self._basin)
+            for reach, known in zip_longest(self._reaches, self._timed)
         ]
         sheet_min = sum(part.time_min for part in parts if part.formula == "kinematic_wave")
         whole = self._rules.kinematic_wave_duration == "tc"
