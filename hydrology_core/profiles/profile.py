@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, field_validator, mode
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
 from hydrology_core.messages import Message
-from hydrology_core.model.calculation import Method, MethodSpec, Rules, every_method
+from hydrology_core.model.calculation import METHODS, Method, MethodSpec, Rules
 from hydrology_core.model.design_rules import (
     DetentionRules,
     FlatLandRules,
@@ -40,8 +40,8 @@ TC_METHODS = ("tr55", "kinematic_wave", "kerby", "faa", "kirpich", "nrcs_lag", "
 
 
 def _check_method_name(name: str) -> str:
-    if name not in every_method():
-        *others, last = map(repr, every_method())
+    if name not in METHODS:
+        *others, last = map(repr, METHODS)
         raise ValueError(f"Input should be {', '.join(others)} or {last}, not {name!r}")
     return name
 
@@ -54,7 +54,7 @@ def _rules_model() -> type[Model]:
     """Make the model of a profile's [methods], once all the methods are registered."""
     fields: dict[str, Any] = {
         name: (spec.rules, {}) if spec.has_sets else (spec.rules | None, None)
-        for name, spec in every_method().items()
+        for name, spec in METHODS.items()
     }
     return pydantic.create_model("Methods", __base__=Model, **fields)
 
@@ -78,7 +78,7 @@ class Methods(Model):
     @cached_property
     def offered(self) -> dict[str, Any]:
         """The rules of the methods that the manual offers, by name."""
-        return {name: rules for name in every_method() if (rules := getattr(self, name))}
+        return {name: rules for name in METHODS if (rules := getattr(self, name))}
 
     def rules_of(self, spec: MethodSpec[Rules]) -> Rules | None:
         return self.offered.get(spec.name)
@@ -183,7 +183,7 @@ class Profile(Model):
         for name in (*self.storage.rules_out, self.detention.method):
             _check_method_name(name)
         for step in self.choice:
-            spec = every_method().get(step.method or "")
+            spec = METHODS.get(step.method or "")
             if spec and spec.name not in self.methods.offered:
                 raise ValueError(f"a choice names {step.method}, which is not under [methods]")
             if spec and spec.after_choice:
@@ -323,7 +323,7 @@ def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
     for name in _names(own, "without"):
         methods = dict(base.get("methods", {}))
         sets = methods["regression"] = dict(methods.get("regression", {}))
-        if not sets.pop(name, None) and name not in every_method():
+        if not sets.pop(name, None) and name not in METHODS:
             raise HydrologyError(f"without: {name!r} is not a method or an inherited regression")
         methods.pop(name, None)
         steps = [
