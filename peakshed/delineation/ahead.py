@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from gis.errors import GisError
 from gis.flow.terrain import BYTES_PER_CELL, Terrain
 from gis.grid.memory import free_bytes
+from gis.io import ogr
 from gis.io.dem import DemSource
 from gis.io.mosaic import Window
 from gis.io.rasters import file_stamp
@@ -78,6 +79,7 @@ def routed_ahead(
     if not _jobs or (job := _jobs[0]).stamp != _stamp(source, study, window):
         return None
     _jobs.clear()
+    ogr.for_arrays()  # the results will need it, and this thread has nothing else to do
     progress(*job.progress)
     while wait([job.terrain], _REPORT_S).not_done:
         progress(*job.progress)

@@ -94,3 +94,18 @@ def test_an_error_in_routing_ahead_is_told_as_any_other(site, tmp_path):
     done = cli("delineate", *flags(site), "--out", tmp_path / "out")
     assert done.returncode == 2 and "Traceback" not in done.stderr
     assert "book.tif: holds no elevations" in done.stderr
+
+
+def test_a_profile_finds_its_methods_whatever_was_imported_first():
+    program = "from hydrology_core.model.calculation import METHODS; print(*METHODS)"
+    assert "rational" in subprocess.check_output([sys.executable, "-c", program], text=True).split()
+
+
+def test_the_quick_exit_keeps_the_status_and_the_output_and_removes_scratch_folders(tmp_path):
+    program = (
+        "import sys, tempfile; from peakshed.cli import process\n"
+        "held = tempfile.TemporaryDirectory(dir=sys.argv[1])\n"
+        "print('unflushed', end=''); process.end(2); print(' and more')"
+    )
+    done = subprocess.run([sys.executable, "-c", program, tmp_path], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (2, "unflushed", [])
