@@ -80,8 +80,8 @@ def _sum_parts(
                 z, area, slope = np.float64(own[at + 1]), row_area * areas[at], slopes[at]
                 if np.isnan(slope):
                     sums[part, 5] += area
-                    rises = _extrapolated(elevations, row, column)
-                    slope = _horn(rises, width * widths[at], height * heights[at])
+                    filled = _extrapolated(elevations, row, column)
+                    slope = _horn(filled, width * widths[at], height * heights[at])
                 sums[part, 0] += area
                 sums[part, 1] += area * (column + 0.5)
                 sums[part, 2] += area * (row + 0.5)

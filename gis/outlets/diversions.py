@@ -34,7 +34,7 @@ def paths_to_main(terrain: Terrain, run: Cells) -> tuple[Cells, ...]:
 
 def intercepted_m2(terrain: Terrain, paths: Sequence[Cells]) -> float:
     """Return the area that drains to any cell of some paths."""
-    cells = np.unique(np.concatenate(paths))
+    cells = np.array(sorted(set(np.concatenate(paths).tolist())))
     most = int(terrain.flow.counts[cells].max())
     last = [not _drains_to(terrain.flow, at, cells, most) for at in cells.tolist()]
     return float(terrain.drained_m2(cells[last]).sum())

@@ -42,7 +42,7 @@ from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.map_clips import store_map_clips
 from peakshed.delineation.measures.partial_areas import record_travel_times
-from peakshed.delineation.measures.subbasins import measure_subbasins
+from peakshed.delineation.measures.subbasins import Links, measure_links, measure_subbasins
 from peakshed.delineation.measures.survey_variables import record_survey_variables
 from peakshed.delineation.measures.terrain_variables import record_terrain_variables
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
@@ -74,6 +74,7 @@ def measure_points(
         summed = beside.start(_characterized, basins)
         embankments = beside.start(embankments_near, basins)
         divides = beside.start(low_divides, basins)
+        links = measure_links(basins)
         basin_set = _measured(basins, placed, summed, outlined, inputs, stage(progress, 0.0, 0.8))
         measured, forks, ponded = summed(), divides(), embankments()
     snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
@@ -87,7 +88,7 @@ def measure_points(
     warn_of_embankments(basins, ponded, placed)
     if keeps_sinks(inputs.study):
         record_noncontributing(basin_set, measured)
-    _finish(basin_set, count)
+    _finish(basin_set, links, count)
     return basins
 
 
@@ -101,9 +102,8 @@ def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: 
         found = replace(found, area_m2=own.area_m2, local_area_m2=own.area_m2, touches_edge=False)
         placed = {int(own.basins.outlets[0]): [outlet]}
         outlined = partial(_outlined, [own.outline], terrain)
-        _finish(
-            _measured(own.basins, placed, lambda: [found], cache(outlined), inputs, silent), count
-        )
+        basin_set = _measured(own.basins, placed, lambda: [found], cache(outlined), inputs, silent)
+        _finish(basin_set, measure_links(own.basins), count)
 
 
 def _characterized(basins: Basins) -> list[Characteristics]:
@@ -116,11 +116,11 @@ def _outlined(shapes: Sequence[Geometry], terrain: Terrain) -> _Outlines:
     return _Outlines(outlines.on_map(shapes, grid), outlines.perimeters_m(shapes, grid))
 
 
-def _finish(basin_set: BasinSet, count: int) -> None:
+def _finish(basin_set: BasinSet, links: Links, count: int) -> None:
     _warn_of_overlaps(basin_set)
     for part, outlet in basin_set.outlets():
         record_travel_times(outlet.basin, basin_set, part)
-    measure_subbasins(basin_set)
+    measure_subbasins(basin_set, links)
     if basin_set.inputs.study.report:
         store_map_clips(basin_set, count)
 

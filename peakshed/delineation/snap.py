@@ -126,8 +126,10 @@ def record_places(placing: Placing) -> dict[int, list[Outlet]]:
         warn_of_long_snap(outlet, grid, item.taken, point_error_m(placing.study))
         if outlet.is_inlet:
             check_inlet(outlet, terrain, item.taken)
+        if terrain is placing.natural:
+            continue
         change = terrain.drained_m2(np.array([item.cell]))[0] / item.taken.area_m2 - 1
-        if terrain is not placing.natural and abs(change) > _WARN_FROM:
+        if abs(change) > _WARN_FROM:
             outlet.basin.warn(Message("area_changed_by_neighbour", change_pct=100 * float(change)))
     return placed
 

@@ -39,8 +39,8 @@ def record_channel(
         basin.offer("channel_parts", parts_text(parts), Origin.MEASURED)
 
 
-def record_reach(basin: Basin, basins: Basins, reach: FlowPath) -> None:
-    """Record the reach to the next outlet, with its section and floodplain if the DEM has them."""
+def measure_reach(basins: Basins, reach: FlowPath) -> dict[str, float]:
+    """Measure the reach to the next outlet, with its section and floodplain if the DEM has them."""
     length_m = reach.length_m
     values = {"length_ft": length_m / M_PER_FT, "slope_ft_ft": reach.slope(0, length_m)}
     area_m2 = float(reach.drained_m2[reach.cells.size // 2])
@@ -54,8 +54,7 @@ def record_reach(basin: Basin, basins: Basins, reach: FlowPath) -> None:
             "floodplain_width_ft": cut.floodplain_width_m / M_PER_FT,
             "floodplain_side_slope": cut.floodplain_side_slope,
         }
-    for name, value in values.items():
-        basin.offer(f"reach_{name}", value, Origin.MEASURED)
+    return {f"reach_{name}": value for name, value in values.items()}
 
 
 def _section(

@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay, overlay
 from gis.basins.stage_storage import pool
 from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.measures.channels import record_reach
+from peakshed.delineation.measures.channels import measure_reach
 from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.partial_areas import record_travel_times
@@ -28,16 +30,29 @@ _POND_ROWS = 20
 _FEW_CELLS = 25
 
 
-def measure_subbasins(basin_set: BasinSet) -> None:
-    basins, terrain = basin_set.basins, basin_set.basins.terrain
-    cells, below = basins.outlets.tolist(), basins.below.tolist()
+class Links(NamedTuple):
+    """By part: the local flow path, if it has a part above, and the reach to any below."""
+
+    local_paths: Mapping[int, FlowPath]
+    reaches: Mapping[int, Mapping[str, float]]
+
+
+def measure_links(basins: Basins) -> Links:
+    terrain, cells, below = basins.terrain, basins.outlets.tolist(), basins.below.tolist()
     nested, upper = sorted(set(below) - {-1}), np.flatnonzero(basins.below >= 0).tolist()
     local_paths = FlowPath.along_each(terrain, [basins.local_path(part) for part in nested])
-    paths = dict(zip(nested, local_paths, strict=True))
     reaches = FlowPath.along_each(terrain, [basins.path(cells[p], cells[below[p]]) for p in upper])
-    for part, reach in zip(upper, reaches, strict=True):
-        for outlet in basin_set.placed[cells[part]]:
-            record_reach(outlet.basin, basins, reach)
+    return Links(
+        dict(zip(nested, local_paths, strict=True)),
+        {part: measure_reach(basins, reach) for part, reach in zip(upper, reaches, strict=True)},
+    )
+
+
+def measure_subbasins(basin_set: BasinSet, links: Links) -> None:
+    paths = links.local_paths
+    for part, outlet in basin_set.outlets():
+        for name, value in links.reaches.get(part, {}).items():
+            outlet.basin.offer(name, value, Origin.MEASURED)
     _record_local_parts(basin_set, paths)
     if plans := basin_set.inputs.plans:
         _record_ponds(basin_set, EXISTING, plans)
