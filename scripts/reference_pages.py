@@ -13,7 +13,7 @@ from typer.main import get_command
 import hydrology_core
 import peakshed
 from hydrology_core.messages import FOLDERS, Declaration, declarations
-from hydrology_core.model.calculation import METHODS
+from hydrology_core.model.calculation import every_method
 from peakshed import cli
 from peakshed.model.columns import COLUMNS, OPTIONAL, Column, describe, in_units, label, lowered
 from peakshed.model.columns.tables import TABLES
@@ -161,7 +161,7 @@ def _column_table(columns: Mapping[str, Column], marked: bool = False) -> str:
 def _methods() -> str:
     rows = [
         (f"`{name}`", f"**{spec.title}**<br>{_plain(spec.summary)}", _codes(spec.working_numbers))
-        for name, spec in METHODS.items()
+        for name, spec in every_method().items()
     ]
     return f"{_METHODS}\n{_table(('Id', 'Method', 'A profile can test'), rows)}"
 

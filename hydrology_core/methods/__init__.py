@@ -4,4 +4,4 @@ To add a method, declare its `MethodSpec` in a module of its own, list it in `re
 it in a profile.
 """
 
-from hydrology_core.methods import registry as registry  # no profile can be read before this
+from hydrology_core.methods import registry as registry  # it fills METHODS

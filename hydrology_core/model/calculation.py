@@ -6,6 +6,7 @@ a value that is looked up or iterated. Its names are keys of the `working` besid
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 from hydrology_core.messages import Message
@@ -99,11 +100,17 @@ class MethodSpec(Generic[Rules]):
 
 
 METHODS: dict[str, MethodSpec[Any]] = {}
-"""Every method by name, in the order of the tables.
+"""Every method by name, in the order of the tables, once `methods.registry` is imported.
 
-`methods.registry` fills it when the package is imported. It is kept here so that profiles, which
-the methods import, can be checked against it.
+It is kept here so that profiles, which the methods import, can be checked against it.
 """
+
+
+def every_method() -> dict[str, MethodSpec[Any]]:
+    """Give `METHODS` to code that may run before any method is imported."""
+    if not METHODS:
+        import_module("hydrology_core.methods")
+    return METHODS
 
 
 @dataclass(slots=True)

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, field_validator, mode
 from hydrology_core import published
 from hydrology_core.errors import HydrologyError
 from hydrology_core.messages import Message
-from hydrology_core.model.calculation import METHODS, Method, MethodSpec, Rules
+from hydrology_core.model.calculation import Method, MethodSpec, Rules, every_method
 from hydrology_core.model.design_rules import (
     DetentionRules,
     FlatLandRules,
@@ -39,14 +39,14 @@ from hydrology_core.runoff.land_cover import C_KEYS, CN_KEYS, SOIL_GROUPS, Cover
 TC_METHODS = ("tr55", "kinematic_wave", "kerby", "faa", "kirpich", "nrcs_lag", "surveyed")
 
 
-def _check_method_name(name: str) -> str:
-    if name not in METHODS:
-        *others, last = map(repr, METHODS)
+def check_method_name(name: str) -> str:
+    if name not in every_method():
+        *others, last = map(repr, every_method())
         raise ValueError(f"Input should be {', '.join(others)} or {last}, not {name!r}")
     return name
 
 
-MethodName = Annotated[str, AfterValidator(_check_method_name)]
+MethodName = Annotated[str, AfterValidator(check_method_name)]
 
 
 @cache
@@ -54,7 +54,7 @@ def _rules_model() -> type[Model]:
     """Make the model of a profile's [methods], once all the methods are registered."""
     fields: dict[str, Any] = {
         name: (spec.rules, {}) if spec.has_sets else (spec.rules | None, None)
-        for name, spec in METHODS.items()
+        for name, spec in every_method().items()
     }
     return pydantic.create_model("Methods", __base__=Model, **fields)
 
@@ -78,7 +78,7 @@ class Methods(Model):
     @cached_property
     def offered(self) -> dict[str, Any]:
         """The rules of the methods that the manual offers, by name."""
-        return {name: rules for name in METHODS if (rules := getattr(self, name))}
+        return {name: rules for name in every_method() if (rules := getattr(self, name))}
 
     def rules_of(self, spec: MethodSpec[Rules]) -> Rules | None:
         return self.offered.get(spec.name)
@@ -181,9 +181,9 @@ class Profile(Model):
                 if name not in self.methods.regression:
                     raise ValueError(f"the gage method names {name}, which is not one of {sets}")
         for name in (*self.storage.rules_out, self.detention.method):
-            _check_method_name(name)
+            check_method_name(name)
         for step in self.choice:
-            spec = METHODS.get(step.method or "")
+            spec = every_method().get(step.method or "")
             if spec and spec.name not in self.methods.offered:
                 raise ValueError(f"a choice names {step.method}, which is not under [methods]")
             if spec and spec.after_choice:
@@ -323,7 +323,7 @@ def _resolved(data: Mapping[str, Any]) -> dict[str, Any]:
     for name in _names(own, "without"):
         methods = dict(base.get("methods", {}))
         sets = methods["regression"] = dict(methods.get("regression", {}))
-        if not sets.pop(name, None) and name not in METHODS:
+        if not sets.pop(name, None) and name not in every_method():
             raise HydrologyError(f"without: {name!r} is not a method or an inherited regression")
         methods.pop(name, None)
         steps = [

@@ -16,6 +16,7 @@ def take_over() -> None:
     gc.set_threshold(200_000, 50, 50)  # a study makes many objects, and next to no cycles
     # Our matrices are tiny, and OpenBLAS's idle threads spin on the cores that routing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it looks in every installed package
 
 
 def is_own() -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from hydrology_core.model.calculation import METHODS
+from hydrology_core.model.calculation import every_method
 from hydrology_core.units import Units, in_units
 from peakshed.model import columns
 from peakshed.model.columns.units import printed_unit
@@ -138,9 +138,8 @@ def label(name: str) -> str:
 
 def method_title(method: str, equation: str = "") -> str:
     """A method in words, for results that hold only its name."""
-    from hydrology_core.methods import registry  # noqa: F401, since it fills METHODS
-
-    title = METHODS[method].title if method in METHODS else method.replace("_", " ").capitalize()
+    spec = every_method().get(method)
+    title = spec.title if spec else method.replace("_", " ").capitalize()
     return f"{title} ({equation.replace('_', ' ')})" if equation else title
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hydrology_core.model.calculation import METHODS
+from hydrology_core.model.calculation import every_method
 from hydrology_core.place.counties import counties_of
 from hydrology_core.rainfall.storms import storm_titles
 from hydrology_core.regression.states import postal_code, state_names, states_with_sets
@@ -83,5 +83,5 @@ def choices(file: str | None, settings: Settings, progress: Progress) -> Reply:
         found["county"] = {f"{county.name} {county.kind}".strip(): "" for county in counties}
     found["state"] = dict(sorted(state_names().items(), key=lambda state: state[1]))
     found["storm"] = storm_titles()
-    found["methods"] = {name: METHODS[name].title for name in profile.method_names}
+    found["methods"] = {name: every_method()[name].title for name in profile.method_names}
     return {"choices": found}

@@ -6,7 +6,7 @@ from hydrology_core.methods.adoption import PUBLISHED, can_be_adopted, method_id
 from hydrology_core.methods.routed import ROUTED, ROUTED_INFLOW
 from hydrology_core.methods.selection import is_detention
 from hydrology_core.model.basin import agree
-from hydrology_core.model.calculation import METHODS
+from hydrology_core.model.calculation import every_method
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.regression.variables import variables
 from hydrology_core.units import AC_PER_MI2
@@ -132,7 +132,7 @@ def storm_advice(case: Outlet, profile: Profile) -> str:
 
 def method_titles(outlet: Outlet, profile: Profile) -> dict[str, str]:
     """Give the title of each method that an outlet may name, by its id."""
-    titles = {name: spec.title for name, spec in METHODS.items()}
+    titles = {name: spec.title for name, spec in every_method().items()}
     titles |= {name: chosen.title for name, chosen in profile.sets_in_use.items()}
     return titles | {method_id(item.method): item.method.title for item in outlet.estimates}
 

@@ -9,7 +9,7 @@ import pytest
 import hydrology_core
 import peakshed
 from hydrology_core.messages import FOLDERS, Declaration, declarations
-from hydrology_core.model.calculation import METHODS
+from hydrology_core.model.calculation import every_method
 from peakshed.model.columns import COLUMNS, OPTIONAL
 from peakshed.model.columns.tables import TABLES
 from peakshed.model.settings.catalogue import catalogue
@@ -32,7 +32,7 @@ def code_on(page):
     [
         ("settings", set(Study.model_fields) - {"format_version"}),
         ("columns", {*COLUMNS, *OPTIONAL, *(name for table in TABLES.values() for name in table)}),
-        ("methods", set(METHODS)),
+        ("methods", set(every_method())),
         ("messages", set(SHOWN_CODES)),
         ("commands", {f"--{name.replace('_', '-')}" for name in catalogue()}),
     ],

@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from hydrology_core.profiles.profile import MethodName
 from peakshed.model.settings.catalogue import Form
 from peakshed.model.settings.kinds import Settings, Source, listed
 
@@ -15,7 +14,16 @@ ReturnPeriods = Annotated[
     Field(min_length=1),
     AfterValidator(lambda periods: sorted(set(periods))),
 ]
-MethodNames = Annotated[list[MethodName], BeforeValidator(listed), Field(min_length=1)]
+
+
+def _known_method(name: str) -> str:
+    from hydrology_core.profiles.profile import check_method_name
+
+    return check_method_name(name)
+
+
+_MethodName = Annotated[str, AfterValidator(_known_method)]
+MethodNames = Annotated[list[_MethodName], BeforeValidator(listed), Field(min_length=1)]
 
 
 class FlowSettings(Settings):

@@ -5,8 +5,6 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from hydrology_core.rainfall.storms import design_storm
-from hydrology_core.runoff.unit_hydrograph import TIME_STEP_RANGE_MIN
 from hydrology_core.units import MIN_PER_DAY
 from peakshed.model.quantities import TIME_MIN, parse_quantity
 from peakshed.model.settings.catalogue import Form
@@ -29,12 +27,20 @@ def _check_durations(texts: list[str]) -> None:
 
 
 def _check_step(text: str) -> None:
+    from hydrology_core.runoff.unit_hydrograph import TIME_STEP_RANGE_MIN
+
     low, high = TIME_STEP_RANGE_MIN
     if not low <= parse_quantity(text, TIME_MIN) <= high:
         raise ValueError(f"must be from {low:g}min to {high:g}min, not {text}")
 
 
-_Storm = Annotated[str | Path, name_or_path(lambda name: design_storm(name).name)]
+def _storm_name(name: str) -> str:
+    from hydrology_core.rainfall.storms import design_storm
+
+    return design_storm(name).name
+
+
+_Storm = Annotated[str | Path, name_or_path(_storm_name)]
 _Times = Annotated[list[str], BeforeValidator(_split_durations), checked(_check_durations)]
 _Time = Annotated[str, checked(_check_step)]
 _Models = Annotated[list[Literal["swmm", "hms"]], BeforeValidator(listed)]

@@ -4,12 +4,13 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from hydrology_core.regression.states import postal_code
 from peakshed.model.settings.catalogue import Form
 from peakshed.model.settings.kinds import Name, Settings, Source
 
 
 def _as_code(text: str) -> str:
+    from hydrology_core.regression.states import postal_code
+
     if not (code := postal_code(text)):
         raise ValueError(f"must be a postal code or a state's name, such as NC, not {text!r}")
     return code

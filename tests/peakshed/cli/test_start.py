@@ -96,9 +96,16 @@ def test_an_error_in_routing_ahead_is_told_as_any_other(site, tmp_path):
     assert "book.tif: holds no elevations" in done.stderr
 
 
-def test_a_profile_finds_its_methods_whatever_was_imported_first():
-    program = "from hydrology_core.model.calculation import METHODS; print(*METHODS)"
+def test_the_methods_are_known_whatever_was_imported_first():
+    program = "from peakshed.model.study import Study; print(*Study(methods='rational').methods)"
     assert "rational" in subprocess.check_output([sys.executable, "-c", program], text=True).split()
+
+
+def test_routing_can_start_before_the_hydrology_is_imported():
+    program = "import sys, peakshed.delineation.ahead, peakshed.readers.study; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    parts = {name.split(".")[1] for name in loaded if name.startswith("hydrology_core.")}
+    assert parts == {"published", "units"}
 
 
 def test_the_quick_exit_keeps_the_status_and_the_output_and_removes_scratch_folders(tmp_path):

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import peakshed
 from hydrology_core import messages
-from hydrology_core.model.calculation import METHODS
+from hydrology_core.model.calculation import every_method
 from hydrology_core.model.limits import Limit
 from hydrology_core.published import names
 from peakshed.model.columns import COLUMNS, describe
@@ -133,7 +133,7 @@ def test_si_text_has_no_ids_and_no_us_amounts_but_the_manuals_own(profile):
     assert " ha" in text or " km²" in text
     assert not re.findall(r"\d (?:ac|mi²|ft|cfs)\b|\d\.\d+ in from", outside_brackets)
     assert not re.findall(r"\b[a-z0-9]+_\w+", outside_brackets)
-    assert not [n for n in (*METHODS, *names("regressions")) if "_" in n and n in text]
+    assert not [n for n in (*every_method(), *names("regressions")) if "_" in n and n in text]
 
 
 def test_other_words_change_no_number_and_no_code(sample, sample_out, monkeypatch, tmp_path):
