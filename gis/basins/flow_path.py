@@ -70,6 +70,8 @@ class FlowPath:
                 own, end = slice(end, end + cells.size), end + cells.size
                 distances = np.zeros(cells.size)
                 steps[own.start : end - 1].cumsum(out=distances[1:])
+                if terrain.retrace:
+                    distances = terrain.retrace(cells)
                 start = float(distances[on_stream[own].argmax() if on_stream[own].any() else -1])
                 elevations = ground[own].astype(float)
                 if has_cuts:

@@ -50,12 +50,16 @@ class Routing:
 
 @dataclass(frozen=True)
 class Terrain:
-    """A routed DEM. `counts` is its flow accumulation in cells, each cell included in its own."""
+    """A routed DEM. `counts` is its flow accumulation in cells, each cell included in its own.
+
+    Where its cells are coarser than the DEM's, `retrace` gives the true distances along a path.
+    """
 
     dem: Dem
     routing: Routing
     directions: Directions
     counts: Counts
+    retrace: Callable[[Cells], Floats] | None = None
 
     @cached_property
     def offsets(self) -> Cells:

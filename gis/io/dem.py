@@ -1,5 +1,6 @@
 """Reading a DEM, or any window of it, in any CRS and vertical unit and with any nodata."""
 
+import copy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +10,10 @@ from pyproj import CRS
 from gis.errors import GisError, Notice
 from gis.grid.d8 import Cells, Elevations
 from gis.grid.geodesy import Grid
+from gis.io.coarser import CoarserMosaic
 from gis.io.lookalikes import lookalike
 from gis.io.mosaic import Mosaic, Window
-from gis.io.nodata import clear_voids
+from gis.io.nodata import REAL_RANGE, clear_voids
 from gis.io.rasters import earth_crs
 
 _METRES = {"m": 1.0, "ft": 0.3048}
@@ -118,6 +120,24 @@ class DemSource:
             cause = "in feet" if self.z_units == "m" else "in a smaller unit, or its CRS wrong"
             notices.append(("dem_too_steep", {"file": name, "cause": cause}))
         return Dem(elevations, grid, self.z_units, tuple(notices))
+
+    def ground_m(self, window: Window) -> Elevations:
+        """Read a small window with no ring and no checks. It is NaN off the DEM and on nodata."""
+        values = np.full(window.shape, np.nan, np.float32)
+        if (part := window.within(self.whole)).size:
+            self._mosaic.read(part, values[part.slices(window)])
+        values[(values < REAL_RANGE[0]) | (values > REAL_RANGE[1])] = np.nan
+        return values * np.float32(_METRES[self.z_units])
+
+    def coarser(self, times: int, is_sampled: bool = False) -> "DemSource":
+        """Return the same DEM in cells that are `times` as wide, as `CoarserMosaic` makes them."""
+        other = copy.copy(self)
+        other._mosaic = mosaic = CoarserMosaic(self._mosaic, times, is_sampled)
+        other.whole = mosaic.whole
+        other.grid = Grid(mosaic.whole.shape, mosaic.transform, self.grid.crs)
+        if is_sampled:  # the name tells the two kinds apart in the cache
+            other.path = Path(f"{self.path} (sampled)")
+        return other
 
     def _doubts(self, values: Elevations, highest: float, grid: Grid) -> list[Notice]:
         """Refuse a raster that is plainly no DEM, unless the engineer has given its unit."""

@@ -145,6 +145,23 @@ class Mosaic:
 
         in_threads(read_strip, range(window.top // rows * rows, window.bottom, rows))
 
+    def sample(self, blocks: Window, times: int, out: Elevations) -> None:
+        """Put a value for each block of `times` cells a side in `out`, from any overviews."""
+        out[:] = np.nan
+        rows = max(1, 16 * _STRIP_CELLS // (times**2 * blocks.shape[1]), 512 // times)
+
+        def read_strip(top: int) -> None:
+            strip = Window(top, blocks.left, top + rows, blocks.right).within(blocks)
+            for header, place, part in self._under(Window(*(end * times for end in strip))):
+                own = Window(*((end + times // 2) // times for end in part))
+                if own.size:
+                    values, so_far = np.empty(own.shape, np.float32), out[own.slices(blocks)]
+                    _read(header, place, part, values)
+                    gaps = np.isnan(so_far) | _may_be_void(so_far) & ~np.isnan(values)
+                    np.copyto(so_far, values, where=gaps)
+
+        in_threads(read_strip, range(blocks.top, blocks.bottom, rows))
+
     def _under(self, window: Window) -> Iterator[tuple[_Header, Window, Window]]:
         """Yield each tile that a window touches, with the tile's extent and their overlap."""
         for header, place in self._tiles:
@@ -262,7 +279,7 @@ def _read(tile: _Header, place: Window, part: Window, out: Elevations) -> None:
             with np.errstate(over="ignore"):
                 out[out == np.float32(source.nodata)] = np.nan
         elif MaskFlags.all_valid not in flags:
-            out[source.read_masks(1, window=window) == 0] = np.nan
+            out[source.read_masks(1, window=window, out_shape=out.shape) == 0] = np.nan
         if (source.scales[0], source.offsets[0]) != (1, 0):
             # Scaled, undeclared nodata could pass for ground.
             is_ground = ~np.isin(out, _PACKED_VOIDS)

@@ -5,17 +5,36 @@ that pond reaches a basin or the cells around it, the basin can change. Below th
 cannot. A lake that the window cuts can change a basin too, since its real outlet may lie outside.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gis.basins.delineate import Basins
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import NODATA, OUT, Cells, Directions, Floats, Flow, Marks, Mask, kernel
+from gis.grid.d8 import NODATA, OUT, Cells, Directions, Elevations, Flow, Marks, Mask, kernel
 from gis.grid.geodesy import Grid
 from gis.io.mosaic import Window, joined
 
 _MIN_LEVEL_CELLS = 5  # of level ground, from the divide to the edge
 _POOL_CELLS, _POOL_REACH, _SEA_LEVEL_M = 25, 30, 1.0
+
+
+class Spills(NamedTuple):
+    """Where the water around some basins leaves their window, from the lowest level up.
+
+    Attributes:
+        parts: A part, for each of its exits.
+        exits: The cell at which water leaves.
+        levels_m: The elevation to which water would have to pond there to change the part.
+        freeboards_m: For each whole basin, how deep water can pond at the edges before reaching
+            it. It is infinite if all the water around it ends within the window.
+    """
+
+    parts: Cells
+    exits: Cells
+    levels_m: Elevations
+    freeboards_m: list[float]
 
 
 def on_cut_edge(grid: Grid, cells: Cells) -> Mask:
@@ -45,20 +64,25 @@ def clearance(box: Window, window: Window, whole: Window) -> float:
     return min((abs(inner - edge) for inner, edge, end in sides if edge != end), default=np.inf)
 
 
-def freeboards_m(basins: Basins) -> Floats:
-    """Find, for each basin, how deep water can pond at the window's edges before reaching it.
-
-    It is infinite for a basin around which all water ends within the window.
-    """
-    terrain, grid = basins.terrain, basins.terrain.dem.grid
-    least = np.full(basins.outlets.size, np.inf)
-    rim, owners = _border_cells(terrain.flow, basins.marks, basins.blocks)
-    rim, owners = np.append(rim, basins.outlets), np.append(owners, np.arange(least.size))
+def spills(basins: Basins) -> Spills:
+    """Follow the water of each part's outlet, and of the cells around it, to the window's edge."""
+    terrain, codes = basins.terrain, basins.terrain.directions.ravel()
+    rim, parts = _border_cells(terrain.flow, basins.marks, basins.blocks)
+    rim, parts = np.append(rim, basins.outlets), np.append(parts, np.arange(basins.outlets.size))
     known = d8.sparse_zeros((terrain.directions.size,), np.int64)
-    exits = _exits(terrain.directions.ravel(), terrain.offsets, rim, known)
-    rise = terrain.filled_m(rim) - terrain.dem.surface_m.ravel()[exits]
-    np.minimum.at(least, owners, np.where(on_cut_edge(grid, exits), rise, np.inf))
-    return np.array(basins.gather(least.tolist(), min))
+    exits = _exits(codes, terrain.offsets, rim, known)
+    cut = on_cut_edge(terrain.dem.grid, exits)
+    rim, parts, exits = rim[cut], parts[cut], exits[cut]
+    # A cell could turn another way as soon as the one that it drains to is flooded.
+    levels = terrain.filled_m(
+        np.where(codes[rim] < OUT, rim + terrain.offsets[codes[rim] % OUT], rim)
+    )
+    surface, least = terrain.dem.surface_m.ravel(), np.full(basins.outlets.size, np.inf)
+    np.minimum.at(least, parts, np.maximum(levels, surface[rim]) - surface[exits])
+    order = np.argsort(levels, kind="stable")
+    lowest = np.unique((exits * basins.outlets.size + parts)[order], return_index=True)[1]
+    order = order[np.sort(lowest)]
+    return Spills(parts[order], exits[order], levels[order], basins.gather(least.tolist(), min))
 
 
 def pond_depth_m(terrain: Terrain) -> float:

@@ -15,7 +15,6 @@ from peakshed.delineation.tiling.store import StoredGroups, dumps
 from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
-from peakshed.model.settings.batch import BatchSettings
 from peakshed.readers.layers.maps import stamps_of
 from peakshed.readers.map_inputs import MapInputs, dem_stamp
 from peakshed.version import __version__
@@ -26,6 +25,7 @@ Store = dict[str, Group] | StoredGroups
 _MOST_KEPT = 500  # outlets
 _MOST_IN_GROUP = 1500
 _ON_OUTLETS = ("outlets", "outlet_values")  # what they give is in each group's own key
+_ON_SHARING = ("windows", "workers", "scheduler")  # which change no result
 
 
 def lay_out(windows: Windows, outlets: list[Outlet]) -> Layout:
@@ -103,7 +103,7 @@ def _context(run: Run, inputs: MapInputs) -> str:
     settings = {
         name: value
         for name, value in run.study
-        if name not in (*_ON_OUTLETS, *BatchSettings.model_fields) and not hasattr(value, "columns")
+        if name not in (*_ON_OUTLETS, *_ON_SHARING) and not hasattr(value, "columns")
     }
     stamps = stamps_of(value for value in settings.values() if isinstance(value, Path))
     files = [entry for entry in run.inputs if entry["role"] not in _ON_OUTLETS]

@@ -6,20 +6,23 @@ Each outlet is then taken from the group that saw farthest downstream of it, so 
 
 import os
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from gis.basins.delineate import Basins, delineate
-from gis.io.mosaic import Window
+from gis.io.mosaic import Window, joined
 from gis.outlets.snapping import Miss, Snap
 from peakshed.delineation.measure import measure_points, measure_polygon
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.tiling.dask import on_dask
+from peakshed.delineation.tiling.large_basins import joined_below, place_large, record_cells
+from peakshed.delineation.tiling.plan import plan_windows
 from peakshed.delineation.tiling.windows import Windows, warn_of_window
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
@@ -73,8 +76,11 @@ def measure_group(
     group, basins = Group({name: layout.outlets[name].copy() for name in names}), None
     own, count = list(group.outlets.values()), len(layout.outlets)
     first = windows.around(map(windows.box_of, own))
+    if own[0].own_polygon is None and windows.is_tiled:
+        group = _measure_by_plan(windows, layout, names)
+        return replace(group, notices=list(dict.fromkeys(windows.notices))), None
     if own[0].own_polygon is None:
-        basins = _measure_points(windows, first, layout, group, progress)
+        basins = _measure_points(windows, first, layout, group, progress)[0]
     elif windows.is_tiled and first.size > windows.room:
         warn_of_window(own[0], "cut")
         return group, None
@@ -84,35 +90,128 @@ def measure_group(
     return group, basins
 
 
+def _measure_by_plan(windows: Windows, layout: Layout, names: Sequence[str]) -> Group:
+    """Measure some points of a tiled run: on coarser cells if they must be, and else on fine."""
+    group, large = _measure_finely(windows, layout, names)
+    if large:
+        _merge(group, _measure_coarsely(windows, layout, large, group))
+    return group
+
+
+def _measure_finely(
+    windows: Windows, layout: Layout, names: Sequence[str]
+) -> tuple[Group, dict[str, Window]]:
+    """Measure the points whose basins fit in memory. Gives the boxes of the others too."""
+    plan, group = plan_windows(windows, [layout.outlets[name] for name in names]), Group({})
+    large, order = dict(plan.large), {name: index for index, name in enumerate(names)}
+    if windows.inputs.study.coarser_cells == "never":  # the survey alone must not fail an outlet
+        starts = ((windows.around([windows.box_of(layout.outlets[n])]), [n]) for n in large)
+        plan.windows += starts
+        large = {}
+    for window, some in plan.windows:
+        some.sort(key=order.__getitem__)
+        part = Group({name: layout.outlets[name].copy() for name in some})
+        cut = _measure_points(windows, window, layout, part, silent)[1]
+        part.window = windows.read[-1]
+        if windows.inputs.study.coarser_cells == "allow":
+            large |= cut
+            part.outlets = {n: outlet for n, outlet in part.outlets.items() if n not in cut}
+        _merge(group, part)
+    return group, large
+
+
+def _measure_coarsely(
+    windows: Windows, layout: Layout, boxes: Mapping[str, Window], done: Group
+) -> Group:
+    """Measure large basins. A small one in them takes only its way down from coarser cells."""
+    points = {n: layout.outlets[n] for n in layout.boxes if layout.outlets[n].own_polygon is None}
+    large = place_large(windows, boxes, points)
+    snaps = {outlet.id: at.cell for outlet, at in large.placing.found if isinstance(at, Snap)}
+    hosts = delineate(large.placing.terrain, [snaps[name] for name in boxes if name in snaps])
+    held = {name: cell for name, cell in snaps.items() if hosts.parts_at(cell) >= 0}
+    found = [(o.copy(), at) for o, at in large.placing.found if o.id in held or o.id in boxes]
+    group = Group({outlet.id: outlet for outlet, _ in found}, window=large.window)
+    group.off_dem = [outlet.id for outlet, at in found if at == Miss(on_dem=False)]
+    _record_reach(group, hosts, held)
+    group.reach = {name: cells * large.times**2 for name, cells in group.reach.items()}
+    del hosts
+    placing = replace(large.placing, found=found)
+    basins = measure_points(large.windows.inputs, placing, len(layout.outlets), silent)
+    windows.notices += large.windows.notices
+    for name, outlet in group.outlets.items():
+        if basins and outlet.polygon is not None:
+            record_cells(windows, large, basins, outlet)
+        if name in large.findings:
+            warn_of_window(outlet, large.findings[name].doubt)
+    del large, placing, basins  # so that the fine windows have their memory
+
+    guests, squares = [name for name in group.outlets if name not in boxes], defaultdict(list)
+    for name in (name for name in guests if name not in done.outlets):
+        squares[windows.square(*layout.boxes[name][:2])].append(name)
+    fine = replace(done, outlets=dict(done.outlets), reach=dict(done.reach), streams={}, off_dem=[])
+    for names in squares.values():
+        _merge(fine, _measure_finely(windows, layout, names)[0])
+    for name in (name for name in guests if name in fine.outlets):
+        group.outlets[name] = joined_below(fine.outlets[name], group.outlets[name])
+    group.window = (
+        joined(group.window, fine.window) if group.window and fine.window else group.window
+    )
+    return group
+
+
+def _merge(group: Group, other: Group) -> None:
+    """Add another window's outlets, where it saw farther downstream of them."""
+    for name, outlet in other.outlets.items():
+        if name not in group.outlets or other.reach.get(name, 0) > group.reach.get(name, 0):
+            group.outlets[name] = outlet
+            group.reach |= {name: other.reach[name]} if name in other.reach else {}
+            group.streams.pop(name, None)
+            group.streams |= {name: other.streams[name]} if name in other.streams else {}
+    group.off_dem += other.off_dem
+    windows = [window for window in (group.window, other.window) if window]
+    group.window = reduce(joined, windows) if windows else None
+
+
 def _measure_points(
     windows: Windows, first: Window, layout: Layout, group: Group, progress: Progress
-) -> Basins | None:
+) -> tuple[Basins | None, dict[str, Window]]:
+    """Measure a group on one window. Gives the boxes of the basins that it cuts, too."""
     own = dict(group.outlets)
     findings = windows.settle(first, lambda _: list(own.values()))
     near = [
         layout.outlets[n] for n, box in layout.boxes.items() if box.within(windows.read[-1]).size
     ]
-    placing = layout.placing or locate_outlets(windows.inputs, windows.terrain(), near)
-    for name, finding in findings.items():
-        if finding.doubt == "cut":
-            warn_of_window(own[name], "cut")
+    placing = layout.placing or _placed(windows, near)
+    cut = {name: finding.box for name, finding in findings.items() if finding.doubt == "cut"}
+    for name in cut:
+        warn_of_window(own[name], "cut")
     kept = {name for name, outlet in own.items() if not outlet.failed}
     if windows.is_tiled:
         snaps = {outlet.id: at for outlet, at in placing.found if isinstance(at, Snap)}
-        hosts = delineate(placing.terrain, [snaps[name].cell for name in snaps if name in kept])
+        hosts = windows.basins(placing.terrain, (snaps[n].cell for n in snaps if n in kept))
         held = {name: at for name, at in snaps.items() if hosts.parts_at(at.cell) >= 0}
         guests = [(layout.outlets[name], at) for name, at in held.items() if name not in own]
         findings |= windows.judge(replace(placing, found=guests))
         group.outlets |= {outlet.id: outlet.copy() for outlet, _ in guests}
         kept |= {outlet.id for outlet, _ in guests}
         _record_reach(group, hosts, {name: at.cell for name, at in held.items() if name in kept})
+        del hosts
+        windows.forget()
     found = [(group.outlets[outlet.id], at) for outlet, at in placing.found if outlet.id in kept]
     group.off_dem = [outlet.id for outlet, at in found if at == Miss(on_dem=False)]
     placing = replace(placing, found=found)
     basins = measure_points(windows.inputs, placing, len(layout.outlets), progress)
     for name in kept & findings.keys():
         warn_of_window(group.outlets[name], findings[name].doubt)
-    return basins
+    return basins, cut
+
+
+def _placed(windows: Windows, outlets: Sequence[Outlet]) -> Placing:
+    """Snap some outlets on the last window, unless just those have been."""
+    placing = windows.placing
+    if placing and [outlet.id for outlet, _ in placing.found] == [outlet.id for outlet in outlets]:
+        return placing
+    return locate_outlets(windows.inputs, windows.terrain(), outlets)
 
 
 def _record_reach(group: Group, hosts: Basins, cells: Mapping[str, int]) -> None:

@@ -1,8 +1,9 @@
-"""Growing a window of the DEM until it contains each basin."""
+"""Checking that a window of the DEM contains each basin, and growing it if it does not."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import chain, compress
 from typing import Any, Literal
@@ -10,22 +11,29 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from gis.basins.delineate import delineate
+from gis.basins.delineate import Basins, delineate
 from gis.basins.sinks import sinks_above
+from gis.conditioning.burn import raise_walls
+from gis.errors import GisError
+from gis.flow.survey import Survey
 from gis.flow.terrain import Terrain
+from gis.grid.d8 import Elevations
 from gis.io.dem import DemSource
 from gis.io.mosaic import Window, joined
 from gis.outlets.edge_effects import (
     basin_boxes,
     below_cut_pools,
     clearance,
-    freeboards_m,
     pond_depth_m,
+    spills,
 )
+from gis.outlets.outflow import Fate, Outflow
 from gis.outlets.snapping import Snap
 from hydrology_core.units import M_PER_FT
+from peakshed.delineation.edits import edit_sizes_ft
 from peakshed.delineation.snap import Placing, locate_outlets
-from peakshed.delineation.terrain import room_cells, routing_of, terrain_of
+from peakshed.delineation.terrain import bytes_per_cell, room_cells, routing_of, terrain_of
+from peakshed.delineation.tiling.survey import survey_around
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -37,13 +45,16 @@ _LATTICE = 128  # windows are rounded out to it, so that nearby outlets meet in 
 _LEAST_MARGIN = 192
 _SNAP_REACH_M = 200.0
 _TOUCHING = 3
-# A basin is trusted if water could pond outside the window this many times as deep as it does
-# anywhere inside, and still not reach it. On real relief the last change was seen at 1.2 times.
+# Water beyond the window has got away once it has fallen this far, and no coarse pond holds it.
+_FALL_M = 15.0
+# Where it does not fall so far, a basin is trusted if water could pond outside this many times as
+# deep as anywhere inside, and not reach it. On real relief the last change was seen at 1.2 times.
 _POND_FACTOR = 2.0
 _LEAST_FREEBOARD_M = 1.0
 # A basin that is whole is checked on windows up to this many cells, or this many times its box.
 DOUBT_CELLS = 16_000_000
 _DOUBT_BOXES = 6
+_CELLS_SHARE = 0.8  # of `basin_memory_gb`; the rest is for the program and the maps
 
 Doubt = Literal["cut", "unsettled", "rival"]
 _CODES = {"cut": "basin_too_large", "unsettled": "window_in_doubt", "rival": "neighbour_cut"}
@@ -51,12 +62,18 @@ _CODES = {"cut": "basin_too_large", "unsettled": "window_in_doubt", "rival": "ne
 
 @dataclass(frozen=True)
 class Finding:
-    """One outlet in one window. `outcome` is what must stay the same as the window widens."""
+    """One outlet in one window. `outcome` is what must stay the same as the window widens.
+
+    One that `is_certain` needs no wider window to compare with, since the water around it was
+    followed and got away. `pond` is the extent of a pond beyond the window that reaches it.
+    """
 
     outcome: tuple[Any, ...]
     box: Window
     doubt: Doubt | None = None
     is_below_pool: bool = False
+    is_certain: bool = False
+    pond: Window | None = None
 
 
 class Windows:
@@ -65,6 +82,9 @@ class Windows:
     Attributes:
         side: That of the squares by which outlets are grouped, in cells.
         room: The cells that fit in memory, which `sharers` processes divide between them.
+        fine_room: The cells of the largest window in which basins are looked for.
+        margin: The cells that are read around a basin.
+        placing: The outlets as `settle` left them on the last window, if it placed them.
         read: The windows that have been read, in order.
         notices: What reading them brought to light.
     """
@@ -74,17 +94,36 @@ class Windows:
         self.whole = inputs.dem.whole
         self.side = GROUP_SIDE if is_tiled else max(self.whole.shape) + 1
         self.room = room_cells(inputs.dem, inputs.study, cache) // sharers
+        self.fine_room = self.room
+        if inputs.study.coarser_cells == "allow":
+            most_bytes = _CELLS_SHARE * inputs.study.basin_memory_gb * 1e9
+            most = int(most_bytes / bytes_per_cell(inputs.dem, inputs.study))
+            self.fine_room = min(self.room, most)
+        self.placing: Placing | None = None
+        self._survey: Survey | None = None
         self.read: list[Window] = []
         self.notices: list[Message] = []
         stream_cells = routing_of(inputs.dem, inputs.study).stream_cells
-        self._margin = max(_LEAST_MARGIN, math.ceil(2 * math.sqrt(stream_cells)))
+        self.margin = max(_LEAST_MARGIN, math.ceil(2 * math.sqrt(stream_cells)))
 
     def terrain(self, window: Window | None = None, progress: Progress = silent) -> Terrain:
         """Give the terrain of a window, or of the last one that was read."""
+        if window:
+            self.forget()
         self.read.append(window or self.read[-1])
         terrain = terrain_of(self.inputs, self.read[-1], self.cache, progress)
         self.notices += map(from_gis, terrain.dem.notices)
         return terrain
+
+    def forget(self) -> None:
+        """Let go of all that holds the last window in memory, but for the cache of its terrain."""
+        self.placing = None
+        self.cache.drop("basins")
+
+    def basins(self, terrain: Terrain, cells: Iterable[int]) -> Basins:
+        """Delineate some cells, unless they were the last to be."""
+        wanted = set(cells)
+        return self.cache.get("basins", (id(terrain), wanted), lambda: delineate(terrain, wanted))
 
     def square(self, row: int, column: int) -> tuple[int, int]:
         return row // self.side, column // self.side
@@ -100,7 +139,7 @@ class Windows:
         """Give the first window to try for some boxes."""
         if not self.is_tiled:
             return self.whole
-        top, left, bottom, right = padded(reduce(joined, boxes), margin or self._margin)
+        top, left, bottom, right = padded(reduce(joined, boxes), margin or self.margin)
         ends = (top, left, bottom + _LATTICE - 1, right + _LATTICE - 1)
         return Window(*(end // _LATTICE * _LATTICE for end in ends)).within(self.whole)
 
@@ -117,18 +156,24 @@ class Windows:
         """
         before: dict[str, Finding] = {}
         while window != self.whole:
+            self.look_beyond(window)
             terrain = self.terrain(window)
-            found = self.judge(locate_outlets(self.inputs, terrain, outlets_on(terrain)))
+            self.placing = locate_outlets(self.inputs, terrain, outlets_on(terrain))
+            found = self.judge(self.placing)
             del terrain  # so that the next one has its memory
             for name, now in found.items():
                 moved = name not in before or before[name].outcome != now.outcome
-                if moved and now.doubt != "cut":
-                    found[name] = Finding(now.outcome, now.box, "unsettled")
+                if moved and now.doubt != "cut" and not now.is_certain:
+                    found[name] = replace(now, doubt="unsettled")
             if (wider := self._widened(window, found.values())) == window:
                 return found
             before, window = found, wider
         self.terrain(window)
         return {}
+
+    def look_beyond(self, window: Window) -> None:
+        """Have `judge` follow the water that leaves a window, which reads more of the DEM."""
+        self._survey = survey_around(self.inputs, self.cache, window)
 
     def judge(self, placing: Placing) -> dict[str, Finding]:
         """Find the basins that the edges of the last window leave in doubt."""
@@ -138,16 +183,24 @@ class Windows:
         if not snaps or window == whole:
             return found
         # The streams that were compared, and the sinks that count toward its total area.
-        own = delineate(terrain, (item.cell for item in snaps.values()))
+        own = self.basins(terrain, (item.cell for item in snaps.values()))
         sinks = dict(zip(own.outlets.tolist(), sinks_above(own), strict=True))
         beside = {name: [*item.rivals, *sinks[item.cell]] for name, item in snaps.items()}
-        basins = delineate(terrain, chain(sinks, *beside.values()))
+        basins = self.basins(terrain, chain(sinks, *beside.values()))
         cells = basins.outlets.tolist()
         boxes = dict(zip(cells, basin_boxes(basins), strict=True))
         cut = {cell for cell, box in boxes.items() if clearance(box, window, whole) < _TOUCHING}
-        freeboards = dict(zip(cells, freeboards_m(basins).tolist(), strict=True))
+        spilt = spills(basins)
+        freeboards = dict(zip(cells, spilt.freeboards_m, strict=True))
         needed_m = max(_LEAST_FREEBOARD_M, _POND_FACTOR * pond_depth_m(terrain))
-        exposed = {cell for cell in cells if cell in cut or freeboards[cell] < needed_m}
+        fates: dict[int, Fate] = dict.fromkeys(cells, "unknown")
+        if self._survey and not cut.issuperset(sinks):
+            outflow = Outflow(self._ground_m, self._survey, max(_FALL_M, needed_m))
+            with suppress(GisError):  # a tile that no basin needs may be missing or damaged
+                fates = dict(zip(cells, outflow.fates(basins, spilt), strict=True))
+        ponds = {cell: fate for cell, fate in fates.items() if isinstance(fate, Window)}
+        low = (cell for cell in cells if fates[cell] == "unknown" and freeboards[cell] < needed_m)
+        exposed = {*cut, *ponds, *low}
         pooled = set(compress(cells, below_cut_pools(basins, list(boxes.values()))))
         for name, item in snaps.items():
             box = boxes[item.cell]
@@ -156,12 +209,28 @@ class Windows:
             if item.cell in cut:
                 found[name] = Finding(outcome, box, "cut")
             elif item.cell in exposed or item.cell in pooled:
-                found[name] = Finding(outcome, box, "unsettled", item.cell in pooled)
+                pond = ponds.get(item.cell)
+                found[name] = Finding(outcome, box, "unsettled", item.cell in pooled, pond=pond)
             elif rivals := [boxes[cell] for cell in beside[name] if cell in exposed]:
-                found[name] = Finding(outcome, reduce(joined, rivals, box), "rival")
+                box, is_certain = reduce(joined, rivals, box), fates[item.cell] == "drains"
+                found[name] = Finding(outcome, box, "rival", is_certain=is_certain)
             else:
-                found[name] = Finding(outcome, box)
+                is_certain = all(fates[cell] == "drains" for cell in (item.cell, *beside[name]))
+                found[name] = Finding(outcome, box, is_certain=is_certain)
         return found
+
+    def _ground_m(self, window: Window) -> Elevations:
+        """Read some ground with the study's walls, its only edits that hold water back."""
+        dem, walls = self.inputs.dem, self.inputs.edits.walls
+        if not walls:
+            return dem.ground_m(window)
+        ground, height_m = (
+            dem.ground_m(padded(window, 1)),
+            edit_sizes_ft(self.inputs)["wall_height_ft"] * M_PER_FT,
+        )
+        near = [wall for wall in walls if box_around([wall], dem).within(padded(window, 1)).size]
+        raise_walls(ground, dem.grid_of(window), near, height_m)
+        return ground[1:-1, 1:-1].copy()
 
     def _widened(self, window: Window, findings: Iterable[Finding]) -> Window:
         """Expand for the smallest basins first, so that a large one does not use up the memory."""
@@ -174,13 +243,15 @@ class Windows:
             most = {"cut": math.inf, "rival": DOUBT_CELLS}.get(
                 str(finding.doubt), max(DOUBT_CELLS, _DOUBT_BOXES * box.size)
             )
-            for tried in (margin + self._margin, margin // 4 + self._margin):
-                wanted = self.around([box], tried)
-                if wanted.size <= most and joined(wider, wanted).size <= self.room:
+            tries = [self.around([box], some + self.margin) for some in (margin, margin // 4)]
+            if finding.pond and finding.pond.within(window) != finding.pond.within(whole):
+                tries.insert(0, self.around([box, finding.pond]))
+            for wanted in tries:
+                if wanted.size <= most and joined(wider, wanted).size <= self.fine_room:
                     wider = joined(wider, wanted)
                     break
-        most_of_it = wider != window and 0.7 * whole.size < wider.size and whole.size <= self.room
-        return whole if most_of_it else wider
+        most_of_it = wider != window and 0.7 * whole.size < wider.size
+        return whole if most_of_it and whole.size <= self.fine_room else wider
 
 
 def warn_of_window(outlet: Outlet, doubt: Doubt | None) -> None:

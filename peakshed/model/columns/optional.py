@@ -3,7 +3,7 @@
 In a name and its label, T stands for any whole return period.
 """
 
-from peakshed.model.columns.kinds import declared, positive
+from peakshed.model.columns.kinds import declared, positive, result
 
 rain_Tyr_24h_in = positive("T-year, 24-hour rainfall", 100)
 """The outlet's own depth for the curve number methods, in place of the rainfall's."""
@@ -29,5 +29,7 @@ gage_flow_length_ft = positive("Flow length at the gage", 1e8)
 """The length of the gage's longest flow path, for Indiana's regression there."""
 gage_slope_10_85_ft_mi = positive("10-85 slope at the gage", 1e4)
 """The slope of the gage's longest flow path, for Indiana's regression there."""
+coarser_cell_ft = result("Size of the coarser cells")
+"""The size of the cells that a basin too large for memory is measured on, away from its outlet."""
 
 COLUMNS = declared(globals())

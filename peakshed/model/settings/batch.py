@@ -21,6 +21,19 @@ class BatchSettings(Settings):
     """Read only the parts of the DEM that the basins need. The default (auto) does so over 200
     million cells, or when the DEM does not fit in free memory."""
 
+    basin_memory_gb: Annotated[
+        float,
+        Field(gt=0, le=10_000),
+        Form("Memory for one basin at full resolution, GB", metavar="GB"),
+    ] = 2.0
+    """The memory that one window of the DEM may take, in GB. A basin that needs more is measured on
+    coarser cells away from its outlet. It applies only where the DEM is read by windows."""
+
+    coarser_cells: Annotated[
+        Literal["allow", "never"], Form("Use coarser cells for a basin that needs more memory")
+    ] = "allow"
+    """With never, a basin may take all the free memory, and fails if that is not enough."""
+
     workers: Annotated[
         int | None,
         Field(ge=1, le=256),

@@ -17,7 +17,7 @@ from pytest import approx
 from scipy import ndimage
 
 import peakshed
-from peakshed.delineation.tiling import windows
+from peakshed.delineation.tiling import plan, windows
 from tests.support import FLAT_CRS, SAMPLE, cli, write_raster
 
 SIDE, CELL = 1100, 25.0
@@ -85,6 +85,18 @@ def valley(path, embankment_m=0.0, cross_slope=0.5):
     return write_raster(path, elevations.astype("float32"), Affine(10, 0, 0, 0, -10, 15_000))
 
 
+@pytest.mark.parametrize("is_surveyed", [True, False])
+def test_a_thin_dam_far_outside_the_window_is_found(tmp_path, monkeypatch, is_surveyed):
+    """It is one cell thick, so the coarse copy misses it."""
+    if not is_surveyed:
+        monkeypatch.setattr(plan, "survey_around", lambda *_: None)
+    dem = valley(tmp_path / "dem.tif", embankment_m=4)
+    outlet = pd.DataFrame({"id": ["east"], "x": [805], "y": [13_995]})
+    whole, part = (peakshed.delineate(dem, outlet, windows=w, **PLAIN) for w in ("never", "always"))
+    assert whole.basins.area_ac[0] * 4046.856 > 10 * 1010 * 605
+    assert_alike(whole.basins, part.basins)
+
+
 def test_a_basin_that_a_dam_outside_the_window_would_change_is_flagged(tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "DOUBT_CELLS", 0)
     monkeypatch.setattr(windows, "_DOUBT_BOXES", 0)
@@ -95,12 +107,33 @@ def test_a_basin_that_a_dam_outside_the_window_would_change_is_flagged(tmp_path,
     assert flagged(part).all()
 
 
+def test_a_gentle_valley_with_no_dam_is_settled_in_one_window(tmp_path, monkeypatch):
+    read, terrain_of = [], windows.terrain_of
+    monkeypatch.setattr(windows, "terrain_of", lambda *a: read.append(a[1]) or terrain_of(*a))
+    outlet = pd.DataFrame({"id": ["east"], "x": [805], "y": [13_995]})
+    found = peakshed.delineate(valley(tmp_path / "dem.tif"), outlet, windows="always", **PLAIN)
+    assert not flagged(found).any()
+    assert len(set(read)) == 1 and read[0].bottom < 500
+
+
+def test_a_wall_outside_the_window_holds_water_back_too(tmp_path):
+    dem = valley(tmp_path / "dem.tif", embankment_m=1e-6)
+    wall = geopandas.GeoDataFrame(
+        geometry=[shapely.LineString([(0, 995), (605, 995)])], crs=FLAT_CRS
+    )
+    outlet = pd.DataFrame({"id": ["east"], "x": [805], "y": [13_995]})
+    run = partial(peakshed.delineate, dem, outlet, walls=wall, **PLAIN)
+    whole, part = run(windows="never"), run(windows="always")
+    assert whole.basins.area_ac[0] * 4046.856 > 10 * 1010 * 605
+    assert_alike(whole.basins, part.basins)
+
+
 def test_a_basin_larger_than_memory_fails_and_the_small_one_stands(tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "room_cells", lambda *_: 121 * 1100)
     monkeypatch.setattr(windows, "GROUP_SIDE", 512)
     dem = valley(tmp_path / "dem.tif")
     outlets = pd.DataFrame({"id": ["small", "large"], "x": 805, "y": [13_995, 105]})
-    found = peakshed.delineate(dem, outlets, windows="always", **PLAIN)
+    found = peakshed.delineate(dem, outlets, windows="always", coarser_cells="never", **PLAIN)
     assert found.failed == ["large"]
     assert "cannot be made whole" in found.basins.warnings[1]
     assert np.isnan(found.basins.area_ac[1])

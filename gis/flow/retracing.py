@@ -1,0 +1,122 @@
+"""Following a flow path of coarser cells again at full resolution, a stretch at a time.
+
+Coarser cells cut across bends, so their paths are short, by a share that depends on the ground.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from gis.flow.nesting import Coarse, cells_at, places_of
+from gis.flow.terrain import Routing, follow, route
+from gis.grid.d8 import Cells, Floats
+from gis.grid.geodesy import Grid
+from gis.io.coarser import in_cells
+from gis.io.dem import Dem
+from gis.io.mosaic import Window
+
+# In fine cells. A stretch is routed to a point beyond its end, so that the end is not forced.
+_STRETCH, _BEYOND, _MARGIN = 512, 256, 128
+_ON_DIVIDE = 2  # coarse cells at a path's head, whose fine ones could drain the other way
+
+Place = tuple[int, int]
+
+
+class Retracer:
+    """Measures the paths of a coarse terrain on the DEM's own cells.
+
+    Args:
+        coarse: The terrain.
+        grid: That of the whole DEM.
+        read: Gives a window of the DEM, with its edits.
+        outlets: The row and column in the DEM of each outlet, by its coarse cell.
+    """
+
+    def __init__(
+        self,
+        coarse: Coarse,
+        grid: Grid,
+        read: Callable[[Window], Dem],
+        outlets: Mapping[int, Place],
+    ) -> None:
+        self._coarse, self._grid, self._read, self._outlets = coarse, grid, read, outlets
+        self._known: dict[tuple[Place, int, int], Cells] = {}
+
+    def distances_m(self, cells: Cells) -> Floats:
+        """Return the distance along the fine path at each cell of a coarse one."""
+        if cells.size < 2:
+            return np.zeros(cells.size)
+        ends, pieces = self._pieces(cells)
+        steps_m = self._grid.steps_m(*(np.concatenate(pieces).T[::-1] + 0.5))
+        fine = np.append(0, steps_m.cumsum())[np.cumsum([len(piece) for piece in pieces]) - 1]
+        grid = self._coarse.terrain.dem.grid
+        coarse = np.append(0, grid.steps_m(*grid.pixels(cells)).cumsum())
+        fine = np.append(0, np.maximum(np.diff(fine), 1e-3).cumsum())
+        return np.interp(coarse, coarse[ends], fine)
+
+    def line(self, cells: Cells) -> shapely.LineString:
+        places = np.concatenate(self._pieces(cells)[1])
+        return shapely.linestrings(*self._grid.xy(*(places.T[::-1] + 0.5)))
+
+    def _pieces(self, cells: Cells) -> tuple[list[int], list[Cells]]:
+        """Give the index at which each piece of the fine path ends, and its rows and columns."""
+        times, last = self._coarse.times, cells.size - 1
+        middles = np.column_stack(places_of(self._coarse.terrain.dem.grid, cells)) * times
+        middles = np.minimum(middles + times // 2, np.subtract(self._grid.shape, 1))
+        for index in (0, last):
+            middles[index] = self._outlets.get(int(cells[index]), middles[index])
+        ends, pieces = [0], [middles[:1]]
+        if int(cells[0]) not in self._outlets:
+            ends.append(min(_ON_DIVIDE, last))
+            pieces.append(middles[ends[-1]][None])
+        while (at := ends[-1]) < last:
+            end = min(at + max(_STRETCH // times, 2), last)
+            beyond = min(end + max(_BEYOND // times, 1), last)
+            end, start = last if beyond == last else end, tuple(pieces[-1][-1].tolist())
+            if (key := (start, int(cells[end]), int(cells[beyond]))) not in self._known:
+                path = self._stretch(start, cells[at : beyond + 1])
+                self._known[key] = path[: np.hypot(*(path - middles[end]).T).argmin() + 1]
+            piece = self._known[key]
+            if end == last and (piece[-1] != middles[last]).any():
+                piece = np.vstack([piece, middles[last]])
+            ends.append(end)
+            pieces.append(piece[1:] if len(piece) > 1 else piece)
+        return ends, pieces
+
+    def _stretch(self, start: Place, cells: Cells) -> Cells:
+        """Route the ground around some coarse cells to the last of them, and follow it down."""
+        coarse, target = self._coarse, int(cells[-1])
+        rows, columns = places_of(coarse.terrain.dem.grid, cells)
+        rows, columns = (
+            np.append(a, b // coarse.times) for a, b in zip((rows, columns), start, strict=True)
+        )
+        margin = _MARGIN // coarse.times + 2
+        corners = (
+            rows.min() - margin,
+            columns.min() - margin,
+            rows.max() + margin,
+            columns.max() + margin,
+        )
+        dem = self._read(in_cells(Window(*map(int, corners)), coarse.times))
+        surface, wall = dem.surface_m.copy(), np.fmax.reduce(dem.surface_m, axis=None) + 1
+        inner = surface[1:-1, 1:-1]
+        inner[np.isnan(inner)] = wall
+        for rim in (np.s_[[0, -1]], np.s_[:, [0, -1]]):  # the DEM's own edge is no way out either
+            surface[rim] = wall
+        surface = np.pad(surface, 1, constant_values=np.nan)
+        grid = dem.grid.window(-1, -1, surface.shape)
+        own = self._outlets.get(target) or places_of(dem.grid, coarse.lowest_in(dem, target))
+        sink = cells_at(grid, *np.array(own)[:, None])
+        surface.flat[sink] = np.fmax(surface.flat[sink], coarse.terrain.filled_m(cells[-1:]))
+        steps = dem.stream_steps
+        if steps is not None:
+            steps = cells_at(grid, *places_of(dem.grid, steps))
+        closed = replace(
+            dem, elevations_m=surface, edited_m=None, grid=grid, sinks=sink, stream_steps=steps
+        )
+        fine = route(closed, Routing("native", 1), lambda *_: None)
+        first = int(cells_at(grid, *np.array(start)))
+        path = follow(fine.directions.ravel(), fine.offsets, first, int(sink[0]))
+        return np.column_stack(places_of(grid, path))

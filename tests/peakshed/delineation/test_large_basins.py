@@ -1,0 +1,116 @@
+"""Basins on coarser cells, against the same basins at full resolution."""
+
+from functools import partial
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from affine import Affine
+from pytest import approx
+
+import peakshed
+from peakshed.delineation.tiling import windows
+from tests.peakshed.delineation.test_windows import relief, valley  # noqa: F401
+from tests.support import FLAT_CRS, write_raster
+
+PLAIN = {"report": False, "engine": "native", "cache": False}
+
+
+def both(dem, outlets, cells, **settings):
+    """The basins on the whole grid, and with memory for only so many cells."""
+    run = partial(peakshed.delineate, dem, outlets, **PLAIN | settings)
+    return run(windows="never"), run(windows="always", basin_memory_gb=cells * 25 / 1e9)
+
+
+def assert_close(whole, coarse):
+    assert coarse.basins.coarser_cell_ft.notna().all()
+    assert list(coarse.basins.area_ac) == approx(list(whole.basins.area_ac), rel=0.01)
+    assert list(coarse.basins.flow_length_ft) == approx(list(whole.basins.flow_length_ft), rel=0.03)
+
+
+def on_largest(dem, shares, **settings):
+    """Outlets on the streams that drain nearest to some shares of the largest area."""
+    streams = peakshed.streams(dem, engine="native", **settings).streams
+    links = [(streams.area_ac / streams.area_ac.max() - share).abs().idxmin() for share in shares]
+    points = shapely.line_interpolate_point(streams.geometry[links].to_numpy(), 0.5, True)
+    return pd.DataFrame(
+        {"id": range(len(links)), "x": shapely.get_x(points), "y": shapely.get_y(points)}
+    )
+
+
+@pytest.fixture(autouse=True)
+def small_margins(monkeypatch):
+    monkeypatch.setattr(windows, "_LEAST_MARGIN", 32)
+    monkeypatch.setattr(windows, "_LATTICE", 16)
+
+
+@pytest.mark.parametrize("cells", [200_000, 80_000])
+def test_made_up_hills(relief, cells):  # noqa: F811
+    outlets = on_largest(relief, [0.97, 0.7], stream_area="30ac")
+    whole, coarse = both(relief, outlets, cells, stream_area="30ac")
+    assert_close(whole, coarse)
+    for name in ("outlet_x", "outlet_y", "outlet_elevation_ft", "snap_ft"):
+        assert list(coarse.basins[name]) == approx(list(whole.basins[name]))
+    assert list(coarse.basins.downstream_id.fillna("")) == list(
+        whole.basins.downstream_id.fillna("")
+    )
+    assert list(coarse.flow_paths.length) == approx(list(whole.flow_paths.length), rel=0.03)
+
+
+@pytest.mark.parametrize("name", ["eno/dem.tif", "coweeta/dem_10m_utm17.tif"])
+@pytest.mark.parametrize("cells", [100_000, 40_000])
+def test_real_ground(data, name, cells):
+    assert_close(*both(data / name, on_largest(data / name, [0.9]), cells))
+
+
+def test_the_cell_size_is_reported(tmp_path):
+    outlet = pd.DataFrame({"id": ["A"], "x": [805], "y": [105]})
+    settings = {"windows": "always", "basin_memory_gb": 0.002, "engine": "native", "report": True}
+    found = peakshed.delineate(valley(tmp_path / "dem.tif"), outlet, out=tmp_path, **settings)
+    size_ft = found.basins.coarser_cell_ft[0]
+    assert size_ft * 0.03048 == approx(round(size_ft * 0.03048), abs=0.01) and size_ft > 60
+    words = f"cells of {size_ft:.3g} ft"
+    assert words in found.basins.warnings[0] and words in " ".join(found.notices)
+    assert words in (tmp_path / "report.html").read_text("utf-8")
+    assert "coarser_cell_ft" in pd.read_csv(tmp_path / "basins.csv")
+
+
+def test_a_small_basin_in_a_large_one_keeps_its_cells_and_its_way_down(tmp_path, monkeypatch):
+    monkeypatch.setattr(windows, "GROUP_SIDE", 512)
+    outlets = pd.DataFrame({"id": ["small", "large"], "x": 805, "y": [13_995, 105]})
+    whole, coarse = (r.basins for r in both(valley(tmp_path / "dem.tif"), outlets, 80_000))
+    assert list(coarse.coarser_cell_ft.isna()) == [True, False]
+    assert coarse.geometry[0].equals(whole.geometry[0]) and coarse.downstream_id[0] == "large"
+    assert coarse.reach_length_ft[0] == approx(13_890 / 0.3048, rel=0.01)
+    assert coarse.local_area_ac[1] == approx(whole.local_area_ac[1], rel=0.03)
+
+
+def two_valleys(path):
+    """Two valleys run south, with a ridge between, and a road across the western one."""
+    rows, columns = np.indices((900, 480))
+    ground = 200 - 0.05 * rows + 0.1 * np.abs(np.abs(columns - 239.7) - 120)
+    ground[600:612, :240] = np.maximum(ground[600:612, :240], 186)
+    return write_raster(path, ground.astype("float32"), Affine(5, 0, 0, 0, -5, 4500))
+
+
+def line(*points):
+    return geopandas.GeoDataFrame(geometry=[shapely.LineString(points)], crs=FLAT_CRS)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"culverts": line((600, 1520), (600, 1420))},
+        {"burn_streams": line((600, 4000), (600, 5))},
+        {"walls": line((1000, 1700), (1400, 1300), (1400, 1200)), "wall_height": "100ft"},
+    ],
+    ids=lambda edit: next(iter(edit)),
+)
+def test_edits_act_on_coarser_cells(tmp_path, edit):
+    dem, outlet = two_valleys(tmp_path / "dem.tif"), pd.DataFrame({"x": [1800], "y": [20]})
+    unedited = peakshed.delineate(dem, outlet, **PLAIN).basins.area_ac[0]
+    whole, coarse = both(dem, outlet, 150_000, **edit)
+    assert whole.basins.area_ac[0] != approx(unedited, rel=0.02)
+    assert_close(whole, coarse)
