@@ -16,6 +16,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gis.basins.delineate import Basins, delineate
+from gis.grid.kernel import thread_count
 from gis.io.mosaic import Window, joined
 from gis.outlets.snapping import Miss, Snap
 from peakshed.delineation.measure import measure_points, measure_polygon
@@ -23,6 +24,7 @@ from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.tiling.dask import on_dask
 from peakshed.delineation.tiling.large_basins import joined_below, place_large, record_cells
 from peakshed.delineation.tiling.plan import plan_windows
+from peakshed.delineation.tiling.sharing import Share, side_by_side
 from peakshed.delineation.tiling.windows import Windows, warn_of_window
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
@@ -85,7 +87,9 @@ def measure_group(
         warn_of_window(own[0], "cut")
         return group, None
     else:
-        measure_polygon(windows.inputs, windows.terrain(first), own[0], count)
+        terrain = windows.terrain(first)
+        with windows.maps_lock:
+            measure_polygon(windows.inputs, terrain, own[0], count)
     group.window, group.notices = windows.read[-1], list(dict.fromkeys(windows.notices))
     return group, basins
 
@@ -136,7 +140,8 @@ def _measure_coarsely(
     group.reach = {name: cells * large.times**2 for name, cells in group.reach.items()}
     del hosts
     placing = replace(large.placing, found=found)
-    basins = measure_points(large.windows.inputs, placing, len(layout.outlets), silent)
+    with windows.maps_lock:
+        basins = measure_points(large.windows.inputs, placing, len(layout.outlets), silent)
     windows.notices += large.windows.notices
     for name, outlet in group.outlets.items():
         if basins and outlet.polygon is not None:
@@ -200,7 +205,8 @@ def _measure_points(
     found = [(group.outlets[outlet.id], at) for outlet, at in placing.found if outlet.id in kept]
     group.off_dem = [outlet.id for outlet, at in found if at == Miss(on_dem=False)]
     placing = replace(placing, found=found)
-    basins = measure_points(windows.inputs, placing, len(layout.outlets), progress)
+    with windows.maps_lock:
+        basins = measure_points(windows.inputs, placing, len(layout.outlets), progress)
     for name in kept & findings.keys():
         warn_of_window(group.outlets[name], findings[name].doubt)
     return basins, cut
@@ -244,6 +250,9 @@ def measure_groups(
     """Give each group as it is measured, here or by workers that open the inputs for themselves."""
     inputs = windows.inputs
     if not (groups and (inputs.study.workers or inputs.study.scheduler)):
+        is_large = windows.is_tiled and windows.whole.size > windows.fine_room
+        if is_large and len(groups) > 1 and thread_count() > 1:
+            return _two_at_once(windows, layout, groups)
         fresh = partial(Windows, inputs, windows.cache, windows.is_tiled)
         return ((key, measure_group(fresh(), layout, names)[0]) for key, names in groups.items())
     # Paths go whole, since a worker has its own folder.
@@ -251,6 +260,22 @@ def measure_groups(
     study = inputs.study.model_copy(update=paths)
     job = _Job(replace(inputs, study=study, dem=open_dem(study, Cache()), maps=NO_MAPS), layout)
     return on_dask(_on_worker, job, groups.items(), study.workers, study.scheduler, on_wait)
+
+
+def _two_at_once(
+    windows: Windows, layout: Layout, groups: Mapping[str, list[str]]
+) -> Iterator[tuple[str, Group]]:
+    share, caches = Share(windows.fine_room), defaultdict[int, Cache](Cache)
+    windows.make_room(0)
+
+    def measure(key: str) -> tuple[str, Group]:
+        own = windows.beside(caches[threading.get_ident()], share)
+        try:
+            return key, measure_group(own, layout, groups[key])[0]
+        finally:
+            own.make_room(0)
+
+    return side_by_side(measure, groups)
 
 
 def _on_worker(job: _Job, names: list[str]) -> Group:

@@ -12,6 +12,7 @@ from gis.basins.delineate import Basins, delineate
 from gis.flow.nesting import MOST_COUNT, Coarse, cells_in, places_of
 from gis.flow.retracing import Retracer
 from gis.flow.terrain import Terrain
+from gis.grid.d8 import Cells, Directions
 from gis.grid.footprints import xy_of
 from gis.io.coarser import in_blocks, in_cells
 from gis.io.mosaic import Window, joined
@@ -60,7 +61,7 @@ def place_large(
     box, is_last = reduce(joined, boxes.values()), False
     margin = max(windows.margin, int(_MARGIN_SHARE * max(box.shape)))
     window = windows.around([box], margin)
-    windows.cache.drop("terrain")
+    windows.make_room(windows.fine_room)
     while True:
         found = _placed(windows, window, list(boxes), outlets)
         wider, hosts = window, [found.findings[name] for name in boxes]
@@ -87,19 +88,19 @@ def _placed(
         zone = padded(windows.box_of(outlets[name]), reach)
         return snapped_finely(inputs, coarse, outlets[name], zone)
 
-    flows, turning, matched, marks = [], [], {}, []
-    names = list(hosts)
+    flows: dict[bool, list[tuple[Cells, Directions]]] = {False: [], True: []}
+    names, matched, marks = list(hosts), {}, []
     for name in names:
         fine = snapped(name)
         at = fine.found[0][1]
         matched[name] = _Spot.of(coarse, fine.terrain, at)
         flow = coarse.flow_of(fine.terrain, padded(windows.box_of(outlets[name]), reach // 2))
-        (turning if isinstance(at, Snap) and at.taken.ways else flows).append(flow)
+        flows[isinstance(at, Snap) and bool(at.taken.ways)].append(flow)
         if name in hosts and isinstance(at, Snap):
             marks.append(coarse.match(fine.natural, at.cell))
         if name == hosts[-1] and marks:
             names += _near(windows, coarse, marks, outlets, hosts)
-    coarse = coarse.following(flows + turning)
+    coarse = coarse.following(flows[False] + flows[True])  # so that diverted water stays so
 
     found = [(outlets[name], spot.on(coarse)) for name, spot in matched.items()]
     places = {name: spot.place for name, spot in matched.items()}
@@ -163,7 +164,7 @@ class _Spot:
         """Give the snap on the coarse cells that drain the same areas."""
         if isinstance(self.at, Miss):
             return self.at
-        choices = []
+        choices: list[Choice] = []
         for choice, count in zip((self.at.taken, *self.at.others), self.counts, strict=True):
             cell = coarse.like(choice.cell, count)
             is_coarse = not choices or count == MOST_COUNT

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import chain, compress
@@ -33,6 +33,7 @@ from hydrology_core.units import M_PER_FT
 from peakshed.delineation.edits import edit_sizes_ft
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.terrain import bytes_per_cell, room_cells, routing_of, terrain_of
+from peakshed.delineation.tiling.sharing import Share
 from peakshed.delineation.tiling.survey import survey_around
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
@@ -85,6 +86,7 @@ class Windows:
         fine_room: The cells of the largest window in which basins are looked for.
         margin: The cells that are read around a basin.
         placing: The outlets as `settle` left them on the last window, if it placed them.
+        maps_lock: Held while basins are measured, since the maps serve one thread at a time.
         read: The windows that have been read, in order.
         notices: What reading them brought to light.
     """
@@ -100,6 +102,8 @@ class Windows:
             most = int(most_bytes / bytes_per_cell(inputs.dem, inputs.study))
             self.fine_room = min(self.room, most)
         self.placing: Placing | None = None
+        self.maps_lock: AbstractContextManager[object] = nullcontext()
+        self._share: Share | None = None
         self._survey: Survey | None = None
         self.read: list[Window] = []
         self.notices: list[Message] = []
@@ -108,12 +112,28 @@ class Windows:
 
     def terrain(self, window: Window | None = None, progress: Progress = silent) -> Terrain:
         """Give the terrain of a window, or of the last one that was read."""
-        if window:
+        if window and self._share and [window] != self.read[-1:]:
+            self.make_room(window.size)
+        elif window:
             self.forget()
         self.read.append(window or self.read[-1])
         terrain = terrain_of(self.inputs, self.read[-1], self.cache, progress)
         self.notices += map(from_gis, terrain.dem.notices)
         return terrain
+
+    def beside(self, cache: Cache, share: Share) -> "Windows":
+        """Give fresh windows for a group that is measured while another is."""
+        other = Windows(self.inputs, cache, self.is_tiled)
+        other.room, other.fine_room, other._share = self.room, self.fine_room, share
+        other.maps_lock = share.maps
+        return other
+
+    def make_room(self, cells: int) -> None:
+        """Let go of the last window, and wait until any other group leaves room for some cells."""
+        self.forget()
+        self.cache.drop("terrain")
+        if self._share:
+            self._share.hold(cells)
 
     def forget(self) -> None:
         """Let go of all that holds the last window in memory, but for the cache of its terrain."""

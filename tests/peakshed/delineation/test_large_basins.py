@@ -34,7 +34,9 @@ def on_largest(dem, shares, **settings):
     """Outlets on the streams that drain nearest to some shares of the largest area."""
     streams = peakshed.streams(dem, engine="native", **settings).streams
     links = [(streams.area_ac / streams.area_ac.max() - share).abs().idxmin() for share in shares]
-    points = shapely.line_interpolate_point(streams.geometry[links].to_numpy(), 0.5, True)
+    points = shapely.line_interpolate_point(
+        streams.geometry[links].to_numpy(), 0.5, normalized=True
+    )
     return pd.DataFrame(
         {"id": range(len(links)), "x": shapely.get_x(points), "y": shapely.get_y(points)}
     )

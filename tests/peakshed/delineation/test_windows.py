@@ -74,6 +74,17 @@ def test_windows_give_the_whole_grids_basins_or_say_so(relief, outlets, small_wi
     assert parts.streams.length.sum() == approx(whole.streams.length.sum(), rel=0.02)
 
 
+def test_two_groups_at_once_give_what_one_at_a_time_does(
+    relief, outlets, small_windows, monkeypatch
+):
+    found = []
+    for threads in "12":
+        monkeypatch.setenv("PEAKSHED_THREADS", threads)
+        settings = {"windows": "always", "basin_memory_gb": 0.01, "cache": False}
+        found.append(peakshed.delineate(relief, outlets[:25], **settings, **PLAIN).basins)
+    assert_alike(*found)
+
+
 def valley(path, embankment_m=0.0, cross_slope=0.5):
     """Two valleys run south. If a dam closes the western one, it spills east through a gap."""
     rows, columns = np.indices((1500, 121))
