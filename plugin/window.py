@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from .commands import Commands
 from .dock.panel import Panel
+from .dock.text_editors import Editor
 from .errors import PluginError
 from .paths import icon
 from .project.drawing import Drawing
@@ -119,7 +120,10 @@ class Window(QObject):
         self._iface.pluginMenu().removeAction(self._menu.menuAction())
         self._iface.removeDockWidget(self.panel)
         self._iface.mainWindow().removeToolBar(self.toolbar)
-        for part in (self.panel, self.toolbar, self._menu, self.session, self):
+        # Processing keeps an algorithm's dialog once it is closed, with our widgets in it.
+        windows = {editor.window() for editor in self._iface.mainWindow().findChildren(Editor)}
+        dialogs = [one for one in windows if one.inherits("QgsProcessingAlgorithmDialogBase")]
+        for part in (*dialogs, self.panel, self.toolbar, self._menu, self.session, self):
             part.deleteLater()
 
     def _new_action(self, name: str) -> Any:

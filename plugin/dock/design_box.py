@@ -85,11 +85,11 @@ class DesignBox(QFrame):
 
     def open_adoption(self) -> None:
         if self.adopt.isEnabled():
-            self.form = AdoptionForm(self.window(), self._session)
+            self.form = AdoptionForm(self, self._session)
             self.form.open()
 
     def open_calibration(self) -> None:
-        self.form = CalibrationForm(self.window(), self._session)
+        self.form = CalibrationForm(self, self._session)
         self.form.open()
 
     def _tint(self, colour: str) -> None:

@@ -405,11 +405,11 @@ def certificates(qgis, seen):
     os.environ["PEAKSHED_MIRROR"] = f"https://localhost:{server.server_port}"
     qgis.plugin.engine.stop()
     try:
-        seen["before"] = qgis.run("frequency", GAGE_ID="03500000", FETCH=True)
+        seen["before"] = qgis.run("frequency", GAGE_ID="03599999", FETCH=True)
         store.storeCertAuthority(QSslCertificate(Path(files[0]).read_bytes()))
         store.rebuildCaCertsCache()
         store.rebuildTrustedCaCertsCache()
-        seen["after"] = qgis.run("frequency", GAGE_ID="03500000", FETCH=True)
+        seen["after"] = qgis.run("frequency", GAGE_ID="03599999", FETCH=True)
     finally:
         os.environ["PEAKSHED_MIRROR"] = mirror
         qgis.plugin.engine.stop()

@@ -357,11 +357,10 @@ def unload(robot, seen):
     QTest.mouseClick(robot.canvas.viewport(), Qt.MouseButton.LeftButton)
     robot.pause(0.6)
     widgets = robot.iface.mainWindow().findChildren(QWidget)
+    names = [f"{w.objectName()} {type(w)}" for w in widgets]
     seen["left behind"] = {
         "process": child.poll() is None,
-        "widgets": [
-            w.objectName() for w in widgets if "peakshed" in f"{w.objectName()}{type(w)}".lower()
-        ],
+        "widgets": [name for name in names if "peakshed" in name.lower()],
         "canvas items": len(robot.canvas.scene().items()) - before["items"],
         "receivers": robot.project.receivers(robot.project.cleared) - before["receivers"],
         "provider": bool(core.QgsApplication.processingRegistry().providerById("peakshed")),
