@@ -27,6 +27,7 @@ from peakshed.progress import Progress, stage
 from peakshed.readers.inputs import FlowInputs
 from peakshed.readers.rainfall.grids import RainfallGrids
 from peakshed.report.files import needed_by_report, write_index
+from peakshed.writers.atomic import flushing
 from peakshed.writers.folder import Stamp, results_folder
 from peakshed.writers.parts import Parts, join_parts
 
@@ -91,7 +92,8 @@ def write_by_batch(
         run = found.told(replace(run, notices=notices), Flows(found.inputs, [], common.options))
     with results_folder(run, *folder) as (draft, names):
         document = join_parts(run, found.parts, draft)
-        write_index(run, document, found.parts.each("clips"), draft, stage(progress, 0.95, 1.0))
+        with flushing(draft):
+            write_index(run, document, found.parts.each("clips"), draft, stage(progress, 0.95, 1.0))
     excerpt = Excerpt(len(ids), partial(found.parts.each, "standings"), whole)
     return replace(run, outlets=found.shown(), files=names, excerpt=excerpt, spooled=None)
 

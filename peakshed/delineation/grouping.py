@@ -23,7 +23,7 @@ Groups = dict[str, list[str]]
 Store = dict[str, Group] | StoredGroups
 
 _MOST_KEPT = 500  # outlets
-_MOST_IN_GROUP = 1500
+_MOST_IN_GROUP = 1000
 _ON_OUTLETS = ("outlets", "outlet_values")  # what they give is in each group's own key
 _ON_SHARING = ("windows", "workers", "scheduler")  # which change no result
 

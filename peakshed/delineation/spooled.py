@@ -1,7 +1,6 @@
 """The measured outlets of a large study, which wait on disk for their flows."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from peakshed.delineation.groups import Group
 from peakshed.model.outlet import Outlet
@@ -21,14 +20,15 @@ class SpooledOutlets:
         self.off_dem: set[str] = set()
 
     def take(self, key: str, group: Group) -> Group:
-        """Keep a group's outlets, and give the rest of it."""
+        """Move a group's outlets to the disk, and give the rest of it."""
         off_dem = set(group.off_dem)
         for name, outlet in group.outlets.items():
             rank = group.reach.get(name, 0), -self._numbers[key]
             if name not in self._best or rank > self._best[name][:2]:
                 self._best[name] = *rank, self._spool.dump((outlet, group.streams.get(name)))
                 (self.off_dem.add if name in off_dem else self.off_dem.discard)(name)
-        return replace(group, outlets={}, off_dem=[], reach={}, streams={})
+        group.outlets, group.off_dem, group.reach, group.streams = {}, [], {}, {}
+        return group
 
     def __contains__(self, name: str) -> bool:
         return name in self._best

@@ -9,6 +9,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -40,8 +41,7 @@ class Draft:
         old.sort(key=lambda name: name == index)
         for name in new:
             if "/" not in name:
-                with (self.folder / name).open("rb+") as file:
-                    os.fsync(file.fileno())  # some disks only now say that they are full
+                _flush(self.folder / name)
         plan = self._scratch / _PLAN
         plan.write_text(json.dumps({"old": old, "new": new}), encoding="ascii")
         try:
@@ -99,6 +99,22 @@ def drafting(out: Path) -> Iterator[Draft]:
         raise unwritable(out, error) from None
     finally:
         _remove_empty(made)
+
+
+@contextmanager
+def flushing(folder: Path) -> Iterator[None]:
+    """Send a draft's tables and index to the disk meanwhile, which `publish` would wait for."""
+    files = [file for file in folder.iterdir() if file.suffix in (".csv", ".json")]
+    with ThreadPoolExecutor(1) as thread:
+        flushed = [thread.submit(_flush, file) for file in files]
+        yield
+    for done in flushed:
+        done.result()
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())  # some disks only now say that they are full
 
 
 def settle(out: Path) -> None:

@@ -37,11 +37,12 @@ def _cells(*texts: str) -> bytes:
 
 
 def _peaks(run: Run) -> bytes:
-    """Give the lines of `result_table(run, "peaks")`, in a third of the time."""
+    """Give the lines of `result_table(run, "peaks")`, with each repeated text rendered once."""
     units, paragraph, notes_of = run.study.units, run.wording.paragraph, tables.notes_of(run)
     names = ("peak_cfs", "volume_ac_ft", "peak_time_min")
     flow, volume, time = (in_units(name, units)[1] for name in names)
-    cells, lines = cache(_cells), []
+    worded, lines = cache(lambda *notes: _cells(paragraph(*notes))), []
+    named = cache(lambda period, *texts: b"%b,%.7g" % (_cells(*texts), period))
     for outlet in run.outlets:
         own, pointer = _cells(outlet.id), tables.pointer_of(outlet)
         for item in tables.written_estimates(outlet, run):
@@ -49,15 +50,14 @@ def _peaks(run: Run) -> bytes:
                 continue
             method, band, working = item.method, done.band, done.working
             lines.append(
-                b"%b,%b,%.7g,%.7g,%b,%b,%b,%b,%b,%b\r\n"
+                b"%b,%b,%.7g,%b,%b,%b,%b,%b,%b\r\n"
                 % (
                     own,
-                    cells(item.scenario, method.name, method.equation),
-                    item.return_period_yr,
+                    named(item.return_period_yr, item.scenario, method.name, method.equation),
                     done.peak_cfs * flow,
                     _FLAGS[not item.breaches],
                     _FLAGS[item.recommended],
-                    cells(paragraph(*notes_of(item), *pointer)),
+                    worded(*notes_of(item), *pointer),
                     b"%.7g,%.7g" % (band.lower_cfs * flow, band.upper_cfs * flow) if band else b",",
                     b"%.7g" % (working[names[1]] * volume) if names[1] in working else b"",
                     b"%.7g" % (working[names[2]] * time) if names[2] in working else b"",

@@ -5,7 +5,8 @@ import json
 import re
 import uuid
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from itertools import chain, repeat
+from operator import is_
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -88,11 +89,15 @@ def write_layer(table: ResultTable, crs: Any, path: Path, name: str, append: boo
 
     from gis.io.geopackage import add_layer
 
-    columns = {}
+    columns, filled, count = {}, set().union(*table.rows), len(table.rows)
     for heading, kind in table.kinds.items():
-        values = table.column(heading)
-        missing = [value is None for value in values]
-        columns[heading] = np.ma.array(np.array(values, dtype=_DTYPES[kind]), mask=missing)
+        if heading in filled:
+            values = table.column(heading)
+            data = np.array(values, dtype=_DTYPES[kind])
+            missing = np.fromiter(map(is_, values, repeat(None)), bool, count)
+        else:  # as most of the basins' are
+            data, missing = np.full(count, None).astype(_DTYPES[kind]), np.ones(count, bool)
+        columns[heading] = np.ma.array(data, mask=missing)
     mapped = crs is not None and table.shapes is not None
     shapes = shapely.to_wkb(np.array(table.shapes, dtype=object)) if mapped else None
     add_layer(path, name, columns, shapes, table.shape_type, crs, append)

@@ -24,7 +24,7 @@ Part = dict[str, bytes]
 
 _OF_THE_STUDY = ("culverts", "roads")
 _CELLS_AT_ONCE = 100_000
-_ROWS_AT_ONCE = 5_000
+_ROWS_AT_ONCE = 2_000
 
 
 class Parts:

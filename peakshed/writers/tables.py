@@ -202,7 +202,11 @@ def _shapes_of(
 
     def layer(run: Run) -> ResultTable:
         found = [outlet for outlet in run.outlets if shape_of(outlet) or name == "outlets"]
-        rows = [o.basin.values | {"outlet_id": o.id, "status": o.status} for o in found]
+        rows = [
+            {key: o.basin.values.get(key) for key in TABLES[name]}
+            | {"outlet_id": o.id, "status": o.status}
+            for o in found
+        ]
         return _table(name, rows, list(map(shape_of, found)), kind)
 
     return layer
