@@ -45,6 +45,15 @@ Stamp = tuple[int, ...]
 
 def write_results(run: Run, draft: Path, keep: Keep | None) -> Document:
     """Write all but the report. Gives the document, with what `keep` leaves of each outlet."""
+    if MAPS not in always_written(run):
+        return _write_files(run, draft, keep)
+    from peakshed.delineation.beside import Beside  # `peaks` imports no GIS
+
+    with Beside() as beside:
+        return _write_files(replace(run, streams=beside.start(run.streams)), draft, keep)
+
+
+def _write_files(run: Run, draft: Path, keep: Keep | None) -> Document:
     document = start_document(run, draft / INDEX, keep)
     if "basins.csv" in always_written(run):
         formats.write_table(tables.result_table(run, "basins"), draft / "basins.csv")
