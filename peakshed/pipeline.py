@@ -57,10 +57,12 @@ def execute(
     cache: Cache | None = None,
     confirm: Confirm | None = None,
     excerpt: bool = False,
+    may_spawn: bool = False,
 ) -> Run:
     """Run a command. `settings` holds the fields of `Study`, and `study`, `basins` and `out`.
 
     If an `excerpt` will do, a large study that has an `out` is computed and written by batch.
+    A process whose main module is Peakshed's own `may_spawn` others for that, with no Dask.
     """
     progress, cache, given = progress or silent, cache or Cache(), dict(settings)
     out = None if (folder := given.pop("out", None)) is None else Path(folder)
@@ -98,7 +100,7 @@ def execute(
         run = cite(checked(run))
         if by_batch and out:
             whole, rest = partial(finished, run), stage(progress, mapped, 1.0)
-            done = write_by_batch(run, flows, checked, (out, seen), whole, rest)
+            done = write_by_batch(run, flows, checked, (out, seen), whole, rest, may_spawn)
     if not done:
         done = finished(run, stage(progress, mapped, 0.9))
         if out:

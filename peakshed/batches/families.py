@@ -4,16 +4,15 @@ from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
-from peakshed.model.outlet import Outlet
+from peakshed.model.network import LINKS, Links
 from peakshed.readers.inputs import FlowInputs
 
 OUTLETS_AT_ONCE = 100
-_LINKS = ("downstream_id", "diversion_to_id")
 _GAGED = 0  # the gaged outlets are one family, since they share their fits, notes and files
 
 
 def batches_of(
-    ids: Sequence[str], outlets: Iterable[Outlet], inputs: FlowInputs | None
+    ids: Sequence[str], links: Iterable[Links], inputs: FlowInputs | None
 ) -> list[Sequence[int]] | None:
     """Give the positions of each batch's outlets, in order. A batch is some whole families.
 
@@ -29,7 +28,7 @@ def batches_of(
         return at
 
     firsts: dict[Hashable, int] = {name: at for at, name in enumerate(ids)}
-    for at, ties in enumerate((_ties(outlet, inputs) for outlet in outlets) if inputs else ()):
+    for at, ties in enumerate((_ties(own, inputs) for own in links) if inputs else ()):
         for tie in ties:
             if isinstance(tie, str) and tie not in firsts:
                 return None
@@ -48,13 +47,12 @@ def batches_of(
     return [array("q", sorted(batch)) for batch in batches]
 
 
-def _ties(outlet: Outlet, inputs: FlowInputs) -> Iterator[Hashable]:
+def _ties(links: Links, inputs: FlowInputs) -> Iterator[Hashable]:
     """Give the ids that an outlet links to, and a number for anything else that it may share."""
-    own, plans = outlet.basin.values, inputs.plans
-    cases = [own, *(other.basin.values for other in outlet.scenarios.values())]
-    for values in (*cases, *(plans.values(name, outlet.id) for name in plans.names)):
-        yield from filter(None, (str(values.get(name, "")) for name in _LINKS))
-    if "outlet_x" in own and not outlet.basin.is_given("outlet_x"):
-        yield hash((own["outlet_x"], own.get("outlet_y")))  # outlets on one cell count once
-    if inputs.gages.has_rows(outlet):
+    yield from filter(None, links.named)
+    for values in (inputs.plans.values(name, links.own_ids[0]) for name in inputs.plans.names):
+        yield from filter(None, (str(values.get(name, "")) for name in LINKS))
+    if links.place:
+        yield hash(links.place)  # outlets on one cell count once
+    if inputs.gages.has_rows(links.own_ids):
         yield _GAGED

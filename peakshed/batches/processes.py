@@ -1,25 +1,24 @@
 """Running jobs in other processes of this computer, with no Dask.
 
-They are plain child processes. Those of `multiprocessing` would either be forked, which is unsafe
-beside threads, or run the caller's script again.
+They are spawned on every platform, since a fork is unsafe beside threads. Each imports the main
+module again, so only a process whose main module is Peakshed's may start them.
 """
 
 import gc
+import multiprocessing
 import os
-import pickle  # nosec B403
-import subprocess  # nosec B404
-import sys
+import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
 _POLL_S = 0.25
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    f"from {__name__} import serve; serve()"
-)
+_JOBS_A_PROCESS = 2
+_work: list[Callable[[Any], Any]] = []  # in a child, what it does to each job
 
 
 def core_count() -> int:
@@ -36,71 +35,61 @@ def in_processes(
     count: int,
     on_wait: Callable[[], None],
 ) -> Iterator[_T]:
-    """Give each `work(shared, job)` as it ends, from `count` processes.
+    """Give each `work(shared, job)` as it ends, from `count` processes, or with none from this one.
 
     A job that fails there for any reason is done here, so that it raises what it would have.
     """
-    left = iter(jobs)
-    with ThreadPoolExecutor(max(count, 1)) as threads, ExitStack() as stack:
-        running: dict[Future[_T], tuple[_Child, Any]] = {}
+    here, running = partial(work, shared), dict[Future[_T], Any]()
 
-        def hand_on(child: _Child) -> None:
-            if (job := next(left, None)) is not None:
-                running[threads.submit(child.do, job)] = child, job
-
-        for _ in range(count):
-            with suppress(OSError):
-                child = _Child(work, shared)
-                stack.callback(child.stop)
-                hand_on(child)
-        while running:
+    def ended(most: int) -> Iterator[_T]:
+        while len(running) > most:
             on_wait()
             for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
-                child, job = running.pop(future)
-                if future.exception():
-                    child.stop()
-                    yield work(shared, job)
-                else:
-                    hand_on(child)
-                    yield future.result()
-    for job in left:
-        yield work(shared, job)
+                job = running.pop(future)
+                yield here(job) if future.exception() else future.result()
+
+    with ExitStack() as stack:
+        pool = _pool(here, count, stack) if count else None
+        for job in jobs:
+            try:
+                if pool:
+                    running[pool.submit(_do, job)] = job
+            except (BrokenExecutor, OSError):
+                pool = None
+            if not pool:
+                yield here(job)
+            yield from ended(_JOBS_A_PROCESS * count)
+        yield from ended(0)
 
 
-class _Child:
-    def __init__(self, work: Callable[[Any, Any], Any], shared: Any) -> None:
-        self._unsent = [sys.path, (work, shared)]
-        self._process: Any = subprocess.Popen(  # nosec B603
-            [sys.executable or "", "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # the others have the other cores
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-
-    def do(self, job: Any) -> Any:
-        for item in (*self._unsent, job):
-            pickle.dump(item, self._process.stdin)
-        self._unsent = []
-        self._process.stdin.flush()
-        return pickle.load(self._process.stdout)  # nosec B301
-
-    def stop(self) -> None:
-        self._process.kill()
-        for pipe in (self._process.stdin, self._process.stdout):
-            with suppress(OSError):
-                pipe.close()
-        self._process.wait()
+def _pool(work: Callable[[Any], Any], count: int, stack: ExitStack) -> ProcessPoolExecutor | None:
+    context = multiprocessing.get_context("spawn")
+    try:
+        # As an argument, the work would keep each child from starting until the last had read it.
+        sent: Any = context.Queue()
+        pool = ProcessPoolExecutor(count, context, _start, (sent,))
+    except (OSError, NotImplementedError, ImportError):  # as where there is no shared memory
+        return None
+    stack.callback(pool.shutdown, cancel_futures=True)
+    sent.cancel_join_thread()
+    for _ in range(count):
+        sent.put(work)
+    return pool
 
 
-def serve() -> None:
-    """Do jobs in a child, until its parent stops it or ends."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # so that nothing which is printed gets among them
+def _start(sent: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its children
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()
-    work, shared = pickle.load(sys.stdin.buffer)  # nosec B301
-    while True:
-        pickle.dump(work(shared, pickle.load(sys.stdin.buffer)), answers)  # nosec B301
-        answers.flush()
-        gc.collect(0)  # only the last job's objects, and only now that few of them are left
+    _work.append(sent.get(timeout=60))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _do(job: Any) -> Any:
+    gc.collect(0)  # only the last job's objects, and only now that few of them are left
+    return _work[0](job)

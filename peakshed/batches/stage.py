@@ -4,11 +4,11 @@ Workers compute each batch and render its parts of the files. Those wait on disk
 come, and are then joined in the outlets' order.
 """
 
-import pickle  # nosec B403
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,12 @@ from peakshed.batches.work import Batch, Common, Finished, finish_batch, unused_
 from peakshed.flows.peaks import Flows
 from peakshed.flows.remarks import Remarks
 from peakshed.flows.stage import study_options
+from peakshed.model import codec
 from peakshed.model.extents import RUN_MOST
 from peakshed.model.messages import Message
+from peakshed.model.network import links_of
 from peakshed.model.outlet import Outlet
-from peakshed.model.run import MOST_SHOWN, Command, Excerpt, Run, joined_streams
+from peakshed.model.run import MOST_SHOWN, Command, Excerpt, Run, Standing, joined_streams
 from peakshed.model.study import Study
 from peakshed.progress import Progress, stage
 from peakshed.readers.inputs import FlowInputs
@@ -60,12 +62,12 @@ def write_by_batch(
     folder: tuple[Path, Stamp | None],
     whole: Callable[[], Run],
     progress: Progress,
+    may_spawn: bool,
 ) -> Run | None:
     """Compute and write a study, and give an excerpt of it. One that cannot be divided is None."""
     ids, spooled = [outlet.id for outlet in run.outlets], run.spooled
-    batches = batches_of(
-        ids, (spooled(name)[0] for name in ids) if spooled else run.outlets, inputs
-    )
+    links = map(spooled.links, ids) if spooled else map(links_of, run.outlets)
+    batches = batches_of(ids, links, inputs)
     if batches is None:
         return None
     shared = {"command": run.command, "profile": run.profile, "study": run.study, "crs": run.crs}
@@ -81,7 +83,7 @@ def write_by_batch(
         progress(0.85 * found.count / len(ids), "Computing peak flows" if inputs else "Writing")
 
     jobs = (_batch(run, positions, check) for positions in batches)
-    with closing(_finished(run, common, jobs, report)) as finished:
+    with closing(_finished(run, common, jobs, report, may_spawn)) as finished:
         for done in finished:
             found.add(done)
             report()
@@ -92,9 +94,10 @@ def write_by_batch(
         run = found.told(replace(run, notices=notices), Flows(found.inputs, [], common.options))
     with results_folder(run, *folder) as (draft, names):
         document = join_parts(run, found.parts, draft)
+        clips = chain.from_iterable(map(codec.loads, found.parts.read("clips")))
         with flushing(draft):
-            write_index(run, document, found.parts.each("clips"), draft, stage(progress, 0.95, 1.0))
-    excerpt = Excerpt(len(ids), partial(found.parts.each, "standings"), whole)
+            write_index(run, document, clips, draft, stage(progress, 0.95, 1.0))
+    excerpt = Excerpt(len(ids), lambda: starmap(Standing, found.parts.each("standings")), whole)
     return replace(run, outlets=found.shown(), files=names, excerpt=excerpt, spooled=None)
 
 
@@ -113,33 +116,35 @@ def _batch(run: Run, positions: Sequence[int], check: Check) -> Batch:
     outlets = [run.outlets[at] for at in positions]
     if not run.spooled:
         return Batch(positions, outlets, [None] * len(outlets))
-    measured, streams = zip(*(run.spooled(outlet.id) for outlet in outlets), strict=True)
+    measured, streams = zip(*(run.spooled.load(outlet.id) for outlet in outlets), strict=True)
     return Batch(positions, check(replace(run, outlets=list(measured))).outlets, list(streams))
 
 
 def _finished(
-    run: Run, common: Common, batches: Iterator[Batch], on_wait: Callable[[], None]
+    run: Run, common: Common, batches: Iterator[Batch], on_wait: Callable[[], None], may_spawn: bool
 ) -> Generator[Finished, None, None]:
-    study, shared = run.study, pickle.dumps(common)
+    study = run.study
     if not (run.spooled and (study.workers or study.scheduler)):
         count = min(core_count(), len(run.outlets) // _OUTLETS_A_PROCESS, _MOST_PROCESSES)
-        jobs = map(pickle.dumps, batches)
-        yield from in_processes(finish_batch, shared, jobs, count * (count > 1), on_wait)
+        yield from in_processes(
+            finish_batch, common, batches, count if may_spawn and count > 1 else 0, on_wait
+        )
         return
     from peakshed.delineation.tiling.dask import on_dask
 
-    gaged: list[bytes] = []  # their files are named from this process's own folder
+    gaged: list[Batch] = []  # their files are named from this process's own folder
 
-    def sent() -> Iterator[tuple[int, bytes]]:
+    def sent() -> Iterator[tuple[int, Batch]]:
         for batch in batches:
-            if common.inputs and any(map(common.inputs.gages.has_rows, batch.outlets)):
-                gaged.append(pickle.dumps(batch))
+            names = (name for outlet in batch.outlets for name in links_of(outlet).own_ids)
+            if common.inputs and common.inputs.gages.has_rows(names):
+                gaged.append(batch)
             else:
-                yield batch.positions[0], pickle.dumps(batch)
+                yield batch.positions[0], batch
 
-    for _, done in on_dask(finish_batch, shared, sent(), study.workers, study.scheduler, on_wait):
+    for _, done in on_dask(finish_batch, common, sent(), study.workers, study.scheduler, on_wait):
         yield done
-    yield from (finish_batch(shared, batch) for batch in gaged)
+    yield from (finish_batch(common, batch) for batch in gaged)
 
 
 class _Found:
@@ -150,7 +155,7 @@ class _Found:
         self.notices: list[Message] = []
         self._unused: list[set[Any]] = [set() for _ in (inputs.sheets if inputs else ())]
         self._shown: dict[str, list[int]] = {}
-        self._outlets: dict[int, bytes] = {}
+        self._outlets: dict[int, Outlet] = {}
 
     def add(self, done: Finished) -> None:
         self.count += done.count
@@ -169,12 +174,13 @@ class _Found:
 
     def told(self, run: Run, flows: Flows) -> Run:
         remarks = Remarks(flows)
-        for facts in self.parts.each("facts"):
-            remarks.add(facts)
+        for ids, kinds, numbers in map(codec.loads, self.parts.read("facts")):
+            for name, number in zip(ids, numbers, strict=True):
+                remarks.add(name, kinds[number])
         sheets = zip(flows.inputs.sheets, self._unused, strict=True)
         return remarks.told(
             run, [said for sheet, rows in sheets for said in sheet.notices_of(rows)]
         )
 
     def shown(self) -> list[Outlet]:
-        return [pickle.loads(self._outlets[at]) for at in sorted(self._outlets)]  # nosec B301
+        return [self._outlets[at] for at in sorted(self._outlets)]

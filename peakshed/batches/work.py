@@ -1,8 +1,6 @@
 """What a worker does with one batch: its flows, and its parts of the result files."""
 
 import copy
-import io
-import pickle  # nosec B403
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,25 +8,26 @@ from functools import partial
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
+from weakref import WeakKeyDictionary
 
 from hydrology_core.methods.design_storm import Options
-from hydrology_core.model.calculation import METHODS, Method, MethodSpec
+from hydrology_core.model.calculation import Method
 from peakshed.flows.changes import has_changes
 from peakshed.flows.peaks import Flows
-from peakshed.flows.remarks import facts_of
+from peakshed.flows.remarks import Facts, facts_of
 from peakshed.flows.stage import compute
+from peakshed.model import codec
 from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import MOST_SHOWN, Run, Streams, joined_streams, standing_of
 from peakshed.progress import silent
 from peakshed.readers.inputs import FlowInputs
+from peakshed.readers.rainfall.grids import RainfallGrids
 from peakshed.writers.document import Keep
-from peakshed.writers.parts import Part, render_parts
-
-_opened = threading.local()  # since an open raster is of one thread
+from peakshed.writers.parts import Part, plain_json, render_parts
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Common:
     """What all of a study's batches share. `with_rows` are the outlets that worksheets name."""
 
@@ -37,6 +36,9 @@ class Common:
     inputs: FlowInputs | None = None
     options: Options | None = None
     with_rows: frozenset[str] = frozenset()
+
+
+_grids: WeakKeyDictionary[Common, dict[int, RainfallGrids]] = WeakKeyDictionary()  # by thread
 
 
 class Batch(NamedTuple):
@@ -53,33 +55,28 @@ class Finished:
 
     Attributes:
         shown: By table of the terminal's summary, the positions of the first outlets in it.
-        outlets: Those outlets, pickled.
+        outlets: Those outlets.
         unused: For each worksheet, the rows that no outlet used.
     """
 
     count: int
     parts: dict[int, Part] = field(default_factory=dict)
     shown: dict[str, list[int]] = field(default_factory=dict)
-    outlets: dict[int, bytes] = field(default_factory=dict)
+    outlets: dict[int, Outlet] = field(default_factory=dict)
     notices: list[Message] = field(default_factory=list)
     unused: list[set[tuple[str, str]]] = field(default_factory=list)
     gage_notes: list[Message] = field(default_factory=list)
     gage_files: list[Path] = field(default_factory=list)
 
 
-def finish_batch(common: bytes, batch: bytes) -> Finished:
-    """Take a pickled `Common` and `Batch`. Each thread unpickles the first only once."""
-    if getattr(_opened, "source", None) != common:
-        _opened.common, _opened.source = pickle.loads(common), common  # nosec B301
-    return _finish(_opened.common, pickle.loads(batch))  # nosec B301
-
-
-def _finish(common: Common, batch: Batch) -> Finished:
-    outlets, done, facts = batch.outlets, Finished(len(batch.outlets)), []
+def finish_batch(common: Common, batch: Batch) -> Finished:
+    """Work on copies of the outlets, since in the started process they are those of its list."""
+    outlets = [outlet.copy() for outlet in batch.outlets]
+    done, facts = Finished(len(outlets)), []
     run = Run(outlets=[], notices=[], inputs=[], wording=Wording(), **common.run)
     run = replace(run, wording=Wording(run.study.units))
     if common.inputs and common.options:
-        inputs = unused_copy(common.inputs)
+        inputs = _with_own_grids(unused_copy(common.inputs), common)
         flows = Flows(inputs, outlets, common.options)
         compute(outlets, flows, done.notices, silent)
         by_id = {outlet.id: outlet for outlet in outlets}
@@ -92,11 +89,29 @@ def _finish(common: Common, batch: Batch) -> Finished:
         for span in spans
     )
     for span, part in zip(spans, render_parts(runs, common.keep), strict=True):
-        part["facts"] = pickle.dumps(facts[span])
-        part["standings"] = pickle.dumps([standing_of(one, run.wording) for one in outlets[span]])
+        part["facts"] = _encoded_facts(outlets[span], facts[span])
+        part["standings"] = plain_json([standing_of(one, run.wording) for one in outlets[span]])
         done.parts[batch.positions[span.start]] = part
     _pick_shown(dict(zip(batch.positions, outlets, strict=True)), done)
     return done
+
+
+def _encoded_facts(outlets: list[Outlet], facts: list[Facts]) -> bytes:
+    """Encode the ids, each different set of facts once, and which of those each outlet has."""
+    texts = list(map(repr, facts))
+    kinds = dict(zip(texts, facts, strict=True))
+    numbers = {text: number for number, text in enumerate(kinds)}
+    ids = [outlet.id for outlet in outlets]
+    return codec.dumps((ids, list(kinds.values()), [numbers[text] for text in texts]))
+
+
+def _with_own_grids(inputs: FlowInputs, common: Common) -> FlowInputs:
+    """An open raster is of one thread, and a Dask worker may have several."""
+    if not (inputs.rainfall and (grids := inputs.rainfall.grids)):
+        return inputs
+    opened = _grids.setdefault(common, {})
+    own = opened.setdefault(threading.get_ident(), RainfallGrids(grids.datasets))
+    return replace(inputs, rainfall=replace(inputs.rainfall, grids=own))
 
 
 def unused_copy(inputs: FlowInputs) -> FlowInputs:
@@ -126,29 +141,20 @@ def _pick_shown(outlets: dict[int, Outlet], done: Finished) -> None:
     }
     done.shown = {name: list(islice(found, MOST_SHOWN)) for name, found in tables.items()}
     for at in {at for positions in done.shown.values() for at in positions}:
-        _FinishedPickler(file := io.BytesIO()).dump(outlets[at])
-        done.outlets[at] = file.getvalue()
+        done.outlets[at] = _portable(outlets[at])
 
 
-class _FinishedPickler(pickle.Pickler):
-    """Leaves out the functions of each estimate's method, which hold all of its site."""
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Method) and value.calculate is not _spent:
-            return _same, (replace(value, calculate=_spent),)
-        if isinstance(value, MethodSpec) and METHODS.get(value.name) is value:
-            return _spec, (value.name,)
-        if isinstance(value, MethodSpec) and value.build is not _spent:
-            return _same, (replace(value, build=_spent),)
-        return NotImplemented
-
-
-def _same(value: object) -> object:
-    return value
-
-
-def _spec(name: str) -> MethodSpec[Any]:
-    return METHODS[name]
+def _portable(outlet: Outlet) -> Outlet:
+    """Drop the functions of an outlet's methods, which hold all of its site and cannot be sent."""
+    methods: dict[int, Method] = {}
+    cases = (outlet, *outlet.scenarios.values())
+    estimates = [item for case in cases for item in (*case.estimates, case.featured) if item]
+    for item, method in [(item, item.method) for item in estimates]:
+        if id(method) not in methods:
+            spec = replace(method.spec, build=_spent)
+            methods[id(method)] = replace(method, spec=spec, calculate=_spent)
+        item.method = methods[id(method)]
+    return outlet
 
 
 def _spent(*arguments: object) -> NoReturn:

@@ -1,7 +1,6 @@
 """Dividing a run's outlets into groups, each under a key that stands for all that decides it."""
 
 import hashlib
-import pickle
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,8 +10,9 @@ from gis.io.mosaic import Window
 from gis.outlets.snapping import Snap
 from peakshed.delineation.groups import Group, Layout
 from peakshed.delineation.snap import Placing, locate_outlets
-from peakshed.delineation.tiling.store import StoredGroups, dumps
+from peakshed.delineation.tiling.store import StoredGroups
 from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes
+from peakshed.model.codec import dumps
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run
 from peakshed.readers.layers.maps import stamps_of
@@ -94,8 +94,8 @@ def _families(placing: Placing) -> Groups:
 
 
 def _key(*outlets: Outlet) -> str:
-    """Stand for some outlets as they were given, quickly, within this process alone."""
-    return hashlib.sha256(pickle.dumps(outlets)).hexdigest()
+    """Stand for some outlets as they were given."""
+    return _digest("", outlets)
 
 
 def _context(run: Run, inputs: MapInputs) -> str:

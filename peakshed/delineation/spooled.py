@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from peakshed.delineation.groups import Group
+from peakshed.model.network import Links, links_of
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
 from peakshed.model.spool import Spool
@@ -16,7 +17,7 @@ class SpooledOutlets:
 
     def __init__(self, keys: Iterable[str]) -> None:
         self._spool, self._numbers = Spool(), {key: number for number, key in enumerate(keys)}
-        self._best: dict[str, tuple[int, int, int]] = {}
+        self._best: dict[str, tuple[int, int, int, int]] = {}
         self.off_dem: set[str] = set()
 
     def take(self, key: str, group: Group) -> Group:
@@ -25,7 +26,7 @@ class SpooledOutlets:
         for name, outlet in group.outlets.items():
             rank = group.reach.get(name, 0), -self._numbers[key]
             if name not in self._best or rank > self._best[name][:2]:
-                self._best[name] = *rank, self._spool.dump((outlet, group.streams.get(name)))
+                self._best[name] = *rank, *self._put(outlet, group.streams.get(name))
                 (self.off_dem.add if name in off_dem else self.off_dem.discard)(name)
         group.outlets, group.off_dem, group.reach, group.streams = {}, [], {}, {}
         return group
@@ -36,7 +37,13 @@ class SpooledOutlets:
     def add_unmeasured(self, outlets: Iterable[Outlet]) -> None:
         for outlet in outlets:
             if outlet.id not in self._best:
-                self._best[outlet.id] = 0, 0, self._spool.dump((outlet, None))
+                self._best[outlet.id] = 0, 0, *self._put(outlet, None)
 
     def load(self, name: str) -> tuple[Outlet, Streams | None]:
         return self._spool.load(self._best[name][2])
+
+    def links(self, name: str) -> Links:
+        return self._spool.load(self._best[name][3])
+
+    def _put(self, outlet: Outlet, streams: Streams | None) -> tuple[int, int]:
+        return self._spool.dump((outlet, streams)), self._spool.dump(links_of(outlet))

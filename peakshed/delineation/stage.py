@@ -136,7 +136,7 @@ def _spooled_basins(run: Run, windows: Windows, progress: Progress) -> Run:
     windows.notices += [
         said for notes in unused[:1] for said in notes if all(said in other for other in unused)
     ]
-    return replace(run, outlets=list(layout.outlets.values()), spooled=spooled.load)
+    return replace(run, outlets=list(layout.outlets.values()), spooled=spooled)
 
 
 def _note_reading(windows: Windows, group: Group) -> None:

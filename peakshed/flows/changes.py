@@ -83,7 +83,7 @@ def change_row(outlet: Outlet, scenario: str, period: float) -> ChangeRow:
         notes.append(Message("compared_out_of_range"))
     row |= {"method": method.name, "equation": method.equation}
     row |= _change("peak_cfs", "peak_change_pct", *(flow.peak_cfs for flow in pair))
-    if method.spec == ROUTED and (inflow := after.get(ROUTED_INFLOW.name)):
+    if method.name == ROUTED.name and (inflow := after.get(ROUTED_INFLOW.name)):
         row["unrouted_peak_cfs"] = unrouted_cfs = inflow.peak_cfs
     lumped = pairs.get(NRCS_UH.name)
     if "volume_ac_ft" not in pair[0].working and (pair := lumped):

@@ -38,7 +38,6 @@ class _Case(NamedTuple):
 class Facts(NamedTuple):
     """What one outlet adds to the remarks. Existing conditions are the first of its `cases`."""
 
-    outlet_id: str
     cases: list[_Case]
     lacks: list[_Lack]
     periods: set[float]
@@ -51,7 +50,7 @@ def facts_of(outlets: Sequence[Outlet], flows: Flows) -> Iterator[Facts]:
     for outlet in outlets:
         cases = [_case(outlet, name, flows) for name in names]
         periods = {item.return_period_yr for item in outlet.estimates}
-        yield Facts(outlet.id, cases, _lacks(outlet), periods, rains.of(outlet))
+        yield Facts(cases, _lacks(outlet), periods, rains.of(outlet))
 
 
 def _case(existing: Outlet, scenario: str, flows: Flows) -> _Case:
@@ -122,15 +121,15 @@ class Remarks:
         self._lacks: dict[_Lack, list[str]] = defaultdict(list)
         self._periods: set[float] = set()
 
-    def add(self, facts: Facts) -> None:
+    def add(self, outlet_id: str, facts: Facts) -> None:
         for scenario, case in zip(self._scenarios.values(), facts.cases, strict=True):
-            scenario.add(facts.outlet_id, case)
+            scenario.add(outlet_id, case)
             self._practices |= case.practices
         for lack in facts.lacks:
-            self._lacks[lack].append(facts.outlet_id)
+            self._lacks[lack].append(outlet_id)
         self._periods |= facts.periods
         if facts.rain:
-            self._rainfall.add(facts.outlet_id, facts.rain)
+            self._rainfall.add(outlet_id, facts.rain)
 
     def told(self, run: Run, of_sheets: list[Message]) -> Run:
         """Give the run with all that there is to say. `of_sheets` tells of their unused rows."""

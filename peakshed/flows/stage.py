@@ -48,8 +48,8 @@ def add_flows(run: Run, inputs: FlowInputs, cache: Cache, progress: Progress) ->
     for sheet in inputs.sheets:
         sheet.warn_of_unused({outlet.id: outlet for outlet in outlets}, of_sheets)
     remarks = Remarks(flows)
-    for facts in facts_of(outlets, flows):
-        remarks.add(facts)
+    for outlet, facts in zip(outlets, facts_of(outlets, flows), strict=True):
+        remarks.add(outlet.id, facts)
     exported = networks if inputs.study.export else ()
     return remarks.told(
         replace(run, outlets=outlets, notices=notices, networks=exported), of_sheets

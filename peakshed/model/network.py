@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 from hydrology_core.model.basin import Origin
 from hydrology_core.runoff.curve_number import area_weighted
@@ -11,6 +12,27 @@ from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
 _WEIGHTED = ("curve_number", "runoff_c")
+LINKS = ("downstream_id", "diversion_to_id")
+
+
+class Links(NamedTuple):
+    """All that ties an outlet to others: its ids, those that it names, and its measured place."""
+
+    own_ids: tuple[str, str]
+    named: list[str]
+    place: tuple[object, object] | None
+
+
+def links_of(outlet: Outlet) -> Links:
+    """Give an outlet's links, in every scenario that it has."""
+    own = outlet.basin.values
+    cases = (own, *(other.basin.values for other in outlet.scenarios.values()))
+    is_measured = "outlet_x" in own and not outlet.basin.is_given("outlet_x")
+    return Links(
+        (outlet.id, str(own.get("former_id", outlet.id))),
+        [str(values[name]) for values in cases for name in LINKS if name in values],
+        (own["outlet_x"], own.get("outlet_y")) if is_measured else None,
+    )
 
 
 class Tree:

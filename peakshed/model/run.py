@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from hydrology_core.profiles.profile import Profile
 from peakshed.model.messages import Message, Wording
+from peakshed.model.network import Links
 from peakshed.model.outlet import Outlet
 from peakshed.model.record import Record
 from peakshed.model.study import Study
@@ -37,6 +38,14 @@ def standing_of(outlet: Outlet, wording: Wording) -> Standing:
     return Standing(outlet.id, outlet.failed, wording.texts(outlet.basin.warnings))
 
 
+class Spooled(Protocol):
+    """Measured outlets on disk, by id."""
+
+    def load(self, name: str) -> tuple[Outlet, Streams | None]: ...
+
+    def links(self, name: str) -> Links: ...
+
+
 class Excerpt(NamedTuple):
     """The rest of a study that was written by batch. `whole` computes it again, in memory."""
 
@@ -61,8 +70,7 @@ class Run:
         record: The rainfall and outlet works, for the report.
         measurements: By outlet, what it was measured with. It is the same object as in the last
             run only if nothing that bears on that outlet has changed.
-        spooled: Reads a measured outlet by its id, with its streams, where they wait on disk.
-            The `outlets` are then as they were given.
+        spooled: The measured outlets, if they wait on disk. The `outlets` are then as given.
         excerpt: With one, the `outlets` are only those that the terminal's summary shows.
     """
 
@@ -82,7 +90,7 @@ class Run:
     culverts: Sequence[Any] = ()
     roads: Sequence[tuple[str, Any]] = ()
     measurements: Mapping[str, object] = field(default_factory=dict)
-    spooled: Callable[[str], tuple[Outlet, Streams | None]] | None = None
+    spooled: Spooled | None = None
     excerpt: Excerpt | None = None
 
     @property

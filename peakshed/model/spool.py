@@ -1,6 +1,5 @@
 """A temporary file for what a large study would otherwise hold in memory."""
 
-import pickle  # nosec B403
 import tempfile
 import weakref
 from collections.abc import Iterator
@@ -8,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from peakshed.errors import OutputError
+from peakshed.model import codec
 
 _SIZE_BYTES = 8
 
@@ -37,10 +37,10 @@ class Spool:
         return self._file.read(int.from_bytes(self._file.read(_SIZE_BYTES)))
 
     def dump(self, value: object) -> int:
-        return self.put(pickle.dumps(value))
+        return self.put(codec.dumps(value))
 
     def load(self, place: int) -> Any:
-        return pickle.loads(self.get(place))  # nosec B301
+        return codec.loads(self.get(place))
 
 
 def _close(file: IO[bytes]) -> None:

@@ -5,7 +5,7 @@ each of them once, in the order in which a single process would have met them, a
 """
 
 import hashlib
-import pickle  # nosec B403
+import json
 from array import array
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -20,8 +20,8 @@ from peakshed.writers.document import SHARED, EntryBuilder, Keep, entry_json, op
 from peakshed.writers.formats import to_json
 
 # JSON holds neither of these as it is.
-_AROUND_MARK = b"\0"
-_BEFORE_KEPT = b"\1"
+_AROUND_MARK = _BETWEEN_ITEMS = b"\0"
+_BEFORE_KEPT = _BETWEEN_LISTS = b"\1"
 
 
 def _label(kind: str, number: int) -> bytes:
@@ -46,8 +46,9 @@ class EntryRenderer:
             written.append(entry_json(entry := builder.outlet(outlet)))
             if self._keep:
                 kept.append(self._keep(entry))
-        shared = {kind: list(map(to_json, getattr(builder, kind))) for kind in SHARED}
-        return b"".join([b",".join(written), _BEFORE_KEPT, to_json(kept)]), pickle.dumps(shared)
+        lists = (_BETWEEN_ITEMS.join(map(to_json, getattr(builder, kind))) for kind in SHARED)
+        shared = _BETWEEN_LISTS.join(lists)
+        return b"".join([b",".join(written), _BEFORE_KEPT, to_json(kept)]), shared
 
 
 class _Listed(Sequence[Any]):
@@ -72,7 +73,7 @@ class _Listed(Sequence[Any]):
         return len(self._places)
 
     def __getitem__(self, index: Any) -> Any:
-        return orjson.loads(self._spool.get(self._places[index]))
+        return json.loads(self._spool.get(self._places[index]))
 
 
 def join_document(run: Run, parts: Iterable[tuple[bytes, bytes]], path: Path) -> Document:
@@ -86,15 +87,15 @@ def join_document(run: Run, parts: Iterable[tuple[bytes, bytes]], path: Path) ->
         for index, (entries, shared) in enumerate(parts):
             numbers = {
                 _label(kind, number): lists[kind].number(item)
-                for kind, items in pickle.loads(shared).items()  # nosec B301
-                for number, item in enumerate(items)
+                for kind, items in zip(SHARED, shared.split(_BETWEEN_LISTS), strict=True)
+                for number, item in enumerate(filter(None, items.split(_BETWEEN_ITEMS)))
             }
             pieces = entries.split(_AROUND_MARK)
             pieces[1::2] = map(numbers.__getitem__, pieces[1::2])
             filled = memoryview(data := b"".join(pieces))
             end = data.rindex(_BEFORE_KEPT)
             file.writelines([b"," * bool(index), filled[:end]])
-            document["outlets"] += orjson.loads(filled[end + 1 :])
+            document["outlets"] += json.loads(data[end + 1 :])
         for kind, listed in lists.items():
             file.write(b'],"%s":[' % kind.encode())
             file.writelines(listed.texts())

@@ -1,6 +1,6 @@
 """The result files of a large study, rendered in parts by any process and then joined by one."""
 
-import pickle  # nosec B403
+import json
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,6 +8,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from peakshed.model import codec
 from peakshed.model.columns import COLUMNS
 from peakshed.model.document import Document
 from peakshed.model.outlet import Outlet
@@ -25,6 +28,12 @@ Part = dict[str, bytes]
 _OF_THE_STUDY = ("culverts", "roads")
 _CELLS_AT_ONCE = 100_000
 _ROWS_AT_ONCE = 2_000
+_BETWEEN_LINES = b"\xff"  # which UTF-8 never holds
+
+
+def plain_json(content: object) -> bytes:
+    """Encode numbers, texts, lists and dicts so that they read back the same, NaN included."""
+    return json.dumps(content, separators=(",", ":"), default=np.generic.item).encode()
 
 
 class Parts:
@@ -49,10 +58,10 @@ class Parts:
                 yield self._spool.get(places[name])
 
     def load(self, name: str) -> Iterator[Any]:
-        return map(pickle.loads, self.read(name))
+        return map(json.loads, self.read(name))
 
     def each(self, name: str) -> Iterator[Any]:
-        """Give the items of the pickled lists under a name."""
+        """Give the items of the JSON lists under a name."""
         return chain.from_iterable(self.load(name))
 
 
@@ -66,21 +75,35 @@ def render_parts(runs: Iterable[Run], keep: Keep | None) -> Iterator[Part]:
         further = {name: kind for name, kind in basins.kinds.items() if name not in COLUMNS}
         own = replace(basins, kinds={n: basins.kinds[n] for n in COLUMNS}).in_units(run.study.units)
         rest = [{name: row[name] for name in row.keys() - COLUMNS.keys()} for row in basins.rows]
-        part["basins.csv"] = pickle.dumps((formats.csv_lines(own), rest))
-        values: dict[str, Any] = {"further": [*further.items()], "clips": _clips(run, keep)}
+        part["basins.csv"] = _BETWEEN_LINES.join(formats.csv_lines(own))
+        part["rest"] = plain_json(rest)
+        part["further"] = plain_json([*further.items()]) if further else b""
+        objects = {"clips": _clips(run, keep)}
         for name in tables.LAYERS if MAPS in always_written(run) else ():
             if name == "missing_culverts":
-                values[name] = [
-                    (one.id, one.missing_culverts) for one in run.outlets if one.missing_culverts
-                ]
+                found = (one for one in run.outlets if one.missing_culverts)
+                objects[name] = [(one.id, one.missing_culverts) for one in found]
             elif name not in _OF_THE_STUDY:
-                table = basins if name == "basins" else tables.LAYERS[name](run)
-                values[name] = table.rows and (table.rows, table.shapes)
-        part |= {name: pickle.dumps(value) for name, value in values.items() if value}
+                part[name] = _encoded(
+                    basins if name == "basins" else tables.LAYERS[name](run), name
+                )
+        part |= {name: codec.dumps(value) for name, value in objects.items() if value}
         yield {name: data for name, data in part.items() if data}
 
 
-def _clips(run: Run, keep: Keep | None) -> list[dict[str, Any]]:
+def _encoded(table: ResultTable, name: str) -> bytes:
+    """Encode a layer's rows and shapes. Any of a basin's values may yet prove to be a column."""
+    import shapely  # `peaks` imports no GIS
+
+    rows, shapes = table.rows, table.shapes
+    if name != "basins":
+        rows = [{key: row[key] for key in table.kinds if key in row} for row in rows]
+    if shapes is not None:
+        shapes = shapely.to_wkb(np.array(shapes, dtype=object), hex=True).tolist()
+    return plain_json([rows, shapes]) if rows else b""
+
+
+def _clips(run: Run, keep: Keep | None) -> list[Any]:
     return [outlet.map_clips for outlet in run.outlets] if keep and run.crs else []
 
 
@@ -108,17 +131,21 @@ def _join_basins(run: Run, parts: Parts, further: dict[str, str], path: Path) ->
     units, own = run.study.units, tables.LAYERS["basins"](run)
     with path.open("wb") as file:
         file.write(formats.csv_heading(ResultTable({**own.kinds, **further}, []).in_units(units)))
-        for lines, rest in parts.load("basins.csv"):
+        for joined, rest in zip(parts.read("basins.csv"), parts.read("rest"), strict=True):
+            lines = joined.split(_BETWEEN_LINES)
             if further:
-                more = formats.csv_lines(ResultTable(further, rest).in_units(units))
-                lines = map(b",".join, zip(lines, more, strict=True))
+                more = formats.csv_lines(ResultTable(further, json.loads(rest)).in_units(units))
+                lines = list(map(b",".join, zip(lines, more, strict=True)))
             file.write(formats.ended(lines))
 
 
 def _layer(run: Run, name: str, parts: Parts, further: dict[str, str]) -> Iterator[ResultTable]:
     """Give a layer some rows at a time, in US units."""
+    import shapely  # `peaks` imports no GIS
+
     if name == "missing_culverts":  # one that lies in several basins is listed once
-        outlets = [Outlet(own, missing_culverts=found) for own, found in parts.each(name)]
+        pairs = chain.from_iterable(map(codec.loads, parts.read(name)))
+        outlets = [Outlet(own, missing_culverts=found) for own, found in pairs]
         yield tables.LAYERS[name](replace(run, outlets=outlets))
         return
     table = tables.LAYERS[name](run)
@@ -128,7 +155,7 @@ def _layer(run: Run, name: str, parts: Parts, further: dict[str, str]) -> Iterat
     for more_rows, more_shapes in parts.load(name):
         rows += more_rows
         if shapes is not None:
-            shapes.extend(more_shapes)
+            shapes.extend(shapely.from_wkb(more_shapes))
         if len(rows) >= most:
             yield ResultTable(kinds, rows, shapes, table.shape_type)
             rows, shapes = [], None if shapes is None else []

@@ -76,7 +76,9 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
         from peakshed.cli.summary import print_summary
         from peakshed.pipeline import execute
 
-        done = execute(command, given, progress, confirm=asking(yes), excerpt=True)
+        done = execute(
+            command, given, progress, confirm=asking(yes), excerpt=True, may_spawn=process.is_own()
+        )
     kept: list[object] = [done]
     kept.append(kept)  # a cycle outlasts the exit, which is quicker than freeing every estimate
     console = Console(highlight=False)

@@ -1,10 +1,9 @@
 """Running jobs on Dask: in local processes, or on a cluster that is already running."""
 
 import logging
-import pickle  # nosec B403
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import islice
@@ -19,22 +18,6 @@ _CONNECT_S = 10
 _WAIT_FOR_WORKER_S = 60
 _POLL_S = 0.25
 _JOBS_A_THREAD = 3
-
-
-class Pickled(Mapping[str, _T]):
-    """A mapping to send to workers. Each value stays pickled, and so small, until it is wanted."""
-
-    def __init__(self, items: Mapping[str, _T]) -> None:
-        self._items = {key: pickle.dumps(value) for key, value in items.items()}
-
-    def __getitem__(self, key: str) -> _T:
-        return pickle.loads(self._items[key])  # nosec B301
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
 
 
 def on_dask(
@@ -54,8 +37,7 @@ def on_dask(
         from distributed import KilledWorker
 
         # Sent once, as a task: unlike scattered data, that outlives the worker that holds it.
-        # It goes as bytes, or else a local scheduler would build a copy of it in this process.
-        common = _submit(client, partial(pickle.loads, pickle.dumps(shared)))  # nosec B301
+        common = _submit(client, partial(_same, shared))
         left, running, idle_s = iter(jobs), dict[Any, _K](), 0.0
         woken = threading.Event()
         while True:
@@ -82,6 +64,10 @@ def on_dask(
                 except KilledWorker:
                     cause = "one group of outlets stopped every worker that took it"
                     raise _stopped(scheduler, f"{cause}. Give each worker more memory") from None
+
+
+def _same(value: _T) -> _T:
+    return value
 
 
 def _submit(client: Any, *call: Any) -> Any:

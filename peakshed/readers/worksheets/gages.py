@@ -85,9 +85,9 @@ class Gages:
         self._study, self._bulletin = study, usual_bulletin(profile)
         self._fits: dict[tuple[object, ...], GageFit] = {}
 
-    def has_rows(self, outlet: Outlet) -> bool:
-        """Test whether the table names an outlet, by its id or its former one."""
-        return not self._named.isdisjoint((outlet.id, str(outlet.basin.values.get("former_id"))))
+    def has_rows(self, names: Iterable[str]) -> bool:
+        """Test whether the table has a row for any of an outlet's names."""
+        return not self._named.isdisjoint(names)
 
     def forget(self) -> None:
         """Start again, with no gage read."""

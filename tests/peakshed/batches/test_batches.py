@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import random
 import re
 
@@ -73,7 +72,7 @@ def content(path):
 
 def assert_same(command, settings, folder, is_divided=True):
     whole = execute(command, settings | {"out": folder / "whole"})
-    divided = execute(command, settings | {"out": folder / "divided"}, excerpt=True)
+    divided = execute(command, settings | {"out": folder / "divided"}, excerpt=True, may_spawn=True)
     assert bool(divided.excerpt) == is_divided
     assert divided.files == whole.files
     for name in sorted(whole.files, reverse=True):
@@ -139,12 +138,15 @@ def test_a_fault_in_another_process_is_the_same_error_and_nothing_is_written(tmp
     settings = typed(out=tmp_path / "out")
     settings["basins"].loc[6, "downstream_id"] = "B1"
     with pytest.raises(InputError, match="drain in a circle"):
-        execute("peaks", settings, excerpt=True)
+        execute("peaks", settings, excerpt=True, may_spawn=True)
     assert not (tmp_path / "out").exists()
 
 
 def test_jobs_are_done_here_if_no_process_starts(monkeypatch):
-    monkeypatch.setattr("sys.executable", os.devnull)
+    def refuse(*arguments):
+        raise OSError("too many processes")
+
+    monkeypatch.setattr("multiprocessing.context.SpawnProcess.start", refuse)
     assert list(processes.in_processes(pow, 2, [1, 2, 3], 2, lambda: None)) == [2, 4, 8]
 
 
