@@ -1,4 +1,4 @@
-"""Windows against the whole grid, and small basins on a mosaic of a billion cells.
+"""Windows against the whole grid, and small basins and a river on a mosaic of a billion cells.
 
 Usage: python benchmarks/mosaic.py DEM.tif
 
@@ -54,6 +54,13 @@ def on_streams(streams: Any, least_ac: float, count: int) -> pandas.DataFrame:
     return pandas.DataFrame({"id": range(count), **columns})
 
 
+def on_river(streams: Any) -> pandas.DataFrame:
+    """An outlet near the mouth of the largest basin."""
+    link = streams.nlargest(12, "area_ac").iloc[-1]
+    point = link.geometry.interpolate(0.5, normalized=True)
+    return pandas.DataFrame([{"id": 0, "x": point.x, "y": point.y, "known_area_ac": link.area_ac}])
+
+
 def delineate(dem: Path, outlets: pandas.DataFrame, out: Path, *flags: str) -> tuple[float, float]:
     """The seconds, and the peak memory in GB."""
     outlets.to_csv(table := out.with_suffix(".csv"), index=False)
@@ -75,32 +82,47 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         cells = refined(dem, vrt := folder / "mosaic.vrt")
-        delineate(dem, outlets[:1], folder / "warm", "--windows", "always")
+        river, small = on_river(streams), ("--windows", "always", "--basin-memory-gb", "0.02")
+        delineate(vrt, few[:1], folder / "warm")  # these two compile the kernels
+        delineate(dem, river, folder / "coarse", *small)
+        delineate(dem, river, folder / "full", "--windows", "never")
         cases: dict[str, tuple[Any, ...]] = {
             "500 outlets, whole grid": (dem, outlets, "--windows", "never"),
             "500 outlets, windows": (dem, outlets, "--windows", "always"),
             f"1 outlet, {cells / 1e9:.2f} billion cells": (vrt, few[:1]),
             f"20 outlets, {cells / 1e9:.2f} billion cells": (vrt, few),
-            "The same, 2 workers (memory of the largest process)": (vrt, few, "--workers", "2"),
+            f"A river, {cells / 1e9:.2f} billion cells": (vrt, river),
         }
         print("| Case | Time | Seconds | Peak GB |\n|---|---|---|---|")
-        first = 0.0
+        found = []
         for index, (name, (source, table, *flags)) in enumerate(cases.items()):
             seconds, memory = delineate(source, table, folder / f"case{index}", *map(str, flags))
-            first = first or seconds
-            print(f"| {name} | {seconds / first:.2f} | {seconds:.1f} | {memory:.2f} |", flush=True)
+            found.append((seconds, memory))
+            print(
+                f"| {name} | {seconds / found[0][0]:.2f} | {seconds:.1f} | {memory:.2f} |",
+                flush=True,
+            )
         whole, parts = (
             geopandas.read_file(folder / f"case{index}/results.gpkg", layer="basins")
             for index in (0, 1)
         )
-        fine = pandas.read_csv(folder / "case3/basins.csv")
+        fine, large, coarse, full = (
+            pandas.read_csv(folder / name / "basins.csv")
+            for name in ("case3", "case4", "coarse", "full")
+        )
+    area, length = (coarse[n][0] / full[n][0] - 1 for n in ("area_ac", "flow_length_ft"))
     differs = ~shapely.equals(whole.geometry.array, parts.geometry.array)
     flagged = parts.warnings.fillna("").str.contains(FLAGS)
     print(
         f"\nOf 500 basins by windows, {differs.sum()} differ from the whole grid's, "
         f"{flagged.sum()} are flagged, and {(differs & ~flagged).sum()} differ with no flag.\n"
         f"On the mosaic, the largest basin is {fine.area_mi2.max():.1f} mi², and "
-        f"{fine.warnings.fillna('').str.contains(FLAGS).sum()} of 20 are flagged."
+        f"{fine.warnings.fillna('').str.contains(FLAGS).sum()} of 20 are flagged.\n"
+        f"20 outlets take {found[3][0] / found[2][0]:.1f} times as long as one (target: 6).\n"
+        f"The river drains {large.area_mi2[0]:.0f} mi², on cells of "
+        f"{large.coarser_cell_ft[0]:.1f} ft, in {found[4][1]:.2f} GB (target: 2).\n"
+        f"On the DEM itself, cells of {coarse.coarser_cell_ft[0]:.0f} ft change its area by "
+        f"{area:+.2%} and its flow length by {length:+.2%} (limits: 1 % and 3 %)."
     )
 
 

@@ -9,13 +9,14 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gis.basins.delineate import Basins, delineate
+from gis.basins.delineate import Basins
+from gis.grid.d8 import Cells
 from gis.grid.kernel import thread_count
 from gis.io.mosaic import Window, joined
 from gis.outlets.snapping import Miss, Snap
@@ -46,6 +47,16 @@ class Layout:
     outlets: Mapping[str, Outlet]
     boxes: Mapping[str, Window] = field(default_factory=dict)
     placing: Placing | None = None
+
+    @cached_property
+    def _corners(self) -> tuple[list[str], Cells]:
+        return list(self.boxes), np.array(list(self.boxes.values()), np.int64).reshape(-1, 4)
+
+    def within(self, window: Window) -> list[Outlet]:
+        """Give the outlets whose boxes reach into a window."""
+        names, corners = self._corners
+        meets = np.minimum(corners[:, 2:], window[2:]) > np.maximum(corners[:, :2], window[:2])
+        return [self.outlets[names[at]] for at in np.flatnonzero(meets.all(axis=1)).tolist()]
 
 
 @dataclass
@@ -118,9 +129,13 @@ def _measure_finely(
         part = Group({name: layout.outlets[name].copy() for name in some})
         cut = _measure_points(windows, window, layout, part, silent)[1]
         part.window = windows.read[-1]
-        if windows.inputs.study.coarser_cells == "allow":
+        if len(some) > 1:  # it may fit in a window of its own
+            plan.windows += ((windows.around([b]).within(part.window), [n]) for n, b in cut.items())
+        elif windows.inputs.study.coarser_cells == "allow":
             large |= cut
-            part.outlets = {n: outlet for n, outlet in part.outlets.items() if n not in cut}
+        else:
+            cut = {}  # so it stays, and has failed
+        part.outlets = {name: outlet for name, outlet in part.outlets.items() if name not in cut}
         _merge(group, part)
     return group, large
 
@@ -132,7 +147,7 @@ def _measure_coarsely(
     points = {n: layout.outlets[n] for n in layout.boxes if layout.outlets[n].own_polygon is None}
     large = place_large(windows, boxes, points)
     snaps = {outlet.id: at.cell for outlet, at in large.placing.found if isinstance(at, Snap)}
-    hosts = delineate(large.placing.terrain, [snaps[name] for name in boxes if name in snaps])
+    hosts = large.windows.basins(large.placing.terrain, (snaps[n] for n in boxes if n in snaps))
     held = {name: cell for name, cell in snaps.items() if hosts.parts_at(cell) >= 0}
     found = [(o.copy(), at) for o, at in large.placing.found if o.id in held or o.id in boxes]
     group = Group({outlet.id: outlet for outlet, _ in found}, window=large.window)
@@ -184,10 +199,7 @@ def _measure_points(
     """Measure a group on one window. Gives the boxes of the basins that it cuts, too."""
     own = dict(group.outlets)
     findings = windows.settle(first, lambda _: list(own.values()))
-    near = [
-        layout.outlets[n] for n, box in layout.boxes.items() if box.within(windows.read[-1]).size
-    ]
-    placing = layout.placing or _placed(windows, near)
+    placing = layout.placing or _placed(windows, layout.within(windows.read[-1]))
     cut = {name: finding.box for name, finding in findings.items() if finding.doubt == "cut"}
     for name in cut:
         warn_of_window(own[name], "cut")
@@ -202,7 +214,6 @@ def _measure_points(
         kept |= {outlet.id for outlet, _ in guests}
         _record_reach(group, hosts, {name: at.cell for name, at in held.items() if name in kept})
         del hosts
-        windows.forget()
     found = [(group.outlets[outlet.id], at) for outlet, at in placing.found if outlet.id in kept]
     group.off_dem = [outlet.id for outlet, at in found if at == Miss(on_dem=False)]
     placing = replace(placing, found=found)
@@ -210,6 +221,7 @@ def _measure_points(
         basins = measure_points(windows.inputs, placing, len(layout.outlets), progress)
     for name in kept & findings.keys():
         warn_of_window(group.outlets[name], findings[name].doubt)
+    windows.forget()
     return basins, cut
 
 
@@ -218,7 +230,7 @@ def _placed(windows: Windows, outlets: Sequence[Outlet]) -> Placing:
     placing = windows.placing
     if placing and [outlet.id for outlet, _ in placing.found] == [outlet.id for outlet in outlets]:
         return placing
-    return locate_outlets(windows.inputs, windows.terrain(), outlets)
+    return locate_outlets(windows.inputs, windows.terrain(), outlets, None, windows.basins)
 
 
 def _record_reach(group: Group, hosts: Basins, cells: Mapping[str, int]) -> None:

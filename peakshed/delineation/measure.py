@@ -10,7 +10,7 @@ from shapely import Geometry
 
 from gis.basins import outlines
 from gis.basins.characteristics import Characteristics, characterize
-from gis.basins.delineate import Basins, delineate
+from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath, lines_of
 from gis.basins.from_polygon import basin_from_polygon
 from gis.basins.overlay import Overlay, overlay
@@ -68,7 +68,7 @@ def measure_points(
         return None
     terrain = placing.terrain
     progress(0.0, "Delineating the basins")
-    basins = delineate(terrain, placed)
+    basins = placing.basins_of(terrain, placed)
     with Beside() as beside:
         outlined = beside.start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
         summed = beside.start(_characterized, basins)

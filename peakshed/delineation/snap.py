@@ -2,13 +2,13 @@
 
 import weakref
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from gis.basins.delineate import delineate
+from gis.basins.delineate import Basins, delineate
 from gis.flow.terrain import Terrain
 from gis.grid.footprints import cells_along
 from gis.grid.geodesy import Grid
@@ -40,6 +40,7 @@ from peakshed.model.study import Study
 from peakshed.readers.map_inputs import MapInputs
 
 Located = tuple[Outlet, Snap | Miss]
+Delineate = Callable[[Terrain, Iterable[int]], Basins]
 
 _WARN_FROM = 0.01
 _DIVIDES_WITHIN = 20  # times the known area; a larger stream is not searched for ways to match it
@@ -47,13 +48,17 @@ _DIVIDES_WITHIN = 20  # times the known area; a larger stream is not searched fo
 
 @dataclass(frozen=True)
 class Placing:
-    """`terrain` is `natural` with the water turned aside as some outlets need, if any do."""
+    """`terrain` is `natural` with the water turned aside as some outlets need, if any do.
+
+    `basins_of` delineates some cells, and may remember the last that it did.
+    """
 
     study: Study
     natural: Terrain
     terrain: Terrain
     found: Sequence[Located]
     walls: Sequence[Any]
+    basins_of: Delineate = delineate
 
 
 def study_radius_m(study: Study, grid: Grid) -> float:
@@ -72,7 +77,11 @@ def point_error_m(study: Study) -> float:
 
 
 def locate_outlets(
-    inputs: MapInputs, terrain: Terrain, outlets: Sequence[Outlet], cache: Cache | None = None
+    inputs: MapInputs,
+    terrain: Terrain,
+    outlets: Sequence[Outlet],
+    cache: Cache | None = None,
+    basins_of: Delineate = delineate,
 ) -> Placing:
     """Where each outlet would go. Nothing is changed, so it can be tried on several windows."""
     study, evidence = inputs.study, _evidence(inputs, terrain)
@@ -95,10 +104,10 @@ def locate_outlets(
         found.append((outlet, snaps[key]))
     found = [
         (outlet, best_match(item, outlet.basin) if isinstance(item, Snap) else item)
-        for outlet, item in _with_low_divides(terrain, found)
+        for outlet, item in _with_low_divides(terrain, found, basins_of)
     ]
     ways = [way for _, item in found if isinstance(item, Snap) for way in item.taken.ways]
-    return Placing(study, terrain, diverted(terrain, ways), found, inputs.edits.walls)
+    return Placing(study, terrain, diverted(terrain, ways), found, inputs.edits.walls, basins_of)
 
 
 def record_places(placing: Placing) -> dict[int, list[Outlet]]:
@@ -142,7 +151,9 @@ def _evidence(inputs: MapInputs, terrain: Terrain) -> Evidence:
     return Evidence(point_error_m(inputs.study), None, road, mapped)
 
 
-def _with_low_divides(terrain: Terrain, found: list[Located]) -> list[Located]:
+def _with_low_divides(
+    terrain: Terrain, found: list[Located], basins_of: Delineate
+) -> list[Located]:
     """An outlet with a known area also chooses among the basins that low divides give."""
     snaps = {index: item for index, (_, item) in enumerate(found) if isinstance(item, Snap)}
     tried = {
@@ -156,7 +167,7 @@ def _with_low_divides(terrain: Terrain, found: list[Located]) -> list[Located]:
     }
     if not (cells := [choice.cell for choices in tried.values() for choice in choices]):
         return found
-    basins = delineate(terrain, cells)
+    basins = basins_of(terrain, cells)
     at = dict(zip(basins.outlets.tolist(), low_divides(basins), strict=True))
     widened = list(found)
     for index, choices in tried.items():

@@ -113,6 +113,7 @@ def _placed(
     )
     terrain = replace(coarse.terrain, retrace=retracer.distances_m)
     placing = Placing(inputs.study, terrain, terrain, found, inputs.edits.walls)
+    placing = replace(placing, basins_of=coarse_windows.basins)
     coarse_windows.look_beyond(coarse_windows.read[-1])
     findings = coarse_windows.judge(replace(placing, found=found[: len(hosts)]))
     return LargeBasins(coarse_windows, times, placing, findings, retracer, places)

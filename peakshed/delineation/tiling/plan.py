@@ -87,7 +87,7 @@ def _extents_on(survey: Survey, windows: Windows, outlets: Sequence[Outlet]) -> 
         found[name] = reduce(joined, map(box_at.__getitem__, own))
         for cell in rivals:
             both = joined(found[name], box_at[cell])
-            if windows.around([both]).size <= min(sizes.DOUBT_CELLS, windows.fine_room):
+            if windows.around([both]).size <= min(sizes.DOUBT_CELLS, windows.fine_room // 3):
                 found[name] = both
     for name, box in found.items():
         own = picked[name][0] if name in picked else near[name]

@@ -178,7 +178,9 @@ class Windows:
         while window != self.whole:
             self.look_beyond(window)
             terrain = self.terrain(window)
-            self.placing = locate_outlets(self.inputs, terrain, outlets_on(terrain))
+            self.placing = locate_outlets(
+                self.inputs, terrain, outlets_on(terrain), None, self.basins
+            )
             found = self.judge(self.placing)
             del terrain  # so that the next one has its memory
             for name, now in found.items():
@@ -203,8 +205,10 @@ class Windows:
         if not snaps or window == whole:
             return found
         # The streams that were compared, and the sinks that count toward its total area.
-        own = self.basins(terrain, (item.cell for item in snaps.values()))
-        sinks = dict(zip(own.outlets.tolist(), sinks_above(own), strict=True))
+        sinks: dict[int, Any] = {item.cell: () for item in snaps.values()}
+        if terrain.dem.sink_cells.size:
+            own = self.basins(terrain, sinks)
+            sinks = dict(zip(own.outlets.tolist(), sinks_above(own), strict=True))
         beside = {name: [*item.rivals, *sinks[item.cell]] for name, item in snaps.items()}
         basins = self.basins(terrain, chain(sinks, *beside.values()))
         cells = basins.outlets.tolist()
