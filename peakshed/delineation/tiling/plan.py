@@ -58,6 +58,7 @@ def extents(windows: Windows, outlets: Sequence[Outlet]) -> dict[str, Window]:
     """
     boxes = {outlet.id: windows.box_of(outlet) for outlet in outlets}
     middle, step = reduce(joined, boxes.values()), 0
+    windows.look_beyond(middle.within(windows.whole))
     while outlets and (survey := survey_around(windows.inputs, windows.cache, middle, step)):
         found = _extents_on(survey, windows, outlets)
         boxes |= {name: joined(boxes[name], box) for name, box in found.items()}

@@ -195,7 +195,8 @@ class Windows:
 
     def look_beyond(self, window: Window) -> None:
         """Have `judge` follow the water that leaves a window, which reads more of the DEM."""
-        self._survey = survey_around(self.inputs, self.cache, window)
+        if not self._survey or window.within(self._survey.window) != window:
+            self._survey = survey_around(self.inputs, self.cache, window)
 
     def judge(self, placing: Placing) -> dict[str, Finding]:
         """Find the basins that the edges of the last window leave in doubt."""
