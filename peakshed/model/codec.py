@@ -51,7 +51,8 @@ class Encoded(Mapping[str, _T]):
 
 def _plain(value: Any) -> Any:
     """A number, text, an object of those, or a list that starts with the name of its kind."""
-    if (kind := type(value)) in _SCALARS:
+    kind: Any = type(value)
+    if kind in _SCALARS:
         return value
     if isinstance(value, dict):
         return _plain_dict(value)
@@ -127,7 +128,7 @@ def _name(kind: type) -> str:
 
 
 @cache
-def _fields(kind: type) -> list[str]:
+def _fields(kind: Any) -> list[str]:
     return [item.name for item in dataclasses.fields(kind)]
 
 

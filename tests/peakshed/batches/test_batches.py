@@ -150,22 +150,46 @@ def test_jobs_are_done_here_if_no_process_starts(monkeypatch):
     assert list(processes.in_processes(pow, 2, [1, 2, 3], 2, lambda: None)) == [2, 4, 8]
 
 
-def test_the_sample_on_dask_gives_the_same_files_and_tables(tmp_path, monkeypatch):
+@pytest.fixture
+def on_cluster(monkeypatch):
+    """The sample's settings, with each outlet a group, on one worker within this process."""
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(grouping, "_MOST_IN_GROUP", 1)
-    monkeypatch.setenv("PEAKSHED_THREADS", "1")
     monkeypatch.setattr(families, "OUTLETS_AT_ONCE", 1)
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "processes": False,
-        "protocol": "tcp://",
-    }
+    monkeypatch.setenv("PEAKSHED_THREADS", "1")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
-        settings = {"study": SAMPLE / "study.toml", "scheduler": cluster.scheduler_address}
-        settings["return_periods"] = [10]
-        whole, divided = assert_same("run", settings, tmp_path)
+    with distributed.LocalCluster(1, threads_per_worker=1, protocol="tcp://", **local) as cluster:
+        yield {
+            "study": SAMPLE / "study.toml",
+            "scheduler": cluster.scheduler_address,
+            "return_periods": [10],
+        }
+
+
+def test_an_inventory_that_is_stopped_among_its_flows_writes_nothing_and_resumes(
+    on_cluster, tmp_path
+):
+    def stop(fraction, message):
+        if message == "Computing peak flows":
+            raise KeyboardInterrupt
+
+    settings = on_cluster | {"report": False, "out": tmp_path / "out"}
+    with pytest.raises(KeyboardInterrupt):
+        peakshed.run(**settings, progress=stop)
+    assert not (tmp_path / "out").exists()
+    assert any("interrupted run" in notice for notice in peakshed.run(**settings).notices)
+    peakshed.run(**settings | {"scheduler": None, "windows": "always", "out": tmp_path / "serial"})
+    for name in ("basins.csv", "peaks.csv", "routing.csv"):
+        assert content(tmp_path / "out" / name) == content(tmp_path / "serial" / name)
+
+
+def test_basins_alone_on_dask_give_the_same_files(on_cluster, tmp_path):
+    assert_same("delineate", on_cluster | {"units": "si", "return_periods": None}, tmp_path)
+
+
+def test_the_sample_on_dask_gives_the_same_files_and_tables(on_cluster, tmp_path):
+    whole, divided = assert_same("run", on_cluster, tmp_path)
     results, expected = peakshed.Results(divided), peakshed.Results(whole)
     assert repr(results) == repr(expected)
     for name in ("basins", "peaks", "streams", "messages"):
