@@ -51,7 +51,7 @@ def gathered(run: Run, check: Check) -> Run:
     """Give a run with all of its measured outlets in memory."""
     if not run.spooled:
         return run
-    _, outlets, streams = _batch(run, range(len(run.outlets)), check)
+    _, outlets, streams = _batch(run, range(run.outlet_count), check)
     return replace(run, outlets=outlets, streams=partial(joined_streams, streams), spooled=None)
 
 
@@ -65,7 +65,8 @@ def write_by_batch(
     may_spawn: bool,
 ) -> Run | None:
     """Compute and write a study, and give an excerpt of it. One that cannot be divided is None."""
-    ids, spooled = [outlet.id for outlet in run.outlets], run.spooled
+    spooled = run.spooled
+    ids = spooled.ids if spooled else [outlet.id for outlet in run.outlets]
     links = map(spooled.links, ids) if spooled else map(links_of, run.outlets)
     batches = batches_of(ids, links, inputs)
     if batches is None:
@@ -74,7 +75,7 @@ def write_by_batch(
     common, notices = Common(shared, needed_by_report(run)), list(run.notices)
     if inputs:
         named = {name for sheet in inputs.sheets for name, _ in sheet.lines}
-        options = study_options(inputs, run.outlets, notices)
+        options = study_options(inputs, ids, notices)
         sent = _with_whole_paths(inputs) if run.study.scheduler else inputs
         common = Common(shared, common.keep, sent, options, frozenset(named.intersection(ids)))
     found = _Found(len(ids), inputs)
@@ -113,10 +114,9 @@ def _with_whole_paths(inputs: FlowInputs) -> FlowInputs:
 
 
 def _batch(run: Run, positions: Sequence[int], check: Check) -> Batch:
-    outlets = [run.outlets[at] for at in positions]
-    if not run.spooled:
-        return Batch(positions, outlets, [None] * len(outlets))
-    measured, streams = zip(*(run.spooled.load(outlet.id) for outlet in outlets), strict=True)
+    if not (spooled := run.spooled):
+        return Batch(positions, [run.outlets[at] for at in positions], [None] * len(positions))
+    measured, streams = zip(*(spooled.load(spooled.ids[at]) for at in positions), strict=True)
     return Batch(positions, check(replace(run, outlets=list(measured))).outlets, list(streams))
 
 

@@ -28,7 +28,6 @@ from peakshed.delineation.tiling.plan import plan_windows
 from peakshed.delineation.tiling.sharing import Share, side_by_side
 from peakshed.delineation.tiling.windows import Windows, warn_of_window
 from peakshed.model.cache import Cache
-from peakshed.model.codec import Encoded
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
@@ -271,7 +270,6 @@ def measure_groups(
     # Paths go whole, since a worker has its own folder.
     paths = {name: value.resolve() for name, value in inputs.study if isinstance(value, Path)}
     study = inputs.study.model_copy(update=paths)
-    layout = replace(layout, outlets=Encoded(layout.outlets))
     job = _Job(replace(inputs, study=study, dem=open_dem(study, Cache()), maps=NO_MAPS), layout)
     return on_dask(_on_worker, job, groups.items(), study.workers, study.scheduler, on_wait)
 

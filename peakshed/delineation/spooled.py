@@ -1,6 +1,6 @@
 """The measured outlets of a large study, which wait on disk for their flows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from peakshed.delineation.groups import Group
 from peakshed.model.network import Links, links_of
@@ -15,7 +15,8 @@ class SpooledOutlets:
     The groups may come in any order. Of two that saw as far, the earlier of `keys` has the outlet.
     """
 
-    def __init__(self, keys: Iterable[str]) -> None:
+    def __init__(self, ids: list[str], keys: Iterable[str]) -> None:
+        self.ids = ids
         self._spool, self._numbers = Spool(), {key: number for number, key in enumerate(keys)}
         self._best: dict[str, tuple[int, int, int, int]] = {}
         self.off_dem: set[str] = set()
@@ -34,10 +35,10 @@ class SpooledOutlets:
     def __contains__(self, name: str) -> bool:
         return name in self._best
 
-    def add_unmeasured(self, outlets: Iterable[Outlet]) -> None:
-        for outlet in outlets:
-            if outlet.id not in self._best:
-                self._best[outlet.id] = 0, 0, *self._put(outlet, None)
+    def add_unmeasured(self, outlets: Mapping[str, Outlet]) -> None:
+        for name in self.ids:
+            if name not in self._best:
+                self._best[name] = 0, 0, *self._put(outlets[name], None)
 
     def load(self, name: str) -> tuple[Outlet, Streams | None]:
         return self._spool.load(self._best[name][2])

@@ -28,6 +28,7 @@ from peakshed.delineation.tiling.store import StoredGroups
 from peakshed.delineation.tiling.windows import Windows
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.codec import Encoded
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Run, Streams, joined_streams
@@ -45,7 +46,7 @@ def run_on_terrain(
 ) -> Run:
     """Do the command's work on the terrain, and record what was read and settled for it.
 
-    With `spool`, which is for a tiled run, the measured outlets are left on disk.
+    With `spool`, which is for a tiled run, the outlets are taken from `run` and left on disk.
     """
     study, dem, notices = inputs.study, inputs.dem, check_edits(inputs)
     work = {"streams": _streams, "trace": _raindrops}.get(run.command, _basins)
@@ -105,7 +106,10 @@ def _grouped(run: Run, windows: Windows, progress: Progress) -> tuple[Layout, Gr
 def _spooled_basins(run: Run, windows: Windows, progress: Progress) -> Run:
     """Do as `_basins` does, but hold no group for longer than it takes to put it on disk."""
     layout, groups, store = _grouped(run, windows, progress)
-    spooled, done = SpooledOutlets(groups), dict[str, Group]()
+    drawn = {name for name, outlet in layout.outlets.items() if outlet.own_polygon is not None}
+    layout = replace(layout, outlets=Encoded(layout.outlets))
+    run.outlets.clear()  # the caller has this list too, and it takes 3 kB an outlet
+    spooled, done = SpooledOutlets(list(layout.outlets), groups), dict[str, Group]()
     unused: list[list[Message]] = []  # the notes of each group that has a basin
 
     def take(key: str, group: Group) -> None:
@@ -130,13 +134,13 @@ def _spooled_basins(run: Run, windows: Windows, progress: Progress) -> Run:
         take(key, group)
     for key in groups:
         _note_reading(windows, done[key])
-    points = (n for n, o in layout.outlets.items() if n in spooled and o.own_polygon is None)
+    points = (name for name in spooled.ids if name in spooled and name not in drawn)
     _require_some_on_dem(run, [name in spooled.off_dem for name in points])
-    spooled.add_unmeasured(layout.outlets.values())
+    spooled.add_unmeasured(layout.outlets)
     windows.notices += [
         said for notes in unused[:1] for said in notes if all(said in other for other in unused)
     ]
-    return replace(run, outlets=list(layout.outlets.values()), spooled=spooled)
+    return replace(run, spooled=spooled)
 
 
 def _note_reading(windows: Windows, group: Group) -> None:

@@ -38,7 +38,7 @@ _MOST_OUTLETS_KEPT = 200
 def add_flows(run: Run, inputs: FlowInputs, cache: Cache, progress: Progress) -> Run:
     """Give each outlet its estimates in every scenario, and route the networks."""
     notices = list(run.notices)
-    options = study_options(inputs, run.outlets, notices)
+    options = study_options(inputs, [outlet.id for outlet in run.outlets], notices)
     reuse = Reuse(run, inputs, cache, options.keep)
     outlets, flows = reuse.outlets, Flows(inputs, reuse.outlets, options)
     reuse.restore(flows)
@@ -130,7 +130,7 @@ def _make_cases(
     return cases
 
 
-def study_options(inputs: FlowInputs, outlets: list[Outlet], notices: list[Message]) -> Options:
+def study_options(inputs: FlowInputs, ids: list[str], notices: list[Message]) -> Options:
     """Check the settings for storms and exports, and gather them for the methods."""
     study, profile, storm = inputs.study, inputs.profile, inputs.storm
     try:
@@ -146,10 +146,10 @@ def study_options(inputs: FlowInputs, outlets: list[Outlet], notices: list[Messa
     if study.detail == "summary":
         asked = "none"
         notices.append(Message("summary_only"))
-    too_many = asked == "auto" and len(outlets) > _MOST_OUTLETS_KEPT
+    too_many = asked == "auto" and len(ids) > _MOST_OUTLETS_KEPT
     if too_many:
         notices.append(Message("hydrographs_left_out", count=_MOST_OUTLETS_KEPT))
-    notices += inputs.plans.unknown_outlets([outlet.id for outlet in outlets])
+    notices += inputs.plans.unknown_outlets(ids)
     return Options(
         storm,
         study.storm is None and profile.storm_assumed,

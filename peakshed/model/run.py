@@ -41,6 +41,8 @@ def standing_of(outlet: Outlet, wording: Wording) -> Standing:
 class Spooled(Protocol):
     """Measured outlets on disk, by id."""
 
+    ids: list[str]
+
     def load(self, name: str) -> tuple[Outlet, Streams | None]: ...
 
     def links(self, name: str) -> Links: ...
@@ -70,7 +72,7 @@ class Run:
         record: The rainfall and outlet works, for the report.
         measurements: By outlet, what it was measured with. It is the same object as in the last
             run only if nothing that bears on that outlet has changed.
-        spooled: The measured outlets, if they wait on disk. The `outlets` are then as given.
+        spooled: The measured outlets, if they wait on disk. There are then no `outlets`.
         excerpt: With one, the `outlets` are only those that the terminal's summary shows.
     """
 
@@ -95,7 +97,9 @@ class Run:
 
     @property
     def outlet_count(self) -> int:
-        return self.excerpt.outlet_count if self.excerpt else len(self.outlets)
+        if self.excerpt:
+            return self.excerpt.outlet_count
+        return len(self.spooled.ids if self.spooled else self.outlets)
 
     def standings(self) -> Iterator[Standing]:
         """Give that of every outlet of the study, in order."""

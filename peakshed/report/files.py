@@ -55,7 +55,7 @@ def needed_by_report(run: Run) -> Keep | None:
     """The giver of what a run's report reads of an entry. A large study's is only an index."""
     if not report_files(run):
         return None
-    return _indexed if len(run.outlets) > RUN_MOST else lambda outlet: outlet
+    return _indexed if run.outlet_count > RUN_MOST else lambda outlet: outlet
 
 
 def _indexed(outlet: OutletEntry) -> OutletEntry:
