@@ -28,6 +28,7 @@ from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
 _ROOM_SHARE = 0.7  # the rest is for the flow as the fine windows turn it
+_LEAST_SHARE = 0.05
 _MARGIN_SHARE = 0.05
 _ZONE_BLOCKS = 16
 
@@ -116,6 +117,10 @@ def _placed(
     placing = replace(placing, basins_of=coarse_windows.basins)
     coarse_windows.look_beyond(coarse_windows.read[-1])
     findings = coarse_windows.judge(replace(placing, found=found[: len(hosts)]))
+    for name, finding in findings.items():  # so small a basin is not the one that was too large
+        is_small = finding.box.size * times**2 < _LEAST_SHARE * windows.fine_room
+        if finding.outcome and is_small and finding.doubt != "cut":
+            findings[name] = replace(finding, doubt="unsettled")
     return LargeBasins(coarse_windows, times, placing, findings, retracer, places)
 
 

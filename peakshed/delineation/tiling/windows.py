@@ -269,6 +269,8 @@ class Windows:
                 str(finding.doubt), max(DOUBT_CELLS, _DOUBT_BOXES * box.size)
             )
             tries = [self.around([box], some + self.margin) for some in (margin, margin // 4)]
+            if tries[-1].size > self.fine_room:
+                tries.append(self.around([box], int(gap) + self.margin // 2))
             if finding.pond and finding.pond.within(window) != finding.pond.within(whole):
                 tries.insert(0, self.around([box, finding.pond]))
             for wanted in tries:

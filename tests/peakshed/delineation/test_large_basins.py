@@ -116,3 +116,15 @@ def test_edits_act_on_coarser_cells(tmp_path, edit):
     whole, coarse = both(dem, outlet, 150_000, **edit)
     assert whole.basins.area_ac[0] != approx(unedited, rel=0.02)
     assert_close(whole, coarse)
+
+
+@pytest.mark.parametrize(("cells", "doubts"), [(450_000, 0), (200_000, 1)])
+def test_a_road_over_rivers_has_the_same_crossings(relief, cells, doubts):  # noqa: F811
+    """The first crossing is in a pond, which the smaller memory cannot hold."""
+    road = line((2000, 9000), (2000, 25_000))
+    whole, coarse = (r.basins for r in both(relief, None, cells, road=road, stream_area="2000ac"))
+    assert coarse.coarser_cell_ft.notna().any()
+    assert list(coarse.outlet_id) == list(whole.outlet_id)
+    sure = ~coarse.warnings.str.contains("window of the DEM")
+    assert (~sure).sum() <= doubts
+    assert list(coarse.area_ac[sure]) == approx(list(whole.area_ac[sure]), rel=0.01)
