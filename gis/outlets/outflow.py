@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from gis.basins.delineate import Basins
+from gis.flow.coarse_copy import CoarseCopy
 from gis.flow.nesting import places_of
-from gis.flow.survey import Survey
 from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Elevations, Mask, kernel
 from gis.io.mosaic import Window, joined
 from gis.outlets.edge_effects import Spills
@@ -31,26 +31,24 @@ class Outflow:
 
     Args:
         ground_m: Reads a window of the DEM, with NaN for nodata and off the DEM.
-        survey: A coarse copy of the DEM, which shows the way down, and the ponds along it.
+        copy: A coarse copy of the DEM, which shows the way down, and the ponds along it.
         fall_m: Water has got away once it is this far above the ground, and any such pond.
     """
 
     def __init__(
         self,
         ground_m: Callable[[Window], Elevations],
-        survey: Survey,
+        copy: CoarseCopy,
         fall_m: float,
     ) -> None:
-        self._ground_m, self._survey, self._fall_m = ground_m, survey, fall_m
+        self._ground_m, self._copy, self._fall_m = ground_m, copy, fall_m
         self._tiles: dict[Tile, tuple[Elevations, Elevations]] = {}
 
     def fates(self, basins: Basins, spills: Spills) -> list[Fate]:
         """Find the worst that becomes of the water around each whole basin."""
         dem = basins.terrain.dem
         rows, columns = places_of(dem.grid, spills.exits)
-        floors = np.maximum(
-            dem.surface_m.ravel()[spills.exits], self._survey.ponded_m(rows, columns)
-        )
+        floors = np.maximum(dem.surface_m.ravel()[spills.exits], self._copy.ponded_m(rows, columns))
         found: list[Fate] = ["drains"] * basins.outlets.size
         fate = cache(self.fate)
         for at in np.flatnonzero(floors + self._fall_m >= spills.levels_m).tolist():
@@ -85,7 +83,7 @@ class Outflow:
             for place in {(down, across) for down, across in beyond.tolist()}:
                 cells = onward[(beyond == place).all(axis=1)]
                 seeds.setdefault(place, []).append(cells + corner)
-                drained = self._survey.drained(*(cells + corner).T).max()
+                drained = self._copy.drained(*(cells + corner).T).max()
                 heapq.heappush(queue, (-float(drained), float(ground[tuple(cells.T)].min()), place))
         return reduce(joined, map(_cells_of, wet))
 
@@ -95,7 +93,7 @@ class Outflow:
             top, left, bottom, right = _cells_of(tile)
             ground = self._ground_m(Window(top - 1, left - 1, bottom + 1, right + 1))
             rows, columns = np.arange(top - 1, bottom + 1), np.arange(left - 1, right + 1)
-            safe = np.maximum(ground, self._survey.ponded_m(rows[:, None], columns)) + self._fall_m
+            safe = np.maximum(ground, self._copy.ponded_m(rows[:, None], columns)) + self._fall_m
             self._tiles[tile] = ground, safe.astype(np.float32)
         return self._tiles[tile]
 

@@ -119,7 +119,7 @@ def _measure_finely(
     """Measure the points whose basins fit in memory. Gives the boxes of the others too."""
     plan, group = plan_windows(windows, [layout.outlets[name] for name in names]), Group({})
     large, order = dict(plan.large), {name: index for index, name in enumerate(names)}
-    if windows.inputs.study.coarser_cells == "never":  # the survey alone must not fail an outlet
+    if windows.inputs.study.coarser_cells == "never":  # the copy alone must not fail an outlet
         starts = ((windows.around([windows.box_of(layout.outlets[n])]), [n]) for n in large)
         plan.windows += starts
         large = {}

@@ -21,7 +21,7 @@ from hydrology_core.model.basin import Origin
 from hydrology_core.units import M_PER_FT
 from peakshed.delineation.edits import edited
 from peakshed.delineation.snap import Placing
-from peakshed.delineation.tiling.survey import coarser, snapped_finely
+from peakshed.delineation.tiling.coarse_copies import coarser, snapped_finely
 from peakshed.delineation.tiling.windows import Finding, Windows, padded
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message

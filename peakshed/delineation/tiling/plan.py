@@ -1,4 +1,4 @@
-"""Choosing, from a survey, the one window to read for some outlets."""
+"""Choosing, from a coarse copy, the one window to read for some outlets."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,8 +7,8 @@ from functools import reduce
 import numpy as np
 
 from gis.basins.delineate import delineate
+from gis.flow.coarse_copy import CoarseCopy
 from gis.flow.nesting import cells_in
-from gis.flow.survey import Survey
 from gis.grid.d8 import NODATA, OUT, Cells
 from gis.io.coarser import in_blocks, in_cells
 from gis.io.mosaic import Window, joined
@@ -16,7 +16,7 @@ from gis.outlets.edge_effects import basin_boxes, clearance
 from gis.outlets.snapping import Snap
 from peakshed.delineation.snap import snap_radius_m
 from peakshed.delineation.tiling import windows as sizes
-from peakshed.delineation.tiling.survey import snapped_finely, survey_around
+from peakshed.delineation.tiling.coarse_copies import copy_around, snapped_finely
 from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes, padded
 from peakshed.model.outlet import Outlet
 
@@ -54,36 +54,36 @@ def plan_windows(windows: Windows, outlets: Sequence[Outlet]) -> Plan:
 def extents(windows: Windows, outlets: Sequence[Outlet]) -> dict[str, Window]:
     """Give the box of each outlet's basin, with those of the small streams that it is weighed with.
 
-    A basin that runs off the survey is looked for on a wider and coarser one.
+    A basin that runs off the copy is looked for on a wider and coarser one.
     """
     boxes = {outlet.id: windows.box_of(outlet) for outlet in outlets}
     middle, step = reduce(joined, boxes.values()), 0
     windows.look_beyond(middle.within(windows.whole))
-    while outlets and (survey := survey_around(windows.inputs, windows.cache, middle, step)):
-        found = _extents_on(survey, windows, outlets)
+    while outlets and (copy := copy_around(windows.inputs, windows.cache, middle, step)):
+        found = _extents_on(copy, windows, outlets)
         boxes |= {name: joined(boxes[name], box) for name, box in found.items()}
-        seen = survey.window.within(windows.whole)
+        seen = copy.window.within(windows.whole)
         cut = {
-            n for n, box in found.items() if clearance(box, seen, windows.whole) < 3 * survey.times
+            n for n, box in found.items() if clearance(box, seen, windows.whole) < 3 * copy.times
         }
         outlets, step = [outlet for outlet in outlets if outlet.id in cut], step + 1
     return boxes
 
 
-def _extents_on(survey: Survey, windows: Windows, outlets: Sequence[Outlet]) -> dict[str, Window]:
-    near = {outlet.id: _streams_near(survey, windows, outlet) for outlet in outlets}
-    box_at = _boxes(survey, near)
+def _extents_on(copy: CoarseCopy, windows: Windows, outlets: Sequence[Outlet]) -> dict[str, Window]:
+    near = {outlet.id: _streams_near(copy, windows, outlet) for outlet in outlets}
+    box_at = _boxes(copy, near)
     found = {n: reduce(joined, map(box_at.__getitem__, c)) for n, c in near.items() if c}
     picked = {}
     for outlet in outlets:
         if outlet.id in found and found[outlet.id].size > min(_SURE_CELLS, windows.fine_room // 4):
-            zone = padded(windows.box_of(outlet), _ZONE_BLOCKS * survey.times)
-            placing = snapped_finely(windows.inputs, survey, outlet, zone)
+            zone = padded(windows.box_of(outlet), _ZONE_BLOCKS * copy.times)
+            placing = snapped_finely(windows.inputs, copy, outlet, zone)
             del found[outlet.id]
             if isinstance(at := placing.found[0][1], Snap):
                 cells = [at.cell, *(int(way[0]) for way in at.taken.ways)], at.rivals
-                picked[outlet.id] = [[survey.match(placing.natural, c) for c in cs] for cs in cells]
-    box_at = _boxes(survey, {name: own + rivals for name, (own, rivals) in picked.items()})
+                picked[outlet.id] = [[copy.match(placing.natural, c) for c in cs] for cs in cells]
+    box_at = _boxes(copy, {name: own + rivals for name, (own, rivals) in picked.items()})
     for name, (own, rivals) in picked.items():
         found[name] = reduce(joined, map(box_at.__getitem__, own))
         for cell in rivals:
@@ -92,19 +92,19 @@ def _extents_on(survey: Survey, windows: Windows, outlets: Sequence[Outlet]) -> 
                 found[name] = both
     for name, box in found.items():
         own = picked[name][0] if name in picked else near[name]
-        if pond := survey.pond_below(max(own, key=survey.terrain.counts.ravel().__getitem__)):
+        if pond := copy.pond_below(max(own, key=copy.terrain.counts.ravel().__getitem__)):
             most = min(max(sizes.DOUBT_CELLS, _POND_BOXES * box.size), windows.fine_room)
             if windows.around([box, pond]).size <= most:
                 found[name] = joined(box, pond)
     return found
 
 
-def _streams_near(survey: Survey, windows: Windows, outlet: Outlet) -> list[int]:
-    """List the survey's cells by which water leaves the ground that an outlet may be snapped to."""
-    terrain, dem = survey.terrain, windows.inputs.dem
+def _streams_near(copy: CoarseCopy, windows: Windows, outlet: Outlet) -> list[int]:
+    """List the copy's cells by which water leaves the ground that an outlet may be snapped to."""
+    terrain, dem = copy.terrain, windows.inputs.dem
     radius_m = snap_radius_m(windows.inputs.study, terrain, outlet)
     reach = int(radius_m / min(dem.grid.cell_width_m, dem.grid.cell_height_m)) + 1
-    box = in_blocks(padded(box_around(outlet_shapes(outlet), dem), reach), survey.times)
+    box = in_blocks(padded(box_around(outlet_shapes(outlet), dem), reach), copy.times)
     cells: Cells = cells_in(terrain.dem.grid, box).ravel()
     cells = cells[terrain.directions.ravel()[cells] != NODATA]
     codes = terrain.directions.ravel()[cells]
@@ -112,9 +112,9 @@ def _streams_near(survey: Survey, windows: Windows, outlet: Outlet) -> list[int]
     return list(set(cells[~np.isin(below, cells)].tolist()))
 
 
-def _boxes(survey: Survey, cells: Mapping[str, list[int]]) -> dict[int, Window]:
+def _boxes(copy: CoarseCopy, cells: Mapping[str, list[int]]) -> dict[int, Window]:
     if not (wanted := {cell for some in cells.values() for cell in some}):
         return {}
-    basins = delineate(survey.terrain, wanted)
-    boxes = (in_cells(padded(box, 1), survey.times) for box in basin_boxes(basins))
+    basins = delineate(copy.terrain, wanted)
+    boxes = (in_cells(padded(box, 1), copy.times) for box in basin_boxes(basins))
     return dict(zip(basins.outlets.tolist(), boxes, strict=True))

@@ -15,7 +15,7 @@ from gis.basins.delineate import Basins, delineate
 from gis.basins.sinks import sinks_above
 from gis.conditioning.burn import raise_walls
 from gis.errors import GisError
-from gis.flow.survey import Survey
+from gis.flow.coarse_copy import CoarseCopy
 from gis.flow.terrain import Terrain
 from gis.grid.d8 import Elevations
 from gis.io.dem import DemSource
@@ -33,8 +33,8 @@ from hydrology_core.units import M_PER_FT
 from peakshed.delineation.edits import edit_sizes_ft
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.terrain import bytes_per_cell, room_cells, routing_of, terrain_of
+from peakshed.delineation.tiling.coarse_copies import copy_around
 from peakshed.delineation.tiling.sharing import Share
-from peakshed.delineation.tiling.survey import survey_around
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
@@ -55,6 +55,7 @@ _LEAST_FREEBOARD_M = 1.0
 # A basin that is whole is checked on windows up to this many cells, or this many times its box.
 DOUBT_CELLS = 16_000_000
 _DOUBT_BOXES = 6
+_DEFAULT_GB = 2.0
 _CELLS_SHARE = 0.8  # of `basin_memory_gb`; the rest is for the program and the maps
 
 Doubt = Literal["cut", "unsettled", "rival"]
@@ -98,13 +99,13 @@ class Windows:
         self.room = room_cells(inputs.dem, inputs.study, cache) // sharers
         self.fine_room = self.room
         if inputs.study.coarser_cells == "allow":
-            most_bytes = _CELLS_SHARE * inputs.study.basin_memory_gb * 1e9
+            most_bytes = _CELLS_SHARE * (inputs.study.basin_memory_gb or _DEFAULT_GB) * 1e9
             most = int(most_bytes / bytes_per_cell(inputs.dem, inputs.study))
             self.fine_room = min(self.room, most)
         self.placing: Placing | None = None
         self.maps_lock: AbstractContextManager[object] = nullcontext()
         self._share: Share | None = None
-        self._survey: Survey | None = None
+        self._copy: CoarseCopy | None = None
         self.read: list[Window] = []
         self.notices: list[Message] = []
         stream_cells = routing_of(inputs.dem, inputs.study).stream_cells
@@ -195,8 +196,8 @@ class Windows:
 
     def look_beyond(self, window: Window) -> None:
         """Have `judge` follow the water that leaves a window, which reads more of the DEM."""
-        if not self._survey or window.within(self._survey.window) != window:
-            self._survey = survey_around(self.inputs, self.cache, window)
+        if not self._copy or window.within(self._copy.window) != window:
+            self._copy = copy_around(self.inputs, self.cache, window)
 
     def judge(self, placing: Placing) -> dict[str, Finding]:
         """Find the basins that the edges of the last window leave in doubt."""
@@ -219,8 +220,8 @@ class Windows:
         freeboards = dict(zip(cells, spilt.freeboards_m, strict=True))
         needed_m = max(_LEAST_FREEBOARD_M, _POND_FACTOR * pond_depth_m(terrain))
         fates: dict[int, Fate] = dict.fromkeys(cells, "unknown")
-        if self._survey and not cut.issuperset(sinks):
-            outflow = Outflow(self._ground_m, self._survey, max(_FALL_M, needed_m))
+        if self._copy and not cut.issuperset(sinks):
+            outflow = Outflow(self._ground_m, self._copy, max(_FALL_M, needed_m))
             with suppress(GisError):  # a tile that no basin needs may be missing or damaged
                 fates = dict(zip(cells, outflow.fates(basins, spilt), strict=True))
         ponds = {cell: fate for cell, fate in fates.items() if isinstance(fate, Window)}

@@ -22,17 +22,18 @@ class BatchSettings(Settings):
     million cells, or when the DEM does not fit in free memory."""
 
     basin_memory_gb: Annotated[
-        float,
+        float | None,
         Field(gt=0, le=10_000),
         Form("Memory for one basin at full resolution, GB", metavar="GB"),
-    ] = 2.0
-    """The memory that one window of the DEM may take, in GB. A basin that needs more is measured on
-    coarser cells away from its outlet. It applies only where the DEM is read by windows."""
+    ] = None
+    """The memory that one window of the DEM may take, in GB. The default is 2. A basin that
+    needs more is measured on coarser cells away from its outlet, if the DEM is read by windows."""
 
     coarser_cells: Annotated[
         Literal["allow", "never"], Form("Use coarser cells for a basin that needs more memory")
     ] = "allow"
-    """With never, a basin may take all the free memory, and fails if that is not enough."""
+    """The default (allow) measures a basin that needs more memory than that on coarser cells. With
+    never, a basin may take all the free memory, and fails if that is not enough."""
 
     workers: Annotated[
         int | None,

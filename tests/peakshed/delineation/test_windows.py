@@ -96,11 +96,11 @@ def valley(path, embankment_m=0.0, cross_slope=0.5):
     return write_raster(path, elevations.astype("float32"), Affine(10, 0, 0, 0, -10, 15_000))
 
 
-@pytest.mark.parametrize("is_surveyed", [True, False])
-def test_a_thin_dam_far_outside_the_window_is_found(tmp_path, monkeypatch, is_surveyed):
+@pytest.mark.parametrize("is_planned", [True, False])
+def test_a_thin_dam_far_outside_the_window_is_found(tmp_path, monkeypatch, is_planned):
     """It is one cell thick, so the coarse copy misses it."""
-    if not is_surveyed:
-        monkeypatch.setattr(plan, "survey_around", lambda *_: None)
+    if not is_planned:
+        monkeypatch.setattr(plan, "copy_around", lambda *_: None)
     dem = valley(tmp_path / "dem.tif", embankment_m=4)
     outlet = pd.DataFrame({"id": ["east"], "x": [805], "y": [13_995]})
     whole, part = (peakshed.delineate(dem, outlet, windows=w, **PLAIN) for w in ("never", "always"))

@@ -16,7 +16,7 @@ _POND_DOUBT_M = 2.0  # by which coarse cells may miss a pond's level
 
 
 @dataclass(frozen=True)
-class Survey(Coarse):
+class CoarseCopy(Coarse):
     """Rows, columns and windows are those of the DEM's own cells."""
 
     @property
@@ -33,7 +33,7 @@ class Survey(Coarse):
         return self._ponds_m[self._blocks(rows, columns)]
 
     def drained(self, rows: Cells, columns: Cells) -> Floats:
-        """Give the coarse cells that drain through some cells. Off the survey, it is infinite."""
+        """Give the coarse cells that drain through some cells. Off the copy, it is infinite."""
         counts = self.terrain.counts.ravel()[self._blocks(rows, columns)]
         return np.where(counts > 0, counts, np.inf)
 

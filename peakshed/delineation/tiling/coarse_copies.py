@@ -7,8 +7,8 @@ import math
 from dataclasses import replace
 
 from gis.errors import GisError
+from gis.flow.coarse_copy import CoarseCopy
 from gis.flow.nesting import Coarse, window_of
-from gis.flow.survey import Survey
 from gis.flow.terrain import Terrain
 from gis.io.coarser import in_blocks, in_cells
 from gis.io.mosaic import Window
@@ -21,15 +21,15 @@ from peakshed.model.outlet import Outlet
 from peakshed.progress import silent
 from peakshed.readers.map_inputs import MapInputs
 
-# A survey covers a square of this side and the eight around it, so that nearby groups share it.
+# A copy covers a square of this side and the eight around it, so that nearby groups share it.
 _SQUARE = 4096
 _SQUARE_BLOCKS = 256
 _LEAST_TIMES = 4
-_STEP = 3  # by which each survey is wider than the one before
+_STEP = 3  # by which each copy is wider than the one before
 
 
-def survey_around(inputs: MapInputs, cache: Cache, box: Window, step: int = 0) -> Survey | None:
-    """Give the survey of some width about a box, or None if any of that cannot be read."""
+def copy_around(inputs: MapInputs, cache: Cache, box: Window, step: int = 0) -> CoarseCopy | None:
+    """Give the copy of some width about a box, or None if any of that cannot be read."""
     whole, side = inputs.dem.whole, _SQUARE * _STEP**step
     top, left = ((box[axis] + box[axis + 2]) // 2 // side * side for axis in (0, 1))
     window = Window(top - side, left - side, top + 2 * side, left + 2 * side).within(whole)
@@ -37,15 +37,15 @@ def survey_around(inputs: MapInputs, cache: Cache, box: Window, step: int = 0) -
     if window == whole:
         times = min(times, max(_LEAST_TIMES, math.ceil(whole.size**0.5 / 3 / _SQUARE_BLOCKS)))
 
-    def made() -> Survey | None:
+    def made() -> CoarseCopy | None:
         try:
             coarse = coarser(inputs, times, is_sampled=True)
-            return Survey(terrain_of(coarse, in_blocks(window, times), Cache(), silent), times)
+            return CoarseCopy(terrain_of(coarse, in_blocks(window, times), Cache(), silent), times)
         except (GisError, InputError):  # if it lies under a basin, reading that will say so
             return None
 
     stamp = inputs.dem, window, edits_key(inputs), routing_of(inputs.dem, inputs.study)
-    return cache.get(f"survey {step}", stamp, made)
+    return cache.get(f"copy {step}", stamp, made)
 
 
 def coarser(inputs: MapInputs, times: int, is_sampled: bool = False) -> MapInputs:
