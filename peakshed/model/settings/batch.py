@@ -23,7 +23,7 @@ class BatchSettings(Settings):
 
     basin_memory_gb: Annotated[
         float | None,
-        Field(gt=0, le=10_000),
+        Field(ge=0.001, le=10_000),
         Form("Memory for one basin at full resolution, GB", metavar="GB"),
     ] = None
     """The memory that one window of the DEM may take, in GB. The default is 2. A basin that
