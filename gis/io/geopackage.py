@@ -3,13 +3,13 @@
 import hashlib
 import json
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
 from functools import lru_cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from pyproj import CRS
@@ -21,8 +21,8 @@ from gis.io.gdal_names import gdal_name
 _UNFLUSHED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 # The format's own tables, and the styles that QGIS saves.
 _NOT_CONTENT = ("gpkg_", "gpkgext_", "rtree_", "sqlite_", "layer_styles")
-_PAGE_ROWS = 5000
-_HELD = 2**18  # bytes of a column that wait in memory to be hashed, and not in a scratch file
+_PAGE_ROWS = 2000
+_HELD = 2**23  # bytes of a layer that wait in memory to be hashed, and not in a scratch file
 _NUMBERS = "biuf"
 _LARGEST = np.finfo("f8").max
 
@@ -83,29 +83,32 @@ def table_names(path: Path) -> list[str]:
 
 def layer_digest(path: Path, name: str) -> str:
     """Give the SHA-256 of a table's fields, values and shapes. Any failure is an OSError."""
-    with ExitStack() as stack:
-        parts: list[IO[bytes]] = []  # the hash takes a whole column at a time, and then the shapes
+    with SpooledTemporaryFile(_HELD) as scratch:
+        # The hash takes a whole column at a time, and then the shapes, so the pages' parts wait.
+        places: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for about, _, shapes, columns in _pages(path, name):
-            if is_first := not parts:
+            if is_first := not places:
                 digest = hashlib.sha256(json.dumps(list(about["fields"])).encode())
                 ends = [b"" if column.dtype.kind in _NUMBERS else b"]" for column in columns]
-                parts = [stack.enter_context(SpooledTemporaryFile(_HELD)) for _ in [*ends, shapes]]
-            for part, column in zip(parts, columns, strict=False):
-                # The type of a number that is read depends on whether there are nulls.
-                if column.dtype.kind in _NUMBERS:
-                    values = column.astype("<f8")
-                    values[np.isnan(values)] = -np.pi
-                    part.write(values.clip(-_LARGEST, _LARGEST).tobytes())
-                else:
-                    listed = json.dumps(column.tolist(), default=str).encode()
-                    part.write((b"[" if is_first else b", ") + listed[1:-1])
-            parts[-1].writelines(shape or b"none" for shape in (() if shapes is None else shapes))
-        for part, end in zip(parts, [*ends, b""], strict=True):
-            part.seek(0)
-            while block := part.read(_HELD):
-                digest.update(block)
+            drawn = b"".join(shape or b"none" for shape in (() if shapes is None else shapes))
+            parts = chain((_hashed(column, is_first) for column in columns), [drawn])
+            for number, part in enumerate(parts):
+                places[number].append((scratch.tell(), scratch.write(part)))
+        for column, end in zip(places.values(), [*ends, b""], strict=True):
+            for start, size in column:
+                scratch.seek(start)
+                digest.update(scratch.read(size))
             digest.update(end)
     return digest.hexdigest()
+
+
+def _hashed(column: Any, is_first: bool) -> bytes:
+    """Give one page of a column as it is hashed. A number's type depends on whether any is null."""
+    if column.dtype.kind in _NUMBERS:
+        values = column.astype("<f8")
+        values[np.isnan(values)] = -np.pi
+        return values.clip(-_LARGEST, _LARGEST).tobytes()
+    return (b"[" if is_first else b", ") + json.dumps(column.tolist(), default=str).encode()[1:-1]
 
 
 def _pages(path: Path, name: str) -> Iterator[Any]:
