@@ -78,7 +78,8 @@ def execute(
     count = len(run.outlets)
     by_batch = bool(excerpt and out) and suits_batches(command, run.study, count)
     require_room_for_outlets(run.study, count, run.has_flows and not by_batch)
-    seen = check_folder(run, out, report_files(run)) if out else None
+    with _collecting() if by_batch else nullcontext():  # it reads any earlier layers
+        seen = check_folder(run, out, report_files(run)) if out else None
     mapped = 0.0 if not maps else 0.6 if by_batch else 0.8 if flows else 0.9
 
     def checked(run: Run) -> Run:

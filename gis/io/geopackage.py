@@ -1,5 +1,6 @@
 """Writing the layers of a GeoPackage, and telling later whether they have changed."""
 
+import gc
 import hashlib
 import json
 import warnings
@@ -122,6 +123,8 @@ def _pages(path: Path, name: str) -> Iterator[Any]:
             yield page
         if rows < _PAGE_ROWS:
             return
+        if gc.isenabled():
+            gc.collect(0)  # pyogrio leaves each page in a cycle, of too few objects to be noticed
 
 
 def change_times(path: Path) -> dict[str, float]:
