@@ -43,7 +43,7 @@ _TABLES = {
     "component": (("mukey", "cokey", "comppct_r"), _OF_UNITS),
     "chorizon": (
         ("cokey", "hzdept_r", "hzdepb_r", "ksat_r"),
-        f"cokey IN (SELECT cokey FROM component WHERE {_OF_UNITS})",
+        f"cokey IN (SELECT cokey FROM component WHERE {_OF_UNITS})",  # nosec B608
     ),
 }
 _VARIABLES = {"SSURGOKSAT", "FSSURGDC78"}
@@ -207,7 +207,7 @@ def _table(name: str, units: Sequence[int], downloads: Downloads) -> _Rows:
 
     for start in range(0, len(units), _KEYS_AT_ONCE):
         keys = ", ".join(f"{unit:d}" for unit in units[start : start + _KEYS_AT_ONCE])
-        query = f"SELECT {', '.join(columns)} FROM {name} WHERE {where.format(keys)}"
+        query = f"SELECT {', '.join(columns)} FROM {name} WHERE {where.format(keys)}"  # nosec B608
         rows += _ask(downloads, "soil_properties", query, judge)
     return rows
 

@@ -136,7 +136,8 @@ class Gages:
 
     def _fit(self, line: Line, near: tuple[float, float] | None) -> GageFit:
         path = self._path(line.text("file")) if line.text("file") else self._study.gage_peaks
-        assert path is not None
+        if path is None:
+            raise line.error("names no file of annual peaks")
         own: dict[str, object] = {n: v for n, v in line.values.items() if n in _OF_THE_FIT}
         if start := line.numbers().get("historic_start"):
             own["historic_start"] = round(start)
