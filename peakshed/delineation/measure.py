@@ -53,6 +53,7 @@ from peakshed.readers.layers.maps import Maps
 from peakshed.readers.map_inputs import MapInputs
 
 _WARN_FROM = 0.005
+_OUTLINED_BESIDE = 20  # basins; fewer do not repay the 30 ms in which a new thread sets up PROJ
 
 
 class _Outlines(NamedTuple):
@@ -70,7 +71,8 @@ def measure_points(
     progress(0.0, "Delineating the basins")
     basins = placing.basins_of(terrain, placed)
     with Beside() as beside:
-        outlined = beside.start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
+        start = beside.start if len(placed) >= _OUTLINED_BESIDE else cache
+        outlined = start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
         summed = beside.start(_characterized, basins)
         embankments = beside.start(embankments_near, basins)
         divides = beside.start(low_divides, basins)

@@ -10,6 +10,9 @@ import os
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
+
+import orjson
 
 from peakshed.errors import PeakshedError
 from peakshed.model.messages import Wording
@@ -44,15 +47,28 @@ _REQUESTS: dict[str, Callable[..., Reply]] = {
 _REINSTALL = "Install the engine again, under Settings > Engine."
 
 
+def _line(event: dict[str, object]) -> bytes:
+    """Encode an event. The map's layers are most of a reply, and orjson is far quicker on them."""
+
+    def encoded(name: str, value: object) -> bytes:
+        if name == "layers":
+            with suppress(orjson.JSONEncodeError):  # as for a name that is not valid Unicode
+                return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+        return json.dumps(value).encode()
+
+    return b"{%b}\n" % b",".join(b'"%b":%b' % (k.encode(), encoded(k, v)) for k, v in event.items())
+
+
 def main() -> None:
     # Whatever a library prints, from Python or from C, must not land among the events.
-    events = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="ascii")
+    events = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
     last: tuple[int, str] | None = None
 
     def send(event: str, **content: object) -> None:
-        print(json.dumps({"event": event, **content}), file=events, flush=True)
+        events.write(_line({"event": event, **content}))
+        events.flush()
 
     def progress(fraction: float, message: str) -> None:
         nonlocal last
