@@ -146,6 +146,19 @@ def test_a_scenarios_tc_is_not_lost_below_another_outlet(write):
     assert "(local_tc_min) too" in warnings_of(results, "Down")
 
 
+def test_the_time_step_never_passes_for_an_effect_of_development(write):
+    basins = write("basins.csv", PAIR)
+    after = write("after.csv", "scenario,id,local_tc_min\npiped,Down,8\n")
+    routing = peakshed.peaks(basins, scenarios=after, **STORM).routing
+    before, piped = routing[routing.outlet_id == "Up"].outflow_peak_cfs
+    assert piped == before
+
+    held = STORM | {"time_step": "1min"}
+    alone = peakshed.peaks(basins, **held).routing
+    beside = peakshed.peaks(basins, scenarios=after, **held).routing.query("scenario == 'existing'")
+    assert beside.outflow_peak_cfs.tolist() == alone.outflow_peak_cfs.tolist()
+
+
 def test_a_routed_flow_far_over_the_whole_basins_is_a_warning(write):
     slow = write("basins.csv", PAIR.replace("74,40", "74,120"))
     assert "over 1.3 times the unit hydrograph's" in warnings_of(
