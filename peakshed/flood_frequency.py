@@ -185,9 +185,9 @@ def _number_to_fetch(request: _Request) -> str | None:
 
 
 def _download(number: str, request: _Request) -> Path:
-    from peakshed.fetch import gages
     from peakshed.fetch.client import ServiceError
     from peakshed.fetch.downloads import Downloads
+    from peakshed.fetch.sources import gages
     from peakshed.model.study import Study
 
     own = request.model_dump(include={"data_folder", "addresses"}, exclude_none=True)

@@ -5,9 +5,9 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from peakshed.errors import InputError
-from peakshed.fetch import gages
 from peakshed.fetch.client import ServiceError
 from peakshed.fetch.downloads import Downloads
+from peakshed.fetch.sources import gages
 from peakshed.model.quantities import parse_quantity
 from peakshed.model.study import Study
 from peakshed.readers.study import validated

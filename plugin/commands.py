@@ -10,11 +10,11 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox
 
-from .dock.doctor_dialog import DoctorDialog
-from .dock.gages_dialog import GagesDialog
-from .dock.help_dialog import HelpDialog, open_site
+from .dock.dialogs.doctor import DoctorDialog
+from .dock.dialogs.gages import GagesDialog
+from .dock.dialogs.help import HelpDialog, open_site
+from .dock.inputs.settings_dialog import SettingsDialog
 from .dock.panel import Panel
-from .dock.settings_dialog import SettingsDialog
 from .errors import PluginError
 from .project import edits, files
 from .project.drawing import Drawing

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .dock.editors.page import Worksheets
+from .dock.worksheets.tab import Worksheets
 from .errors import PluginError
 from .project.session import Session
 from .project.sketching import Sketches, SketchTool

@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import QMenu
 
 from .commands import Commands
+from .dock.inputs.text_editors import Editor
 from .dock.panel import Panel
-from .dock.text_editors import Editor
 from .errors import PluginError
 from .paths import icon
 from .project.drawing import Drawing

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from qgis_launch import launch
 
-SCENES = Path(__file__).resolve().parents[1] / "tests" / "plugin" / "inside_window.py"
+SCENES = Path(__file__).resolve().parents[1] / "tests" / "plugin" / "scenes" / "inside_window.py"
 _MOST_SECONDS_EACH = 60
 
 

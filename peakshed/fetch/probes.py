@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from peakshed.fetch import elevation
 from peakshed.fetch.addresses import Service
 from peakshed.fetch.client import ServiceError
-from peakshed.fetch.dem_products import PRODUCTS
 from peakshed.fetch.downloads import Downloads
-from peakshed.fetch.sources import SOURCES
+from peakshed.fetch.sources import elevation
+from peakshed.fetch.sources.dem_products import PRODUCTS
+from peakshed.fetch.sources.registry import SOURCES
 from peakshed.model.study import Study
 
 

@@ -10,10 +10,10 @@ from peakshed.delineation.stage import run_on_terrain
 from peakshed.errors import InputError
 from peakshed.fetch.client import NotPublishedError, ServiceError, mirror
 from peakshed.fetch.downloads import Downloads
-from peakshed.fetch.elevation import fetch_dem
 from peakshed.fetch.seeds import DEGREES, read_seeds, state_of
-from peakshed.fetch.source import Site, SiteBasin
-from peakshed.fetch.sources import SOURCES
+from peakshed.fetch.sources.base import Site, SiteBasin
+from peakshed.fetch.sources.elevation import fetch_dem
+from peakshed.fetch.sources.registry import SOURCES
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
 from peakshed.model.run import Command, Run

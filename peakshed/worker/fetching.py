@@ -168,7 +168,7 @@ def base_map(settings: Settings, progress: Progress) -> Reply:
 def _asking_for_gages(settings: Settings, progress: Progress) -> Iterator["Downloads"]:
     from peakshed.fetch.client import ServiceError
     from peakshed.fetch.downloads import Downloads
-    from peakshed.fetch.gages import failure
+    from peakshed.fetch.sources.gages import failure
 
     downloads = Downloads(build_study(None, settings), progress)
     downloads.report(0.1, "Asking for USGS's gages")
@@ -182,7 +182,7 @@ def _asking_for_gages(settings: Settings, progress: Progress) -> Iterator["Downl
 
 def nearby_gages(settings: Settings, lon: float, lat: float, progress: Progress) -> Reply:
     """List the gages around a point as rows of text, each of which starts with its number."""
-    from peakshed.fetch.gages import nearby
+    from peakshed.fetch.sources.gages import nearby
 
     with _asking_for_gages(settings, progress) as downloads:
         gages = nearby(lon, lat, _RADIUS_MI, _MOST_GAGES, downloads)
@@ -224,7 +224,7 @@ def gage_layer(settings: Settings, geopackage: str, progress: Progress) -> Reply
 
 
 def gage_peaks(settings: Settings, numbers: list[str], folder: str, progress: Progress) -> Reply:
-    from peakshed.fetch.gages import annual_peaks
+    from peakshed.fetch.sources.gages import annual_peaks
     from peakshed.readers.gages.records import usgs_number
 
     with _asking_for_gages(settings, progress) as downloads:

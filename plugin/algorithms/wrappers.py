@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
 
 from ..catalogue import plain_name
-from ..dock import text_editors
+from ..dock.inputs import text_editors
 from ..errors import PluginError
 from ..runtime.interpreter import engine_python
 from ..runtime.jobs import Job, Jobs

@@ -15,7 +15,7 @@ from ..paths import icon, private_folder
 from ..runtime.installer import Installer
 from ..runtime.interpreter import SETTING, find_python, installed
 from ..runtime.jobs import Job, Jobs
-from .settings_dialog import python_picker
+from .inputs.settings_dialog import python_picker
 from .widgets import heading, push_button, set_tint, text_label
 
 _BUNDLE = "peakshed/bundle"

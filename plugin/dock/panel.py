@@ -13,16 +13,15 @@ from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QTabWidget, QWidge
 from ..catalogue import catalogue, panel_names
 from ..project.session import Session
 from ..runtime.interpreter import find_python
-from .alerts import Offer
 from .chooser import Chooser
-from .editors.page import Worksheets
-from .inputs_tab import InputsTab
+from .inputs.settings_dialog import SettingsDialog
+from .inputs.tab import InputsTab
 from .install_page import InstallPage
-from .outlets_tab import OutletsTab
+from .outlets.tab import OutletsTab
 from .page import Page
 from .prompt_box import PromptBox
-from .results_tab import ResultsTab
-from .settings_dialog import SettingsDialog
+from .results.alerts import Offer
+from .results.tab import ResultsTab
 from .widgets import (
     FLUSH,
     across,
@@ -34,6 +33,7 @@ from .widgets import (
     text_label,
     tip,
 )
+from .worksheets.tab import Worksheets
 
 _PATIENCE_MS = 500
 _LONGEST_MESSAGE = 700

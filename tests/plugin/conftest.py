@@ -1,9 +1,9 @@
 """The plugin's tests share a few starts of real QGIS.
 
-A scene is a function of inside_processing.py or inside_window.py. It runs inside QGIS, does one
-thing as a user would, and notes what it sees. A test names its scene with the mark `processing` or
-`window`, and judges the fixture `seen`. Only the scenes of the chosen tests are played. No scene
-needs another, so one that breaks, or crashes QGIS, fails only its own tests.
+A scene is a function in scenes/. It runs inside QGIS, does one thing as a user would, and notes
+what it sees. A test names its scene with the mark `processing` or `window`, and judges the fixture
+`seen`. Only the scenes of the chosen tests are played. No scene needs another, so one that breaks,
+or crashes QGIS, fails only its own tests.
 """
 
 import json
@@ -22,7 +22,7 @@ from tests.support import ROOT, SAMPLE, require, valleys
 pytest.register_assert_rewrite("tests.plugin.dock_reading")
 collect_ignore_glob = ["*inside_*.py"]  # these run in QGIS's own Python
 
-HERE = Path(__file__).parent
+SCENES = Path(__file__).with_name("scenes")
 
 
 @pytest.fixture(scope="session")
@@ -91,7 +91,7 @@ def start_processing(request):
     def start(scenes, folder):
         plugins, environment = map(request.getfixturevalue, ("plugins", "environment"))
         sample = shutil.copytree(SAMPLE, folder / "sample")
-        script = [QGIS_PYTHON, HERE / "inside_processing.py", plugins, sample, folder, *scenes]
+        script = [QGIS_PYTHON, SCENES / "inside_processing.py", plugins, sample, folder, *scenes]
         with (folder / "qgis.log").open("wb") as log:
             done = subprocess.run(
                 script, env=environment, cwd=folder, stdout=log, stderr=log, timeout=400
@@ -110,6 +110,6 @@ def start_window(request):
         valleys.write_dem(road, valleys.banked())
         valleys.on_floors(102.5)[:1].to_csv(road / "below.csv", index=False)
         (road / "study.toml").write_text('dem = "dem.tif"\noutlets = "below.csv"\nunits = "si"')
-        launch(HERE / "inside_window.py", folder, timeout_s=600, sample=SAMPLE, scenes=scenes)
+        launch(SCENES / "inside_window.py", folder, timeout_s=600, sample=SAMPLE, scenes=scenes)
 
     return start

@@ -73,7 +73,7 @@ def read_project(robot, do, file):
 
 
 def drive(robot):
-    sys.path.insert(0, str(Path(__file__).parents[1] / "plugin"))
+    sys.path.insert(0, str(Path(__file__).parents[1] / "plugin" / "scenes"))
     import inside_actions
 
     robot.install()

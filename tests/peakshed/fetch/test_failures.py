@@ -17,7 +17,7 @@ from peakshed.fetch import stage
 from peakshed.fetch.addresses import read_addresses
 from peakshed.fetch.client import Client, ServiceError
 from peakshed.fetch.downloads import Downloads
-from peakshed.fetch.source import Source
+from peakshed.fetch.sources.base import Source
 from peakshed.model.study import Study
 from tests.peakshed.fetch.support import BOOK_AC, MACON, codes, delineate, downloads_in
 from tests.peakshed.fetch.support import store as store

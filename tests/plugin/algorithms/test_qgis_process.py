@@ -9,7 +9,7 @@ import geopandas
 import pytest
 from pytest import approx
 
-from tests.plugin.released_values import RELEASED, TEXTS
+from tests.plugin.scenes.released_values import RELEASED, TEXTS
 from tests.plugin.sharing import QGIS_PROCESS, QGIS_PYTHON
 from tests.support import SAMPLE
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from peakshed.model.settings.catalogue import catalogue
-from tests.plugin.released_values import RELEASED, TEXTS
+from tests.plugin.scenes.released_values import RELEASED, TEXTS
 
 ALGORITHMS = json.loads(RELEASED.read_bytes())["algorithms"]
 

@@ -8,7 +8,7 @@ import shapely
 from hydrology_core.place.counties import locate
 from peakshed.fetch.client import ServiceError
 from peakshed.fetch.downloads import Downloads
-from peakshed.fetch.source import Site, SiteBasin
+from peakshed.fetch.sources.base import Site, SiteBasin
 from peakshed.model.outlet import Outlet
 from peakshed.model.study import Study
 from peakshed.readers.citations import read_citation

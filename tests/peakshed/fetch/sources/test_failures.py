@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from peakshed.fetch import atlas14, gages, nlcd, regions, soils, worldcover
+from peakshed.fetch.sources import atlas14, gages, nlcd, regions, soils, worldcover
 from tests.peakshed.fetch.sources.conftest import COWEETA, around
 from tests.support.services import faults
 

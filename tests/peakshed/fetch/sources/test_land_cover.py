@@ -6,8 +6,8 @@ import rasterio
 from affine import Affine
 from rasterio.io import MemoryFile
 
-from peakshed.fetch.nlcd import IMPERVIOUS, LAND_COVER
-from peakshed.fetch.worldcover import WORLDCOVER
+from peakshed.fetch.sources.nlcd import IMPERVIOUS, LAND_COVER
+from peakshed.fetch.sources.worldcover import WORLDCOVER
 from peakshed.readers.citations import read_citation
 from tests.peakshed.fetch.sources.conftest import COWEETA, around, notes_of
 from tests.support.services import Site, faults

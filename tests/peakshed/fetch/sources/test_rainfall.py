@@ -5,7 +5,7 @@ import pytest
 import peakshed
 from hydrology_core.model.basin import Basin
 from peakshed.errors import InputError
-from peakshed.fetch.atlas14 import RAINFALL
+from peakshed.fetch.sources.atlas14 import RAINFALL
 from peakshed.readers.rainfall.rainfall import read_rainfall
 from tests.peakshed.fetch.sources.conftest import around, notes_of
 from tests.support import placed_basin
@@ -57,7 +57,7 @@ def test_each_basin_gets_its_own_and_neighbours_share(services, fetcher, data):
 
 
 def test_many_basins_share_points_and_resume(services, fetcher, monkeypatch):
-    monkeypatch.setattr("peakshed.fetch.atlas14._MOST_POINTS", 4)
+    monkeypatch.setattr("peakshed.fetch.sources.atlas14._MOST_POINTS", 4)
     basins = [around(-83.5 + 0.01 * step, 35.05) for step in range(8)]
     services.fail("", faults.down, after=3, times=2)
     with pytest.raises(Exception, match="503"):

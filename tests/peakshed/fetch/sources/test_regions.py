@@ -2,7 +2,7 @@ import geopandas
 import pytest
 
 import peakshed
-from peakshed.fetch.regions import REGIONS
+from peakshed.fetch.sources.regions import REGIONS
 from tests.peakshed.fetch.sources.conftest import around
 from tests.support import placed_basin
 from tests.support.services import Reply

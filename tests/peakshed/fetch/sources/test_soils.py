@@ -4,7 +4,7 @@ import re
 import geopandas
 import pytest
 
-from peakshed.fetch.soils import GROUPS, PROPERTIES
+from peakshed.fetch.sources.soils import GROUPS, PROPERTIES
 from peakshed.readers.layers.soil_properties import SoilProperties
 from tests.peakshed.fetch.sources.conftest import COWEETA, around
 from tests.support.services import Site, faults

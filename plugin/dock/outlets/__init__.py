@@ -1,0 +1,1 @@
+"""The Outlets page: a table with a row for each outlet."""

@@ -1,0 +1,1 @@
+"""The Results page: one outlet's flows, and all that lies behind them."""
