@@ -13,7 +13,8 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from .dock.widgets import push_button, tip
 from .project.history import Step
-from .project.session import Reply, Session
+from .project.runs import Reply
+from .project.session import Session
 
 _GREATLY = 1.5
 _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)

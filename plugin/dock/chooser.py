@@ -7,7 +7,8 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QComboBox, QSizePolicy, QToolButton, QWidget
 
-from ..project.session import Reply, Session
+from ..project.runs import Reply
+from ..project.session import Session
 from .widgets import across, status_icon, tool_button
 
 

@@ -12,7 +12,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ..styles import SELECTED
 from . import layers
-from .session import Reply, Session
+from .runs import Reply
+from .session import Session
 
 _OF_RESULTS = ("basins", "flow_paths", "centroids", "noncontributing", "missing_culverts")
 

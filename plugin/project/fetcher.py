@@ -17,7 +17,8 @@ from ..errors import CancelledError, PluginError
 from ..runtime.network import download_variables
 from . import downloads
 from .places import typed_place
-from .session import Reply, Session
+from .runs import Reply
+from .session import Session
 
 _HINT = "Zoom to your site, or type where it is. Then click the stream there."
 _OFFLINE = "This study's data was downloaded for its earlier outlets, and may not suit this change."

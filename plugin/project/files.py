@@ -16,7 +16,8 @@ from ..styles import style_input
 from . import edits
 from .model import MadeOutlet, Outlet, Study
 from .places import dem_crs
-from .session import Call, Reply, Session
+from .runs import Call, Reply
+from .session import Session
 
 
 def copy_of_sample() -> Path:

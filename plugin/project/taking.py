@@ -8,7 +8,8 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject
 
 from .model import EXISTING, Outlet, Study
-from .session import Reply, Session
+from .runs import Reply
+from .session import Session
 from .tables import OF_OUTLETS, Row, is_of, store, strays, without
 
 

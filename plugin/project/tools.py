@@ -15,7 +15,8 @@ from ..errors import PluginError
 from . import edits, layers
 from .drawing import outlet_places
 from .places import mover
-from .session import Reply, Session
+from .runs import Reply
+from .session import Session
 
 _REACH_PX = 9
 DRAG_PX = 6

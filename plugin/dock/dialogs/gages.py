@@ -11,7 +11,8 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QDialog, QTableWidget, QTable
 from ...errors import PluginError
 from ...project import downloads
 from ...project.places import mover
-from ...project.session import Reply, Session
+from ...project.runs import Reply
+from ...project.session import Session
 from ...runtime.network import download_variables
 from ..widgets import across, down, push_button, set_tint, text_label
 

@@ -27,7 +27,8 @@ from ...catalogue import file_filter, form_settings, in_panel, plain_name
 from ...errors import PluginError
 from ...project.files import default_folder
 from ...project.inputs import layer_of
-from ...project.session import Reply, Session
+from ...project.runs import Reply
+from ...project.session import Session
 from ...project.templates import TEMPLATES, template_name, write_template
 from ...runtime import interpreter
 from ..widgets import push_button, scrolled, set_tint, text_label, tool_button

@@ -10,7 +10,8 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QFont
 
 from ...project.model import EXISTING, Outlet
-from ...project.session import Reply, Session
+from ...project.runs import Reply
+from ...project.session import Session
 from ..chooser import outlet_names
 from ..widgets import EXACT, OVERRIDDEN, PENDING, status_icon, tip
 

@@ -8,7 +8,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from ...project.model import EXISTING
-from ...project.session import Reply, Session
+from ...project.runs import Reply
+from ...project.session import Session
 from ..widgets import PENDING, across, aside, down, embolden, push_button, text_label
 from .adoption_form import AdoptionForm
 from .calibration_form import CalibrationForm

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
-from ...project.session import Reply
+from ...project.runs import Reply
 from ..widgets import tip
 
 

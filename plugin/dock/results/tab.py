@@ -13,7 +13,8 @@ from ...errors import PluginError
 from ...paths import icon
 from ...project import edits
 from ...project.model import EXISTING
-from ...project.session import Reply, Session
+from ...project.runs import Reply
+from ...project.session import Session
 from ..chooser import Chooser
 from ..page import Page
 from ..widgets import FLUSH, Fold, across, aside, down, scrolled, text_label, tool_button

@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...errors import PluginError
-from ...project.session import Reply
+from ...project.runs import Reply
 from ...project.tables import Row
 from ..parsing import parsed
 from ..widgets import EXACT, Table, embolden, faint, tip

@@ -22,7 +22,8 @@ from qgis.PyQt.QtWidgets import (
 from ...errors import PluginError
 from ...project import tables
 from ...project.model import EXISTING
-from ...project.session import Reply, Session
+from ...project.runs import Reply
+from ...project.session import Session
 from ...project.tables import DRAWN, OF_OUTLETS, RAINFALL, Sheet
 from ..page import Page
 from ..widgets import EXACT, Table, across, down, text_label, tool_button
