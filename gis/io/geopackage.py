@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import chain, count
+from json.encoder import encode_basestring_ascii
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import Any
@@ -25,6 +26,8 @@ _NOT_CONTENT = ("gpkg_", "gpkgext_", "rtree_", "sqlite_", "layer_styles")
 _PAGE_ROWS = 2000
 _HELD = 2**23  # bytes of a layer that wait in memory to be hashed, and not in a scratch file
 _NUMBERS = "biuf"
+_OWN_FIELDS = {"fid", "geom"}
+_WKB_TYPES = {"Point": 1, "LineString": 2, "MultiPolygon": 6}
 _LARGEST = np.finfo("f8").max
 
 
@@ -42,7 +45,7 @@ def add_layer(
     Args:
         path: The file.
         name: The layer's name.
-        columns: A masked array for each field.
+        columns: A masked array for each field. NaN and None are null too.
         shapes: The geometries as WKB, or None for a table.
         kind: The geometry type.
         crs: The geometries' CRS.
@@ -100,6 +103,34 @@ def layer_digest(path: Path, name: str) -> str:
                 scratch.seek(start)
                 digest.update(scratch.read(size))
             digest.update(end)
+    return digest.hexdigest()
+
+
+def foreseen_digest(columns: Mapping[str, Any], shapes: Any, kind: str | None) -> str | None:
+    """Give the `layer_digest` that `add_layer` will leave, in a tenth of the time of reading it.
+
+    It is None for anything that GDAL may not store just as it is given.
+    """
+    drawn = [] if shapes is None else shapes.tolist()
+    start = b"\x01" + _WKB_TYPES.get(kind or "", 0).to_bytes(4, "little")
+    if any(shape and not shape.startswith(start) for shape in drawn):
+        return None
+    if not all(name.isidentifier() and name.lower() not in _OWN_FIELDS for name in columns):
+        return None
+    digest = hashlib.sha256(json.dumps(list(columns)).encode())
+    for column in columns.values():
+        if column.dtype.kind in _NUMBERS:
+            values = np.where(column.mask, np.nan, column.data) + 0.0  # SQLite has no -0
+            digest.update(_hashed(values, True))
+            continue
+        texts = np.where(column.mask, None, column.data).tolist()
+        distinct = set(texts) - {None}
+        if not all(isinstance(text, str) and "\0" not in text for text in distinct):
+            return None
+        quoted = {None: "null"} | {text: encode_basestring_ascii(text) for text in distinct}
+        digest.update(f"[{', '.join(map(quoted.__getitem__, texts))}]".encode())
+    for shape in drawn:
+        digest.update(shape or b"none")
     return digest.hexdigest()
 
 

@@ -65,13 +65,24 @@ def _write_files(run: Run, draft: Path, keep: Keep | None) -> Document:
     for name in csv_names(run):
         lines = (flow_lines.lines_of(part, name) for part in parts)
         flow_lines.write_lines(run, name, lines, draft, f"{name}.csv" in always_written(run))
-    for name in tables.LAYERS if MAPS in always_written(run) else ():
-        table = tables.result_table(run, name)
-        if table.rows or is_layer_kept(run, name):
-            formats.write_layer(table, run.crs, draft / MAPS, name)
+    if MAPS in always_written(run):
+        _write_layers(run, draft / MAPS)
     if run.has_flows and run.networks:
         _write_models(run, draft / "models")
     return document
+
+
+def _write_layers(run: Run, path: Path) -> None:
+    from gis.io.geopackage import add_layer, foreseen_digest
+
+    digests = {}
+    for name in tables.LAYERS:
+        table = tables.result_table(run, name)
+        if table.rows or is_layer_kept(run, name):
+            content = *formats.layer_arrays(table, run.crs), table.shape_type
+            add_layer(path, name, *content, run.crs)
+            digests[name] = foreseen_digest(*content)
+    layer_checksums(path, digests)
 
 
 def always_written(run: Run) -> list[str]:

@@ -84,23 +84,23 @@ def write_json(content: Mapping[str, object], path: Path) -> None:
 
 def write_layer(table: ResultTable, crs: Any, path: Path, name: str, append: bool = False) -> None:
     """Add a layer to a GeoPackage, or a plain table where there is no `crs`, or rows to either."""
+    from gis.io.geopackage import add_layer
+
+    add_layer(path, name, *layer_arrays(table, crs), table.shape_type, crs, append)
+
+
+def layer_arrays(table: ResultTable, crs: Any) -> tuple[dict[str, Any], Any]:
+    """Give a table's columns and shapes, as `add_layer` takes them."""
     import numpy as np
     import shapely
 
-    from gis.io.geopackage import add_layer
-
-    columns, filled, count = {}, set().union(*table.rows), len(table.rows)
+    columns, filled = {}, set().union(*table.rows)
     for heading, kind in table.kinds.items():
-        if heading in filled:
-            values = table.column(heading)
-            data = np.array(values, dtype=_DTYPES[kind])
-            missing = np.fromiter(map(is_, values, repeat(None)), bool, count)
-        else:  # as most of the basins' are
-            data, missing = np.full(count, None).astype(_DTYPES[kind]), np.ones(count, bool)
-        columns[heading] = np.ma.array(data, mask=missing)
+        values = table.column(heading) if heading in filled else [None] * len(table.rows)
+        is_null = np.fromiter(map(is_, values, repeat(None)), bool) if kind == "flag" else False
+        columns[heading] = np.ma.array(np.array(values, dtype=_DTYPES[kind]), mask=is_null)
     mapped = crs is not None and table.shapes is not None
-    shapes = shapely.to_wkb(np.array(table.shapes, dtype=object)) if mapped else None
-    add_layer(path, name, columns, shapes, table.shape_type, crs, append)
+    return columns, shapely.to_wkb(np.array(table.shapes, dtype=object)) if mapped else None
 
 
 def to_json(content: object) -> bytes:

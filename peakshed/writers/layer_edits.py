@@ -4,28 +4,36 @@ Opening one in QGIS changes its bytes, and may save styles in it. So what is com
 layer's content: its fields, values and shapes.
 """
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 
 from peakshed.errors import OutputError
 
+# A run asks of the earlier results before its work and after it, and of its draft between them.
+_MOST_KNOWN = 4
+_known: dict[Hashable, dict[str, str]] = {}
 
-def layer_checksums(path: Path) -> dict[str, str]:
-    """Give the hash of each layer of a GeoPackage, if there is one."""
+
+def layer_checksums(path: Path, foreseen: Mapping[str, str | None] | None = None) -> dict[str, str]:
+    """Give the hash of each layer of a GeoPackage, if there is one.
+
+    Whoever has just written the file may have `foreseen` some hashes, which spares reading those
+    layers, now and for as long as the file stays as it is.
+    """
     if not path.is_file():
         return {}
-    files = (path, path.with_name(f"{path.name}-wal"))  # edits lie in the second while it is open
-    stats = (file.stat() for file in files if file.exists())
-    return dict(_checksums(path, tuple((s.st_ino, s.st_size, s.st_mtime_ns) for s in stats)))
-
-
-@lru_cache(maxsize=2)
-def _checksums(path: Path, stamp: object) -> dict[str, str]:
-    """Read the layers. A run asks before its work and after it, and of its draft between them."""
     from gis.io.geopackage import layer_digest, table_names
 
-    return {name: layer_digest(path, name) for name in table_names(path)}
+    files = (path, path.with_name(f"{path.name}-wal"))  # edits lie in the second while it is open
+    stats = (file.stat() for file in files if file.exists())
+    stamp = path, *((stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats)
+    if (sums := _known.get(stamp)) is None:
+        sure = foreseen or {}
+        sums = {name: sure.get(name) or layer_digest(path, name) for name in table_names(path)}
+        if len(_known) >= _MOST_KNOWN:
+            _known.clear()
+        _known[stamp] = sums
+    return dict(sums)
 
 
 def refuse_edited_layers(path: Path, written: object, written_at: float) -> None:
