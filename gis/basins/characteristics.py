@@ -6,6 +6,7 @@ import numpy as np
 
 from gis.basins.delineate import Basins
 from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Elevations, Floats, Marks, kernel
+from gis.io.dem import Dem
 
 
 @dataclass(frozen=True)
@@ -26,16 +27,21 @@ class Characteristics:
 
 def characterize(basins: Basins) -> list[Characteristics]:
     """Measure each whole basin. Means are weighted by ground area."""
-    grid, size = basins.terrain.dem.grid, basins.outlets.size
-    sums = np.tile([0, 0, 0, 0, 0, 0, np.inf, -np.inf], (size, 1))
-    elevations = basins.terrain.dem.elevations_m
-    _sum_parts(elevations, basins.marks, basins.blocks, (grid.by_row, grid.by_column), sums)
+    size = basins.outlets.size
+    sums = part_sums(basins.terrain.dem, basins.marks, basins.blocks, size)
     areas, *weighted, edge = np.reshape(basins.gather(sums[:, :6], np.add), (size, 6)).T
     column, row, elevation, slope = (total / areas for total in weighted)
     low, high = np.array([basins.gather(sums[:, 6], min), basins.gather(sums[:, 7], max)])
     cells = basins.terrain.counts.flat[basins.outlets]
     measures = cells, areas, sums[:, 0], column, row, elevation, low, high, slope, edge > 0
     return list(map(Characteristics, *(values.tolist() for values in measures)))
+
+
+def part_sums(dem: Dem, marks: Marks, blocks: Cells, count: int) -> Floats:
+    """Give a row of `_sum_parts` for each of some parts."""
+    sums = np.tile([0, 0, 0, 0, 0, 0, np.inf, -np.inf], (count, 1))
+    _sum_parts(dem.elevations_m, marks, blocks, (dem.grid.by_row, dem.grid.by_column), sums)
+    return sums
 
 
 @kernel

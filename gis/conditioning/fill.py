@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gis.grid import d8
-from gis.grid.d8 import Elevations, Indices, kernel
+from gis.grid.d8 import Cells, Elevations, Indices, kernel
 from gis.grid.kernel import in_threads
 from gis.io.dem import Dem
 
@@ -37,23 +37,40 @@ def filled_surface(dem: Dem) -> Elevations:
     [9.0, 6.0, 6.0, 4.0, 4.0]
     """
     columns, flat = dem.grid.shape[1], dem.surface_m.ravel()
-    bands = d8.bands(dem.grid.shape)
+    pit_of, pits, numbers, passes = catchments(dem.surface_m, dem.sink_cells)
+    filled = numbers.view(np.float32)
+    filled[pits] = spill_elevations(passes, pits.size)
+    filled[0] = -np.inf
+    in_threads(lambda band: _flood(flat, pit_of, *band, filled), d8.bands(dem.grid.shape))
+    filled[: columns + 1] = filled[-columns - 1 :] = np.nan
+    return filled.reshape(dem.grid.shape)
+
+
+def catchments(
+    surface: Elevations, sinks: Cells, held: Cells | None = None
+) -> tuple[Indices, Indices, Indices, list[Passes]]:
+    """Give each cell's pit, the pits, a grid with each pit's number at its cell, and the passes.
+
+    Each cell that is `held` is a pit of its own, unless water leaves there.
+    """
+    columns, flat, bands = surface.shape[1], surface.ravel(), d8.bands(surface.shape)
     pit_of = np.empty(flat.size, np.uint32)
     pit_of[: columns + 1] = pit_of[-columns - 1 :] = 0
     in_threads(lambda band: _point_downhill(flat, columns, *band, pit_of), bands)
-    pit_of[dem.sink_cells] = 0
+    pit_of[sinks] = 0
+    if held is not None:
+        pit_of[held] = np.where(pit_of[held], held, 0)
     in_threads(lambda band: _shorten(pit_of, *band), bands)
     pits = np.concatenate([pit_of[:1], *in_threads(lambda band: _follow(pit_of, *band), bands)])
-
-    filled = np.empty(flat.size, np.float32)
-    numbers = filled.view(np.uint32)
+    numbers = np.empty(flat.size, np.uint32)
     numbers[pits] = np.arange(pits.size)
     passes = in_threads(lambda band: _passes(flat, pit_of, numbers, columns, *band), bands)
-    filled[pits] = _unrank(_spill_levels(passes, pits.size))
-    filled[0] = -np.inf
-    in_threads(lambda band: _flood(flat, pit_of, *band, filled), bands)
-    filled[: columns + 1] = filled[-columns - 1 :] = np.nan
-    return filled.reshape(dem.grid.shape)
+    return pit_of, pits, numbers, passes
+
+
+def spill_elevations(passes: list[Passes], count: int) -> Elevations:
+    """Solve some numbered pits, all of which have a way to pit 0. The passes are used up."""
+    return _unrank(_spill_levels(passes, count))
 
 
 def _passes(

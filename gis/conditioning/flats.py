@@ -41,7 +41,7 @@ _RISE_OFFSET = np.float32(4)
 _OPEN_GROUND = np.float32(64)
 # A cost is a float32's bits, which sort as it does. Counted from those of 2**-24, they fit in 29.
 _LEAST_BITS = np.float32(2**-24).view(np.uint32)
-_UNREACHED = np.uint32(2**32 - 1)
+UNREACHED = np.uint32(2**32 - 1)
 _HIGH = np.uint64(32)
 _SHARES = 64
 
@@ -71,6 +71,16 @@ def direct_flats(
     >>> compass(directions)[1]
     ['out', 'W', 'W', 'E', 'E', 'out']
     """
+    codes, bands = directions.ravel(), d8.bands(directions.shape)
+    surfaces, exits, labels = seed_flats(directions, filled, elevations, steps_m)
+    spread_labels(surfaces, exits, labels)
+    in_threads(lambda band: _set_directions(labels[slice(*band)], codes[slice(*band)]), bands)
+
+
+def seed_flats(
+    directions: Directions, filled: Elevations, elevations: Elevations, steps_m: Floats
+) -> tuple[Surfaces, Keys, Labels]:
+    """Give the costs of the flats, their exits in order, and the labels that those start with."""
     offsets, bands = d8.offsets(directions.shape[1]), d8.bands(directions.shape)
     codes, labels = directions.ravel(), distances_from_rise(directions, elevations, steps_m)
     surfaces = filled.ravel(), elevations.ravel(), offsets, steps_m.astype(np.float32)
@@ -80,10 +90,14 @@ def direct_flats(
         in_threads(lambda band: _exits(surfaces, shortest, codes, *band, labels), bands)
     )
     exits.sort()
+    return surfaces, exits, labels
+
+
+def spread_labels(surfaces: Surfaces, exits: Keys, labels: Labels) -> None:
+    """Lower the labels of the flats from those of some cells. Plain cell numbers do as keys."""
     cuts = np.searchsorted(exits, exits[:: exits.size // _SHARES + 1] >> _HIGH << _HIGH)
     shares = [exits[start:stop] for start, stop in pairwise([*np.unique(cuts), exits.size])]
     in_threads(lambda share: _spread(surfaces, share, labels), shares)
-    in_threads(lambda band: _set_directions(labels[slice(*band)], codes[slice(*band)]), bands)
 
 
 @kernel
@@ -173,7 +187,7 @@ def _exits(
     for at in range(own.size):
         cost = _cost_per_m(levels[at] - ground[at], np.uint32(best[at]).view(np.float32))
         levels[at] = cost if own[at] == UNDECIDED else levels[at]
-        best[at] = _UNREACHED if own[at] == UNDECIDED else 0
+        best[at] = UNREACHED if own[at] == UNDECIDED else 0
     for index in range(np.int64(count)):
         place = np.uint32(exits[index]) - np.uint64(start)
         k = shortest[exit_bits[place]]
