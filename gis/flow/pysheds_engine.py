@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 from affine import Affine
 from numpy.lib.stride_tricks import sliding_window_view
@@ -42,6 +41,8 @@ def _patch_kernels() -> None:
     It has no option for that. Without this, the first `peakshed demo` takes 102 s of CPU
     against 23 s.
     """
+    import numba
+
     eager = numba.njit
 
     def lazy(*args: Any, **options: Any) -> Callable[..., Any]:

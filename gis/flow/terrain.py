@@ -16,6 +16,7 @@ from gis.conditioning.known_streams import hold_to_streams
 from gis.flow import native_engine, pysheds_engine
 from gis.grid import d8
 from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
+from gis.grid.geodesy import Grid
 from gis.io.dem import Dem, DemSource
 
 BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, elevations included
@@ -126,6 +127,13 @@ def route(dem: Dem, routing: Routing, progress: Progress) -> Terrain:
     hold_to_streams(directions, dem)
     progress(0.7, "Accumulating flow")
     return Terrain(dem, routing, directions, engine.accumulate(directions))
+
+
+def load_kernels(grid: Grid) -> None:
+    """Have the native engine's kernels ready, by routing a small hollow in a corner of a grid."""
+    ground = np.pad(np.ones((3, 3), np.float32), 1, constant_values=2)
+    ground = np.pad(ground, 1, constant_values=np.nan)
+    route(Dem(ground, grid.window(0, 0, (7, 7))), Routing("native", 1), lambda done, step: None)
 
 
 def _engine(routing: Routing) -> ModuleType:

@@ -4,66 +4,80 @@ Kernels release the GIL, so plain threads run them in parallel. Each call has th
 nothing is left running in a process that forks.
 """
 
-import os
+import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
-import numba
+from gis.cores import thread_count as thread_count
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
 _R = TypeVar("_R")
-_MAX_THREADS = 8
-_CHECKED_RELEASES = ((0, 68),)  # of numba, for `_skip_compiler_setup`
 
 
 def kernel(function: _F) -> _F:
     """Compile a function on its first call, and keep the machine code on disk for later runs."""
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    compiled = jit(function)
-    if numba.version_info.short in _CHECKED_RELEASES and hasattr(compiled, "_cache"):
-        _skip_compiler_setup(compiled._cache)
-    return cast("_F", compiled)
+    return cast("_F", _Kernel(function))
 
 
-def _skip_compiler_setup(cache: Any) -> None:
-    """Make a kernel's cache load it with numba's runtime alone.
+class _Kernel:
+    """A function that goes to numba only when it is used, so that a DEM can be read meanwhile."""
 
-    numba sets up its whole compiler before it loads a cached kernel, and has no public way to skip
-    that. The setup adds 13 % to a whole `peakshed delineate` process on 16 million cells (3.78 s of
-    CPU against 3.35 s). This uses numba's internals, so it is applied only to `_CHECKED_RELEASES`.
-    Any other release loads kernels in its own way, with the same results.
-    """
-    from numba.core.runtime import rtsys
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function, self._made = function, list[Any]()
 
-    def load(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        try:
-            return cache._load_overload(signature, context)
-        except Exception:  # a damaged file, which compiling again replaces
-            with suppress(OSError):
-                cache.flush()
-            return None
+    @property
+    def compiled(self) -> Any:
+        if not self._made:
+            from gis.grid.compiler import dispatcher
 
-    cache.load_overload = load
+            self._made.append(dispatcher(self._function))
+        return self._made[0]  # the same one for two threads that came at once
 
+    @property
+    def _numba_type_(self) -> Any:
+        """Tell numba what this is, when another kernel calls it."""
+        return self.compiled._numba_type_
 
-def thread_count() -> int:
-    """Return `PEAKSHED_THREADS`, or else the number of cores that this process may use."""
-    setting = os.environ.get("PEAKSHED_THREADS", "")
-    if setting.isdecimal() and int(setting):
-        return int(setting)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MAX_THREADS)
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.compiled(*arguments, **named)
+
+    def __reduce__(self) -> str:
+        return self._function.__qualname__
 
 
 def in_threads(work: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
-    """Apply a function to each item in parallel, and return the results in order."""
-    items = list(items)
-    threads = min(thread_count(), len(items))
-    if threads < 2:
-        return [work(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    """Apply a function to each item in parallel, and return the results in order.
+
+    The calling thread works too. After an error no more items are begun, and the error of the
+    earliest item is raised.
+    """
+    waiting = list(enumerate(items))[::-1]
+    results, errors = dict[int, _R](), dict[int, BaseException]()
+
+    def take_turns() -> None:
+        while not errors:
+            try:
+                index, item = waiting.pop()
+            except IndexError:
+                return
+            try:
+                results[index] = work(item)
+            except BaseException as error:
+                errors[index] = error
+
+    others = []
+    try:
+        for _ in range(min(thread_count(), len(waiting)) - 1):
+            (thread := threading.Thread(target=take_turns)).start()
+            others.append(thread)
+        take_turns()
+    finally:
+        waiting.clear()
+        for thread in others:
+            thread.join()
+    if errors:
+        raise errors[min(errors)]
+    return [results[index] for index in range(len(results))]

@@ -99,9 +99,9 @@ class DemSource:
         window = (window or self.whole).within(self.whole)
         rows, columns = window.shape
         elevations = np.empty((rows + 2, columns + 2), np.float32)
-        elevations[[0, -1]] = elevations[:, [0, -1]] = np.nan
         if window.size:
             self._mosaic.read(window, elevations[1:-1, 1:-1])
+        elevations[[0, -1]] = elevations[:, [0, -1]] = np.nan
         ringed = Window(window.top - 1, window.left - 1, window.bottom + 1, window.right + 1)
         marks, highest = clear_voids(elevations, self.whole.within(ringed).slices(ringed))
         if np.isnan(highest) and window == self.whole:

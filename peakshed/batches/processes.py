@@ -11,7 +11,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
 from typing import Any, TypeVar
 
@@ -19,13 +19,6 @@ _T = TypeVar("_T")
 _POLL_S = 0.25
 _JOBS_A_PROCESS = 2
 _work: list[Callable[[Any], Any]] = []  # in a child, what it does to each job
-
-
-def core_count() -> int:
-    """The cores that this process may use, or as many as `PEAKSHED_THREADS` says."""
-    with suppress(KeyError, ValueError):
-        return max(1, int(os.environ["PEAKSHED_THREADS"]))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_processes(

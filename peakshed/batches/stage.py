@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from peakshed.batches.families import batches_of
-from peakshed.batches.processes import core_count, in_processes
+from peakshed.batches.processes import in_processes
 from peakshed.batches.work import Batch, Common, Finished, finish_batch, unused_copy
 from peakshed.flows.peaks import Flows
 from peakshed.flows.remarks import Remarks
@@ -34,7 +34,6 @@ from peakshed.writers.folder import Stamp, results_folder
 from peakshed.writers.parts import Parts, join_parts
 
 _OUTLETS_A_PROCESS = 600  # fewer do not repay its start
-_MOST_PROCESSES = 8
 
 Check = Callable[[Run], Run]
 """Does to some measured outlets what remains before their flows."""
@@ -125,7 +124,9 @@ def _finished(
 ) -> Generator[Finished, None, None]:
     study = run.study
     if not (run.spooled and (study.workers or study.scheduler)):
-        count = min(core_count(), len(run.outlets) // _OUTLETS_A_PROCESS, _MOST_PROCESSES)
+        from gis.cores import thread_count
+
+        count = min(thread_count(), len(run.outlets) // _OUTLETS_A_PROCESS)
         yield from in_processes(
             finish_batch, common, batches, count if may_spawn and count > 1 else 0, on_wait
         )

@@ -1,26 +1,42 @@
 """The command line."""
 
-import copy
 import gc
 import sys
 import traceback
 import warnings
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from peakshed.cli import process
-from peakshed.cli.commands import studies
-from peakshed.cli.commands.doctor import doctor
-from peakshed.cli.commands.fetch import fetch
-from peakshed.cli.commands.frequency import frequency
-from peakshed.cli.commands.gages import fetch_gages
-from peakshed.cli.commands.profiles import profiles
-from peakshed.cli.commands.report import report
 from peakshed.cli.terminal import OUR_FAULT
 from peakshed.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+# Each command and its module in `commands`, in the order of the help.
+_COMMANDS = {
+    "demo": "studies",
+    "run": "studies",
+    "fetch": "fetch",
+    "corridor": "studies",
+    "delineate": "studies",
+    "peaks": "studies",
+    "frequency": "frequency",
+    "fetch-gages": "gages",
+    "report": "report",
+    "profiles": "profiles",
+    "streams": "studies",
+    "trace": "studies",
+    "doctor": "doctor",
+}
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app`, which has every command, is built on first use."""
+    if name == "app":
+        return globals().setdefault(name, _app_of(_COMMANDS))
+    raise AttributeError(f"module 'peakshed.cli' has no attribute {name!r}")
 
 
 def _print_version(wanted: bool) -> None:
@@ -29,7 +45,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
@@ -38,30 +53,13 @@ def _root(
     """From a DEM and some outlets to design peak flows. Try: peakshed demo"""
 
 
-for _command in (
-    studies.demo,
-    studies.run,
-    fetch,
-    studies.corridor,
-    studies.delineate,
-    studies.peaks,
-    frequency,
-    fetch_gages,
-    report,
-    profiles,
-    studies.streams,
-    studies.trace,
-    doctor,
-):
-    app.command()(_command)
-
-
-def _narrowed(whole: typer.Typer, words: list[str]) -> typer.Typer:
-    """Keep only the command that is named, if one is, since typer builds the flags of all."""
-    part = copy.copy(whole)
-    named = [c for c in whole.registered_commands if [getattr(c.callback, "__name__", "")] == words]
-    part.registered_commands = named or whole.registered_commands
-    return part
+def _app_of(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name in names:
+        module = import_module(f"peakshed.cli.commands.{_COMMANDS[name]}")
+        app.command()(getattr(module, name.replace("-", "_")))
+    return app
 
 
 def program() -> None:
@@ -82,7 +80,8 @@ def main() -> None:
     # as numba's compiler does on a first run. The readers check a user's raster themselves.
     warnings.filterwarnings("ignore", "Dataset has no geotransform", module="rasterio.warp")
     try:
-        _narrowed(app, sys.argv[1:2])(prog_name="peakshed")
+        # Only the command that is named, if one is, since typer builds the flags of all it has.
+        _app_of(_COMMANDS.keys() & sys.argv[1:2] or _COMMANDS)(prog_name="peakshed")
     except ImportError as error:
         print(f"Error: a package does not load ({error}). Run: peakshed doctor", file=sys.stderr)
         sys.exit(OUR_FAULT)

@@ -2,11 +2,12 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cache
 from typing import Annotated, Any
 
 import typer
 
-from peakshed.model.settings.catalogue import Setting, settings_of
+from peakshed.model.settings.catalogue import catalogue, settings_of
 
 _Command = Callable[..., None]
 
@@ -24,7 +25,7 @@ def with_settings(command: str) -> Callable[[_Command], _Command]:
 
     def decorate(function: _Command) -> _Command:
         *own, _ = inspect.signature(function).parameters.values()
-        flags = [_flag(setting) for setting in settings_of(command)]
+        flags = [_flag(setting.name) for setting in settings_of(command)]
         vars(function)["__signature__"] = inspect.Signature(own + flags)
         function.__annotations__ = {item.name: item.annotation for item in own + flags}
         return function
@@ -32,8 +33,9 @@ def with_settings(command: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
-def _flag(setting: Setting) -> inspect.Parameter:
-    flag = setting.name.replace("_", "-")
+@cache
+def _flag(name: str) -> inspect.Parameter:
+    setting, flag = catalogue()[name], name.replace("_", "-")
     metavars = {
         "flag": None,
         "text": "TEXT",

@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 
 from gis.errors import GisError
-from gis.flow.terrain import BYTES_PER_CELL, Terrain
+from gis.flow.terrain import BYTES_PER_CELL, Terrain, load_kernels
 from gis.grid.memory import free_bytes
 from gis.io import ogr
 from gis.io.dem import DemSource
@@ -34,6 +34,7 @@ class _Job(threading.Thread):
         self.stamp = _stamp(source, study, source.whole)
         self.terrain: Future[Terrain] = Future()
         self.progress, self.is_wanted = (0.0, "Reading the DEM"), True
+        self.has_begun = threading.Event()  # to read the DEM, or else it has ended
 
     def run(self) -> None:
         usual_s = sys.getswitchinterval()
@@ -45,11 +46,13 @@ class _Job(threading.Thread):
             self.terrain.set_exception(error)
         finally:
             sys.setswitchinterval(usual_s)
+            self.has_begun.set()
 
     def _note(self, done: float, message: str) -> None:
         if not self.is_wanted:
             raise CancelledError
         self.progress = done, message
+        self.has_begun.set()
 
 
 _jobs: list[_Job] = []
@@ -65,6 +68,9 @@ def routing_ahead(study: Study) -> Iterator[None]:
     job.start()
     try:
         _jobs.append(job)
+        job.has_begun.wait()
+        if not job.terrain.done():
+            load_kernels(source.grid)  # while it reads, and before imports contend for the GIL
         yield
     finally:
         _jobs.clear()

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich.console import Console
 
 from peakshed.cli import process
 from peakshed.cli.options import Out, StudyFile, Yes, with_settings
-from peakshed.cli.terminal import SOME_FAILED, asking, plain, working
+from peakshed.cli.terminal import SOME_FAILED, asking, errors, plain, working
 from peakshed.errors import InputError
 from peakshed.model.settings.catalogue import catalogue
 from peakshed.readers.sample import sample_study
@@ -73,6 +72,8 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
         given = with_pairs(settings)
         if command != "peaks":
             ahead.enter_context(_head_start(given))
+        from rich.console import Console
+
         from peakshed.cli.summary import print_summary
         from peakshed.pipeline import execute
 
@@ -88,7 +89,7 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
     console.print(plain(f"Wrote {files} to {Path(settings['out'])}"), soft_wrap=True)
     if failed := sum(outlet.failed for outlet in done.standings()):
         message = f"{failed:,} of {done.outlet_count:,} outlets failed."
-        Console(stderr=True).print(plain(message, "red"))
+        errors().print(plain(message, "red"))
         raise typer.Exit(SOME_FAILED)
 
 
