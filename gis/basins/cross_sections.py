@@ -1,7 +1,7 @@
 """Cutting cross sections from the DEM, where it resolves a channel and its banks."""
 
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ _STAGE_RATIO = 1.015
 _SHALLOW_STAGES = 12
 _QUARTER_UP, _DOUBLED = 15, 47  # the stages that it takes to rise by a quarter, and to double
 _FLOODPLAIN_WIDTHS = 4.0  # how far a cut reaches to each side, in widths of the widest channel
+
+_Walk = tuple[int, float, float]
+"""The steps taken from the thalweg, the ground's height there, and at the next: NaN at the end."""
 
 
 class Bounds(NamedTuple):
@@ -133,7 +136,24 @@ def _cut_stations(
         up = rung - _SHALLOW_STAGES
         stages[rung] = least_depth * (rung / _SHALLOW_STAGES if up < 0 else _STAGE_RATIO**up)
     widths, count, turn = np.empty(stages.size), 0, max(3, int(most_width / 4 / size_m))
-    at = 0
+    at, least_m = 0, _LEAST_CELLS_ACROSS * size_m
+
+    def shore(walked: _Walk, side: int, stage: float, cut: Any) -> _Walk:
+        (steps, last, level), (cell, thalweg, down, across, bed) = walked, cut
+        while level < stage:
+            steps, last, level = steps + 1, level, np.nan
+            if steps * step_m < _FLOODPLAIN_WIDTHS * most_width:
+                offset = thalweg + side * (steps + 1)
+                level = _elevation(
+                    ground, marks, ranks, within, cell, offset * down, offset * across
+                )
+                level -= bed
+        return steps, last, level
+
+    def distance_m(walked: _Walk, stage: float) -> float:
+        steps, last, level = walked
+        return (steps if np.isnan(level) else steps + (stage - last) / (level - last)) * step_m
+
     for station in range(_STATIONS):
         if count + _STATIONS - station < _LEAST_STATIONS:
             break
@@ -152,28 +172,21 @@ def _cut_stations(
             level = _elevation(ground, marks, ranks, within, cell, offset * down, offset * across)
             if level < bed:
                 bed, thalweg = level, offset
-        for rung in range(stages.size):
-            widths[rung] = 0.0
-        held = stages.size  # the stages that the ground on both sides reaches
-        for side in (1, -1):
-            rung, steps, last = 1, 0, 0.0
-            while rung < stages.size and steps * step_m < _FLOODPLAIN_WIDTHS * most_width:
-                offset = thalweg + side * (steps + 1)
-                level = _elevation(
-                    ground, marks, ranks, within, cell, offset * down, offset * across
-                )
-                level -= bed
-                if np.isnan(level):
-                    break
-                while rung < stages.size and stages[rung] <= level:
-                    widths[rung] += (steps + (stages[rung] - last) / (level - last)) * step_m
-                    rung += 1
-                steps, last = steps + 1, level
-            held = min(held, rung)
-            for higher in range(rung, stages.size):
-                widths[higher] += steps * step_m
-        least_m = _LEAST_CELLS_ACROSS * size_m
-        if _measure_channel(stages, widths, min(held, rungs), least_m, most_width, found[count]):
+        # The water rises on both sides, until it is too wide or deep for a channel, or spills.
+        # If it may have had banks by then, it goes on to twice that depth, for the floodplain.
+        cut = cell, thalweg, down, across, bed
+        one = other = (-1, 0.0, 0.0)
+        held, may_have_banks = 0, False
+        for rung in range(1, stages.size):
+            stage = stages[rung]
+            one, other = shore(one, 1, stage, cut), shore(other, -1, stage, cut)
+            top = widths[rung] = distance_m(one, stage) + distance_m(other, stage)
+            if not held and (top > most_width or rung == rungs or np.isnan(one[2] + other[2])):
+                held = rung
+            if held and (not may_have_banks or rung == held + _DOUBLED):
+                break
+            may_have_banks |= top >= least_m and top / stage <= _MOST_WIDTH_OVER_DEPTH
+        if may_have_banks and _measure_channel(stages, widths, held, least_m, found[count]):
             count += 1
     return count
 
@@ -214,7 +227,7 @@ def _elevation(
 
 @kernel
 def _measure_channel(
-    stages: Floats, widths: Floats, held: int, least_m: float, most_m: float, out: Floats
+    stages: Floats, widths: Floats, held: int, least_m: float, out: Floats
 ) -> bool:
     """Find the top of the banks: where the ratio of width to depth is least (Wolman, 1955).
 
@@ -223,7 +236,6 @@ def _measure_channel(
         widths: The width of the water at each.
         held: How many of the stages can be the top of a bank.
         least_m: The narrowest channel that the DEM resolves.
-        most_m: The widest channel.
         out: Receives the depth, the mean width, the side slope, and the floodplain's level width
             and side slope.
 
@@ -236,7 +248,7 @@ def _measure_channel(
         depth, top = stages[rung], widths[rung]
         area += (top + widths[rung - 1]) / 2 * (depth - stages[rung - 1])
         least_ratio = min(least_ratio, top / depth)
-        if rung < _SHALLOW_STAGES or not least_m <= top <= most_m:
+        if rung < _SHALLOW_STAGES or top < least_m:
             continue
         near_least = 1.02 * least_ratio
         if not top / depth <= min(near_least, _MOST_WIDTH_OVER_DEPTH):

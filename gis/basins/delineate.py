@@ -28,7 +28,8 @@ from gis.grid.kernel import in_threads
 _T = TypeVar("_T")
 BLOCK = 256
 _SHARES = 32
-_LOWEST_BIT = np.array([(bits & -bits).bit_length() - 1 for bits in range(256)])
+_LOWEST_BIT = np.array([(bits & -bits or 1).bit_length() - 1 for bits in range(256)], np.uint8)
+_WAVE = 128  # cells that are taken off a stack together, so that their reads overlap
 _TILE = 32  # cells along a side of the squares that `streams_near` scans
 
 
@@ -108,6 +109,11 @@ class Basins:
         first, last = self.boxes[:, ::2].min(axis=0), self.boxes[:, 1::2].max(axis=0)
         return np.hstack([np.maximum(corners, first), np.minimum(corners + BLOCK, last + 1)])
 
+    @cached_property
+    def stream_cells(self) -> Cells:
+        """The stream cells in the basins, and some of those beside them, in order."""
+        return streams_near(self, 0, self.terrain.routing.stream_cells)
+
     def streams(self) -> Streams:
         """Return the stream lines within the basins, and their drainage areas."""
         return self.streams_with_parts()[:2]
@@ -115,8 +121,9 @@ class Basins:
     def streams_with_parts(self) -> tuple[NDArray[np.object_], Floats, Cells]:
         """Return `streams`, which are cut at each outlet, and the part that each line is in."""
         terrain, threshold = self.terrain, self.terrain.routing.stream_cells
+        grids = terrain.directions, terrain.counts
         # pysheds can only list the links of the whole grid.
-        cells, sizes = stream_links(terrain.directions, terrain.counts, threshold, self.blocks)
+        cells, sizes = stream_links(*grids, threshold, self.stream_cells)
         starts = sizes.cumsum() - sizes
         inside = self.parts_at(cells[starts]) >= 0
         starts, steps = starts[inside], sizes[inside] - 1
@@ -213,12 +220,13 @@ def streams_near(basins: Basins, margin_m: float, least_cells: int) -> Cells:
     terrain, grid = basins.terrain, basins.terrain.dem.grid
     margin = 1 + int(margin_m / min(grid.cell_width_m, grid.cell_height_m))
     wanted = np.zeros([size // _TILE + 1 for size in grid.shape], bool)
-    for top, bottom, left, right in np.maximum(basins.boxes + [-margin, margin] * 2, 0) // _TILE:
+    tiles = np.maximum(basins.boxes + [-margin, margin] * 2, 0) // _TILE
+    for top, bottom, left, right in tiles.tolist():
         wanted[top : bottom + 1, left : right + 1] = True
     found = np.empty(wanted.sum() * _TILE**2 // 8 + 1, np.int64)  # which is nearly always enough
     while (size := _list_streams(terrain.counts, wanted, least_cells, found)) >= found.size:
         found = np.empty(size + 1, np.int64)
-    return found[:size]
+    return found[:size].copy()
 
 
 def basins_containing(basins: Basins, cell: int) -> set[int]:
@@ -240,14 +248,15 @@ def _list_streams(counts: Counts, wanted: Mask, least_cells: int, out: Cells) ->
         least_cells: The least accumulation.
         out: Receives the cells in order, if it has room for one more than them.
     """
-    (rows, columns), size = counts.shape, 0
+    (rows, columns), size, last = counts.shape, np.uint64(0), np.uint64(out.size - 1)
     for row in range(rows):
         for tile in range(wanted.shape[1]):
             if wanted[row // _TILE, tile]:
-                for column in range(tile * _TILE, min((tile + 1) * _TILE, columns)):
-                    out[min(size, out.size - 1)] = row * columns + column
-                    size += counts[row, column] >= least_cells
-    return size
+                some, first = counts[row][tile * _TILE :][:_TILE], row * columns + tile * _TILE
+                for at in range(some.size):
+                    out[min(size, last)] = first + at
+                    size += np.uint64(some[at] >= least_cells)
+    return int(size)
 
 
 @kernel
@@ -282,6 +291,8 @@ def _mark_parts(
 ) -> None:
     """Mark parts by a depth-first search upstream from each outlet, as far as other outlets.
 
+    A place on the stack has its row in the high 32 bits, and its column in the low.
+
     Args:
         directions: D8 direction codes, flat.
         offsets: What each direction adds to a flat index.
@@ -296,29 +307,44 @@ def _mark_parts(
         parts: The parts to search.
     """
     columns = offsets[4]
+    places, distances = np.empty(16 * _WAVE, np.int64), np.empty(16 * _WAVE)  # the stack
+    wave, wave_m = np.empty(_WAVE, np.int64), np.empty(_WAVE)
+    moves, flat_steps = (ROW_STEP << 32) + COLUMN_STEP, row_steps_m.ravel()
     for part in parts:
-        longest, head = 0.0, outlets[part]
+        longest, head, outlet = 0.0, outlets[part], outlets[part]
         top, left = divmod(head, columns)
         bottom, right = top, left
-        stack = [(top, left, 0.0)]
-        while stack:
-            row, column, distance = stack.pop()
-            cell = row * columns + column
-            top, bottom = min(top, row), max(bottom, row)
-            left, right = min(left, column), max(right, column)
-            if _is_longer(distance, cell, longest, head):
-                longest, head = distance, cell
-            inflows = 0  # a bit for each neighbour, since a branch for each is often mispredicted
-            for k in range(8):
-                inflows |= (directions[np.uint32(cell + offsets[k])] == k ^ 4) << k
-            while inflows:
-                k = _LOWEST_BIT[inflows]
-                inflows &= inflows - 1
-                other, length = cell + offsets[k], distance + row_steps_m[row, k]
-                if marks[other]:
-                    below[marks[other] - 1], onward[marks[other] - 1] = part, length
-                else:
-                    marks[other] = part + 1
-                    stack.append((row + ROW_STEP[k], column + COLUMN_STEP[k], length))
+        places[0], distances[0], size = top << 32 | left, 0.0, np.uint64(1)
+        while size:
+            count = min(size, np.uint64(_WAVE))
+            size -= count
+            for at in range(count):
+                wave[at], wave_m[at] = places[size + at], distances[size + at]
+            if size + 8 * _WAVE > places.size:
+                places, distances = np.append(places, places), np.append(distances, distances)
+            for at in range(count):
+                place, distance = wave[at], wave_m[at]
+                row, column = place >> 32, place & 0xFFFFFFFF
+                cell = np.uint32(row * columns + column)
+                if marks[cell] and cell != outlet:
+                    below[marks[cell] - 1], onward[marks[cell] - 1] = part, distance
+                    continue
+                marks[cell] = part + 1
+                top, bottom = min(top, row), max(bottom, row)
+                left, right = min(left, column), max(right, column)
+                if _is_longer(distance, cell, longest, head):
+                    longest, head = distance, cell
+                inflows = 0  # a bit for each neighbour
+                for k in range(8):
+                    inflows |= (directions[np.uint32(cell + offsets[k])] == k ^ 4) << k
+                # Three are written whether or not they count, since a branch is often mispredicted.
+                for turn in range(8):
+                    if turn >= 3 and not inflows:
+                        break
+                    k = _LOWEST_BIT[np.uint8(inflows)]
+                    places[size] = place + moves[k]
+                    distances[size] = distance + flat_steps[np.uint32(8 * row + k)]
+                    size += np.uint64(inflows != 0)
+                    inflows &= inflows - 1
         lengths[part], heads[part] = longest, head
         boxes[part, 0], boxes[part, 1], boxes[part, 2], boxes[part, 3] = top, bottom, left, right

@@ -4,8 +4,6 @@ D8 is from O'Callaghan and Mark (1984), "The extraction of drainage networks fro
 data", Computer Vision, Graphics, and Image Processing 28(3), 323-344.
 """
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from gis.grid import d8
@@ -80,27 +78,16 @@ def accumulate(directions: Directions) -> Counts:
 
 
 def stream_links(
-    directions: Directions, counts: Counts, threshold: int, blocks: Cells | None = None
+    directions: Directions, counts: Counts, threshold: int, streams: Cells | None = None
 ) -> tuple[Cells, Cells]:
     """Return the cells of all stream links end to end, and the number of cells in each link.
 
-    Links are in the order of their first cells. With `blocks`, each a top, left, bottom and right,
-    only the links that start in them are returned.
+    Links are in the order of their first cells. With `streams`, some stream cells in order, only
+    the links that start at them are returned.
     """
-    searched = [(0, 0, *counts.shape)] if blocks is None else blocks.tolist()
-    streams = find_stream_cells(counts, threshold, searched)
+    streams = np.flatnonzero(counts >= threshold) if streams is None else streams
     offsets = d8.offsets(directions.shape[1])
     return _links(directions.ravel(), offsets, counts.ravel(), threshold, streams)
-
-
-def find_stream_cells(counts: Counts, threshold: int, blocks: Iterable[Sequence[int]]) -> Cells:
-    """List, in order, the cells of some blocks whose accumulation is at least `threshold`."""
-    found = [np.empty(0, np.int64)]
-    for top, left, bottom, right in blocks:
-        block = counts[top:bottom, left:right]
-        rows, columns = np.divmod(np.flatnonzero(block >= threshold), block.shape[1] or 1)
-        found.append((rows + top) * counts.shape[1] + columns + left)
-    return np.sort(np.concatenate(found))
 
 
 @kernel

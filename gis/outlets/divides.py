@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gis.basins.delineate import Basins, streams_near
+from gis.basins.delineate import Basins
 from gis.grid.d8 import OUT, Cells, Directions, Floats, Flow, Marks, kernel
 from gis.grid.footprints import distance_m
 from gis.outlets.likelihood import divide_odds
@@ -21,13 +21,13 @@ _FOLLOW_M, _FOLLOW_MIN_CELLS = 150.0, 10
 def low_divides(basins: Basins) -> list[list[Choice]]:
     """List, for each outlet, the basins that it would have if one stream crossed a low divide."""
     terrain, grid = basins.terrain, basins.terrain.dem.grid
-    streams = streams_near(basins, 0, terrain.routing.stream_cells)
+    streams = basins.stream_cells
     if terrain.dem.stream_steps is not None:  # the map says where those go
         streams = streams[~np.isin(streams, terrain.dem.stream_steps[:, 0])]
     follow_m = max(_FOLLOW_M, _FOLLOW_MIN_CELLS * grid.cell_size_m)
     shares = np.zeros((streams.size, 8))
     _ways_out(terrain.flow, basins.marks.ravel(), streams, follow_m, shares)
-    places, codes = np.nonzero(shares)
+    places, codes = np.divmod(np.flatnonzero(shares != 0), 8)
     cells, shares = streams[places], shares[places, codes]
     others = cells + terrain.offsets[codes]
     real = terrain.filled_m(cells) == terrain.flow.surface[cells]

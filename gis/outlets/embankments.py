@@ -8,7 +8,7 @@ from shapely import LineString
 
 from gis.flow.terrain import Terrain
 from gis.grid import d8
-from gis.grid.d8 import OUT, Cells, Floats, Flow, kernel
+from gis.grid.d8 import OUT, ROW_STEP, Cells, Elevations, Floats, Flow, kernel
 from gis.grid.footprints import cells_between, xy_of
 
 WIDEST_EMBANKMENT_M = 100.0
@@ -18,9 +18,11 @@ _LEAST_DEPTH_PER_CELL = 0.15
 _LOW_SHARE = 1 / 3  # of a pond's depth. Below that is its bed, and above it embankment.
 _TOE_M = 30.0
 _MOST_CELLS = 100_000  # of one pond, and again of the ground around it
+_DENSE = 0.02  # the share of the grid from which its ponds touch most pages
 _BED = 9  # a search records the direction by which it came to any other cell, plus one
 
 Flags = NDArray[np.uint8]
+Places = NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,12 @@ def find_embankments(terrain: Terrain, cells: Cells, least_cells: float = 0) -> 
     Those that drain fewer than `least_cells` are left out.
     """
     grid, flow, surface = terrain.dem.grid, terrain.flow, terrain.flow.surface
-    came, tried = (d8.sparse_zeros((surface.size,), np.uint8) for _ in range(2))
+    # Large pages are quicker to fill, but cost memory wherever they are touched.
+    zeros = np.zeros if cells.size > _DENSE * surface.size else d8.sparse_zeros
+    came, tried, flooded = (zeros((surface.size,), np.uint8) for _ in range(3))
     queue, cuts = np.empty(2 * _MOST_CELLS + 16, np.int64), np.empty((2 * _MOST_CELLS + 16, 2))
-    starts, levels = _deep_cells(terrain, cells, came, queue)
+    starts, levels = _deep_cells(terrain, cells, came, flooded, queue)
+    del flooded
     least = float(max(least_cells, terrain.routing.stream_cells))
     ends = np.full((starts.size, 3), -1, np.int64)
     _cut_ponds(flow, came, tried, queue, cuts, starts, levels, least, ends)
@@ -75,17 +80,18 @@ def _is_walled(terrain: Terrain, cells: Cells) -> bool:
     return bool((dem.surface_m.ravel()[cells] > dem.elevations_m.ravel()[cells]).any())
 
 
-def _deep_cells(terrain: Terrain, cells: Cells, seen: Flags, queue: Cells) -> tuple[Cells, Floats]:
+def _deep_cells(
+    terrain: Terrain, cells: Cells, seen: Flags, flooded: Flags, queue: Cells
+) -> tuple[Cells, Floats]:
     """List the cells that lie deep in a pond, deepest first, and the pond's level at each.
 
     A pond's lowest cell counts too, since that may be in a ditch which the stream passes by.
     """
     grid, surface = terrain.dem.grid, terrain.dem.surface_m.ravel()
-    levels = terrain.filled_m(cells).astype(np.float64)
-    wet = levels > surface[cells]
-    cells, levels = cells[wet], levels[wet]
+    levels = _filled_m(terrain, cells)
+    wet = np.flatnonzero(levels > surface.take(cells))
+    cells, levels = cells[wet], levels[wet].astype(np.float64)
     floors = cells.copy()
-    flooded = d8.sparse_zeros((surface.size,), np.uint8)
     _move_to_floors(terrain.flow, seen, flooded, queue, floors, levels)
     moved = floors != cells
     cells, levels = np.append(cells, floors[moved]), np.append(levels, levels[moved])
@@ -93,6 +99,58 @@ def _deep_cells(terrain: Terrain, cells: Cells, seen: Flags, queue: Cells) -> tu
     deep = np.flatnonzero(depths >= max(_LEAST_DEPTH_M, _LEAST_DEPTH_PER_CELL * grid.cell_size_m))
     deep = deep[np.lexsort((cells[deep], -depths[deep]))]
     return cells[deep], levels[deep]
+
+
+def _filled_m(terrain: Terrain, cells: Cells) -> Elevations:
+    """As `Terrain.filled_m`, and far sooner for a network of streams that is listed in order."""
+    below = np.empty(cells.size, np.int32)
+    _link(terrain.flow, cells, below)
+    levels, ends = terrain.flow.surface.take(cells), np.flatnonzero(below < 0)
+    levels[ends] = terrain.filled_m(cells[ends])
+    _carry_up(below, levels)
+    return levels
+
+
+@kernel
+def _link(flow: Flow, cells: Cells, below: Places) -> None:
+    """Find where each of some cells drains to among them, by merging the list with itself.
+
+    Args:
+        flow: The routed grids.
+        cells: The cells. Links are missed wherever they are out of order.
+        below: Receives the place of the next cell downstream of each, or -1.
+    """
+    directions, offsets, _, _, _ = flow
+    reached = np.zeros(3, np.int64)  # in the row above, the same row and the row below
+    for place in range(cells.size):
+        below[place], code = -1, directions[cells[place]]
+        if code < OUT:
+            wanted, row = cells[place] + offsets[code], ROW_STEP[code] + 1
+            at = reached[row]
+            while at > 0 and cells[at] > wanted:
+                at -= 1
+            while at < cells.size - 1 and cells[at] < wanted:
+                at += 1
+            reached[row], below[place] = at, at if cells[at] == wanted else -1
+
+
+@kernel
+def _carry_up(below: Places, levels: Elevations) -> None:
+    """Raise each level to the highest of those downstream of it.
+
+    Args:
+        below: The place of the next one downstream of each, or -1. It is used up.
+        levels: Changed in place.
+    """
+    path = np.empty(below.size, np.int32)
+    for start in range(below.size):
+        at, length = start, 0
+        while below[at] >= 0:
+            path[length], at, length = at, below[at], length + 1
+        level = levels[at]
+        for step in range(length - 1, -1, -1):
+            level = levels[path[step]] = max(level, levels[path[step]])
+            below[path[step]] = -1
 
 
 @kernel
