@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache, lru_cache
+from itertools import pairwise
 
 import typst
 
@@ -12,6 +13,7 @@ FONTS = ("Libertinus Serif", "DejaVu Sans Mono", "New Computer Modern Math")
 """In the order in which a letter is looked for."""
 
 _LONG_WORD = re.compile(r"\S{32,}")
+_PIECE = 12
 _KNOWN = "\N{EN DASH}−“”√"  # and all of Latin-1
 _TRIAL = b"#set text(font: json(bytes(sys.inputs.fonts)))\n#sys.inputs.letter"
 
@@ -25,19 +27,28 @@ def built_in_fonts() -> typst.Fonts:
 def lettered(text: str) -> str:
     """Text with each letter that the fonts lack spelled by its number, so that none is lost.
 
-    A very long word may be broken at the end of a line.
-
     >>> lettered("Łódź 河")
     'Łódź [U+6CB3]'
     """
     text = printable(text)
     if not text.isascii():
         text = "".join(c if _has_letter(c) else f"[U+{ord(c):04X}]" for c in text)
-    return _LONG_WORD.sub(_breakable, text)
+    return text
 
 
-def _breakable(word: re.Match[str]) -> str:
-    return "\N{ZERO WIDTH SPACE}".join(re.findall(".{1,12}", word[0]))
+@lru_cache(maxsize=16384)
+def pieces(text: str) -> tuple[str, ...]:
+    """Lettered text, cut wherever a very long word may be broken at the end of a line.
+
+    Nothing is put between the pieces, since it would be in a web address that a reader copies.
+
+    >>> pieces("See https://example.org/manuals/4.pdf first")
+    ('See https://exam', 'ple.org/manu', 'als/4.pdf first')
+    """
+    text = lettered(text)
+    words = _LONG_WORD.finditer(text)
+    cuts = [at for word in words for at in range(word.start() + _PIECE, word.end(), _PIECE)]
+    return tuple(text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
 
 
 @cache

@@ -31,7 +31,7 @@ from peakshed.report.blocks import (
 )
 from peakshed.report.drawing import WIDTH, Label, shortened, text_width
 from peakshed.report.mathematics import Formula
-from peakshed.report.render.letters import FONTS, built_in_fonts, lettered
+from peakshed.report.render.letters import FONTS, built_in_fonts, lettered, pieces
 from peakshed.report.render.svg import svg
 
 _TEMPLATE = Path(__file__).with_name("templates") / "report.typ"
@@ -84,7 +84,7 @@ class Pdf:
             self._runs.append(_Run(_one_line(self._margins.software + name, 400), []))
             self._waiting += self._runs[-1:] * (section.outlet is not None)
         self._takes_more = section.outlet is None
-        titles = {"kicker": lettered(section.kicker), "title": lettered(section.title)}
+        titles = {"kicker": _text(section.kicker), "title": _text(section.title)}
         blocks = list(map(_block, section.printed))
         self._runs[-1].sections.append({"anchor": section.anchor, **titles, "blocks": blocks})
 
@@ -161,7 +161,7 @@ def _figure(figure: Figure) -> Data:
         "is": "figure",
         "svg": svg(figure.drawing, attributes, restyled),
         "size": [width, height, _BLEED],
-        "caption": lettered(figure.caption),
+        "caption": _text(figure.caption),
     }
 
 
@@ -217,11 +217,16 @@ def _width(text: str) -> float:
 
 
 def _text(text: Text) -> str | list[object]:
-    return lettered(str(text)) if isinstance(text, str) else list(map(_span, text))
+    if isinstance(text, str):
+        parts = pieces(str(text))
+        return [["", parts, ""]] if parts[1:] else parts[0]
+    return list(map(_span, text))
 
 
 def _span(span: Span) -> object:
     if isinstance(span.text, Formula):
         return ["math", span.text.tree, ""]
-    words = printable(span.text) if span.style == "code" else lettered(str(span.text))
-    return [span.style, words, span.link] if span.style or span.link else words
+    parts = (printable(span.text),) if span.style == "code" else pieces(str(span.text))
+    if parts[1:]:
+        return [span.style, parts, span.link]
+    return [span.style, parts[0], span.link] if span.style or span.link else parts[0]

@@ -177,6 +177,15 @@ def test_no_text_is_read_as_typst(tmp_path):
     assert set("נהר") <= set(text) and text.count("W") >= 400
 
 
+def test_a_long_word_is_copied_from_the_pdf_as_it_was_typed(tmp_path):
+    address = "https://example.org/manuals/drainage/chapter-4.pdf"
+    rows = [{**SMALL, "outlet_id": address, "runoff_c": 0.4}]
+    typed(tmp_path, rows, title=address, location=address * 4, return_periods=[10])
+    pages = pdf_pages(tmp_path / "report.pdf", "-raw")
+    assert "\N{ZERO WIDTH SPACE}" not in "".join(pages) and address in pages[0].split()
+    assert address * 4 in "".join(pages[0].split())  # wrapped, and none of it off the page
+
+
 def test_a_report_in_batches_has_the_same_pages(tmp_path, monkeypatch):
     rows = [{**SMALL, "outlet_id": name, "runoff_c": 0.4} for name in "ABCDE"]
     typed(tmp_path, rows, return_periods=[10])

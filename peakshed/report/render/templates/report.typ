@@ -66,6 +66,8 @@
   for span in spans {
     if type(span) == str { span } else {
       let (style, words, anchor) = span
+      // A line may break at an empty box, which adds nothing to the text.
+      if style != "math" and type(words) == array { words = words.join(box()) }
       if anchor == "" { styles.at(style)(words) }
       else if style == "page" {
         link(label(anchor), text(fill: quiet, context [p.~#locate(label(anchor)).page()]))
@@ -118,7 +120,7 @@
     pad(-bleed, image(bytes(it.svg), format: "svg", width: width, height: height))
     v(5pt, weak: true)
     set par(leading: 0.4em)
-    small(it.caption)
+    small(inline(it.caption))
   }))
 }
 
@@ -144,9 +146,9 @@
       stroke: (left: 2pt + rgb("#9a4a00")), text(size: 9pt, inline(it.text)),
     )
   }
-  else if kind == "heading" and it.level == 2 { heading(level: 2, it.text) }
+  else if kind == "heading" and it.level == 2 { heading(level: 2, inline(it.text)) }
   else if kind == "heading" {
-    block(above: 10pt, below: 6pt, sticky: true, text(size: 10.2pt, strong(it.text)) + h(1fr) + small(it.aside))
+    block(above: 10pt, below: 6pt, sticky: true, text(size: 10.2pt, strong(inline(it.text))) + h(1fr) + small(inline(it.aside)))
   }
   else if kind == "facts" { facts(it) }
   else if kind == "figure" { drawn(it) }
@@ -174,8 +176,8 @@
   if run.file == "" {
     page(footer: foot, {
       for section in run.sections {
-        block(above: 26pt, sticky: true, text(fill: quiet, section.kicker))
-        [#heading(level: 1, section.title)#label(section.anchor)]
+        block(above: 26pt, sticky: true, text(fill: quiet, inline(section.kicker)))
+        [#heading(level: 1, inline(section.title))#label(section.anchor)]
         section.blocks.map(shown).join()
       }
       if report.head == none { place(context [#metadata(here().page())<end>]) }
@@ -185,7 +187,7 @@
     for number in range(first, last + 1) {
       page(footer: foot, background: image(run.file, page: number), if number == first {
         let section = run.sections.first()
-        hide[#heading(level: 1, section.title)#label(section.anchor)]
+        hide[#heading(level: 1, inline(section.title))#label(section.anchor)]
       })
     }
   }
