@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 from hydrology_core.model.basin import Origin
@@ -70,11 +71,18 @@ class Tree:
         try:
             linked = list(TopologicalSorter(self.sources).static_order())
         except CycleError as error:
-            raise InputError(
-                f"The outlets {' to '.join(error.args[1])} drain in a circle. Correct their "
-                "downstream_id or diversion_to_id."
-            ) from None
+            raise InputError(self._circle(error.args[1])) from None
         self.order = [self.by_id[name] for name in dict.fromkeys([*linked, *self.by_id])]
+
+    def _circle(self, names: list[str]) -> Message:
+        """Describe a circle of outlets, by the links in it that the engineer gave."""
+        steps = list(pairwise(names))
+        columns = tuple(
+            column
+            for column, links in zip(LINKS, (self.below, self.diverted), strict=True)
+            if any(links.get(a) == b and self.by_id[a].basin.is_given(column) for a, b in steps)
+        )
+        return Message("drains_in_circle", outlets=" to ".join(names), columns=columns or LINKS)
 
     def _named(self, outlet: Outlet, column: str) -> str | None:
         name = str(outlet.basin.values.get(column, ""))
@@ -83,10 +91,8 @@ class Tree:
         if name and outlet.basin.is_given(column):
             hint = suggestion(name, self.by_id)
             if column == "downstream_id" and any(map(_is_summed, self.by_id.values())):
-                raise InputError(
-                    f"{outlet.id}: {column} is {name}, and no outlet has that id.{hint} Leave it "
-                    "empty at the last outlet."
-                )
+                facts = {"outlet": outlet.id, "column": column, "name": name, "hint": hint}
+                raise InputError(Message("link_to_no_outlet", **facts))
             outlet.basin.warn(Message("unknown_link", column=column, name=name, hint=hint))
         return None
 

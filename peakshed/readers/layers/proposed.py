@@ -106,10 +106,9 @@ def _class_of(
     if legend and code.isdecimal() and parcel.cover.casefold() not in by_name:
         code = _in_legend(parcel.where, code, classes, legend)
     if code not in classes and not {"curve_number", "runoff_c"} & parcel.values.keys():
+        hint = suggestion(parcel.cover.casefold(), by_name)
         raise InputError(
-            f"{parcel.where}: its class {parcel.cover!r} is not in the land cover table. Use one "
-            "that is, or give the polygon a curve_number or runoff_c."
-            + suggestion(parcel.cover.casefold(), by_name)
+            Message("unknown_proposed_class", where=parcel.where, given=parcel.cover, hint=hint)
         )
     if not parcel.values:
         return code, classes[code]

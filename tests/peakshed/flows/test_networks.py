@@ -8,6 +8,7 @@ import shapely
 
 import peakshed
 from peakshed import InputError
+from peakshed.model.messages import Wording
 from tests.support import (
     AC,
     BOOK_TRANSFORM,
@@ -374,6 +375,17 @@ def test_a_broken_network_is_never_summed_short(write):
         peakshed.peaks(write("b.csv", text.replace(",B,5", ",b2,5")), **STORM)
     with pytest.raises(InputError, match="drain in a circle"):
         peakshed.peaks(write("c.csv", text.replace("20,,", "20,A,5")), **STORM)
+
+
+def test_a_circle_is_told_in_plain_words_by_the_links_that_make_it():
+    rows = [
+        BASIN | {"id": a, "diversion_to_id": b, "diversion_above_cfs": 4} for a, b in ("AB", "BA")
+    ]
+    with pytest.raises(InputError, match="drain in a circle") as raised:
+        peakshed.peaks(pd.DataFrame(rows), **STORM)
+    assert Wording().error(raised.value).endswith("outlet diverted to (diversion_to_id).")
+    in_qgis = Wording(in_form=True).error(raised.value)
+    assert "A to B" in in_qgis and "_" not in in_qgis and "downstream" not in in_qgis
 
 
 def test_the_modified_rational_runoff_can_be_routed(write):
