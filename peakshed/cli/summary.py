@@ -15,6 +15,8 @@ from peakshed.cli.terminal import plain
 from peakshed.flows.changes import change_rows, is_change
 from peakshed.model.columns import Units, in_units, unit_symbol
 from peakshed.model.columns.units import figures
+from peakshed.model.messages import Message
+from peakshed.model.messages.leading import failed_downloads, lacking_flows
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import MOST_SHOWN, Run
 
@@ -45,6 +47,9 @@ def print_summary(run: Run, console: Console) -> None:
     outlets, units = run.outlets[:MOST_SHOWN], run.study.units
     if run.study.title:
         console.print(plain(run.study.title, "bold"))
+    doubts, notes = run.notices_by_severity()
+    first, warnings = _warnings(run, doubts)
+    print_list(console, "Read this first", first, "bold yellow")
     if outlets:
         heading = "Raindrops" if run.command == "trace" else "Basins"
         print_table(console, heading, _basins_table(outlets, units))
@@ -64,24 +69,30 @@ def print_summary(run: Run, console: Console) -> None:
             print_table(console, "Ponds, in the largest storm that they hold", table)
     if run.outlet_count > len(outlets):
         console.print(f"These are the first {len(outlets)} of {run.outlet_count:,} outlets.")
-    doubts, notes = run.notices_by_severity()
-    print_list(console, "Warnings", run.wording.texts(doubts) + _warnings(run), "yellow")
+    print_list(console, "Warnings", warnings, "yellow")
     print_list(console, "About the inputs", run.wording.texts(notes), "")
 
 
-def _warnings(run: Run) -> list[str]:
-    """Give the first warnings, each once with its outlets. Those of failed outlets lead."""
+def _warnings(run: Run, doubts: list[Message]) -> tuple[list[str], list[str]]:
+    """Give the warnings that go above the tables, and then the first of the others.
+
+    Each is given once, with its outlets. Among the others, those of failed outlets lead.
+    """
+    texts, downloads = run.wording.texts, failed_downloads(doubts)
+    lacks = texts(lacking_flows(said for one in run.outlets for said in one.basin.warnings))
     shown: dict[str, list[str]] = defaultdict(list)
     others: set[int] = set()
     for failed in (True, False):
         for outlet in (outlet for outlet in run.standings() if outlet.failed == failed):
             for warning in outlet.warnings:
-                if warning in shown or len(shown) < _MOST_WARNINGS:
+                if warning in shown or warning in lacks or len(shown) < _MOST_WARNINGS:
                     shown[warning].append(outlet.outlet_id)
                 else:
                     others.add(hash(warning))
-    lines = [f"[{_some(ids)}] {warning}" for warning, ids in shown.items()]
-    return lines + [f"{len(others):,} more are in basins.csv."] * bool(others)
+    lines = {warning: f"[{_some(ids)}] {warning}" for warning, ids in shown.items()}
+    first = [lines.pop(warning) for warning in lacks if warning in lines] + texts(downloads)
+    rest = [*texts(said for said in doubts if said not in downloads), *lines.values()]
+    return first, rest + [f"{len(others):,} more are in basins.csv."] * bool(others)
 
 
 def new_table(first: str = "Outlet", *texts: str, numbers: Iterable[str] = ()) -> Table:

@@ -11,7 +11,7 @@ from peakshed.report.sections.rainfall import rainfall_section
 from peakshed.report.sections.record import record_section
 from peakshed.report.sections.routing import routing_section
 from peakshed.report.sections.scenarios import scenario_section
-from peakshed.report.sections.summary import cover, summary
+from peakshed.report.sections.summary import cover, cover_warnings, height_of_warnings, summary
 
 if TYPE_CHECKING:
     from peakshed.report.figures.base_map import BaseMap
@@ -28,6 +28,7 @@ class Contents:
         self._geography: Geography | None = None
         self._base: BaseMap | None = None
         self._overview: Figure | None = None
+        self._warned = cover_warnings(results, outlets)
         if (crs := results.document["crs"]) and (layers := results.folder / LAYERS).is_file():
             # These need GIS libraries, which a study of typed basins never imports.
             from peakshed.report.figures import base_map, geography, maps
@@ -35,7 +36,8 @@ class Contents:
             units = results.document["settings"]["units"]
             self._geography = geography.Geography(layers, crs, units)
             self._base = base_map.BaseMap(results, self._geography)
-            self._overview = maps.overview_map(results, self._geography, self._base, outlets)
+            taken = height_of_warnings(self._warned)  # so that the seal stays on the cover
+            self._overview = maps.overview_map(results, self._geography, self._base, outlets, taken)
 
     @property
     def base_clips(self) -> dict[str, Any]:
@@ -49,7 +51,7 @@ class Contents:
         scenarios = (scenario_section(*each, outlets, self._geography) for each in enumerate(names))
         after = [*filter(None, [*scenarios, routing_section(outlets)]), record_section(results)]
         chapters = [(section.anchor, section.title) for section in (*before, *after)]
-        yield cover(results, self._outlets, self._overview)
+        yield cover(results, self._outlets, self._warned, self._overview)
         yield summary(results, self._outlets, chapters * bool(outlets), self._index_only)
         yield from before
         for done, outlet in enumerate(outlets):

@@ -75,13 +75,18 @@ _IN_TURN += [_STYLES[code] for code in ("90", "71", "24", "95", "31")]
 
 
 def overview_map(
-    results: StudyResults, geography: Geography, base: BaseMap, outlets: Sequence[OutletResults]
+    results: StudyResults,
+    geography: Geography,
+    base: BaseMap,
+    outlets: Sequence[OutletResults],
+    lower_by: float,
 ) -> Figure | None:
-    """A map of all the basins, if any was delineated."""
+    """A map of all the basins, if any was delineated. It gives up `lower_by` points of height."""
     basins = {o.id: shape for o in outlets if (shape := geography.shape("basins", o.id))}
     if not basins:
         return None
-    view = geography.view(shapely.total_bounds([*basins.values()]), WIDTH, _OVERVIEW_HEIGHT, True)
+    height = max(_OVERVIEW_HEIGHT - lower_by, _OVERVIEW_HEIGHT / 2)
+    view = geography.view(shapely.total_bounds([*basins.values()]), WIDTH, height, True)
     drawing = view.blank()
     # A large DEM is read in windows, and then no one clip lies under all of the basins.
     clips = [clip for outlet in results.outlets if (clip := outlet.map_clip("overview"))]

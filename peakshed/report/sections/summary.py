@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import chain
 
+from peakshed.model.messages import Message, some_of
+from peakshed.model.messages.leading import failed_downloads, lacking_flows
 from peakshed.report.blocks import (
     BREAK,
     Block,
@@ -18,11 +20,13 @@ from peakshed.report.blocks import (
     Table,
     Text,
 )
+from peakshed.report.drawing import WIDTH, text_width
 from peakshed.report.quantities import NONE, grouped, years
 from peakshed.report.results import OutletResults, StudyResults
 from peakshed.report.sections.comparison import warnings
 from peakshed.report.sections.scenarios import scenario_summaries
 
+_WARNING_SIZE, _WARNING_LINE = 9.0, 11.0
 _READING = (
     "Each line of working is a step of the computation that gave the result, with its numbers put "
     "in. Results have three significant figures, which is more than any method can claim. The "
@@ -58,7 +62,10 @@ def page_margins(results: StudyResults) -> Margins:
 
 
 def cover(
-    results: StudyResults, outlets: Sequence[OutletResults], overview: Figure | None
+    results: StudyResults,
+    outlets: Sequence[OutletResults],
+    warned: Sequence[str],
+    overview: Figure | None,
 ) -> Section:
     """The first page, with the project's facts, its map and room to sign and seal."""
     settings, total = results.settings, len(results.outlets)
@@ -74,11 +81,27 @@ def cover(
     ]
     roles = (("Designed by", settings["designer"]), ("Checked by", settings["checker"]))
     lines = [Row([[Span(role, "quiet")], name or "", "", ""], "blank") for role, name in roles]
-    blocks: list[Block] = [Facts(facts, 3), *([overview] if overview else [])]
+    blocks: list[Block] = [*(Paragraph(text, "warning") for text in warned), Facts(facts, 3)]
+    blocks += [overview] if overview else []
     signed = Table("", ["Role", "Name", "Signature", "Date"], "lwww", lines)
     blocks.append(Signatures(signed, "Professional engineer's seal"))
     kind = "Hydrologic calculations" if results.periods else "Drainage basin measurements"
     return Section("cover", kind, _title(results), blocks)
+
+
+def cover_warnings(results: StudyResults, outlets: Sequence[OutletResults]) -> list[str]:
+    """What must be mended before the report is signed."""
+    notices = results.messages(results.document["notices"], results.document["notice_ids"])
+    lacks = []
+    for said in lacking_flows(said for outlet in outlets for said in outlet.warnings):
+        ids = [outlet.id for outlet in outlets if said in outlet.warnings]
+        lacks.append(Message("at_outlets", outlets=some_of(ids), message=said))
+    return results.wording.texts([*lacks, *failed_downloads(notices)])
+
+
+def height_of_warnings(texts: Sequence[str]) -> float:
+    """About the points that they take on the cover."""
+    return sum(_WARNING_LINE * (2 + text_width(text, _WARNING_SIZE) // WIDTH) for text in texts)
 
 
 def summary(
