@@ -26,7 +26,7 @@ from peakshed.readers.profiles import read_profile
 from peakshed.readers.study import validated
 from peakshed.report import gage_files
 from peakshed.version import __version__
-from peakshed.writers.atomic import drafting
+from peakshed.writers.atomic import drafting, refuse_open, require_writable
 from peakshed.writers.folder import checksums, listed_files, refuse_edited
 from peakshed.writers.formats import write_json, write_table
 from peakshed.writers.table import ResultTable
@@ -153,6 +153,8 @@ def frequency(
     """
     given = {**settings, "peaks": str(peaks) if isinstance(peaks, int) else peaks}
     request = validated(_Request, {key: value for key, value in given.items() if value is not None})
+    if out is not None:
+        _check_folder(Path(out))
     if number := _number_to_fetch(request):
         profile = request.profile or "usgs"
         request = request.model_copy(
@@ -165,6 +167,11 @@ def frequency(
     if out is not None:
         results.write(out)
     return results
+
+
+def _check_folder(out: Path) -> None:
+    require_writable(out)
+    refuse_open(out, listed_files(out / _INDEX, _FORMAT))
 
 
 def _number_to_fetch(request: _Request) -> str | None:

@@ -11,13 +11,16 @@ from typing import Any
 from peakshed.batches.stage import gathered, suits_batches, write_by_batch
 from peakshed.flows.stage import add_flows
 from peakshed.model.cache import Cache
-from peakshed.model.messages import Message
+from peakshed.model.messages import Message, Wording
 from peakshed.model.run import Command, Run
+from peakshed.model.study import Study
 from peakshed.progress import Confirm, Progress, silent, stage
 from peakshed.readers.citations import check_downloaded_dem, check_downloaded_maps, cite
 from peakshed.readers.inputs import read_inputs, read_request
+from peakshed.readers.profiles import read_profile
 from peakshed.readers.size_limits import require_room_for_outlets
 from peakshed.report.files import needed_by_report, report_files, write_report_files
+from peakshed.writers.atomic import require_writable
 from peakshed.writers.export import exportable
 from peakshed.writers.fetched_study import check_study_folder, write_fetched_study
 from peakshed.writers.folder import Stamp, check_folder, results_folder, write_results
@@ -68,9 +71,13 @@ def execute(
     out = None if (folder := given.pop("out", None)) is None else Path(folder)
     progress(0.0, "Reading the inputs")
     request, fetched = read_request(command, given), None
+    if out:
+        require_writable(out)
     if request.study.fetch and command in ("run", "delineate"):
         from peakshed.fetch.stage import fetch_missing
 
+        if out:
+            _check_before_fetching(command, request.study, out)
         fetched = fetch_missing(command, request.study, cache, stage(progress, 0.0, 0.5), confirm)
         request = request._replace(study=fetched.study)
         progress = stage(progress, 0.5, 1.0)
@@ -112,6 +119,12 @@ def execute(
     return done
 
 
+def _check_before_fetching(command: Command, study: Study, out: Path) -> None:
+    """Make all the checks of a folder that need no inputs."""
+    unread = Run(command, study, read_profile(study.profile), [], [], [], Wording(study.units))
+    check_folder(unread, out, report_files(unread))
+
+
 @dataclass(frozen=True)
 class Downloaded:
     """What `download` returns.
@@ -143,6 +156,7 @@ def download(
     study, source, _ = read_request("run", given)
     if out:
         check_study_folder(out, source)
+        require_writable(out)
     fetched = fetch_missing("run", study, cache or Cache(), stage(progress, 0.0, 0.95), confirm)
     file, added = None, fetched.settings
     if out:

@@ -24,6 +24,7 @@ from peakshed.worker.algorithms import CACHE
 from peakshed.worker.design import amount
 from peakshed.worker.details import OutletRows, Reply, Settings
 from peakshed.worker.views import outlet_frame
+from peakshed.writers.atomic import try_writing
 
 if TYPE_CHECKING:  # the client is slow to import
     from peakshed.fetch.downloads import Downloads
@@ -64,6 +65,8 @@ def fetch(
 
     `earlier` has the study's downloads so far. One stays if it still serves, or its service fails.
     """
+    with _keeping_in(Path(folder)):
+        try_writing(Path(folder))
     given = {"outlets": outlet_frame(outlets), "outlets_crs": crs} if outlets else {}
     words = Wording(settings.get("units", "us"), in_form=True)
     try:
@@ -130,16 +133,24 @@ def _kept(file: Path, folder: Path) -> Path:
         if citation.is_whole_in(copy):
             return copy / file.name
         copy = copy.with_name(f"{copy.name}+")  # the user may have edited that one
+    with _keeping_in(folder):
+        try:
+            shutil.copytree(file.parent, draft)
+            draft.rename(copy)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    return copy / file.name
+
+
+@contextmanager
+def _keeping_in(folder: Path) -> Iterator[None]:
     try:
-        shutil.copytree(file.parent, draft)
-        draft.rename(copy)
+        yield
     except OSError as error:
-        shutil.rmtree(draft, ignore_errors=True)
         cause = error.strerror or "a file was refused"
         raise OutputError(
             f"{folder}: the downloads cannot be kept there ({cause}). Save the project elsewhere."
         ) from None
-    return copy / file.name
 
 
 def fetch_study(settings: Settings, progress: Progress) -> Reply:
@@ -227,6 +238,8 @@ def gage_peaks(settings: Settings, numbers: list[str], folder: str, progress: Pr
     from peakshed.fetch.sources.gages import annual_peaks
     from peakshed.readers.gages.records import usgs_number
 
+    with _keeping_in(Path(folder)):
+        try_writing(Path(folder))
     with _asking_for_gages(settings, progress) as downloads:
         file = annual_peaks(sorted(set(filter(None, map(usgs_number, numbers)))), downloads)
     return {"settings": {"gage_peaks": str(_kept(file, Path(folder)))}}

@@ -16,6 +16,7 @@ from pathlib import Path
 from peakshed.errors import OutputError
 
 _PREFIX = ".peakshed-draft-"
+_TRIAL = ".peakshed-trial-"
 _PLAN = "plan.json"
 _LOCK = ".peakshed-lock"
 _PATIENCE_S = 600
@@ -99,6 +100,44 @@ def drafting(out: Path) -> Iterator[Draft]:
         raise unwritable(out, error) from None
     finally:
         _remove_empty(made)
+
+
+def try_writing(folder: Path) -> None:
+    """Raise the OSError that writing in a folder would, and leave nothing behind.
+
+    One that is yet to be made is tried under another name, since another run may be making it.
+    """
+    folder = folder.absolute()
+    there = next((one for one in (folder, *folder.parents) if os.path.lexists(one)), folder)
+    scratch = there / f"{_TRIAL}{uuid.uuid4().hex[:8]}"
+    trial = scratch.joinpath(*(part for part in folder.relative_to(there).parts if part != ".."))
+    try:
+        trial.mkdir(parents=True)
+        (trial / "trial").write_bytes(b"0")
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def require_writable(out: Path) -> None:
+    """Refuse a folder that cannot be made or written, before any work is done for it."""
+    try:
+        refuse_losses(out, [], [])
+        try_writing(out)
+    except OSError as error:
+        raise unwritable(out, error) from None
+
+
+def refuse_open(out: Path, names: Iterable[str]) -> None:
+    """Refuse files that another program holds open. On Windows, those cannot be renamed."""
+    for file in (out / name for name in names if "/" not in name):
+        with suppress(OSError):
+            try:
+                file.rename(file)
+            except PermissionError:
+                raise OutputError(
+                    f"{file}: is open in another program, or is locked, and the results would "
+                    "replace it. Close it, or write them to another folder."
+                ) from None
 
 
 @contextmanager

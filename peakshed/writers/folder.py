@@ -13,7 +13,14 @@ from peakshed.errors import OutputError
 from peakshed.model.document import FORMAT, Document
 from peakshed.model.run import Run
 from peakshed.writers import flow_lines, formats, tables
-from peakshed.writers.atomic import drafting, is_inside, refuse_losses, settle, unwritable
+from peakshed.writers.atomic import (
+    drafting,
+    is_inside,
+    refuse_losses,
+    refuse_open,
+    settle,
+    unwritable,
+)
 from peakshed.writers.document import Keep, build_document, finish_document, start_document
 from peakshed.writers.export import models
 from peakshed.writers.hms import hms_basin, hms_tables
@@ -104,7 +111,9 @@ def check_folder(run: Run, out: Path, others: list[str]) -> Stamp:
     try:
         settle(out)
         stamp, names = _stamp(out), _ALWAYS[run.command] + others
-        refuse_losses(out, names, listed_files(out / INDEX, FORMAT), _inputs(run))
+        earlier = listed_files(out / INDEX, FORMAT)
+        refuse_losses(out, names, earlier, _inputs(run))
+        refuse_open(out, earlier)
         refuse_edited(out / INDEX, FORMAT)
         return stamp
     except OSError as error:

@@ -130,6 +130,8 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         folder = self.parameterAsFileOutput(values, "OUT", context) if values.get("OUT") else None
         wanted = [name for name in self._all_sinks() if is_given(values.get(name))]
+        for name in wanted:
+            outputs.require_writable(values[name])
         geopackage = temporary_file("peakshed.gpkg")
         layers = {"layers": list(map(outputs.layer_name, wanted)), "geopackage": geopackage}
         steps = set()

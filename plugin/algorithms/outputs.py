@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import uuid
 from collections import deque
+from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputHtml,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingOutputRasterLayer,
     QgsVectorLayer,
@@ -68,6 +71,24 @@ def report(answer: dict[str, Any], feedback: Any, reworded: Callable[[str], str]
             feedback.pushWarning(f"[{outlet['outlet_id']}] {text}")
     if len(warnings) > _MOST_WARNINGS:
         feedback.pushWarning("More warnings are in the basins' warnings field.")
+
+
+def require_writable(destination: Any) -> None:
+    """Refuse a sink's file before the work is done for it. Its folder is made, if need be."""
+    if isinstance(destination, QgsProcessingOutputLayerDefinition):
+        destination = destination.sink.staticValue()
+    file = Path(destination.partition("|")[0] if isinstance(destination, str) else "")
+    if not file.is_absolute() or file.as_posix().startswith("/vsi"):  # as of a scratch layer
+        return
+    trial = file.with_name(f".peakshed-trial-{uuid.uuid4().hex[:8]}")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        trial.touch()
+        trial.unlink()
+    except OSError as error:
+        raise QgsProcessingException(
+            f"{file}: cannot be written ({error.strerror}). Choose another place for it."
+        ) from None
 
 
 def fill_sink(

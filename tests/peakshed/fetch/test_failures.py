@@ -7,12 +7,15 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 import peakshed
 from peakshed import InputError, OutputError
+from peakshed.cli import app
 from peakshed.fetch import stage
 from peakshed.fetch.addresses import read_addresses
 from peakshed.fetch.client import Client, ServiceError
@@ -23,6 +26,7 @@ from tests.peakshed.fetch.support import BOOK_AC, MACON, codes, delineate, downl
 from tests.peakshed.fetch.support import store as store
 from tests.peakshed.fetch.support import valley as valley
 from tests.support import require
+from tests.support.report_reading import Page, pdf_pages
 from tests.support.services import Reply, faults
 
 RAIN = "https://hdsc.nws.noaa.gov/cgi-bin/new/fe_text.csv?lat=35.04&lon=-83.46"
@@ -142,6 +146,41 @@ def test_a_damaged_download_is_set_aside_and_fetched_again(valley, store, name):
 def test_a_store_that_cannot_be_written_is_named(valley, write):
     with pytest.raises(OutputError, match=r"cannot be kept there.*data_folder"):
         delineate(data_folder=write("a file", ""))
+    assert not valley.log
+
+
+@pytest.mark.parametrize("name", ["a file", "a file/results", "x" * 300, "new/" + "x" * 300])
+def test_a_folder_that_cannot_be_written_is_refused_before_any_request(valley, write, name):
+    out = write("a file", "").parent / name
+    for attempt in (
+        partial(delineate, out=out),
+        partial(peakshed.download, at=MACON, out=out),
+        partial(peakshed.frequency, "01646500", fetch=True, out=out),
+    ):
+        with pytest.raises(OutputError, match=r"is a file|cannot be written"):
+            attempt()
+    assert not valley.log
+
+
+def test_a_file_that_is_in_the_way_is_found_before_any_request(valley, write):
+    with pytest.raises(OutputError, match="is not from an earlier Peakshed run"):
+        delineate(out=write("basins.csv", "mine").parent)
+    assert not valley.log
+
+
+def test_a_failure_that_leaves_no_flow_is_told_before_any_number(services, store, tmp_path):
+    services.fail("bylocation", faults.server_error)
+    words = ["--at", "-83.4549,35.0604", "--fetch", "--engine", "native", "--out", tmp_path / "out"]
+    done = CliRunner().invoke(app, ["run", *map(str, words)])
+    assert done.exit_code == 0
+    terminal = " ".join(done.stdout.partition("\nBasins\n")[0].split())
+    report = Page(tmp_path / "out/report.html").text.partition("Drainage manual")[0]
+    for top in (terminal, report):
+        assert "No flow is recommended" in top and "2 Blue Ridge" in top
+        assert "regions could not be downloaded" in top and "streamstats.usgs.gov" in top
+    assert "--usgs-region" in terminal
+    cover = pdf_pages(tmp_path / "out/report.pdf")[0]
+    assert "No flow is recommended" in cover and "engineer's seal" in cover
 
 
 def test_one_dead_service_costs_only_its_input_and_each_outlet_says_so(

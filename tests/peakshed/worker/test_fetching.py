@@ -39,14 +39,26 @@ def test_what_still_serves_or_cannot_be_replaced_is_kept(click, services, tmp_pa
     assert "Atlas 14" in failure and "“Rainfall”" in failure and "earlier download" in remark
 
 
-def test_an_edited_copy_is_left_alone_and_a_folder_that_is_refused_is_named(click, write):
+def test_an_edited_copy_is_left_alone(click):
     rainfall = Path(click([SITE])["settings"]["rainfall"])
     published = rainfall.read_bytes()
     rainfall.write_text("edited")
     again = Path(click([SITE])["settings"]["rainfall"])
     assert again.read_bytes() == published and rainfall.read_text() == "edited"
+
+
+def test_a_folder_that_is_refused_is_named_before_any_request(click, services, write):
     with pytest.raises(OutputError, match="a file: the downloads cannot be kept there"):
         click([SITE], folder=write("a file", ""))
+    with pytest.raises(OutputError, match="a file: the downloads cannot be kept there"):
+        fetching.gage_peaks({}, ["01646500"], str(write("a file", "")), silent)
+    assert not services.log
+
+
+def test_the_panel_is_told_what_a_failure_of_the_regions_costs(click, services):
+    services.fail("bylocation", faults.server_error)
+    [failure] = click([SITE])["failures"]
+    assert "no recommended flow" in failure and "give it as “" in failure
 
 
 def test_the_proxy_of_one_request_does_not_stay(monkeypatch):

@@ -139,6 +139,20 @@ def test_a_disk_with_no_locks_takes_results_and_keeps_other_drafts(tmp_path, mon
     assert (owners(tmp_path), list(tmp_path.glob(".*"))) == ({"A"}, [theirs])
 
 
+def test_a_folder_that_cannot_be_written_is_refused_before_the_flows(tmp_path, monkeypatch):
+    def held_open(file, target):
+        if file.name == "peaks.csv":
+            raise PermissionError(errno.EACCES, "as Windows refuses a file that Excel has open")
+
+    run("A", out := tmp_path / "out")
+    before, steps = contents(tmp_path), set()
+    monkeypatch.setattr("pathlib.Path.rename", held_open)
+    for target, cause in ((out, r"peaks\.csv: is open"), (out / "a" / ("b" * 300), "be written")):
+        with pytest.raises(peakshed.OutputError, match=cause):
+            run("B", target, progress=lambda _, step: steps.add(step))
+    assert steps == {"Reading the inputs"} and contents(tmp_path) == before
+
+
 def test_only_our_own_files_leave_a_subfolder(tmp_path, monkeypatch):
     def write_models(run, draft, keep):
         (draft / "models").mkdir()

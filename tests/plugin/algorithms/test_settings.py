@@ -64,6 +64,8 @@ def test_what_is_not_set_is_left_to_the_study_file(seen):
         ("pairs", ["“Values for every outlet”"]),
         ("file", ["no ponds.csv", "“Ponds”"]),
         ("layer", ["no soils.gpkg", "“Soils”"]),
+        ("folder", ["study.toml/results", "cannot be written"]),
+        ("sink", ["study.toml/peaks.csv", "Choose another place"]),
         ("scratch", ["Layer “Culverts <b>2024”"]),
         ("field", ["Layer “Point”", "number"]),
         ("nothing", ["“DEM” is not given"]),

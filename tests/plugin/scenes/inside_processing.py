@@ -354,6 +354,8 @@ def refusals(qgis, seen):
         "pairs": {"SET": "county"},
         "file": {"PONDS": f"{qgis.folder}/no ponds.csv"},
         "layer": {"SOILS": f"{qgis.folder}/no soils.gpkg"},
+        "folder": {"OUT": f"{qgis.study}/results"},
+        "sink": {"PEAKS": f"{qgis.study}/peaks.csv"},
         "scratch": {"OUTLETS": empty.id()},
         "field": {"OUTLETS": qgis.two_outlets()[0], "OUTLETS_ID_FIELD": "number"},
     }
