@@ -5,19 +5,34 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsGui, QgsProcessingGui
+from qgis.gui import (
+    QgsAbstractProcessingParameterWidgetWrapper,
+    QgsGui,
+    QgsMapLayerComboBox,
+    QgsProcessingGui,
+)
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
 
 from ..catalogue import plain_name
 from ..dock.inputs import text_editors
 from ..errors import PluginError
+from ..project.layers import role_of
 from ..runtime.interpreter import engine_python
 from ..runtime.jobs import Job, Jobs
 from .parameters import chosen, is_given, setting_name
 
 # The parameters that decide which counties, regions, road classes and methods there are.
 _DECIDING = ("STUDY", "PROFILE", "PROFILE_FILE", "STATE")
+# Of the panel's own layers, the one that a dialog may start with for a parameter.
+_FITTING = {
+    "DEM": "downloaded dem",
+    "LAND_COVER": "downloaded land_cover",
+    "ROAD": "drawn_road",
+    "BASIN_POLYGONS": "basins",
+    "BASINS": "basins",
+}
 
 
 class Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
@@ -58,6 +73,9 @@ class Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
 
     def postInitialize(self, wrappers: list[Any]) -> None:
         super().postInitialize(wrappers)
+        if self is next((one for one in wrappers if isinstance(one, Wrapper)), None):
+            for wrapper in wrappers:
+                _pass_over_own_layers(wrapper)
         if not self._form.get("from_engine"):
             return
         named = {wrapper.parameterDefinition().name(): wrapper for wrapper in wrappers}
@@ -86,6 +104,21 @@ class Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
             plain = {key: title or plain_name(self._name, key) for key, title in titles.items()}
             if not plain or plain != self.editor.titles:
                 self.editor.offer(plain)
+
+
+def _pass_over_own_layers(wrapper: Any) -> None:
+    """QGIS starts a required layer at any of the right shape, such as the streams for a road."""
+    widget, roles = (
+        wrapper.wrappedWidget(),
+        ("", _FITTING.get(wrapper.parameterDefinition().name())),
+    )
+    found = None if widget is None else widget.findChild(QComboBox)
+    if found is None or not found.inherits("QgsMapLayerComboBox"):
+        return
+    box = sip.cast(found, QgsMapLayerComboBox)  # Python is given it as a plain box
+    if role_of(box.currentLayer()) not in roles:
+        fitting = (row for row in range(box.count()) if role_of(box.layer(row)) in roles)
+        box.setCurrentIndex(next(fitting, -1))
 
 
 class Lists(QObject):

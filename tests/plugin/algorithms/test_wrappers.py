@@ -50,3 +50,9 @@ def test_old_values_come_through_the_dialog_and_the_model_designer(seen):
     assert seen["dialog"] == given and seen["radius"] == [30.48, "m"]
     assert seen["designer"] == given | {"OUTLETS_ID_FIELD": "name"}
     assert seen["model's input"] == "AREA" and "Tennessee DOT" in seen["designer's choices"]
+
+
+@pytest.mark.window("layers_that_dialogs_start_with")
+def test_a_dialog_starts_with_a_layer_of_the_panel_only_where_it_fits(seen):
+    assert seen["alone"] == [None, None] and seen["asked for"] == "Drawn culverts"
+    assert (seen["with a road"], seen["with a drawn road"]) == ("Route 9", "Drawn road")

@@ -1,5 +1,8 @@
 """The scenes of the algorithms' dialogs, and of the model designer."""
 
+from importlib import import_module
+
+import inside_actions as do
 from inside_scenes import scene
 from qgis import core
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
@@ -81,6 +84,32 @@ def dialog_of_run(robot, seen):
     QDesktopServices.unsetUrlHandler("file")
     seen["help"] = browser.opened
     dialog.close()
+
+
+@scene
+def layers_that_dialogs_start_with(robot, seen):
+    def start_of(algorithm, name, **values):
+        dialog = open_dialog(robot, algorithm, **values)
+        chosen = filled_in(dialog).get(name)
+        dialog.close()
+        return chosen and robot.project.mapLayer(chosen).name()
+
+    def draw(role, shape):
+        layers.show(role, {}, [(core.QgsGeometry.fromWkt(shape), [])], robot.project.crs())
+        robot.iface.setActiveLayer(layers.find_layer(role))
+
+    do.new_project(robot)
+    layers, line = import_module("peakshed.project.layers"), "LineString(0 0, 1 1)"
+    draw("centroids", "Point(0 0)")
+    draw("culverts", line)
+    seen["alone"] = [start_of("trace", "STARTS"), start_of("corridor", "ROAD")]
+    seen["asked for"] = start_of("corridor", "ROAD", ROAD=layers.find_layer("culverts").id())
+    road = robot.project.addMapLayer(core.QgsVectorLayer("LineString", "Route 9", "memory"))
+    robot.iface.setActiveLayer(layers.find_layer("culverts"))
+    seen["with a road"] = start_of("corridor", "ROAD")
+    robot.project.removeMapLayer(road)
+    draw("drawn_road", line)
+    seen["with a drawn road"] = start_of("corridor", "ROAD")
 
 
 OLD_VALUES = {
