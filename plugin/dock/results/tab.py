@@ -82,10 +82,12 @@ class ResultsTab(Page):
             spacing=3,
         )
         self.folds = {
-            "peaks": Fold("", peaks, aside("Italics are out of range"), copy(self.peaks.copy)),
-            "notes": Fold("", down(self.notes), is_open=False),
+            "peaks": Fold(
+                "Peak flows", peaks, aside("Italics are out of range"), copy(self.peaks.copy)
+            ),
+            "notes": Fold("Notes", down(self.notes), is_open=False),
             "plots": Fold("Plots", down(self.charts)),
-            "values": Fold("", values, aside("Type over a value"), copy(self.values.copy)),
+            "values": Fold("Basin", values, aside("Type over a value"), copy(self.values.copy)),
         }
         rest = QWidget()
         rest.setLayout(

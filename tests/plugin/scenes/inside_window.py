@@ -29,6 +29,9 @@ class Browser(QObject):
 
 @scene
 def inputs(robot, seen):
+    results = type(robot.panel.results)(robot.session, robot.panel.chooser)  # with no run so far
+    seen["folds"] = [fold.button.text() for fold in results.folds.values()]
+    results.deleteLater()
     do.add_layers(robot, "inputs")
     fields = robot.panel.inputs.fields
     seen["guesses"] = [fields[name].editor.currentText() for name in ("dem", "land_cover", "soils")]

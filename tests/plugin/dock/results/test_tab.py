@@ -141,3 +141,8 @@ def test_no_id_is_shown_where_a_name_should_be(seen):
     assert not [
         word for dock in seen["docks"].values() for word in re.findall(r"\w+_\w+", dock["all"])
     ]
+
+
+@pytest.mark.window("inputs")
+def test_each_fold_has_a_title_before_the_first_results(seen):
+    assert seen["folds"] == ["Peak flows", "Notes", "Plots", "Basin"]
