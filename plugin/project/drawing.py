@@ -81,7 +81,7 @@ class Drawing(QObject):
         session, results, details = self._session, self._session.results, self._session.details
         places, known = outlet_places(session), session.summaries
         cases = {name: found["cases"].get(session.scenario) for name, found in known.items()}
-        mark = "\n(an input is lost)" * bool(session.inputs.lost.keys() - {"base_map"})
+        mark = "\n(an input is lost)" * bool(session.inputs.losses)
         outlets = [
             (
                 place,

@@ -147,9 +147,10 @@ class Fetcher(QObject):
         return True
 
     def _own_settings(self) -> dict[str, Any]:
-        """The study's settings, less its downloads."""
-        study = self._session.study
-        held, given = downloads.downloaded(study.settings), self._session.inputs.settings(study)
+        """The study's settings, less its downloads. No download is to replace a missing file."""
+        study, inputs = self._session.study, self._session.inputs
+        held, given = downloads.downloaded(study.settings), inputs.settings(study)
+        given.update(inputs.missing)
         own = {k: v for k, v in given.items() if not {k, k.rpartition("_layer")[0]} & held.keys()}
         if "profile" in study.settings:  # the user has chosen the default, and not just left it
             own.setdefault("profile", "generic")

@@ -106,7 +106,7 @@ def export_study(session: Session, file: Path) -> None:
 
 def _exporter(session: Session, file: Path, may_replace: bool) -> Callable[[Call], Any]:
     settings, rows = session.inputs.settings(session.study), session.rows()
-    if lost := [text for name, text in session.inputs.lost.items() if name != "base_map"]:
+    if lost := session.inputs.losses:
         raise PluginError(" ".join(["Nothing is written while an input is lost.", *lost]))
     copies = [key for key, value in settings.items() if isinstance(value, Copy)]
     return lambda call: call(

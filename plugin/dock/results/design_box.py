@@ -58,7 +58,8 @@ class DesignBox(QFrame):
     def show_case(self, details: Reply, case: Reply) -> None:
         session, design = self._session, case["design"]
         is_misplaced = any(alert["code"] == "place_mismatch" for alert in case["alerts"])
-        self._tint(_GREY if not design else _AMBER if is_misplaced else _GREEN)
+        is_lacking = bool(session.inputs.losses)
+        self._tint(_GREY if not design else _AMBER if is_misplaced or is_lacking else _GREEN)
         if design is None:
             self.flow.setText("No design flow")
         else:
@@ -72,6 +73,8 @@ class DesignBox(QFrame):
             words.insert(0, "You adopted:")
         elif case["storm_advice"] and not case["failed"]:
             words.append(f"There is no design storm. {case['storm_advice']}")
+        if design and is_lacking:
+            words.insert(0, "Do not use this flow: an input is lost.")
         self.working.setText(" ".join(words) or "The reason is below.")
         facts = [(f"{fact['title']} {fact['text']}", fact["remark"]) for fact in case["facts"]]
         if len(details["scenarios"]) > 1:

@@ -82,6 +82,24 @@ def test_the_study_file_of_a_run_works_once_the_projects_folder_has_moved(seen, 
     assert_same_peaks(seen["before"], pd.read_csv(Path(tmp_path, "out/peaks.csv")))
 
 
+@pytest.mark.window("lost_file")
+def test_a_missing_file_is_treated_as_a_lost_layer_until_it_comes_back(seen):
+    lost, said = (
+        seen["lost"],
+        "rainfall_illustrative.csv cannot be found, so the results are without",
+    )
+    assert said in lost["message"] and said in lost["warnings"][0]
+    assert value(lost, "area_ac") == value(seen["before"], "area_ac")
+    assert "lost" in lost["labels"]["Outlet 1"] and seen["run"].startswith("Nothing is written")
+    assert lost["design"][1].startswith("Do not use this flow")
+    assert seen["back"] == seen["before"]
+
+
+@pytest.mark.window("lost_file")
+def test_get_data_does_not_replace_a_missing_file(seen):
+    assert seen["for Get data"].endswith("rainfall_illustrative.csv")
+
+
 @pytest.mark.window("guessing")
 def test_neither_a_hillshade_nor_an_outline_is_guessed_at(seen):
     assert seen["bytes"] == seen["reals"] == ["", "", ""]

@@ -168,6 +168,25 @@ def lost_layer(robot, seen):
 
 
 @scene
+def lost_file(robot, seen):
+    rainfall = do.start_study(robot, "lost file") / "rainfall_illustrative.csv"
+    seen["before"] = dock(robot)
+    away = rainfall.rename(robot.folder / "away.csv")
+    robot.wait(lambda: robot.session.updating, 10)
+    robot.settle()
+    seen["lost"] = dock(robot) | {"labels": do.labels(robot)}
+    robot.photograph(robot.folder / "lost file.png")
+    seen["for Get data"] = robot.window.fetcher._own_settings().get("rainfall")
+    robot.press("run")
+    robot.settle()
+    seen["run"] = robot.panel.message.text()
+    away.rename(rainfall)
+    robot.wait(lambda: robot.session.updating, 10)
+    robot.settle()
+    seen["back"] = dock(robot)
+
+
+@scene
 def guessing(robot, seen):
     do.new_project(robot)
     robot.panel.setUserVisible(True)
