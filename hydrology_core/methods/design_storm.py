@@ -70,10 +70,9 @@ class DesignRain:
 
     def depths(self, period: float) -> list[Depth]:
         """Find the depth for each duration that the rainfall covers. There must be one."""
-        durations, key = self.options.durations_min, (self.site.rainfall.key, period)
-        if len(durations) == 1:
+        if len(durations := self.options.durations_min) == 1:
             return [self.depth(durations[0], period)]
-        cache = self.options.shared_depths
+        cache, key = self.options.shared_depths, (self.site.rainfall.key, period)
         if key not in cache:
             cache[key] = {at: self._try_depth(at, period) for at in durations if at != MIN_PER_DAY}
         shared = cache[key]

@@ -57,7 +57,7 @@ def transfer_factor(area_mi2: float, gage_area_mi2: float, gage_ratio: float) ->
 
 
 def _build(site: Site, rules: GageRules, options: Options) -> list[Method]:
-    if not any(name.startswith("gage_") for name in site.basin.values):
+    if " gage_" not in " " + " ".join(site.basin.values):
         return []
     gage = _Gage(site, rules)
     return [Method(GAGE, gage.use, rules, gage.calculate, gage.limits, _TITLES[gage.use])]

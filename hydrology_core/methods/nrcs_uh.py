@@ -19,7 +19,8 @@ _FORMULA = "the highest flow of the excess rainfall convolved with the unit hydr
 
 
 def _build(site: Site, rules: MethodRules, options: Options) -> list[Method]:
-    return [Method(NRCS_UH, options.storm.name, rules, _Calculator(DesignRain(site, options)))]
+    calculator = _Calculator(DesignRain(site, options))
+    return [Method(NRCS_UH, options.storm.name, rules, calculator.calculate)]
 
 
 NRCS_UH: MethodSpec[MethodRules] = MethodSpec(
@@ -57,26 +58,18 @@ class _Calculator:
 
     def __init__(self, rain: DesignRain) -> None:
         self._rain = rain
-        self._notes: list[Message] = []
+        self._working: dict[str, float] = {}
 
-    @cached_property
-    def _catchment(self) -> Catchment:
+    def _prepare(self) -> None:
         options, notes = self._rain.options, list[Message]()
-        catchment = catchment_of(self._rain.site, options.triangular, notes)
-        self._notes = [*notes, Message("time_step", step=options.step_min(catchment.tc_min))]
-        if catchment.triangular or catchment.peak_rate_factor != STANDARD_FACTOR:
-            kind = "triangular" if catchment.triangular else "curvilinear"
-            self._notes.append(
-                Message("unit_hydrograph_shape", shape=kind, factor=catchment.peak_rate_factor)
-            )
-        return catchment
-
-    @cached_property
-    def _working(self) -> dict[str, float]:
-        catchment = self._catchment
+        catchment = self._catchment = catchment_of(self._rain.site, options.triangular, notes)
         area, cn, tc = catchment.area_mi2, catchment.curve_number, catchment.tc_min
-        step, lag = self._rain.options.step_min(tc), LAG_OVER_TC * tc
-        return {
+        step, lag, factor = options.step_min(tc), LAG_OVER_TC * tc, catchment.peak_rate_factor
+        self._notes = [*notes, Message("time_step", step=step)]
+        if catchment.triangular or factor != STANDARD_FACTOR:
+            kind = "triangular" if catchment.triangular else "curvilinear"
+            self._notes.append(Message("unit_hydrograph_shape", shape=kind, factor=factor))
+        self._working = {
             "area_mi2": area,
             "curve_number": cn,
             "tc_min": tc,
@@ -85,22 +78,21 @@ class _Calculator:
             "lag_min": lag,
             "time_step_min": step,
             "time_step_over_lag": step / lag,
-            "peak_rate_factor": catchment.peak_rate_factor,
+            "peak_rate_factor": factor,
             "rise_time_min": step / 2 + lag,
-            "unit_peak_cfs": catchment.peak_rate_factor * area * 60 / (step / 2 + lag),
+            "unit_peak_cfs": factor * area * 60 / (step / 2 + lag),
         }
 
-    def __call__(self, period: float) -> Calculation:
+    def calculate(self, period: float) -> Calculation:
+        if not self._working:
+            self._prepare()
         rain, catchment, depths = self._rain, self._catchment, self._rain.depths(period)
-        depth, flows, peak = self._critical(depths)
+        depth, flows, peak = self._critical(depths) if depths[1:] else self._storm(depths[0])
         volume, name = flows.volume_ac_ft, rain_name(depth.duration_min)
-        working = self._working | {
-            "storm_duration_min": depth.duration_min,
-            name: depth.rain_in,
-            "runoff_in": 12 * volume / (catchment.area_mi2 * AC_PER_MI2),
-            "volume_ac_ft": volume,
-            "peak_time_min": flows.peak_time_min,
-        }
+        working = self._working.copy()
+        working["storm_duration_min"], working[name] = depth.duration_min, depth.rain_in
+        working["runoff_in"] = 12 * volume / (catchment.area_mi2 * AC_PER_MI2)
+        working["volume_ac_ft"], working["peak_time_min"] = volume, flows.peak_time_min
         notes = rain.notes_on(depth, [item.duration_min for item in depths]) + self._notes
         steps = _steps(name, catchment.initial_abstraction_in is None)
         kept = flows if rain.options.keep else None
@@ -108,8 +100,6 @@ class _Calculator:
 
     def _critical(self, depths: Sequence[Depth]) -> tuple[Depth, Hydrograph, float]:
         """Find the storm with the highest peak. An upper bound on each rules most of them out."""
-        if len(depths) == 1:
-            return self._storm(depths[0])
         bounded = self._rain.options.storm.curves
         bounds = list(map(self._upper_bound_cfs, depths)) if bounded else [math.inf] * len(depths)
         first, *others = sorted(range(len(depths)), key=bounds.__getitem__, reverse=True)

@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat
@@ -39,6 +39,9 @@ _PRODUCTS = {
     for name in ("runoff_c", "design_c")
 }
 _UNCHECKED = Message("partial_area_unchecked", names=PARTIAL_COLUMNS)
+_intensity_name = lru_cache(maxsize=64)("intensity_{:g}yr_in_hr".format)
+_Timing = Callable[[float, list[Message]], tuple[float, Sequence[Segment]]]
+"""Gives Tc and its segments in the storm of a return period, and adds to the notes."""
 
 
 class RationalRules(MethodRules):
@@ -54,7 +57,7 @@ class RationalRules(MethodRules):
 
 def _build(site: Site, rules: RationalRules, options: Options) -> list[Method]:
     _find_partial_area(site, rules)
-    return [Method(RATIONAL, "cia", rules, partial(rational_calculation, site))]
+    return [Method(RATIONAL, "cia", rules, _calculator(site))]
 
 
 RATIONAL: MethodSpec[RationalRules] = MethodSpec(
@@ -73,43 +76,64 @@ def rational_calculation(site: Site, period: float) -> Calculation:
 
     Whichever governs, `design_c`, `area_ac`, `tc_min` and the intensity are the whole basin's.
     """
-    if period not in site.rational:
-        site.rational[period] = _calculate(site, period)
-    return site.rational[period]
+    return _calculator(site)(period)
 
 
-def _calculate(site: Site, period: float) -> Calculation:
-    basin, rules = site.basin, site.profile.methods.rules_of(RATIONAL)
-    if rules is None:
-        raise MissingInputError(Message("needs_rational"))
-    area, c = basin.number("area_ac"), basin.number("runoff_c", "land cover")
-    working = {"runoff_c": c, "area_ac": area, "design_c": c}
-    notes: list[Message] = []
-    segments: Sequence[Segment] = ()
-    steps = _apply_frequency_factor(basin, rules, period, working, notes)
-    c_name, band = "design_c" if steps else "runoff_c", None
-    if (intensity := basin.optional(f"intensity_{period:g}yr_in_hr")) is not None:
-        notes.append(Message("intensity_given"))
-        working["intensity_in_hr"], source = intensity, ""
-    else:
-        working["tc_min"], segments = _tc(site, rules, period, notes)
-        read, found, source = site.rainfall.explain_intensity(working["tc_min"], period)
-        steps, working = steps + read, working | found
-        if site.profile.rainfall.table or site.profile.rainfall.zones:
-            notes.append(Message("intensity_source", source=source))
-    peak = rational_peak_cfs.of_numbers(working["design_c"], working["intensity_in_hr"], area)
-    (formula, product), duration = _PRODUCTS[c_name], working.get("tc_min", 0.0)
-    if _add_partial_peak(site, rules, period, working, peak, notes):
-        steps += (f"whole_cfs = {product}", *_PARTIAL)
-        if working["partial_cfs"] > peak:
-            peak, duration = working["partial_cfs"], working["partial_tc_min"]
-            formula = "partial_design_c × partial_intensity_in_hr × partial_area_ac"
-    else:
-        steps += (f"peak_cfs = {product}",)
-    if bounds := site.rainfall.bounds_in(duration, period, source):
-        depth = site.rainfall.intensity_in_hr(duration, period) * duration / 60
-        band = Band(peak * bounds[0] / depth, peak * bounds[1] / depth, BOUNDS_MEANING)
-    return Calculation(peak, formula, working, notes, segments, steps=steps, band=band)
+def _calculator(site: Site) -> Callable[[float], Calculation]:
+    site.rational = site.rational or _Calculator(site).calculate
+    return site.rational
+
+
+class _Calculator:
+    """Computes one site's peaks, each once, and keeps what is the same for every return period."""
+
+    def __init__(self, site: Site) -> None:
+        self._site, self._rules = site, site.profile.methods.rules_of(RATIONAL)
+        self._done: dict[float, Calculation] = {}
+
+    def calculate(self, period: float) -> Calculation:
+        if period in self._done:
+            return self._done[period]
+        site, rules = self._site, self._rules
+        if rules is None:
+            raise MissingInputError(Message("needs_rational"))
+        basin, rainfall = site.basin, site.rainfall
+        if not self._done:
+            self._inputs = basin.number("area_ac"), basin.number("runoff_c", "land cover")
+            self._part = _partial_area(basin, rules)
+            self._timing: _Timing | None = None
+        area, c = self._inputs
+        working = {"runoff_c": c, "area_ac": area, "design_c": c}
+        notes: list[Message] = []
+        segments: Sequence[Segment] = ()
+        steps = _apply_frequency_factor(basin, rules, period, working, notes)
+        (formula, product), band = _PRODUCTS["design_c" if steps else "runoff_c"], None
+        if (intensity := basin.optional(_intensity_name(period))) is not None:
+            notes.append(Message("intensity_given"))
+            working["intensity_in_hr"], source, duration = intensity, "", 0.0
+        else:
+            self._timing = self._timing or _timing(site, rules)
+            duration, segments = self._timing(period, notes)
+            read, found, source = rainfall.explain_intensity(duration, period)
+            steps, working["tc_min"] = steps + read, duration
+            working |= found
+            if rainfall.is_manuals:
+                notes.append(Message("intensity_source", source=source))
+        peak = rational_peak_cfs.of_numbers(working["design_c"], working["intensity_in_hr"], area)
+        part, said = self._part
+        notes += said
+        if part and _add_partial_peak(site, part, period, working, peak, notes):
+            steps += ("whole_cfs = " + product, *_PARTIAL)
+            if working["partial_cfs"] > peak:
+                peak, duration = working["partial_cfs"], working["partial_tc_min"]
+                formula = "partial_design_c × partial_intensity_in_hr × partial_area_ac"
+        else:
+            steps += ("peak_cfs = " + product,)
+        if bounds := rainfall.bounds_in(duration, period, source):
+            depth = rainfall.intensity_in_hr(duration, period) * duration / 60
+            band = Band(peak * bounds[0] / depth, peak * bounds[1] / depth, BOUNDS_MEANING)
+        done = Calculation(peak, formula, working, notes, segments, None, steps, band)
+        return self._done.setdefault(period, done)
 
 
 def _find_partial_area(site: Site, rules: RationalRules) -> None:
@@ -129,7 +153,7 @@ def _find_partial_area(site: Site, rules: RationalRules) -> None:
             velocity = site.timer.channel_velocity_ft_s() or math.inf
             onward_min = cells.shallow_min + cells.channel_ft / (60 * velocity)
             intensity = partial(site.rainfall.intensity_in_hr, period=period)
-            whole_min = _tc(site, rules, period, [])[0]
+            whole_min = _timing(site, rules)(period, [])[0]
             part = critical_part(cells, arrival_min, intensity, tc.minimum_min, whole_min)
             values = (part.area_ac, part.runoff_c, part.tc_min) if part else (0.0, None, None)
             for name, value in zip(PARTIAL_COLUMNS, values, strict=True):
@@ -142,19 +166,25 @@ def _is_kinematic(site: Site, rules: RationalRules) -> bool:
     return method == "kinematic_wave" or (rules.sheet_flow == "kinematic_wave" and method != "tr55")
 
 
-def _tc(
-    site: Site, rules: RationalRules, period: float, notes: list[Message]
-) -> tuple[float, Sequence[Segment]]:
+def _timing(site: Site, rules: RationalRules) -> _Timing:
     own_tc = site.basin.origins.get("tc_min", Origin.COMPUTED) is not Origin.COMPUTED
-    if own_tc and _is_kinematic(site, rules) and site.timer.has_segments:
-        notes.append(Message("given_tc_used"))
-    if own_tc or not (_is_kinematic(site, rules) and site.timer.has_sheet_flow):
+    is_kinematic = _is_kinematic(site, rules)
+
+    def in_any_storm(period: float, notes: list[Message]) -> tuple[float, Sequence[Segment]]:
+        if own_tc and is_kinematic and site.timer.has_segments:
+            notes.append(Message("given_tc_used"))
         return site.tc_min(notes), site.segments
-    timed = site.timer.kinematic_wave(period)
-    notes.append(Message("kinematic_tc", tc_min=round(timed.tc_min, 1)))
-    for warning in timed.warnings:
-        site.basin.warn(warning)
-    return timed.tc_min, timed.segments
+
+    def by_the_wave(period: float, notes: list[Message]) -> tuple[float, Sequence[Segment]]:
+        timed = site.timer.kinematic_wave(period)
+        notes.append(Message("kinematic_tc", tc_min=round(timed.tc_min, 1)))
+        for warning in timed.warnings:
+            site.basin.warn(warning)
+        return timed.tc_min, timed.segments
+
+    return (
+        by_the_wave if not own_tc and is_kinematic and site.timer.has_sheet_flow else in_any_storm
+    )
 
 
 def _apply_frequency_factor(
@@ -185,23 +215,26 @@ def _apply_frequency_factor(
     return _FACTORED_IN_PART if "paved_c" in working else _FACTORED
 
 
+def _partial_area(basin: Basin, rules: RationalRules) -> tuple[float | None, list[Message]]:
+    """Give the area of the basin's fast part, and any note on why it has none."""
+    area = basin.optional("partial_area_ac")
+    if basin.is_given("runoff_c") and not basin.is_given("partial_area_ac"):
+        area = None
+    if not area and rules.partial_areas and not any_breach(rules.limits, basin.values):
+        return area, [_UNCHECKED if area is None else Message("no_partial_area")]
+    return area, []
+
+
 def _add_partial_peak(
     site: Site,
-    rules: RationalRules,
+    area: float,
     period: float,
     working: dict[str, float],
     whole_cfs: float,
     notes: list[Message],
 ) -> bool:
-    """Add the partial area's peak to the working, if the basin has such a part."""
+    """Add the partial area's peak to the working, unless the rainfall lacks its Tc."""
     basin = site.basin
-    area = basin.optional("partial_area_ac")
-    if basin.is_given("runoff_c") and not basin.is_given("partial_area_ac"):
-        area = None
-    if not area:
-        if rules.partial_areas and not any_breach(rules.limits, basin.values):
-            notes.append(_UNCHECKED if area is None else Message("no_partial_area"))
-        return False
     if area > working["area_ac"] * 1.001 and basin.is_given("partial_area_ac"):
         raise HydrologyError(Message("partial_area_too_large", area_ac=area))
     c, tc = basin.number("partial_runoff_c"), basin.number("partial_tc_min")
@@ -213,7 +246,7 @@ def _add_partial_peak(
         return False
     area = min(area, working["area_ac"])
     design_c = min(c * working.get("frequency_factor", 1.0), 1.0)
-    peak = rational_peak_cfs(design_c, intensity, area)
+    peak = rational_peak_cfs.of_numbers(design_c, intensity, area)
     working |= {"partial_area_ac": area, "partial_design_c": design_c, "partial_tc_min": tc}
     working |= {"partial_intensity_in_hr": intensity, "partial_cfs": peak, "whole_cfs": whole_cfs}
     part = Message("paved_part", area_ac=area, c=c, tc_min=tc)

@@ -33,18 +33,20 @@ WORKING_NUMBERS = frozenset(name for spec in _SPECS for name in spec.working_num
 """The results of the working that a profile's limits and notes may test."""
 
 # Regressions look up rainfall that the other methods' conditions may test.
-_BUILD_ORDER = sorted(_SPECS, key=lambda spec: not spec.has_sets)
+_SETS_FIRST = sorted(_SPECS, key=lambda spec: not spec.has_sets)
+_BUILD_ORDER = {
+    after: [spec for spec in _SETS_FIRST if spec.after_choice == after] for after in (False, True)
+}
 
 
 def site_methods(site: Site, options: Options, after_choice: bool = False) -> list[Method]:
     """Set up the methods that run before the manual's choice, or those that run after it."""
     offered, built = site.profile.methods.offered, {}
-    for spec in _BUILD_ORDER:
-        rules = offered.get(spec.name)
-        if not rules or spec.after_choice != after_choice:
+    for spec in _BUILD_ORDER[after_choice]:
+        if not (rules := offered.get(spec.name)):
             continue
         if spec.existing_only and site.scenario != EXISTING:
             continue
         if after_choice or spec.has_sets or site.applies(rules):
             built[spec.name] = spec.build(site, rules, options)
-    return [method for name in offered for method in built.get(name, ())]
+    return [method for name in offered if name in built for method in built[name]]

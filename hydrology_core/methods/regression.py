@@ -78,7 +78,7 @@ class Regression:
         values = self._basin.values if values is None else with_area(values, self._basin.values)
         plan = self._plans.get(period) or self._plans.setdefault(period, self._plan(period))
         notes, steps = [*plan.notes, *chosen.notes], chosen.steps + plan.steps
-        working = dict(chosen.working)
+        working = {**chosen.working}
         if self._rural:
             rural = self._rural.calculate(period, values)
             notes += [Message("rural_peak_source", source=rural.notes[0]), *rural.notes[1:]]
@@ -137,9 +137,12 @@ def _own_selection(site: Site, name: str) -> Selection:
         parts = chosen.parts(site.basin.values)
     except MissingInputError as error:
         needs = error.message
-    regions = tuple([part.equations.region for part in parts])
-    titles = _titles(name, chosen.title, chosen.short_title, regions)
-    return Selection(*titles, chosen.citation, chosen.error, parts, needs)
+    memo = parts[0].memo if len(parts) == 1 else {}
+    if name not in memo:
+        regions = tuple(part.equations.region for part in parts)
+        titles = _titles(name, chosen.title, chosen.short_title, regions)
+        memo[name] = Selection(*titles, chosen.citation, chosen.error, parts, needs)
+    return memo[name]
 
 
 @lru_cache(maxsize=1024)

@@ -1,6 +1,6 @@
 """One basin under one manual: what every method needs to know of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from hydrology_core.errors import MissingInputError
@@ -51,7 +51,7 @@ class Site:
         self.segments: list[Segment] = []
         self.rainfall = SiteRainfall(basin, profile, rainfall, bounds)
         self.timer = FlowPathTimer(basin, profile.tc, self.rainfall, surveyed)
-        self.rational: dict[float, Calculation] = {}  # by period, for the methods built on it
+        self.rational: Callable[[float], Calculation] | None = None  # others are built on it
         self._tc_needs: Message | None = None
         with suppress(MissingInputError):
             self.rainfall.depth_24h_in(2)
@@ -71,7 +71,7 @@ class Site:
                     basin.warn(warning)
 
     def applies(self, rules: MethodRules) -> bool:
-        return all_hold(rules.when, self.basin.values)
+        return not rules.when or all_hold(rules.when, self.basin.values)
 
     def tc_min(self, notes: list[Message]) -> float:
         """Return the Tc of the NRCS methods, which is the same in every storm."""
@@ -99,6 +99,8 @@ class Site:
     ) -> tuple[float, float, str]:
         """Find the design rainfall over the basin, that at a point, and the name of its source."""
         depth, source = self.rainfall.depth_in(duration_min, period)
+        if not self.rainfall.is_reduced:
+            return depth, depth, source
         factor = self.rainfall.areal_factor(duration_min)
         if factor < _NOTED_AREAL_FACTOR:
             notes.append(Message("areal_reduction", factor=round(factor, 3)))

@@ -1,6 +1,5 @@
 """TR-55's graphical method applied to one basin."""
 
-from functools import partial
 from typing import Literal
 
 from hydrology_core.errors import MissingInputError
@@ -32,7 +31,7 @@ def _build(site: Site, rules: GraphicalRules, options: Options) -> list[Method]:
     if rules.later_curves and options.unit_peak_storm:
         storm, assumed = options.unit_peak_storm, options.unit_peak_assumed
     used = storm if tr55.has_curves(storm, rules.later_curves) else rules.storm or storm
-    calculate = partial(_calculate, site, rules, used, assumed and used == storm)
+    calculate = _Calculator(site, rules, used, assumed and used == storm).calculate
     return [Method(TR55_GRAPHICAL, used, rules, calculate)]
 
 
@@ -47,32 +46,48 @@ TR55_GRAPHICAL: MethodSpec[GraphicalRules] = MethodSpec(
 )
 
 
-def _calculate(
-    site: Site, rules: GraphicalRules, storm: str, assumed: bool, period: float
-) -> Calculation:
-    if not tr55.has_curves(storm, rules.later_curves):
-        code = "needs_unit_peak_curves" if rules.later_curves else "needs_nrcs_storm"
-        raise MissingInputError(Message(code))
-    notes: list[Message] = []
-    area, cn = site.basin.number("area_mi2"), site.curve_number(notes)
-    rain, point, source = site.depth_in(MIN_PER_DAY, period, notes)
-    notes.insert(0, storm_note(nrcs_title(storm), assumed, point, source))
-    tc = site.tc_min(notes)
-    if tc < tr55.TC_RANGE_MIN[0]:
-        tc = tr55.TC_RANGE_MIN[0]
-        notes.append(Message("tr55_least_tc", tc_min=tc))
-    if "initial_abstraction_in" in site.basin.values:
-        notes.append(Message("abstraction_unused"))
-    pond = site.basin.optional("pond_factor") or 1.0
-    working = {"area_mi2": area, "curve_number": cn, "tc_min": tc, "rain_24h_in": rain}
-    working |= tr55.graphical_working(area, cn, tc, rain, storm, pond)
-    working["pond_factor"], peak, band = pond, working.pop("peak_cfs"), None
-    if bounds := site.rainfall.bounds_in(MIN_PER_DAY, period, source):
-        factor = site.rainfall.areal_factor(MIN_PER_DAY)
-        lower, upper = (
-            tr55.graphical_peak_cfs(area, cn, tc, side * factor, storm=storm, pond_factor=pond)
-            for side in bounds
-        )
-        band = Band(lower, upper, BOUNDS_MEANING)
-    steps = tr55.GRAPHICAL_STEPS if tr55.has_curves(storm) else tr55.LATER_STEPS
-    return Calculation(peak, _FORMULA, working, notes, site.segments, steps=steps, band=band)
+class _Calculator:
+    """Computes one site's peaks, and keeps what is the same for every return period."""
+
+    def __init__(self, site: Site, rules: GraphicalRules, storm: str, assumed: bool) -> None:
+        self._site, self._rules, self._storm, self._assumed = site, rules, storm, assumed
+        self._is_ready = False
+
+    def _prepare(self, period: float) -> None:
+        site, storm, later = self._site, self._storm, self._rules.later_curves
+        if not tr55.has_curves(storm, later):
+            raise MissingInputError(
+                Message("needs_unit_peak_curves" if later else "needs_nrcs_storm")
+            )
+        self._of_cover: list[Message] = []
+        self._others: list[Message] = []
+        area, cn = site.basin.number("area_mi2"), site.curve_number(self._of_cover)
+        site.depth_in(MIN_PER_DAY, period, [])  # Tc may need rainfall too, so it is asked for first
+        tc = site.tc_min(self._others)
+        if tc < tr55.TC_RANGE_MIN[0]:
+            tc = tr55.TC_RANGE_MIN[0]
+            self._others.append(Message("tr55_least_tc", tc_min=tc))
+        if "initial_abstraction_in" in site.basin.values:
+            self._others.append(Message("abstraction_unused"))
+        self._inputs = area, cn, tc, site.basin.optional("pond_factor") or 1.0
+        self._steps = tr55.GRAPHICAL_STEPS if tr55.has_curves(storm) else tr55.LATER_STEPS
+        self._title, self._is_ready = nrcs_title(storm), True
+
+    def calculate(self, period: float) -> Calculation:
+        if not self._is_ready:
+            self._prepare(period)
+        site, storm, (area, cn, tc, pond) = self._site, self._storm, self._inputs
+        of_rain: list[Message] = []
+        band = None
+        rain, point, source = site.depth_in(MIN_PER_DAY, period, of_rain)
+        said = storm_note(self._title, self._assumed, point, source)
+        notes = [said, *self._of_cover, *of_rain, *self._others]
+        peak, working = tr55.graphical_working(area, cn, tc, rain, storm, pond)
+        if bounds := site.rainfall.bounds_in(MIN_PER_DAY, period, source):
+            factor = site.rainfall.areal_factor(MIN_PER_DAY)
+            lower, upper = (
+                tr55.graphical_working(area, cn, tc, side * factor, storm, pond)[0]
+                for side in bounds
+            )
+            band = Band(lower, upper, BOUNDS_MEANING)
+        return Calculation(peak, _FORMULA, working, notes, site.segments, None, self._steps, band)

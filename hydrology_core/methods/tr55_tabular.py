@@ -1,10 +1,9 @@
 """The TR-55 tabular hydrograph method (TR-55, 1986, chapter 5), for the Type II storm."""
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.model.calculation import Calculation, Method, MethodSpec, Steps
 from hydrology_core.model.hydrograph import Floats, Hydrograph
 from hydrology_core.model.rules import MethodRules
-from hydrology_core.runoff.curve_number import runoff_depth_in, standard_abstraction_in
+from hydrology_core.runoff.curve_number import losses_in
 from hydrology_core.units import AC_PER_MI2, MIN_PER_DAY
 
 STORM = "type-ii"
@@ -68,7 +67,7 @@ def _exhibit() -> tuple[list[float], list[float], list[float], Floats]:
     return *axes, travel, flows.reshape(*map(len, axes), len(travel), -1)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Subarea:
     """A part of the basin. `travel_min` runs from its outlet to that of the hydrograph."""
 
@@ -79,22 +78,28 @@ class Subarea:
     travel_min: float
     rain: DesignRain
 
-    @cached_property
-    def rounded(self) -> tuple[int, int]:
-        """The indices of the table's Tc and travel time whose sum is nearest the true one."""
-        tcs, _, travels, _ = _exhibit()
-        if self.tc_min > tcs[-1] or self.travel_min > travels[-1]:
-            raise MissingInputError(Message("needs_shorter_times"))
 
-        def around(known: list[float], value: float) -> set[int]:
-            return {max(bisect_right(known, value + 1e-6) - 1, 0), bisect_left(known, value - 1e-6)}
+@lru_cache(maxsize=256)
+def _rounded(tc_min: float, travel_min: float) -> tuple[int, int] | None:
+    """Find the indices of the table's Tc and travel time whose sum is nearest the true one."""
+    tcs, _, travels, _ = _exhibit()
+    if tc_min > tcs[-1] or travel_min > travels[-1]:
+        return None
+    misses = [
+        (
+            round(abs(tcs[tc] - tc_min + travels[travel] - travel_min), 6),
+            abs(tcs[tc] - tc_min),
+            tc,
+            travel,
+        )
+        for tc in _around(tcs, tc_min)
+        for travel in _around(travels, travel_min)
+    ]
+    return min(misses)[2:]
 
-        def miss(pair: tuple[int, int]) -> tuple[float, float, int]:
-            off = tcs[pair[0]] - self.tc_min
-            return round(abs(off + travels[pair[1]] - self.travel_min), 6), abs(off), pair[0]
 
-        places = around(tcs, self.tc_min), around(travels, self.travel_min)
-        return min(((tc, travel) for tc in places[0] for travel in places[1]), key=miss)
+def _around(known: list[float], value: float) -> set[int]:
+    return {max(bisect_right(known, value + 1e-6) - 1, 0), bisect_left(known, value - 1e-6)}
 
 
 def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
@@ -102,42 +107,48 @@ def tabular(subareas: Sequence[Subarea], period: float) -> Calculation:
 
     Ia/P is rounded to the nearest of the table's three.
     """
-    own = subareas[-1].rain
-    if own.options.storm.name != STORM and own.site.profile.storm_assumed:
+    site, options = subareas[-1].rain.site, subareas[-1].rain.options
+    if options.storm.name != STORM and site.profile.storm_assumed:
         raise MissingInputError(Message("needs_type_ii"))
-    names, working = _names(len(subareas)), dict[str, float]()
-    rows, weights = list[_Row](), list[float]()
-    highest_ratio, longest_min, largest, smallest = 0.0, 0.0, 0.0, math.inf
+    names = _names(len(subareas))
+    working: dict[str, float] = {}
+    rows, weights, ratios, tcs, areas = [], [], [], [], []
     for (area, number, rain, runoff, _), part in zip(names, subareas, strict=True):
-        depth, (tc, travel) = part.rain.depth(MIN_PER_DAY, period), part.rounded
-        ratio = standard_abstraction_in(part.curve_number) / depth.rain_in
-        working[area], working[number] = part.area_mi2, part.curve_number
-        working[rain] = depth.rain_in
-        working[runoff] = runoff_depth_in.of_numbers(depth.rain_in, part.curve_number)
-        rows.append(_row(tc, (ratio > 0.2) + (ratio > 0.4), travel))
+        of_rain: list[Message] = []
+        depth, point, source = part.rain.site.depth_in(MIN_PER_DAY, period, of_rain)
+        if not (place := _rounded(part.tc_min, part.travel_min)):
+            raise MissingInputError(Message("needs_shorter_times"))
+        working[area], working[number], working[rain] = part.area_mi2, part.curve_number, depth
+        _, lost, working[runoff] = losses_in(depth, part.curve_number)
+        ratios.append(ratio := lost / depth)
+        rows.append(_row(place[0], (ratio > 0.2) + (ratio > 0.4), place[1]))
         weights.append(part.area_mi2 * working[runoff])
-        highest_ratio, longest_min = max(ratio, highest_ratio), max(part.tc_min, longest_min)
-        largest, smallest = max(part.area_mi2, largest), min(part.area_mi2, smallest)
-    lumped = len(rows) == 1
-    flows = weights[0] * rows[0].flows if lumped else np.dot(weights, [row.flows for row in rows])
-    at = int(flows.argmax())
-    for keys, row in zip(names, rows, strict=True):
-        working[keys[-1]] = row.flows.item(at)
-    working["tc_min"], working["ia_over_p"] = longest_min, highest_ratio
-    working["subarea_ratio"] = largest / smallest
-    working["volume_ac_ft"] = sum(weights) * AC_PER_MI2 / 12
-    working["peak_time_min"] = at * _STEP_MIN
-    if lumped:
-        layout = rows[0].alone
+        tcs.append(part.tc_min)
+        areas.append(part.area_mi2)
+    if len(rows) == 1:
+        at, layout, segments = rows[0].highest if weights[0] else 0, rows[0].alone, site.segments
+        peak = weights[0] * rows[0].flows.item(at)
+        flows = weights[0] * rows[0].flows if options.keep else None
     else:
+        flows = np.dot(weights, [row.flows for row in rows])
+        peak, segments = flows.item(at := int(flows.argmax())), []
         listed = (f"{n + 1} is {part.name} ({rows[n].label})" for n, part in enumerate(subareas))
         layout = Message("subareas", rows=tuple(listed))
-    storm = storm_note("NRCS Type II", own.options.storm_assumed, depth.point_in, depth.source)
-    notes = [storm, *depth.notes, layout, _SPAN]
-    if "initial_abstraction_in" in own.site.basin.values:
+    for keys, row in zip(names, rows, strict=True):
+        working[keys[-1]] = row.flows.item(at)
+    working["tc_min"], working["ia_over_p"] = max(tcs), max(ratios)
+    working["subarea_ratio"] = max(areas) / min(areas)
+    working["volume_ac_ft"] = sum(weights) * AC_PER_MI2 / 12
+    working["peak_time_min"] = at * _STEP_MIN
+    notes = [
+        storm_note("NRCS Type II", options.storm_assumed, point, source),
+        *of_rain,
+        layout,
+        _SPAN,
+    ]
+    if "initial_abstraction_in" in site.basin.values:
         notes.append(Message("abstraction_unused"))
-    peak, kept = flows.item(at), Hydrograph(_STEP_MIN, flows) if own.options.keep else None
-    segments = own.site.segments if lumped else ()
+    kept = Hydrograph(_STEP_MIN, flows) if options.keep and flows is not None else None
     return Calculation(peak, _FORMULA, working, notes, segments, kept, _steps(len(rows)))
 
 
@@ -145,6 +156,7 @@ class _Row(NamedTuple):
     """A row of the exhibit. `alone` is the note for a basin that is one subarea."""
 
     flows: Floats
+    highest: int
     label: str
     alone: Message
 
@@ -154,7 +166,8 @@ def _row(tc: int, ratio: int, travel: int) -> _Row:
     tcs, ratios, travels, table = _exhibit()
     later = f", travel time {travels[travel] / 60:g} h" if travels[travel] else ""
     label = f"Tc {tcs[tc] / 60:g} h, Ia/P {ratios[ratio]:g}{later}"
-    return _Row(table[tc, ratio, travel], label, Message("one_subarea", row=label))
+    flows = table[tc, ratio, travel]
+    return _Row(flows, int(flows.argmax()), label, Message("one_subarea", row=label))
 
 
 @cache

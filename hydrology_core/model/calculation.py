@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 from hydrology_core.messages import Message
 from hydrology_core.model.hydrograph import Hydrograph
 from hydrology_core.model.limits import Limits
+from hydrology_core.model.ranges import Range, range_of
 from hydrology_core.model.rules import MethodRules
 
 Steps = tuple[str, ...]
@@ -131,16 +132,17 @@ class Method:
     short_title: str = ""
     period_limits: Mapping[float, Limits] | None = None
     name: str = field(init=False)
+    range: Range = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        self.name = self.spec.name
+        self.name, self.range = self.spec.name, range_of(self.rules, self.fitted_limits)
         self.title = self.title or self.spec.title
         self.short_title = self.short_title or self.spec.short_title
 
     @property
     def limits(self) -> Limits:
         """The range. The manual's limit on a variable takes the place of the fitted one."""
-        return self.fitted_limits | self.rules.limits
+        return self.range.limits
 
     @property
     def label(self) -> str:

@@ -102,6 +102,11 @@ class Limit(Model):
         return max(low, default=-math.inf), min(high, default=math.inf)
 
     @cached_property
+    def span(self) -> tuple[float, float] | None:
+        """The `bounds`, if it is on a number."""
+        return None if self.on_text else self.bounds
+
+    @cached_property
     def edges(self) -> tuple[float, ...]:
         """The bounds above 0 at which it stops a method."""
         firm = () if self.ours == "caution" else self.bounds
@@ -160,19 +165,27 @@ class Limit(Model):
 Limits = dict[str, Limit]
 
 
-def breaches(limits: Limits, values: Mapping[str, Value]) -> list[Message]:
-    """Describe each limit that is broken. An unknown number breaks no limit."""
+def broken(limits: Limits, values: Mapping[str, Value]) -> list[tuple[str, Limit]]:
+    """List the limits that are broken, with their names. An unknown number breaks no limit."""
     return [
-        limit.breach(name, values.get(name, "not given"))
+        (name, limit)
         for name, limit in limits.items()
         if (name in values or limit.on_text) and not limit.holds(values.get(name, ""))
     ]
 
 
+def breaches(limits: Limits, values: Mapping[str, Value]) -> list[Message]:
+    """Describe each limit that is broken."""
+    return [it.breach(name, values.get(name, "not given")) for name, it in broken(limits, values)]
+
+
 def any_breach(limits: Limits, values: Mapping[str, Value]) -> bool:
-    """Test whether a limit is broken. An unknown number breaks no limit."""
+    """Test whether a limit is broken."""
     for name, limit in limits.items():
-        if (name in values or limit.on_text) and not limit.holds(values.get(name, "")):
+        if type(value := values.get(name, "")) is float and (span := limit.span):
+            if not span[0] <= value <= span[1]:
+                return True
+        elif (name in values or limit.on_text) and not limit.holds(value):
             return True
     return False
 
@@ -187,7 +200,10 @@ def unknowns(limits: Limits, values: Mapping[str, Value]) -> list[str]:
 def all_hold(limits: Limits, values: Mapping[str, Value]) -> bool:
     """Test whether every limit is met. An unknown number meets no limit."""
     for name, limit in limits.items():
-        if (name not in values and not limit.on_text) or not limit.holds(values.get(name, "")):
+        if type(value := values.get(name, "")) is float and (span := limit.span):
+            if not span[0] <= value <= span[1]:
+                return False
+        elif (name not in values and not limit.on_text) or not limit.holds(value):
             return False
     return True
 

@@ -49,13 +49,6 @@ class MethodRules(Model):
     def range_conditions(self) -> list[Limits]:
         return [self.limits, *(part for case in self.cases for part in (case.when, case.limits))]
 
-    @cached_property
-    def bounds(self) -> list[tuple[str, float, float, bool]]:
-        """Each bounded name, its bounds, and whether a number beyond them is quoted in a note."""
-        parts = [(part, True) for part in self.range_conditions]
-        parts += [(note.when, False) for note in self.notes]
-        return [(n, *limit.bounds, quoted) for part, quoted in parts for n, limit in part.items()]
-
 
 class GageRules(MethodRules):
     """The rules for a gage, which is combined with the first of `regressions` in range.

@@ -1,6 +1,6 @@
 """An outlet's rainfall: its own values, its county or zone, the user's table, the manual's."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -12,7 +12,7 @@ from hydrology_core.model.limits import main_name
 from hydrology_core.place.basins import rain_of
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.rainfall.ddf import RainfallTable, areal_reduction_factor
-from hydrology_core.rainfall.sources import Source, TableSource, ZoneSource
+from hydrology_core.rainfall.sources import Source, TableSource, ZoneSource, table_source
 from hydrology_core.units import MIN_PER_DAY
 
 Bounds = tuple[RainfallTable, RainfallTable]
@@ -22,6 +22,7 @@ _AGREEMENT = 0.10
 _LISTED_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, MIN_PER_DAY)
 _WIDEST_GAP = 4  # as a ratio of durations
 _WIDEST_REDUCED_MI2 = 400
+_daily_name = lru_cache(maxsize=64)("rain_{:g}yr_24h_in".format)
 _areal_factor = lru_cache(maxsize=64)(areal_reduction_factor)
 
 
@@ -39,18 +40,19 @@ class SiteRainfall:
         self._basin = basin
         self._linear = rules.interpolation == "linear"
         self._bounds = bounds
-        self._table = TableSource(GIVEN_TABLE, table, self._linear) if table else None
+        self._table = table_source(GIVEN_TABLE, table, self._linear) if table else None
         self._sources: list[Source] = [self._table] if self._table else []
-        self._needs = Message("needs_zone_or_rainfall" if rules.zones else "needs_rainfall")
+        self._needs = "needs_zone_or_rainfall" if rules.zones else "needs_rainfall"
+        self.is_manuals = bool(rules.table or rules.zones)  # whether any may be the manual's own
         self._daily: dict[float, tuple[float, str]] = {}
         self.county_periods: set[float] = set()  # those for which NRCS's county table was read
-        self._reduced = bool(basin.values.get("areal_reduction", rules.areal_reduction))
+        self.is_reduced = bool(basin.values.get("areal_reduction", rules.areal_reduction))
         if rules.zones and "rainfall_zone" in basin.values:
             self._sources.insert(0, ZoneSource(rules.zones, str(basin.values["rainfall_zone"])))
         if rules.table:
-            self._sources.append(TableSource(rules.table.source, rules.table.table, self._linear))
+            self._sources.append(table_source(rules.table.source, rules.table.table, self._linear))
         # Equal for the sites of a study whose depths are the same, but for the 24-hour ones.
-        area = self._reduced and basin.optional("area_mi2")
+        area = self.is_reduced and basin.optional("area_mi2")
         self.key: Hashable = (table, profile.name, basin.values.get("rainfall_zone"), area)
         if len(self._sources) > 1:
             self._compare_sources()
@@ -65,17 +67,17 @@ class SiteRainfall:
         """Find the 24-hour depth, and the name of its source."""
         if period in self._daily:
             return self._daily[period]
-        name = f"rain_{period:g}yr_24h_in"
+        name, basin = _daily_name(period), self._basin
         try:
             depth, source = self._looked_up(period)
-            self._basin.offer(name, depth, Origin.LOOKED_UP)
+            basin.offer(name, depth, Origin.LOOKED_UP)
         except MissingInputError:
-            if name not in self._basin.values:
+            if name not in basin.values:
                 raise
-        if self._basin.origins[name] is not Origin.LOOKED_UP:
+        if basin.origins[name] is not Origin.LOOKED_UP:
             source = "the outlet's own value"
-        self._daily[period] = self._basin.number(name), source
-        return self._daily[period]
+        found = self._daily[period] = float(basin.values[name]), source
+        return found
 
     def has_daily_depths_like(self, period: float, others: Sequence[float]) -> bool:
         """If a method took this 24-hour depth, find the others too. False if one is lacking."""
@@ -88,18 +90,24 @@ class SiteRainfall:
 
     def depth_in(self, duration_min: float, period: float) -> tuple[float, str]:
         if duration_min == MIN_PER_DAY:
-            return self.depth_24h_in(period)
+            return self._daily.get(period) or self.depth_24h_in(period)
         depth, source = self._read(duration_min, period)
         return depth, source.title
 
     def intensity_in_hr(self, duration_min: float, period: float) -> float:
         return self._read(duration_min, period)[0] * 60 / duration_min
 
+    def curve(self, period: float) -> Callable[[float], float]:
+        """Give the function from a duration to the depth behind `intensity_in_hr`."""
+        if len(self._sources) == 1:
+            return self._sources[0].curve(period)
+        return lambda duration_min: self._read(duration_min, period)[0]
+
     def explain_intensity(
         self, tc_min: float, period: float
     ) -> tuple[Steps, dict[str, float], str]:
         """Give the steps to `intensity_in_hr`, their working, and the name of the source."""
-        source = self._read(tc_min, period)[1]
+        source = self._sources[0] if len(self._sources) == 1 else self._read(tc_min, period)[1]
         steps, working = source.explain(tc_min, period)
         shorter, longer = working.get("shorter_min", 0.0), working.get("longer_min", 0.0)
         if longer > _WIDEST_GAP * shorter:
@@ -132,12 +140,12 @@ class SiteRainfall:
         """Find the lower and upper depths, if the depth came from a table that has them."""
         if self._bounds and source == GIVEN_TABLE:
             with suppress(MissingInputError):
-                sides = (TableSource(source, side, self._linear) for side in self._bounds)
-                return [side.depth_in(duration_min, period) for side in sides]
+                sides = (table_source(source, side, self._linear) for side in self._bounds)
+                return [side.curve(period)(duration_min) for side in sides]
         return []
 
     def areal_factor(self, duration_min: float) -> float:
-        if not self._reduced:
+        if not self.is_reduced:
             return 1.0
         area = self._basin.number("area_mi2")
         if area > _WIDEST_REDUCED_MI2:
@@ -145,16 +153,16 @@ class SiteRainfall:
         return _areal_factor(min(area, _WIDEST_REDUCED_MI2), duration_min)
 
     def _read(self, duration_min: float, period: float) -> tuple[float, Source]:
-        needs = self._needs
+        needs = None
         for source in self._sources:
             try:
-                return source.depth_in(duration_min, period), source
+                return source.curve(period)(duration_min), source
             except MissingInputError as error:
                 needs = error.message
-        raise MissingInputError(needs)
+        raise MissingInputError(needs or Message(self._needs))
 
     def _looked_up(self, period: float) -> tuple[float, str]:
-        if self._counties and period in self._county:
+        if period in self._county and self._counties:
             return self._county[period], self._counties.source
         try:
             depth, source = self._read(MIN_PER_DAY, period)
@@ -172,7 +180,7 @@ class SiteRainfall:
     def _compare_sources(self) -> None:
         with suppress(MissingInputError):
             first, second = self._sources[:2]
-            used, other = first.depth_in(60, 10), second.depth_in(60, 10)
+            used, other = first.curve(10)(60), second.curve(10)(60)
             if abs(other / used - 1) > _AGREEMENT:
                 titles = {"first": first.title, "second": second.title}
                 self._basin.warn(
@@ -187,7 +195,7 @@ class SiteRainfall:
             return
         for period, depth in self._county.items():
             with suppress(MissingInputError):
-                other = self._table.depth_in(MIN_PER_DAY, period)
+                other = self._table.curve(period)(MIN_PER_DAY)
                 if abs(other / depth - 1) > _AGREEMENT:
                     depths = {"used_in": depth, "other_in": other}
                     self._basin.warn(

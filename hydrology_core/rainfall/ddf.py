@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from hydrology_core.errors import HydrologyError, MissingInputError, require_positive
 from hydrology_core.messages import Message
@@ -85,7 +85,7 @@ class RainfallTable:
         Raises:
             HydrologyError: The table lacks the return period, or does not reach the duration.
         """
-        return interpolate_depth_in(self.bracket(duration_min, return_period_yr), duration_min)
+        return self.depth_function(return_period_yr)(duration_min)
 
     @elementwise
     def intensity_in_hr(self, duration_min: float, return_period_yr: float) -> float:
@@ -103,18 +103,40 @@ class RainfallTable:
         """
         return self.depth_in(duration_min, return_period_yr) * 60 / duration_min
 
+    def depth_function(
+        self, return_period_yr: float, linear: bool = False
+    ) -> Callable[[float], float]:
+        """Make `depth_in` for one return period, for a caller that reads many durations.
 
-def interpolate_depth_in(
-    rows: Sequence[tuple[float, float]], duration_min: float, linear: bool = False
-) -> float:
-    """Interpolate the depth at a duration, from the `bracket` of rows around it."""
-    if len(rows) == 1:
-        return rows[0][1]
-    (shorter, shallower), (longer, deeper) = rows
-    if linear:
-        return shallower + (deeper - shallower) * (duration_min - shorter) / (longer - shorter)
-    share = math.log(duration_min / shorter) / math.log(longer / shorter)
-    return shallower * (deeper / shallower) ** share
+        Args:
+            return_period_yr: Return period, in years: one of the table's.
+            linear: Interpolate the depths themselves, and not their logarithms.
+
+        Returns:
+            A function from a duration, in minutes, to its depth, in inches.
+
+        Raises:
+            HydrologyError: From that function, if the table lacks the return period or does not
+                reach the duration.
+        """
+        curve = self._curves.get(return_period_yr, [])
+        durations = self._durations.get(return_period_yr, [])
+        first, last = (durations[0], durations[-1]) if durations else (math.inf, 0.0)
+
+        def depth_in(duration_min: float) -> float:
+            if not first <= duration_min <= last:
+                self.bracket(duration_min, return_period_yr)  # which says what is lacking
+            longer, deeper = curve[index := bisect_left(durations, duration_min)]
+            if longer == duration_min:
+                return deeper
+            shorter, shallower = curve[index - 1]
+            if linear:
+                rise = (deeper - shallower) * (duration_min - shorter)
+                return shallower + rise / (longer - shorter)
+            share = math.log(duration_min / shorter) / math.log(longer / shorter)
+            return shallower * (deeper / shallower) ** share
+
+        return depth_in
 
 
 @elementwise

@@ -1,8 +1,9 @@
 """Where rainfall comes from: the tables and curves of a manual, or the user's table."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache, partial
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
@@ -11,7 +12,7 @@ from hydrology_core.errors import MissingInputError
 from hydrology_core.messages import Message
 from hydrology_core.model.calculation import Steps
 from hydrology_core.model.limits import Model, plain_name
-from hydrology_core.rainfall.ddf import RainfallTable, interpolate_depth_in
+from hydrology_core.rainfall.ddf import RainfallTable
 
 _INTENSITY = "intensity_in_hr = 60 * rain_in / tc_min"
 _ON_A_ROW = ("rain_in  # from the rainfall table, at a duration of Tc", _INTENSITY)
@@ -30,27 +31,25 @@ _ON_A_CURVE = (
 )
 
 
-@dataclass(frozen=True)
 class TableSource:
     """Rainfall from a table, interpolated between durations in logarithms unless `linear`."""
 
-    title: str
-    table: RainfallTable
-    linear: bool
-
-    def depth_in(self, duration_min: float, period: float) -> float:
-        rows = self.table.bracket(duration_min, period)
-        return interpolate_depth_in(rows, duration_min, self.linear)
+    def __init__(self, title: str, table: RainfallTable, linear: bool) -> None:
+        self.title, self.table, self.linear = title, table, linear
+        self.curve = cache(partial(table.depth_function, linear=linear))
 
     def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
-        rows = self.table.bracket(tc_min, period)
-        depth = interpolate_depth_in(rows, tc_min, self.linear)
+        rows, depth = self.table.bracket(tc_min, period), self.curve(period)(tc_min)
         working = {"rain_in": depth, "intensity_in_hr": 60 * depth / tc_min}
         if len(rows) == 1:
             return _ON_A_ROW, working
         working["shorter_min"], working["shorter_in"] = rows[0]
         working["longer_min"], working["longer_in"] = rows[1]
         return _BETWEEN_ROWS[self.linear], working
+
+
+table_source = lru_cache(maxsize=16)(TableSource)
+"""Gives a source that all the sites with that table share."""
 
 
 class ManualTable(Model):
@@ -101,8 +100,8 @@ class ZoneSource:
     def title(self) -> str:
         return f"{self.zones.source}, zone {self.zone}"
 
-    def depth_in(self, duration_min: float, period: float) -> float:
-        return self._intensity_in_hr(duration_min, period) * duration_min / 60
+    def curve(self, period: float) -> Callable[[float], float]:
+        return lambda duration_min: self._intensity_in_hr(duration_min, period) * duration_min / 60
 
     def explain(self, tc_min: float, period: float) -> tuple[Steps, dict[str, float]]:
         intensity = self._intensity_in_hr(tc_min, period)
@@ -124,7 +123,7 @@ class ZoneSource:
 
 
 Source = TableSource | ZoneSource
-"""Depths by duration and return period. `explain` gives the steps from Tc to an intensity."""
+"""`curve` gives a return period's depths by duration, and `explain` the steps to an intensity."""
 
 
 class RainfallRules(Model):

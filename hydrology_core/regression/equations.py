@@ -201,8 +201,21 @@ class RegressionSet(Model):
         """Select the equations for a basin's regions and size."""
         if not self.regions:
             return [self._part("", 1.0, values)]
-        column, given = self.region_column, values.get(self.region_column, "")
+        given = values.get(self.region_column, "")
+        if (found := self._shares.get(key := str(given))) is None:
+            found = self._shares_in(given)
+            if len(found) == 1:
+                self._shares[key] = found
+        return [self._part(name, share, values) for name, share in found]
+
+    @cached_property
+    def _shares(self) -> dict[str, list[tuple[str, float]]]:
+        """What `_shares_in` gave for each name of a single region."""
+        return {}
+
+    def _shares_in(self, given: Value) -> list[tuple[str, float]]:
         found = {plain_name(name): pct for name, pct in shares(given).items() if pct}
+        column = self.region_column
         if not found or not found.keys() <= self._plain_regions:
             wrong = Message("not_this", given=given) if given else None
             raise MissingInputError(
@@ -210,13 +223,21 @@ class RegressionSet(Model):
             )
         total = sum(found.values())
         require_whole(column, total)
-        return [self._part(name, pct / total, values) for name, pct in found.items()]
+        return [(name, pct / total) for name, pct in found.items()]
+
+    @cached_property
+    def _by_region(self) -> dict[str, list[Part]]:
+        """The equations that may be each region's. Those that name none are every region's."""
+        named = [(plain_name(part.equations.region or ""), part) for part in self._whole_parts]
+        return {
+            region: [part for name, part in named if name == region or not part.equations.region]
+            for region in self._plain_regions or [""]
+        }
 
     def _part(self, region: str, share: float, values: Mapping[str, Value]) -> Part:
-        for whole in self._whole_parts:
-            item = whole.equations
-            if plain_name(item.region or region) == region and all_hold(item.when, values):
-                return Part(item, whole.rows, share, whole.memo)
+        for whole in self._by_region[region]:
+            if all_hold(whole.equations.when, values):
+                return whole if share == 1 else Part(whole.equations, whole.rows, share, whole.memo)
         raise MissingInputError(Message("needs_equation"))
 
 

@@ -27,15 +27,10 @@ def retention_in(curve_number: float) -> float:
     return 1000 / curve_number - 10
 
 
-def standard_abstraction_in(curve_number: float) -> float:
-    """Initial abstraction, Ia = 0.2 S (equation 2-2)."""
-    return 0.2 * retention_in(curve_number)
-
-
 def abstraction_in(curve_number: float, given_in: float | None) -> float:
-    """The initial abstraction that was given, or else the standard one."""
+    """The initial abstraction that was given, or else Ia = 0.2 S (equation 2-2)."""
     if given_in is None:
-        return standard_abstraction_in(curve_number)
+        return 0.2 * retention_in(curve_number)
     require_not_negative(initial_abstraction_in=given_in)
     return given_in
 
@@ -75,11 +70,18 @@ def runoff_depth_in(
         >>> round(runoff_depth_in(6.0, 75), 2)  # TR-55 example 2-2
         3.28
     """
+    return losses_in(rain_in, curve_number, initial_abstraction_in)[2]
+
+
+def losses_in(
+    rain_in: float, curve_number: float, given_in: float | None = None
+) -> tuple[float, float, float]:
+    """Compute the retention, the initial abstraction unless it is given, and the runoff."""
     if not 0 <= rain_in < math.inf:
         require_not_negative(rain_in=rain_in)
-    surplus = rain_in - abstraction_in(curve_number, initial_abstraction_in)
-    retention = retention_in(curve_number)
-    return surplus**2 / (surplus + retention) if surplus > 0 else 0.0
+    lost = abstraction_in(curve_number, given_in)
+    retention, surplus = retention_in(curve_number), rain_in - lost
+    return retention, lost, surplus**2 / (surplus + retention) if surplus > 0 else 0.0
 
 
 def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:

@@ -1,5 +1,7 @@
 """The Rational method."""
 
+import math
+
 from hydrology_core.errors import require_between, require_not_negative, require_positive
 from hydrology_core.model.arrays import elementwise
 
@@ -28,7 +30,8 @@ def rational_peak_cfs(runoff_c: float, intensity_in_hr: float, area_ac: float) -
         >>> round(rational_peak_cfs(0.421, 4.2, 20), 1)
         35.4
     """
-    require_between(0, 1, runoff_c=runoff_c)
-    require_not_negative(intensity_in_hr=intensity_in_hr)
-    require_positive(area_ac=area_ac)
+    if not (0 <= runoff_c <= 1 and 0 <= intensity_in_hr < math.inf and 0 < area_ac < math.inf):
+        require_between(0, 1, runoff_c=runoff_c)
+        require_not_negative(intensity_in_hr=intensity_in_hr)
+        require_positive(area_ac=area_ac)
     return runoff_c * intensity_in_hr * area_ac

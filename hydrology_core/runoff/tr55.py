@@ -12,11 +12,7 @@ from hydrology_core.errors import (
     require_positive,
 )
 from hydrology_core.model.arrays import elementwise
-from hydrology_core.runoff.curve_number import (
-    retention_in,
-    runoff_depth_in,
-    standard_abstraction_in,
-)
+from hydrology_core.runoff.curve_number import losses_in
 
 TC_RANGE_MIN = (6.0, 600.0)
 GRAPHICAL_STEPS = (
@@ -74,6 +70,7 @@ def has_curves(storm: str, later: bool = False) -> bool:
     return storm in published.load(_ORIGINAL) or (later and storm in published.load(_LATER))
 
 
+@cache
 def _curves(storm: str) -> list[list[float]]:
     if not has_curves(storm, later=True):
         known = ", ".join(published.load(_ORIGINAL) | published.load(_LATER))
@@ -83,13 +80,17 @@ def _curves(storm: str) -> list[list[float]]:
 
 def unit_peak_working(tc_min: float, ia_over_p: float, storm: str) -> dict[str, float]:
     """Compute the unit peak, with the coefficients of the two curves that it lies between."""
-    require_not_negative(ia_over_p=ia_over_p)
+    if not 0 <= ia_over_p < math.inf:
+        require_not_negative(ia_over_p=ia_over_p)
     ratios = _ratios(storm)
-    pair = _curve_pair(tc_min, storm, bisect_right(ratios, ia_over_p, 1, len(ratios) - 1))
-    low, high = pair["low_ia_over_p"], pair["high_ia_over_p"]
-    share = min(max((ia_over_p - low) / (high - low), 0.0), 1.0)
-    peak = pair["low_csm_in"] + share * (pair["high_csm_in"] - pair["low_csm_in"])
-    return pair | {"curve_share": share, "unit_peak_csm_in": peak}
+    lines = _curve_pair(tc_min, storm, bisect_right(ratios, ia_over_p, 1, len(ratios) - 1)).copy()
+    low, high, low_peak = lines["low_ia_over_p"], lines["high_ia_over_p"], lines["low_csm_in"]
+    share = (
+        0.0 if ia_over_p < low else 1.0 if ia_over_p > high else (ia_over_p - low) / (high - low)
+    )
+    lines["curve_share"] = share
+    lines["unit_peak_csm_in"] = low_peak + share * (lines["high_csm_in"] - low_peak)
+    return lines
 
 
 @cache
@@ -101,11 +102,10 @@ def _ratios(storm: str) -> list[float]:
 def _curve_pair(tc_min: float, storm: str, higher: int) -> dict[str, float]:
     require_positive(tc_min=tc_min)
     log_tc = math.log10(min(max(tc_min, TC_RANGE_MIN[0]), TC_RANGE_MIN[1]) / 60)
-    low, high = (
-        (*row, 10 ** (row[1] + row[2] * log_tc + row[3] * log_tc**2))
-        for row in _curves(storm)[higher - 1 : higher + 1]
-    )
-    return dict(zip(_PAIR_NAMES, (log_tc, *low, *high), strict=True))
+    numbers = [log_tc]
+    for row in _curves(storm)[higher - 1 : higher + 1]:
+        numbers += *row, 10 ** (row[1] + row[2] * log_tc + row[3] * log_tc**2)
+    return dict(zip(_PAIR_NAMES, numbers, strict=True))
 
 
 def graphical_working(
@@ -115,18 +115,25 @@ def graphical_working(
     rain_24h_in: float,
     storm: str,
     pond_factor: float,
-) -> dict[str, float]:
-    """Compute the lines of TR-55's worksheet 4, as `GRAPHICAL_STEPS` names them."""
+) -> tuple[float, dict[str, float]]:
+    """Compute the peak, and the lines of TR-55's worksheet 4 as `GRAPHICAL_STEPS` names them."""
     if not (0 < area_mi2 < math.inf and 0 < rain_24h_in < math.inf and 0.72 <= pond_factor <= 1):
         require_positive(area_mi2=area_mi2, rain_24h_in=rain_24h_in)
         require_between(0.72, 1, pond_factor=pond_factor)
-    abstraction = standard_abstraction_in(curve_number)
-    lines = unit_peak_working(tc_min, abstraction / rain_24h_in, storm)
-    lines["retention_in"] = retention_in(curve_number)
-    lines["initial_abstraction_in"], lines["ia_over_p"] = abstraction, abstraction / rain_24h_in
-    lines["runoff_in"] = runoff = runoff_depth_in.of_numbers(rain_24h_in, curve_number)
-    lines["peak_cfs"] = lines["unit_peak_csm_in"] * area_mi2 * runoff * pond_factor
-    return lines
+    retention, abstraction, runoff = losses_in(rain_24h_in, curve_number)
+    lines = {
+        "area_mi2": area_mi2,
+        "curve_number": curve_number,
+        "tc_min": tc_min,
+        "rain_24h_in": rain_24h_in,
+        **unit_peak_working(tc_min, abstraction / rain_24h_in, storm),
+        "retention_in": retention,
+        "initial_abstraction_in": abstraction,
+        "ia_over_p": abstraction / rain_24h_in,
+        "runoff_in": runoff,
+        "pond_factor": pond_factor,
+    }
+    return lines["unit_peak_csm_in"] * area_mi2 * runoff * pond_factor, lines
 
 
 @elementwise
@@ -163,5 +170,4 @@ def graphical_peak_cfs(
         >>> round(graphical_peak_cfs(0.39, 75, 1.53 * 60, 6.0))  # TR-55 example 4-1 reads 345
         344
     """
-    lines = graphical_working(area_mi2, curve_number, tc_min, rain_24h_in, storm, pond_factor)
-    return lines["peak_cfs"]
+    return graphical_working(area_mi2, curve_number, tc_min, rain_24h_in, storm, pond_factor)[0]

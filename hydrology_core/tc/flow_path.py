@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
+from operator import attrgetter
 
 from hydrology_core.errors import MissingInputError
 from hydrology_core.messages import Message
@@ -16,6 +17,7 @@ from hydrology_core.tc.channel import BUILT_UP_PCT, channel_reaches
 from hydrology_core.tc.segments import SHEET_KINDS, Reach, at_intensity, kinematic_wave, timed
 from hydrology_core.tc.travel_time import settled_min
 
+_TIME = attrgetter("time_min")
 KINDS = ("sheet", "shallow", "channel")
 # Our own thresholds for long, rough sheet flow in a built-up basin.
 _LONG_SHEET_FT, _ROUGH_SHEET_N = 100.5, 0.1
@@ -78,13 +80,15 @@ class FlowPathTimer:
 
     def kinematic_wave(self, period: float) -> Concentration:
         """Compute Tc with the kinematic wave, in the manual's own form."""
-        least, intensity = self._rules.minimum_min, self._rainfall.intensity_in_hr
+        least, depth_in = self._rules.minimum_min, self._rainfall.curve(period)
         parts, sheet_min, rest_min = self._at_unit_intensity
 
         def time_min(trial: float) -> float:
-            return rest_min + sheet_min / intensity(max(trial, least), period) ** 0.4
+            duration = least if trial < least else trial
+            return rest_min + sheet_min / (depth_in(duration) * 60 / duration) ** 0.4
 
-        found = intensity(max(settled_min(time_min, least), least), period)
+        duration = max(settled_min(time_min, least), least)
+        found = depth_in(duration) * 60 / duration
         return self._total([at_intensity(part, found) for part in parts])
 
     def channel_velocity_ft_s(self) -> float | None:
@@ -112,7 +116,7 @@ class FlowPathTimer:
         return reach.kind == "sheet" and "velocity_ft_s" not in reach.values
 
     def _total(self, segments: list[Segment]) -> Concentration:
-        total = max(sum(segment.time_min for segment in segments), self._rules.minimum_min)
+        total = max(sum(map(_TIME, segments)), self._rules.minimum_min)
         return Concentration(total, segments, self._warnings)
 
     @cached_property

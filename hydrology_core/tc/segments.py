@@ -71,7 +71,7 @@ class Reach:
     def at_velocity(
         self, formula: str, title: str, velocity: float, working: dict[str, float], *steps: str
     ) -> Segment:
-        time = travel_time.travel_time_min(self.length_ft, velocity)
+        time = travel_time.travel_time_min.of_numbers(self.length_ft, velocity)
         working = working | {"velocity_ft_s": velocity}
         return self.segment(formula, title, time, working, *steps, _TIME)
 
@@ -83,7 +83,7 @@ def kinematic_wave(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     if rules.kinematic_wave_excess:
         working["runoff_c"] = _runoff_c(reach, basin)
     excess = working.get("runoff_c", 1.0)
-    time = travel_time.kinematic_wave_time_min(
+    time = travel_time.kinematic_wave_time_min.of_numbers(
         reach.length_ft, reach.slope, n, excess, coefficient=k
     )
     span = "Tc" if rules.kinematic_wave_duration == "tc" else "the sheet flow time"
@@ -111,7 +111,7 @@ def _runoff_c(reach: Reach, basin: Basin) -> float:
 def _sheet(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
     n = reach.look_up("manning_n", rules.roughness.sheet)
     rain = basin.number("rain_2yr_24h_in", "a rainfall table that has it")
-    time = travel_time.sheet_flow_time_min(reach.length_ft, reach.slope, n, rain)
+    time = travel_time.sheet_flow_time_min.of_numbers(reach.length_ft, reach.slope, n, rain)
     step = (
         "time_min = 0.42 * (manning_n * length_ft)^0.8 / (rain_2yr_24h_in^0.5 * slope_ft_ft^0.4)"
         "  # TR-55 equation 3-3"
@@ -198,7 +198,7 @@ def _channel(reach: Reach, rules: TcRules, basin: Basin) -> Segment:
             if side
             else "hydraulic_radius_ft = width_ft * depth_ft / (width_ft + 2 * depth_ft)"
         )
-    velocity = travel_time.manning_velocity_ft_s(radius, reach.slope, n, coefficient=k)
+    velocity = travel_time.manning_velocity_ft_s.of_numbers(radius, reach.slope, n, coefficient=k)
     working["hydraulic_radius_ft"] = radius
     if reach.roughness_step:
         steps.append(reach.roughness_step)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 from hydrology_core.errors import (
     HydrologyError,
@@ -107,11 +106,13 @@ def settled_min(time_min: Callable[[float], float], trial: float) -> float:
         share = math.log(third / second) / math.log(second / trial) if trial and second else 0.0
         trial = third
         if 0 < share < 0.5:
-            with suppress(MissingInputError):
-                leap = third * (third / second) ** (share / (1 - share))
+            leap = third * (third / second) ** (share / (1 - share))
+            try:
                 trial = time_min(leap)
-                if math.isclose(trial, leap, rel_tol=1e-7):
-                    return trial
+            except MissingInputError:
+                continue
+            if math.isclose(trial, leap, rel_tol=1e-7):
+                return trial
     raise HydrologyError("the kinematic wave time does not settle; check the rainfall intensities")
 
 

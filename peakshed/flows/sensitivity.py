@@ -92,7 +92,7 @@ def _changed(site: Site, name: str, value: float) -> Site:
     """Copy a site with one value changed. It keeps the site's rainfall and flow path."""
     twin = copy.copy(site)
     basin = twin.basin = Basin(dict(site.basin.values), dict(site.basin.origins))
-    twin.rational = {}
+    twin.rational = None
     if basin.origins.get("surroundings") is Origin.ASSUMED:
         basin.remove("surroundings")
     basin.put(name, value)
