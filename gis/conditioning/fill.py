@@ -24,8 +24,10 @@ _RECENT = 2**13  # pairs of catchments that are remembered, so that few are list
 _SIGN = 2**31
 
 
-def filled_surface(dem: Dem) -> Elevations:
+def filled_surface(dem: Dem, spare: tuple[Indices, Indices] | None = None) -> Elevations:
     """Return the DEM's routed surface with each depression raised to its spill elevation.
+
+    `spare` is two flat grids to work in, the second of which then holds the result.
 
     Here the pit at 2 spills over the 4 on the edge, and the pit at 1 over the 6:
 
@@ -37,7 +39,7 @@ def filled_surface(dem: Dem) -> Elevations:
     [9.0, 6.0, 6.0, 4.0, 4.0]
     """
     columns, flat = dem.grid.shape[1], dem.surface_m.ravel()
-    pit_of, pits, numbers, passes = catchments(dem.surface_m, dem.sink_cells)
+    pit_of, pits, numbers, passes = catchments(dem.surface_m, dem.sink_cells, spare=spare)
     filled = numbers.view(np.float32)
     filled[pits] = spill_elevations(passes, pits.size)
     filled[0] = -np.inf
@@ -47,14 +49,17 @@ def filled_surface(dem: Dem) -> Elevations:
 
 
 def catchments(
-    surface: Elevations, sinks: Cells, held: Cells | None = None
+    surface: Elevations,
+    sinks: Cells,
+    held: Cells | None = None,
+    spare: tuple[Indices, Indices] | None = None,
 ) -> tuple[Indices, Indices, Indices, list[Passes]]:
     """Give each cell's pit, the pits, a grid with each pit's number at its cell, and the passes.
 
     Each cell that is `held` is a pit of its own, unless water leaves there.
     """
     columns, flat, bands = surface.shape[1], surface.ravel(), d8.bands(surface.shape)
-    pit_of = np.empty(flat.size, np.uint32)
+    pit_of, numbers = spare or (np.empty(flat.size, np.uint32), np.empty(flat.size, np.uint32))
     pit_of[: columns + 1] = pit_of[-columns - 1 :] = 0
     in_threads(lambda band: _point_downhill(flat, columns, *band, pit_of), bands)
     pit_of[sinks] = 0
@@ -62,7 +67,6 @@ def catchments(
         pit_of[held] = np.where(pit_of[held], held, 0)
     in_threads(lambda band: _shorten(pit_of, *band), bands)
     pits = np.concatenate([pit_of[:1], *in_threads(lambda band: _follow(pit_of, *band), bands)])
-    numbers = np.empty(flat.size, np.uint32)
     numbers[pits] = np.arange(pits.size)
     passes = in_threads(lambda band: _passes(flat, pit_of, numbers, columns, *band), bands)
     return pit_of, pits, numbers, passes
@@ -77,9 +81,8 @@ def _passes(
     elevations: Elevations, pit_of: Indices, numbers: Indices, columns: int, start: int, stop: int
 ) -> Passes:
     """List the lowest pass between each two catchments that meet in a band. Pairs may repeat."""
-    passes = np.empty((4 * (stop - start) + 1, 3), np.uint32)
+    passes = d8.sparse_zeros((4 * (stop - start) + 1, 3), np.uint32)
     words = np.zeros(columns // 8 + 1, np.uint64)
-    passes[0] = 0
     count = _list_passes(
         elevations, pit_of, columns, start, stop, words.view(np.uint8), words, passes
     )

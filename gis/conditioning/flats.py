@@ -47,7 +47,11 @@ _SHARES = 64
 
 
 def direct_flats(
-    directions: Directions, filled: Elevations, elevations: Elevations, steps_m: Floats
+    directions: Directions,
+    filled: Elevations,
+    elevations: Elevations,
+    steps_m: Floats,
+    spare: Labels | None = None,
 ) -> None:
     """Give each undecided cell a direction. Flats at different elevations are solved in parallel.
 
@@ -56,6 +60,7 @@ def direct_flats(
         filled: The filled surface. To save memory, its flats are overwritten with their costs.
         elevations: The surface before filling.
         steps_m: The length of a step in each direction.
+        spare: A flat grid to work in.
 
     A level ditch that is open at both ends drains to the nearer one:
 
@@ -72,17 +77,21 @@ def direct_flats(
     ['out', 'W', 'W', 'E', 'E', 'out']
     """
     codes, bands = directions.ravel(), d8.bands(directions.shape)
-    surfaces, exits, labels = seed_flats(directions, filled, elevations, steps_m)
+    surfaces, exits, labels = seed_flats(directions, filled, elevations, steps_m, spare)
     spread_labels(surfaces, exits, labels)
     in_threads(lambda band: _set_directions(labels[slice(*band)], codes[slice(*band)]), bands)
 
 
 def seed_flats(
-    directions: Directions, filled: Elevations, elevations: Elevations, steps_m: Floats
+    directions: Directions,
+    filled: Elevations,
+    elevations: Elevations,
+    steps_m: Floats,
+    spare: Labels | None = None,
 ) -> tuple[Surfaces, Keys, Labels]:
     """Give the costs of the flats, their exits in order, and the labels that those start with."""
     offsets, bands = d8.offsets(directions.shape[1]), d8.bands(directions.shape)
-    codes, labels = directions.ravel(), distances_from_rise(directions, elevations, steps_m)
+    codes, labels = directions.ravel(), distances_from_rise(directions, elevations, steps_m, spare)
     surfaces = filled.ravel(), elevations.ravel(), offsets, steps_m.astype(np.float32)
     # For each set of directions, as the bits of a byte, the one with the shortest step.
     shortest = np.where(np.arange(256)[:, None] >> np.arange(8) & 1, steps_m, np.inf).argmin(axis=1)
@@ -175,7 +184,10 @@ def _exits(
         for at in range(own.size):
             is_off = (own[at] == UNDECIDED) & (others[at] != UNDECIDED) & (beside[at] == levels[at])
             exit_bits[at] |= bit if is_off else np.uint8(0)
-    exits, count = np.empty(own.size + 1, np.uint64), np.uint64(0)
+    room = 1
+    for at in range(own.size):
+        room += exit_bits[at] != 0
+    exits, count = np.empty(room, np.uint64), np.uint64(0)
     for at in range(own.size):
         exits[count] = at
         count += np.uint64(exit_bits[at] != 0)
@@ -192,7 +204,7 @@ def _exits(
         place = np.uint32(exits[index]) - np.uint64(start)
         k = shortest[exit_bits[place]]
         best[place] = _label(_cost(np.uint32(0)), steps_m[k] * levels[place], k)
-    return exits[:count].copy()
+    return exits[:count]
 
 
 @kernel

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gis.grid import d8
-from gis.grid.d8 import UNDECIDED, Cells, Directions, Elevations, Floats, kernel
+from gis.grid.d8 import UNDECIDED, Cells, Directions, Elevations, Floats, Indices, kernel
 from gis.grid.kernel import in_threads
 
 _FAR = np.float32(np.inf)
 
 
 def distances_from_rise(
-    directions: Directions, elevations: Elevations, steps_m: Floats
-) -> NDArray[np.uint32]:
+    directions: Directions, elevations: Elevations, steps_m: Floats, out: Indices | None = None
+) -> Indices:
     """Measure, in cells, how far each undecided cell is from one that has a higher neighbour.
 
     The way keeps to undecided cells of the same elevation. All other cells get 0, as do those of a
     level summit. The result is flat, and holds the bits of float32 values, so that it can be
-    reused for the labels of `direct_flats`.
+    reused for the labels of `direct_flats`. It is put in `out`, if that is given.
 
     >>> from gis.flow.native_engine import steepest_descent
     >>> from tests.gis.terrains import small_dem
@@ -31,7 +31,7 @@ def distances_from_rise(
     [0.0, 1.0, 2.0, 1.0, 0.0]
     """
     codes, ground, columns = directions.ravel(), elevations.ravel(), directions.shape[1]
-    distances = np.empty(codes.size, np.float32)
+    distances = np.empty(codes.size, np.float32) if out is None else out.view(np.float32)
     distances[: columns + 1] = distances[-columns - 1 :] = 0
     # A bit for each cell, since on a terraced DEM a list of them would be as large as the DEM.
     words = d8.sparse_zeros((directions.shape[0], columns // 64 + 1), np.uint64)

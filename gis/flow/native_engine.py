@@ -51,10 +51,11 @@ def steepest_descent(filled: Elevations, width_m: float, height_m: float) -> Dir
     return out.reshape(filled.shape)
 
 
-def accumulate(directions: Directions) -> Counts:
+def accumulate(directions: Directions, out: Counts | None = None) -> Counts:
     """Count the cells that drain through each cell, itself included.
 
     Each band is summed on its own as far as it can be, and then the flow between bands is added.
+    The counts are put in `out`, a flat grid, if it is given.
 
     >>> E, S, W = 2, 4, 6
     >>> directions = np.uint8([[E, S, W],
@@ -64,7 +65,9 @@ def accumulate(directions: Directions) -> Counts:
     [[1, 3, 1], [1, 6, 1], [1, 9, 1]]
     """
     flat, offsets = directions.ravel(), d8.offsets(directions.shape[1])
-    counts, waiting = np.zeros(flat.size, np.uint32), np.empty(flat.size, np.uint8)
+    counts = np.empty(flat.size, np.uint32) if out is None else out
+    counts[: directions.shape[1] + 1] = counts[-directions.shape[1] - 1 :] = 0
+    waiting = np.empty(flat.size, np.uint8)
     moves = np.zeros(NODATA + 1, np.int64)
     moves[:OUT] = offsets
 

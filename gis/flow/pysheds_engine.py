@@ -120,12 +120,14 @@ def steepest_descent(filled: Elevations, width_m: float, height_m: float) -> Dir
     return directions
 
 
-def accumulate(directions: Directions) -> Counts:
+def accumulate(directions: Directions, out: Counts | None = None) -> Counts:
     """Count the cells that drain through each cell. See `native_engine.accumulate`."""
     with numpy_compatibility():
         grid, raster = _wrap_directions(directions)
         counts = grid.accumulation(raster, dirmap=_CODES, nodata_out=np.float64(0))
-    return np.asarray(counts).astype(np.uint32)
+    out = np.empty(directions.size, np.uint32) if out is None else out
+    out[:] = np.asarray(counts).ravel()
+    return out.reshape(directions.shape)
 
 
 def stream_links(directions: Directions, counts: Counts, threshold: int) -> tuple[Cells, Cells]:

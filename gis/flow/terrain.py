@@ -118,15 +118,16 @@ def route(dem: Dem, routing: Routing, progress: Progress) -> Terrain:
     engine = _engine(routing)
     width, height = dem.grid.cell_width_m, dem.grid.cell_height_m
     progress(0.0, "Filling depressions")
-    filled = filled_surface(dem)
+    spare = d8.new_grid(dem.grid.shape)  # for the pits, then the flats, and last the counts
+    filled = filled_surface(dem, (spare, d8.new_grid(dem.grid.shape)))
     progress(0.4, "Finding flow directions")
     directions = engine.steepest_descent(filled, width, height)
     directions.flat[dem.sink_cells] = OUT
-    direct_flats(directions, filled, dem.surface_m, d8.step_lengths(width, height))
+    direct_flats(directions, filled, dem.surface_m, d8.step_lengths(width, height), spare)
     del filled
     hold_to_streams(directions, dem)
     progress(0.7, "Accumulating flow")
-    return Terrain(dem, routing, directions, engine.accumulate(directions))
+    return Terrain(dem, routing, directions, engine.accumulate(directions, spare))
 
 
 def load_kernels(grid: Grid) -> None:

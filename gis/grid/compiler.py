@@ -12,6 +12,7 @@ from functools import cache, partial
 from typing import Any
 
 import numba
+from llvmlite import binding as llvm
 
 _CHECKED_RELEASES = ((0, 68),)
 
@@ -43,11 +44,10 @@ def _load(stored: Any, signature: Any, context: Any) -> Any:
 @cache
 def _name_runtime() -> None:
     """Tell LLVM where numba's allocator is. A cached kernel holds the rest of the runtime."""
-    from llvmlite.binding import add_symbol
     from numba.core.runtime import _nrt_python
 
     for name, address in _nrt_python.c_helpers.items():
-        add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
+        llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def _pack(usual: Callable[..., Any], result: Any) -> tuple[Any, ...]:
@@ -60,15 +60,23 @@ def _pack(usual: Callable[..., Any], result: Any) -> tuple[Any, ...]:
 
 
 def _unpack(usual: Callable[..., Any], context: Any, parts: tuple[Any, ...]) -> Any:
-    """Name a kernel's two entry points, where numba would ask LLVM for its symbols one by one.
+    """Load a kernel's machine code, and parse its LLVM code only if a new kernel calls it.
 
-    The others serve only to link a function that calls itself, which no kernel does. numba holds
-    its compiler's lock throughout, so no other code is loaded meanwhile.
+    numba would parse that now, to list its symbols. Only the two entry points are needed, since no
+    kernel calls itself. numba holds its compiler's lock, so no other code is loaded meanwhile.
     """
-    engine, names = context.codegen()._engine, parts[1]
+    (name, kind, (machine_code, llvm_code)), names, *rest = parts
+    engine = context.codegen()._engine
     entries = names.llvm_func_name, names.llvm_cpython_wrapper_name
     engine._load_defined_symbols = lambda module: engine._defined_symbols.update(entries)
     try:
-        return usual(context, parts)
+        result = usual(context, ((name, kind, (machine_code, _no_code())), names, *rest))
     finally:
         del engine._load_defined_symbols
+    result.library._get_module_for_linking = cache(partial(llvm.parse_bitcode, llvm_code))
+    return result
+
+
+@cache
+def _no_code() -> bytes:
+    return llvm.parse_assembly("").as_bitcode()

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gis.grid.kernel import in_threads
 from gis.grid.kernel import kernel as kernel
 
 Elevations = NDArray[np.float32]
@@ -57,6 +58,13 @@ def sparse_zeros(shape: tuple[int, ...], dtype: type[_S]) -> NDArray[_S]:
     """Allocate a grid of zeros that costs time and memory only where it is touched."""
     pages = mmap.mmap(-1, math.prod(shape) * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY)
     return np.frombuffer(pages, dtype).reshape(shape)
+
+
+def new_grid(shape: tuple[int, ...]) -> Indices:
+    """Allocate a flat grid and touch its pages, which needs no kernel, so numba may yet load."""
+    grid = np.empty(math.prod(shape), np.uint32)
+    in_threads(lambda band: grid[slice(*band, mmap.PAGESIZE // 4)].fill(0), bands(shape))
+    return grid
 
 
 def offsets(columns: int) -> Cells:

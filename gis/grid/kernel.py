@@ -14,6 +14,7 @@ from gis.cores import thread_count as thread_count
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
 _R = TypeVar("_R")
+_keeping: set[int] = set()
 
 
 def kernel(function: _F) -> _F:
@@ -48,32 +49,40 @@ class _Kernel:
         return self._function.__qualname__
 
 
+def keep_core(is_kept: bool) -> None:
+    """Say whether this thread has work that others' `in_threads` should leave a core for."""
+    (_keeping.add if is_kept else _keeping.discard)(threading.get_ident())
+
+
 def in_threads(work: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
     """Apply a function to each item in parallel, and return the results in order.
 
     The calling thread works too. After an error no more items are begun, and the error of the
     earliest item is raised.
     """
-    waiting = list(enumerate(items))[::-1]
-    results, errors = dict[int, _R](), dict[int, BaseException]()
+    waiting, cores = list(enumerate(items))[::-1], thread_count()
+    results, errors, others = dict[int, _R](), dict[int, BaseException](), list[threading.Thread]()
 
-    def take_turns() -> None:
+    def add_threads() -> None:
+        free = cores - len(_keeping - {threading.get_ident()})
+        for _ in range(min(free - 1 - len(others), len(waiting))):
+            (thread := threading.Thread(target=take_turns, args=[lambda: None])).start()
+            others.append(thread)
+
+    def take_turns(before_each: Callable[[], None]) -> None:
         while not errors:
             try:
                 index, item = waiting.pop()
             except IndexError:
                 return
+            before_each()
             try:
                 results[index] = work(item)
             except BaseException as error:
                 errors[index] = error
 
-    others = []
     try:
-        for _ in range(min(thread_count(), len(waiting)) - 1):
-            (thread := threading.Thread(target=take_turns)).start()
-            others.append(thread)
-        take_turns()
+        take_turns(add_threads)
     finally:
         waiting.clear()
         for thread in others:

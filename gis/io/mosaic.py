@@ -72,6 +72,7 @@ class _Header:
     Attributes:
         files: All that it draws on, and for a VRT's tiles the cells that each supplies.
         strip_rows: How many rows are best read together.
+        strip_columns: How many columns are, which is all of them unless it is stored in tiles.
         is_local: Whether `files` is complete.
     """
 
@@ -83,6 +84,7 @@ class _Header:
     crs: CRS | None
     band: Band
     strip_rows: int
+    strip_columns: int
     is_local: bool
 
 
@@ -128,7 +130,11 @@ class Mosaic:
         def read_strip(top: int) -> None:
             strip = Window(top, window.left, top + rows, window.right).within(window)
             if alone:
-                return _read(*self._tiles[0], strip, out[strip.slices(window)])
+                columns = self._tiles[0][0].strip_columns
+                for left in range(strip.left // columns * columns, strip.right, columns):
+                    part = strip.within(strip._replace(left=left, right=left + columns))
+                    _read(*self._tiles[0], part, out[part.slices(window)])
+                return
             out[strip.slices(window)] = np.nan
             for header, place, part in self._under(strip):
                 values, so_far = np.empty(part.shape, np.float32), out[part.slices(window)]
@@ -193,6 +199,7 @@ def _read_header(path: Path) -> _Header:
             transform = transform @ Affine(1, 0, 0, 0, -1, source.height)
         # A text grid is parsed from its start at each opening.
         rows = source.block_shapes[0][0] if source.driver in ("GTiff", "HFA") else source.height
+        columns = source.block_shapes[0][1] if source.driver == "GTiff" else source.width
         files = _files(source)
         return _Header(
             path,
@@ -207,6 +214,7 @@ def _read_header(path: Path) -> _Header:
                 source.dtypes[0] == "uint8" and source.scales[0] == 1,
             ),
             512 if source.driver == "VRT" else rows,
+            columns * max(1, _STRIP_CELLS // 2 // (rows * columns)),
             source.driver not in _INDEX_DRIVERS and all(map(Path.is_file, files)),
         )
 

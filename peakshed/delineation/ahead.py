@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 from gis.errors import GisError
 from gis.flow.terrain import BYTES_PER_CELL, Terrain, load_kernels
+from gis.grid.kernel import keep_core
 from gis.grid.memory import free_bytes
 from gis.io import ogr
 from gis.io.dem import DemSource
@@ -67,6 +68,7 @@ def routing_ahead(study: Study) -> Iterator[None]:
     job = _Job(source, study)
     job.start()
     try:
+        keep_core(True)  # imports cannot be shared between cores later, and routing can
         _jobs.append(job)
         job.has_begun.wait()
         if not job.terrain.done():
@@ -75,6 +77,7 @@ def routing_ahead(study: Study) -> Iterator[None]:
     finally:
         _jobs.clear()
         job.is_wanted = False
+        keep_core(False)
         job.join()
 
 
@@ -86,6 +89,7 @@ def routed_ahead(
         return None
     _jobs.clear()
     ogr.for_arrays()  # the results will need it, and this thread has nothing else to do
+    keep_core(False)
     progress(*job.progress)
     while wait([job.terrain], _REPORT_S).not_done:
         progress(*job.progress)

@@ -1,5 +1,6 @@
 """What must hold of any routed terrain, however it is edited or divided."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from pytest import approx
 from gis.basins.characteristics import characterize
 from gis.basins.delineate import delineate
 from gis.basins.outlines import on_map, pixel_outlines
-from gis.flow.terrain import Routing, route
+from gis.flow.terrain import Routing, load_kernels, route
 from gis.grid import d8
 from gis.io.dem import DemSource
 from gis.io.mosaic import Window
@@ -77,3 +78,23 @@ def test_a_window_routes_and_measures_as_the_whole_grid_does(tmp_path):
         area = characterize(basins)[0].area_m2
         found.append((terrain.routing, terrain.directions[crater].tolist(), outline, approx(area)))
     assert found[0] == found[1]
+
+
+def test_routing_holds_only_two_grids_of_four_bytes_and_the_directions(monkeypatch):
+    monkeypatch.setenv("PEAKSHED_THREADS", "2")
+    rows, columns = np.indices((2000, 2000), np.float32)
+    dem = as_dem(np.sin(rows / 40) * np.cos(columns / 30) * 20 + rows / 10)
+    load_kernels(dem.grid)
+    tracemalloc.start()
+    try:
+        route(dem, NATIVE, silent)
+        assert tracemalloc.get_traced_memory()[1] < 9.7 * dem.elevations_m.size
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_tiled_file_that_is_read_in_pieces_gives_every_cell(tmp_path):
+    values = np.arange(300 * 4500, dtype=np.float32).reshape(300, 4500) / 1000 + 100
+    source = DemSource(write_raster(tmp_path / "wide.tif", values, Affine.scale(5, -5), tiled=True))
+    assert np.array_equal(source.read().elevations_m[1:-1, 1:-1], values)
+    assert np.array_equal(source.ground_m(Window(250, 2040, 260, 4100)), values[250:260, 2040:4100])

@@ -3,12 +3,13 @@
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numba
 import pytest
 
-from gis.grid.kernel import in_threads, kernel
+from gis.grid.kernel import in_threads, keep_core, kernel
 
 KERNELS = """
 import numpy as np
@@ -64,3 +65,26 @@ def test_threads_give_results_in_order_and_the_earliest_error(monkeypatch):
     with pytest.raises(ValueError, match=r"^0$"):
         in_threads(failing, range(50))
     assert sorted(begun) == [0, 1, 2] and threading.active_count() == before
+
+
+def test_a_core_that_another_thread_keeps_is_used_once_it_is_given_back(monkeypatch):
+    monkeypatch.setenv("PEAKSHED_THREADS", "2")
+    is_halfway, is_free = threading.Event(), threading.Event()
+    together = threading.Barrier(2, timeout=30)
+
+    def work(item):
+        if item == 1:
+            is_halfway.set()
+            is_free.wait(30)
+        elif item > 1:
+            together.wait()
+        return threading.get_ident()
+
+    keep_core(True)
+    with ThreadPoolExecutor(1) as other:
+        done = other.submit(in_threads, work, range(4))
+        is_halfway.wait(30)
+        keep_core(False)
+        is_free.set()
+    first, second, third, fourth = done.result()
+    assert first == second and third != fourth
