@@ -1,11 +1,13 @@
 """Splitting a channel where its slope or its drainage area changes."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gis.basins.flow_path import FlowPath
-from gis.grid.d8 import Floats, kernel
+from gis.basins.flow_path import FlowPath, end_to_end
+from gis.grid.d8 import Cells, Floats, kernel
 
 MOST_PARTS = 8
 # A part that is shorter, or that falls less, would have the DEM's noise for its slope.
@@ -14,45 +16,118 @@ _LEAST_DROP_M, _LEAST_DROP_PER_CELL = 0.3, 0.07
 _LEAST_GAIN = 0.005
 
 
-class Parts(NamedTuple):
-    """The parts of a channel, from the top down. `breaks_m` holds both ends too."""
+class Part(NamedTuple):
+    """A part of a channel. Its ends are distances from the divide."""
 
-    breaks_m: Floats
-    slopes: Floats
-    drained_m2: Floats
+    start_m: float
+    end_m: float
+    slope: float
+    drained_m2: float
 
 
-def split_channel(
-    path: FlowPath, start_m: float, end_m: float, least_slope: float, area_exponent: float
-) -> Parts:
-    """Split a stretch of a path into parts, which together have its length and its drop.
+def split_channels(
+    paths: Sequence[FlowPath], starts_m: Sequence[float], least_slope: float, area_exponent: float
+) -> list[list[Part]]:
+    """Split the channel of each path into parts, which together have its length and its drop.
 
     The bed is taken never to rise, so that a road across it makes no part of its own.
 
     Args:
-        path: The flow path.
-        start_m: Where the channel starts, as a distance from the divide.
-        end_m: Where it ends.
+        paths: Flow paths on one grid.
+        starts_m: Where each one's channel starts, as a distance from the divide.
         least_slope: No part is made flatter than this.
         area_exponent: The velocity goes as the drainage area to this power.
+
+    Returns:
+        Each channel's parts from the top down, or none if it has no length.
     """
-    along = path.distances_m
-    inner = along[along.searchsorted(start_m, "right") : along.searchsorted(end_m)]
-    at = np.concatenate([[start_m], inner, [end_m]])
-    ground = np.interp(at, along, path.elevations_m)
-    bed = np.maximum(np.minimum.accumulate(ground), ground[-1])
-    bed[0] = ground[0]
-    bounds, summed = path.bounds_m, np.zeros(along.size + 1)
-    (path.drained_m2 * (bounds[1:] - bounds[:-1])).cumsum(out=summed[1:])
-    summed = np.interp(at, bounds, summed)
-    cell_m = path.grid.cell_size_m
-    is_break = np.zeros(at.size, np.bool_)
-    least_m = max(_LEAST_CELLS * cell_m, _LEAST_LENGTH_M, _LEAST_SHARE * (end_m - start_m))
-    drop_m = max(_LEAST_DROP_M, _LEAST_DROP_PER_CELL * cell_m)
-    _mark_breaks(at, bed, summed, least_m, drop_m, least_slope, area_exponent, is_break)
-    at, bed, summed = at[is_break], bed[is_break], summed[is_break]
-    lengths = at[1:] - at[:-1]
-    return Parts(at, -(bed[1:] - bed[:-1]) / lengths, (summed[1:] - summed[:-1]) / lengths)
+    if not paths:
+        return []
+    cell_m = paths[0].grid.cell_size_m
+    least_m = max(_LEAST_CELLS * cell_m, _LEAST_LENGTH_M)
+    rules = least_m, max(_LEAST_DROP_M, _LEAST_DROP_PER_CELL * cell_m), least_slope, area_exponent
+    found, ends = np.empty((len(paths) * MOST_PARTS, 4)), np.zeros(len(paths) + 1, np.int64)
+    profiles = end_to_end(paths, "distances_m", "elevations_m", "drained_m2")
+    _split_each(*profiles, np.array(starts_m, float), np.array(rules, float), found, ends)
+    parts = list(map(Part._make, found[: ends[-1]].tolist()))
+    return [parts[first:stop] for first, stop in pairwise(ends.tolist())]
+
+
+@kernel
+def _split_each(
+    firsts: Cells,
+    distances_m: Floats,
+    elevations_m: Floats,
+    drained_m2: Floats,
+    starts_m: Floats,
+    rules: Floats,
+    found: Floats,
+    ends: Cells,
+) -> None:
+    """Take the bed and the drainage area along each channel, and split it by those.
+
+    Args:
+        firsts: Where each path starts in the next three, and the last ends.
+        distances_m: The distance of each point.
+        elevations_m: Its elevation.
+        drained_m2: Its drainage area.
+        starts_m: Where each path's channel starts.
+        rules: The shortest part, and then the last three numbers that `_mark_breaks` takes.
+        found: Receives a row for each `Part`.
+        ends: Starts with 0, and receives the number of rows after each path.
+    """
+    for path in range(starts_m.size):
+        first, size, count = firsts[path], firsts[path + 1] - firsts[path], ends[path]
+        along = distances_m[first : first + size]
+        start_m, end_m, ends[path + 1] = starts_m[path], along[-1], count
+        if start_m >= end_m:
+            continue
+        # The path passes from one cell to the next at the bounds.
+        at, bounds, summed = np.empty(size + 2), np.empty(size + 1), np.empty(size + 1)
+        at[0], bounds[0], summed[0], points = start_m, 0.0, 0.0, 1
+        for cell in range(size):
+            bounds[cell + 1] = (along[cell] + along[min(cell + 1, size - 1)]) / 2
+            share = drained_m2[first + cell] * (bounds[cell + 1] - bounds[cell])
+            summed[cell + 1] = summed[cell] + share
+            if start_m < along[cell] < end_m:
+                at[points], points = along[cell], points + 1
+        at[points] = end_m
+        at = at[: points + 1]
+        bed = _interpolated(at, along, elevations_m[first : first + size])
+        summed, lowest = _interpolated(at, bounds, summed), bed[0]
+        for point in range(1, at.size):
+            lowest = min(lowest, bed[point])
+            bed[point] = max(lowest, bed[-1])
+        is_break, top = np.zeros(at.size, np.bool_), 0
+        least_m = max(rules[0], _LEAST_SHARE * (end_m - start_m))
+        _mark_breaks(at, bed, summed, least_m, rules[1], rules[2], rules[3], is_break)
+        for end in range(1, at.size):
+            if is_break[end]:
+                length = at[end] - at[top]
+                found[count, 0], found[count, 1] = at[top], at[end]
+                found[count, 2] = -(bed[end] - bed[top]) / length
+                found[count, 3] = (summed[end] - summed[top]) / length
+                top, count = end, count + 1
+        ends[path + 1] = count
+
+
+@kernel
+def _interpolated(at: Floats, x: Floats, y: Floats) -> Floats:
+    """Interpolate linearly, as `np.interp` does.
+
+    Args:
+        at: Where to, in rising order and within the range of `x`.
+        x: The known points, in rising order.
+        y: The value at each.
+    """
+    values, low = np.empty(at.size), 0
+    for point in range(at.size):
+        while low < x.size - 1 and x[low + 1] <= at[point]:
+            low += 1
+        values[point] = y[low]
+        if low < x.size - 1 and x[low] != at[point]:
+            values[point] += (y[low + 1] - y[low]) / (x[low + 1] - x[low]) * (at[point] - x[low])
+    return values
 
 
 @kernel

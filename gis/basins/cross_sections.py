@@ -1,12 +1,13 @@
 """Cutting cross sections from the DEM, where it resolves a channel and its banks."""
 
+from collections.abc import Sequence
 from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gis.basins.delineate import Basins
-from gis.basins.flow_path import FlowPath
+from gis.basins.flow_path import FlowPath, end_to_end
 from gis.grid.d8 import Cells, Elevations, Floats, Marks, kernel
 
 # Bridges, tributaries and bends hide the banks at many stations. In valleys whose channel is too
@@ -49,10 +50,17 @@ class Section(NamedTuple):
     straightness: float
 
 
-def typical_section(
-    basins: Basins, path: FlowPath, start_m: float, end_m: float, bounds: Bounds
-) -> Section | None:
-    """Cut a stretch of a path at even stations, and fit a section to their medians.
+class Stretch(NamedTuple):
+    """A stretch of a path, between two distances from the divide."""
+
+    path: FlowPath
+    start_m: float
+    end_m: float
+    bounds: Bounds
+
+
+def typical_sections(basins: Basins, stretches: Sequence[Stretch]) -> list[Section | None]:
+    """Cut each stretch at even stations, and fit a section to their medians.
 
     Only the ground within the basin at the path's end counts, so a window of the DEM gives the same
     section as the whole.
@@ -60,22 +68,28 @@ def typical_section(
     Returns:
         None unless a quarter of the stations have a channel with banks, several cells across.
     """
-    grid, found = path.grid, np.empty((_STATIONS, 5))
-    count = _cut_stations(
-        basins.terrain.dem.elevations_m,
-        basins.marks,
-        basins.nesting,
-        path.cells,
-        path.distances_m,
-        (float(start_m), float(end_m)),
-        tuple(map(float, grid.sizes_m(*divmod(int(path.cells[-1]), grid.shape[1])))),
-        (bounds.least_depth_m, bounds.most_depth_m, bounds.most_width_m),
-        found,
-    )
-    if count < _LEAST_STATIONS:
-        return None
-    depth, width, side, level, beyond = map(median, found[:count].T.tolist())
-    if side * depth > _GENTLEST_BANK * depth + _BLUR_CELLS * grid.cell_size_m:
+    if not stretches:
+        return []
+    grid, paths = basins.terrain.dem.grid, {id(item.path): item.path for item in stretches}
+    firsts, cells, distances_m = end_to_end(list(paths.values()), "cells", "distances_m")
+    places = {key: place for place, key in enumerate(paths)}
+    path_of = np.array([places[id(item.path)] for item in stretches])
+    spans = np.column_stack([firsts[path_of], firsts[path_of + 1]])
+    cell_m = grid.sizes_m(*np.divmod(cells[spans[:, 1] - 1], grid.shape[1]))
+    sizes_m = np.column_stack([[(s.start_m, s.end_m, *s.bounds) for s in stretches], *cell_m])
+    found, counts = np.empty((len(stretches), _STATIONS, 5)), np.zeros(len(stretches), np.int64)
+    ground = basins.terrain.dem.elevations_m, basins.marks, *basins.nesting
+    _cut_stretches(*ground, cells, distances_m, spans, sizes_m, found, counts)
+    return [
+        _fitted(stretch, found[at, :count]) if count >= _LEAST_STATIONS else None
+        for at, (stretch, count) in enumerate(zip(stretches, counts.tolist(), strict=True))
+    ]
+
+
+def _fitted(stretch: Stretch, stations: Floats) -> Section | None:
+    path, start_m, end_m, _ = stretch
+    depth, width, side, level, beyond = map(median, stations.T.tolist())
+    if side * depth > _GENTLEST_BANK * depth + _BLUR_CELLS * path.grid.cell_size_m:
         return None  # a hollow in the hillside, which no flood fills
     run = min(side * depth, width)
     straightness = _straightness(path, start_m, end_m, _CHORD_WIDTHS * (width + run))
@@ -96,133 +110,111 @@ def _straightness(path: FlowPath, start_m: float, end_m: float, chord_m: float) 
 
 
 @kernel
-def _cut_stations(
-    ground: Elevations,
-    marks: Marks,
-    nesting: tuple[Cells, Cells],
-    cells: Cells,
-    distances_m: Floats,
-    stretch_m: tuple[float, float],
-    cell_m: tuple[float, ...],
-    bounds: tuple[float, float, float],
-    found: Floats,
-) -> int:
-    """Cut across a path at each station, and measure the channels that are found.
-
-    Args:
-        ground: The DEM.
-        marks: Each cell's part plus one.
-        nesting: As `Basins.nesting`.
-        cells: The path.
-        distances_m: The distance of each of its cells.
-        stretch_m: The distances between which the stations lie.
-        cell_m: The width and height of a cell.
-        bounds: As `Bounds`.
-        found: Receives a row for each channel, as `_measure_channel` fills it.
-
-    Returns:
-        The number of rows filled.
-    """
-    (width_m, height_m), (least_depth, most_depth, most_width) = cell_m, bounds
-    size_m, columns = max(width_m, height_m), ground.shape[1]
-    if most_width < _LEAST_CELLS_ACROSS * size_m:
-        return 0
-    (ranks, sizes), step_m = nesting, size_m / 2
-    mark = marks[cells[-1] // columns, cells[-1] % columns]
-    within = ranks[mark], ranks[mark] + (sizes[mark] if mark else 1)
-    rungs = _SHALLOW_STAGES + int(np.log(most_depth / least_depth) / np.log(_STAGE_RATIO)) + 1
-    stages = np.empty(rungs + _DOUBLED)
-    for rung in range(stages.size):
-        up = rung - _SHALLOW_STAGES
-        stages[rung] = least_depth * (rung / _SHALLOW_STAGES if up < 0 else _STAGE_RATIO**up)
-    widths, count, turn = np.empty(stages.size), 0, max(3, int(most_width / 4 / size_m))
-    at, least_m = 0, _LEAST_CELLS_ACROSS * size_m
-
-    def shore(walked: _Walk, side: int, stage: float, cut: Any) -> _Walk:
-        (steps, last, level), (cell, thalweg, down, across, bed) = walked, cut
-        while level < stage:
-            steps, last, level = steps + 1, level, np.nan
-            if steps * step_m < _FLOODPLAIN_WIDTHS * most_width:
-                offset = thalweg + side * (steps + 1)
-                level = _elevation(
-                    ground, marks, ranks, within, cell, offset * down, offset * across
-                )
-                level -= bed
-        return steps, last, level
-
-    def distance_m(walked: _Walk, stage: float) -> float:
-        steps, last, level = walked
-        return (steps if np.isnan(level) else steps + (stage - last) / (level - last)) * step_m
-
-    for station in range(_STATIONS):
-        if count + _STATIONS - station < _LEAST_STATIONS:
-            break
-        wanted = stretch_m[0] + (station + 0.5) / _STATIONS * (stretch_m[1] - stretch_m[0])
-        while at < cells.size - 1 and distances_m[at] < wanted:
-            at += 1
-        before, after = cells[max(at - turn, 0)], cells[min(at + turn, cells.size - 1)]
-        east = (after % columns - before % columns) * width_m
-        south = (after // columns - before // columns) * height_m
-        chord = np.sqrt(east * east + south * south)
-        if chord == 0:
-            continue
-        down, across = east / chord * step_m / height_m, -south / chord * step_m / width_m
-        cell, bed, thalweg = divmod(cells[at], columns), np.inf, 0
-        for offset in (0, 1, -1, 2, -2, 3, -3, 4, -4):
-            level = _elevation(ground, marks, ranks, within, cell, offset * down, offset * across)
-            if level < bed:
-                bed, thalweg = level, offset
-        # The water rises on both sides, until it is too wide or deep for a channel, or spills.
-        # If it may have had banks by then, it goes on to twice that depth, for the floodplain.
-        cut = cell, thalweg, down, across, bed
-        one = other = (-1, 0.0, 0.0)
-        held, may_have_banks = 0, False
-        for rung in range(1, stages.size):
-            stage = stages[rung]
-            one, other = shore(one, 1, stage, cut), shore(other, -1, stage, cut)
-            top = widths[rung] = distance_m(one, stage) + distance_m(other, stage)
-            if not held and (top > most_width or rung == rungs or np.isnan(one[2] + other[2])):
-                held = rung
-            if held and (not may_have_banks or rung == held + _DOUBLED):
-                break
-            may_have_banks |= top >= least_m and top / stage <= _MOST_WIDTH_OVER_DEPTH
-        if may_have_banks and _measure_channel(stages, widths, held, least_m, found[count]):
-            count += 1
-    return count
-
-
-@kernel
-def _elevation(
+def _cut_stretches(
     ground: Elevations,
     marks: Marks,
     ranks: Cells,
-    within: tuple[int, int],
-    cell: tuple[int, int],
-    down: float,
-    across: float,
-) -> float:
-    """Interpolate the ground bilinearly. It is NaN outside a whole basin.
+    sizes: Cells,
+    paths: Cells,
+    along_m: Floats,
+    spans: Cells,
+    sizes_m: Floats,
+    found: Floats,
+    counts: Cells,
+) -> None:
+    """Cut across each stretch at each station, and measure the channels that are found.
 
     Args:
         ground: The DEM.
         marks: Each cell's part plus one.
-        ranks: The rank of each mark.
-        within: The first rank of the whole basin that counts, and the one after its last.
-        cell: The row and column to measure from.
-        down: The distance from its centre, in rows.
-        across: The same, in columns.
+        ranks: Each mark's rank, from `Basins.nesting`.
+        sizes: The number of parts in each mark's whole basin.
+        paths: The cells of the paths, end to end.
+        along_m: The distance of each.
+        spans: For each stretch, where its path starts and ends in those.
+        sizes_m: For each stretch, its two ends, its `Bounds`, and the width and height of a cell.
+        found: Receives, for each stretch, a row for each channel, as `_measure_channel` fills it.
+        counts: Receives the number of those rows.
     """
     rows, columns = ground.shape
-    row, column = cell[0] + int(np.floor(down)), cell[1] + int(np.floor(across))
-    down, across = down - np.floor(down), across - np.floor(across)
-    if not (0 <= row < rows - 1 and 0 <= column < columns - 1):
-        return np.nan
-    rank = ranks[marks[row + int(down >= 0.5), column + int(across >= 0.5)]]
-    if not within[0] <= rank < within[1]:
-        return np.nan
-    upper = ground[row, column] * (1 - across) + ground[row, column + 1] * across
-    lower = ground[row + 1, column] * (1 - across) + ground[row + 1, column + 1] * across
-    return upper * (1 - down) + lower * down
+
+    def elevation(cut: Any, offset: int) -> float:
+        """Interpolate the ground bilinearly, some steps along a cut. NaN outside the basin."""
+        (row, column), (down, across), (first, stop) = cut
+        down, across = offset * down, offset * across
+        row, column = row + int(np.floor(down)), column + int(np.floor(across))
+        down, across = down - np.floor(down), across - np.floor(across)
+        if not (0 <= row < rows - 1 and 0 <= column < columns - 1):
+            return np.nan
+        if not first <= ranks[marks[row + int(down >= 0.5), column + int(across >= 0.5)]] < stop:
+            return np.nan
+        upper = ground[row, column] * (1 - across) + ground[row, column + 1] * across
+        lower = ground[row + 1, column] * (1 - across) + ground[row + 1, column + 1] * across
+        return upper * (1 - down) + lower * down
+
+    def shore(walked: _Walk, side: int, stage: float, station: Any) -> _Walk:
+        """Walk on along a cut, until the next step is out of the water."""
+        (steps, last, level), (cut, thalweg, bed, step_m, reach_m) = walked, station
+        while level < stage:
+            steps, last, level = steps + 1, level, np.nan
+            if steps * step_m < reach_m:
+                level = elevation(cut, thalweg + side * (steps + 1)) - bed
+        return steps, last, level
+
+    def steps_to(walked: _Walk, stage: float) -> float:
+        steps, last, level = walked
+        return steps if np.isnan(level) else steps + (stage - last) / (level - last)
+
+    for stretch in range(counts.size):
+        start_m, end_m, least_depth, most_depth, most_width, width_m, height_m = sizes_m[stretch]
+        (first, stop), size_m = spans[stretch], max(width_m, height_m)
+        step_m, least_m = size_m / 2, _LEAST_CELLS_ACROSS * size_m
+        if most_width < least_m:
+            continue
+        mark = marks[paths[stop - 1] // columns, paths[stop - 1] % columns]
+        within = ranks[mark], ranks[mark] + (sizes[mark] if mark else 1)
+        rungs = _SHALLOW_STAGES + int(np.log(most_depth / least_depth) / np.log(_STAGE_RATIO)) + 1
+        stages = np.empty(rungs + _DOUBLED)
+        for rung in range(stages.size):
+            up = rung - _SHALLOW_STAGES
+            stages[rung] = least_depth * (rung / _SHALLOW_STAGES if up < 0 else _STAGE_RATIO**up)
+        widths, count, turn = np.empty(stages.size), 0, max(3, int(most_width / 4 / size_m))
+        at = first
+        for number in range(_STATIONS):
+            if count + _STATIONS - number < _LEAST_STATIONS:
+                break
+            wanted = start_m + (number + 0.5) / _STATIONS * (end_m - start_m)
+            while at < stop - 1 and along_m[at] < wanted:
+                at += 1
+            before, after = paths[max(at - turn, first)], paths[min(at + turn, stop - 1)]
+            east = (after % columns - before % columns) * width_m
+            south = (after // columns - before // columns) * height_m
+            chord = np.sqrt(east * east + south * south)
+            if chord == 0:
+                continue
+            heading = east / chord * step_m / height_m, -south / chord * step_m / width_m
+            cut, bed, thalweg = (divmod(paths[at], columns), heading, within), np.inf, 0
+            for offset in (0, 1, -1, 2, -2, 3, -3, 4, -4):
+                level = elevation(cut, offset)
+                if level < bed:
+                    bed, thalweg = level, offset
+            # The water rises until it is too wide or deep for a channel, or spills. If it may have
+            # had banks by then, it goes on to twice that depth, for the floodplain.
+            station = cut, thalweg, bed, step_m, _FLOODPLAIN_WIDTHS * most_width
+            one = other = (-1, 0.0, 0.0)
+            held, may_have_banks = 0, False
+            for rung in range(1, stages.size):
+                stage = stages[rung]
+                one, other = shore(one, 1, stage, station), shore(other, -1, stage, station)
+                top = widths[rung] = steps_to(one, stage) * step_m + steps_to(other, stage) * step_m
+                if not held and (top > most_width or rung == rungs or np.isnan(one[2] + other[2])):
+                    held = rung
+                if held and (not may_have_banks or rung == held + _DOUBLED):
+                    break
+                may_have_banks |= top >= least_m and top / stage <= _MOST_WIDTH_OVER_DEPTH
+            if may_have_banks:
+                count += _measure_channel(stages, widths, held, least_m, found[stretch, count])
+        counts[stretch] = count
 
 
 @kernel

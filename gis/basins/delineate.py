@@ -321,7 +321,8 @@ def _mark_parts(
             for at in range(count):
                 wave[at], wave_m[at] = places[size + at], distances[size + at]
             if size + 8 * _WAVE > places.size:
-                places, distances = np.append(places, places), np.append(distances, distances)
+                places = np.concatenate((places, places))
+                distances = np.concatenate((distances, distances))
             for at in range(count):
                 place, distance = wave[at], wave_m[at]
                 row, column = place >> 32, place & 0xFFFFFFFF

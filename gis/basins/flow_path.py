@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,7 +15,7 @@ from gis.grid.footprints import centre_of, in_pixels
 from gis.grid.geodesy import Grid
 
 _SAMPLE_CELLS = 1.5  # the longest step along a drawn line, which leaves a diagonal one whole
-_AT_ONCE = 256  # paths
+_AT_ONCE = 2**19  # cells of paths
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,9 @@ class FlowPath:
     def along_each(cls, terrain: Terrain, chains: Sequence[Cells]) -> list["FlowPath"]:
         """Measure many paths, in far less time than one by one."""
         grid, paths = terrain.dem.grid, []
-        for first in range(0, len(chains), _AT_ONCE):
-            some = chains[first : first + _AT_ONCE]
+        turns = np.cumsum([cells.size for cells in chains]) // _AT_ONCE
+        for first, stop in pairwise([*np.flatnonzero(np.diff(turns, prepend=-1)), len(chains)]):
+            some = chains[first:stop]
             every, end = np.concatenate(some), 0
             steps = grid.cell_steps_m(every) if every.size > 1 else np.empty(0)
             on_stream = terrain.counts.ravel()[every] >= terrain.routing.stream_cells
@@ -72,7 +74,8 @@ class FlowPath:
                 steps[own.start : end - 1].cumsum(out=distances[1:])
                 if terrain.retrace:
                     distances = terrain.retrace(cells)
-                start = float(distances[on_stream[own].argmax() if on_stream[own].any() else -1])
+                head = on_stream[own].argmax()
+                start = float(distances[head if on_stream[own.start + head] else -1])
                 elevations = ground[own].astype(float)
                 if has_cuts:
                     elevations = _through_cuts(terrain, cells, elevations)
@@ -106,15 +109,9 @@ class FlowPath:
         areas = drained * grid.areas_m2(*np.divmod(cells, grid.shape[1]))
         return cls(grid, cells, distances, elevations, areas, start, line)
 
-    @cached_property
-    def bounds_m(self) -> Floats:
-        """The distances at which the path passes from one cell to the next, and of both ends."""
-        along = self.distances_m
-        return np.concatenate([[0.0], (along[:-1] + along[1:]) / 2, along[-1:]])
-
-    @cached_property
+    @property
     def length_m(self) -> float:
-        return float(self.distances_m[-1])
+        return self.distances_m.item(-1)
 
     @property
     def slope_10_85(self) -> float:
@@ -127,15 +124,21 @@ class FlowPath:
         return float((upper - lower) / (end_m - start_m))
 
     def mean(self, values: Floats, start_m: float, end_m: float) -> float | None:
-        """Average a value per cell over a stretch, leaving out NaN. None if all are NaN."""
-        bounds = np.minimum(np.maximum(self.bounds_m, start_m), end_m)
-        weights = bounds[1:] - bounds[:-1]
-        known = (weights > 0) & ~np.isnan(values)
-        if not known.any():
+        """Average a value per cell over a stretch, leaving out NaN. None if all are NaN.
+
+        `values` may stop after the cells of the stretch.
+        """
+        known, weights = np.empty(values.size), np.empty(values.size)
+        stretch = float(start_m), float(end_m)
+        count, low, high = _weigh(self.distances_m, values, *stretch, known, weights)
+        if not count:
             return None
-        values, weights = values[known], weights[known]
-        # Rounding must not make 100 % into more.
-        return float(min(max(values @ weights / weights.sum(), values.min()), values.max()))
+        mean = known[:count] @ weights[:count] / np.add.reduce(weights[:count])
+        return float(min(max(mean, low), high))  # rounding must not make 100 % into more
+
+    def cells_to(self, distance_m: float) -> int:
+        """Count the cells from the divide that are enough to cover a distance."""
+        return int(self.distances_m.searchsorted(distance_m)) + 1
 
     def length_to_m(self, column: float, row: float) -> float:
         """Measure from the outlet up to the point of the path nearest a pixel position."""
@@ -154,6 +157,40 @@ def lines_of(paths: Sequence[FlowPath]) -> list[LineString]:
     x, y = grid.xy(*grid.pixels(np.concatenate([path.cells for path in paths])))
     lines = shapely.linestrings(x, y, indices=np.repeat(np.arange(len(paths)), sizes))
     return [path.drawn or line for path, line in zip(paths, lines, strict=True)]
+
+
+def end_to_end(paths: Sequence[FlowPath], *names: str) -> list[Any]:
+    """Join some paths' arrays, by name. First comes where each path starts, and the last ends."""
+    starts = np.cumsum([0, *(path.cells.size for path in paths)])
+    return [starts, *(np.concatenate([getattr(path, name) for path in paths]) for name in names)]
+
+
+@kernel
+def _weigh(
+    distances_m: Floats, values: Floats, start_m: float, end_m: float, known: Floats, out: Floats
+) -> tuple[int, float, float]:
+    """Find the length of a stretch that lies in each cell of a path, where a value is known.
+
+    Args:
+        distances_m: The distance of each cell's centre.
+        values: A value or NaN for each of the first cells.
+        start_m: Where the stretch starts.
+        end_m: Where it ends.
+        known: Receives the values that count.
+        out: Receives the length for each of those.
+
+    Returns:
+        How many count, and the least and the greatest of them.
+    """
+    count, low, high, upper = 0, np.inf, -np.inf, min(max(0.0, start_m), end_m)
+    for at in range(min(values.size, distances_m.size)):
+        between = (distances_m[at] + distances_m[min(at + 1, distances_m.size - 1)]) / 2
+        lower, value = min(max(between, start_m), end_m), values[at]
+        if lower > upper and value == value:
+            known[count], out[count], count = value, lower - upper, count + 1
+            low, high = min(low, value), max(high, value)
+        upper = lower
+    return count, low, high
 
 
 @kernel

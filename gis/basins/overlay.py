@@ -55,21 +55,20 @@ def overlay(
     gap = np.full((BLOCK * side, BLOCK * side), np.nan)
     tallies = []
     for top, left, bottom, right in basins.blocks.tolist():
-        marks = basins.marks[top:bottom, left:right].copy()
-        if not marks.any():
+        if not basins.marks[top:bottom, left:right].max():
             continue
         # The whole block of the lattice is sampled, so that no value depends on the other outlets.
         down, across = (top + grid.origin[0]) % BLOCK, (left + grid.origin[1]) % BLOCK
-        corner = grid.window(top - down, left - across, (1, 1)).transform
+        fine = grid.transform_from(top - down, left - across) @ Affine.scale(1 / side)
         covers, groups, percents = (
-            layer.sample(gap.shape, corner @ Affine.scale(1 / side)) if layer else gap
-            for layer in (cover, soils, impervious)
+            layer.sample(gap.shape, fine) if layer else gap for layer in (cover, soils, impervious)
         )
         if impervious and impervious.zero_was_nodata and cover:
             # Outside a clip the zeros really are nodata, and the cover has its gaps there too.
             percents[(percents == 0) & np.isnan(covers)] = np.nan
-        areas = np.outer(grid.by_row[2, top:bottom], grid.by_column[2, left:right] / side**2)
-        tallies.append(_tally(marks, areas, down, across, side, (covers, groups, percents)))
+        areas = grid.by_row[2, top:bottom], grid.by_column[2, left:right] / side**2
+        block, samples = (top, left, down, across), (covers, groups, percents)
+        tallies.append(_tally(basins.marks, block, *areas, side, samples))
 
         here = np.arange(*np.searchsorted(rows, (top, bottom)))
         here = here[(columns[here] >= left) & (columns[here] < right)]
@@ -108,15 +107,21 @@ def _labels(layer: ClassLayer | None, values: Floats) -> NDArray[np.object_]:
 
 @kernel
 def _tally(
-    marks: Marks, areas_m2: Floats, down: int, across: int, side: int, samples: Samples
+    marks: Marks,
+    block: tuple[int, int, int, int],
+    by_row: Floats,
+    by_column: Floats,
+    side: int,
+    samples: Samples,
 ) -> Floats:
     """Cross-tabulate one block's area by part, cover and soil, with a hash table of recent rows.
 
     Args:
         marks: Each cell's part plus one, or 0 outside the basins.
-        areas_m2: The area that one sample of each cell stands for.
-        down: The number of rows of cells by which `marks` starts below the samples.
-        across: The same for columns.
+        block: Its first row and column, and how many rows and columns of cells the samples start
+            before those.
+        by_row: For each of its rows, a factor of the area that one sample stands for.
+        by_column: The other factor, for each of its columns.
         side: The number of samples along a cell's side.
         samples: Those of land cover, soil and percent impervious, NaN in a gap.
 
@@ -124,15 +129,15 @@ def _tally(
         Rows of part, cover, soil, area, percent times area, and area of known percent. A
         combination may have several rows.
     """
-    covers, soils, percents = samples
-    tally, count = np.empty((marks.size * side**2 + 1, 6)), 1
+    (covers, soils, percents), (top, left, down, across) = samples, block
+    tally, count = np.empty((by_row.size * by_column.size * side**2 + 1, 6)), 1
     tally[0, 0] = -1
     recent = np.zeros(_RECENT, np.int32)
     at, last_part, last_cover, last_soil = 0, -1, np.nan, np.nan
-    for y in range(down * side, (down + marks.shape[0]) * side):
+    for y in range(down * side, (down + by_row.size) * side):
         row = y // side - down
-        for column in range(marks.shape[1]):
-            part, area = marks[row, column] - 1, areas_m2[row, column]
+        for column in range(by_column.size):
+            part, area = marks[top + row, left + column] - 1, by_row[row] * by_column[column]
             if part < 0:
                 continue
             for x in range((across + column) * side, (across + column + 1) * side):

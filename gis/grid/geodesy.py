@@ -51,10 +51,16 @@ class Grid:
         part = copy.copy(self)
         part.shape = shape
         part.origin = (self.origin[0] + top, self.origin[1] + left)
-        part.transform = self._whole_transform @ Affine.translation(*part.origin[::-1])
+        part.transform = self.transform_from(top, left)
         part.by_row = self.by_row.take(np.arange(top, top + shape[0]), 1, mode="clip")
         part.by_column = self.by_column.take(np.arange(left, left + shape[1]), 1, mode="clip")
         return part
+
+    def transform_from(self, top: int, left: int) -> Affine:
+        """Return the transform of a block that starts at a row and column."""
+        return self._whole_transform @ Affine.translation(
+            self.origin[1] + left, self.origin[0] + top
+        )
 
     @property
     def is_on_earth(self) -> bool:
@@ -98,8 +104,12 @@ class Grid:
 
     def cell_steps_m(self, cells: Cells) -> Floats:
         """As `steps_m`, through the centres of cells. One that recurs is projected only once."""
-        distinct, places = np.unique(cells, return_inverse=True)
-        return self._steps_m(*np.radians(self.lon_lat(*self.pixels(distinct))).take(places, axis=1))
+        keys = np.sort(cells.astype(np.int64) << 31 | np.arange(cells.size))  # `unique` is slower
+        ordered, places = keys >> 31, np.empty_like(keys)
+        is_new = np.diff(ordered, prepend=-1) > 0
+        places[keys & 2**31 - 1] = is_new.cumsum() - 1
+        angles = np.radians(self.lon_lat(*self.pixels(ordered[is_new])))
+        return self._steps_m(*angles.take(places, axis=1))
 
     def _steps_m(self, lon: Floats, lat: Floats) -> Floats:
         middle, east = (lat[1:] + lat[:-1]) / 2, (np.diff(lon) + np.pi) % (2 * np.pi) - np.pi

@@ -76,11 +76,11 @@ class Polygons:
     ) -> tuple[Floats, dict[Any, Any]]:
         """Return a block's class codes, and by their ids the pairs of shapes that overlap in it."""
         overlapping = {}
-        corners = [transform @ (column, row) for column in (0, shape[1]) for row in (0, shape[0])]
-        block = shapely.envelope(shapely.multipoints(corners))
-        ids, shapes, codes = self._near(block)
+        x, y = zip(*(transform @ (c, r) for c in (0, shape[1]) for r in (0, shape[0])), strict=True)
+        bounds = min(x), min(y), max(x), max(y)
+        ids, shapes, codes = self._near(shapely.box(*bounds))
         # A soil polygon can span a county, and would be slow to rasterize whole for each block.
-        first, last = rasterize(shapely.clip_by_rect(shapes, *block.bounds), shape, transform)
+        first, last = rasterize(shapely.clip_by_rect(shapes, *bounds), shape, transform)
         if len(set(codes)) > 1 and (shared := first < last).any():
             pairs = np.unique(first[shared].astype(np.int64) * len(ids) + last[shared]).tolist()
             for one, other in (divmod(pair, len(ids)) for pair in pairs):

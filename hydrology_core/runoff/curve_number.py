@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import mul
 
 import numpy as np
 
@@ -115,7 +116,7 @@ def area_weighted(values: Sequence[float], areas: Sequence[float]) -> float:
     total = sum(areas)
     require_positive(total_area=total)
     require_not_negative(area=min(areas))
-    mean = sum(value * area for value, area in zip(values, areas, strict=True)) / total
+    mean = sum(map(mul, values, areas)) / total
     return float(min(max(mean, min(values)), max(values)))  # rounding must not give CN 100.0001
 
 

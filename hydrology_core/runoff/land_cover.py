@@ -3,6 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
+from operator import attrgetter, not_
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -164,9 +166,11 @@ def look_up(
 
 def composite(patches: Sequence[Patch], name: str) -> tuple[float | None, float]:
     """Average a value over the patches that have it, and give the percent of area that does not."""
-    known = [patch for patch in patches if getattr(patch, name) is not None]
-    if not known:
+    values, areas = list(map(attrgetter(name), patches)), [patch.area_ac for patch in patches]
+    if values and None not in values:
+        return area_weighted(values, areas), 0.0
+    known = [value is not None for value in values]
+    if not any(known):
         return None, 100.0
-    mean = area_weighted([getattr(p, name) for p in known], [p.area_ac for p in known])
-    unknown_ac = sum(patch.area_ac for patch in patches if getattr(patch, name) is None)
-    return mean, 100 * unknown_ac / sum(patch.area_ac for patch in patches)
+    mean = area_weighted(list(compress(values, known)), list(compress(areas, known)))
+    return mean, 100 * sum(compress(areas, map(not_, known))) / sum(areas)

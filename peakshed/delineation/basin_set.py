@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay
+from peakshed.delineation.measures.channels import Channels
 from peakshed.model.outlet import Outlet
 from peakshed.readers.layers.maps import Maps
 from peakshed.readers.map_inputs import MapInputs
@@ -25,6 +26,7 @@ class BasinSet:
     placed: Mapping[int, list[Outlet]]
     paths: Sequence[FlowPath]
     overlays: Sequence[Overlay] | None
+    channels: Channels
 
     def outlets(self) -> Iterator[tuple[int, Outlet]]:
         """Each outlet with its part, from upstream down."""

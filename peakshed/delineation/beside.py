@@ -8,6 +8,13 @@ from typing import Any, Self, TypeVar
 from gis.grid.kernel import thread_count
 
 _T = TypeVar("_T")
+Start = Callable[..., Callable[[], Any]]
+"""`Beside.start`, or `later`."""
+
+
+def later(work: Callable[..., _T], *arguments: Any) -> Callable[[], _T]:
+    """Return a function that does some work when it is first called, and gives its result."""
+    return cache(partial(work, *arguments))
 
 
 class Beside:
@@ -24,6 +31,6 @@ class Beside:
     def start(self, work: Callable[..., _T], *arguments: Any) -> Callable[[], _T]:
         """Queue some work, and return a function that gives its result."""
         if not self._pool:
-            return cache(partial(work, *arguments))
+            return later(work, *arguments)
         queued = self._pool.submit(work, *arguments)
         return cache(lambda: work(*arguments) if queued.cancel() else queued.result())

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
 from typing import NamedTuple
 
 import shapely
@@ -22,7 +21,7 @@ from gis.outlets.snapping import Snap
 from hydrology_core.model.basin import Origin
 from hydrology_core.place.basins import record_place
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.beside import Beside
+from peakshed.delineation.beside import Beside, Start, later
 from peakshed.delineation.checks.alternatives import weigh_basins
 from peakshed.delineation.checks.embankments import (
     check_outlet_elevation,
@@ -30,7 +29,7 @@ from peakshed.delineation.checks.embankments import (
     warn_of_embankments,
 )
 from peakshed.delineation.checks.inlets import is_too_coarse
-from peakshed.delineation.drawn import check_polygon, own_flow_path
+from peakshed.delineation.drawn import check_polygon
 from peakshed.delineation.edits import keeps_sinks
 from peakshed.delineation.measures.characteristics import (
     places_of,
@@ -42,7 +41,8 @@ from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.map_clips import store_map_clips
 from peakshed.delineation.measures.partial_areas import record_travel_times
-from peakshed.delineation.measures.subbasins import Links, measure_links, measure_subbasins
+from peakshed.delineation.measures.paths import Paths, trace_paths
+from peakshed.delineation.measures.subbasins import measure_subbasins
 from peakshed.delineation.measures.survey_variables import record_survey_variables
 from peakshed.delineation.measures.terrain_variables import record_terrain_variables
 from peakshed.delineation.snap import Placing, record_places, snap_radius_m
@@ -53,7 +53,7 @@ from peakshed.readers.layers.maps import Maps
 from peakshed.readers.map_inputs import MapInputs
 
 _WARN_FROM = 0.005
-_OUTLINED_BESIDE = 20  # basins; fewer do not repay the 30 ms in which a new thread sets up PROJ
+_MANY = 20  # basins; fewer do not repay the 30 ms in which a new thread sets up PROJ
 
 
 class _Outlines(NamedTuple):
@@ -71,13 +71,16 @@ def measure_points(
     progress(0.0, "Delineating the basins")
     basins = placing.basins_of(terrain, placed)
     with Beside() as beside:
-        start = beside.start if len(placed) >= _OUTLINED_BESIDE else cache
+        start: Start = beside.start if len(placed) >= _MANY else later
         outlined = start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
         summed = beside.start(_characterized, basins)
+        paths = trace_paths(
+            basins, placed, lambda part: outlined().polygons[part], inputs.profile.tc, start
+        )
         embankments = beside.start(embankments_near, basins)
         divides = beside.start(low_divides, basins)
-        links = measure_links(basins)
-        basin_set = _measured(basins, placed, summed, outlined, inputs, stage(progress, 0.0, 0.8))
+        measuring = stage(progress, 0.0, 0.8)
+        basin_set = _measured(basins, placed, paths, summed, outlined, inputs, measuring)
         measured, forks, ponded = summed(), divides(), embankments()
     snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
     for part, outlet in basin_set.outlets():
@@ -90,7 +93,7 @@ def measure_points(
     warn_of_embankments(basins, ponded, placed)
     if keeps_sinks(inputs.study):
         record_noncontributing(basin_set, measured)
-    _finish(basin_set, links, count)
+    _finish(basin_set, paths, count)
     return basins
 
 
@@ -103,9 +106,12 @@ def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: 
         [found] = characterize(own.basins)
         found = replace(found, area_m2=own.area_m2, local_area_m2=own.area_m2, touches_edge=False)
         placed = {int(own.basins.outlets[0]): [outlet]}
-        outlined = partial(_outlined, [own.outline], terrain)
-        basin_set = _measured(own.basins, placed, lambda: [found], cache(outlined), inputs, silent)
-        _finish(basin_set, measure_links(own.basins), count)
+        outlined = later(_outlined, [own.outline], terrain)
+        paths = trace_paths(
+            own.basins, placed, lambda _: outlined().polygons[0], inputs.profile.tc, later
+        )
+        basin_set = _measured(own.basins, placed, paths, lambda: [found], outlined, inputs, silent)
+        _finish(basin_set, paths, count)
 
 
 def _characterized(basins: Basins) -> list[Characteristics]:
@@ -118,11 +124,11 @@ def _outlined(shapes: Sequence[Geometry], terrain: Terrain) -> _Outlines:
     return _Outlines(outlines.on_map(shapes, grid), outlines.perimeters_m(shapes, grid))
 
 
-def _finish(basin_set: BasinSet, links: Links, count: int) -> None:
+def _finish(basin_set: BasinSet, paths: Paths, count: int) -> None:
     _warn_of_overlaps(basin_set)
     for part, outlet in basin_set.outlets():
         record_travel_times(outlet.basin, basin_set, part)
-    measure_subbasins(basin_set, links)
+    measure_subbasins(basin_set, paths)
     if basin_set.inputs.study.report:
         store_map_clips(basin_set, count)
 
@@ -130,26 +136,22 @@ def _finish(basin_set: BasinSet, links: Links, count: int) -> None:
 def _measured(
     basins: Basins,
     placed: Mapping[int, list[Outlet]],
+    traced: Paths,
     summed: Callable[[], Sequence[Characteristics]],
     outlined: Callable[[], _Outlines],
     inputs: MapInputs,
     progress: Progress,
 ) -> BasinSet:
     """The sums and the outlines are asked for late, since another core may be working on them."""
-    cells, maps = basins.outlets.tolist(), inputs.maps
-    paths = FlowPath.along_each(basins.terrain, [basins.longest_path(i) for i in range(len(cells))])
-    for part, cell in enumerate(cells):
-        if any(outlet.own_path is not None for outlet in placed[cell]):
-            own = own_flow_path(basins, part, outlined().polygons[part], placed[cell])
-            paths[part] = own or paths[part]
+    maps, paths = inputs.maps, traced.whole
     progress(0.3, "Overlaying land cover and soils")
     overlays = _overlays(basins, paths, maps)
-    basin_set = BasinSet(inputs, maps, basins, placed, paths, overlays)
+    basin_set = BasinSet(inputs, maps, basins, placed, paths, overlays, traced.channels)
     measured, lines = summed(), lines_of(paths)
     places, (polygons, perimeters_m) = places_of(measured, paths), outlined()
     points = shapely.points([(place["outlet_x"], place["outlet_y"]) for place in places])
     for part, outlet in basin_set.outlets():
-        progress(0.7 + 0.3 * part / len(cells), "Measuring the basins")
+        progress(0.7 + 0.3 * part / len(paths), "Measuring the basins")
         path, found = paths[part], measured[part]
         outlet.polygon, outlet.flow_path = outlet.own_polygon or polygons[part], lines[part]
         outlet.snapped = points[part]

@@ -1,17 +1,18 @@
 """What the terrain shows of a channel: its parts for Tc, and the section of a reach."""
 
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from gis.basins.channel_breaks import split_channel
-from gis.basins.cross_sections import Bounds, Section, typical_section
+from gis.basins.channel_breaks import Part, split_channels
+from gis.basins.cross_sections import Bounds, Section, Stretch, typical_sections
 from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
-from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.rules import TcRules
 from hydrology_core.tc.channel import AREA_EXPONENT
 from hydrology_core.tc.channel_parts import ChannelPart, Trapezoid, parts_text
 from hydrology_core.tc.travel_time import bankfull_section_ft
 from hydrology_core.units import AC_PER_MI2, M2_PER_AC, M_PER_FT
+from peakshed.delineation.beside import Start
 
 # Our own bounds on a channel. The largest leave room for one that is dredged, or cut down by a
 # city's runoff: some metres, or some times the regional curve's size, whichever is more.
@@ -20,31 +21,66 @@ _MOST_DEPTH_M, _MOST_DEPTHS = 3.0, 10
 _MOST_WIDTH_M, _MOST_WIDTHS = 40.0, 12
 
 
-def record_channel(
-    basin: Basin, basins: Basins, path: FlowPath, start_m: float, rules: TcRules
-) -> None:
-    """Record the parts of the channel that starts here, unless it is one assumed part."""
-    if start_m >= path.length_m:
-        return
-    found = split_channel(path, start_m, path.length_m, rules.slope_min_ft_ft, AREA_EXPONENT)
-    breaks, slopes, areas = (values.tolist() for values in found)
-    parts = []
-    for (top, end), slope, area_m2 in zip(pairwise(breaks), slopes, areas, strict=True):
-        part = ChannelPart((end - top) / M_PER_FT, max(0.0, slope), area_m2 / M2_PER_AC)
-        if cut := _section(basins, path, top, end, area_m2):
-            sizes = cut.bottom_width_m / M_PER_FT, cut.depth_m / M_PER_FT, cut.side_slope
-            part = part._replace(section=Trapezoid(*sizes), straightness=cut.straightness)
-        parts.append(part)
-    if len(parts) > 1 or parts[0].section:
-        basin.offer("channel_parts", parts_text(parts), Origin.MEASURED)
+class Channels:
+    """The parts of the channels along some basins' paths, as the column `channel_parts` has them.
+
+    Many are measured far sooner together than one by one, so those that are likely to be asked for
+    are announced first.
+    """
+
+    def __init__(self, basins: Basins, rules: TcRules) -> None:
+        self._parts_of = partial(_parts_of, basins, rules)
+        self._expected: dict[tuple[int, float], tuple[Callable[[], list[str | None]], int]] = {}
+
+    def expect(self, paths: Sequence[FlowPath], starts_m: Sequence[float], start: Start) -> None:
+        """Measure some channels by `start`, which may do it on another core."""
+        texts = start(self._parts_of, list(paths), starts_m)  # which keeps their ids in use
+        for at, (path, start_m) in enumerate(zip(paths, starts_m, strict=True)):
+            self._expected[id(path), start_m] = texts, at
+
+    def parts(self, path: FlowPath, start_m: float) -> str | None:
+        """Give those of the channel that starts here, unless it is one assumed part."""
+        if found := self._expected.get((id(path), start_m)):
+            return found[0]()[found[1]]
+        return self._parts_of([path], [start_m])[0]
 
 
-def measure_reach(basins: Basins, reach: FlowPath) -> dict[str, float]:
-    """Measure the reach to the next outlet, with its section and floodplain if the DEM has them."""
+def _parts_of(
+    basins: Basins, rules: TcRules, paths: Sequence[FlowPath], starts_m: Sequence[float]
+) -> list[str | None]:
+    channels = split_channels(paths, starts_m, rules.slope_min_ft_ft, AREA_EXPONENT)
+    stretches = [
+        Stretch(path, part.start_m, part.end_m, _bounds(part.drained_m2))
+        for path, parts in zip(paths, channels, strict=True)
+        for part in parts
+    ]
+    cuts = iter(typical_sections(basins, stretches))
+    each = ([_channel_part(part, next(cuts)) for part in parts] for parts in channels)
+    return [parts_text(p) if len(p) > 1 or (p and p[0].section) else None for p in each]
+
+
+def _channel_part(part: Part, cut: Section | None) -> ChannelPart:
+    length_ft, slope = (part.end_m - part.start_m) / M_PER_FT, max(0.0, part.slope)
+    if not cut:
+        return ChannelPart(length_ft, slope, part.drained_m2 / M2_PER_AC)
+    section = Trapezoid(cut.bottom_width_m / M_PER_FT, cut.depth_m / M_PER_FT, cut.side_slope)
+    return ChannelPart(length_ft, slope, part.drained_m2 / M2_PER_AC, section, cut.straightness)
+
+
+def cut_reaches(basins: Basins, reaches: Sequence[FlowPath]) -> list[Section | None]:
+    """Give the section of each reach between outlets, if the DEM has one."""
+    stretches = [
+        Stretch(reach, 0.0, reach.length_m, _bounds(reach.drained_m2.item(reach.cells.size // 2)))
+        for reach in reaches
+    ]
+    return typical_sections(basins, stretches)
+
+
+def reach_values(reach: FlowPath, cut: Section | None) -> dict[str, float]:
+    """Give the columns of the reach to the next outlet."""
     length_m = reach.length_m
     values = {"length_ft": length_m / M_PER_FT, "slope_ft_ft": reach.slope(0, length_m)}
-    area_m2 = float(reach.drained_m2[reach.cells.size // 2])
-    if cut := _section(basins, reach, 0.0, length_m, area_m2):
+    if cut:
         values = {
             "length_ft": values["length_ft"] * cut.straightness,
             "slope_ft_ft": values["slope_ft_ft"] / cut.straightness,
@@ -57,13 +93,10 @@ def measure_reach(basins: Basins, reach: FlowPath) -> dict[str, float]:
     return {f"reach_{name}": value for name, value in values.items()}
 
 
-def _section(
-    basins: Basins, path: FlowPath, start_m: float, end_m: float, drained_m2: float
-) -> Section | None:
+def _bounds(drained_m2: float) -> Bounds:
     width_ft, depth_ft = bankfull_section_ft(drained_m2 / M2_PER_AC / AC_PER_MI2)
-    bounds = Bounds(
+    return Bounds(
         max(_LEAST_DEPTH_M, depth_ft * M_PER_FT),
         max(_MOST_DEPTH_M, _MOST_DEPTHS * depth_ft * M_PER_FT),
         max(_MOST_WIDTH_M, _MOST_WIDTHS * width_ft * M_PER_FT),
     )
-    return typical_section(basins, path, start_m, end_m, bounds)

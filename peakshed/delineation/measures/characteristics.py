@@ -14,11 +14,11 @@ from gis.basins.sinks import sinks_above
 from gis.grid.d8 import Floats
 from hydrology_core.model.basin import Basin, Origin
 from hydrology_core.model.limits import Value
+from hydrology_core.model.rules import TcRules
 from hydrology_core.runoff.land_cover import CoverClass
 from hydrology_core.tc.flow_path import KINDS
 from hydrology_core.units import FT_PER_MI, M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.measures.channels import record_channel
 from peakshed.model.messages import Message
 
 _FEW_CELLS = 25
@@ -91,6 +91,23 @@ def record_flow_path(
     )
 
 
+def breaks_m(
+    path: FlowPath,
+    rules: TcRules,
+    sheet: float | None = None,
+    shallow: float | None = None,
+    channel: float | None = None,
+) -> list[float]:
+    """Give where each kind of flow starts, and the path's end, with any lengths that are given."""
+    length = path.length_m
+    start = path.channel_start_m if channel is None else length - channel
+    if sheet is None:
+        sheet = min(rules.sheet_length_ft * M_PER_FT, start)
+    if shallow is not None and channel is None:
+        start = min(sheet + shallow, length)
+    return [0, sheet, max(start, sheet), length]
+
+
 def record_segments(
     basin: Basin, path: FlowPath, covers: Sequence[str | None], basin_set: BasinSet
 ) -> None:
@@ -105,15 +122,7 @@ def record_segments(
         feet = basin.optional(f"{kind}_length_ft")
         return None if feet is None else min(feet * M_PER_FT, length)
 
-    def breaks(sheet: float | None, shallow: float | None, channel: float | None) -> list[float]:
-        start = path.channel_start_m if channel is None else length - channel
-        if sheet is None:
-            sheet = min(rules.sheet_length_ft * M_PER_FT, start)
-        if shallow is not None and channel is None:
-            start = min(sheet + shallow, length)
-        return [0, sheet, max(start, sheet), length]
-
-    ours, used = breaks(None, None, None), breaks(*map(given_m, KINDS))
+    ours, used = breaks_m(path, rules), breaks_m(path, rules, *map(given_m, KINDS))
     for index, kind in enumerate(KINDS):
         name, (start, end) = f"{kind}_length_ft", used[index : index + 2]
         own_m = ours[index + 1] - ours[index] if basin.is_given(name) else end - start
@@ -122,11 +131,11 @@ def record_segments(
             basin.offer(f"{kind}_slope_ft_ft", path.slope(start, end), Origin.MEASURED)
 
     if covers:
-        roughness, paved = _surfaces(covers, basin_set.maps.classes)
+        roughness, paved = _surfaces(covers[: path.cells_to(used[2])], basin_set.maps.classes)
         basin.offer("sheet_n", path.mean(roughness, *used[0:2]), Origin.LOOKED_UP)
         basin.offer("shallow_paved_pct", path.mean(paved, *used[1:3]), Origin.LOOKED_UP)
     _measured(basin, channel_drainage_ac=path.mean(path.drained_m2 / M2_PER_AC, *used[2:4]))
-    record_channel(basin, basin_set.basins, path, used[2], rules)
+    _measured(basin, channel_parts=basin_set.channels.parts(path, used[2]))
 
 
 def _surfaces(covers: Sequence[str | None], classes: Mapping[str, CoverClass]) -> Floats:

@@ -32,9 +32,12 @@ def _record_overlay(outlet: Outlet, found: Overlay, basin_set: BasinSet) -> None
     basin, maps = outlet.basin, basin_set.maps
     own_soil = str(basin.values.get("soil_group", ""))
     areas: dict[Pair, float] = defaultdict(float)
+    labels = dict.fromkeys(soil for _, soil in found.areas_m2)
+    soils = {label: soil_of(basin, maps, label) for label in labels}
     for (cover, soil), area in found.areas_m2.items():
-        areas[cover, soil_of(basin, maps, soil)] += area / M2_PER_AC
-    patches = [patch_of(basin, pair, area, basin_set) for pair, area in areas.items()]
+        areas[cover, soils[soil]] += area / M2_PER_AC
+    site = _site_of(basin, basin_set)
+    patches = [look_up(maps.classes, *pair, area, *site) for pair, area in areas.items()]
     patches.sort(key=lambda patch: (-round(patch.area_ac, 6), str(patch.cover), str(patch.soil)))
     if own_soil and maps.soils:
         basin.replaced["soil_group"] = None
@@ -74,9 +77,13 @@ def soil_of(basin: Basin, maps: Maps, label: str | None) -> str | None:
 
 
 def patch_of(basin: Basin, pair: Pair, area_ac: float, basin_set: BasinSet) -> Patch:
-    classes, drained = basin_set.maps.classes, basin_set.inputs.study.drained
+    return look_up(basin_set.maps.classes, *pair, area_ac, *_site_of(basin, basin_set))
+
+
+def _site_of(basin: Basin, basin_set: BasinSet) -> tuple[bool, float | None, float | None]:
+    """Give what a look-up takes from the basin as a whole."""
     slope, unconnected = basin.optional("basin_slope_pct"), basin.optional("unconnected_pct")
-    return look_up(classes, *pair, area_ac, drained, slope, unconnected)
+    return basin_set.inputs.study.drained, slope, unconnected
 
 
 def _record_minor(basin: Basin, patches: list[Patch], found: Overlay, maps: Maps) -> None:

@@ -3,21 +3,21 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 
-from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay, overlay
 from gis.basins.stage_storage import pool
 from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.measures.channels import measure_reach
+from peakshed.delineation.measures.channels import reach_values
 from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.partial_areas import record_travel_times
+from peakshed.delineation.measures.paths import Paths
 from peakshed.errors import InputError
 from peakshed.model.columns import describe
 from peakshed.model.columns.hydrographs import LOCAL
@@ -30,29 +30,12 @@ _POND_ROWS = 20
 _FEW_CELLS = 25
 
 
-class Links(NamedTuple):
-    """By part: the local flow path, if it has a part above, and the reach to any below."""
-
-    local_paths: Mapping[int, FlowPath]
-    reaches: Mapping[int, Mapping[str, float]]
-
-
-def measure_links(basins: Basins) -> Links:
-    terrain, cells, below = basins.terrain, basins.outlets.tolist(), basins.below.tolist()
-    nested, upper = sorted(set(below) - {-1}), np.flatnonzero(basins.below >= 0).tolist()
-    local_paths = FlowPath.along_each(terrain, [basins.local_path(part) for part in nested])
-    reaches = FlowPath.along_each(terrain, [basins.path(cells[p], cells[below[p]]) for p in upper])
-    return Links(
-        dict(zip(nested, local_paths, strict=True)),
-        {part: measure_reach(basins, reach) for part, reach in zip(upper, reaches, strict=True)},
-    )
-
-
-def measure_subbasins(basin_set: BasinSet, links: Links) -> None:
-    paths = links.local_paths
+def measure_subbasins(basin_set: BasinSet, measured: Paths) -> None:
+    paths, cuts = measured.local, dict(zip(measured.reaches, measured.cuts(), strict=True))
     for part, outlet in basin_set.outlets():
-        for name, value in links.reaches.get(part, {}).items():
-            outlet.basin.offer(name, value, Origin.MEASURED)
+        if reach := measured.reaches.get(part):
+            for name, value in reach_values(reach, cuts[part]).items():
+                outlet.basin.offer(name, value, Origin.MEASURED)
     _record_local_parts(basin_set, paths)
     if plans := basin_set.inputs.plans:
         _record_ponds(basin_set, EXISTING, plans)
@@ -85,6 +68,7 @@ def _scenario(basin_set: BasinSet, name: str, plans: Plans) -> BasinSet:
 
 def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> None:
     """Measure each local part as a basin of its own, and keep that under the local_ columns."""
+    is_shared = cache(lambda name: name not in LOCAL and not describe(name).follows_cover)
     above = defaultdict(list)
     for whole_overlay, below in zip(
         basin_set.overlays or (), basin_set.basins.below.tolist(), strict=False
@@ -95,7 +79,7 @@ def _record_local_parts(basin_set: BasinSet, paths: Mapping[int, FlowPath]) -> N
             continue
         whole, local, found = outlet.basin, Basin(), None
         for name, origin in whole.origins.items():
-            if name not in LOCAL and not describe(name).follows_cover:
+            if is_shared(name):
                 local.put(name, whole.values[name], origin)
         for name in LOCAL:
             if whole.is_given(f"local_{name}"):
