@@ -1,8 +1,8 @@
-"""Peakshed beside its peers, against its targets for speed and memory. It takes about ten minutes.
+"""Peakshed beside its peers, against its targets for speed and memory. It takes about 12 minutes.
 
 The peers come with `pip install .[peers]`, and GRASS with the system's packages. One that is
 missing is named and left out. The DEMs are made up unless they are given. It runs on Linux and
-macOS. With --jobs it gives only the first table, of whole jobs and memory, in about two minutes.
+macOS. With --jobs it gives only the first table, of whole jobs and memory, in about four minutes.
 """
 
 import argparse
@@ -36,8 +36,8 @@ class Cost(NamedTuple):
 class Bench:
     """Everything heavy runs in a child, since a child's peak memory starts from its parent's."""
 
-    def __init__(self, folder: Path, repeats: int) -> None:
-        self.folder, self.repeats = folder, repeats
+    def __init__(self, folder: Path, repeats: int, rounds: int) -> None:
+        self.folder, self.repeats, self.rounds = folder, repeats, rounds
         self.small = self.dem("hills", 300)
 
     def python(self, *arguments: object) -> str:
@@ -76,10 +76,9 @@ class Bench:
             costs += [self.once(case, dem, before) for _ in range(self.repeats - 1)]
         return Cost(*map(median, zip(*costs, strict=True)))
 
-    def processes(self, *commands: list[object]) -> list[float]:
-        """The seconds of whole processes, taking turns. A first round compiles what they need."""
-        rounds = [list(map(self._seconds, commands)) for _ in range(self.repeats + 1)]
-        return [median(times) for times in zip(*rounds[1:], strict=True)]
+    def in_turn(self, ours: list[object], other: list[object]) -> list[tuple[float, float]]:
+        """The seconds of two whole processes in each round. One before those compiles kernels."""
+        return [(self._seconds(ours), self._seconds(other)) for _ in range(self.rounds + 1)][1:]
 
     def _seconds(self, command: list[object]) -> float:
         """Each writes to a new folder, and so has no earlier results to check for edits."""
@@ -114,6 +113,14 @@ def _target(measure: str, found: float, limit: float, unit: str, working: str) -
 
 def _ratio(measure: str, ours: float, other: float, limit: float, against: str) -> None:
     _target(measure, ours / other, limit, f"× {against}", f"{ours:.2f} s / {other:.2f} s")
+
+
+def _paired(measure: str, rounds: list[tuple[float, float]], limit: float, against: str) -> None:
+    """Give the median of each round's own ratio, which a drift in the machine's speed spares."""
+    ratios = [ours / other for ours, other in rounds]
+    ours, other = map(median, zip(*rounds, strict=True))
+    working = f"{ours:.2f} s / {other:.2f} s; rounds {min(ratios):.2f} to {max(ratios):.2f}"
+    _target(measure, median(ratios), limit, f"× {against}", working)
 
 
 def _routings(bench: Bench, dems: list[Path], peers: list[str]) -> list[dict[str, Cost]]:
@@ -152,18 +159,17 @@ def _whole_jobs(bench: Bench, dem: Path) -> None:
         if not importlib.util.find_spec("whitebox_workflows"):
             _row(measure, "", "", "", "whitebox-workflows is not installed")
             continue
-        times = bench.processes(command("delineate", outlets), [HERE / "timed.py", peer, dem])
-        _ratio(measure, times[0], times[1], 0.55, f"whitebox's process: {work}")
+        rounds = bench.in_turn(command("delineate", outlets), [HERE / "timed.py", peer, dem])
+        _paired(measure, rounds, 0.55, f"whitebox's process: {work}")
 
     maps = ("--land-cover", inputs / "cover.tif", "--soils", inputs / "soils.gpkg")
     full = (*maps, "--rainfall", _RAINFALL, "--no-report")
-    many, one = bench.processes(command("run", 1000, *full), command("run", 1, *full))
-    _ratio("A full study of 1,000 outlets, without the report", many, one, 3, "that of one outlet")
+    rounds = bench.in_turn(command("run", 1000, *full), command("run", 1, *full))
+    _paired("A full study of 1,000 outlets, without the report", rounds, 3, "that of one outlet")
 
-    memory = bench.warm("routing", dem).memory
-    working = f"{memory / 1e6:.0f} MB above imports"
-    per_cell = round(memory / bench.cells(dem), 1)  # as the target is stated
-    _target("Peak memory while routing", per_cell, 14.3, "bytes a cell", working)
+    memory = max(bench.once("routing", dem).memory for _ in range(bench.rounds))
+    working = f"{memory / 1e6:.0f} MB above imports, the most of {bench.rounds} runs"
+    _target("Peak memory while routing", memory / bench.cells(dem), 14.3, "bytes a cell", working)
 
 
 def _routing_targets(bench: Bench, dem: Path, large: Path, costs: dict[str, Cost]) -> None:
@@ -188,6 +194,7 @@ def main() -> None:
     parser.add_argument("--also", type=Path, nargs="*", default=[], help="more DEMs to route")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of (3)")
+    parser.add_argument("--rounds", type=int, default=9, help="turns of each whole job (9)")
     parser.add_argument("--jobs", action="store_true", help="only whole jobs and memory")
     asked = parser.parse_args()
     peers = [
@@ -200,7 +207,7 @@ def main() -> None:
     if not peers:
         sys.exit("There is no peer to compare with.")
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), asked.repeats)
+        bench = Bench(Path(folder), asked.repeats, asked.rounds)
         dem = asked.dem.resolve() if asked.dem else bench.dem("hills", 4000)
         _whole_jobs(bench, dem)
         if asked.jobs:

@@ -144,12 +144,12 @@ def fingerprint(path: Path) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=4096)
-def _file_hash(path: Path, *stamp: int) -> str:
+def _file_hash(path: Path, size: int, *times: int) -> str:
     try:
-        digest = hashlib.sha256()
+        digest, block = hashlib.sha256(), memoryview(bytearray(min(size + 1, _HASH_BLOCK)))
         with path.open("rb") as file:
-            while block := file.read(_HASH_BLOCK):
-                digest.update(block)
+            while count := file.readinto(block):
+                digest.update(block[:count])
         return digest.hexdigest()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give a file that can be read.") from None
