@@ -24,6 +24,18 @@ _ON_DIVIDE = 2  # coarse cells at a path's head, whose fine ones could drain the
 Place = tuple[int, int]
 
 
+def shared_points(coarse: Coarse, cells: Cells, path: Cells) -> tuple[list[int], list[int]]:
+    """Give the indices in a coarse path and a fine one at their ends, and where they meet."""
+    blocks = cells_at(coarse.terrain.dem.grid, *(path.T // coarse.times))
+    leaves = {block: step for step, block in enumerate(blocks.tolist())}
+    ends, steps = [0], [0]
+    for end, cell in enumerate(cells[1:-1].tolist(), 1):
+        if steps[-1] < leaves.get(cell, 0) < len(path) - 1:
+            ends.append(end)
+            steps.append(leaves[cell])
+    return [*ends, cells.size - 1], [*steps, len(path) - 1]
+
+
 class Retracer:
     """Measures the paths of a coarse terrain on the DEM's own cells.
 
@@ -32,6 +44,7 @@ class Retracer:
         grid: That of the whole DEM.
         read: Gives a window of the DEM, with its edits.
         outlets: The row and column in the DEM of each outlet, by its coarse cell.
+        traced: By the first and last cells of some coarse paths, what gives the fine one whole.
     """
 
     def __init__(
@@ -40,8 +53,10 @@ class Retracer:
         grid: Grid,
         read: Callable[[Window], Dem],
         outlets: Mapping[int, Place],
+        traced: Mapping[tuple[int, int], Callable[[], Cells]] | None = None,
     ) -> None:
         self._coarse, self._grid, self._read, self._outlets = coarse, grid, read, outlets
+        self._traced = traced or {}
         self._known: dict[tuple[Place, int, int], Cells] = {}
 
     def distances_m(self, cells: Cells) -> Floats:
@@ -62,6 +77,9 @@ class Retracer:
 
     def _pieces(self, cells: Cells) -> tuple[list[int], list[Cells]]:
         """Give the index at which each piece of the fine path ends, and its rows and columns."""
+        if traced := self._traced.get((int(cells[0]), int(cells[-1]))):
+            ends, steps = shared_points(self._coarse, cells, path := traced())
+            return ends, np.split(path, np.add(steps[:-1], 1))
         times, last = self._coarse.times, cells.size - 1
         middles = np.column_stack(places_of(self._coarse.terrain.dem.grid, cells)) * times
         middles = np.minimum(middles + times // 2, np.subtract(self._grid.shape, 1))

@@ -15,7 +15,7 @@ from pyproj import CRS
 from rasterio.enums import MaskFlags
 
 from gis.errors import GisError
-from gis.grid.d8 import Elevations
+from gis.grid.d8 import Cells, Elevations, Mask
 from gis.grid.kernel import in_threads
 from gis.io.lookalikes import Band
 from gis.io.nodata import REAL_RANGE
@@ -51,6 +51,13 @@ class Window(NamedTuple):
     def within(self, other: "Window") -> "Window":
         """Return its intersection with another window."""
         return Window(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+    def padded(self, cells: int) -> "Window":
+        return Window(self.top - cells, self.left - cells, self.bottom + cells, self.right + cells)
+
+    def holds(self, rows: Cells, columns: Cells) -> Mask:
+        down = (self.top <= rows) & (rows < self.bottom)
+        return down & (self.left <= columns) & (columns < self.right)
 
     def slices(self, outer: "Window") -> tuple[slice, slice]:
         """Return where it lies in an array that covers `outer`."""

@@ -15,6 +15,7 @@ from gis.basins.delineate import Basins
 from gis.flow.coarse_copy import CoarseCopy
 from gis.flow.nesting import places_of
 from gis.grid.d8 import COLUMN_STEP, ROW_STEP, Cells, Elevations, Mask, kernel
+from gis.io.coarser import in_blocks
 from gis.io.mosaic import Window, joined
 from gis.outlets.edge_effects import Spills
 
@@ -33,6 +34,7 @@ class Outflow:
         ground_m: Reads a window of the DEM, with NaN for nodata and off the DEM.
         copy: A coarse copy of the DEM, which shows the way down, and the ponds along it.
         fall_m: Water has got away once it is this far above the ground, and any such pond.
+        times: The side of the basins' cells, in the DEM's own.
     """
 
     def __init__(
@@ -40,14 +42,15 @@ class Outflow:
         ground_m: Callable[[Window], Elevations],
         copy: CoarseCopy,
         fall_m: float,
+        times: int = 1,
     ) -> None:
-        self._ground_m, self._copy, self._fall_m = ground_m, copy, fall_m
+        self._ground_m, self._copy, self._fall_m, self._times = ground_m, copy, fall_m, times
         self._tiles: dict[Tile, tuple[Elevations, Elevations]] = {}
 
     def fates(self, basins: Basins, spills: Spills) -> list[Fate]:
         """Find the worst that becomes of the water around each whole basin."""
         dem = basins.terrain.dem
-        rows, columns = places_of(dem.grid, spills.exits)
+        rows, columns = np.multiply(places_of(dem.grid, spills.exits), self._times)
         floors = np.maximum(dem.surface_m.ravel()[spills.exits], self._copy.ponded_m(rows, columns))
         found: list[Fate] = ["drains"] * basins.outlets.size
         fate = cache(self.fate)
@@ -57,7 +60,11 @@ class Outflow:
         return basins.gather(found, _worse)
 
     def fate(self, row: int, column: int, level: float) -> Fate:
-        """Find whether water gets away from a cell without rising to a level."""
+        """Find whether water gets away below a level, from a cell or the block that it starts."""
+        if (times := self._times) > 1:
+            block = self._ground_m(Window(row, column, row + times, column + times))
+            down, across = divmod(int(np.nan_to_num(block, nan=np.inf).argmin()), times)
+            row, column = row + down, column + across
         if len(self._tiles) > _MOST_TILES // 2:
             self._tiles.clear()
         wet: dict[Tile, Mask] = {}
@@ -85,7 +92,7 @@ class Outflow:
                 seeds.setdefault(place, []).append(cells + corner)
                 drained = self._copy.drained(*(cells + corner).T).max()
                 heapq.heappush(queue, (-float(drained), float(ground[tuple(cells.T)].min()), place))
-        return reduce(joined, map(_cells_of, wet))
+        return in_blocks(reduce(joined, map(_cells_of, wet)), times)
 
     def _tile(self, tile: Tile) -> tuple[Elevations, Elevations]:
         """Give a tile's ground in a ring of its neighbours', and the levels that are safe."""

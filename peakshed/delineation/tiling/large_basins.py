@@ -9,28 +9,29 @@ import numpy as np
 import shapely
 
 from gis.basins.delineate import Basins, delineate
-from gis.flow.nesting import MOST_COUNT, Coarse, cells_in, places_of
+from gis.flow.nesting import Coarse, cells_in
 from gis.flow.retracing import Retracer
-from gis.flow.terrain import Terrain
 from gis.grid.d8 import Cells, Directions
 from gis.grid.footprints import xy_of
 from gis.io.coarser import in_blocks, in_cells
 from gis.io.mosaic import Window, joined
-from gis.outlets.snapping import Choice, Miss, Snap
+from gis.outlets.snapping import Snap
+from gis.tiles.lattice import TilesDisagreeError
 from hydrology_core.model.basin import Origin
-from hydrology_core.units import M_PER_FT
+from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.edits import edited
 from peakshed.delineation.snap import Placing
-from peakshed.delineation.tiling.coarse_copies import coarser, snapped_finely
-from peakshed.delineation.tiling.windows import Finding, Windows, padded
-from peakshed.model.cache import Cache
+from peakshed.delineation.tiling.coarse_copies import snapped_finely
+from peakshed.delineation.tiling.full_resolution import obstacle, routed_by_tiles
+from peakshed.delineation.tiling.spots import Matched, Spot, zone_of
+from peakshed.delineation.tiling.windows import Finding, Windows
 from peakshed.model.messages import Message
 from peakshed.model.outlet import Outlet
 
-_ROOM_SHARE = 0.7  # the rest is for the flow as the fine windows turn it
+_ROOM_SHARE = 0.7  # the rest is for the flow as the fine cells turn it
 _LEAST_SHARE = 0.05
 _MARGIN_SHARE = 0.05
-_ZONE_BLOCKS = 16
+_LIMITS = {"area_ac": 0.01, "flow_length_ft": 0.03}
 
 
 @dataclass(frozen=True)
@@ -39,16 +40,20 @@ class LargeBasins:
 
     Attributes:
         windows: Those of the coarser DEM.
-        times: The side of its cells, in the DEM's own.
-        places: Each outlet's row and column in the DEM.
+        obstacle: Why the basins were not routed at full resolution too, if they were not.
     """
 
     windows: Windows
-    times: int
+    matched: Matched
     placing: Placing
     findings: dict[str, Finding]
     retracer: Retracer
-    places: Mapping[str, tuple[int, int]]
+    obstacle: Message | None = None
+
+    @property
+    def times(self) -> int:
+        """The side of the cells, in the DEM's own."""
+        return self.matched.coarse.times
 
     @property
     def window(self) -> Window:
@@ -58,70 +63,110 @@ class LargeBasins:
 def place_large(
     windows: Windows, boxes: Mapping[str, Window], outlets: Mapping[str, Outlet]
 ) -> LargeBasins:
-    """Route the finest cells that hold some basins, which are thought to lie in their `boxes`."""
-    box, is_last = reduce(joined, boxes.values()), False
+    """Route the finest cells that hold some basins, which are thought to lie in their `boxes`.
+
+    Once those settle the window, it is routed at full resolution, and they are made to follow that.
+    """
+    box, hosts, is_last = reduce(joined, boxes.values()), list(boxes), False
     margin = max(windows.margin, int(_MARGIN_SHARE * max(box.shape)))
     window = windows.around([box], margin)
     windows.make_room(windows.fine_room)
+
+    def widened(found: LargeBasins) -> Window:
+        wider = window
+        for finding in found.findings.values():
+            if finding.doubt == "cut" or (finding.pond and not is_last):
+                own = in_cells(joined(finding.box, finding.pond or finding.box), found.times)
+                wider = joined(wider, windows.around([own], max(margin, max(own.shape) // 3)))
+        return wider
+
     while True:
-        found = _placed(windows, window, list(boxes), outlets)
-        wider, hosts = window, [found.findings[name] for name in boxes]
-        for finding in (f for f in hosts if f.doubt == "cut" or (f.pond and not is_last)):
-            own = in_cells(joined(finding.box, finding.pond or finding.box), found.times)
-            wider = joined(wider, windows.around([own], max(margin, max(own.shape) // 3)))
-        if wider == window:
+        most = _ROOM_SHARE * max(windows.fine_room, 1)
+        blocks = windows.in_blocks(times := max(2, math.ceil(math.sqrt(window.size / most))))
+        matched = _estimated(windows, blocks, window, times, hosts, outlets)
+        found = _placed(windows, blocks, matched, hosts, outlets)
+        del matched
+        if widened(found) == window:
+            found = _refined(windows, found, hosts, outlets)
+        if (wider := widened(found)) == window:
             return found
-        window, is_last = wider, all(finding.doubt != "cut" for finding in hosts)
-        del found  # so that the next one has its memory
+        window, is_last = wider, all(item.doubt != "cut" for item in found.findings.values())
+        del found, blocks  # so that the next ones have their memory
 
 
-def _placed(
-    windows: Windows, window: Window, hosts: Sequence[str], outlets: Mapping[str, Outlet]
+def _refined(
+    windows: Windows, rough: LargeBasins, hosts: Sequence[str], outlets: Mapping[str, Outlet]
 ) -> LargeBasins:
-    inputs = windows.inputs
-    times = max(2, math.ceil(math.sqrt(window.size / (_ROOM_SHARE * max(windows.fine_room, 1)))))
-    coarse_windows = Windows(coarser(inputs, times), Cache(), is_tiled=True)
-    coarse = Coarse(coarse_windows.terrain(in_blocks(window, times)), times)
-    coarse_windows.cache.drop("terrain")
-    reach = max(windows.margin, _ZONE_BLOCKS * times)
+    rough.windows.forget()
+    if not (cause := obstacle(windows.inputs, rough.window)):
+        try:
+            matched = routed_by_tiles(windows, rough.matched.coarse, hosts, outlets)
+            return _placed(windows, rough.windows, matched, hosts, outlets)
+        except TilesDisagreeError:
+            cause = Message("edits_span_tiles")
+        except OSError:
+            cause = Message("no_room_for_tiles")
+    findings = dict(rough.findings)
+    for name, finding in findings.items():  # so small a basin is not the one that was too large
+        is_small = finding.box.size * rough.times**2 < _LEAST_SHARE * windows.fine_room
+        if finding.outcome and is_small:
+            findings[name] = replace(finding, doubt=finding.doubt or "unsettled")
+    return replace(rough, findings=findings, obstacle=cause)
 
-    def snapped(name: str) -> Placing:
-        zone = padded(windows.box_of(outlets[name]), reach)
-        return snapped_finely(inputs, coarse, outlets[name], zone)
 
+def _estimated(
+    windows: Windows,
+    blocks: Windows,
+    window: Window,
+    times: int,
+    hosts: Sequence[str],
+    outlets: Mapping[str, Outlet],
+) -> Matched:
+    """Route the blocks of a window, and snap the outlets on small fine windows that those feed."""
+    coarse = Coarse(blocks.terrain(in_blocks(window, times)), times)
+    blocks.cache.drop("terrain")
     flows: dict[bool, list[tuple[Cells, Directions]]] = {False: [], True: []}
-    names, matched, marks = list(hosts), {}, []
+    names, spots, marks = list(hosts), {}, []
     for name in names:
-        fine = snapped(name)
+        outlet = outlets[name]
+        fine = snapped_finely(windows.inputs, coarse, outlet, zone_of(windows, outlet, times))
         at = fine.found[0][1]
-        matched[name] = _Spot.of(coarse, fine.terrain, at)
-        flow = coarse.flow_of(fine.terrain, padded(windows.box_of(outlets[name]), reach // 2))
+        spots[name] = Spot.of(coarse, fine.terrain, at)
+        flow = coarse.flow_of(fine.terrain, zone_of(windows, outlet, times, share=0.5))
         flows[isinstance(at, Snap) and bool(at.taken.ways)].append(flow)
         if name in hosts and isinstance(at, Snap):
             marks.append(coarse.match(fine.natural, at.cell))
         if name == hosts[-1] and marks:
             names += _near(windows, coarse, marks, outlets, hosts)
     coarse = coarse.following(flows[False] + flows[True])  # so that diverted water stays so
+    return Matched(coarse, spots, {name: spot.on(coarse) for name, spot in spots.items()})
 
-    found = [(outlets[name], spot.on(coarse)) for name, spot in matched.items()]
-    places = {name: spot.place for name, spot in matched.items()}
-    cells = {at.cell: places[outlet.id] for outlet, at in found if isinstance(at, Snap)}
-    for outlet, at in found:
-        if isinstance(at, Snap):
-            coarse.terrain.dem.elevations_m.flat[at.cell] = matched[outlet.id].elevation_m
+
+def _placed(
+    windows: Windows,
+    blocks: Windows,
+    matched: Matched,
+    hosts: Sequence[str],
+    outlets: Mapping[str, Outlet],
+) -> LargeBasins:
+    inputs, coarse = windows.inputs, matched.coarse
+    spots = {at.cell: matched.spots[n] for n, at in matched.snaps.items() if isinstance(at, Snap)}
+    for cell, spot in spots.items():
+        coarse.terrain.dem.elevations_m.flat[cell] = spot.elevation_m
     retracer = Retracer(
-        coarse, inputs.dem.grid, lambda w: edited(inputs.dem.read(w), inputs), cells
+        coarse,
+        inputs.dem.grid,
+        lambda window: edited(inputs.dem.read(window), inputs),
+        {cell: spot.place for cell, spot in spots.items()},
+        matched.paths,
     )
     terrain = replace(coarse.terrain, retrace=retracer.distances_m)
+    found = [(outlets[name], at) for name, at in matched.snaps.items()]
     placing = Placing(inputs.study, terrain, terrain, found, inputs.edits.walls)
-    placing = replace(placing, basins_of=coarse_windows.basins)
-    coarse_windows.look_beyond(coarse_windows.read[-1])
-    findings = coarse_windows.judge(replace(placing, found=found[: len(hosts)]))
-    for name, finding in findings.items():  # so small a basin is not the one that was too large
-        is_small = finding.box.size * times**2 < _LEAST_SHARE * windows.fine_room
-        if finding.outcome and is_small and finding.doubt != "cut":
-            findings[name] = replace(finding, doubt="unsettled")
-    return LargeBasins(coarse_windows, times, placing, findings, retracer, places)
+    placing = replace(placing, basins_of=lambda *given: matched.headed(blocks.basins(*given)))
+    blocks.look_beyond(blocks.read[-1])
+    findings = blocks.judge(replace(placing, found=found[: len(hosts)]))
+    return LargeBasins(blocks, matched, placing, findings, retracer)
 
 
 def _near(
@@ -140,62 +185,44 @@ def _near(
     return [o.id for o, z in zip(others, zones, strict=True) if (basins.parts_at(z) >= 0).any()]
 
 
-@dataclass(frozen=True)
-class _Spot:
-    """What is kept of an outlet's snap on a fine window. Its choices' cells are their blocks."""
-
-    at: Snap | Miss
-    counts: Sequence[int] = ()
-    place: tuple[int, int] = (0, 0)
-    elevation_m: float = 0.0
-
-    @classmethod
-    def of(cls, coarse: Coarse, fine: Terrain, at: Snap | Miss) -> "_Spot":
-        if isinstance(at, Miss):
-            return cls(at)
-        grid, choices = fine.dem.grid, (at.taken, *at.others)
-
-        def moved(choice: Choice) -> Choice:
-            cell, mark = (int(coarse.blocks_of(grid, c)) for c in (choice.cell, choice.mark))
-            ways = tuple(coarse.blocks_of(grid, way) for way in choice.ways)
-            return replace(choice, cell=cell, mark=mark, ways=ways)
-
-        taken, *others = map(moved, choices)
-        row, column = map(int, places_of(grid, at.cell))
-        counts = [int(fine.counts.flat[choice.cell]) for choice in choices]
-        elevation_m = float(fine.dem.elevations_m.flat[at.cell])
-        return cls(Snap(taken, tuple(others)), counts, (row, column), elevation_m)
-
-    def on(self, coarse: Coarse) -> Snap | Miss:
-        """Give the snap on the coarse cells that drain the same areas."""
-        if isinstance(self.at, Miss):
-            return self.at
-        choices: list[Choice] = []
-        for choice, count in zip((self.at.taken, *self.at.others), self.counts, strict=True):
-            cell = coarse.like(choice.cell, count)
-            is_coarse = not choices or count == MOST_COUNT
-            area_m2 = float(coarse.terrain.drained_m2(cell)) if is_coarse else choice.area_m2
-            mark = cell if choice.mark == choice.cell else choice.mark
-            choices.append(replace(choice, cell=cell, mark=mark, area_m2=area_m2))
-        return Snap(choices[0], tuple(choices[1:]))
-
-
 def record_cells(windows: Windows, large: LargeBasins, basins: Basins, outlet: Outlet) -> None:
-    """Put a measured outlet and its flow path on the DEM's own cells, and warn of the rest."""
-    grid, basin = windows.inputs.dem.grid, outlet.basin
-    row, column = large.places[outlet.id]
+    """Give a measured outlet all that is known on the DEM's own cells, and warn of the rest."""
+    grid, basin, at = windows.inputs.dem.grid, outlet.basin, large.matched.snaps[outlet.id]
+    row, column = place = large.matched.spots[outlet.id].place
     x, y = xy_of(grid, row * grid.shape[1] + column)
     lon, lat = grid.lon_lat(*grid.pixels(np.array([row * grid.shape[1] + column])))
     outlet.snapped = shapely.Point(x, y)
-    if not basin.values.get("own_flow_path"):
-        at = next(at for o, at in large.placing.found if o.id == outlet.id and isinstance(at, Snap))
+    if isinstance(at, Snap) and not basin.values.get("own_flow_path"):
         outlet.flow_path = large.retracer.line(basins.longest_path(int(basins.parts_at(at.cell))))
     own_ft = grid.cell_size_m / M_PER_FT
     sizes = {"cell_ft": own_ft * large.times, "own_ft": own_ft}
     values = {"outlet_x": x, "outlet_y": y, "outlet_lon": lon[0], "outlet_lat": lat[0]}
-    for name, value in (values | {"coarser_cell_ft": sizes["cell_ft"]}).items():
-        basin.supersede(name, float(value), Origin.MEASURED)
-    basin.warn(Message("on_coarser_cells", **sizes))
+    values["coarser_cell_ft"] = sizes["cell_ft"]
+    if fine := large.matched.fine.get(place):
+        values |= {
+            "basin_slope_pct": 100 * fine.mean_slope,
+            "relief_ft": (fine.max_elevation_m - fine.min_elevation_m) / M_PER_FT,
+            "min_elevation_ft": fine.min_elevation_m / M_PER_FT,
+            "mean_elevation_ft": fine.mean_elevation_m / M_PER_FT,
+            "max_elevation_ft": fine.max_elevation_m / M_PER_FT,
+        }
+        exact = {"area_ac": fine.area_m2 / M2_PER_AC}
+        if not basin.values.get("own_flow_path"):
+            exact["flow_length_ft"] = fine.flow_length_m / M_PER_FT
+        measured = basin.values | basin.replaced
+        if all(abs(measured[name] / value - 1) <= _LIMITS[name] for name, value in exact.items()):
+            basin.warn(Message("on_coarser_cells", **sizes))
+        else:
+            basin.warn(Message("coarser_cells_differ", area_ac=measured["area_ac"], **sizes))
+            values |= exact
+        if fine.touches_edge:
+            basin.supersede("touches_edge", True, Origin.MEASURED)
+            basin.warn(Message("touches_edge"))
+    else:
+        basin.warn(Message("coarser_cells_unchecked", cause=large.obstacle, **sizes))
+    for case in _cases(outlet):
+        for name, value in values.items():
+            case.basin.supersede(name, float(value), Origin.MEASURED)
     windows.notices.append(Message("coarser_cells_used", **sizes))
 
 

@@ -17,7 +17,7 @@ from gis.outlets.snapping import Snap
 from peakshed.delineation.snap import snap_radius_m
 from peakshed.delineation.tiling import windows as sizes
 from peakshed.delineation.tiling.coarse_copies import copy_around, snapped_finely
-from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes, padded
+from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes
 from peakshed.model.outlet import Outlet
 
 _SURE_CELLS = 10_000_000  # so many are read sooner than find which stream an outlet is on
@@ -77,7 +77,7 @@ def _extents_on(copy: CoarseCopy, windows: Windows, outlets: Sequence[Outlet]) -
     picked = {}
     for outlet in outlets:
         if outlet.id in found and found[outlet.id].size > min(_SURE_CELLS, windows.fine_room // 4):
-            zone = padded(windows.box_of(outlet), _ZONE_BLOCKS * copy.times)
+            zone = windows.box_of(outlet).padded(_ZONE_BLOCKS * copy.times)
             placing = snapped_finely(windows.inputs, copy, outlet, zone)
             del found[outlet.id]
             if isinstance(at := placing.found[0][1], Snap):
@@ -104,7 +104,7 @@ def _streams_near(copy: CoarseCopy, windows: Windows, outlet: Outlet) -> list[in
     terrain, dem = copy.terrain, windows.inputs.dem
     radius_m = snap_radius_m(windows.inputs.study, terrain, outlet)
     reach = int(radius_m / min(dem.grid.cell_width_m, dem.grid.cell_height_m)) + 1
-    box = in_blocks(padded(box_around(outlet_shapes(outlet), dem), reach), copy.times)
+    box = in_blocks(box_around(outlet_shapes(outlet), dem).padded(reach), copy.times)
     cells: Cells = cells_in(terrain.dem.grid, box).ravel()
     cells = cells[terrain.directions.ravel()[cells] != NODATA]
     codes = terrain.directions.ravel()[cells]
@@ -116,5 +116,5 @@ def _boxes(copy: CoarseCopy, cells: Mapping[str, list[int]]) -> dict[int, Window
     if not (wanted := {cell for some in cells.values() for cell in some}):
         return {}
     basins = delineate(copy.terrain, wanted)
-    boxes = (in_cells(padded(box, 1), copy.times) for box in basin_boxes(basins))
+    boxes = (in_cells(box.padded(1), copy.times) for box in basin_boxes(basins))
     return dict(zip(basins.outlets.tolist(), boxes, strict=True))

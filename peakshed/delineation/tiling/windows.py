@@ -33,7 +33,7 @@ from hydrology_core.units import M_PER_FT
 from peakshed.delineation.edits import edit_sizes_ft
 from peakshed.delineation.snap import Placing, locate_outlets
 from peakshed.delineation.terrain import bytes_per_cell, room_cells, routing_of, terrain_of
-from peakshed.delineation.tiling.coarse_copies import copy_around
+from peakshed.delineation.tiling.coarse_copies import coarser, copy_around
 from peakshed.delineation.tiling.sharing import Share
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message
@@ -106,6 +106,7 @@ class Windows:
         self.maps_lock: AbstractContextManager[object] = nullcontext()
         self._share: Share | None = None
         self._copy: CoarseCopy | None = None
+        self._finer: tuple[Windows, int] | None = None
         self.read: list[Window] = []
         self.notices: list[Message] = []
         stream_cells = routing_of(inputs.dem, inputs.study).stream_cells
@@ -127,6 +128,12 @@ class Windows:
         other = Windows(self.inputs, cache, self.is_tiled)
         other.room, other.fine_room, other._share = self.room, self.fine_room, share
         other.maps_lock = share.maps
+        return other
+
+    def in_blocks(self, times: int) -> "Windows":
+        """Give the windows of the same DEM in cells that are `times` as wide."""
+        other = Windows(coarser(self.inputs, times), Cache(), is_tiled=True)
+        other._finer = self, times
         return other
 
     def make_room(self, cells: int) -> None:
@@ -154,13 +161,13 @@ class Windows:
         dem, own_ft = self.inputs.dem, outlet.basin.optional("snap_radius_ft") or 0.0
         radius_m = max(self.inputs.study.snap_radius_m or 0.0, own_ft * M_PER_FT)
         reach = (_SNAP_REACH_M + radius_m) / min(dem.grid.cell_width_m, dem.grid.cell_height_m)
-        return padded(box_around(outlet_shapes(outlet), dem), math.ceil(reach))
+        return box_around(outlet_shapes(outlet), dem).padded(math.ceil(reach))
 
     def around(self, boxes: Iterable[Window], margin: int | None = None) -> Window:
         """Give the first window to try for some boxes."""
         if not self.is_tiled:
             return self.whole
-        top, left, bottom, right = padded(reduce(joined, boxes), margin or self.margin)
+        top, left, bottom, right = reduce(joined, boxes).padded(margin or self.margin)
         ends = (top, left, bottom + _LATTICE - 1, right + _LATTICE - 1)
         return Window(*(end // _LATTICE * _LATTICE for end in ends)).within(self.whole)
 
@@ -221,7 +228,9 @@ class Windows:
         needed_m = max(_LEAST_FREEBOARD_M, _POND_FACTOR * pond_depth_m(terrain))
         fates: dict[int, Fate] = dict.fromkeys(cells, "unknown")
         if self._copy and not cut.issuperset(sinks):
-            outflow = Outflow(self._ground_m, self._copy, max(_FALL_M, needed_m))
+            fine, times = self._finer or (self, 1)  # blocks could hide a dam
+            copy = CoarseCopy(self._copy.terrain, self._copy.times * times) if times > 1 else None
+            outflow = Outflow(fine._ground_m, copy or self._copy, max(_FALL_M, needed_m), times)
             with suppress(GisError):  # a tile that no basin needs may be missing or damaged
                 fates = dict(zip(cells, outflow.fates(basins, spilt), strict=True))
         ponds = {cell: fate for cell, fate in fates.items() if isinstance(fate, Window)}
@@ -251,10 +260,10 @@ class Windows:
         if not walls:
             return dem.ground_m(window)
         ground, height_m = (
-            dem.ground_m(padded(window, 1)),
+            dem.ground_m(window.padded(1)),
             edit_sizes_ft(self.inputs)["wall_height_ft"] * M_PER_FT,
         )
-        near = [wall for wall in walls if box_around([wall], dem).within(padded(window, 1)).size]
+        near = [wall for wall in walls if box_around([wall], dem).within(window.padded(1)).size]
         raise_walls(ground, dem.grid_of(window), near, height_m)
         return ground[1:-1, 1:-1].copy()
 
@@ -298,7 +307,3 @@ def box_around(shapes: Sequence[Any], source: DemSource) -> Window:
     columns, rows = np.clip(pixels.T, 0, np.subtract(source.whole.shape[::-1], 1)).astype(int).T
     top, left, bottom, right = map(int, (rows.min(), columns.min(), rows.max(), columns.max()))
     return Window(top, left, bottom + 1, right + 1)
-
-
-def padded(box: Window, cells: int) -> Window:
-    return Window(box.top - cells, box.left - cells, box.bottom + cells, box.right + cells)

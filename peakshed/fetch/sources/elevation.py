@@ -15,7 +15,7 @@ from gis.io.mosaic import joined
 from hydrology_core.place.counties import locate
 from hydrology_core.profiles.profile import Profile
 from hydrology_core.units import M2_PER_AC
-from peakshed.delineation.tiling.windows import DOUBT_CELLS, padded
+from peakshed.delineation.tiling.windows import DOUBT_CELLS
 from peakshed.errors import InputError
 from peakshed.fetch.client import ServiceError
 from peakshed.fetch.downloads import Downloads
@@ -176,7 +176,7 @@ def _download(job: _Job, product: Product, is_optional: bool, draft: Draft) -> N
     windows.contain(near, report)
     if not (settled := list(dict.fromkeys(windows.settled))):
         raise InputError(Message("fetch_needs_crs"))
-    needed = [padded(box, _BESIDE_CELLS) for box in windows.boxes]
+    needed = [box.padded(_BESIDE_CELLS) for box in windows.boxes]
     mosaic.require_tiles(needed)
     if is_optional and (mosaic.has_gaps(needed) or "cut" in windows.doubts.values()):
         raise NoSuchTileError("its tiles do not cover the basins")

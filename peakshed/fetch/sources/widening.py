@@ -16,7 +16,7 @@ from gis.io.mosaic import Window, joined
 from gis.outlets.edge_effects import clearance
 from peakshed.delineation.corridor import road_crossings
 from peakshed.delineation.snap import locate_outlets
-from peakshed.delineation.tiling.windows import DOUBT_CELLS, Finding, Windows, padded
+from peakshed.delineation.tiling.windows import DOUBT_CELLS, Finding, Windows
 from peakshed.model.cache import Cache
 from peakshed.model.outlet import Outlet
 from peakshed.progress import Progress, stage
@@ -113,7 +113,7 @@ class Widening(Windows):
         most = {"cut": self.room, "unsettled": max(most, DOUBT_CELLS)}.get(str(doubt), most)
         margin = max(box.shape) // 2 if gap < _LEAST_GAP else 2 * int(gap)
         for tried in (margin, margin // 2, margin // 8):
-            wanted = self.around([padded(box, tried)])
+            wanted = self.around([box.padded(tried)])
             if wanted.size <= most and joined(wider, wanted).size <= self.room:
                 return joined(wider, wanted)
         return wider

@@ -11,7 +11,8 @@ from affine import Affine
 from pytest import approx
 
 import peakshed
-from peakshed.delineation.tiling import windows
+from gis.tiles.lattice import Scratch
+from peakshed.delineation.tiling import full_resolution, large_basins, windows
 from tests.peakshed.delineation.test_windows import relief, valley  # noqa: F401
 from tests.support import FLAT_CRS, write_raster
 
@@ -24,8 +25,12 @@ def both(dem, outlets, cells, **settings):
     return run(windows="never"), run(windows="always", basin_memory_gb=cells * 25 / 1e9)
 
 
-def assert_close(whole, coarse):
+def assert_close(whole, coarse, is_checked=True):
     assert coarse.basins.coarser_cell_ft.notna().all()
+    said = "Its area is within 1 %" if is_checked else "It was not checked"
+    assert coarse.basins.warnings.str.contains(said).all()
+    for name in ("basin_slope_pct", "mean_elevation_ft", "relief_ft") if is_checked else ():
+        assert list(coarse.basins[name]) == approx(list(whole.basins[name]), rel=1e-3)
     assert list(coarse.basins.area_ac) == approx(list(whole.basins.area_ac), rel=0.01)
     assert list(coarse.basins.flow_length_ft) == approx(list(whole.basins.flow_length_ft), rel=0.03)
 
@@ -61,10 +66,16 @@ def test_made_up_hills(relief, cells):  # noqa: F811
     assert list(coarse.flow_paths.length) == approx(list(whole.flow_paths.length), rel=0.03)
 
 
-@pytest.mark.parametrize("name", ["eno/dem.tif", "coweeta/dem_10m_utm17.tif"])
-@pytest.mark.parametrize("cells", [100_000, 40_000])
-def test_real_ground(data, name, cells):
-    assert_close(*both(data / name, on_largest(data / name, [0.9]), cells))
+@pytest.mark.parametrize(
+    "name", ["eno/dem.tif", "coweeta/dem_degrees.tif", "shoal_creek/dem_10m.tif"]
+)
+def test_real_ground(data, name):
+    """Shoal Creek is clipped to its divide, and loses water to the nodata there."""
+    whole, coarse = both(data / name, on_largest(data / name, [0.9, 0.5]), 40_000)
+    assert_close(whole, coarse)
+    assert list(coarse.basins.touches_edge) == list(whole.basins.touches_edge)
+    slopes = (list(found.basins.slope_10_85_ft_mi) for found in (whole, coarse))
+    assert next(slopes) == approx(next(slopes), rel=0.02)
 
 
 def test_the_cell_size_is_reported(tmp_path):
@@ -76,6 +87,7 @@ def test_the_cell_size_is_reported(tmp_path):
     words = f"cells of {size_ft:.3g} ft"
     assert words in found.basins.warnings[0] and words in " ".join(found.notices)
     assert words in (tmp_path / "report.html").read_text("utf-8")
+    assert "to never" in found.basins.warnings[0]
     assert "coarser_cell_ft" in pd.read_csv(tmp_path / "basins.csv")
 
 
@@ -89,12 +101,77 @@ def test_a_small_basin_in_a_large_one_keeps_its_cells_and_its_way_down(tmp_path,
     assert coarse.local_area_ac[1] == approx(whole.local_area_ac[1], rel=0.03)
 
 
-def two_valleys(path):
+def two_valleys(path, change=None):
     """Two valleys run south, with a ridge between, and a road across the western one."""
     rows, columns = np.indices((900, 480))
     ground = 200 - 0.05 * rows + 0.1 * np.abs(np.abs(columns - 239.7) - 120)
     ground[600:612, :240] = np.maximum(ground[600:612, :240], 186)
+    if change:
+        change(ground)
     return write_raster(path, ground.astype("float32"), Affine(5, 0, 0, 0, -5, 4500))
+
+
+def thin_road(ground):
+    ground[600:612, :240] = ground[599, :240]
+    ground[601, :300] = 186
+
+
+def void_in_the_stream(ground):
+    ground[301, 360] = np.nan
+
+
+def untagged_void(ground):
+    ground[301, 360] = -1
+
+
+def thin_levee(ground):
+    """It turns the eastern valley's own hillside away, to the edge of the DEM."""
+    ground[:, 401] += 30
+
+
+def narrow_inlet_of_the_sea(ground):
+    ground[401, 359:] = np.nan
+
+
+@pytest.mark.parametrize(
+    "change", [thin_road, void_in_the_stream, untagged_void, thin_levee, narrow_inlet_of_the_sea]
+)
+def test_what_is_narrower_than_a_block_still_turns_the_water(tmp_path, change):
+    outlet = pd.DataFrame({"x": [1800], "y": [20]})
+    whole, coarse = both(two_valleys(tmp_path / "dem.tif", change), outlet, 80_000)
+    own_valley_ac = 900 * 240 * 25 / 4046.86
+    assert whole.basins.area_ac[0] != approx(own_valley_ac, rel=0.1)
+    assert_close(whole, coarse)
+    assert coarse.basins.touches_edge[0] == whole.basins.touches_edge[0]
+
+
+def test_a_thin_dam_beyond_the_coarser_window_is_found(tmp_path):
+    outlet = pd.DataFrame({"x": [805], "y": [105]})
+    whole, coarse = both(valley(tmp_path / "dem.tif", embankment_m=12), outlet, 40_000)
+    assert coarse.basins.area_ac[0] == approx(whole.basins.area_ac[0], rel=0.01)
+
+
+def test_an_outline_that_fits_poorly_says_so_and_keeps_the_true_area(tmp_path, monkeypatch):
+    monkeypatch.setitem(large_basins._LIMITS, "area_ac", 1e-9)
+    outlet = pd.DataFrame({"x": [1800], "y": [20]})
+    whole, coarse = both(two_valleys(tmp_path / "dem.tif"), outlet, 80_000)
+    assert "fit it poorly" in coarse.basins.warnings[0]
+    assert coarse.basins.area_ac[0] == approx(whole.basins.area_ac[0], rel=1e-9)
+
+
+@pytest.mark.parametrize("cause", ["two billion cells", "no room"])
+def test_a_basin_that_is_not_checked_says_why(tmp_path, monkeypatch, cause):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    if cause == "no room":
+        monkeypatch.setattr(Scratch, "__setitem__", full)
+    else:
+        monkeypatch.setattr(full_resolution, "MOST_CELLS", 1000)
+    outlet = pd.DataFrame({"x": [1800], "y": [20]})
+    whole, coarse = both(two_valleys(tmp_path / "dem.tif"), outlet, 150_000)
+    assert_close(whole, coarse, is_checked=False)
+    assert cause in coarse.basins.warnings[0] and "slope is too flat" in coarse.basins.warnings[0]
 
 
 def line(*points):
@@ -115,7 +192,7 @@ def test_edits_act_on_coarser_cells(tmp_path, edit):
     unedited = peakshed.delineate(dem, outlet, **PLAIN).basins.area_ac[0]
     whole, coarse = both(dem, outlet, 150_000, **edit)
     assert whole.basins.area_ac[0] != approx(unedited, rel=0.02)
-    assert_close(whole, coarse)
+    assert_close(whole, coarse, is_checked="burn_streams" not in edit)
 
 
 @pytest.mark.parametrize(("cells", "doubts"), [(450_000, 0), (200_000, 1)])
