@@ -43,7 +43,7 @@ class Hydrograph:
     @property
     def peak_cfs(self) -> float:
         """The highest flow, in cfs."""
-        return float(self.flow_cfs[self.flow_cfs.argmax()])
+        return float(self.flow_cfs.item(self.flow_cfs.argmax()))
 
     @property
     def peak_time_min(self) -> float:
@@ -58,7 +58,9 @@ class Hydrograph:
     def __add__(self, other: "Hydrograph") -> "Hydrograph":
         if not math.isclose(self.time_step_min, other.time_step_min):
             raise HydrologyError("hydrographs must have the same time step to be added")
-        shorter, longer = sorted((self.flow_cfs, other.flow_cfs), key=len)
+        shorter, longer = self.flow_cfs, other.flow_cfs
+        if shorter.size > longer.size:
+            shorter, longer = longer, shorter
         total = longer.copy()
         total[: shorter.size] += shorter
         return Hydrograph(self.time_step_min, total)
@@ -105,9 +107,11 @@ def convolved(flows: Floats, response: Floats) -> Floats:
 
 def trimmed(time_step_min: float, flows: Floats) -> Hydrograph:
     """Make a hydrograph of routed flows, ending it on a zero once its tail is negligible."""
-    significant = flows[::-1] > _TAIL * flows[flows.argmax()]
-    last = flows.size - int(significant.argmax()) if significant.any() else 1
-    return Hydrograph(time_step_min, np.concatenate([flows[:last], [0.0]]))
+    significant = flows > _TAIL * flows.item(flows.argmax())
+    last = significant.tobytes().rfind(1) + 1 or 1
+    kept = np.zeros(last + 1)
+    kept[:last] = flows[:last]
+    return Hydrograph(time_step_min, kept)
 
 
 def at_step(flows: Hydrograph, step_min: float) -> Hydrograph:

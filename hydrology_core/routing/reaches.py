@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,12 +56,12 @@ class Channel:
     def velocity_ft_s(self, depth_ft: float) -> float:
         wetted = self.width_ft + 2 * depth_ft * math.hypot(1, self.side_slope)
         radius = self._area_ft2(depth_ft) / wetted
-        return manning_velocity_ft_s(radius, self.slope_ft_ft, self.manning_n)
+        return manning_velocity_ft_s.of_numbers(radius, self.slope_ft_ft, self.manning_n)
 
     def flow_cfs(self, depth_ft: float) -> float:
         return self._area_ft2(depth_ft) * self.velocity_ft_s(depth_ft)
 
-    @property
+    @cached_property
     def capacity_cfs(self) -> float:
         return math.inf if self.holds_floods else self.flow_cfs(self.depth_ft)
 
@@ -81,6 +81,10 @@ class Channel:
         top_width = self.width_ft + 2 * self.side_slope * depth
         velocity = self._exponent(depth) * flow_cfs / depth / top_width
         return velocity, flow_cfs / (top_width * self.slope_ft_ft * velocity)
+
+    @cached_property
+    def bankfull_wave(self) -> tuple[float, float]:
+        return self.wave(self.capacity_cfs)
 
     def overbank(self, flow_cfs: float) -> Overbank | None:
         """Solve for the water above the banks. None if it stays within them, or has no floodplain.
@@ -156,8 +160,10 @@ class Reach:
         if time is not None and x is not None:
             return _routed(inflow, time, x)
         channel, flow = self._required_channel(), self.reference_cfs(peak)
-        velocity, least_ft = channel.wave(min(flow, channel.capacity_cfs))
-        ours, stored = travel_time_min(channel.length_ft, velocity), None
+        velocity, least_ft = (
+            channel.wave(flow) if flow < channel.capacity_cfs else channel.bankfull_wave
+        )
+        ours, stored = travel_time_min.of_numbers(channel.length_ft, velocity), None
         if over := channel.overbank(peak):
             ours, least_ft = _with_floodplain(channel, over, peak, ours, least_ft)
             stored = over.floodplain_ft2 * channel.length_ft / FT2_PER_AC
@@ -273,8 +279,9 @@ def _cascade(count: int, k: float, x: float) -> Floats:
     span = count * k + 20 * k + 8 * k * math.sqrt(count * (1 - 2 * x))
     shift = _shift(1 << math.ceil(math.log2(span)))
     flows = np.fft.irfft(((c0 + c1 * shift) / (1 - c2 * shift)) ** count)
-    flows[flows < 1e-9] = 0.0
-    return flows[: np.flatnonzero(flows)[-1] + 1]
+    is_slight = flows < 1e-9
+    flows[is_slight] = 0.0
+    return flows[: is_slight.tobytes().rfind(0) + 1]
 
 
 @lru_cache(maxsize=16)
