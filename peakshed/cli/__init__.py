@@ -4,13 +4,14 @@ import gc
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from peakshed.cli import process
+from peakshed.cli.options import with_flags
 from peakshed.cli.terminal import OUR_FAULT
 from peakshed.version import __version__
 
@@ -53,12 +54,12 @@ def _root(
     """From a DEM and some outlets to design peak flows. Try: peakshed demo"""
 
 
-def _app_of(names: Iterable[str]) -> typer.Typer:
+def _app_of(names: Iterable[str], words: Sequence[str] | None = None) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in names:
         module = import_module(f"peakshed.cli.commands.{_COMMANDS[name]}")
-        app.command()(getattr(module, name.replace("-", "_")))
+        app.command()(with_flags(getattr(module, name.replace("-", "_")), words))
     return app
 
 
@@ -80,8 +81,8 @@ def main() -> None:
     # as numba's compiler does on a first run. The readers check a user's raster themselves.
     warnings.filterwarnings("ignore", "Dataset has no geotransform", module="rasterio.warp")
     try:
-        # Only the command that is named, if one is, since typer builds the flags of all it has.
-        _app_of(_COMMANDS.keys() & sys.argv[1:2] or _COMMANDS)(prog_name="peakshed")
+        named = _COMMANDS.keys() & sys.argv[1:2]  # typer would build every command that it has
+        _app_of(named or _COMMANDS, sys.argv[2:] if named else None)(prog_name="peakshed")
     except ImportError as error:
         print(f"Error: a package does not load ({error}). Run: peakshed doctor", file=sys.stderr)
         sys.exit(OUR_FAULT)

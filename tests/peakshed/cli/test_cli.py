@@ -19,6 +19,7 @@ import peakshed.cli
 from hydrology_core.model.expressions import evaluate
 from peakshed.cli.commands import studies
 from peakshed.cli.commands.frequency import frequency
+from peakshed.cli.options import with_flags
 from peakshed.model.study import Study
 from tests.support import SAMPLE, cli, read_csv, recommended
 
@@ -184,7 +185,7 @@ class TestNothingIsLost:
 
 
 def test_every_setting_is_a_flag():
-    commands = (studies.run, studies.trace, frequency)
+    commands = map(with_flags, (studies.run, studies.trace, frequency))
     flags = {name for command in commands for name in inspect.signature(command).parameters}
     assert Study.model_fields.keys() - flags == {"format_version"}
 

@@ -1,5 +1,6 @@
 """What the command line leaves out, or starts early, to finish sooner."""
 
+import inspect
 import subprocess
 import sys
 import threading
@@ -9,6 +10,8 @@ import pytest
 
 import peakshed
 from gis.flow.terrain import route
+from peakshed.cli.commands import studies
+from peakshed.cli.options import with_flags
 from peakshed.delineation import routed
 from peakshed.delineation.ahead import routing_ahead
 from peakshed.model.study import Study
@@ -116,3 +119,18 @@ def test_the_quick_exit_keeps_the_status_and_the_output_and_removes_scratch_fold
     )
     done = subprocess.run([sys.executable, "-c", program, tmp_path], capture_output=True, text=True)
     assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (2, "unflushed", [])
+
+
+@pytest.mark.parametrize(
+    ("words", "is_whole"),
+    [
+        ("--dem a.tif --out o --no-cache --set=a=1 --yes", False),
+        ("--dem a.tif --out o --no-cache --set a=1 --help", True),
+        ("--dem a.tif --out o --no-cache --set a=1 --outlet b.csv", True),
+        ("--dem a.tif --out o --no-cache --set a=1 --at -84,36", True),
+    ],
+)
+def test_only_the_typed_flags_are_built_unless_others_may_be_shown(words, is_whole):
+    whole = inspect.signature(with_flags(studies.run)).parameters.keys()
+    built = inspect.signature(with_flags(studies.run, words.split())).parameters.keys()
+    assert built == (whole if is_whole else {"out", "study", "yes", "dem", "cache", "set"})
