@@ -39,6 +39,7 @@ def add_layer(
     kind: str | None,
     crs: CRS,
     append: bool = False,
+    check: bool = True,
 ) -> None:
     """Add a layer to a GeoPackage, creating the file if need be. Any failure is an OSError.
 
@@ -50,6 +51,7 @@ def add_layer(
         kind: The geometry type.
         crs: The geometries' CRS.
         append: Whether to add the rows to the layer, if it is there already.
+        check: Whether to `require_whole`. One who adds several layers may do that once for all.
     """
     pyogrio, mapped = ogr.for_arrays(), shapes is not None
     earlier = {option: pyogrio.get_gdal_config_option(option) for option in _UNFLUSHED}
@@ -68,15 +70,24 @@ def add_layer(
             crs=_crs_text(crs) if mapped else None,
             dataset_options={"VERSION": "1.2"},  # QGIS 3.22 warns about later ones
         )
-        # GDAL does the last of its writing as it closes the file, and does not report a full disk.
-        # The check goes through GDAL, since a Python made from OSGeo4W's cannot import sqlite3.
-        *_, [found] = pyogrio.raw.read(gdal_name(path), sql="select name from sqlite_master")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(str(error)) from error
     finally:
         pyogrio.set_gdal_config_options(earlier)
-    if not {name, f"rtree_{name}_geom_delete" if mapped else name} <= set(found):
-        raise OSError(f"the layer {name} was cut short")
+    if check:
+        require_whole(path, {name: mapped})
+
+
+def require_whole(path: Path, is_mapped: Mapping[str, bool]) -> None:
+    """Raise an OSError if any of some layers, with shapes or without, was not written to its end.
+
+    GDAL does the last of its writing as it closes the file, and does not report a full disk.
+    """
+    # The check goes through GDAL, since a Python made from OSGeo4W's cannot import sqlite3.
+    *_, [found] = _read(path, sql="select name from sqlite_master")
+    for name, mapped in is_mapped.items():
+        if not {name, f"rtree_{name}_geom_delete" if mapped else name} <= set(found):
+            raise OSError(f"the layer {name} was cut short")
 
 
 def table_names(path: Path) -> list[str]:
@@ -113,7 +124,7 @@ def foreseen_digest(columns: Mapping[str, Any], shapes: Any, kind: str | None) -
     """
     drawn = [] if shapes is None else shapes.tolist()
     start = b"\x01" + _WKB_TYPES.get(kind or "", 0).to_bytes(4, "little")
-    if any(shape and not shape.startswith(start) for shape in drawn):
+    if {shape[:5] for shape in drawn if shape} - {start}:
         return None
     if not all(name.isidentifier() and name.lower() not in _OWN_FIELDS for name in columns):
         return None

@@ -17,7 +17,7 @@ from gis.flow.terrain import Terrain
 from gis.io.polygons import Polygons
 from gis.outlets.divides import low_divides
 from gis.outlets.edge_effects import divide_crosses_cut_lake
-from gis.outlets.snapping import Snap
+from gis.outlets.snapping import Choice, Snap
 from hydrology_core.model.basin import Origin
 from hydrology_core.place.basins import record_place
 from peakshed.delineation.basin_set import BasinSet
@@ -72,8 +72,8 @@ def measure_points(
     basins = placing.basins_of(terrain, placed)
     with Beside() as beside:
         start: Start = beside.start if len(placed) >= _MANY else later
-        outlined = start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
         summed = beside.start(_characterized, basins)
+        outlined = start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
         paths = trace_paths(
             basins, placed, lambda part: outlined().polygons[part], inputs.profile.tc, start
         )
@@ -81,16 +81,9 @@ def measure_points(
         divides = beside.start(low_divides, basins)
         measuring = stage(progress, 0.0, 0.8)
         basin_set = _measured(basins, placed, paths, summed, outlined, inputs, measuring)
-        measured, forks, ponded = summed(), divides(), embankments()
-    snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
-    for part, outlet in basin_set.outlets():
-        _record_neighbours(outlet, basin_set, part)
-        item, at_divides = snaps[outlet.id], forks[part] if outlet.line is None else []
-        others = [c for c in item.others if c.kind not in ("gain", "loss")] + at_divides
-        taken = replace(item.taken, area_m2=measured[part].area_m2)
-        quiet = outlet.is_inlet and is_too_coarse(terrain)  # which has a warning of its own
-        weigh_basins(outlet, terrain.dem.grid, taken, others, quiet)
-    warn_of_embankments(basins, ponded, placed)
+        measured = summed()
+        _weigh(basin_set, placing, measured, divides())
+        warn_of_embankments(basins, embankments(), placed)
     if keeps_sinks(inputs.study):
         record_noncontributing(basin_set, measured)
     _finish(basin_set, paths, count)
@@ -112,6 +105,24 @@ def measure_polygon(inputs: MapInputs, terrain: Terrain, outlet: Outlet, count: 
         )
         basin_set = _measured(own.basins, placed, paths, lambda: [found], outlined, inputs, silent)
         _finish(basin_set, paths, count)
+
+
+def _weigh(
+    basin_set: BasinSet,
+    placing: Placing,
+    measured: Sequence[Characteristics],
+    forks: Sequence[list[Choice]],
+) -> None:
+    """Record each outlet's neighbours, and the other basins that it may mean."""
+    terrain = placing.terrain
+    snaps = {outlet.id: item for outlet, item in placing.found if isinstance(item, Snap)}
+    for part, outlet in basin_set.outlets():
+        _record_neighbours(outlet, basin_set, part)
+        item, at_divides = snaps[outlet.id], forks[part] if outlet.line is None else []
+        others = [c for c in item.others if c.kind not in ("gain", "loss")] + at_divides
+        taken = replace(item.taken, area_m2=measured[part].area_m2)
+        quiet = outlet.is_inlet and is_too_coarse(terrain)  # which has a warning of its own
+        weigh_basins(outlet, terrain.dem.grid, taken, others, quiet)
 
 
 def _characterized(basins: Basins) -> list[Characteristics]:
@@ -147,7 +158,8 @@ def _measured(
     progress(0.3, "Overlaying land cover and soils")
     overlays = _overlays(basins, paths, maps)
     basin_set = BasinSet(inputs, maps, basins, placed, paths, overlays, traced.channels)
-    measured, lines = summed(), lines_of(paths)
+    traced.channels.finish()
+    lines, measured = lines_of(paths), summed()
     places, (polygons, perimeters_m) = places_of(measured, paths), outlined()
     points = shapely.points([(place["outlet_x"], place["outlet_y"]) for place in places])
     for part, outlet in basin_set.outlets():

@@ -15,6 +15,7 @@ from peakshed.model.run import Run
 from peakshed.writers import flow_lines, formats, tables
 from peakshed.writers.atomic import (
     drafting,
+    flushing,
     is_inside,
     refuse_losses,
     refuse_open,
@@ -26,6 +27,7 @@ from peakshed.writers.export import models
 from peakshed.writers.hms import hms_basin, hms_tables
 from peakshed.writers.layer_edits import layer_checksums, refuse_edited_layers
 from peakshed.writers.swmm import swmm_input
+from peakshed.writers.table import ResultTable
 
 INDEX = "results.json"
 _REPORT_INDEX, _REPORT_FORMAT = "report.json", "peakshed-report"  # for a report kept apart
@@ -62,8 +64,9 @@ def write_results(run: Run, draft: Path, keep: Keep | None) -> Document:
 
 def _write_files(run: Run, draft: Path, keep: Keep | None) -> Document:
     document = start_document(run, draft / INDEX, keep)
+    basins = tables.result_table(run, "basins")
     if "basins.csv" in always_written(run):
-        formats.write_table(tables.result_table(run, "basins"), draft / "basins.csv")
+        formats.write_table(basins, draft / "basins.csv")
     starts = range(0, len(run.outlets), _OUTLETS_AT_ONCE)
     parts = [replace(run, outlets=[])]
     parts += [
@@ -73,22 +76,25 @@ def _write_files(run: Run, draft: Path, keep: Keep | None) -> Document:
         lines = (flow_lines.lines_of(part, name) for part in parts)
         flow_lines.write_lines(run, name, lines, draft, f"{name}.csv" in always_written(run))
     if MAPS in always_written(run):
-        _write_layers(run, draft / MAPS)
+        with flushing(draft):
+            _write_layers(run, basins, draft / MAPS)
     if run.has_flows and run.networks:
         _write_models(run, draft / "models")
     return document
 
 
-def _write_layers(run: Run, path: Path) -> None:
-    from gis.io.geopackage import add_layer, foreseen_digest
+def _write_layers(run: Run, basins: ResultTable, path: Path) -> None:
+    from gis.io.geopackage import add_layer, foreseen_digest, require_whole
 
-    digests = {}
+    digests, is_mapped = {}, {}
     for name in tables.LAYERS:
-        table = tables.result_table(run, name)
+        table = basins if name == "basins" else tables.result_table(run, name)
         if table.rows or is_layer_kept(run, name):
-            content = *formats.layer_arrays(table, run.crs), table.shape_type
-            add_layer(path, name, *content, run.crs)
-            digests[name] = foreseen_digest(*content)
+            columns, shapes = formats.layer_arrays(table, run.crs)
+            add_layer(path, name, columns, shapes, table.shape_type, run.crs, check=False)
+            digests[name] = foreseen_digest(columns, shapes, table.shape_type)
+            is_mapped[name] = shapes is not None
+    require_whole(path, is_mapped)
     layer_checksums(path, digests)
 
 

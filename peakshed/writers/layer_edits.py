@@ -17,8 +17,8 @@ _known: dict[Hashable, dict[str, str]] = {}
 def layer_checksums(path: Path, foreseen: Mapping[str, str | None] | None = None) -> dict[str, str]:
     """Give the hash of each layer of a GeoPackage, if there is one.
 
-    Whoever has just written the file may have `foreseen` some hashes, which spares reading those
-    layers, now and for as long as the file stays as it is.
+    Whoever has just written the file gives each layer's `foreseen` hash, or None. That spares
+    reading them, now and for as long as the file stays as it is.
     """
     if not path.is_file():
         return {}
@@ -28,8 +28,8 @@ def layer_checksums(path: Path, foreseen: Mapping[str, str | None] | None = None
     stats = (file.stat() for file in files if file.exists())
     stamp = path, *((stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats)
     if (sums := _known.get(stamp)) is None:
-        sure = foreseen or {}
-        sums = {name: sure.get(name) or layer_digest(path, name) for name in table_names(path)}
+        layers = foreseen or dict.fromkeys(table_names(path))
+        sums = {name: layers[name] or layer_digest(path, name) for name in sorted(layers)}
         if len(_known) >= _MOST_KNOWN:
             _known.clear()
         _known[stamp] = sums

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from gis.basins.channel_breaks import Part, split_channels
 from gis.basins.cross_sections import Bounds, Section, Stretch, typical_sections
@@ -30,19 +31,24 @@ class Channels:
 
     def __init__(self, basins: Basins, rules: TcRules) -> None:
         self._parts_of = partial(_parts_of, basins, rules)
-        self._expected: dict[tuple[int, float], tuple[Callable[[], list[str | None]], int]] = {}
+        self._pending: list[tuple[list[FlowPath], Sequence[float], Callable[[], Any]]] = []
+        self._known: dict[tuple[int, float], tuple[FlowPath, str | None]] = {}
 
-    def expect(self, paths: Sequence[FlowPath], starts_m: Sequence[float], start: Start) -> None:
+    def expect(self, paths: list[FlowPath], starts_m: Sequence[float], start: Start) -> None:
         """Measure some channels by `start`, which may do it on another core."""
-        texts = start(self._parts_of, list(paths), starts_m)  # which keeps their ids in use
-        for at, (path, start_m) in enumerate(zip(paths, starts_m, strict=True)):
-            self._expected[id(path), start_m] = texts, at
+        self._pending.append((paths, starts_m, start(self._parts_of, paths, starts_m)))
+
+    def finish(self) -> None:
+        """Measure here those that the other core has not begun, and wait for the rest."""
+        while self._pending:
+            paths, starts_m, texts = self._pending.pop()
+            for path, start_m, text in zip(paths, starts_m, texts(), strict=True):
+                self._known[id(path), start_m] = path, text  # the path keeps its id in use
 
     def parts(self, path: FlowPath, start_m: float) -> str | None:
         """Give those of the channel that starts here, unless it is one assumed part."""
-        if found := self._expected.get((id(path), start_m)):
-            return found[0]()[found[1]]
-        return self._parts_of([path], [start_m])[0]
+        known = self._known.get((id(path), start_m))
+        return known[1] if known else self._parts_of([path], [start_m])[0]
 
 
 def _parts_of(
