@@ -115,6 +115,7 @@ class Wording:
     def __init__(self, units: Units = "us") -> None:
         self.units = units
         self.text, self._declared = cache(self._text), declarations(*FOLDERS)
+        self._named = cache(lambda how, name: getattr(self, how)(name))
 
     def _text(self, message: Message) -> str:
         """Give a message in words, after its topic if it has one."""
@@ -126,8 +127,9 @@ class Wording:
         texts: list[str] = []
         for words, name, spec in _parsed(template):
             value = name and (values.get(name, name) if spec in _NAMES else values[name])
-            as_is = not spec and type(value) is str
-            texts += words, value if as_is else self._field(name, value, spec, values)
+            if spec or type(value) is not str:
+                value = self._field(name, value, spec, values)
+            texts += words, value
         return "".join(texts).rstrip()
 
     def label(self, column: str) -> str:
@@ -141,25 +143,21 @@ class Wording:
 
     def amount(self, name: str, value: float, spec: str = "") -> str:
         """Give a number in US units, which `name` ends in, with its unit in the reader's."""
-        factor, symbol = _unit(name, self.units)
-        value = value if factor == 1 else value * factor
-        if spec == "3r":
-            value, spec = float(f"{value:.3g}"), "3"
-        if spec in ("", "3"):
-            size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
-            text = f"{value:,.{max(0, int(spec or 4) - 1 - size)}f}"
-            return (text if spec or "." not in text else text.rstrip("0").rstrip(".")) + symbol
-        return format(value, spec) + symbol
+        return _amount(name, value, spec, self.units)
 
     def _field(self, name: str, value: Any, spec: str, values: Mapping[str, Any]) -> str:
-        if type(value) is float and spec[:1] not in ("@", "s"):
-            return self.amount(name, value, spec)
+        if type(value) is Message:
+            return self.text(value)
         if isinstance(value, str):
             if spec in _NAMES:
-                return getattr(self, spec)(value)
+                return self._named(spec, value)
             return _IN_PROSE.sub(self._in_prose, value) if spec == "prose" else value
-        if isinstance(value, Message):
-            return self.text(value)
+        if type(value) is float and spec != "s":
+            return (
+                self.amount(values[spec[1:]], value)
+                if spec[:1] == "@"
+                else self.amount(name, value, spec)
+            )
         if isinstance(value, tuple):
             join, _, rest = spec.partition(" ")
             (comma, last), spec = (_JOINS[join], rest) if join in _JOINS else (_JOINS[""], spec)
@@ -180,10 +178,22 @@ class Wording:
         number, unit, name, spec = field.groups()
         if name:
             return getattr(self, spec)(name)
-        own = Wording().amount(f"_{unit}", float(number))
+        own = _amount(f"_{unit}", float(number), "", "us")
         return (
             own if self.units == "us" else f"{self.amount(f'_{unit}', float(number), '3')} ({own})"
         )
+
+
+def _amount(name: str, value: float, spec: str, units: Units) -> str:
+    factor, symbol = _unit(name, units)
+    value = value if factor == 1 else value * factor
+    if spec == "3r":
+        value, spec = float(f"{value:.3g}"), "3"
+    if spec in ("", "3"):
+        size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
+        text = f"{value:,.{max(0, (2 if spec else 3) - size)}f}"
+        return (text if spec or "." not in text else text.rstrip("0").rstrip(".")) + symbol
+    return format(value, spec) + symbol
 
 
 @cache

@@ -6,9 +6,10 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from peakshed.batches.stage import gathered, suits_batches, write_by_batch
+from peakshed.batches.processes import Processes
+from peakshed.batches.stage import gathered, other_processes, suits_batches, write_by_batch
 from peakshed.flows.stage import add_flows
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message, Wording
@@ -16,7 +17,7 @@ from peakshed.model.run import Command, Run
 from peakshed.model.study import Study
 from peakshed.progress import Confirm, Progress, silent, stage
 from peakshed.readers.citations import check_downloaded_dem, check_downloaded_maps, cite
-from peakshed.readers.inputs import read_inputs, read_request
+from peakshed.readers.inputs import Request, read_inputs, read_request
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.size_limits import require_room_for_outlets
 from peakshed.report.files import needed_by_report, report_files, write_report_files
@@ -25,6 +26,9 @@ from peakshed.writers.export import exportable
 from peakshed.writers.fetched_study import check_study_folder, write_fetched_study
 from peakshed.writers.folder import Stamp, check_folder, results_folder, write_results
 from peakshed.writers.swmm import stand_in_notices
+
+if TYPE_CHECKING:
+    from peakshed.fetch.stage import Fetched
 
 
 @contextmanager
@@ -81,6 +85,24 @@ def execute(
         fetched = fetch_missing(command, request.study, cache, stage(progress, 0.0, 0.5), confirm)
         request = request._replace(study=fetched.study)
         progress = stage(progress, 0.5, 1.0)
+    is_shared = may_spawn and excerpt and out
+    with other_processes(command, request) if is_shared else nullcontext() as processes:
+        done = _carry_out(command, request, fetched, out, excerpt, processes, cache, progress)
+    cache.finish()
+    progress(1.0, "Done")
+    return done
+
+
+def _carry_out(
+    command: Command,
+    request: Request,
+    fetched: "Fetched | None",
+    out: Path | None,
+    excerpt: bool,
+    processes: Processes | None,
+    cache: Cache,
+    progress: Progress,
+) -> Run:
     run, maps, flows = read_inputs(command, request, cache)
     count = len(run.outlets)
     by_batch = bool(excerpt and out) and suits_batches(command, run.study, count)
@@ -108,14 +130,12 @@ def execute(
         run = cite(checked(run))
         if by_batch and out:
             whole, rest = partial(finished, run), stage(progress, mapped, 1.0)
-            done = write_by_batch(run, flows, checked, (out, seen), whole, rest, may_spawn)
+            done = write_by_batch(run, flows, checked, (out, seen), whole, rest, processes)
     if not done:
         done = finished(run, stage(progress, mapped, 0.9))
         if out:
             progress(0.9, "Writing the results")
             done = replace(done, files=write_folder(done, out, seen, stage(progress, 0.9, 1.0)))
-    cache.finish()
-    progress(1.0, "Done")
     return done
 
 

@@ -11,8 +11,8 @@ import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import ExitStack
-from functools import partial
+from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
@@ -21,28 +21,58 @@ _JOBS_A_PROCESS = 2
 _work: list[Callable[[Any], Any]] = []  # in a child, what it does to each job
 
 
-def in_processes(
-    work: Callable[[Any, Any], _T],
-    shared: Any,
-    jobs: Iterable[Any],
-    count: int,
-    on_wait: Callable[[], None],
-) -> Iterator[_T]:
-    """Give each `work(shared, job)` as it ends, from `count` processes, or with none from this one.
+class Processes:
+    """Some processes, which can be started before their work is known. There may be none.
 
-    A job that fails there for any reason is done here, so that it raises what it would have.
+    They import `module` while they wait, since that takes as long as reading a large table.
     """
-    here, running = partial(work, shared), dict[Future[_T], Any]()
 
-    def ended(most: int) -> Iterator[_T]:
-        while len(running) > most:
-            on_wait()
-            for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
-                job = running.pop(future)
-                yield here(job) if future.exception() else future.result()
+    def __init__(self, module: str) -> None:
+        self._module, self._count, self._waiting = module, 0, 0
+        self._pool: ProcessPoolExecutor | None = None
 
-    with ExitStack() as stack:
-        pool = _pool(here, count, stack) if count else None
+    def start(self, count: int) -> None:
+        """Start them, unless that has been done."""
+        if self._pool or not count:
+            return
+        context = multiprocessing.get_context("spawn")
+        with suppress(OSError, NotImplementedError, ImportError):  # as with no shared memory
+            self._sent: Any = context.Queue()
+            self._sent.cancel_join_thread()
+            self._pool = ProcessPoolExecutor(count, context, _start, (self._module, self._sent))
+            self._count = self._waiting = count
+            for _ in range(count):
+                self._pool.submit(int)  # each starts only when there is a job for it
+
+    def close(self) -> None:
+        if self._pool:
+            self._send(None)
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
+    def _send(self, work: Callable[[Any], Any] | None) -> None:
+        for _ in range(self._waiting):
+            self._sent.put(work)
+        self._waiting = 0
+
+    def map(
+        self, work: Callable[[Any], _T], jobs: Iterable[Any], on_wait: Callable[[], None]
+    ) -> Iterator[_T]:
+        """Give each `work(job)` as it ends, and then let the processes end.
+
+        A job that fails there for any reason is done here, so that it raises what it would have.
+        """
+        pool, running = self._pool, dict[Future[_T], Any]()
+
+        def ended(most: int) -> Iterator[_T]:
+            while len(running) > most:
+                on_wait()
+                for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
+                    job = running.pop(future)
+                    yield work(job) if future.exception() else future.result()
+
+        if pool:
+            self._send(work)
         for job in jobs:
             try:
                 if pool:
@@ -50,31 +80,20 @@ def in_processes(
             except (BrokenExecutor, OSError):
                 pool = None
             if not pool:
-                yield here(job)
-            yield from ended(_JOBS_A_PROCESS * count)
+                yield work(job)
+            yield from ended(_JOBS_A_PROCESS * self._count)
         yield from ended(0)
+        if pool:
+            pool.shutdown(wait=False)
 
 
-def _pool(work: Callable[[Any], Any], count: int, stack: ExitStack) -> ProcessPoolExecutor | None:
-    context = multiprocessing.get_context("spawn")
-    try:
-        # As an argument, the work would keep each child from starting until the last had read it.
-        sent: Any = context.Queue()
-        pool = ProcessPoolExecutor(count, context, _start, (sent,))
-    except (OSError, NotImplementedError, ImportError):  # as where there is no shared memory
-        return None
-    stack.callback(pool.shutdown, cancel_futures=True)
-    sent.cancel_join_thread()
-    for _ in range(count):
-        sent.put(work)
-    return pool
-
-
-def _start(sent: Any) -> None:
+def _start(module: str, sent: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its children
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()
-    _work.append(sent.get(timeout=60))
+    import_module(module)
+    _work.append(sent.get())
+    gc.freeze()
 
 
 def _end_with_parent() -> None:

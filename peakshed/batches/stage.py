@@ -5,15 +5,16 @@ come, and are then joined in the outlets' order.
 """
 
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
+from gis.cores import thread_count
 from peakshed.batches.families import batches_of
-from peakshed.batches.processes import in_processes
+from peakshed.batches.processes import Processes
 from peakshed.batches.work import Batch, Common, Finished, finish_batch, unused_copy
 from peakshed.flows.peaks import Flows
 from peakshed.flows.remarks import Remarks
@@ -26,7 +27,7 @@ from peakshed.model.outlet import Outlet
 from peakshed.model.run import MOST_SHOWN, Command, Excerpt, Run, Standing, joined_streams
 from peakshed.model.study import Study
 from peakshed.progress import Progress, stage
-from peakshed.readers.inputs import FlowInputs
+from peakshed.readers.inputs import FlowInputs, Request
 from peakshed.readers.rainfall.grids import RainfallGrids
 from peakshed.report.files import needed_by_report, write_index
 from peakshed.writers.atomic import flushing
@@ -34,6 +35,7 @@ from peakshed.writers.folder import Stamp, results_folder
 from peakshed.writers.parts import Parts, join_parts
 
 _OUTLETS_A_PROCESS = 600  # fewer do not repay its start
+_COUNTED_BYTES = 2**25
 
 Check = Callable[[Run], Run]
 """Does to some measured outlets what remains before their flows."""
@@ -44,6 +46,24 @@ def suits_batches(command: Command, study: Study, outlet_count: int) -> bool:
     is_shared = command in ("run", "delineate") and (study.workers or study.scheduler)
     is_one = command != "delineate" and (study.export or study.calibrate != "none")
     return outlet_count > RUN_MOST and bool(is_shared or command == "peaks") and not is_one
+
+
+@contextmanager
+def other_processes(command: Command, request: Request) -> Iterator[Processes]:
+    """Give processes for the batches. For a long table they start now, while it is being read."""
+    with closing(Processes(finish_batch.__module__)) as processes:
+        table = request.basins
+        if isinstance(table, Path) and table.suffix.lower() == ".csv" and table.is_file():
+            with suppress(OSError), table.open("rb") as file:
+                lines = file.read(_COUNTED_BYTES).count(b"\n")
+                if suits_batches(command, request.study, lines):
+                    processes.start(_process_count(lines))
+        yield processes
+
+
+def _process_count(outlet_count: int) -> int:
+    count = min(thread_count(), outlet_count // _OUTLETS_A_PROCESS)
+    return count if count > 1 else 0
 
 
 def gathered(run: Run, check: Check) -> Run:
@@ -61,7 +81,7 @@ def write_by_batch(
     folder: tuple[Path, Stamp | None],
     whole: Callable[[], Run],
     progress: Progress,
-    may_spawn: bool,
+    processes: Processes | None,
 ) -> Run | None:
     """Compute and write a study, and give an excerpt of it. One that cannot be divided is None."""
     spooled = run.spooled
@@ -83,7 +103,7 @@ def write_by_batch(
         progress(0.85 * found.count / len(ids), "Computing peak flows" if inputs else "Writing")
 
     jobs = (_batch(run, positions, check) for positions in batches)
-    with closing(_finished(run, common, jobs, report, may_spawn)) as finished:
+    with closing(_finished(run, common, jobs, report, processes)) as finished:
         for done in finished:
             found.add(done)
             report()
@@ -120,16 +140,18 @@ def _batch(run: Run, positions: Sequence[int], check: Check) -> Batch:
 
 
 def _finished(
-    run: Run, common: Common, batches: Iterator[Batch], on_wait: Callable[[], None], may_spawn: bool
+    run: Run,
+    common: Common,
+    batches: Iterator[Batch],
+    on_wait: Callable[[], None],
+    processes: Processes | None,
 ) -> Generator[Finished, None, None]:
     study = run.study
     if not (run.spooled and (study.workers or study.scheduler)):
-        from gis.cores import thread_count
-
-        count = min(thread_count(), len(run.outlets) // _OUTLETS_A_PROCESS)
-        yield from in_processes(
-            finish_batch, common, batches, count if may_spawn and count > 1 else 0, on_wait
-        )
+        work = partial(finish_batch, common)
+        if processes:
+            processes.start(_process_count(len(run.outlets)))
+        yield from processes.map(work, batches, on_wait) if processes else map(work, batches)
         return
     from peakshed.delineation.tiling.dask import on_dask
 

@@ -26,6 +26,8 @@ from peakshed.readers.rainfall.grids import RainfallGrids
 from peakshed.writers.document import Keep
 from peakshed.writers.parts import Part, plain_json, render_parts
 
+_KINDS_COMPARED = 50
+
 
 @dataclass(frozen=True, eq=False)
 class Common:
@@ -72,7 +74,7 @@ class Finished:
 def finish_batch(common: Common, batch: Batch) -> Finished:
     """Work on copies of the outlets, since in the started process they are those of its list."""
     outlets = [outlet.copy() for outlet in batch.outlets]
-    done, facts = Finished(len(outlets)), []
+    done, facts, sites = Finished(len(outlets)), [], []
     run = Run(outlets=[], notices=[], inputs=[], wording=Wording(), **common.run)
     run = replace(run, wording=Wording(run.study.units))
     if common.inputs and common.options:
@@ -82,7 +84,7 @@ def finish_batch(common: Common, batch: Batch) -> Finished:
         by_id = {outlet.id: outlet for outlet in outlets}
         done.unused = [sheet.unused_by(by_id, common.with_rows) for sheet in inputs.sheets]
         done.gage_notes, done.gage_files = inputs.gages.notes, inputs.gages.files
-        facts = list(facts_of(outlets, flows))
+        facts, sites = list(facts_of(outlets, flows)), list(flows.sites.values())
     spans = list(_consecutive(batch.positions))
     runs = (
         replace(run, outlets=outlets[span], streams=partial(joined_streams, batch.streams[span]))
@@ -93,16 +95,24 @@ def finish_batch(common: Common, batch: Batch) -> Finished:
         part["standings"] = plain_json([standing_of(one, run.wording) for one in outlets[span]])
         done.parts[batch.positions[span.start]] = part
     _pick_shown(dict(zip(batch.positions, outlets, strict=True)), done)
+    for site in sites:  # each is in a cycle with its estimates, which would be slow to collect
+        vars(site).clear()
     return done
 
 
 def _encoded_facts(outlets: list[Outlet], facts: list[Facts]) -> bytes:
-    """Encode the ids, each different set of facts once, and which of those each outlet has."""
-    texts = list(map(repr, facts))
-    kinds = dict(zip(texts, facts, strict=True))
-    numbers = {text: number for number, text in enumerate(kinds)}
+    """Encode the ids, the different sets of facts, and which of those each outlet has."""
+    kinds: list[Facts] = []
+    numbers: list[int] = []
+    for own in facts:
+        recent = max(len(kinds) - _KINDS_COMPARED, 0)
+        try:
+            numbers.append(kinds.index(own, recent))
+        except ValueError:
+            numbers.append(len(kinds))
+            kinds.append(own)
     ids = [outlet.id for outlet in outlets]
-    return codec.dumps((ids, list(kinds.values()), [numbers[text] for text in texts]))
+    return codec.dumps((ids, kinds, numbers))
 
 
 def _with_own_grids(inputs: FlowInputs, common: Common) -> FlowInputs:

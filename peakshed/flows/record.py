@@ -47,14 +47,15 @@ class Rains:
         own = (item.return_period_yr for item in outlet.estimates)
         periods = sorted({*flows.periods_of(None), *own})
         entry: RainfallEntry = {"outlets": [], "return_periods": periods, "rows": []}
-        for (duration, source), depths in site.rainfall.listed(periods).items():
+        listed = site.rainfall.listed(periods)
+        for (duration, source), depths in listed.items():
             known = list(map(depths.get, periods))
             entry["rows"].append({"duration_min": duration, "source": source, "depths_in": known})
         if table and flows.inputs.rainfall and flows.inputs.rainfall.grids:
             name = outlet.id
         else:
-            listed = repr(site.rainfall.listed(flows.periods))
-            name = hashlib.sha256(listed.encode(errors="replace")).hexdigest()
+            usual = listed if periods == flows.periods else site.rainfall.listed(flows.periods)
+            name = hashlib.sha256(repr(usual).encode(errors="replace")).hexdigest()
         key = self._keys[table, shared] = name, shared
         return Rain(key, entry)
 

@@ -12,7 +12,7 @@ from hydrology_core.methods.routed import ROUTED, ROUTED_INFLOW
 from hydrology_core.methods.selection import choose, steps_for
 from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin, Origin
-from hydrology_core.model.limits import Limits, all_hold
+from hydrology_core.model.limits import all_hold
 from hydrology_core.profiles.derived import derive_values
 from hydrology_core.units import AC_PER_MI2
 from peakshed.flows.peaks import Flows
@@ -74,14 +74,12 @@ def _near_limits(
     """Give the name, value and limit of each value that is near a limit of the manual's choice."""
     values, profile = site.basin.values, site.profile
     working = chosen.calculation.working if chosen.calculation else {}
-    ranges: list[Limits] = [chosen.method.limits]
+    edges = profile.choice_edges + chosen.method.range.edges
     for item in storm:
         if item.breaches and (item.method.label in profile.chosen_labels):
-            ranges.append(item.method.limits)
-    edges = [(name, edge) for one in ranges for name, it in one.items() for edge in it.edges]
-    for name, edge in (*profile.choice_edges, *edges):
-        value = working.get(name, values.get(name)) if name in values else None
-        if value is None or isinstance(value, str):
+            edges += item.method.range.edges
+    for name, edge in edges:
+        if name not in values or isinstance(value := working.get(name, values[name]), str):
             continue
         if abs(value - edge) <= _NEAR_POINTS.get(name, _NEAR * edge):
             scale = AC_PER_MI2 if name == "area_mi2" else 1.0

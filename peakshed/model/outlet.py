@@ -1,6 +1,5 @@
 """Everything known about one outlet, filled in as the study runs, and its copies for scenarios."""
 
-import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -17,6 +16,7 @@ from peakshed.model.gages import GageEntry
 from peakshed.model.messages import Message
 
 _T = TypeVar("_T")
+_CONTAINERS = (list, dict)
 WARNING_SEPARATOR = " | "
 SUMMED = ("curve_number", "runoff_c", "impervious_pct")
 CARRIED_DOWN = frozenset(
@@ -152,8 +152,8 @@ def note_kept_values(
 
 
 def _with_own_containers(original: _T) -> _T:
-    twin = copy.copy(original)
-    vars(twin).update({k: v.copy() for k, v in vars(twin).items() if isinstance(v, list | dict)})
+    twin, held = object.__new__(type(original)), vars(original).items()
+    twin.__dict__ = {name: it.copy() if isinstance(it, _CONTAINERS) else it for name, it in held}
     return twin
 
 

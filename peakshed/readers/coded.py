@@ -44,7 +44,7 @@ def settle(values: dict[str, Value]) -> dict[str, Value]:
 
     A value stays under its code, for the equations that name it, if the column has another.
     """
-    if not any(name[0].isupper() for name in values):
+    if "".join(values).islower() or not any(name[0].isupper() for name in values):
         return values
     areas = [values[code] for code in AREA_CODES if code in values]
     for code, found in variables().items():

@@ -18,7 +18,7 @@ from peakshed.model.columns import COLUMNS, Column, column, from_si, nss
 from peakshed.model.messages import Message, some_of
 from peakshed.readers.coded import own_code, settle
 from peakshed.readers.size_limits import require_outlet_count
-from peakshed.readers.tables.cells import split_unit, without_unit
+from peakshed.readers.tables.cells import is_plain_number, split_unit, without_unit
 from peakshed.readers.tables.hints import column_suggestion
 from peakshed.readers.tables.tables import (
     Row,
@@ -260,6 +260,9 @@ def soil_group(text: str) -> str | None:
 
 def _parsed(table: Table, cell: str, heading: str, meaning: Meaning) -> Value | None:
     rule = meaning.column
+    is_plain = rule.kind == "number" and is_plain_number(cell)  # as nearly all cells are
+    if is_plain and rule.low < (value := float(cell) * meaning.factor) <= rule.high:
+        return value
     if is_blank(cell):
         return None
     if meaning.name == "soil_group":

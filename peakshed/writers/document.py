@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any, Final, cast
 
 from hydrology_core.methods.estimates import Estimate
-from hydrology_core.model.basin import EXISTING
-from hydrology_core.model.calculation import Calculation, Method, Segment, Steps
+from hydrology_core.model.basin import EXISTING, Origin
+from hydrology_core.model.calculation import Calculation, Segment, Steps
+from hydrology_core.model.ranges import Range
 from hydrology_core.runoff.land_cover import Patch
 from peakshed.model import document as stored
 from peakshed.model.design import DesignFlow, Flow
@@ -32,6 +33,7 @@ from peakshed.writers.tables import (
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pysheds", "rasterio", "pyproj", "shapely")
 SHARED: Final = ("cover_sources", "procedures", "messages")
+_ORIGINS = {origin: origin.value for origin in Origin}
 _BOUNDS = {"min", "above", "max", "below"}
 
 Keep = Callable[[OutletEntry], OutletEntry]
@@ -154,23 +156,19 @@ class EntryBuilder:
     Args:
         run: The run that the outlets are of.
         refer: Gives what stands in an entry for an item of one of the `SHARED` lists.
-        described: The procedures that other builders have described, of outlets that still live.
     """
 
     def __init__(
-        self,
-        run: Run,
-        refer: Callable[[str, int], int] = lambda kind, index: index,
-        described: dict[Any, tuple[stored.Procedure, bytes]] | None = None,
+        self, run: Run, refer: Callable[[str, int], int] = lambda kind, index: index
     ) -> None:
         self.messages: list[stored.MessageEntry | Message] = []
         self._wording, self._refer = run.wording, refer
         self._is_summary = run.study.detail == "summary" and run.has_flows
         self._said, self._notes = cache(self._add), lru_cache(maxsize=1024)(self.said)
         self.procedures: list[stored.Procedure] = []
-        self._described = {} if described is None else described
-        self._indexes: dict[object, int] = {}
-        self._segment_index = cache(self._index)
+        self._indexes: dict[bytes, int] = {}
+        self._procedure_index = lru_cache(maxsize=1024)(self._add_procedure)
+        self._segments: dict[int, stored.SegmentEntry] = {}  # by `id`, for the outlet in hand
         self.cover_sources: list[tuple[str, str, str]] = []
         self._sources_index = cache(self._add_sources)
 
@@ -195,6 +193,7 @@ class EntryBuilder:
     def outlet(self, outlet: Outlet) -> OutletEntry:
         if self._is_summary:
             return cast(OutletEntry, _summary(outlet))
+        self._segments.clear()
         cases, point = {EXISTING: outlet} | outlet.scenarios, outlet.point
         scenarios = {name: self._case(case) for name, case in outlet.scenarios.items()}
         return {
@@ -222,7 +221,9 @@ class EntryBuilder:
             "warnings": warnings,
             "warning_ids": warning_ids,
             "values": basin.values,
-            "origins": {name: str(origin) for name, origin in basin.origins.items()},
+            "origins": dict(
+                zip(basin.origins, map(_ORIGINS.__getitem__, basin.origins.values()), strict=True)
+            ),
             "overridden": {name: basin.replaced[name] for name in overridden(outlet)},
             "overlay": list(map(self._patch, outlet.patches)),
             "tc_segments": list(map(self._segment, outlet.segments)),
@@ -258,7 +259,7 @@ class EntryBuilder:
         peak["source"], peak["formula"] = method.rules.source, done.formula
         peak["working"] = done.working
         peak["tc_segments"] = None if shared else list(map(self._segment, done.segments))
-        peak["procedure"] = self._index(method.title, done.steps, method)
+        peak["procedure"] = self._procedure_index(method.title, done.steps, method.range)
         if done.band:
             peak["band"] = done.band.meaning
         return peak
@@ -273,36 +274,33 @@ class EntryBuilder:
         return self._refer("cover_sources", len(self.cover_sources) - 1)
 
     def _segment(self, segment: Segment) -> stored.SegmentEntry:
-        entry: stored.SegmentEntry = {
+        if entry := self._segments.get(id(segment)):  # the storms share all but the sheet flow
+            return entry
+        entry = self._segments[id(segment)] = {
             "kind": segment.kind,
             "formula": segment.formula,
             "length_ft": segment.length_ft,
             "slope_ft_ft": segment.slope_ft_ft,
             "time_min": segment.time_min,
             "working": segment.working,
-            "procedure": self._segment_index(segment.title, segment.steps),
+            "procedure": self._procedure_index(segment.title, segment.steps, None),
         }
         if segment.section:
             entry["section"] = segment.section
         return entry
 
-    def _index(self, title: str, steps: Steps, method: Method | None = None) -> int:
+    def _add_procedure(self, title: str, steps: Steps, within: Range | None) -> int:
         """The index of a procedure, which is added if it is new."""
-        rules = method and (id(method.rules), *map(id, method.fitted_limits.values()))
-        if (index := self._indexes.get(key := (title, steps, rules))) is None:
-            if key not in self._described:
-                procedure = _procedure(title, steps, method)
-                self._described[key] = procedure, to_json(procedure)
-            procedure, text = self._described[key]
-            if text not in self._indexes:
-                self._indexes[text] = self._refer("procedures", len(self.procedures))
-                self.procedures.append(procedure)
-            index = self._indexes[key] = self._indexes[text]
-        return index
+        procedure, text = _procedure(title, steps, within)
+        if text not in self._indexes:
+            self._indexes[text] = self._refer("procedures", len(self.procedures))
+            self.procedures.append(procedure)
+        return self._indexes[text]
 
 
-def _procedure(title: str, steps: Steps, method: Method | None) -> stored.Procedure:
-    limits = method.limits if method else {}
+@lru_cache(maxsize=1024)
+def _procedure(title: str, steps: Steps, within: Range | None) -> tuple[stored.Procedure, bytes]:
+    limits = within.limits if within else {}
     procedure: stored.Procedure = {
         "title": title,
         "limits": {name: str(limit) for name, limit in limits.items()},
@@ -315,4 +313,4 @@ def _procedure(title: str, steps: Steps, method: Method | None) -> stored.Proced
     }
     if own := [name for name, limit in limits.items() if limit.ours]:
         procedure["own_limits"] = own
-    return procedure
+    return procedure, to_json(procedure)

@@ -1,13 +1,13 @@
 """The lines of the CSV files. The two that can have millions are written without a table."""
 
 from collections.abc import Iterable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from peakshed.model.columns import in_units
 from peakshed.model.run import Run
 from peakshed.writers import tables
-from peakshed.writers.formats import csv_cell, csv_heading, csv_lines, ended
+from peakshed.writers.formats import csv_cell, csv_heading, csv_lines, encoded_cell, ended
 
 _FLAGS = (b"false", b"true")
 
@@ -33,7 +33,7 @@ def write_lines(
 
 
 def _cells(*texts: str) -> bytes:
-    return ",".join(map(partial(csv_cell, ""), texts)).encode(errors="backslashreplace")
+    return b",".join([encoded_cell("", text) for text in texts])
 
 
 def _peaks(run: Run) -> bytes:
@@ -41,10 +41,10 @@ def _peaks(run: Run) -> bytes:
     units, paragraph, notes_of = run.study.units, run.wording.paragraph, tables.notes_of(run)
     names = ("peak_cfs", "volume_ac_ft", "peak_time_min")
     flow, volume, time = (in_units(name, units)[1] for name in names)
-    worded, lines = cache(lambda *notes: _cells(paragraph(*notes))), []
+    worded, lines = cache(lambda *notes: encoded_cell("", paragraph(*notes))), []
     named = cache(lambda period, *texts: b"%b,%.7g" % (_cells(*texts), period))
     for outlet in run.outlets:
-        own, pointer = _cells(outlet.id), tables.pointer_of(outlet)
+        own, pointer = encoded_cell("", outlet.id), tables.pointer_of(outlet)
         for item in tables.written_estimates(outlet, run):
             if not (done := item.calculation):
                 continue

@@ -4,7 +4,9 @@ import csv
 import json
 import re
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import chain, repeat
 from operator import is_
 from pathlib import Path
@@ -30,7 +32,7 @@ def write_table(table: ResultTable, path: Path) -> None:
 
 
 def csv_heading(table: ResultTable) -> bytes:
-    return ended([b",".join(_encoded("", name) for name in table.kinds)])
+    return ended([b",".join(encoded_cell("", name) for name in table.kinds)])
 
 
 def csv_lines(table: ResultTable) -> list[bytes]:
@@ -51,11 +53,11 @@ def _cells(table: ResultTable, name: str) -> Iterable[bytes]:
     Passing whole rows to the `csv` module instead makes a large study a tenth slower.
     """
     values, style = table.column(name), f"%{_style(name)}".encode()
-    texts = {v: style % v if type(v) is float else _encoded(name, v) for v in set(values)}
+    texts = {v: style % v if type(v) is float else encoded_cell(name, v) for v in set(values)}
     return map(texts.__getitem__, values)
 
 
-def _encoded(name: str, value: object) -> bytes:
+def encoded_cell(name: str, value: object) -> bytes:
     return csv_cell(name, value).encode(errors="backslashreplace")
 
 
@@ -75,6 +77,21 @@ def csv_cell(name: str, value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value in (None, "") else format(value, _style(name))
+
+
+@contextmanager
+def written_meanwhile(path: Path) -> Iterator[Callable[..., None]]:
+    """Give a function that adds bytes to a new file, on a thread, while the next are made."""
+    with path.open("wb") as file, ThreadPoolExecutor(1) as thread:
+        last = thread.submit(file.flush)
+
+        def write(*pieces: bytes) -> None:
+            nonlocal last
+            last.result()
+            last = thread.submit(file.writelines, pieces)
+
+        yield write
+        last.result()
 
 
 def write_json(content: Mapping[str, object], path: Path) -> None:
@@ -109,6 +126,14 @@ def to_json(content: object) -> bytes:
         return orjson.dumps(content, _plain, orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY)
     except TypeError:  # a path that is not Unicode, or a kind of number that only Python knows
         return _to_json_slowly(content)
+
+
+def from_json(text: bytes) -> Any:
+    """Read what `to_json` gave."""
+    try:
+        return orjson.loads(text)
+    except ValueError:  # as `_to_json_slowly` may give
+        return json.loads(text)
 
 
 def _to_json_slowly(content: object) -> bytes:

@@ -18,7 +18,7 @@ from peakshed.model.run import Run
 from peakshed.model.spool import Spool
 from peakshed.writers import flow_lines, formats, tables
 from peakshed.writers.document import Keep
-from peakshed.writers.document_parts import EntryRenderer, join_document
+from peakshed.writers.document_parts import join_document, render_entries
 from peakshed.writers.folder import INDEX, MAPS, always_written, csv_names, is_layer_kept
 from peakshed.writers.table import ResultTable
 
@@ -67,10 +67,9 @@ class Parts:
 
 def render_parts(runs: Iterable[Run], keep: Keep | None) -> Iterator[Part]:
     """Give the part of each run, which holds some consecutive outlets and no notices."""
-    entries = EntryRenderer(keep)
     for run in runs:
         part = {f"{name}.csv": flow_lines.lines_of(run, name) for name in csv_names(run)}
-        part["entries"], part["shared"] = entries.render(run)
+        part["entries"], part["shared"] = render_entries(run, keep)
         basins = tables.LAYERS["basins"](run)
         further = {name: kind for name, kind in basins.kinds.items() if name not in COLUMNS}
         own = replace(basins, kinds={n: basins.kinds[n] for n in COLUMNS}).in_units(run.study.units)

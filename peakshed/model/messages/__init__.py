@@ -35,7 +35,10 @@ class Wording(messages.Wording):
     def __init__(self, units: Units = "us", in_form: bool = False) -> None:
         super().__init__(units)
         self._in_form = in_form
-        self.paragraph = lru_cache(maxsize=4096)(lambda *said: " ".join(self.texts(said)))
+        self.paragraph = lru_cache(maxsize=4096)(self._paragraph)
+
+    def _paragraph(self, *said: Message) -> str:
+        return " ".join(dict.fromkeys(map(self.text, said)))
 
     def label(self, column: str) -> str:
         return lowered(label(column))

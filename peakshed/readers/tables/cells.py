@@ -14,7 +14,6 @@ _NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "nul
 _INVISIBLE = dict.fromkeys([0x200B, 0xFEFF]) | dict.fromkeys([0xA0, 0x2009, 0x202F], " ")
 _AS_ASCII = {0x2212: "-", 0x2013: "-"} | {0xFEE0 + code: chr(code) for code in range(0x2B, 0x3A)}
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@\t\r-].*|\d+)""", re.DOTALL)
-_CERTAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")  # as most numbers are
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _COMMA_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DOT_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
@@ -50,6 +49,8 @@ _SPELLINGS = {
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 """Each way to write a unit, and the way that column names do."""
+is_plain_number = re.compile(r"-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?").fullmatch
+"""Tests whether a cell is a number that reads only one way, as most do."""
 _ENDS_IN_UNIT = re.compile(f"(.+?)_({'|'.join(UNITS)})")
 
 
@@ -112,7 +113,7 @@ def cell_text(value: Any) -> str:
 
 def parse_number(cell: str, settle: Callable[[str], str]) -> float | None:
     """None for an empty cell. `settle` rewrites a number such as 1,234, which reads two ways."""
-    if _CERTAIN.fullmatch(cell):
+    if is_plain_number(cell):
         return float(cell)
     if is_blank(cell):
         return None

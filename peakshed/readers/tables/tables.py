@@ -297,9 +297,10 @@ def _is_aligned(rows: Sequence[Row], others: dict[str, Header]) -> bool:
 
 def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    clean = str.strip if text.isascii() and "=" not in text and "'" not in text else cell_text
     try:
         for raw in reader:
-            if cells := trimmed(list(map(cell_text, raw))):
+            if cells := trimmed(list(map(clean, raw))):
                 yield Row(reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}. Check its quotes.") from None

@@ -2,8 +2,10 @@
 
 import io
 import json
+import multiprocessing
 import random
 import re
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ from peakshed.delineation import grouping
 from peakshed.errors import InputError, OutputError
 from peakshed.model.spool import Spool
 from peakshed.pipeline import execute
+from peakshed.readers.inputs import read_request
 from peakshed.report import files
 from peakshed.writers import flow_lines, formats, parts, tables
 from tests.support import SAMPLE
@@ -147,7 +150,20 @@ def test_jobs_are_done_here_if_no_process_starts(monkeypatch):
         raise OSError("too many processes")
 
     monkeypatch.setattr("multiprocessing.context.SpawnProcess.start", refuse)
-    assert list(processes.in_processes(pow, 2, [1, 2, 3], 2, lambda: None)) == [2, 4, 8]
+    with closing(processes.Processes("math")) as others:
+        others.start(2)
+        assert list(others.map(abs, [-1, -2, 3], lambda: None)) == [1, 2, 3]
+
+
+def test_processes_that_started_for_a_long_table_end_if_it_is_refused(tmp_path, write, monkeypatch):
+    monkeypatch.setattr(stage, "_OUTLETS_A_PROCESS", 5)
+    monkeypatch.setenv("PEAKSHED_THREADS", "2")
+    settings = {"basins": write("b.csv", "name,size\n" + "A,1\n" * 50), "out": tmp_path / "out"}
+    with stage.other_processes("peaks", read_request("peaks", settings | {"out": None})):
+        assert len(multiprocessing.active_children()) == 2
+    with pytest.raises(InputError, match="an area with its unit"):
+        execute("peaks", settings, excerpt=True, may_spawn=True)
+    assert not multiprocessing.active_children()
 
 
 @pytest.fixture
