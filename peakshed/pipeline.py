@@ -2,32 +2,29 @@
 
 import gc
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from peakshed.batches.processes import Processes
-from peakshed.batches.stage import gathered, other_processes, suits_batches, write_by_batch
-from peakshed.flows.stage import add_flows
+from peakshed.batches.large_studies import suits_batches
 from peakshed.model.cache import Cache
 from peakshed.model.messages import Message, Wording
 from peakshed.model.run import Command, Run
 from peakshed.model.study import Study
 from peakshed.progress import Confirm, Progress, silent, stage
 from peakshed.readers.citations import check_downloaded_dem, check_downloaded_maps, cite
-from peakshed.readers.inputs import Request, read_inputs, read_request
+from peakshed.readers.inputs import FlowInputs, Request, read_inputs, read_request
 from peakshed.readers.profiles import read_profile
 from peakshed.readers.size_limits import require_room_for_outlets
 from peakshed.report.files import needed_by_report, report_files, write_report_files
 from peakshed.writers.atomic import require_writable
-from peakshed.writers.export import exportable
 from peakshed.writers.fetched_study import check_study_folder, write_fetched_study
 from peakshed.writers.folder import Stamp, check_folder, results_folder, write_results
-from peakshed.writers.swmm import stand_in_notices
 
 if TYPE_CHECKING:
+    from peakshed.batches.processes import Processes
     from peakshed.fetch.stage import Fetched
 
 
@@ -85,8 +82,12 @@ def execute(
         fetched = fetch_missing(command, request.study, cache, stage(progress, 0.0, 0.5), confirm)
         request = request._replace(study=fetched.study)
         progress = stage(progress, 0.5, 1.0)
-    is_shared = may_spawn and excerpt and out
-    with other_processes(command, request) if is_shared else nullcontext() as processes:
+    with ExitStack() as stack:
+        processes = None
+        if may_spawn and excerpt and out and suits_batches(command, request.study):
+            from peakshed.batches.stage import other_processes
+
+            processes = stack.enter_context(other_processes(command, request))
         done = _carry_out(command, request, fetched, out, excerpt, processes, cache, progress)
     cache.finish()
     progress(1.0, "Done")
@@ -99,7 +100,7 @@ def _carry_out(
     fetched: "Fetched | None",
     out: Path | None,
     excerpt: bool,
-    processes: Processes | None,
+    processes: "Processes | None",
     cache: Cache,
     progress: Progress,
 ) -> Run:
@@ -117,9 +118,11 @@ def _carry_out(
 
     def finished(run: Run, progress: Progress = silent) -> Run:
         if by_batch:
+            from peakshed.batches.stage import gathered
+
             require_room_for_outlets(run.study, count, run.has_flows)
-        run = gathered(run, checked)
-        return _checked_for_export(add_flows(run, flows, cache, progress)) if flows else run
+            run = gathered(run, checked)
+        return _with_flows(run, flows, cache, progress) if flows else run
 
     done = None
     with _collecting() if by_batch else nullcontext():
@@ -129,6 +132,8 @@ def _carry_out(
             run = run_on_terrain(run, maps, cache, stage(progress, 0.0, mapped), by_batch)
         run = cite(checked(run))
         if by_batch and out:
+            from peakshed.batches.stage import write_by_batch
+
             whole, rest = partial(finished, run), stage(progress, mapped, 1.0)
             done = write_by_batch(run, flows, checked, (out, seen), whole, rest, processes)
     if not done:
@@ -197,7 +202,13 @@ def write_folder(
     return names
 
 
-def _checked_for_export(run: Run) -> Run:
+def _with_flows(run: Run, inputs: FlowInputs, cache: Cache, progress: Progress) -> Run:
+    """Add the flows, and keep those of their networks that can be exported."""
+    from peakshed.flows.stage import add_flows
+    from peakshed.writers.export import exportable
+    from peakshed.writers.swmm import stand_in_notices
+
+    run = add_flows(run, inputs, cache, progress)
     notices = list(run.notices)
     networks = exportable(run.networks, notices)
     if "swmm" in (run.study.export or ()):

@@ -12,20 +12,18 @@ from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
-from gis.cores import thread_count
 from peakshed.batches.families import batches_of
+from peakshed.batches.large_studies import suits_batches
 from peakshed.batches.processes import Processes
 from peakshed.batches.work import Batch, Common, Finished, finish_batch, unused_copy
 from peakshed.flows.peaks import Flows
 from peakshed.flows.remarks import Remarks
 from peakshed.flows.stage import study_options
 from peakshed.model import codec
-from peakshed.model.extents import RUN_MOST
 from peakshed.model.messages import Message
 from peakshed.model.network import links_of
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import MOST_SHOWN, Command, Excerpt, Run, Standing, joined_streams
-from peakshed.model.study import Study
 from peakshed.progress import Progress, stage
 from peakshed.readers.inputs import FlowInputs, Request
 from peakshed.readers.rainfall.grids import RainfallGrids
@@ -39,13 +37,6 @@ _COUNTED_BYTES = 2**25
 
 Check = Callable[[Run], Run]
 """Does to some measured outlets what remains before their flows."""
-
-
-def suits_batches(command: Command, study: Study, outlet_count: int) -> bool:
-    """Test whether a study is large, and has no calibration or model, which take all outlets."""
-    is_shared = command in ("run", "delineate") and (study.workers or study.scheduler)
-    is_one = command != "delineate" and (study.export or study.calibrate != "none")
-    return outlet_count > RUN_MOST and bool(is_shared or command == "peaks") and not is_one
 
 
 @contextmanager
@@ -62,6 +53,8 @@ def other_processes(command: Command, request: Request) -> Iterator[Processes]:
 
 
 def _process_count(outlet_count: int) -> int:
+    from gis.cores import thread_count
+
     count = min(thread_count(), outlet_count // _OUTLETS_A_PROCESS)
     return count if count > 1 else 0
 

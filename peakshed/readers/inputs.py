@@ -18,21 +18,18 @@ from peakshed.model.study import SOURCES, Study
 from peakshed.readers.basins import read_basins
 from peakshed.readers.files import existing, files_in, input_files
 from peakshed.readers.profiles import read_profile
-from peakshed.readers.rainfall.rainfall import Rainfall, rainfall_files, read_rainfall
-from peakshed.readers.rainfall.storms import read_storm
 from peakshed.readers.streamstats import apply_downloads
 from peakshed.readers.study import build_study
 from peakshed.readers.values import Vocabulary
-from peakshed.readers.worksheets.development import read_development
-from peakshed.readers.worksheets.gages import Gages
 from peakshed.readers.worksheets.scenarios import Plans, read_plans
-from peakshed.readers.worksheets.segments import read_segments
-from peakshed.readers.worksheets.subareas import Subareas
 from peakshed.readers.worksheets.worksheet import Worksheet
 
-if TYPE_CHECKING:  # the layers are slow to import, and `peaks` needs none of them
+if TYPE_CHECKING:  # slow to import, and `peaks` needs no layers, nor `delineate` any flows
     from peakshed.readers.layers.regions import Regions
     from peakshed.readers.map_inputs import MapInputs
+    from peakshed.readers.rainfall.rainfall import Rainfall
+    from peakshed.readers.worksheets.gages import Gages
+    from peakshed.readers.worksheets.subareas import Subareas
 
 _OVERLAID = ("land_cover", "land_cover_table", "soils", "soils_table", "impervious")
 
@@ -43,13 +40,13 @@ class FlowInputs:
 
     study: Study
     profile: Profile
-    rainfall: Rainfall | None
+    rainfall: "Rainfall | None"
     storm: Storm
     plans: Plans
-    subareas: Subareas
+    subareas: "Subareas"
     segments: Worksheet
     development: Worksheet
-    gages: Gages
+    gages: "Gages"
     regions: "Regions | None"
 
     @property
@@ -148,6 +145,13 @@ def _read_maps(run: Run, vocabulary: Vocabulary, cache: Cache) -> tuple["MapInpu
 def _read_flow_inputs(
     study: Study, profile: Profile, vocabulary: Vocabulary, crs: Any, notices: list[Message]
 ) -> FlowInputs:
+    from peakshed.readers.rainfall.rainfall import read_rainfall
+    from peakshed.readers.rainfall.storms import read_storm
+    from peakshed.readers.worksheets.development import read_development
+    from peakshed.readers.worksheets.gages import Gages
+    from peakshed.readers.worksheets.segments import read_segments
+    from peakshed.readers.worksheets.subareas import Subareas
+
     rainfall = None if study.rainfall is None else read_rainfall(study.rainfall, notices)
     if isinstance(study.storm, Path):
         storm = read_storm(study.storm, notices)
@@ -180,8 +184,14 @@ def _table_files(
     return [
         entry
         for role, source in sources.items()
-        for entry in input_files(role, source, rainfall_files if role == "rainfall" else files_in)
+        for entry in input_files(role, source, _rainfall_files if role == "rainfall" else files_in)
     ]
+
+
+def _rainfall_files(path: Path) -> list[Path]:
+    from peakshed.readers.rainfall.rainfall import rainfall_files
+
+    return rainfall_files(path)
 
 
 def _basins(settings: dict[str, Any]) -> Any:

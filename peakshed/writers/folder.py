@@ -23,10 +23,7 @@ from peakshed.writers.atomic import (
     unwritable,
 )
 from peakshed.writers.document import Keep, build_document, finish_document, start_document
-from peakshed.writers.export import models
-from peakshed.writers.hms import hms_basin, hms_tables
 from peakshed.writers.layer_edits import layer_checksums, refuse_edited_layers
-from peakshed.writers.swmm import swmm_input
 from peakshed.writers.table import ResultTable
 
 INDEX = "results.json"
@@ -249,6 +246,10 @@ def _inputs(run: Run) -> list[Path]:
 
 
 def _write_models(run: Run, folder: Path) -> None:
+    from peakshed.writers.export import models
+    from peakshed.writers.hms import hms_basin, hms_tables
+    from peakshed.writers.swmm import swmm_input
+
     study = run.study
     folder.mkdir()
     for stem, model in models(run.networks, study.units).items():

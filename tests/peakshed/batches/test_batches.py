@@ -13,7 +13,7 @@ import pytest
 from rich.console import Console
 
 import peakshed
-from peakshed.batches import families, processes, stage
+from peakshed.batches import families, large_studies, processes, stage
 from peakshed.cli.summary import print_summary
 from peakshed.delineation import grouping
 from peakshed.errors import InputError, OutputError
@@ -29,7 +29,7 @@ RAIN = SAMPLE / "rainfall_illustrative.csv"
 
 @pytest.fixture(autouse=True)
 def _small_is_large(monkeypatch):
-    for module in (stage, files):
+    for module in (large_studies, files):
         monkeypatch.setattr(module, "RUN_MOST", 2)
     monkeypatch.setattr(families, "OUTLETS_AT_ONCE", 3)
     monkeypatch.setattr(parts, "_ROWS_AT_ONCE", 2)

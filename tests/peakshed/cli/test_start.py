@@ -21,6 +21,8 @@ HEAVY = {
     *("pandas", "geopandas", "pyarrow", "pysheds", "skimage", "scipy.ndimage", "scipy.special"),
     *("scipy.linalg", "scipy.optimize", "matplotlib", "PIL", "jinja2", "typst", "xlsxwriter"),
     *("openpyxl", "requests", "dask", "distributed"),
+    *("multiprocessing", "rich.progress", "peakshed.flows.stage", "peakshed.batches.stage"),
+    *("peakshed.readers.gages", "peakshed.readers.rainfall"),
 }
 COMMAND = """
 import contextlib, sys
