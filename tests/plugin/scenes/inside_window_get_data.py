@@ -265,7 +265,9 @@ def get_data_for_a_layer(robot, seen):
         weir.setAttributes(["WS7"])
         weir.setGeometry(core.QgsGeometry.fromWkt("Point(277449.2 3882851.2)"))
         points.dataProvider().addFeature(weir)
-        robot.project.addMapLayers([points, core.QgsRasterLayer(str(data / "nlcd.tif"), "NLCD")])
+        # A copy, since QGIS leaves its statistics beside a raster.
+        cover = shutil.copyfile(data / "nlcd.tif", robot.folder / "nlcd.tif")
+        robot.project.addMapLayers([points, core.QgsRasterLayer(str(cover), "NLCD")])
         robot.settle()
         robot.project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4326"))
         robot.press("get_data")
