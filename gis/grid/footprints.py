@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from gis.grid.d8 import Cells, Counts, Floats
+from gis.grid.d8 import Cells, Counts, Floats, kernel
 from gis.grid.geodesy import Grid
 
 _POINTS_PER_CELL = 5
+_NO_COUNTS = np.zeros((0, 0), np.uint32)
 
 
 def in_pixels(shape: Geometry, grid: Grid) -> Geometry:
@@ -37,9 +38,7 @@ def cells_along(line: Geometry, grid: Grid) -> list[Cells]:
 
 def cells_between(grid: Grid, one: int, other: int) -> Cells:
     """List the cells under a straight line from one cell to another, as `cells_along` does."""
-    start, end = (np.array(centre_of(grid, cell)) for cell in (one, other))
-    steps = int(_POINTS_PER_CELL * np.abs(end - start).max()) + 1
-    return _chain(start + np.arange(steps + 1)[:, None] / steps * (end - start), grid.shape[1])
+    return _between(int(one), int(other), grid.shape[1])
 
 
 def cells_around(
@@ -60,16 +59,11 @@ def cells_around(
     width, height = map(float, grid.sizes_m(_clamp(row, last_row), _clamp(column, last_column)))
     top, bottom = (_clamp(row + side * radius_m / height, last_row) for side in (-1, 1))
     left, right = (_clamp(column + side * radius_m / width, last_column) for side in (-1, 1))
-    wanted = np.ones((bottom + 1 - top, right + 1 - left), bool)
-    if least:
-        wanted = least[0][top : bottom + 1, left : right + 1] >= least[1]
-    rows, columns = wanted.nonzero()
-    rows, columns = rows + top, columns + left
-    distances = np.hypot((columns + 0.5 - column) * width, (rows + 0.5 - row) * height)
-    under = (rows == math.floor(row)) & (columns == math.floor(column))
-    [order] = ((distances <= radius_m) | under).nonzero()
-    order = order[distances[order].argsort(kind="stable")]
-    return (rows * grid.shape[1] + columns)[order], distances[order]
+    counts, fewest = least or (_NO_COUNTS, 0)
+    box, at = (top, bottom, left, right, grid.shape[1]), (float(column), float(row))
+    cells, distances = _within(counts, float(fewest), box, at, (width, height, float(radius_m)))
+    order = distances.argsort(kind="stable")
+    return cells[order], distances[order]
 
 
 def centre_of(grid: Grid, cell: int) -> tuple[float, float]:
@@ -106,3 +100,53 @@ def _chain(points: Floats, columns: int) -> Cells:
 
 def _clamp(position: float, last: int) -> int:
     return min(max(math.floor(position), 0), last)
+
+
+@kernel
+def _between(one: int, other: int, columns: int) -> Cells:
+    """Step along a straight line, and chain the cells under it as `_chain` does.
+
+    Args:
+        one: The cell at whose centre it starts.
+        other: That where it ends.
+        columns: The width of the grid.
+    """
+    top, left = divmod(one, columns)
+    down, across = other // columns - top, other % columns - left
+    cells, steps, row = [one], _POINTS_PER_CELL * max(abs(down), abs(across)) + 1, top
+    for step in range(1, steps + 1):
+        column = int(left + 0.5 + step / steps * across)
+        last_row, row = row, int(top + 0.5 + step / steps * down)
+        for cell in (last_row * columns + column, row * columns + column):
+            if cell != cells[-1]:
+                cells.append(cell)
+    return np.array(cells)
+
+
+@kernel
+def _within(
+    counts: Counts,
+    least: float,
+    box: tuple[int, int, int, int, int],
+    at: tuple[float, float],
+    sizes_m: tuple[float, float, float],
+) -> tuple[Cells, Floats]:
+    """Scan a box for the cells within a radius of a point or under it, and give their distances.
+
+    Args:
+        counts: Flow accumulation in cells. It is not read if `least` is 0.
+        least: The least accumulation.
+        box: The first and last row, the first and last column, and the width of the grid.
+        at: The point's column and row.
+        sizes_m: The width and height of a cell, and the radius.
+    """
+    (top, bottom, left, right, columns), (x, y), (width, height, radius) = box, at, sizes_m
+    cells, distances = [0][:0], [0.0][:0]
+    for row in range(top, bottom + 1):
+        for column in range(left, right + 1):
+            if least <= 0 or counts[row, column] >= least:
+                distance = np.hypot((column + 0.5 - x) * width, (row + 0.5 - y) * height)
+                if distance <= radius or (row <= y < row + 1 and column <= x < column + 1):
+                    cells.append(row * columns + column)
+                    distances.append(distance)
+    return np.array(cells), np.array(distances)

@@ -1,6 +1,7 @@
 """True ground lengths and areas on a grid in any CRS."""
 
 import copy
+from functools import cached_property
 
 import numpy as np
 from affine import Affine
@@ -82,9 +83,13 @@ class Grid:
         columns, rows = columns + self.origin[1], rows + self.origin[0]
         return t.a * columns + t.b * rows + t.c, t.d * columns + t.e * rows + t.f
 
+    @cached_property
+    def _to_pixels(self) -> Affine:
+        return ~self._whole_transform
+
     def pixel_at(self, x: float, y: float) -> tuple[float, float]:
         """Convert map coordinates to a fractional column and row."""
-        t, (top, left) = ~self._whole_transform, self.origin
+        t, (top, left) = self._to_pixels, self.origin
         return t.a * x + t.b * y + t.c - left, t.d * x + t.e * y + t.f - top
 
     def cell_at(self, column: float, row: float) -> int:

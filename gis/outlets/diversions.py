@@ -11,7 +11,7 @@ import numpy as np
 from shapely import LineString
 
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Flow, kernel
+from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Flow, Mask, kernel
 from gis.grid.footprints import cells_along
 
 
@@ -35,8 +35,8 @@ def paths_to_main(terrain: Terrain, run: Cells) -> tuple[Cells, ...]:
 def intercepted_m2(terrain: Terrain, paths: Sequence[Cells]) -> float:
     """Return the area that drains to any cell of some paths."""
     cells = np.array(sorted(set(np.concatenate(paths).tolist())))
-    most = int(terrain.flow.counts[cells].max())
-    last = [not _drains_to(terrain.flow, at, cells, most) for at in cells.tolist()]
+    last = np.empty(cells.size, np.bool_)
+    _mark_last(terrain.flow, cells, last)
     return float(terrain.drained_m2(cells[last]).sum())
 
 
@@ -90,22 +90,24 @@ def up_main_stem(flow: Flow, cell: int, steps: int) -> int:
 
 
 @kernel
-def _drains_to(flow: Flow, cell: int, others: Cells, most: int) -> bool:
-    """Walk downstream to find whether a cell drains to any of some others.
+def _mark_last(flow: Flow, cells: Cells, last: Mask) -> None:
+    """Walk downstream from each of some cells, to find those that drain to none of the others.
 
     Args:
         flow: The routed grids.
-        cell: Where the walk starts.
-        others: The cells to look for.
-        most: The greatest accumulation among them, at which the walk can stop.
+        cells: The cells.
+        last: Receives whether each is one of those.
     """
     directions, offsets, counts, _, _ = flow
-    while directions[cell] < OUT and counts[cell] < most:
-        cell += offsets[directions[cell]]
-        for other in others:
-            if other == cell:
-                return True
-    return False
+    most = 0  # the greatest accumulation among them, at which a walk can stop
+    for cell in cells:
+        most = max(most, counts[cell])
+    for at in range(cells.size):
+        cell, last[at] = cells[at], True
+        while last[at] and directions[cell] < OUT and counts[cell] < most:
+            cell += offsets[directions[cell]]
+            for other in cells:
+                last[at] &= other != cell
 
 
 @kernel

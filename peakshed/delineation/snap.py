@@ -100,7 +100,8 @@ def locate_outlets(
             if outlet.is_inlet and radius_m:
                 snaps[key] = snap_inlet(terrain, x, y, radius_m, evidence.error_m)
             else:
-                snaps[key] = snap(terrain, x, y, radius_m, replace(evidence, known_m2=known))
+                own = replace(evidence, known_m2=known) if known else evidence
+                snaps[key] = snap(terrain, x, y, radius_m, own)
         found.append((outlet, snaps[key]))
     found = [
         (outlet, best_match(item, outlet.basin) if isinstance(item, Snap) else item)
