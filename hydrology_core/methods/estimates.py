@@ -44,25 +44,24 @@ def estimate_each(
         return [estimate_each(one, basin, [period], scenario)[0] for period, one in each]
     estimates, tested, last_standing, last_quoted = [], None, None, None
     last_period = last_cfs = 0.0
-    names, judge, calculate = method.range.names, method.range.standing, method.calculate
+    within, calculate, values = method.range, method.calculate, basin.values
     for period in periods:
         try:
             done = calculate(period)
         except MissingInputError as error:
-            known = judge([*map(basin.values.get, names)]).clauses(basin.values)[0]
+            known = within.standing(within.tested(values, {}), values, {}).clauses(values)[0]
             estimates.append(
                 Estimate(method, period, None, error.message, known, [], (), False, scenario)
             )
             continue
         # Most storms leave the standing as it was, and then share its messages.
-        values = [*map(done.working.get, names, map(basin.values.get, names))]
-        if values != tested:
-            tested, standing = values, judge(values)
+        if (now := within.tested(values, done.working)) != tested:
+            tested, standing = now, within.standing(now, values, done.working)
             quoted = [*map(done.working.get, standing.quoted)]
             if standing is not last_standing or quoted != last_quoted:
                 last_standing, last_quoted, advice = standing, quoted, standing.advice
                 if quoted:
-                    out, unfitted, cautions, remarks = standing.clauses(basin.values | done.working)
+                    out, unfitted, cautions, remarks = standing.clauses(values | done.working)
                 else:
                     out, unfitted, cautions, remarks = [], [], [], [*standing.unchecked]
                 has_band = not ((out or unfitted) and method.spec.band_needs_range)

@@ -6,6 +6,7 @@ The choice is that for the basin alone. Its ponds and diversions, and the engine
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Sequence
 from itertools import chain
+from operator import attrgetter
 
 from hydrology_core.messages import Message
 from hydrology_core.methods.estimates import Estimate, estimate_each
@@ -14,6 +15,8 @@ from hydrology_core.model.basin import Basin
 from hydrology_core.model.calculation import Method
 from hydrology_core.model.limits import all_hold, any_breach, unknowns
 from hydrology_core.profiles.profile import Choice, Profile
+
+_NEEDS = attrgetter("needs")
 
 
 def estimate_and_choose(
@@ -40,13 +43,18 @@ def estimate_and_choose(
     by_period: dict[float, list[Estimate]] = {period: [] for period in tried}
     for item in chain.from_iterable(by_method):
         by_period[item.return_period_yr].append(item)
+    wants_all = all(method.name in wanted for method in methods)
     for period, estimates in by_period.items():
         chosen, site.reasons[period] = choose(steps, basin, estimates, wanted)
         if chosen:
             chosen.recommended, site.recommended[period] = True, chosen
-        listed = wanted if period in site.periods else ()
-        for item in estimates:
-            (results if item.method.name in listed else site.unlisted).append(item)
+        if period not in site.periods:
+            site.unlisted += estimates
+        elif wants_all:
+            results += estimates
+        else:
+            for item in estimates:
+                (results if item.method.name in wanted else site.unlisted).append(item)
     return results
 
 
@@ -98,7 +106,7 @@ def estimate_some(
 ) -> list[Estimate]:
     """Estimate in `some` storms. A method that lacks an input is tried in all, to say in which."""
     found = estimate_each(method, site.basin, some, site.scenario)
-    if len(some) < len(periods) and any(item.needs for item in found):
+    if len(some) < len(periods) and any(map(_NEEDS, found)):
         return estimate_each(method, site.basin, periods, site.scenario)
     return found
 
@@ -155,10 +163,10 @@ def choose(
     for step in steps:
         if missing := unknowns(step.when, basin.values):
             return None, Message("choice_needs", names=tuple(missing))
-        if step.method is None:
+        if (name := step.method) is None:
             return None, step.message
         for found in estimates:
-            if step.names(found.method):
+            if found.method.name == name and step.names(found.method):
                 break
         else:
             continue  # the method is not for a basin like this, as with no gage

@@ -1,6 +1,8 @@
 """A method's range, and what is said of the values that lie outside it."""
 
 from collections.abc import Mapping, Sequence
+from itertools import repeat
+from operator import ge, le
 from typing import Any, NamedTuple
 
 from hydrology_core.messages import Message
@@ -40,34 +42,50 @@ class Standing(NamedTuple):
         return found
 
 
+class _Unknown:
+    """Stands for a value that is not known, which is on neither side of any bound."""
+
+    def __le__(self, bound: float) -> None: ...
+    def __ge__(self, bound: float) -> None: ...
+
+
+_UNKNOWN: Any = _Unknown()
+
+
 class Range:
     """A manual's limits and notes for a method, with the limits that it was `fitted` to.
 
-    The manual's limit on a variable takes the place of the fitted one. `names` are all that are
-    tested, and `edges` the bounds that stop the method.
+    The manual's limit on a variable takes the place of the fitted one. `edges` are the bounds
+    that stop the method.
     """
 
     def __init__(self, rules: MethodRules, fitted: Limits) -> None:
         self._rules, self._fitted, self.limits = rules, fitted, fitted | rules.limits
         parts = (fitted, *rules.range_conditions, *(note.when for note in rules.notes))
-        self.names = [name for part in parts for name in part]
-        self._tests = [(*it.bounds, it.on_text and it) for part in parts for it in part.values()]
+        tests = [test for part in parts for test in part.items()]
+        on_numbers = [(name, limit.bounds) for name, limit in tests if not limit.on_text]
+        self._on_text = [(name, limit) for name, limit in tests if limit.on_text]
+        self._names = [name for name, _ in (*on_numbers, *self._on_text)]
+        self._lows, self._highs = ([span[end] for _, span in on_numbers] for end in (0, 1))
         self.edges = [(name, edge) for name, it in self.limits.items() for edge in it.edges]
         self._standings: dict[tuple[object, ...], Standing] = {}
 
-    def standing(self, values: Sequence[Any]) -> Standing:
-        """Judge the values of `names`, with None for one that is unknown."""
-        sides = tuple(
-            [
-                text.holds("" if value is None else value)
-                if text
-                else (value if value is None or type(value) is str else low <= value <= high)
-                for value, (low, high, text) in zip(values, self._tests, strict=True)
-            ]
-        )
+    def tested(self, values: Mapping[str, Value], working: Mapping[str, float]) -> list[Any]:
+        """Look up all that is tested, numbers first, in a method's working or a basin's values."""
+        return [*map(working.get, self._names, map(values.get, self._names, repeat(_UNKNOWN)))]
+
+    def standing(
+        self, tested: Sequence[Any], values: Mapping[str, Value], working: Mapping[str, float]
+    ) -> Standing:
+        """Judge the values and the working, from which `tested` was looked up."""
+        try:
+            sides = (*map(le, self._lows, tested), *map(ge, self._highs, tested))
+        except TypeError:  # the profile compares a text with a number, which `holds` will say
+            sides = tuple(map(repr, tested))
+        for name, limit in self._on_text:
+            sides += (limit.holds(working.get(name, values.get(name, ""))),)
         if (found := self._standings.get(sides)) is None:
-            known = {n: v for n, v in zip(self.names, values, strict=True) if v is not None}
-            found = self._standings[sides] = self._judged(known)
+            found = self._standings[sides] = self._judged({**values, **working})
         return found
 
     def _judged(self, values: Mapping[str, Value]) -> Standing:

@@ -1,7 +1,8 @@
 """The result tables. CSV, GeoPackage and DataFrames are all made from these."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import attrgetter
+from itertools import compress, filterfalse, repeat
+from operator import attrgetter, is_
 from typing import Any
 
 from hydrology_core.methods.estimates import Estimate
@@ -56,7 +57,7 @@ def pointer_of(outlet: Outlet) -> list[Message]:
 
 def overridden(outlet: Outlet) -> list[str]:
     """The columns in which the engineer's value replaced ours."""
-    return [name for name in outlet.basin.values if name in outlet.basin.replaced]
+    return list(filter(outlet.basin.replaced.__contains__, outlet.basin.values))
 
 
 def estimate_key(estimate: Estimate) -> EstimateKey:
@@ -82,9 +83,10 @@ def peak_flow(estimate: Estimate, done: Calculation) -> PeakFlow:
     }
     if done.band:
         row["lower_cfs"], row["upper_cfs"] = done.band.lower_cfs, done.band.upper_cfs
-    for name in ("volume_ac_ft", "peak_time_min"):
-        if name in done.working:
-            row[name] = done.working[name]
+    if "volume_ac_ft" in done.working:
+        row["volume_ac_ft"] = done.working["volume_ac_ft"]
+    if "peak_time_min" in done.working:
+        row["peak_time_min"] = done.working["peak_time_min"]
     return row
 
 
@@ -151,7 +153,9 @@ def _messages(run: Run) -> ResultTable:
 def _basin_row(outlet: Outlet, wording: Wording) -> Row:
     """A row of basins.csv, in US units but for its words and its lists of column names."""
     basin, units = outlet.basin, wording.units
-    assumed = sorted(name for name, origin in basin.origins.items() if origin is Origin.ASSUMED)
+    assumed = sorted(
+        compress(basin.origins, map(is_, basin.origins.values(), repeat(Origin.ASSUMED)))
+    )
     parts = {
         name: parts_text(read_parts(str(basin.values[name])), units)
         for name in ("channel_parts", "local_channel_parts")
@@ -170,12 +174,10 @@ def _basin_row(outlet: Outlet, wording: Wording) -> Row:
 def _basins(run: Run) -> ResultTable:
     kinds: dict[str, str] = {name: column.kind for name, column in COLUMNS.items()}
     for outlet in run.outlets:
-        if outlet.basin.values.keys() <= kinds.keys():
-            continue
-        for name, value in outlet.basin.values.items():
+        for name in filterfalse(kinds.__contains__, outlet.basin.values):
             # Further columns are the engineer's. A looked-up depth there would read back as one.
-            if name not in kinds and outlet.basin.origins[name] is not Origin.LOOKED_UP:
-                kinds[name] = "text" if isinstance(value, str) else "number"
+            if outlet.basin.origins[name] is not Origin.LOOKED_UP:
+                kinds[name] = "text" if isinstance(outlet.basin.values[name], str) else "number"
     rows = [_basin_row(outlet, run.wording) for outlet in run.outlets]
     return ResultTable(kinds, rows, [outlet.polygon for outlet in run.outlets], "MultiPolygon")
 
