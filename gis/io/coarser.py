@@ -1,15 +1,18 @@
 """A mosaic seen in larger cells, each a square block of its own."""
 
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from affine import Affine
 
 from gis.grid.d8 import Elevations
 from gis.grid.kernel import in_threads
-from gis.io.mosaic import Mosaic, Window
+from gis.io.mosaic import Mosaic, Window, joined
 
 _PIECE_SIDE = 1024  # of the fine cells that are held at once by each thread
+_SQUARE, _KEPT_SQUARES = 256, 128  # blocks a side; 32 MB in all
+_samples: WeakKeyDictionary[Mosaic, dict[tuple[int, Window], Elevations]] = WeakKeyDictionary()
 
 
 def in_blocks(window: Window, times: int) -> Window:
@@ -46,7 +49,7 @@ class CoarserMosaic(Mosaic):
     def read(self, window: Window, out: Elevations) -> None:
         times = self._times
         if self._is_sampled:
-            return self._fine.sample(window, times, out)
+            return self._read_samples(window, out)
 
         def read_piece(piece: Window) -> None:
             cells = in_cells(piece, times)
@@ -65,3 +68,23 @@ class CoarserMosaic(Mosaic):
             for left in range(window.left // side * side, window.right, side)
         )
         in_threads(read_piece, pieces)
+
+    def _read_samples(self, window: Window, out: Elevations) -> None:
+        """Read only the squares that no recent window has had, a row of them at a time."""
+        kept, squares = _samples.setdefault(self._fine, {}), in_blocks(window, _SQUARE)
+        for row in range(squares.top, squares.bottom):
+            boxes = [
+                in_cells(Window(row, column, row + 1, column + 1), _SQUARE).within(self.whole)
+                for column in range(squares.left, squares.right)
+            ]
+            found = {box: kept.get((self._times, box)) for box in boxes}
+            if missing := [box for box in boxes if found[box] is None]:
+                span = joined(missing[0], missing[-1])
+                self._fine.sample(span, self._times, read := np.empty(span.shape, np.float32))
+                found |= {box: read[box.slices(span)].copy() for box in missing}
+            for box, values in found.items():
+                if values is not None:
+                    part, kept[self._times, box] = box.within(window), values
+                    out[part.slices(window)] = values[part.slices(box)]
+        for key in list(kept)[:-_KEPT_SQUARES]:
+            kept.pop(key, None)

@@ -11,13 +11,13 @@ import numpy as np
 
 from gis.basins.delineate import Basins
 from gis.flow.terrain import Terrain
-from gis.grid import d8
 from gis.grid.d8 import NODATA, OUT, Cells, Directions, Elevations, Flow, Marks, Mask, kernel
 from gis.grid.geodesy import Grid
 from gis.io.mosaic import Window, joined
 
 _MIN_LEVEL_CELLS = 5  # of level ground, from the divide to the edge
 _POOL_CELLS, _POOL_REACH, _SEA_LEVEL_M = 25, 30, 1.0
+_SLOTS = 2**19
 
 
 class Spills(NamedTuple):
@@ -69,8 +69,7 @@ def spills(basins: Basins) -> Spills:
     terrain, codes = basins.terrain, basins.terrain.directions.ravel()
     rim, parts = _border_cells(terrain.flow, basins.marks, basins.blocks)
     rim, parts = np.append(rim, basins.outlets), np.append(parts, np.arange(basins.outlets.size))
-    known = d8.sparse_zeros((terrain.directions.size,), np.int64)
-    exits = _exits(codes, terrain.offsets, rim, known)
+    exits = _exits(codes, terrain.offsets, rim)
     cut = on_cut_edge(terrain.dem.grid, exits)
     rim, parts, exits = rim[cut], parts[cut], exits[cut]
     # A cell could turn another way as soon as the one that it drains to is flooded.
@@ -134,14 +133,25 @@ def _border_cells(flow: Flow, marks: Marks, blocks: Cells) -> tuple[Cells, Cells
     """
     directions, offsets, _, _, _ = flow
     flat, cells, parts = marks.ravel(), [0], [0]
+    is_border = np.empty(offsets[4], np.uint8)
     for block in blocks:
         for row in range(block[0], block[2]):
-            for cell in range(row * offsets[4] + block[1], row * offsets[4] + block[3]):
-                for k in range(8 if flat[cell] else 0):
-                    other = cell + offsets[k]
-                    if flat[other] != flat[cell] and directions[other] != NODATA:
+            first = row * offsets[4] + block[1]
+            own, north = flat[first - 1 :], flat[first - offsets[4] - 1 :]
+            south, borders = flat[first + offsets[4] - 1 :], 0
+            for at in range(block[3] - block[1]):  # which the processor's vectors do
+                mark = own[at + 1]
+                differs = (own[at] != mark) | (own[at + 2] != mark)
+                for side in range(3):
+                    differs |= (north[at + side] != mark) | (south[at + side] != mark)
+                is_border[at] = differs & (mark != 0)
+                borders += is_border[at]
+            for at in range(block[3] - block[1] if borders else 0):
+                for k in range(8 if is_border[at] else 0):
+                    other = first + at + offsets[k]
+                    if flat[other] != own[at + 1] and directions[other] != NODATA:
                         cells.append(other)
-                        parts.append(flat[cell] - 1)
+                        parts.append(own[at + 1] - 1)
     return np.array(cells[1:]), np.array(parts[1:])
 
 
@@ -170,25 +180,31 @@ def _pools(flow: Flow, exits: Cells) -> tuple[Cells, Cells]:
 
 
 @kernel
-def _exits(directions: Directions, offsets: Cells, cells: Cells, known: Cells) -> Cells:
+def _exits(directions: Directions, offsets: Cells, cells: Cells) -> Cells:
     """Find where the water of each cell leaves the grid, by walks that are memoized.
+
+    Every eighth cell is remembered in a small hash table, which may forget, but is quick to reach.
 
     Args:
         directions: D8 direction codes, flat.
         offsets: What each direction adds to a flat index.
         cells: Where the walks start.
-        known: Scratch, all 0: the exit of each cell walked so far.
     """
-    for start in cells:
-        cell = start
-        while known[cell] == 0 and directions[cell] < OUT:
+    keys, walks = np.zeros(_SLOTS, np.uint32), np.empty(_SLOTS, np.uint32)
+    exits = np.empty(cells.size, np.int64)
+    for walk in range(cells.size):
+        cell = cells[walk]
+        while directions[cell] < OUT:
+            mixed = np.uint32(cell * 0x9E3779B1)
+            if mixed >> 29 == 0:
+                slot = (mixed >> 8) % _SLOTS
+                if keys[slot] == cell:
+                    cell = exits[walks[slot]]
+                    break
+                keys[slot], walks[slot] = cell, walk
             cell += offsets[directions[cell]]
-        end, cell = known[cell] if known[cell] else cell, start
-        while known[cell] == 0:
-            known[cell] = end
-            if directions[cell] < OUT:
-                cell += offsets[directions[cell]]
-    return known[cells]
+        exits[walk] = cell
+    return exits
 
 
 @kernel

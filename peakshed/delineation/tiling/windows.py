@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from gis.basins.delineate import Basins, delineate
+from gis.basins.merging import some_of
 from gis.basins.sinks import sinks_above
 from gis.conditioning.burn import raise_walls
 from gis.errors import GisError
@@ -149,9 +150,14 @@ class Windows:
         self.cache.drop("basins")
 
     def basins(self, terrain: Terrain, cells: Iterable[int]) -> Basins:
-        """Delineate some cells, unless they were the last to be."""
-        wanted = set(cells)
-        return self.cache.get("basins", (id(terrain), wanted), lambda: delineate(terrain, wanted))
+        """Delineate some cells, unless they were the last to be, or are among those."""
+        wanted, last = set(cells), self.cache.peek("basins")
+        known = last if last and last.terrain is terrain else None
+        return self.cache.get(
+            "basins",
+            (id(terrain), wanted),
+            lambda: (known and some_of(known, wanted)) or delineate(terrain, wanted),
+        )
 
     def square(self, row: int, column: int) -> tuple[int, int]:
         return row // self.side, column // self.side
@@ -281,6 +287,8 @@ class Windows:
             tries = [self.around([box], some + self.margin) for some in (margin, margin // 4)]
             if tries[-1].size > self.fine_room:
                 tries.append(self.around([box], int(gap) + self.margin // 2))
+            if finding.doubt == "cut":  # it is whole on the other sides
+                tries[0] = self.around([_grown_at_edges(box, window, margin // 2)])
             if finding.pond and finding.pond.within(window) != finding.pond.within(whole):
                 tries.insert(0, self.around([box, finding.pond]))
             for wanted in tries:
@@ -289,6 +297,12 @@ class Windows:
                     break
         most_of_it = wider != window and 0.7 * whole.size < wider.size
         return whole if most_of_it and whole.size <= self.fine_room else wider
+
+
+def _grown_at_edges(box: Window, window: Window, cells: int) -> Window:
+    """Move out the sides of a box that touch those of a window."""
+    sides = zip(box, window, box.padded(cells), strict=True)
+    return Window(*(far if abs(own - edge) < _TOUCHING else own for own, edge, far in sides))
 
 
 def warn_of_window(outlet: Outlet, doubt: Doubt | None) -> None:
