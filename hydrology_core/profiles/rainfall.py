@@ -119,7 +119,8 @@ class SiteRainfall:
         """Equal for the sites of a study whose `listed` depths are the same."""
         values = self._basin.values
         county = values.get("county") if self._county else None
-        return self._table and self._table.table, values.get("rainfall_zone"), county
+        nrcs = self._fallback and self._fallback.county.fips
+        return self._table and self._table.table, values.get("rainfall_zone"), county, nrcs
 
     def listed(self, periods: Sequence[float]) -> dict[tuple[float, str], dict[float, float]]:
         """List the published depths, by duration and source, and then by return period."""

@@ -1,5 +1,6 @@
 """What a table of basins takes from its latitudes and longitudes."""
 
+import json
 import subprocess
 import sys
 
@@ -128,6 +129,16 @@ def test_the_countys_storm_and_depths_serve_below_the_regressions_range():
     assert not {"storm_assumed", "county_depths_doubtful"} & set(results.messages.code)
     by_name = usgs(**SMALL, state="TN", county="Davidson")
     assert flows(by_name, "tr55_graphical") == flows(results, "tr55_graphical")
+
+
+def test_each_county_has_its_own_table_of_rainfall_in_the_record(tmp_path):
+    """NRCS lists 8.16 in for Shelby County's 100-year storm, and 4.60 in for Sullivan's."""
+    places = [{"county": "Shelby"}, {"county": "Sullivan"}, {"lon": -89.9, "lat": 35.2}]
+    table = pd.DataFrame([{"id": n, "state": "TN", **SMALL, **at} for n, at in enumerate(places)])
+    peakshed.peaks(table, profile="usgs", return_periods=[100], out=tmp_path, report=False)
+    tables = json.loads((tmp_path / "results.json").read_bytes())["rainfall"]["tables"]
+    found = [(one["outlets"], one["rows"][0]["depths_in"]) for one in tables]
+    assert found == [(["0", "2"], [8.16]), (["1"], [4.6])]
 
 
 def test_the_users_rainfall_is_not_mixed_with_the_countys():
