@@ -7,12 +7,10 @@ from functools import cached_property
 from types import ModuleType
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from gis.conditioning.fill import filled_surface
 from gis.conditioning.flats import direct_flats
-from gis.conditioning.known_streams import hold_to_streams
 from gis.flow import native_engine, pysheds_engine
 from gis.grid import d8
 from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
@@ -89,6 +87,8 @@ class Terrain:
 
     def lines(self, cells: Cells, sizes: Cells) -> Streams:
         """Return a line for each link, and its drainage area in m² just above its lower end."""
+        import shapely  # routing starts without it
+
         grid = self.dem.grid
         if not sizes.size:
             return np.empty(0, dtype=object), np.empty(0)
@@ -125,7 +125,10 @@ def route(dem: Dem, routing: Routing, progress: Progress) -> Terrain:
     directions.flat[dem.sink_cells] = OUT
     direct_flats(directions, filled, dem.surface_m, d8.step_lengths(width, height), spare)
     del filled
-    hold_to_streams(directions, dem)
+    if dem.stream_steps is not None:
+        from gis.conditioning.known_streams import hold_to_streams
+
+        hold_to_streams(directions, dem)
     progress(0.7, "Accumulating flow")
     return Terrain(dem, routing, directions, engine.accumulate(directions, spare))
 

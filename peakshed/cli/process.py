@@ -5,7 +5,9 @@ import gc
 import os
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 _is_own = False
 
@@ -21,6 +23,19 @@ def take_over() -> None:
 
 def is_own() -> bool:
     return _is_own
+
+
+@contextmanager
+def numba_without_yaml() -> Iterator[None]:
+    """Keep numba from importing yaml meanwhile, unless there is a file of its settings to read."""
+    if not _is_own or "yaml" in sys.modules or Path(".numba_config.yaml").exists():
+        yield
+        return
+    sys.modules["yaml"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules["yaml"]
 
 
 def end(status: object) -> None:

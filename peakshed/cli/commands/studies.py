@@ -71,7 +71,8 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
     with ExitStack() as ahead, working() as progress:
         given = with_pairs(settings)
         if command != "peaks":
-            ahead.enter_context(_head_start(given))
+            with process.numba_without_yaml():
+                ahead.enter_context(_head_start(given))
         from rich.console import Console
 
         from peakshed.cli.summary import print_summary

@@ -22,7 +22,7 @@ HEAVY = {
     *("scipy.linalg", "scipy.optimize", "matplotlib", "PIL", "jinja2", "typst", "xlsxwriter"),
     *("openpyxl", "requests", "dask", "distributed"),
     *("multiprocessing", "rich.progress", "peakshed.flows.stage", "peakshed.batches.stage"),
-    *("peakshed.readers.gages", "peakshed.readers.rainfall"),
+    *("peakshed.readers.gages", "peakshed.readers.rainfall", "yaml"),
 }
 COMMAND = """
 import contextlib, sys
