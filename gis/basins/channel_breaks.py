@@ -47,8 +47,9 @@ def split_channels(
     least_m = max(_LEAST_CELLS * cell_m, _LEAST_LENGTH_M)
     rules = least_m, max(_LEAST_DROP_M, _LEAST_DROP_PER_CELL * cell_m), least_slope, area_exponent
     found, ends = np.empty((len(paths) * MOST_PARTS, 4)), np.zeros(len(paths) + 1, np.int64)
-    profiles = end_to_end(paths, "distances_m", "elevations_m", "drained_m2")
-    _split_each(*profiles, np.array(starts_m, float), np.array(rules, float), found, ends)
+    firsts, along, ground, drained = end_to_end(paths, "distances_m", "elevations_m", "drained_m2")
+    starts = np.array(starts_m, float)
+    _split_each(firsts, along, ground, drained, starts, np.array(rules, float), found, ends)
     parts = list(map(Part._make, found[: ends[-1]].tolist()))
     return [parts[first:stop] for first, stop in pairwise(ends.tolist())]
 

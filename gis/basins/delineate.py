@@ -333,7 +333,7 @@ def _mark_parts(
                 marks[cell] = part + 1
                 top, bottom = min(top, row), max(bottom, row)
                 left, right = min(left, column), max(right, column)
-                if _is_longer(distance, cell, longest, head):
+                if _is_longer(distance, int(cell), longest, head):
                     longest, head = distance, cell
                 inflows = 0  # a bit for each neighbour
                 for k in range(8):

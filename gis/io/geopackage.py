@@ -134,7 +134,7 @@ def foreseen_digest(columns: Mapping[str, Any], shapes: Any, kind: str | None) -
             values = np.where(column.mask, np.nan, column.data) + 0.0  # SQLite has no -0
             digest.update(_hashed(values, True))
             continue
-        texts = np.where(column.mask, None, column.data).tolist()
+        texts = column.tolist()  # with None where it is masked
         distinct = set(texts) - {None}
         if not all(isinstance(text, str) and "\0" not in text for text in distinct):
             return None

@@ -198,8 +198,8 @@ class StoredPolygons(Polygons):
         if new := [fid for fid in stored.index[is_large] if (place, fid) not in self._large]:
             ready = repair_shapes(stored.loc[new].to_crs(self._crs).to_numpy(), "Polygon")
             self._large.update(zip([(place, fid) for fid in new], ready, strict=True))
-        small = iter(stored[~is_large].to_crs(self._crs))
-        pairs = zip(stored.index, is_large, strict=True)
+        small = iter(stored[~is_large].to_crs(self._crs).to_numpy())
+        pairs = zip(stored.index.tolist(), is_large.tolist(), strict=True)
         return [self._large[place, fid] if large else next(small) for fid, large in pairs]
 
 

@@ -88,9 +88,9 @@ def _deep_cells(
     A pond's lowest cell counts too, since that may be in a ditch which the stream passes by.
     """
     grid, surface = terrain.dem.grid, terrain.dem.surface_m.ravel()
-    levels = _filled_m(terrain, cells)
-    wet = np.flatnonzero(levels > surface.take(cells))
-    cells, levels = cells[wet], levels[wet].astype(np.float64)
+    filled = _filled_m(terrain, cells)
+    wet = np.flatnonzero(filled > surface.take(cells))
+    cells, levels = cells[wet], filled[wet].astype(np.float64)
     floors = cells.copy()
     _move_to_floors(terrain.flow, seen, flooded, queue, floors, levels)
     moved = floors != cells

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from gis.basins.overlay import Overlay
-from peakshed.delineation.measures.channels import Channels
+from peakshed.delineation.channels import Channels
 from peakshed.model.outlet import Outlet
 from peakshed.readers.layers.maps import Maps
 from peakshed.readers.map_inputs import MapInputs

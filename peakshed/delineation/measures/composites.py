@@ -37,7 +37,7 @@ def _record_overlay(outlet: Outlet, found: Overlay, basin_set: BasinSet) -> None
     for (cover, soil), area in found.areas_m2.items():
         areas[cover, soils[soil]] += area / M2_PER_AC
     site = _site_of(basin, basin_set)
-    patches = [look_up(maps.classes, *pair, area, *site) for pair, area in areas.items()]
+    patches = [look_up(maps.classes, c, soil, area, *site) for (c, soil), area in areas.items()]
     patches.sort(key=lambda patch: (-round(patch.area_ac, 6), str(patch.cover), str(patch.soil)))
     if own_soil and maps.soils:
         basin.replaced["soil_group"] = None
@@ -77,7 +77,8 @@ def soil_of(basin: Basin, maps: Maps, label: str | None) -> str | None:
 
 
 def patch_of(basin: Basin, pair: Pair, area_ac: float, basin_set: BasinSet) -> Patch:
-    return look_up(basin_set.maps.classes, *pair, area_ac, *_site_of(basin, basin_set))
+    cover, soil = pair
+    return look_up(basin_set.maps.classes, cover, soil, area_ac, *_site_of(basin, basin_set))
 
 
 def _site_of(basin: Basin, basin_set: BasinSet) -> tuple[bool, float | None, float | None]:

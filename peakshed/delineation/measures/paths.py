@@ -10,8 +10,8 @@ from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath
 from hydrology_core.model.rules import TcRules
 from peakshed.delineation.beside import Start
+from peakshed.delineation.channels import Channels, cut_reaches
 from peakshed.delineation.drawn import own_flow_path
-from peakshed.delineation.measures.channels import Channels, cut_reaches
 from peakshed.delineation.measures.characteristics import breaks_m
 from peakshed.model.outlet import Outlet
 

@@ -13,7 +13,7 @@ from gis.basins.stage_storage import pool
 from hydrology_core.model.basin import EXISTING, Basin, Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.basin_set import BasinSet
-from peakshed.delineation.measures.channels import reach_values
+from peakshed.delineation.channels import reach_values
 from peakshed.delineation.measures.composites import record_cover
 from peakshed.delineation.measures.cover_variables import record_cover_variables
 from peakshed.delineation.measures.partial_areas import record_travel_times
