@@ -110,7 +110,7 @@ def test_routing_can_start_before_the_hydrology_is_imported():
     program = "import sys, peakshed.delineation.ahead, peakshed.readers.study; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     parts = {name.split(".")[1] for name in loaded if name.startswith("hydrology_core.")}
-    assert parts == {"published", "units"}
+    assert parts == {"published", "units"} and not {"numba", "shapely"} & set(loaded)
 
 
 def test_the_quick_exit_keeps_the_status_and_the_output_and_removes_scratch_folders(tmp_path):
