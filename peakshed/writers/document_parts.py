@@ -37,7 +37,7 @@ def _mark(kind: str, number: int) -> int:
 
 def render_entries(run: Run, keep: Keep | None) -> tuple[bytes, bytes]:
     """Give the outlets' entries with what is kept of them, and what those refer to."""
-    builder, written, kept = EntryBuilder(run, _mark), [], []
+    builder, written, kept = EntryBuilder(run, _mark), list[bytes](), []
     for outlet in run.outlets:
         written += b",", entry_json(entry := builder.outlet(outlet))
         if keep:
