@@ -32,7 +32,7 @@ from peakshed.model.cache import Cache
 from peakshed.readers.inputs import read_inputs, read_request
 values = dict(pair.split("=") for pair in sys.argv[3:])
 given = {"dem": sys.argv[1], "outlets": sys.argv[2], "set": values, "profile": "tdot"}
-read_inputs("run", read_request("run", given), Cache())
+read_inputs("run", read_request("run", given), Cache(), may_pack=True)
 """
 )
 

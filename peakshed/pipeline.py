@@ -104,9 +104,12 @@ def _carry_out(
     cache: Cache,
     progress: Progress,
 ) -> Run:
-    run, maps, flows = read_inputs(command, request, cache)
-    count = len(run.outlets)
-    by_batch = bool(excerpt and out) and suits_batches(command, run.study, count)
+    may_batch = bool(excerpt and out) and suits_batches(command, request.study)
+    run, maps, flows = read_inputs(command, request, cache, may_pack=may_batch)
+    count = run.outlet_count
+    by_batch = may_batch and suits_batches(command, run.study, count)
+    if run.packed and not by_batch:
+        run = replace(run, outlets=list(run.packed.values()), packed={})
     require_room_for_outlets(run.study, count, run.has_flows and not by_batch)
     with _collecting() if by_batch else nullcontext():  # it reads any earlier layers
         seen = check_folder(run, out, report_files(run)) if out else None

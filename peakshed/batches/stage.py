@@ -79,7 +79,7 @@ def write_by_batch(
     """Compute and write a study, and give an excerpt of it. One that cannot be divided is None."""
     spooled = run.spooled
     ids = spooled.ids if spooled else [outlet.id for outlet in run.outlets]
-    links = map(spooled.links, ids) if spooled else map(links_of, run.outlets)
+    links = map(spooled.links, range(len(ids))) if spooled else map(links_of, run.outlets)
     batches = batches_of(ids, links, inputs)
     if batches is None:
         return None
@@ -128,7 +128,7 @@ def _with_whole_paths(inputs: FlowInputs) -> FlowInputs:
 def _batch(run: Run, positions: Sequence[int], check: Check) -> Batch:
     if not (spooled := run.spooled):
         return Batch(positions, [run.outlets[at] for at in positions], [None] * len(positions))
-    measured, streams = zip(*(spooled.load(spooled.ids[at]) for at in positions), strict=True)
+    measured, streams = zip(*map(spooled.load, positions), strict=True)
     return Batch(positions, check(replace(run, outlets=list(measured))).outlets, list(streams))
 
 

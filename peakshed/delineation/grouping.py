@@ -10,6 +10,7 @@ from gis.io.mosaic import Window
 from gis.outlets.snapping import Snap
 from peakshed.delineation.groups import Group, Layout
 from peakshed.delineation.snap import Placing, locate_outlets
+from peakshed.delineation.tiling.boxes import Boxes
 from peakshed.delineation.tiling.store import StoredGroups
 from peakshed.delineation.tiling.windows import Windows, box_around, outlet_shapes
 from peakshed.model.codec import dumps
@@ -28,14 +29,18 @@ _ON_OUTLETS = ("outlets", "outlet_values")  # what they give is in each group's 
 _ON_SHARING = ("windows", "workers", "scheduler")  # which change no result
 
 
-def lay_out(windows: Windows, outlets: list[Outlet]) -> Layout:
-    by_id, inputs = {outlet.id: outlet for outlet in outlets}, windows.inputs
+def lay_out(windows: Windows, outlets: Mapping[str, Outlet]) -> Layout:
+    inputs = windows.inputs
     if not windows.is_tiled:
-        return Layout(
-            by_id, placing=locate_outlets(inputs, windows.terrain(), outlets, windows.cache)
-        )
-    live = (outlet for outlet in outlets if not outlet.failed)
-    return Layout(by_id, {o.id: box_around(outlet_shapes(o), inputs.dem) for o in live})
+        placing = locate_outlets(inputs, windows.terrain(), list(outlets.values()), windows.cache)
+        return Layout(outlets, placing=placing)
+    boxes, drawn = {}, set()
+    for name, outlet in outlets.items():
+        if not outlet.failed:
+            boxes[name] = box_around(outlet_shapes(outlet), inputs.dem)
+        if outlet.own_polygon is not None:
+            drawn.add(name)
+    return Layout(outlets, Boxes(boxes), drawn=drawn)
 
 
 def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, Store]:
@@ -46,10 +51,11 @@ def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, S
     """
     study, cache, placing = run.study, windows.cache, layout.placing
     squares: dict[object, list[str]] = defaultdict(list)
-    for name, outlet in layout.outlets.items():
+    for name, box in layout.boxes.items():
+        squares[name if name in layout.drawn else windows.square(*box[:2])].append(name)
+    for name, outlet in () if windows.is_tiled else layout.outlets.items():
         if not outlet.failed:
-            square = windows.square(*layout.boxes[name][:2]) if windows.is_tiled else None
-            squares[square if outlet.own_polygon is None else name].append(name)
+            squares[None if outlet.own_polygon is None else name].append(name)
     parts = (part for names in squares.values() for part in _halved(names, layout.boxes))
     groups = {f"group-{index}": names for index, names in enumerate(parts)}
     if study.cache and windows.is_tiled and len(groups) > 1:

@@ -9,26 +9,28 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from gis.basins.delineate import Basins
-from gis.grid.d8 import Cells
 from gis.grid.kernel import thread_count
 from gis.io.mosaic import Window, joined
 from gis.outlets.snapping import Miss, Snap
 from peakshed.delineation.measure import measure_points, measure_polygon
 from peakshed.delineation.snap import Placing, locate_outlets
+from peakshed.delineation.tiling.boxes import Boxes
 from peakshed.delineation.tiling.dask import on_dask
 from peakshed.delineation.tiling.large_basins import joined_below, place_large, record_cells
 from peakshed.delineation.tiling.plan import plan_windows
 from peakshed.delineation.tiling.sharing import Share, side_by_side
 from peakshed.delineation.tiling.windows import Windows, warn_of_window
 from peakshed.model.cache import Cache
+from peakshed.model.codec import dumps, loads
 from peakshed.model.messages import Message
+from peakshed.model.network import links_of
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Streams
 from peakshed.progress import Progress, silent
@@ -40,22 +42,18 @@ from peakshed.readers.map_inputs import MapInputs, dem_bounds, open_dem
 class Layout:
     """All the outlets of a run by id, as they were given, and where they lie on the DEM.
 
-    A tiled run has their `boxes`. On the whole DEM, they are snapped once, and have a `placing`.
+    A tiled run has their `boxes`, and the ids of those that are `drawn` as polygons. On the whole
+    DEM, they are snapped once, and have a `placing`.
     """
 
     outlets: Mapping[str, Outlet]
-    boxes: Mapping[str, Window] = field(default_factory=dict)
+    boxes: Boxes = field(default_factory=Boxes)
     placing: Placing | None = None
-
-    @cached_property
-    def _corners(self) -> tuple[list[str], Cells]:
-        return list(self.boxes), np.array(list(self.boxes.values()), np.int64).reshape(-1, 4)
+    drawn: Collection[str] = ()
 
     def within(self, window: Window) -> list[Outlet]:
         """Give the outlets whose boxes reach into a window."""
-        names, corners = self._corners
-        meets = np.minimum(corners[:, 2:], window[2:]) > np.maximum(corners[:, :2], window[:2])
-        return [self.outlets[names[at]] for at in np.flatnonzero(meets.all(axis=1)).tolist()]
+        return [self.outlets[name] for name in self.boxes.meeting(window)]
 
 
 @dataclass
@@ -66,6 +64,7 @@ class Group:
         off_dem: The outlets that lie off the DEM.
         reach: In a tiled run, the cells of the lowest basin that holds each outlet.
         streams: In a tiled run, the streams in each of those lowest basins.
+        sealed: In place of `outlets` and `streams`, the bytes that a large study keeps of each.
     """
 
     outlets: dict[str, Outlet]
@@ -74,9 +73,26 @@ class Group:
     streams: dict[str, Streams] = field(default_factory=dict)
     notices: list[Message] = field(default_factory=list)
     window: Window | None = None
+    sealed: dict[str, tuple[bytes, bytes]] = field(default_factory=dict)
+
+    def seal(self) -> None:
+        while self.outlets:
+            name, outlet = self.outlets.popitem()
+            self.sealed[name] = sealed(outlet, self.streams.pop(name, None))
+
+    def unsealed(self) -> "Group":
+        for name, (record, _) in self.sealed.items():
+            self.outlets[name], streams = loads(record)
+            self.streams |= {name: streams} if streams else {}
+        return replace(self, sealed={})
 
     def only(self, names: Collection[str]) -> "Group":
         return replace(self, outlets={name: self.outlets[name] for name in names})
+
+
+def sealed(outlet: Outlet, streams: Streams | None) -> tuple[bytes, bytes]:
+    """Encode an outlet with its streams, and apart from that its links."""
+    return dumps((outlet, streams)), dumps(links_of(outlet))
 
 
 def measure_group(
@@ -143,7 +159,7 @@ def _measure_coarsely(
     windows: Windows, layout: Layout, boxes: Mapping[str, Window], done: Group
 ) -> Group:
     """Measure large basins. A small one in them takes only its way down from coarser cells."""
-    points = {n: layout.outlets[n] for n in layout.boxes if layout.outlets[n].own_polygon is None}
+    points = {name: layout.outlets[name] for name in layout.boxes if name not in layout.drawn}
     large = place_large(windows, boxes, points)
     snaps = {outlet.id: at.cell for outlet, at in large.placing.found if isinstance(at, Snap)}
     hosts = large.windows.basins(large.placing.terrain, (snaps[n] for n in boxes if n in snaps))
@@ -251,15 +267,23 @@ def _record_reach(group: Group, hosts: Basins, cells: Mapping[str, int]) -> None
 class _Job:
     inputs: MapInputs
     layout: Layout
+    seals: bool
 
 
 _opened: WeakKeyDictionary[_Job, dict[int, Maps]] = WeakKeyDictionary()  # by thread
 
 
 def measure_groups(
-    windows: Windows, layout: Layout, groups: Mapping[str, list[str]], on_wait: Callable[[], None]
+    windows: Windows,
+    layout: Layout,
+    groups: Mapping[str, list[str]],
+    on_wait: Callable[[], None],
+    seals: bool = False,
 ) -> Iterator[tuple[str, Group]]:
-    """Give each group as it is measured, here or by workers that open the inputs for themselves."""
+    """Give each group as it is measured, here or by workers that open the inputs for themselves.
+
+    If the caller `seals` the groups, workers do that for it.
+    """
     inputs = windows.inputs
     if not (groups and (inputs.study.workers or inputs.study.scheduler)):
         is_large = windows.is_tiled and windows.whole.size > windows.fine_room
@@ -270,7 +294,9 @@ def measure_groups(
     # Paths go whole, since a worker has its own folder.
     paths = {name: value.resolve() for name, value in inputs.study if isinstance(value, Path)}
     study = inputs.study.model_copy(update=paths)
-    job = _Job(replace(inputs, study=study, dem=open_dem(study, Cache()), maps=NO_MAPS), layout)
+    job = _Job(
+        replace(inputs, study=study, dem=open_dem(study, Cache()), maps=NO_MAPS), layout, seals
+    )
     return on_dask(_on_worker, job, groups.items(), study.workers, study.scheduler, on_wait)
 
 
@@ -299,4 +325,7 @@ def _on_worker(job: _Job, names: list[str]) -> Group:
         maps[thread] = read_maps(study, inputs.profile, inputs.dem.grid.crs, [], near)
     sharers = 1 if study.scheduler else study.workers or 1
     windows = Windows(replace(inputs, maps=maps[thread]), cache, True, sharers)
-    return measure_group(windows, job.layout, names)[0]
+    group = measure_group(windows, job.layout, names)[0]
+    if job.seals:
+        group.seal()
+    return group

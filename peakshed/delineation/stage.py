@@ -99,16 +99,16 @@ def _grouped(run: Run, windows: Windows, progress: Progress) -> tuple[Layout, Gr
         raise InputError(Message("no_crossings"))
     give_outlet_values(windows.inputs.outlet_values, outlets, windows.notices)
     progress(0.05, "Snapping the outlets")
-    layout = lay_out(windows, outlets)
+    layout = lay_out(windows, run.packed or {outlet.id: outlet for outlet in outlets})
     return layout, *group_outlets(run, windows, layout)
 
 
 def _spooled_basins(run: Run, windows: Windows, progress: Progress) -> Run:
     """Do as `_basins` does, but hold no group for longer than it takes to put it on disk."""
     layout, groups, store = _grouped(run, windows, progress)
-    drawn = {name for name, outlet in layout.outlets.items() if outlet.own_polygon is not None}
-    layout = replace(layout, outlets=Encoded(layout.outlets))
-    run.outlets.clear()  # the caller has this list too, and it takes 3 kB an outlet
+    if not run.packed:
+        layout = replace(layout, outlets=Encoded(layout.outlets.items()))
+        run.outlets.clear()  # the caller has this list too, and it takes 3 kB an outlet
     spooled, done = SpooledOutlets(list(layout.outlets), groups), dict[str, Group]()
     unused: list[list[Message]] = []  # the notes of each group that has a basin
 
@@ -128,19 +128,20 @@ def _spooled_basins(run: Run, windows: Windows, progress: Progress) -> Run:
     if done:
         windows.notices.append(Message("resumed", count=len(done), total=len(groups)))
     left = {key: names for key, names in groups.items() if key not in done}
-    for key, group in measure_groups(windows, layout, left, report):
+    seals = not windows.inputs.variable_maps  # which are read here
+    for key, group in measure_groups(windows, layout, left, report, seals):
         if isinstance(store, StoredGroups):
             store[key] = group
         take(key, group)
     for key in groups:
         _note_reading(windows, done[key])
-    points = (name for name in spooled.ids if name in spooled and name not in drawn)
+    points = (name for name in spooled.ids if name in spooled and name not in layout.drawn)
     _require_some_on_dem(run, [name in spooled.off_dem for name in points])
-    spooled.add_unmeasured(layout.outlets)
+    spooled.finish(layout.outlets)
     windows.notices += [
         said for notes in unused[:1] for said in notes if all(said in other for other in unused)
     ]
-    return replace(run, spooled=spooled)
+    return replace(run, packed={}, spooled=spooled)
 
 
 def _note_reading(windows: Windows, group: Group) -> None:
@@ -159,6 +160,7 @@ def _require_some_on_dem(run: Run, are_off: list[bool]) -> None:
 def _basins(run: Run, windows: Windows, progress: Progress) -> Run:
     layout, groups, store = _grouped(run, windows, progress)
     done = {key: group for key in groups if (group := store.get(key))}
+    done |= {key: group.unsealed() for key, group in done.items() if group.sealed}
     if done and windows.is_tiled:
         windows.notices.append(Message("resumed", count=len(done), total=len(groups)))
 

@@ -5,7 +5,7 @@ import dataclasses
 import json
 import sys
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from functools import cache
 from importlib import import_module
@@ -37,13 +37,16 @@ def loads(data: bytes) -> Any:
 class Encoded(Mapping[str, _T]):
     """A mapping of values that are much alike. Each takes some 100 bytes until it is wanted."""
 
-    def __init__(self, items: Mapping[str, _T]) -> None:
-        self._first = dumps(next(iter(items.values()), None))
-        self._items = {key: self._packed(dumps(value)) for key, value in items.items()}
+    def __init__(self, items: Iterable[tuple[str, _T]] = ()) -> None:
+        self._first, self._items = b"", dict[str, bytes]()
+        for key, value in items:
+            self[key] = value
 
-    def _packed(self, data: bytes) -> bytes:
+    def __setitem__(self, key: str, value: _T) -> None:
+        data = dumps(value)
+        self._first = self._first or data
         packer = zlib.compressobj(1, memLevel=1, zdict=self._first)
-        return packer.compress(data) + packer.flush()
+        self._items[key] = packer.compress(data) + packer.flush()
 
     def __getitem__(self, key: str) -> _T:
         return loads(zlib.decompressobj(zdict=self._first).decompress(self._items[key]))

@@ -1,6 +1,7 @@
 """Everything known about one outlet, filled in as the study runs, and its copies for scenarios."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -144,11 +145,15 @@ def by_known_id(outlets: Sequence[Outlet]) -> dict[str, Outlet]:
 
 
 def note_kept_values(
-    outlets: Sequence[Outlet], for_all: Mapping[str, Value], notices: list[Message]
+    outlets: Iterable[Outlet], for_all: Mapping[str, Value], notices: list[Message]
 ) -> None:
-    for name, value in for_all.items():
-        if kept := sum(outlet.basin.values.get(name, value) != value for outlet in outlets):
-            notices.append(Message("own_values_kept", name=name, count=kept))
+    kept = Counter(
+        name
+        for outlet in (outlets if for_all else ())
+        for name, value in for_all.items()
+        if outlet.basin.values.get(name, value) != value
+    )
+    notices += (Message("own_values_kept", name=n, count=kept[n]) for n in for_all if n in kept)
 
 
 def _with_own_containers(original: _T) -> _T:

@@ -39,13 +39,13 @@ def standing_of(outlet: Outlet, wording: Wording) -> Standing:
 
 
 class Spooled(Protocol):
-    """Measured outlets on disk, by id."""
+    """Measured outlets on disk, by their positions among the `ids`."""
 
     ids: list[str]
 
-    def load(self, name: str) -> tuple[Outlet, Streams | None]: ...
+    def load(self, position: int) -> tuple[Outlet, Streams | None]: ...
 
-    def links(self, name: str) -> Links: ...
+    def links(self, position: int) -> Links: ...
 
 
 class Excerpt(NamedTuple):
@@ -72,6 +72,7 @@ class Run:
         record: The rainfall and outlet works, for the report.
         measurements: By outlet, what it was measured with. It is the same object as in the last
             run only if nothing that bears on that outlet has changed.
+        packed: A large study's outlets as they were read. There are then no `outlets`.
         spooled: The measured outlets, if they wait on disk. There are then no `outlets`.
         excerpt: With one, the `outlets` are only those that the terminal's summary shows.
     """
@@ -92,6 +93,7 @@ class Run:
     culverts: Sequence[Any] = ()
     roads: Sequence[tuple[str, Any]] = ()
     measurements: Mapping[str, object] = field(default_factory=dict)
+    packed: Mapping[str, Outlet] = field(default_factory=dict)
     spooled: Spooled | None = None
     excerpt: Excerpt | None = None
 
@@ -99,7 +101,7 @@ class Run:
     def outlet_count(self) -> int:
         if self.excerpt:
             return self.excerpt.outlet_count
-        return len(self.spooled.ids if self.spooled else self.outlets)
+        return len(self.spooled.ids if self.spooled else self.packed or self.outlets)
 
     def standings(self) -> Iterator[Standing]:
         """Give that of every outlet of the study, in order."""

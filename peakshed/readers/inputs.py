@@ -9,6 +9,7 @@ from hydrology_core.profiles.profile import Profile
 from hydrology_core.rainfall.storms import Storm, design_storm
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.codec import Encoded
 from peakshed.model.messages import Message, Wording
 from peakshed.model.outlet import Outlet
 from peakshed.model.run import Command, Run
@@ -88,8 +89,8 @@ def read_request(command: Command, given: Mapping[str, Any]) -> Request:
     return Request(study, file, basins)
 
 
-def read_inputs(command: Command, request: Request, cache: Cache) -> Inputs:
-    """Read all that a command's settings name."""
+def read_inputs(command: Command, request: Request, cache: Cache, may_pack: bool = False) -> Inputs:
+    """Read all that a command's settings name. If it `may_pack`, the outlets may come `packed`."""
     study, file, basins = request
     _check_sources(command, study)
     profile = read_profile(study.profile)
@@ -111,9 +112,10 @@ def read_inputs(command: Command, request: Request, cache: Cache) -> Inputs:
     else:
         from peakshed.readers.map_inputs import layer_files, variable_files
 
-        maps, outlets = _read_maps(run, vocabulary, cache)
+        packed = Encoded[Outlet]() if may_pack else None
+        maps, outlets = _read_maps(run, vocabulary, cache, packed)
         layers = layer_files(command, study) + variable_files(maps)
-        run = replace(run, outlets=outlets, inputs=run.inputs + layers)
+        run = replace(run, outlets=outlets, packed=packed or {}, inputs=run.inputs + layers)
         run = replace(run, crs=maps.dem.grid.crs, culverts=maps.edits.culverts, roads=maps.roads)
     if study.streamstats is not None and command in catalogue()["streamstats"].commands:
         apply_downloads(study.streamstats, outlets, vocabulary, notices)
@@ -131,12 +133,16 @@ def read_basin_inputs(study: Study, profile: Profile, cache: Cache) -> tuple[Run
     return replace(run, outlets=outlets, crs=maps.dem.grid.crs, roads=maps.roads), maps
 
 
-def _read_maps(run: Run, vocabulary: Vocabulary, cache: Cache) -> tuple["MapInputs", list[Outlet]]:
+def _read_maps(
+    run: Run, vocabulary: Vocabulary, cache: Cache, packed: Encoded[Outlet] | None = None
+) -> tuple["MapInputs", list[Outlet]]:
     from peakshed.readers.layers.points import require_point_on_dem, with_points_as_outlets
     from peakshed.readers.map_inputs import dem_bounds, read_map_inputs
 
     study = with_points_as_outlets(run.study)
-    maps, outlets = read_map_inputs(run.command, study, vocabulary, run.profile, cache, run.notices)
+    maps, outlets = read_map_inputs(
+        run.command, study, vocabulary, run.profile, cache, run.notices, packed
+    )
     if study.at and run.command in catalogue()["at"].commands:
         require_point_on_dem(study, outlets, dem_bounds(maps.dem))
     return maps, outlets

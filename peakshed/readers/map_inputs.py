@@ -15,8 +15,9 @@ from hydrology_core.model.limits import Value
 from hydrology_core.profiles.profile import Profile
 from peakshed.errors import InputError
 from peakshed.model.cache import Cache
+from peakshed.model.codec import Encoded
 from peakshed.model.messages import Message
-from peakshed.model.outlet import Outlet
+from peakshed.model.outlet import Outlet, note_kept_values
 from peakshed.model.settings.catalogue import MAP_KINDS, settings_of
 from peakshed.model.study import Study
 from peakshed.readers.files import files_in, input_files
@@ -24,7 +25,7 @@ from peakshed.readers.layers.coordinates import Bounds
 from peakshed.readers.layers.drawn import study_outlets
 from peakshed.readers.layers.edits import Edits, read_edits
 from peakshed.readers.layers.maps import NO_MAPS, Maps, read_maps, refuse_dem_as_map
-from peakshed.readers.layers.outlets import read_outlets
+from peakshed.readers.layers.outlets import each_outlet, read_outlets
 from peakshed.readers.layers.roads import read_roads
 from peakshed.readers.layers.ssurgo import soil_files
 from peakshed.readers.layers.variable_maps import VariableMap, read_variable_maps
@@ -32,6 +33,8 @@ from peakshed.readers.values import Vocabulary
 from peakshed.readers.worksheets.outlet_values import read_outlet_values
 from peakshed.readers.worksheets.scenarios import Plans
 from peakshed.readers.worksheets.worksheet import Worksheet
+
+_ADD_TO_OUTLETS = ("at", "basin_polygons", "flow_paths", "outlet_values", "road", "streamstats")
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,12 @@ def read_map_inputs(
     profile: Profile,
     cache: Cache,
     notices: list[Message],
+    packed: Encoded[Outlet] | None = None,
 ) -> tuple[MapInputs, list[Outlet]]:
-    """Open the DEM and the layers that the command takes, and read its outlets or raindrops."""
+    """Open the DEM and the layers that the command takes, and read its outlets or raindrops.
+
+    The outlets go into any `packed` instead, unless another input adds to them.
+    """
     dem, for_all = open_dem(study, cache), vocabulary.settings(study.set)
     crs, bounds, taken = dem.grid.crs, dem_bounds(dem), {s.name for s in settings_of(command)}
     notices += map(from_gis, dem.notices)
@@ -88,7 +95,12 @@ def read_map_inputs(
         outlets = read_outlets(as_outlets, crs, vocabulary, {}, notices, bounds)
     elif "outlets" in taken:
         refuse_dem_as_map(study)
-        outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)
+        if packed is None or any(getattr(study, name) is not None for name in _ADD_TO_OUTLETS):
+            outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)
+        else:
+            for outlet in each_outlet(study, crs, vocabulary, for_all, notices, bounds):
+                packed[outlet.id] = outlet
+            note_kept_values(packed.values(), for_all, notices)
         maps = read_maps(study, profile, crs, notices, bounds)
     edits, roads = read_edits(study, crs, notices), read_roads(study, crs, notices)
     rasters = read_variable_maps(study, notices) if "outlets" in taken else []

@@ -1,6 +1,6 @@
 """Outlets, from a layer of points or lines, or a table of coordinates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,20 @@ def read_outlets(
     bounds: Bounds | None = None,
 ) -> list[Outlet]:
     """Read the outlets. With the DEM's `bounds`, slips such as swapped coordinates are mended."""
+    outlets = list(each_outlet(study, crs, vocabulary, for_all, notices, bounds))
+    note_kept_values(outlets, for_all, notices)
+    return outlets
+
+
+def each_outlet(
+    study: Study,
+    crs: CRS,
+    vocabulary: Vocabulary,
+    for_all: Mapping[str, Value],
+    notices: list[Message],
+    bounds: Bounds | None,
+) -> Iterator[Outlet]:
+    """Make the outlets one at a time, so that a large study need not hold them all."""
     source, at = study.outlets, None
     named = parse_crs(study.outlets_crs) if study.outlets_crs else None
     fields = _coordinate_fields(study)
@@ -57,7 +71,7 @@ def read_outlets(
     pairs = [pair for pair in positions(table.headings) if pair.is_plain] + ([at] if at else [])
     taken = {id_index, *(index for pair in pairs for index in (pair.x, pair.y))}
     meanings = vocabulary.meanings(table, taken, notices, settable_only=True)
-    outlets = [Outlet(name) for name in outlet_ids(table, id_index, notices)]
+    outlets = map(Outlet, outlet_ids(table, id_index, notices))
     found = placed([shape for shape in shapes if not isinstance(shape, str)], own, crs, bounds)
     for outlet, row, shape in zip(outlets, table.rows, shapes, strict=True):
         try:
@@ -67,8 +81,7 @@ def read_outlets(
             outlet.give(dict(for_all) | row_values(table, row, meanings))
         except ValueError as error:
             outlet.fail(Message("bad_outlet_row", where=table.where(row), cause=str(error)))
-    note_kept_values(outlets, for_all, notices)
-    return outlets
+        yield outlet
 
 
 def _coordinate_fields(study: Study) -> list[str]:

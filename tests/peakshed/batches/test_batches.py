@@ -200,6 +200,20 @@ def test_an_inventory_that_is_stopped_among_its_flows_writes_nothing_and_resumes
         assert content(tmp_path / "out" / name) == content(tmp_path / "serial" / name)
 
 
+def test_an_inventory_that_is_stopped_on_dask_resumes_without_it(on_cluster, tmp_path):
+    def stop(fraction, message):
+        if message == "Writing":
+            raise KeyboardInterrupt
+
+    settings = on_cluster | {"report": False, "return_periods": None, "windows": "always"}
+    with pytest.raises(KeyboardInterrupt):
+        peakshed.delineate(**settings, out=tmp_path, progress=stop)
+    resumed, fresh = (peakshed.delineate(**settings | {"scheduler": None}) for _ in range(2))
+    assert any("interrupted run" in notice for notice in resumed.notices)
+    for name in ("basins", "streams"):
+        pd.testing.assert_frame_equal(getattr(resumed, name), getattr(fresh, name))
+
+
 def test_basins_alone_on_dask_give_the_same_files(on_cluster, tmp_path):
     assert_same("delineate", on_cluster | {"units": "si", "return_periods": None}, tmp_path)
 

@@ -1,0 +1,31 @@
+"""Where each of a tiled run's outlets lies on the DEM, in little memory."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from gis.io.mosaic import Window
+
+
+class Boxes(Mapping[str, Window]):
+    """Windows by id, held as one array."""
+
+    def __init__(self, boxes: Mapping[str, Window] | None = None) -> None:
+        self._names = list(boxes or ())
+        self._corners = np.array(list((boxes or {}).values()), np.int32).reshape(-1, 4)
+        self._rows = {name: row for row, name in enumerate(self._names)}
+
+    def meeting(self, window: Window) -> list[str]:
+        """List the ids of the boxes that reach into a window."""
+        corners = self._corners
+        meets = np.minimum(corners[:, 2:], window[2:]) > np.maximum(corners[:, :2], window[:2])
+        return [self._names[at] for at in np.flatnonzero(meets.all(axis=1)).tolist()]
+
+    def __getitem__(self, name: str) -> Window:
+        return Window(*self._corners[self._rows[name]].tolist())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
