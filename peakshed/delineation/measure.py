@@ -140,7 +140,8 @@ def _finish(basin_set: BasinSet, paths: Paths, count: int) -> None:
     for part, outlet in basin_set.outlets():
         record_travel_times(outlet.basin, basin_set, part)
     measure_subbasins(basin_set, paths)
-    if basin_set.inputs.study.report:
+    study, has_flows = basin_set.inputs.study, basin_set.inputs.plans is not None
+    if study.report and not (has_flows and study.detail == "summary"):  # which has no report
         store_map_clips(basin_set, count)
 
 
