@@ -10,6 +10,7 @@ from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
 from gis.cores import thread_count as thread_count
+from gis.cores import to_other_cores
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
@@ -66,8 +67,12 @@ def in_threads(work: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
     def add_threads() -> None:
         free = cores - len(_keeping - {threading.get_ident()})
         for _ in range(min(free - 1 - len(others), len(waiting))):
-            (thread := threading.Thread(target=take_turns, args=[lambda: None])).start()
+            (thread := threading.Thread(target=assist, args=[to_other_cores()])).start()
             others.append(thread)
+
+    def assist(move: Callable[[], None]) -> None:
+        move()
+        take_turns(lambda: None)
 
     def take_turns(before_each: Callable[[], None]) -> None:
         while not errors:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 
+from gis.cores import to_other_cores
 from gis.errors import GisError
 from gis.flow.terrain import BYTES_PER_CELL, Terrain, load_kernels
 from gis.grid.kernel import keep_core
@@ -31,13 +32,14 @@ _REPORT_S = 0.1
 class _Job(threading.Thread):
     def __init__(self, source: DemSource, study: Study) -> None:
         super().__init__()
-        self._source, self._study = source, study
+        self._source, self._study, self._move = source, study, to_other_cores()
         self.stamp = _stamp(source, study, source.whole)
         self.terrain: Future[Terrain] = Future()
         self.progress, self.is_wanted = (0.0, "Reading the DEM"), True
         self.has_begun = threading.Event()  # to read the DEM, or else it has ended
 
     def run(self) -> None:
+        self._move()
         usual_s = sys.getswitchinterval()
         sys.setswitchinterval(_SWITCH_S)
         try:

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any, Self, TypeVar
 
-from gis.grid.kernel import thread_count
+from gis.cores import thread_count, to_other_cores
 
 _T = TypeVar("_T")
 Start = Callable[..., Callable[[], Any]]
@@ -21,7 +21,9 @@ class Beside:
     """A queue of work for one more thread. It pays for kernels, which release the GIL."""
 
     def __enter__(self) -> Self:
-        self._pool = ThreadPoolExecutor(1) if thread_count() > 1 else None
+        self._pool = (
+            ThreadPoolExecutor(1, initializer=to_other_cores()) if thread_count() > 1 else None
+        )
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -155,10 +155,14 @@ def _file_hash(path: Path, size: int, *times: int) -> str:
         raise InputError(f"{path}: {error.strerror}. Give a file that can be read.") from None
 
 
-def hash_ahead(path: Path) -> None:
-    """Start on a file's `fingerprint` in a thread. A fault shows when that is asked for."""
+def hash_ahead(path: Path, first: Callable[[], None]) -> None:
+    """Start on a file's `fingerprint` in a thread, which does something else `first`.
+
+    A fault shows when the fingerprint is asked for.
+    """
 
     def work() -> None:
+        first()
         with suppress(OSError, ValueError, RuntimeError, InputError):
             if path.is_file() and path.stat().st_size <= _LARGEST_HASHED_AHEAD:
                 fingerprint(path.resolve())

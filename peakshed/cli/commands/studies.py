@@ -96,6 +96,7 @@ def execute_and_print(command: "Command", settings: Mapping[str, Any], yes: bool
 
 def _head_start(settings: Mapping[str, Any]) -> AbstractContextManager[None]:
     """Get the routing under way, before most of Peakshed is imported."""
+    from gis.cores import to_other_cores
     from peakshed.readers.files import hash_ahead
     from peakshed.readers.study import build_study
 
@@ -106,7 +107,7 @@ def _head_start(settings: Mapping[str, Any]) -> AbstractContextManager[None]:
     except InputError:  # the run reports it
         return nullcontext()
     if study.dem:
-        hash_ahead(study.dem)
+        hash_ahead(study.dem, to_other_cores())
     from gis.io import ogr
     from peakshed.delineation.ahead import routing_ahead
 
