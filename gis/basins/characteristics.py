@@ -79,22 +79,28 @@ def _sum_parts(
                     south[at + 1] - z, south[at] - z, own[at] - z, north[at] - z,
                 )  # fmt: skip
                 slopes[at] = _horn(rises, width * widths[at], height * heights[at])
-            for at in range(right - left):
-                if not parts[at]:
+            at = 0
+            while at < right - left:
+                mark = parts[at]
+                if not mark:
+                    at += 1
                     continue
-                part, column = np.uint32(parts[at] - 1), left + at
-                z, area, slope = np.float64(own[at + 1]), row_area * areas[at], slopes[at]
-                if np.isnan(slope):
-                    sums[part, 5] += area
-                    filled = _extrapolated(elevations, row, column)
-                    slope = _horn(filled, width * widths[at], height * heights[at])
-                sums[part, 0] += area
-                sums[part, 1] += area * (column + 0.5)
-                sums[part, 2] += area * (row + 0.5)
-                sums[part, 3] += area * z
-                sums[part, 4] += area * slope / 8
-                sums[part, 6] = min(sums[part, 6], z)
-                sums[part, 7] = max(sums[part, 7], z)
+                # A part's sums stay in the processor's registers for a run of its cells.
+                total, x, y, z_sum, steep, edge, low, high = sums[mark - 1]
+                while at < right - left and parts[np.uint32(at)] == mark:
+                    place, column = np.uint32(at), left + at
+                    z, area = np.float64(own[np.uint32(at + 1)]), row_area * areas[place]
+                    slope = slopes[place]
+                    if np.isnan(slope):
+                        edge += area
+                        filled = _extrapolated(elevations, row, column)
+                        slope = _horn(filled, width * widths[at], height * heights[at])
+                    total += area
+                    x, y = x + area * (column + 0.5), y + area * (row + 0.5)
+                    z_sum, steep = z_sum + area * z, steep + area * slope / 8
+                    low, high, at = min(low, z), max(high, z), at + 1
+                for index, value in enumerate((total, x, y, z_sum, steep, edge, low, high)):
+                    sums[mark - 1, index] = value
 
 
 @kernel

@@ -287,7 +287,7 @@ def _least_cut(
     Returns:
         The cells at the cut's upstream and downstream ends, or -1 for both.
     """
-    _, offsets, _, elevations, steps_m = flow
+    directions, offsets, _, elevations, steps_m = flow
     for index in range(size):
         came[queue[index]], cuts[index, 0], cuts[index, 1] = _BED, 0.0, 0.0
     index, far, least = -1, -1, np.inf
@@ -297,16 +297,20 @@ def _least_cut(
         if section >= least:
             continue
         if width > 0 and elevations[cell] < low:
-            if elevations[_rise_to(flow, cell, drained)] < drained:
+            end = cell  # as `_rise_to` finds it, whose call would take longer than the walk
+            while elevations[end] < drained and directions[end] < OUT:
+                end += offsets[directions[end]]
+            if elevations[end] < drained:
                 far, least = cell, section
                 continue
             width = 0.0  # another pool of the same pond, with its own embankment
-        for turn in range(8):
-            k = 2 * turn % 8 + turn // 4  # the four sides come first
-            other = cell + offsets[k]
+        for k in (0, 2, 4, 6, 1, 3, 5, 7):  # the four sides come first
+            other = np.uint32(cell + offsets[k])
+            if came[other]:
+                continue
             cut = elevations[other] - low
             wider = width + steps_m[k] if cut >= 0 else width
-            if not came[other] and cut < np.inf and wider <= WIDEST_EMBANKMENT_M:
+            if cut < np.inf and wider <= WIDEST_EMBANKMENT_M:
                 queue[size], came[other], cuts[size, 1] = other, k + 1, wider
                 cuts[size, 0] = section + steps_m[k] * cut if cut > 0 else section
                 size += 1

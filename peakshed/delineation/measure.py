@@ -73,11 +73,11 @@ def measure_points(
     with Beside() as beside:
         start: Start = beside.start if len(placed) >= _MANY else later
         summed = beside.start(_characterized, basins)
+        embankments = beside.start(embankments_near, basins)  # the longest, so it starts early
         outlined = start(lambda: _outlined(outlines.pixel_outlines(basins), terrain))
         paths = trace_paths(
             basins, placed, lambda part: outlined().polygons[part], inputs.profile.tc, start
         )
-        embankments = beside.start(embankments_near, basins)
         divides = beside.start(low_divides, basins)
         measuring = stage(progress, 0.0, 0.8)
         basin_set = _measured(basins, placed, paths, summed, outlined, inputs, measuring)
