@@ -32,6 +32,7 @@ NODATA = 255
 
 _BAND_CELLS = 2**19
 _BAND_MIN_ROWS = 128
+_PAGES_AT_ONCE = 4096  # numpy keeps the GIL for a few hundred
 
 _S = TypeVar("_S", bound=np.generic)
 
@@ -63,7 +64,8 @@ def sparse_zeros(shape: tuple[int, ...], dtype: type[_S]) -> NDArray[_S]:
 def new_grid(shape: tuple[int, ...]) -> Indices:
     """Allocate a flat grid and touch its pages, which needs no kernel, so numba may yet load."""
     grid = np.empty(math.prod(shape), np.uint32)
-    in_threads(lambda band: grid[slice(*band, mmap.PAGESIZE // 4)].fill(0), bands(shape))
+    pages = grid[:: mmap.PAGESIZE // grid.itemsize]
+    in_threads(lambda some: some.fill(0), np.array_split(pages, pages.size // _PAGES_AT_ONCE + 1))
     return grid
 
 

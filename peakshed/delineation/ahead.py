@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
+from importlib import import_module
 
 from gis.cores import to_other_cores
 from gis.errors import GisError
@@ -90,7 +91,8 @@ def routed_ahead(
     if not _jobs or (job := _jobs[0]).stamp != _stamp(source, study, window):
         return None
     _jobs.clear()
-    ogr.for_arrays()  # the results will need it, and this thread has nothing else to do
+    ogr.for_arrays()  # the results will need these, and this thread has nothing else to do
+    import_module("filelock")
     keep_core(False)
     progress(*job.progress)
     while wait([job.terrain], _REPORT_S).not_done:
