@@ -86,6 +86,7 @@ def _thread_count(client: Any) -> int:
 @contextmanager
 def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
     try:
+        import dask
         from distributed import Client
     except ImportError:
         raise InputError(
@@ -93,6 +94,8 @@ def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             'pip install "distributed>=2024.8"'
         ) from None
     with ExitStack() as stack:
+        # Or Dask would keep its last thousand messages, with the outlets that they carried.
+        stack.enter_context(dask.config.set({"distributed.admin.low-level-log-length": 0}))
         address: Any = scheduler or stack.enter_context(_local_cluster(workers))
         try:
             client = stack.enter_context(Client(address, timeout=_CONNECT_S, set_as_default=False))
