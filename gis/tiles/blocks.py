@@ -50,11 +50,11 @@ class Blocks:
             cells = ground_m[1 + row * times :, 1 + column * times :][:times, :times]
             dem.elevations_m[own][row, column] = dem.surface_m[own][row, column] = np.nanmin(cells)
 
-    def terrain(self, below: Sequence[int]) -> tuple[Coarse, Cells]:
+    def terrain(self, below: Sequence[int], sinks: Sequence[int]) -> tuple[Coarse, Cells]:
         """Give the terrain, and each part's outlet on it, or -1 if no block is its own.
 
-        `below` is the next part downstream of each, or -1. Outside the basins, the blocks drain as
-        they did, but never into a basin.
+        `below` is the next part downstream of each, or -1, and `sinks` are the parts that end in
+        one. Outside the basins, the blocks drain as they did, but never into a basin.
         """
         terrain = self._coarse.terrain
         marks, counts, offsets = self._marks.ravel(), self._counts.ravel(), terrain.offsets
@@ -69,7 +69,10 @@ class Blocks:
         is_last = (lower[:, 0] == 0) & np.isin(ends, outlets)
         ranks[is_last] = (terrain.counts.ravel()[around] * (marks[around] == 0))[is_last]
         directions.flat[ends] = np.where(ranks.any(axis=1), ranks.argmax(axis=1), OUT)
-        terrain = replace(terrain, directions=directions, counts=accumulate(directions))
+        floors = np.intersect1d(outlets[list(sinks)], ends)
+        directions.flat[floors] = OUT
+        dem = replace(terrain.dem, sinks=floors)
+        terrain = replace(terrain, dem=dem, directions=directions, counts=accumulate(directions))
         return Coarse(terrain, self._coarse.times), outlets
 
 
@@ -97,7 +100,7 @@ def _in_blocks(
         middle = mark
         for row in range(top, min(top + times, height)):
             for column in range(left, min(left + times, width)):
-                count = np.int64(counts[row, column]) if marks[row, column] else 0
+                count = int(counts[row, column]) if marks[row, column] else 0
                 if count > largest and (marks[row, column] == middle or count >= stream):
                     largest, mark, at_row, at_column = count, marks[row, column], row, column
                     mouth = directions[row, column]

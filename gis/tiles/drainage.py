@@ -63,10 +63,9 @@ class Drainage:
                 self._inside.setdefault(tile, []).append(place)
                 node, size = size, size + 1
             self.outlets[place] = node
-        self.below, self.lengths_m, self._own = (
-            np.pad(values, (0, size - values.size))
-            for values in (self.below, self.lengths_m, self._own)
-        )
+        more = 0, size - self.below.size
+        self.below, self.lengths_m = np.pad(self.below, more), np.pad(self.lengths_m, more)
+        self._own = np.pad(self._own, more)
         self._link(changed)
 
     def flow(self, tile: Window) -> TileFlow:

@@ -57,11 +57,14 @@ def routed_by_tiles(
         if isinstance(spot.at, Snap) and parts[drainage.outlets[spot.place]]:
             spots[name] = spot
 
-    places = _places(spots)
+    drainage.add_outlets(sinks := sorted(ground.sinks))  # for the area that drains to them
+    places = list(dict.fromkeys(_places(spots) + sinks))
     fine, blocks = fine_basins(drainage, places, coarse, ground.heights_m)
     numbers = {place: number for number, place in enumerate(places)}
     below = (fine[place].below for place in places)
-    coarse, cells = blocks.terrain([numbers[place] if place else -1 for place in below])
+    coarse, cells = blocks.terrain(
+        [numbers[place] if place else -1 for place in below], [numbers[sink] for sink in sinks]
+    )
     del blocks
     own = dict(zip(places, cells.tolist(), strict=True))
     snaps = {name: spot.on(coarse, own.get(spot.place, -1)) for name, spot in spots.items()}

@@ -17,7 +17,11 @@ _EDIT_REACH = 256  # cells beyond a tile that its culverts and breaches may depe
 
 
 class TileGround:
-    """Undeclared nodata is what the whole window of `blocks` showed, since one tile may not."""
+    """Undeclared nodata is what the whole window of `blocks` showed, since one tile may not.
+
+    Attributes:
+        sinks: The rows and columns of those in all that has been read.
+    """
 
     def __init__(self, inputs: MapInputs, blocks: Dem) -> None:
         self._inputs, unit_m = inputs, np.float32(M_PER_FT if blocks.z_units == "ft" else 1)
@@ -25,6 +29,7 @@ class TileGround:
         with np.errstate(over="ignore"):
             self._voids_m = [np.float32(mark) * unit_m for mark in marks]
         self._reach = _EDIT_REACH if edits_key(inputs) else 0
+        self.sinks: set[tuple[int, int]] = set()
 
     def heights_m(self, box: Window) -> Elevations:
         heights = self._inputs.dem.ground_m(box)
@@ -49,7 +54,9 @@ class TileGround:
             return dem
         dem, own, grid = edited(dem, self._inputs), box.slices(wider.padded(1)), source.grid_of(box)
         rows, columns = places_of(dem.grid, dem.sink_cells)
-        sinks = cells_at(grid, rows, columns)[box.holds(rows, columns)]
+        rows, columns = (places[box.holds(rows, columns)] for places in (rows, columns))
+        self.sinks.update(zip(rows.tolist(), columns.tolist(), strict=True))
+        sinks = cells_at(grid, rows, columns)
         heights, surface = _ringed(dem.elevations_m[own]), _ringed(dem.surface_m[own])
         return replace(
             dem, elevations_m=heights, edited_m=surface, grid=grid, sinks=sinks, stream_steps=None

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import shapely
@@ -209,7 +210,7 @@ def record_cells(windows: Windows, large: LargeBasins, basins: Basins, outlet: O
         exact = {"area_ac": fine.area_m2 / M2_PER_AC}
         if not basin.values.get("own_flow_path"):
             exact["flow_length_ft"] = fine.flow_length_m / M_PER_FT
-        measured = basin.values | basin.replaced
+        measured: dict[str, Any] = basin.values | basin.replaced
         if all(abs(measured[name] / value - 1) <= _LIMITS[name] for name, value in exact.items()):
             basin.warn(Message("on_coarser_cells", **sizes))
         else:

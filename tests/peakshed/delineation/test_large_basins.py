@@ -145,6 +145,16 @@ def test_what_is_narrower_than_a_block_still_turns_the_water(tmp_path, change):
     assert coarse.basins.touches_edge[0] == whole.basins.touches_edge[0]
 
 
+@pytest.mark.parametrize("y", [2993, 2998, 3003])
+def test_the_area_above_a_sink_counts_toward_the_total(tmp_path, y):
+    dem, outlet = two_valleys(tmp_path / "dem.tif"), pd.DataFrame({"x": [1800], "y": [20]})
+    sinks = geopandas.GeoDataFrame(geometry=[shapely.Point(1802, y)], crs=FLAT_CRS)
+    whole, coarse = both(dem, outlet, 150_000, sinks=sinks)
+    assert whole.basins.noncontributing_area_ac[0] > 0.25 * whole.basins.total_area_ac[0]
+    assert_close(whole, coarse)
+    assert coarse.basins.total_area_ac[0] == approx(whole.basins.total_area_ac[0], rel=0.01)
+
+
 def test_a_thin_dam_beyond_the_coarser_window_is_found(tmp_path):
     outlet = pd.DataFrame({"x": [805], "y": [105]})
     whole, coarse = both(valley(tmp_path / "dem.tif", embankment_m=12), outlet, 40_000)
