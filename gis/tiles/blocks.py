@@ -11,6 +11,7 @@ import numpy as np
 
 from gis.flow.native_engine import accumulate
 from gis.flow.nesting import Coarse, window_of
+from gis.flow.terrain import follow
 from gis.grid import d8
 from gis.grid.d8 import (
     COLUMN_STEP,
@@ -28,6 +29,7 @@ from gis.io.mosaic import Window
 from gis.tiles.drainage import TileFlow
 
 _STREAM_BLOCKS = 32
+_MOST_REJOINED = 500  # the rest are a block or two along a divide
 
 
 class Blocks:
@@ -71,9 +73,20 @@ class Blocks:
         directions.flat[ends] = np.where(ranks.any(axis=1), ranks.argmax(axis=1), OUT)
         floors = np.intersect1d(outlets[list(sinks)], ends)
         directions.flat[floors] = OUT
+        for end in np.setdiff1d(ends[-_MOST_REJOINED:], outlets).tolist():
+            _rejoin(end, int(outlets[marks[end] - 1]), marks, offsets, directions.ravel())
         dem = replace(terrain.dem, sinks=floors)
         terrain = replace(terrain, dem=dem, directions=directions, counts=accumulate(directions))
         return Coarse(terrain, self._coarse.times), outlets
+
+
+def _rejoin(end: int, outlet: int, marks: Marks, offsets: Cells, directions: Directions) -> None:
+    """Lead a stream that another part's has cut off to any block beside it that drains rightly."""
+    for code in np.flatnonzero(marks[end + offsets] == marks[end]).tolist():
+        path = follow(directions, offsets, end + int(offsets[code]), -1)
+        if outlet in path and end not in path:
+            directions[end] = code
+            return
 
 
 @kernel

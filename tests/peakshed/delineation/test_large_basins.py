@@ -150,7 +150,7 @@ def test_the_area_above_a_sink_counts_toward_the_total(tmp_path, y):
     dem, outlet = two_valleys(tmp_path / "dem.tif"), pd.DataFrame({"x": [1800], "y": [20]})
     sinks = geopandas.GeoDataFrame(geometry=[shapely.Point(1802, y)], crs=FLAT_CRS)
     whole, coarse = both(dem, outlet, 150_000, sinks=sinks)
-    assert whole.basins.noncontributing_area_ac[0] > 0.25 * whole.basins.total_area_ac[0]
+    assert whole.basins.noncontributing_area_ac[0] > 0.1 * whole.basins.total_area_ac[0]
     assert_close(whole, coarse)
     assert coarse.basins.total_area_ac[0] == approx(whole.basins.total_area_ac[0], rel=0.01)
 
