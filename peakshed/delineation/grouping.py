@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from gis.basins.delineate import nested_groups
@@ -34,13 +34,16 @@ def lay_out(windows: Windows, outlets: Mapping[str, Outlet]) -> Layout:
     if not windows.is_tiled:
         placing = locate_outlets(inputs, windows.terrain(), list(outlets.values()), windows.cache)
         return Layout(outlets, placing=placing)
-    boxes, drawn = {}, set()
-    for name, outlet in outlets.items():
-        if not outlet.failed:
-            boxes[name] = box_around(outlet_shapes(outlet), inputs.dem)
-        if outlet.own_polygon is not None:
-            drawn.add(name)
-    return Layout(outlets, Boxes(boxes), drawn=drawn)
+    drawn: set[str] = set()
+
+    def boxes() -> Iterator[tuple[str, Window]]:
+        for name, outlet in outlets.items():
+            if outlet.own_polygon is not None:
+                drawn.add(name)
+            if not outlet.failed:
+                yield name, box_around(outlet_shapes(outlet), inputs.dem)
+
+    return Layout(outlets, Boxes(boxes()), drawn=drawn)
 
 
 def group_outlets(run: Run, windows: Windows, layout: Layout) -> tuple[Groups, Store]:

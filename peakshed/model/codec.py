@@ -5,9 +5,10 @@ import dataclasses
 import json
 import sys
 import zlib
+from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 from typing import Any, TypeVar
 
@@ -35,27 +36,44 @@ def loads(data: bytes) -> Any:
 
 
 class Encoded(Mapping[str, _T]):
-    """A mapping of values that are much alike. Each takes some 100 bytes until it is wanted."""
+    """A mapping of values that are much alike. Each takes some 100 bytes until it is wanted.
+
+    Keys and values lie in two buffers. Many small objects would keep the memory around them.
+    """
 
     def __init__(self, items: Iterable[tuple[str, _T]] = ()) -> None:
-        self._first, self._items = b"", dict[str, bytes]()
+        self._first, self._keys, self._data = b"", bytearray(), bytearray()
+        self._ends = array("q", [0])
         for key, value in items:
-            self[key] = value
+            self.add(key, value)
 
-    def __setitem__(self, key: str, value: _T) -> None:
+    def add(self, key: str, value: _T) -> None:
+        """Add a value under a new key."""
         data = dumps(value)
         self._first = self._first or data
         packer = zlib.compressobj(1, memLevel=1, zdict=self._first)
-        self._items[key] = packer.compress(data) + packer.flush()
+        self._data += packer.compress(data) + packer.flush()
+        self._keys += b"," + dumps(key)
+        self._ends.append(len(self._data))
+        vars(self).pop("_places", None)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {key: place for place, key in enumerate(json.loads(b"[%b]" % self._keys[1:]))}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_places"}
 
     def __getitem__(self, key: str) -> _T:
-        return loads(zlib.decompressobj(zdict=self._first).decompress(self._items[key]))
+        place = self._places[key]
+        packed = self._data[self._ends[place] : self._ends[place + 1]]
+        return loads(zlib.decompressobj(zdict=self._first).decompress(packed))
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
+        return iter(self._places)
 
     def __len__(self) -> int:
-        return len(self._items)
+        return len(self._ends) - 1
 
 
 def _plain(value: Any) -> Any:

@@ -149,7 +149,7 @@ def note_kept_values(
 ) -> None:
     kept = Counter(
         name
-        for outlet in (outlets if for_all else ())
+        for outlet in outlets
         for name, value in for_all.items()
         if outlet.basin.values.get(name, value) != value
     )

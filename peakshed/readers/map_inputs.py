@@ -1,6 +1,6 @@
 """What delineation reads beforehand, so that a fault is found before any long work."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -98,15 +98,20 @@ def read_map_inputs(
         if packed is None or any(getattr(study, name) is not None for name in _ADD_TO_OUTLETS):
             outlets = study_outlets(study, crs, vocabulary, for_all, notices, bounds)
         else:
-            for outlet in each_outlet(study, crs, vocabulary, for_all, notices, bounds):
-                packed[outlet.id] = outlet
-            note_kept_values(packed.values(), for_all, notices)
+            each = each_outlet(study, crs, vocabulary, for_all, notices, bounds)
+            note_kept_values(_packing(each, packed), for_all, notices)
         maps = read_maps(study, profile, crs, notices, bounds)
     edits, roads = read_edits(study, crs, notices), read_roads(study, crs, notices)
     rasters = read_variable_maps(study, notices) if "outlets" in taken else []
     source = study.outlet_values if "outlets" in taken else None
     own = read_outlet_values(source, vocabulary, notices)
     return MapInputs(study, profile, for_all, dem, maps, edits, roads, None, rasters, own), outlets
+
+
+def _packing(outlets: Iterable[Outlet], packed: Encoded[Outlet]) -> Iterator[Outlet]:
+    for outlet in outlets:
+        packed.add(outlet.id, outlet)
+        yield outlet
 
 
 def open_dem(study: Study, cache: Cache) -> DemSource:

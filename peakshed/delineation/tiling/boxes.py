@@ -1,6 +1,8 @@
 """Where each of a tiled run's outlets lies on the DEM, in little memory."""
 
-from collections.abc import Iterator, Mapping
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +12,19 @@ from gis.io.mosaic import Window
 class Boxes(Mapping[str, Window]):
     """Windows by id, held as one array."""
 
-    def __init__(self, boxes: Mapping[str, Window] | None = None) -> None:
-        self._names = list(boxes or ())
-        self._corners = np.array(list((boxes or {}).values()), np.int32).reshape(-1, 4)
-        self._rows = {name: row for row, name in enumerate(self._names)}
+    def __init__(self, boxes: Iterable[tuple[str, Window]] = ()) -> None:
+        self._names, ends = list[str](), array("i")
+        for name, box in boxes:
+            self._names.append(name)
+            ends.extend(box)
+        self._corners = np.array(ends).reshape(-1, 4)
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self._names)}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_names": self._names, "_corners": self._corners}
 
     def meeting(self, window: Window) -> list[str]:
         """List the ids of the boxes that reach into a window."""
