@@ -59,7 +59,8 @@ class Encoded(Mapping[str, _T]):
 
     @cached_property
     def _places(self) -> dict[str, int]:
-        return {key: place for place, key in enumerate(json.loads(b"[%b]" % self._keys[1:]))}
+        keys = json.loads(b"[" + self._keys[1:] + b"]")
+        return {key: place for place, key in enumerate(keys)}
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_places"}
