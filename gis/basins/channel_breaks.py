@@ -43,7 +43,7 @@ def split_channels(
     """
     if not paths:
         return []
-    cell_m = paths[0].grid.cell_size_m
+    cell_m = next((path.fine for path in paths if path.fine), paths[0]).grid.cell_size_m
     least_m = max(_LEAST_CELLS * cell_m, _LEAST_LENGTH_M)
     rules = least_m, max(_LEAST_DROP_M, _LEAST_DROP_PER_CELL * cell_m), least_slope, area_exponent
     found, ends = np.empty((len(paths) * MOST_PARTS, 4)), np.zeros(len(paths) + 1, np.int64)

@@ -1,14 +1,18 @@
 """Cutting cross sections from the DEM, where it resolves a channel and its banks."""
 
+import math
 from collections.abc import Sequence
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from gis.basins.delineate import Basins
 from gis.basins.flow_path import FlowPath, end_to_end
+from gis.flow.nesting import cells_at
+from gis.flow.terrain import Retracing
 from gis.grid.d8 import Cells, Elevations, Floats, Marks, kernel
+from gis.io.mosaic import Window
 
 # Bridges, tributaries and bends hide the banks at many stations. In valleys whose channel is too
 # small for the DEM, one or two show banks by chance.
@@ -22,6 +26,7 @@ _STAGE_RATIO = 1.015
 _SHALLOW_STAGES = 12
 _QUARTER_UP, _DOUBLED = 15, 47  # the stages that it takes to rise by a quarter, and to double
 _FLOODPLAIN_WIDTHS = 4.0  # how far a cut reaches to each side, in widths of the widest channel
+_SPARE_CELLS = 8  # around a cut, whose thalweg may lie beside the path
 
 _Walk = tuple[int, float, float]
 """The steps taken from the thalweg, the ground's height there, and at the next: NaN at the end."""
@@ -68,6 +73,11 @@ def typical_sections(basins: Basins, stretches: Sequence[Stretch]) -> list[Secti
     Returns:
         None unless a quarter of the stations have a channel with banks, several cells across.
     """
+    cuts = iter(_on_own_cells(basins, [item for item in stretches if not item.path.fine]))
+    return [_under_blocks(basins, item) if item.path.fine else next(cuts) for item in stretches]
+
+
+def _on_own_cells(basins: Basins, stretches: Sequence[Stretch]) -> list[Section | None]:
     if not stretches:
         return []
     grid, paths = basins.terrain.dem.grid, {id(item.path): item.path for item in stretches}
@@ -84,6 +94,40 @@ def typical_sections(basins: Basins, stretches: Sequence[Stretch]) -> list[Secti
         _fitted(stretch, found[at, :count]) if count >= _LEAST_STATIONS else None
         for at, (stretch, count) in enumerate(zip(stretches, counts.tolist(), strict=True))
     ]
+
+
+def _under_blocks(basins: Basins, stretch: Stretch) -> Section | None:
+    """Cut a stretch of coarser cells on the DEM's own, with a window for each station."""
+    blocks, start_m, end_m, bounds = stretch
+    path, dem = cast(FlowPath, blocks.fine), cast(Retracing, basins.terrain.retracer)
+    places = np.column_stack(np.divmod(path.cells, path.grid.shape[1]))
+    width_m, height_m = map(float, path.grid.sizes_m(*places[-1]))
+    if bounds.most_width_m < _LEAST_CELLS_ACROSS * max(width_m, height_m):
+        return None
+    is_member = basins.members(int(basins.parts_at(blocks.cells[-1])))
+    turn = max(3, int(bounds.most_width_m / 4 / max(width_m, height_m)))
+    stations, found, counts = [], np.empty((1, _STATIONS, 5)), np.zeros(1, np.int64)
+    for number in range(_STATIONS):
+        wanted_m = start_m + (number + 0.5) / _STATIONS * (end_m - start_m)
+        at = min(int(path.distances_m.searchsorted(wanted_m)), len(places) - 1)
+        piece = slice(max(at - turn, 0), at + turn + 1)
+        south, east = (places[piece][-1] - places[piece][0]) * (height_m, width_m)
+        share = _FLOODPLAIN_WIDTHS * bounds.most_width_m / (math.hypot(east, south) or math.inf)
+        reach = np.abs([share * east / height_m, share * south / width_m]).astype(int)
+        ends = np.vstack([places[piece], places[at] - reach, places[at] + reach])
+        box = Window(*ends.min(axis=0).tolist(), *ends.max(axis=0).tolist()).padded(_SPARE_CELLS)
+        rows, columns = (np.arange(*span) // dem.times for span in (box[::2], box[1::2]))
+        marks = basins.marks.ravel()[cells_at(blocks.grid, rows[:, None], columns)]
+        inside = is_member[marks].astype(marks.dtype)
+        cells = np.ravel_multi_index(tuple((places[piece] - box[:2]).T), box.shape)
+        inside.flat[cells] = 1
+        ground = dem.ground(box), inside, np.array([1, 0]), np.array([0, 1])  # as one part
+        sizes_m = np.array([[wanted_m, wanted_m, *bounds, width_m, height_m]])
+        spans = np.array([[0, cells.size]])
+        _cut_stretches(*ground, cells, path.distances_m[piece], spans, sizes_m, found, counts)
+        stations += [found[0, 0].copy()] * bool(counts[0])
+    is_channel = len(stations) >= _LEAST_STATIONS
+    return _fitted(stretch._replace(path=path), np.array(stations)) if is_channel else None
 
 
 def _fitted(stretch: Stretch, stations: Floats) -> Section | None:

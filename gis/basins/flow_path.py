@@ -30,6 +30,7 @@ class FlowPath:
         drained_m2: The drainage area at each point.
         channel_start_m: The distance at which the path becomes a stream.
         drawn: The engineer's line, if the path follows one.
+        fine: On coarser cells, the same points as cells of the DEM's own grid.
     """
 
     grid: Grid
@@ -39,6 +40,7 @@ class FlowPath:
     drained_m2: Floats
     channel_start_m: float
     drawn: LineString | None = None
+    fine: "FlowPath | None" = None
 
     @classmethod
     def along(cls, terrain: Terrain, cells: Cells) -> "FlowPath":
@@ -60,6 +62,11 @@ class FlowPath:
     def along_each(cls, terrain: Terrain, chains: Sequence[Cells]) -> list["FlowPath"]:
         """Measure many paths, in far less time than one by one."""
         grid, paths = terrain.dem.grid, []
+        if retracer := terrain.retracer:
+            for cells, blocks, distances, heights, drained, start in retracer.profiles(chains):
+                profile = distances, _through_cuts(terrain, blocks, heights), drained, start
+                paths.append(cls(grid, blocks, *profile, None, cls(retracer.grid, cells, *profile)))
+            return paths
         turns = np.cumsum([cells.size for cells in chains]) // _AT_ONCE
         for first, stop in pairwise([*np.flatnonzero(np.diff(turns, prepend=-1)), len(chains)]):
             some = chains[first:stop]
@@ -72,8 +79,6 @@ class FlowPath:
                 own, end = slice(end, end + cells.size), end + cells.size
                 distances = np.zeros(cells.size)
                 steps[own.start : end - 1].cumsum(out=distances[1:])
-                if terrain.retrace:
-                    distances = terrain.retrace(cells)
                 head = on_stream[own].argmax()
                 start = float(distances[head if on_stream[own.start + head] else -1])
                 elevations = ground[own].astype(float)

@@ -1,10 +1,11 @@
 """A routed DEM: its flow directions, accumulation and stream network."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import ModuleType
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from gis.grid import d8
 from gis.grid.d8 import NODATA, OUT, Cells, Counts, Directions, Elevations, Floats, Flow, kernel
 from gis.grid.geodesy import Grid
 from gis.io.dem import Dem, DemSource
+from gis.io.mosaic import Window
 
 BYTES_PER_CELL = {"native": 20, "pysheds": 100}  # at the peak of a run, elevations included
 PYSHEDS_MAX_CELLS = 2_000_000  # about a second and 0.2 GB in pysheds
@@ -47,18 +49,39 @@ class Routing:
         return cls(engine, min(max(cells, least), np.iinfo(np.uint32).max))
 
 
+class Profile(NamedTuple):
+    """A path on the DEM's own `cells`, with the coarser one of `blocks` that each lies in."""
+
+    cells: Cells
+    blocks: Cells
+    distances_m: Floats
+    elevations_m: Floats
+    drained_m2: Floats
+    channel_start_m: float
+
+
+class Retracing(Protocol):
+    """The DEM under a terrain whose cells are blocks of its own, `times` of them a side."""
+
+    grid: Grid
+    times: int
+    ground: Callable[[Window], Elevations]
+
+    def profiles(self, chains: Sequence[Cells]) -> list[Profile]: ...
+
+
 @dataclass(frozen=True)
 class Terrain:
     """A routed DEM. `counts` is its flow accumulation in cells, each cell included in its own.
 
-    Where its cells are coarser than the DEM's, `retrace` gives the true distances along a path.
+    Where its cells are coarser than the DEM's, `retracer` gives its paths on the DEM's own.
     """
 
     dem: Dem
     routing: Routing
     directions: Directions
     counts: Counts
-    retrace: Callable[[Cells], Floats] | None = None
+    retracer: Retracing | None = None
 
     @cached_property
     def offsets(self) -> Cells:

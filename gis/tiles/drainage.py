@@ -120,6 +120,14 @@ class Drainage:
             place = tuple(pieces[-1][-1].tolist())
         return np.concatenate(pieces)
 
+    def counts_at(self, places: Cells) -> Counts:
+        """Give the flow accumulation at some rows and columns."""
+        found = np.zeros(len(places), np.uint32)
+        for tile in self.tiles.every:
+            if (own := tile.holds(*places.T)).any():
+                found[own] = self.flow(tile).counts.flat[cells_of(tile.padded(1), *places[own].T)]
+        return found
+
     def tiles_above(self, places: Sequence[Place]) -> list[Window]:
         """List the tiles that hold any of the basins of some outlets."""
         parts = self.parts_of(places)[0]

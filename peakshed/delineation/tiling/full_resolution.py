@@ -9,7 +9,7 @@ import numpy as np
 
 from gis.basins.delineate import delineate
 from gis.flow.nesting import Coarse, cells_at, window_of
-from gis.flow.retracing import shared_points
+from gis.flow.retracing import heights_along, shared_points
 from gis.io.coarser import in_cells
 from gis.io.mosaic import Window
 from gis.outlets.diversions import diverted
@@ -68,7 +68,7 @@ def routed_by_tiles(
     del blocks
     own = dict(zip(places, cells.tolist(), strict=True))
     snaps = {name: spot.on(coarse, own.get(spot.place, -1)) for name, spot in spots.items()}
-    _add_paths(matched := Matched(coarse, spots, snaps, fine), drainage, ground)
+    _add_paths(matched := Matched(coarse, spots, snaps, fine, drainage.counts_at), drainage, ground)
     return matched
 
 
@@ -121,7 +121,9 @@ def _add_paths(matched: Matched, drainage: Drainage, ground: TileGround) -> None
             way = basins.path(heads[-1], cell)
             steps = np.interp(np.arange(way.size), *shared_points(coarse, way, path))
             is_new = ~np.isin(way, done)
-            elevations[way[is_new]] = ground.along(path[steps.round().astype(int)[is_new]])
+            elevations[way[is_new]] = heights_along(
+                ground.heights_m, path[steps.round().astype(int)[is_new]]
+            )
             done = np.append(done, way[is_new])
         matched.heads[cell] = heads[0], heads[1]
         if fine.below:

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from gis.flow.nesting import cells_at, places_of
-from gis.grid.d8 import Cells, Elevations
+from gis.grid.d8 import Elevations
 from gis.io.dem import Dem
 from gis.io.mosaic import Window
 from hydrology_core.units import M_PER_FT
 from peakshed.delineation.edits import edited, edits_key
 from peakshed.readers.map_inputs import MapInputs
 
-_READ_TOGETHER = 64
 _EDIT_REACH = 256  # cells beyond a tile that its culverts and breaches may depend on
 
 
@@ -36,15 +35,6 @@ class TileGround:
         for void in self._voids_m:
             heights[heights == void] = np.nan
         return heights
-
-    def along(self, places: Cells) -> Elevations:
-        """Read the cells at some rows and columns, which follow one another."""
-        found = [np.empty(0, np.float32)]
-        for first in range(0, len(places), _READ_TOGETHER):
-            some = places[first : first + _READ_TOGETHER]
-            box = Window(*some.min(axis=0).tolist(), *(some.max(axis=0) + 1).tolist())
-            found.append(self.heights_m(box)[tuple((some - box[:2]).T)])
-        return np.concatenate(found)
 
     def read(self, box: Window) -> Dem:
         source = self._inputs.dem

@@ -11,7 +11,7 @@ import shapely
 
 from gis.basins.delineate import Basins, delineate
 from gis.flow.nesting import Coarse, cells_in
-from gis.flow.retracing import Retracer
+from gis.flow.retracing import Retracer, Traced
 from gis.grid.d8 import Cells, Directions
 from gis.grid.footprints import xy_of
 from gis.io.coarser import in_blocks, in_cells
@@ -22,8 +22,10 @@ from hydrology_core.model.basin import Origin
 from hydrology_core.units import M2_PER_AC, M_PER_FT
 from peakshed.delineation.edits import edited
 from peakshed.delineation.snap import Placing
+from peakshed.delineation.terrain import routing_of
 from peakshed.delineation.tiling.coarse_copies import snapped_finely
 from peakshed.delineation.tiling.full_resolution import obstacle, routed_by_tiles
+from peakshed.delineation.tiling.ground import TileGround
 from peakshed.delineation.tiling.spots import Matched, Spot, zone_of
 from peakshed.delineation.tiling.windows import Finding, Windows
 from peakshed.model.messages import Message
@@ -157,11 +159,13 @@ def _placed(
     retracer = Retracer(
         coarse,
         inputs.dem.grid,
+        routing_of(inputs.dem, inputs.study),
+        TileGround(inputs, coarse.terrain.dem).heights_m,
         lambda window: edited(inputs.dem.read(window), inputs),
         {cell: spot.place for cell, spot in spots.items()},
-        matched.paths,
+        Traced(matched.paths, matched.counts) if matched.counts else None,
     )
-    terrain = replace(coarse.terrain, retrace=retracer.distances_m)
+    terrain = replace(coarse.terrain, retracer=retracer)
     found = [(outlets[name], at) for name, at in matched.snaps.items()]
     placing = Placing(inputs.study, terrain, terrain, found, inputs.edits.walls)
     placing = replace(placing, basins_of=lambda *given: matched.headed(blocks.basins(*given)))
@@ -221,6 +225,8 @@ def record_cells(windows: Windows, large: LargeBasins, basins: Basins, outlet: O
             basin.warn(Message("touches_edge"))
     else:
         basin.warn(Message("coarser_cells_unchecked", cause=large.obstacle, **sizes))
+    if basin.values.get("own_flow_path"):
+        basin.warn(Message("own_path_on_coarser_cells", cell_ft=sizes["cell_ft"]))
     for case in _cases(outlet):
         for name, value in values.items():
             case.basin.supersede(name, float(value), Origin.MEASURED)

@@ -8,7 +8,7 @@ import numpy as np
 from gis.basins.delineate import Basins
 from gis.flow.nesting import MOST_COUNT, Coarse, places_of
 from gis.flow.terrain import Terrain
-from gis.grid.d8 import Cells
+from gis.grid.d8 import Cells, Counts
 from gis.io.mosaic import Window
 from gis.outlets.snapping import Choice, Miss, Snap
 from gis.tiles.basins import FineBasin
@@ -74,6 +74,7 @@ class Matched:
 
     Attributes:
         fine: The basins, by their outlets' places.
+        counts: Gives the flow accumulation at some rows and columns.
         heads: By outlet cell, the cells where its longest flow path and its local one start.
         paths: By their first and last cells, what gives some paths' rows and columns in the DEM.
     """
@@ -82,6 +83,7 @@ class Matched:
     spots: Mapping[str, Spot]
     snaps: Mapping[str, Snap | Miss]
     fine: Mapping[Place, FineBasin] = field(default_factory=dict)
+    counts: Callable[[Cells], Counts] | None = None
     heads: dict[int, tuple[int, int]] = field(default_factory=dict)
     paths: dict[tuple[int, int], Callable[[], Cells]] = field(default_factory=dict)
 

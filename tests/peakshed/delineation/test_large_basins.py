@@ -17,6 +17,7 @@ from tests.peakshed.delineation.test_windows import relief, valley  # noqa: F401
 from tests.support import FLAT_CRS, write_raster
 
 PLAIN = {"report": False, "engine": "native", "cache": False}
+ALONG = ("slope_10_85_ft_mi", "shallow_length_ft", "channel_length_ft", "channel_drainage_ac")
 
 
 def both(dem, outlets, cells, **settings):
@@ -74,8 +75,31 @@ def test_real_ground(data, name):
     whole, coarse = both(data / name, on_largest(data / name, [0.9, 0.5]), 40_000)
     assert_close(whole, coarse)
     assert list(coarse.basins.touches_edge) == list(whole.basins.touches_edge)
-    slopes = (list(found.basins.slope_10_85_ft_mi) for found in (whole, coarse))
-    assert next(slopes) == approx(next(slopes), rel=0.02)
+    for column in (name for name in whole.basins if name.endswith("_ft_ft") or name in ALONG):
+        found, wanted = (list(one.basins[column]) for one in (coarse, whole))
+        assert found == approx(wanted, rel=0.01, nan_ok=True), column
+
+
+@pytest.mark.parametrize("cells", [200_000, 600_000])
+def test_a_channel_that_blocks_would_hide_gives_the_same_tc_and_flow(data, cells):
+    """Cut from blocks, Shoal Creek had no channel, a Tc a quarter longer and a fifth less flow."""
+    folder = data / "shoal_creek"
+    outlet = pd.DataFrame({"x": [620_180], "y": [3_348_913], "curve_number": [85]})
+    settings = PLAIN | {"rainfall": folder / "rainfall_5min_to_24h.csv", "methods": ["nrcs_uh"]}
+    run = partial(peakshed.run, dem=folder / "dem_10m.tif", outlets=outlet, **settings)
+    whole, coarse = run(windows="never"), run(windows="always", basin_memory_gb=cells * 25 / 1e9)
+    assert coarse.basins.coarser_cell_ft[0] > 60
+    assert coarse.basins.tc_min[0] == approx(whole.basins.tc_min[0], rel=0.01)
+    assert list(coarse.peaks.peak_cfs) == approx(list(whole.peaks.peak_cfs), rel=0.01)
+
+
+def test_a_drawn_flow_path_on_coarser_cells_is_warned_of(tmp_path):
+    outlet = pd.DataFrame({"id": ["A"], "x": [1800], "y": [20]})
+    line = shapely.LineString([(1500, 4400), (1802, 4300), (1802, 22)])
+    drawn = geopandas.GeoDataFrame({"outlet_id": ["A"]}, geometry=[line], crs=FLAT_CRS)
+    whole, coarse = both(two_valleys(tmp_path / "dem.tif"), outlet, 80_000, flow_paths=drawn)
+    assert coarse.basins.flow_length_ft[0] == approx(line.length / 0.3048, rel=0.01)
+    assert "own_path_on_coarser_cells" in {*coarse.messages.code} - {*whole.messages.code}
 
 
 def test_the_cell_size_is_reported(tmp_path):
