@@ -14,6 +14,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.model.basin import Basin
 from hydrology_core.model.calculation import Method
 from hydrology_core.model.limits import all_hold, any_breach, unknowns
+from hydrology_core.model.turns import Turns
 from hydrology_core.profiles.profile import Choice, Profile
 
 _NEEDS = attrgetter("needs")
@@ -25,7 +26,7 @@ def estimate_and_choose(
     periods: Sequence[float],
     wanted: Collection[str],
     briefly: bool = False,
-) -> list[Estimate]:
+) -> Turns[list[Estimate]]:
     """Estimate by each method, and mark the manual's choice for each return period.
 
     Returns the estimates of the `wanted` methods, failed ones included. The site keeps the others,
@@ -37,9 +38,13 @@ def estimate_and_choose(
     # The manual's flags are checked even when their return period was not asked for.
     tried = sorted({*site.periods, *(flag.return_period_yr for flag in site.profile.flags)})
     if briefly:
-        by_method = _estimate_briefly(site, methods, tried, steps, wanted)
+        by_method = yield from _estimate_briefly(site, methods, tried, steps, wanted)
     else:
-        by_method = [estimate_each(method, basin, tried, site.scenario) for method in methods]
+        by_method = []
+        for method in methods:
+            yield method.name
+            by_method.append(estimate_each(method, basin, tried, site.scenario))
+    yield "choice"
     by_period: dict[float, list[Estimate]] = {period: [] for period in tried}
     for item in chain.from_iterable(by_method):
         by_period[item.return_period_yr].append(item)
@@ -64,7 +69,7 @@ def _estimate_briefly(
     periods: Sequence[float],
     steps: Sequence[Choice],
     wanted: Collection[str],
-) -> list[list[Estimate]]:
+) -> Turns[list[list[Estimate]]]:
     """Estimate in every storm by the steps' methods, as far as one that gives all the flows.
 
     If a storm is left with no choice, or has no rainfall, nothing is left out: the warnings then
@@ -77,6 +82,7 @@ def _estimate_briefly(
         index = next((at for at, method in enumerate(methods) if step.names(method)), None)
         if index is None or index in whole:
             continue
+        yield step.method
         whole[index] = estimate_each(methods[index], basin, periods, site.scenario)
         in_range = [item for item in whole[index] if not item.breaches]
         if step.method not in wanted or not all(item.calculation for item in in_range):
@@ -84,10 +90,11 @@ def _estimate_briefly(
         if is_settled := len(in_range) == len(periods):
             break
     compared = [compared_period(site)] if is_settled else periods
-    found = [
-        whole.get(index) or estimate_some(method, site, compared, periods)
-        for index, method in enumerate(methods)
-    ]
+    found = []
+    for index, method in enumerate(methods):
+        yield method.name
+        found.append(whole.get(index) or estimate_some(method, site, compared, periods))
+    yield "rainfall"
     if site.rainfall.has_daily_depths_like(compared[0], periods):
         return found
     return [

@@ -17,6 +17,7 @@ from hydrology_core.methods.site import Site
 from hydrology_core.methods.usual_periods import usual_periods
 from hydrology_core.model.basin import EXISTING, Basin
 from hydrology_core.model.calculation import Method
+from hydrology_core.model.turns import Turns
 from hydrology_core.tc.segments import Reach
 from peakshed.flows.place.places import Places
 from peakshed.model.messages import Message
@@ -70,7 +71,7 @@ class Flows:
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))
 
-    def estimate(self, outlet: Outlet, briefly: bool = False) -> None:
+    def estimate(self, outlet: Outlet, briefly: bool = False) -> Turns[None]:
         """Give a prepared outlet its estimates, or fail it.
 
         `briefly`, it gets only those that its recommended flows and their checks need.
@@ -79,7 +80,9 @@ class Flows:
         try:
             methods = site_methods(site, self.places.options_of(site.basin))
             periods = self.periods_of(site, methods)
-            outlet.estimates = estimate_and_choose(site, methods, periods, self.wanted, briefly)
+            yield "steps"
+            work = estimate_and_choose(site, methods, periods, self.wanted, briefly)
+            outlet.estimates = yield from work
         except HydrologyError as error:
             outlet.fail(Message("flows_impossible", cause=error.message))
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
 from hydrology_core.errors import HydrologyError
 from hydrology_core.methods.design_storm import Options
 from hydrology_core.methods.nrcs_uh import NRCS_UH
 from hydrology_core.model.basin import EXISTING
+from hydrology_core.model.turns import take_turns
 from hydrology_core.routing.storage import add_storage_estimate
 from peakshed.errors import InputError
 from peakshed.flows.checks import REPEATED_CHECKS, check_flows
@@ -32,6 +34,7 @@ from peakshed.readers.worksheets.scenarios import Plans
 from peakshed.readers.worksheets.worksheet import Worksheet
 
 _PROGRESS_EVERY = 20
+_TOGETHER = 100
 _MOST_OUTLETS_KEPT = 200
 
 
@@ -66,14 +69,17 @@ def compute(
     for name, outlet in _each_outlet(cases, stage(progress, 0, 0.1)):
         flows.prepare(outlet, name)
     use_balanced_storm(trees, flows)
-    for _, outlet in _each_outlet(cases, stage(progress, 0.1, 1)):
-        flows.estimate(outlet, _needs_only_its_choice(outlet, trees[EXISTING], flows))
+    left = _each_outlet(cases, stage(progress, 0.1, 1))
+    while some := [outlet for _, outlet in islice(left, _TOGETHER)]:
+        briefly = [_needs_only_its_choice(outlet, trees[EXISTING], flows) for outlet in some]
+        take_turns(map(flows.estimate, some, briefly))
     networks = add_networks(trees, flows, notices, progress)
     warn_of_lost_works(outlets, controlled_before)
     for case in cases.values():
-        for outlet, existing in zip(case, outlets, strict=True):
+        for outlet in case:
             if not outlet.failed:
                 decide_design(outlet, flows.sites[id(outlet)], flows.options)
+        for outlet, existing in zip(case, outlets, strict=True):
             if not outlet.failed:
                 flows.estimate_after_choice(outlet)
                 warn_of_light_storm(outlet, flows)

@@ -89,7 +89,8 @@ def test_other_methods_are_estimated_in_the_design_storm_alone_and_still_compare
     made, original = [], peaks.estimate_and_choose
 
     def spy(*given):
-        made.extend(found := original(*given))
+        found = yield from original(*given)
+        made.extend(found)
         return found
 
     monkeypatch.setattr(peaks, "estimate_and_choose", spy)
