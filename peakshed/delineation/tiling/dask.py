@@ -1,6 +1,7 @@
 """Running jobs on Dask: in local processes, or on a cluster that is already running."""
 
 import logging
+import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -106,6 +107,8 @@ def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             ) from None
         if scheduler:
             _check_workers(client, scheduler)
+        else:  # Ctrl-C reaches them too, and each would print a traceback. This process ends them.
+            client.run(signal.signal, signal.SIGINT, signal.SIG_IGN, on_error="ignore")
         yield client
 
 
