@@ -21,6 +21,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parents[1]
 TARGETS = {"full": (14, None), "summary": (5, 20)}
 """For 10,000 basins under tdot: the most times one basin, and the most megabytes written."""
+_ROUNDS, _AROUND = 3, 2
 
 
 class Cost(NamedTuple):
@@ -90,10 +91,22 @@ def timed(folder: Path, count: int, profile: str, detail: str) -> Cost:
     return Cost(seconds, used.ru_utime + used.ru_stime, rows, used.ru_maxrss / 1e3, size)
 
 
-def one_basin(folder: Path, profile: str, detail: str) -> Cost:
-    """The median of five runs, after one that fills the caches."""
-    runs = [timed(folder, 1, profile, detail) for _ in range(6)][1:]
+def median_of(runs: list[Cost]) -> Cost:
     return Cost(*map(median, zip(*runs, strict=True)))
+
+
+def rounds(folder: Path, count: int, profile: str, detail: str) -> tuple[Cost, Cost, list[float]]:
+    """Give the cost of one basin and of many, and each round's ratio to the runs of one around it.
+
+    A shared machine's speed drifts, so the two are taken in turn.
+    """
+    timed(folder, 1, profile, "full")  # to fill the caches
+    ones, many, ratios = [timed(folder, 1, profile, "full") for _ in range(_AROUND)], [], []
+    for _ in range(_ROUNDS):
+        many.append(timed(folder, count, profile, detail))
+        ones += [timed(folder, 1, profile, "full") for _ in range(_AROUND)]
+        ratios.append(many[-1].seconds / median_of(ones[-2 * _AROUND :]).seconds)
+    return median_of(ones), median_of(many), ratios
 
 
 def verdict(detail: str, ratio: float, written_mb: float) -> str:
@@ -117,16 +130,15 @@ def main() -> None:
     print("|", " | ".join(headings), "|\n" + "|---" * len(headings) + "|")
     for profile in sys.argv[2:] or ["tdot"]:
         with tempfile.TemporaryDirectory() as scratch:
-            ones = {detail: one_basin(Path(scratch), profile, detail) for detail in TARGETS}
-            for detail, one in ones.items():
+            for detail in TARGETS:
+                one, cost, ratios = rounds(Path(scratch), count, profile, detail)
                 tenth = timed(Path(scratch), max(count // 10, 1), profile, detail)
-                cost = timed(Path(scratch), count, profile, detail)
-                ratio = cost.seconds / ones["full"].seconds
                 growth = cost.seconds / tenth.seconds, cost.memory_mb / tenth.memory_mb
-                has_target = (profile, count) == ("tdot", 10_000)
+                has_target, ratio = (profile, count) == ("tdot", 10_000), median(ratios)
                 met = verdict(detail, ratio, cost.written_mb) if has_target else ""
-                found = f"{ratio:.1f}", ", ".join(f"{times:.1f}" for times in growth), met
-                print_row(profile, detail, 1, one, "", "", "")
+                spread = f"{ratio:.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
+                found = spread, ", ".join(f"{times:.1f}" for times in growth), met
+                print_row(profile, "full", 1, one, "", "", "")
                 print_row(profile, detail, count, cost, *found)
 
 
