@@ -111,7 +111,10 @@ class CoverClass(Model):
 
 @dataclass(frozen=True)
 class Patch:
-    """One line of a basin's cover × soil table. `sources` are those of its CN, C and sheet n."""
+    """One line of a basin's cover × soil table.
+
+    `sources` are those of its CN, C and sheet n. The last is None if its cover has no n.
+    """
 
     cover: str | None
     cover_name: str | None
@@ -124,7 +127,7 @@ class Patch:
     storage_pct: float | None
     lake_pct: float | None = None
     urban_pct: float | None = None
-    sources: tuple[str, str, str] = field(default=("", "", ""), compare=False)
+    sources: tuple[str, str, str | None] = field(default=("", "", ""), compare=False)
     practice: str | None = None
 
     @property
@@ -160,7 +163,7 @@ def look_up(
         number = with_unconnected(number, row.impervious_pct, unconnected_pct)
     name, c = (row.name or cover) if found else None, row.coefficient(group, slope_pct)
     percents = row.impervious_pct, row.storage_pct, row.lake_pct, row.urban_pct
-    sources = row.cn_source, row.c_source, row.n_source
+    sources = row.cn_source, row.c_source, row.n_source if row.sheet_n else None
     return Patch(cover, name, soil, group, area_ac, number, c, *percents, sources, row.practice)
 
 

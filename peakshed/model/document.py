@@ -298,6 +298,6 @@ class Document(Record):
     notice_ids: list[int]
     outlets: list[OutletEntry]
     roughness_sources: NotRequired[dict[str, str]]
-    cover_sources: list[tuple[str, str, str]]
+    cover_sources: list[tuple[str, str, str | None]]
     procedures: list[Procedure]
     messages: list[MessageEntry | Message]  # the run that writes them has them as they are

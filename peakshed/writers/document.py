@@ -169,7 +169,7 @@ class EntryBuilder:
         self._indexes: dict[bytes, int] = {}
         self._procedure_index = lru_cache(maxsize=1024)(self._add_procedure)
         self._segments: dict[int, stored.SegmentEntry] = {}  # by `id`, for the outlet in hand
-        self.cover_sources: list[tuple[str, str, str]] = []
+        self.cover_sources: list[tuple[str, str, str | None]] = []
         self._sources_index = cache(self._add_sources)
 
     def said(self, *messages: Message) -> tuple[list[str], list[int]]:
@@ -269,7 +269,7 @@ class EntryBuilder:
             stored.PatchEntry, vars(patch) | {"sources": self._sources_index(patch.sources)}
         )
 
-    def _add_sources(self, sources: tuple[str, str, str]) -> int:
+    def _add_sources(self, sources: tuple[str, str, str | None]) -> int:
         self.cover_sources.append(sources)
         return self._refer("cover_sources", len(self.cover_sources) - 1)
 

@@ -106,7 +106,7 @@ def _sources(outlet: OutletResults, patch: PatchEntry) -> Sequence[str]:
     if (index := patch.get("sources")) is None:
         return "", "", ""
     listed = outlet.results.document["cover_sources"][index]
-    return [source or "the engineer's own table" for source in listed]
+    return ["" if source is None else source or "the engineer's own table" for source in listed]
 
 
 def _numbered(outlet: OutletResults, names: Sequence[_Weighted]) -> dict[str, int]:

@@ -123,6 +123,15 @@ def test_each_cn_and_c_names_its_table(tmp_path, profile, table):
     assert own == ("The engineer's own table",) * 2
 
 
+def test_a_cover_with_no_roughness_cites_no_table_of_the_engineers(data, tmp_path):
+    folder, outlet = data / "shoal_creek", pd.DataFrame({"x": [620_180], "y": [3_348_913]})
+    maps = {"land_cover": folder / "nlcd.tif", "set": {"soil_group": "C"}, "engine": "native"}
+    rain = {"rainfall": folder / "rainfall_5min_to_24h.csv", "return_periods": [10]}
+    peakshed.run(dem=folder / "dem_10m.tif", outlets=outlet, out=tmp_path, **maps, **rain)
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert "by the cover along it, from TR-55 table 3-1." in text
+
+
 def test_each_roughness_names_its_source(page):
     said = re.findall(r"Manning's n\. (.*)", page.text)
     assert len(said) >= 6
