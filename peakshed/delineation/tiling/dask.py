@@ -107,9 +107,17 @@ def _client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             ) from None
         if scheduler:
             _check_workers(client, scheduler)
-        else:  # Ctrl-C reaches them too, and each would print a traceback. This process ends them.
-            client.run(signal.signal, signal.SIGINT, signal.SIG_IGN, on_error="ignore")
+        else:
+            client.run(_ignore_interrupts, on_error="ignore")
         yield client
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches a local worker too, which would print a traceback. Its starter ends it.
+
+    This returns nothing, since the handler that it replaces could not be sent back.
+    """
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _local_cluster(workers: int | None) -> Any:
